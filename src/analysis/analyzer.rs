@@ -1,0 +1,280 @@
+//! The streaming analyzer that serves live audio and files alike.
+
+use std::collections::VecDeque;
+
+use super::downmix::Downmix;
+use super::features::third_octave::BLOCK;
+use super::hits::HitFinder;
+use super::integrator::Integrator;
+use super::reader::Reader;
+use super::span::Span;
+use super::tape::Tape;
+use super::{Hit, Moment, RATE, Reading, samples};
+use crate::dsp::resample::Resampler;
+
+const RATES_HZ: std::ops::RangeInclusive<f64> = 100.0..=3_072_000.0;
+const MAX_CHANNELS: usize = 1024;
+
+/// All work is done in steps of this length, so nothing depends on how the input is cut up.
+const STEP: usize = samples(10);
+const STEPS_PER_MOMENT: usize = 10;
+const SHORT_TERM: usize = samples(3000);
+const INTEGRATED_SPAN: usize = samples(30_000) / BLOCK * BLOCK;
+/// A span is closed this long after its end, when its records are complete.
+const CLOSING_DELAY: usize = samples(600);
+
+/// Why audio in some format cannot be analysed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FormatError {
+    /// The sample rate, in Hz, is outside 100 Hz to 3.072 MHz.
+    #[error("a sample rate of {0} Hz is outside the supported 100 Hz to 3.072 MHz")]
+    SampleRate(f64),
+    /// The channel count is outside 1 to 1024.
+    #[error("{0} channels is outside the supported 1 to {MAX_CHANNELS}")]
+    Channels(usize),
+}
+
+impl FormatError {
+    pub(crate) fn check(sample_rate: f64, channels: usize) -> Result<(), Self> {
+        if !RATES_HZ.contains(&sample_rate) {
+            return Err(Self::SampleRate(sample_rate));
+        }
+        if !(1..=MAX_CHANNELS).contains(&channels) {
+            return Err(Self::Channels(channels));
+        }
+        Ok(())
+    }
+}
+
+/// What an [`Analyzer`] does.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Options {
+    timeline: bool,
+    hits: bool,
+}
+
+impl Options {
+    /// Whether to collect ten short-term readings a second for [`Analyzer::take_timeline`].
+    pub fn timeline(self, timeline: bool) -> Self {
+        Self { timeline, ..self }
+    }
+
+    /// Whether to collect a reading of each hit for [`Analyzer::take_hits`].
+    pub fn hits(self, hits: bool) -> Self {
+        Self { hits, ..self }
+    }
+}
+
+/// The result of analysing an input to its end.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The reading of the whole input.
+    pub integrated: Reading,
+    /// The short-term readings that were collected and not yet taken.
+    pub timeline: Vec<Moment>,
+    /// The hits that were collected and not yet taken.
+    pub hits: Vec<Hit>,
+    /// Whether the channels cancelled in their sum, so that one was read alone.
+    pub channels_cancel: bool,
+    /// How many samples were NaN or infinite, and were read as zero.
+    pub non_finite_samples: u64,
+}
+
+/// Measures a stream of audio in fixed memory.
+///
+/// Readings depend neither on the input's gain nor on how it is cut into blocks. The analyzer
+/// allocates, so a real-time program should run it on a worker thread.
+pub struct Analyzer {
+    downmix: Downmix,
+    resampler: Resampler,
+    meter: Meter,
+}
+
+impl Analyzer {
+    /// Makes an analyzer for audio of this rate and channel count.
+    pub fn new(sample_rate: f64, channels: usize, options: Options) -> Result<Self, FormatError> {
+        FormatError::check(sample_rate, channels)?;
+        Ok(Self {
+            downmix: Downmix::new(sample_rate, channels),
+            resampler: Resampler::new(sample_rate, RATE as f64),
+            meter: Meter::new(options),
+        })
+    }
+
+    /// Takes any number of interleaved samples.
+    pub fn push(&mut self, interleaved: &[f32]) {
+        self.downmix.process(interleaved, |mono| {
+            self.resampler.process(mono, |part| self.meter.push(part))
+        });
+    }
+
+    /// The reading of the last 3 s.
+    pub fn short_term(&mut self) -> Reading {
+        self.meter.short_term()
+    }
+
+    /// The reading of everything so far, with silence gated out.
+    pub fn integrated(&mut self) -> Reading {
+        let mut integrator = self.meter.closed.clone();
+        self.meter.integrate(self.meter.tape.end(), &mut integrator);
+        integrator.reading()
+    }
+
+    /// The short-term readings collected since the last call.
+    pub fn take_timeline(&mut self) -> Vec<Moment> {
+        std::mem::take(&mut self.meter.timeline)
+    }
+
+    /// The hits collected since the last call. Each is ready within 250 ms of its onset.
+    pub fn take_hits(&mut self) -> Vec<Hit> {
+        std::mem::take(&mut self.meter.hits)
+    }
+
+    /// Ends the input.
+    pub fn finish(mut self) -> Summary {
+        self.resampler.process(self.downmix.mix_pending(), |part| self.meter.push(part));
+        self.resampler.finish(|part| self.meter.push(part));
+        self.meter.finish();
+        Summary {
+            integrated: self.integrated(),
+            timeline: self.take_timeline(),
+            hits: self.take_hits(),
+            channels_cancel: self.channels_cancel(),
+            non_finite_samples: self.downmix.non_finite(),
+        }
+    }
+
+    pub(crate) fn channels_cancel(&self) -> bool {
+        self.downmix.has_cancelled()
+    }
+}
+
+/// What the plugin's worker needs besides.
+#[cfg(feature = "plugin")]
+impl Analyzer {
+    /// Notes that `seconds` of input were lost here, so that the join is not read as an onset.
+    pub(crate) fn skip(&mut self, seconds: f64) {
+        self.meter.tape.seams.push(self.meter.tape.end());
+        self.meter.lost_seconds += seconds;
+    }
+
+    /// Seconds of input that have been analysed or lost.
+    pub(crate) fn time(&self) -> f64 {
+        self.meter.time()
+    }
+}
+
+/// The part of the analyzer that runs at the analysis rate.
+struct Meter {
+    options: Options,
+    pending: Vec<f32>,
+    tape: Tape,
+    reader: Reader,
+    steps: usize,
+    lost_seconds: f64,
+    /// Where the tape ended before each of the last 3 s of steps, and now. The tape falls behind
+    /// the clock in silence.
+    recent_ends: VecDeque<usize>,
+    closed: Integrator,
+    open_start: usize,
+    hit_finder: HitFinder,
+    timeline: Vec<Moment>,
+    hits: Vec<Hit>,
+}
+
+impl Meter {
+    fn new(options: Options) -> Self {
+        Self {
+            options,
+            pending: Vec::with_capacity(STEP),
+            tape: Tape::new(),
+            reader: Reader::new(),
+            steps: 0,
+            lost_seconds: 0.0,
+            recent_ends: VecDeque::from(vec![0; SHORT_TERM / STEP + 1]),
+            closed: Integrator::new(),
+            open_start: 0,
+            hit_finder: HitFinder::default(),
+            timeline: Vec::new(),
+            hits: Vec::new(),
+        }
+    }
+
+    fn time(&self) -> f64 {
+        (self.steps * STEP) as f64 / RATE as f64 + self.lost_seconds
+    }
+
+    fn push(&mut self, mut mono: &[f32]) {
+        while !mono.is_empty() {
+            let (now, later) = mono.split_at(mono.len().min(STEP - self.pending.len()));
+            self.pending.extend(now.iter().copied().map(super::downmix::tame));
+            mono = later;
+            if self.pending.len() == STEP {
+                self.step();
+            }
+        }
+    }
+
+    fn step(&mut self) {
+        self.tape.record(&self.pending);
+        self.pending.clear();
+        self.steps += 1;
+        self.recent_ends.pop_front();
+        self.recent_ends.push_back(self.tape.end());
+        self.collect_hits(false);
+        if self.options.timeline && self.steps.is_multiple_of(STEPS_PER_MOMENT) {
+            let moment = Moment { time: self.time(), reading: self.short_term() };
+            self.timeline.push(moment);
+        }
+        if self.tape.end() >= self.open_start + INTEGRATED_SPAN + CLOSING_DELAY {
+            let mut closed = self.closed.clone();
+            self.integrate(self.open_start + INTEGRATED_SPAN, &mut closed);
+            self.closed = closed;
+            self.open_start += INTEGRATED_SPAN;
+            self.tape.forget_before(self.open_start - SHORT_TERM);
+        }
+    }
+
+    fn finish(&mut self) {
+        self.tape.record(&self.pending);
+        self.tape.finish();
+        self.collect_hits(true);
+    }
+
+    fn short_term(&mut self) -> Reading {
+        self.reader.read(&self.tape, self.recent_ends[0]..self.tape.end())
+    }
+
+    /// Adds the open span up to `end`. Like the models' own blocks, spans count by their summed
+    /// RMS, so a fade or a noise floor has next to no say.
+    fn integrate(&mut self, end: usize, integrator: &mut Integrator) {
+        let weight = self
+            .tape
+            .third_octaves
+            .blocks(self.open_start..end)
+            .iter()
+            .map(|block| block.rms())
+            .sum();
+        integrator.add(&self.reader.read(&self.tape, self.open_start..end), weight);
+    }
+
+    fn collect_hits(&mut self, finished: bool) {
+        while self.options.hits
+            && let Some(found) = self.hit_finder.next(&self.tape, finished)
+        {
+            let span = Span::new(&self.tape, found.range);
+            let Some(features) =
+                span.and_then(|span| self.reader.hardness.hit(&span, found.strength))
+            else {
+                continue;
+            };
+            let mut reading = Reading::default();
+            features.write(&mut reading);
+            let recorded = self.recent_ends.back().copied().unwrap_or_default();
+            let age = (recorded as f64 - found.onset as f64) / RATE as f64;
+            self.hits.push(Hit { time: (self.time() - age).max(0.0), reading });
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! Hardness (Pearce, Brookes and Mason 2019): a linear model of six logarithmic features.
+
+use crate::analysis::features::attack::{Attack, AttackCentroid};
+use crate::analysis::features::bandwidth::{self, BandwidthMeter};
+use crate::analysis::features::level::{self, STEP};
+use crate::analysis::features::onsets::Contours;
+use crate::analysis::features::specific_loudness::{BarkWeighting, Zwicker};
+use crate::analysis::features::stft::{self, Stft};
+use crate::analysis::features::third_octave::{BLOCK, Block, Filterbank};
+use crate::analysis::span::Span;
+use crate::analysis::{Measure, RATE_HZ, Reading};
+use crate::dsp::stats::{self, Mean};
+
+/// Points for each decade of a feature.
+pub const COEFFICIENTS: [(Measure, f32); 6] = [
+    (Measure::MaxBandwidth, 12.0798),
+    (Measure::AttackCentroid, 18.5210),
+    (Measure::MidbandLevel, 14.1399),
+    (Measure::PercussiveRatio, 5.56769),
+    (Measure::OnsetStrength, 3.93468),
+    (Measure::AttackTime, -4.32689),
+];
+const INTERCEPT: f32 = -85.6035;
+
+/// A middling sound, of hardness 50, against which the features' contributions are told.
+#[cfg(any(feature = "plugin", test))]
+const MIDDLING: Features = Features {
+    bandwidth_hz: 6000.0,
+    centroid_hz: 1600.0,
+    midband_level: 28.7,
+    percussive_ratio: 0.3,
+    onset_strength: 12.0,
+    attack_seconds: 0.01,
+};
+
+const MIDBAND_STEPS: std::ops::Range<usize> = 70..140;
+/// The silence that the model puts before a sound, so that an attack in its first sample counts.
+const LEAD: usize = 4096;
+
+// The model's own limits.
+const NARROW_BANDWIDTH_HZ: f32 = 512.0;
+const MIN_CENTROID_HZ: f32 = 200.0;
+// Ours, far below any recording. They keep the logarithms of pure tones finite.
+const MIN_MIDBAND_LEVEL: f32 = 0.1;
+const MIN_PERCUSSIVE_RATIO: f32 = 1e-3;
+const MIN_ONSET_STRENGTH: f32 = 0.1;
+
+pub struct Features {
+    bandwidth_hz: f32,
+    centroid_hz: f32,
+    midband_level: f32,
+    percussive_ratio: f32,
+    onset_strength: f32,
+    attack_seconds: f32,
+}
+
+impl Features {
+    /// In the order of [`COEFFICIENTS`].
+    fn logarithms(&self) -> [f32; 6] {
+        [
+            if self.bandwidth_hz > NARROW_BANDWIDTH_HZ {
+                self.bandwidth_hz
+            } else {
+                RATE_HZ / NARROW_BANDWIDTH_HZ
+            },
+            self.centroid_hz.max(MIN_CENTROID_HZ),
+            self.midband_level.max(MIN_MIDBAND_LEVEL),
+            self.percussive_ratio.max(MIN_PERCUSSIVE_RATIO),
+            self.onset_strength.max(MIN_ONSET_STRENGTH),
+            self.attack_seconds,
+        ]
+        .map(f32::log10)
+    }
+
+    pub fn write(&self, reading: &mut Reading) {
+        let mut hardness = INTERCEPT;
+        for ((feature, coefficient), value) in COEFFICIENTS.into_iter().zip(self.logarithms()) {
+            reading.set(feature, value);
+            hardness += coefficient * value;
+        }
+        reading.set(Measure::Hardness, hardness);
+    }
+}
+
+/// The points by which each feature makes `reading` harder than 50.
+#[cfg(any(feature = "plugin", test))]
+pub fn contributions(reading: &Reading) -> [(Measure, Option<f32>); 6] {
+    let middling = MIDDLING.logarithms();
+    std::array::from_fn(|index| {
+        let (feature, coefficient) = COEFFICIENTS[index];
+        (feature, reading.get(feature).map(|value| coefficient * (value - middling[index])))
+    })
+}
+
+pub struct HardnessReader {
+    stft: Stft,
+    bandwidth: BandwidthMeter,
+    centroid: AttackCentroid,
+    filterbank: Filterbank,
+    zwicker: Zwicker,
+    midband: BarkWeighting,
+}
+
+impl HardnessReader {
+    pub fn new() -> Self {
+        Self {
+            stft: Stft::new(),
+            bandwidth: BandwidthMeter::new(),
+            centroid: AttackCentroid::new(),
+            filterbank: Filterbank::new(),
+            zwicker: Zwicker::new(),
+            midband: BarkWeighting::new(MIDBAND_STEPS),
+        }
+    }
+
+    /// The features of `span` as a sound of its own, averaged over its events.
+    pub fn clip(&mut self, span: &Span) -> Option<Features> {
+        let tape = span.tape;
+        let envelope = level::envelope(tape.levels.peaks(span.range()), span.peak, level::RELEASE);
+        let contours = Contours {
+            envelope: std::iter::repeat_n(0.0, LEAD / STEP).chain(envelope).collect(),
+            strength: [vec![0.0; LEAD / stft::HOP], tape.mel.clip_strength(span, &mut self.stft)]
+                .concat(),
+        };
+        let bandwidths = self.bandwidth.clip_contour(span);
+        let audio = span.audio();
+
+        let [mut bandwidth, mut centroid, mut strength, mut log_attack] = [Mean::default(); 4];
+        for event in contours.events(LEAD) {
+            let silence = LEAD.saturating_sub(event.start);
+            let [start, end] =
+                [event.start, event.end].map(|at| at.saturating_sub(LEAD).min(audio.len()));
+            let attack = Attack::measure(
+                &contours.envelope[event.start / STEP..event.end / STEP],
+                silence,
+                &audio[start..end],
+            );
+            log_attack.add(attack.seconds.log10(), 1.0);
+            if let Some(hz) = self
+                .centroid
+                .measure_hz(&audio[(start + attack.start).saturating_sub(silence).min(end)..end])
+            {
+                centroid.add(hz, 1.0);
+            }
+            let peak_strength = contours.peak_strength(event);
+            strength.add(peak_strength, 1.0);
+            let last_frame =
+                if end == audio.len() { bandwidths.len() } else { end / bandwidth::HOP };
+            if let Some(hz) =
+                bandwidth::event_maximum_hz(&bandwidths[start / bandwidth::HOP..last_frame])
+            {
+                bandwidth.add(hz, peak_strength);
+            }
+        }
+        Some(Features {
+            bandwidth_hz: bandwidth.get().unwrap_or(0.0),
+            centroid_hz: centroid.get().unwrap_or(0.0),
+            midband_level: self
+                .midband_level(tape.third_octaves.blocks(span.range()), span.gain)?,
+            percussive_ratio: tape.percussive.ratio(span.range())?,
+            onset_strength: strength.get()?,
+            attack_seconds: 10f32.powf(log_attack.get()?),
+        })
+    }
+
+    /// The features of the one event that fills `span`, with the sound before it in place.
+    pub fn hit(&mut self, span: &Span, onset_strength: f32) -> Option<Features> {
+        let (tape, audio) = (span.tape, span.audio());
+        let lead = if span.start == 0 { STEP } else { 0 };
+        let envelope =
+            [vec![0.0; lead / STEP], tape.levels.running_envelope(span.range(), span.peak)]
+                .concat();
+        let attack = Attack::measure(&envelope, lead, audio);
+        let from_attack = audio.get(attack.start.saturating_sub(lead)..)?;
+        let blocks: Vec<Block> =
+            from_attack.chunks(BLOCK).map(|block| self.filterbank.measure(block)).collect();
+        Some(Features {
+            bandwidth_hz: tape.bandwidth.widest_hz(span),
+            centroid_hz: self
+                .centroid
+                .measure_hz(from_attack)
+                .or_else(|| self.centroid.measure_hz(audio))?,
+            midband_level: self.midband_level(&blocks, span.gain)?,
+            percussive_ratio: tape.percussive.ratio_now(span.range(), &tape.audio)?,
+            onset_strength,
+            attack_seconds: attack.seconds,
+        })
+    }
+
+    fn midband_level(&self, blocks: &[Block], gain: f32) -> Option<f32> {
+        stats::weighted_mean(blocks.iter().map(|block| {
+            (self.midband.level(&self.zwicker.model_pattern(block, gain)), block.rms())
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn contributions_add_up_to_the_distance_from_50() {
+        let mut reading = Reading::default();
+        Features { bandwidth_hz: 15_000.0, attack_seconds: 0.05, ..MIDDLING }.write(&mut reading);
+        let total: f32 = contributions(&reading).iter().filter_map(|(_, points)| *points).sum();
+        assert!((50.0 + total - reading.get(Measure::Hardness).unwrap()).abs() < 0.05);
+    }
+}

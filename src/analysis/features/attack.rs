@@ -1,0 +1,88 @@
+//! An event's attack: its duration by the weakest-effort method (Peeters 2004), and its centroid.
+
+use super::level::STEP;
+use crate::analysis::{RATE_HZ, samples};
+use crate::dsp::fft::Fft;
+use crate::dsp::{simd, stats};
+
+/// The rise is timed at 10%, 20% and so on to 90% of its height.
+pub const THRESHOLDS: usize = 9;
+/// A step between thresholds that takes this many times the mean is not part of the attack.
+const EFFORT_LIMIT: f32 = 3.0;
+const LONGEST: usize = samples(100) + 1;
+
+const CENTROID_WINDOW: usize = samples(125);
+const CENTROID_FFT_SIZES: [usize; 4] = [1024, 2048, 4096, 8192];
+const LOWEST_HZ: f32 = 20.0;
+
+pub struct Attack {
+    /// In samples from the start of the event.
+    pub start: usize,
+    pub seconds: f32,
+}
+
+impl Attack {
+    /// Times the rise to the peak of `envelope`. The event starts with `lead` samples of silence,
+    /// and goes on with `audio`.
+    pub fn measure(envelope: &[f32], lead: usize, audio: &[f32]) -> Self {
+        let top = stats::first_max(envelope);
+        let foot = stats::last_min(&envelope[..top]);
+        let (low, high) = (envelope[foot], envelope[top]);
+        let mut step = foot;
+        // The envelope only rises by meeting a sample, so each crossing is a sample of its step.
+        let crossings = std::array::from_fn(|index| {
+            let level = low + (high - low) * (index + 1) as f32 / (THRESHOLDS + 1) as f32;
+            step = (step..top).find(|&step| envelope[step] >= level).unwrap_or(top);
+            let mut samples = audio.iter().skip((step * STEP).saturating_sub(lead)).take(STEP);
+            (step * STEP + samples.position(|sample| sample.abs() >= level).unwrap_or(0)) as f32
+        });
+        let (start, end) = weakest_effort(&crossings);
+        Self { start: start as usize, seconds: (end - start + 1.0).min(LONGEST as f32) / RATE_HZ }
+    }
+}
+
+/// The crossings between which the rise is brisk.
+fn weakest_effort(crossings: &[f32; THRESHOLDS]) -> (f32, f32) {
+    let last = THRESHOLDS - 1;
+    let limit = EFFORT_LIMIT * (crossings[last] - crossings[0]) / last as f32;
+    let effort = |index: usize| crossings[index + 1] - crossings[index];
+    let first = (0..last).find(|&index| effort(index) <= limit).unwrap_or(0);
+    let stall = (first..last).find(|&index| effort(index) >= limit).filter(|&index| index > first);
+    let (start, end) = (crossings[first], crossings[stall.unwrap_or(last - 1)]);
+    if start < end { (start, end) } else { (crossings[0], crossings[last]) }
+}
+
+pub struct AttackCentroid {
+    ffts: [Fft; CENTROID_FFT_SIZES.len()],
+    magnitudes: Vec<f32>,
+    bin_numbers: Vec<f32>,
+}
+
+impl AttackCentroid {
+    pub fn new() -> Self {
+        let bins = CENTROID_WINDOW.next_power_of_two() / 2 + 1;
+        Self {
+            ffts: CENTROID_FFT_SIZES.map(Fft::new),
+            magnitudes: vec![0.0; bins],
+            bin_numbers: (0..bins).map(|bin| bin as f32).collect(),
+        }
+    }
+
+    /// The magnitude centroid of the start of `audio`, unwindowed. `None` if that is silent or
+    /// no longer than half the smallest transform.
+    pub fn measure_hz(&mut self, audio: &[f32]) -> Option<f32> {
+        let audio = &audio[..audio.len().min(CENTROID_WINDOW)];
+        let size = audio.len().next_power_of_two();
+        let fft = self.ffts.iter_mut().find(|fft| fft.time.len() == size)?;
+        fft.time[..audio.len()].copy_from_slice(audio);
+        fft.time[audio.len()..].fill(0.0);
+        fft.forward();
+        fft.magnitudes(&mut self.magnitudes);
+        let bin_hz = RATE_HZ / size as f32;
+        let bins = (LOWEST_HZ / bin_hz).ceil() as usize..size / 2 + 1;
+        let total = simd::sum(&self.magnitudes[bins.clone()]);
+        (total > 0.0).then(|| {
+            bin_hz * simd::dot(&self.magnitudes[bins.clone()], &self.bin_numbers[bins]) / total
+        })
+    }
+}

@@ -1,0 +1,169 @@
+//! Bandwidth (Pearce, Brookes and Mason 2019, section 3.6): from the frequency under which 5% of
+//! the spectrum lies, to the last one above -75 dB.
+
+use std::ops::Range;
+
+use crate::analysis::span::Span;
+use crate::analysis::tape::CAPACITY;
+use crate::analysis::{RATE_HZ, samples};
+use crate::dsp::fft::Fft;
+use crate::dsp::series::Series;
+use crate::dsp::simd::{self, vectorized};
+use crate::dsp::{db_to_gain, median, stats};
+
+const SIZE: usize = 4096;
+pub const HOP: usize = 128;
+const BIN_HZ: f32 = RATE_HZ / SIZE as f32;
+const THRESHOLD_DB: f32 = -75.0;
+const LOWER_EDGE_SHARE: f32 = 0.05;
+/// Frames in this lowest share of the span's range of level have no bandwidth.
+const QUIET_SHARE: f32 = 0.1;
+/// An event's maximum is taken from this share of its rise on.
+const RISE_SHARE: f32 = 0.2;
+const SEARCH_FRAMES: usize = samples(100) / HOP;
+
+/// Bins are recorded in groups: so many fine ones at the bottom, then coarse ones, as `(count,
+/// width)`. The upper edge is then known to about 2%.
+const FINE: (usize, usize) = (64, 8);
+const COARSE: (usize, usize) = (48, 32);
+const GROUPS: usize = FINE.0 + COARSE.0;
+
+/// Enough of a spectrum to apply the threshold once the gain is known.
+#[derive(Clone, Copy)]
+struct Frame {
+    total: f32,
+    lower_edge_bin: f32,
+    /// For each group, the largest magnitude in it or above it, as a key of its share of the total.
+    ceilings: [i16; GROUPS],
+}
+
+impl Frame {
+    fn bandwidth_hz(&self, threshold: f32) -> f32 {
+        let share = threshold / self.total;
+        let groups = self.ceilings.partition_point(|&ceiling| median::value(ceiling) >= share);
+        let upper_edge_bin = match groups.checked_sub(FINE.0 + 1) {
+            Some(coarse) => FINE.0 * FINE.1 + coarse * COARSE.1 + COARSE.1 / 2,
+            None => (groups * FINE.1).saturating_sub(FINE.1 / 2),
+        };
+        (upper_edge_bin as f32 - self.lower_edge_bin).max(0.0) * BIN_HZ
+    }
+}
+
+/// Measures unwindowed frames.
+pub struct BandwidthMeter {
+    fft: Fft,
+    magnitudes: Vec<f32>,
+}
+
+impl BandwidthMeter {
+    pub fn new() -> Self {
+        Self { fft: Fft::new(SIZE), magnitudes: vec![0.0; SIZE / 2] }
+    }
+
+    fn frame(&mut self, audio: &Series<f32>, end: usize, within: Range<usize>) -> Frame {
+        audio.copy_padded(end as isize - SIZE as isize, within, &mut self.fft.time);
+        self.fft.forward();
+        self.fft.magnitudes(&mut self.magnitudes);
+        self.magnitudes[0] = 0.0;
+        vectorized(
+            #[inline(always)]
+            || summarize(&self.magnitudes),
+        )
+    }
+
+    /// Bandwidth in Hz at each hop of `span`, as if silence came before it.
+    pub fn clip_contour(&mut self, span: &Span) -> Vec<f32> {
+        let (first, last) = (span.start / HOP, span.end / HOP + 1);
+        // Frames that reach across the span's start are measured again without what came before.
+        let inside = if span.start == 0 { 0 } else { last.min(first + SIZE / HOP) };
+        let edge: Vec<Frame> = (first..inside)
+            .map(|hop| self.frame(&span.tape.audio, hop * HOP, span.range()))
+            .collect();
+        contour(edge.iter().chain(span.tape.bandwidth.frames.get(inside..last)), span.gain)
+    }
+}
+
+#[inline(always)]
+fn summarize(magnitudes: &[f32]) -> Frame {
+    let total = simd::sum(magnitudes);
+    let mut missing = LOWER_EDGE_SHARE * total;
+    let mut lower_edge_bin = 0;
+    for width in [COARSE.1, 1] {
+        for chunk in magnitudes[lower_edge_bin..].chunks(width) {
+            let part = simd::sum(chunk);
+            if part >= missing {
+                break;
+            }
+            missing -= part;
+            lower_edge_bin += width;
+        }
+    }
+
+    let (fine, coarse) = magnitudes.split_at(FINE.0 * FINE.1);
+    let mut peaks = [0; GROUPS];
+    // The bits of non-negative floats sort as the floats do, and integer maxima vectorise.
+    let peak_bits =
+        |group: &[f32]| group.iter().fold(0, |peak, magnitude| magnitude.to_bits().max(peak));
+    for (peak, group) in peaks.iter_mut().zip(fine.as_chunks::<{ FINE.1 }>().0) {
+        *peak = peak_bits(group);
+    }
+    for (peak, group) in peaks[FINE.0..].iter_mut().zip(coarse.as_chunks::<{ COARSE.1 }>().0) {
+        *peak = peak_bits(group);
+    }
+    let scale = if total > 0.0 { 1.0 / total } else { 0.0 };
+    let mut ceilings = peaks.map(|peak| median::key(f32::from_bits(peak) * scale));
+    let mut ceiling = 0;
+    for group in ceilings.iter_mut().rev() {
+        ceiling = ceiling.max(*group);
+        *group = ceiling;
+    }
+    Frame { total, lower_edge_bin: lower_edge_bin as f32, ceilings }
+}
+
+/// Frame `n` ends at sample `n * HOP`.
+pub struct BandwidthTrack {
+    meter: BandwidthMeter,
+    frames: Series<Frame>,
+}
+
+impl BandwidthTrack {
+    pub fn new() -> Self {
+        Self { meter: BandwidthMeter::new(), frames: Series::with_capacity(CAPACITY / HOP) }
+    }
+
+    pub fn advance(&mut self, audio: &Series<f32>) {
+        for hop in self.frames.end()..=audio.end() / HOP {
+            self.frames.push(self.meter.frame(audio, hop * HOP, 0..audio.end()));
+        }
+    }
+
+    pub fn forget_before(&mut self, position: usize) {
+        self.frames.forget_before(position / HOP);
+    }
+
+    /// The widest that `span` gets, in Hz, with the sound before it in place.
+    pub fn widest_hz(&self, span: &Span) -> f32 {
+        simd::max(&contour(self.frames.get(span.start / HOP..span.end / HOP + 1).iter(), span.gain))
+    }
+}
+
+fn contour<'a>(frames: impl Iterator<Item = &'a Frame> + Clone, gain: f32) -> Vec<f32> {
+    let threshold = db_to_gain(THRESHOLD_DB) * (RATE_HZ * SIZE as f32).sqrt() / gain;
+    let quiet =
+        QUIET_SHARE * frames.clone().fold(0.0, |loudest, frame| simd::larger(loudest, frame.total));
+    frames
+        .map(|frame| if frame.total > quiet { frame.bandwidth_hz(threshold) } else { 0.0 })
+        .collect()
+}
+
+/// The maximum of an event's `contour` over the start of its rise. `None` if it does not rise.
+pub fn event_maximum_hz(contour: &[f32]) -> Option<f32> {
+    let top = stats::first_max(contour);
+    let foot = stats::last_min(&contour[..top]);
+    let start = (foot..=top).find(|&frame| {
+        top > 0 && contour[frame] >= contour[foot] + RISE_SHARE * (contour[top] - contour[foot])
+    })?;
+    // The published model searches to the end when the rise comes late in the event.
+    let is_late = contour.len() <= 2 * start + SEARCH_FRAMES;
+    Some(simd::max(&contour[start..if is_late { contour.len() } else { start + SEARCH_FRAMES }]))
+}

@@ -1,0 +1,109 @@
+//! Peak levels, the envelope, and the loudness (ITU-R BS.1770) by which a span is normalised.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
+
+use crate::analysis::tape::CAPACITY;
+use crate::analysis::{RATE, samples};
+use crate::dsp::biquad::Biquad;
+use crate::dsp::series::Series;
+use crate::dsp::{envelope, simd, stats};
+
+/// Samples in one step of the envelope. Attack times are then refined on the samples themselves.
+pub const STEP: usize = 16;
+/// How long the envelope takes to fall from the span's peak to zero.
+pub const RELEASE: usize = samples(100);
+const HOLD: usize = samples(10);
+
+/// Samples in one record of K-weighted energy.
+const ENERGY_STEP: usize = 128;
+const GATING_BLOCK: usize = samples(400);
+const GATING_HOP: usize = samples(100);
+/// The standard's gate at -70 LUFS, taken from the span's peak so that gain cannot move it.
+const ABSOLUTE_GATE: f32 = 1e-7;
+const RELATIVE_GATE: f32 = 0.1;
+
+pub struct LevelTrack {
+    peaks: Series<f32>,
+    energies: Series<f32>,
+    k_weighting: [Biquad; 2],
+}
+
+impl LevelTrack {
+    pub fn new() -> Self {
+        let rate = RATE as f64;
+        Self {
+            peaks: Series::with_capacity(CAPACITY / STEP),
+            energies: Series::with_capacity(CAPACITY / ENERGY_STEP),
+            k_weighting: [
+                Biquad::high_shelf(1500.0 / rate, FRAC_1_SQRT_2, 4.0),
+                Biquad::high_pass(38.0 / rate, 0.5),
+            ],
+        }
+    }
+
+    pub fn advance(&mut self, audio: &Series<f32>, finished: bool) {
+        for step in unread(audio, self.peaks.end(), STEP, finished) {
+            self.peaks.push(simd::peak(step));
+        }
+        let [mut shelf, mut high_pass] = self.k_weighting;
+        for step in unread(audio, self.energies.end(), ENERGY_STEP, finished) {
+            let weighted =
+                step.iter().map(|&sample| high_pass.process(shelf.process(sample.into())));
+            self.energies.push(weighted.map(|sample| sample * sample).sum::<f64>() as f32);
+            shelf.flush();
+            high_pass.flush();
+        }
+        self.k_weighting = [shelf, high_pass];
+    }
+
+    pub fn forget_before(&mut self, position: usize) {
+        self.peaks.forget_before(position / STEP);
+        self.energies.forget_before(position / ENERGY_STEP);
+    }
+
+    /// The peak of each [`STEP`] of `range`.
+    pub fn peaks(&self, range: Range<usize>) -> &[f32] {
+        self.peaks.get(range.start / STEP..range.end.div_ceil(STEP))
+    }
+
+    /// The envelope over `range`, carrying on from the sound before it.
+    pub fn running_envelope(&self, range: Range<usize>, peak: f32) -> Vec<f32> {
+        let before = self.peaks(range.start.saturating_sub(HOLD + RELEASE)..range.start).len();
+        let peaks = self.peaks(range.start - before * STEP..range.end);
+        envelope(peaks, peak, RELEASE).skip(before).collect()
+    }
+
+    /// Gated loudness. A range shorter than one gating block is padded with silence.
+    pub fn loudness_lufs(&self, range: Range<usize>, peak: f32) -> Option<f32> {
+        let hops = (range.len().saturating_sub(GATING_BLOCK) + GATING_HOP / 2) / GATING_HOP;
+        let block_power = |hop: usize| {
+            let start = range.start + hop * GATING_HOP;
+            let end = (start + GATING_BLOCK).min(range.end);
+            let steps = (start + ENERGY_STEP / 2) / ENERGY_STEP..end.div_ceil(ENERGY_STEP);
+            simd::sum(self.energies.get(steps)) / GATING_BLOCK as f32
+        };
+        let powers: Vec<f32> = (0..=hops).map(block_power).collect();
+        let mean_above =
+            |gate: f32| stats::mean(powers.iter().copied().filter(|&power| power > gate));
+        let absolute = ABSOLUTE_GATE * peak * peak;
+        let gated = mean_above(absolute.max(RELATIVE_GATE * mean_above(absolute)?))?;
+        Some(10.0 * gated.log10() - 0.691)
+    }
+}
+
+/// The models' envelope of per-step `peaks`, falling from `peak` to zero in `release` samples.
+pub fn envelope(peaks: &[f32], peak: f32, release: usize) -> impl Iterator<Item = f32> {
+    envelope::follow(peaks, HOLD / STEP, peak * STEP as f32 / release as f32)
+}
+
+/// The blocks of `len` samples after the first `done`. A part block counts once the audio has ended.
+pub fn unread(
+    audio: &Series<f32>,
+    done: usize,
+    len: usize,
+    finished: bool,
+) -> impl Iterator<Item = &[f32]> {
+    let end = if finished { audio.end() } else { audio.end() / len * len };
+    audio.get(done * len..end).chunks(len)
+}

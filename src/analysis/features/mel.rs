@@ -1,0 +1,144 @@
+//! Onset strength: the mean rise in dB, from one frame to the next, over 128 mel bands.
+
+use std::ops::Range;
+
+use super::stft::{self, HOP, Stft};
+use crate::analysis::span::Span;
+use crate::analysis::tape::CAPACITY;
+use crate::analysis::{RATE_HZ, samples};
+use crate::dsp::series::Series;
+use crate::dsp::simd::{self, larger};
+
+const BANDS: usize = 128;
+/// Levels further than this under the loudest band of the span count as equal.
+const RANGE_DB: f32 = 80.0;
+const SILENT_DB: f32 = -300.0;
+/// Strength `n` compares frames `n - 2` and `n - 3`, the last that end by sample `n * HOP`.
+pub const LAG: usize = 3;
+/// How long after a seam onsets are ignored: the input's buffering, and then one frame.
+const SEAM_SHADOW: usize = samples(60) + stft::SIZE + HOP;
+
+#[derive(Clone, Copy)]
+struct MelFrame {
+    levels_db: [f32; BANDS],
+    loudest_db: f32,
+}
+
+const SILENT: MelFrame = MelFrame { levels_db: [SILENT_DB; BANDS], loudest_db: SILENT_DB };
+
+/// A triangle of unit area, from its first bin.
+struct Band {
+    first_bin: usize,
+    weights: Vec<f32>,
+}
+
+pub struct MelTrack {
+    bands: Vec<Band>,
+    frames: Series<MelFrame>,
+}
+
+impl MelTrack {
+    pub fn new() -> Self {
+        let bin_hz = RATE_HZ / stft::SIZE as f32;
+        let edge_hz =
+            |edge: usize| mel_to_hz(hz_to_mel(RATE_HZ / 2.0) * edge as f32 / (BANDS + 1) as f32);
+        let band = |index: usize| {
+            let [low, centre, high] = [index, index + 1, index + 2].map(edge_hz);
+            let first_bin = (low / bin_hz).ceil() as usize;
+            let triangle =
+                |hz: f32| ((hz - low) / (centre - low)).min((high - hz) / (high - centre));
+            let bins = first_bin..((high / bin_hz).ceil() as usize).min(stft::BINS);
+            Band {
+                first_bin,
+                weights: bins
+                    .map(|bin| triangle(bin as f32 * bin_hz) * 2.0 / (high - low))
+                    .collect(),
+            }
+        };
+        Self {
+            bands: (0..BANDS).map(band).collect(),
+            frames: Series::with_capacity(CAPACITY / HOP),
+        }
+    }
+
+    pub fn push(&mut self, powers: &[f32]) {
+        self.frames.push(self.frame(powers));
+    }
+
+    pub fn forget_before(&mut self, position: usize) {
+        self.frames.forget_before(position / HOP);
+    }
+
+    fn frame(&self, powers: &[f32]) -> MelFrame {
+        let levels_db = std::array::from_fn(|index| {
+            let band = &self.bands[index];
+            larger(10.0 * simd::dot(&band.weights, &powers[band.first_bin..]).log10(), SILENT_DB)
+        });
+        MelFrame { levels_db, loudest_db: simd::max(&levels_db) }
+    }
+
+    /// The strength at each hop of `span`, as if silence came before it.
+    pub fn clip_strength(&self, span: &Span, stft: &mut Stft) -> Vec<f32> {
+        // These three frames reach across the span's start, so the recorded ones do not serve.
+        let edge = [-1, 0, 1].map(|hop| {
+            let centre = span.start as isize + hop * HOP as isize;
+            self.frame(stft.frame_at(&span.tape.audio, centre, span.range()).powers)
+        });
+        let first = span.start / HOP;
+        let recorded = self.frames.get(first + 2..span.end / HOP + 1);
+        let floor_db = loudest_db(&edge).max(loudest_db(recorded)) - RANGE_DB;
+        let frames = [&SILENT, &SILENT].into_iter().chain(&edge).chain(recorded);
+        let mut strengths = rises(frames.take(span.end / HOP - first + 2), floor_db);
+        mute_seams(&mut strengths, first, &span.tape.seams);
+        strengths
+    }
+
+    /// The strength at `hops` of the tape, with the floor set by the samples in `context`.
+    pub fn running_strength(
+        &self,
+        hops: Range<usize>,
+        context: Range<usize>,
+        seams: &[usize],
+    ) -> Vec<f32> {
+        let floor_db =
+            loudest_db(self.frames.get(context.start / HOP..context.end / HOP)) - RANGE_DB;
+        let before_start = std::iter::repeat_n(&SILENT, LAG.saturating_sub(hops.start));
+        let recorded =
+            self.frames.get(hops.start.saturating_sub(LAG)..(hops.end + 1).saturating_sub(LAG));
+        let mut strengths = rises(before_start.chain(recorded), floor_db);
+        mute_seams(&mut strengths, hops.start, seams);
+        strengths
+    }
+}
+
+fn loudest_db(frames: &[MelFrame]) -> f32 {
+    frames.iter().fold(SILENT_DB, |loudest, frame| larger(loudest, frame.loudest_db))
+}
+
+fn rises<'a>(frames: impl Iterator<Item = &'a MelFrame> + Clone, floor_db: f32) -> Vec<f32> {
+    let rise = |before: f32, after: f32| larger(after - larger(before, floor_db), 0.0);
+    let pairs = frames.clone().zip(frames.skip(1));
+    pairs
+        .map(|(before, after)| {
+            simd::sum_pairs(&before.levels_db, &after.levels_db, rise) / BANDS as f32
+        })
+        .collect()
+}
+
+fn mute_seams(strengths: &mut [f32], first_hop: usize, seams: &[usize]) {
+    for seam in seams {
+        let place =
+            |position: usize| (position / HOP).saturating_sub(first_hop).min(strengths.len());
+        let shadow = place(*seam)..place(seam + SEAM_SHADOW + HOP);
+        strengths[shadow].fill(0.0);
+    }
+}
+
+// Slaney's scale: linear to 1 kHz, which is 15 mel, then 27 mel for each factor of 6.4.
+fn hz_to_mel(hz: f32) -> f32 {
+    if hz < 1000.0 { hz * 0.015 } else { 15.0 + 27.0 * (hz / 1000.0).log(6.4) }
+}
+
+fn mel_to_hz(mel: f32) -> f32 {
+    if mel < 15.0 { mel / 0.015 } else { 1000.0 * 6.4f32.powf((mel - 15.0) / 27.0) }
+}

@@ -1,0 +1,13 @@
+//! What the attribute models are built from.
+//!
+//! A `Track` is a streaming front end together with the records that it has left.
+
+pub mod attack;
+pub mod bandwidth;
+pub mod level;
+pub mod mel;
+pub mod onsets;
+pub mod percussive;
+pub mod specific_loudness;
+pub mod stft;
+pub mod third_octave;

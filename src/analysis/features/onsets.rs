@@ -1,0 +1,162 @@
+//! Splits a span into events (Pearce, Brookes and Mason 2019, section 3.1).
+
+use std::ops::Range;
+
+use super::level::STEP;
+use super::stft::HOP;
+use crate::analysis::samples;
+use crate::dsp::{simd, stats};
+
+/// An event must rise by this share of the envelope's range. A smaller dip is passed over.
+pub const MIN_RISE: f32 = 0.1;
+pub const MIN_SEPARATION: usize = samples(100);
+const MIN_STRENGTH: f32 = 3.0;
+const LOOK_BACK: usize = samples(20) / STEP;
+const LONGEST_DIP: usize = samples(300) / STEP;
+
+// librosa's peak picking at this rate and hop, in frames.
+const PEAK_SPACING: usize = 2;
+const MEAN_REACH: usize = 8;
+const PEAK_MARGIN: f32 = 0.07;
+
+/// Two views of the same sound, which start together.
+pub struct Contours {
+    /// One value for each [`STEP`].
+    pub envelope: Vec<f32>,
+    /// One value for each [`HOP`].
+    pub strength: Vec<f32>,
+}
+
+impl Contours {
+    /// The sample ranges from each onset to the next. With one onset or none, all is one event.
+    ///
+    /// An onset in the first `lead_in` samples moves to the very start.
+    pub fn events(&self, lead_in: usize) -> Vec<Range<usize>> {
+        let mut onsets = self.onsets(lead_in);
+        if onsets.len() < 2 {
+            onsets = vec![0];
+        }
+        between(&onsets, self.envelope.len() * STEP)
+    }
+
+    /// Onsets in samples, in order.
+    pub fn onsets(&self, lead_in: usize) -> Vec<usize> {
+        let min_rise = MIN_RISE * (simd::max(&self.envelope) - simd::min(&self.envelope));
+        let mut feet: Vec<usize> = Vec::new();
+        let mut last_walk = None;
+        for hop in self.picks() {
+            let step = hop * HOP / STEP;
+            let is_at_the_end = !feet.is_empty() && step + HOP / STEP > self.envelope.len();
+            if step < self.envelope.len() && !is_at_the_end {
+                let foot = self.walk_back(step, min_rise, lead_in / STEP, last_walk);
+                last_walk = Some(foot);
+                feet.push(foot * STEP);
+            }
+        }
+        feet.sort_unstable();
+        feet.dedup();
+
+        if feet.len() > 1 {
+            self.keep(&mut feet, |event| {
+                let levels = &self.envelope[event.start / STEP..event.end / STEP];
+                let top = stats::first_max(levels);
+                top > 0 && levels[top] - simd::min(&levels[..top]) >= min_rise
+            });
+        }
+        let mut before = None;
+        feet.retain(|&foot| {
+            before.replace(foot).is_none_or(|before| foot - before >= MIN_SEPARATION)
+        });
+        self.keep(&mut feet, |event| self.peak_strength(event) >= MIN_STRENGTH);
+        feet
+    }
+
+    pub fn peak_strength(&self, event: Range<usize>) -> f32 {
+        let is_last = event.end >= self.envelope.len() * STEP;
+        let end = if is_last { self.strength.len() } else { event.end / HOP };
+        self.strength.iter().take(end).skip(event.start / HOP).copied().fold(0.0, f32::max)
+    }
+
+    /// Drops the onsets whose events fail `test`. A dropped event joins the one before it.
+    fn keep(&self, onsets: &mut Vec<usize>, test: impl Fn(Range<usize>) -> bool) {
+        let mut end = self.envelope.len() * STEP;
+        onsets.reverse();
+        onsets.retain(|&start| {
+            let passes = test(start..end);
+            if passes {
+                end = start;
+            }
+            passes
+        });
+        onsets.reverse();
+    }
+
+    /// For each prominent peak of strength, the hop of the trough before it.
+    fn picks(&self) -> Vec<usize> {
+        let strength = &self.strength;
+        let margin = PEAK_MARGIN * (simd::max(strength) - simd::min(strength));
+        let mut picks = Vec::new();
+        let (mut trough, mut earliest) = (0, 0);
+        for (hop, &value) in strength.iter().enumerate() {
+            if hop > 0
+                && value <= strength[hop - 1]
+                && strength.get(hop + 1).is_some_and(|&next| value < next)
+            {
+                trough = hop;
+            }
+            let around =
+                &strength[hop.saturating_sub(MEAN_REACH)..strength.len().min(hop + MEAN_REACH + 1)];
+            let is_peak = value >= simd::max(&strength[hop.saturating_sub(PEAK_SPACING)..=hop]);
+            if hop >= earliest
+                && is_peak
+                && margin > 0.0
+                && value >= simd::sum(around) / around.len() as f32 + margin
+            {
+                picks.push(trough);
+                earliest = hop + PEAK_SPACING + 1;
+            }
+        }
+        picks
+    }
+
+    /// Descends the envelope backwards from `step` to the foot of its rise.
+    fn walk_back(
+        &self,
+        mut step: usize,
+        min_rise: f32,
+        lead_in: usize,
+        known_foot: Option<usize>,
+    ) -> usize {
+        while step > 0 && Some(step) != known_foot {
+            let level = self.envelope[step];
+            let near = step.saturating_sub(LOOK_BACK);
+            let lowest = simd::min(&self.envelope[near..step]);
+            if lowest <= level {
+                step =
+                    (near..step).find(|&earlier| self.envelope[earlier] == lowest).unwrap_or(near);
+            } else {
+                let lower = (step.saturating_sub(LONGEST_DIP)..step)
+                    .rfind(|&earlier| self.envelope[earlier] < level);
+                match lower {
+                    Some(lower)
+                        if simd::max(&self.envelope[lower..step]) - self.envelope[lower]
+                            < min_rise =>
+                    {
+                        step = lower
+                    }
+                    _ => break,
+                }
+            }
+            if step <= lead_in {
+                return 0;
+            }
+        }
+        step
+    }
+}
+
+/// The ranges from each of `starts` to the next, and from the last to `end`.
+pub fn between(starts: &[usize], end: usize) -> Vec<Range<usize>> {
+    let ends = starts.iter().skip(1).copied().chain([end]);
+    starts.iter().zip(ends).map(|(&start, end)| start..end).collect()
+}

@@ -1,0 +1,45 @@
+//! A stretch of the tape, with the gain that normalises it.
+
+use std::ops::Range;
+
+use super::features::stft;
+use super::tape::Tape;
+use crate::dsp::{db_to_gain, simd};
+
+/// The loudness at which the models were fitted.
+const MODEL_LUFS: f32 = -24.0;
+/// Sound that moves by less than this, -120 dBFS, is no signal.
+const SILENCE: f32 = 1e-6;
+
+pub struct Span<'a> {
+    pub tape: &'a Tape,
+    /// A multiple of [`stft::HOP`], so that it falls on the grid of most records.
+    pub start: usize,
+    pub end: usize,
+    pub peak: f32,
+    /// Brings the span to the models' loudness, or its peak to full scale if that is less.
+    pub gain: f32,
+}
+
+impl<'a> Span<'a> {
+    /// `None` if there is nothing to hear in `range`: silence, or a constant offset.
+    pub fn new(tape: &'a Tape, range: Range<usize>) -> Option<Self> {
+        let (start, end) = (range.start / stft::HOP * stft::HOP, range.end);
+        let audio = tape.audio.get(start..end);
+        let first = *audio.first()?;
+        audio.iter().find(|&&sample| (sample - first).abs() > SILENCE)?;
+        let peak = simd::max(tape.levels.peaks(start..end));
+        let to_model =
+            tape.levels.loudness_lufs(start..end, peak).map(|lufs| db_to_gain(MODEL_LUFS - lufs));
+        let gain = to_model.unwrap_or(f32::INFINITY).min(1.0 / peak);
+        (peak > 0.0).then_some(Self { tape, start, end, peak, gain })
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    pub fn audio(&self) -> &'a [f32] {
+        self.tape.audio.get(self.range())
+    }
+}

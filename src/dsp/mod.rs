@@ -1,0 +1,16 @@
+//! Signal processing that knows nothing of timbre.
+
+pub mod biquad;
+pub mod envelope;
+pub mod fft;
+pub mod median;
+pub mod resample;
+pub mod series;
+pub mod simd;
+pub mod stats;
+pub mod window;
+
+/// The amplitude ratio of a level in dB.
+pub fn db_to_gain(db: f32) -> f32 {
+    10f32.powf(db / 20.0)
+}

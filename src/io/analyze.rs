@@ -1,0 +1,26 @@
+//! A file through the analyzer.
+
+use std::path::Path;
+
+use super::{AudioFile, ReadError};
+use crate::analysis::{Analyzer, Options, Summary};
+
+/// Analyses an audio file from start to end.
+pub fn analyze_file(path: impl AsRef<Path>, options: Options) -> Result<Summary, ReadError> {
+    analyze_with_progress(path.as_ref(), options, |_| ())
+}
+
+/// Calls `progress` now and then with the share of the file that is done.
+pub fn analyze_with_progress(
+    path: &Path,
+    options: Options,
+    mut progress: impl FnMut(f64),
+) -> Result<Summary, ReadError> {
+    let mut file = AudioFile::open(path)?;
+    let mut analyzer = Analyzer::new(file.sample_rate(), file.channels(), options)?;
+    while let Some(block) = file.next_block()? {
+        analyzer.push(block);
+        progress(file.progress());
+    }
+    Ok(analyzer.finish())
+}

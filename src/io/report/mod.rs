@@ -1,0 +1,48 @@
+//! Results as a table, as JSON and as CSV.
+
+pub mod csv;
+pub mod json;
+pub mod table;
+
+use crate::analysis::{Measure, Moment, Reading, Summary};
+
+/// Results for several files, and the measures to show of them.
+pub struct Report {
+    pub measures: Vec<Measure>,
+    pub with_timeline: bool,
+    pub files: Vec<FileReport>,
+}
+
+#[derive(Default)]
+pub struct FileReport {
+    pub file: String,
+    pub error: Option<String>,
+    pub warnings: Vec<String>,
+    pub integrated: Reading,
+    pub timeline: Vec<Moment>,
+}
+
+impl FileReport {
+    pub fn new(file: String, result: Result<Summary, impl ToString>) -> Self {
+        match result {
+            Ok(summary) => Self {
+                file,
+                error: None,
+                warnings: warnings(&summary),
+                integrated: summary.integrated,
+                timeline: summary.timeline,
+            },
+            Err(error) => Self { file, error: Some(error.to_string()), ..Self::default() },
+        }
+    }
+}
+
+fn warnings(summary: &Summary) -> Vec<String> {
+    let cancels = summary.channels_cancel.then(|| {
+        "the channels cancel in their sum (opposite polarity), so one was read alone".into()
+    });
+    let count = summary.non_finite_samples;
+    let non_finite = (count > 0)
+        .then(|| format!("samples that were NaN or infinite were read as zero: {count}"));
+    cancels.into_iter().chain(non_finite).collect()
+}

@@ -1,0 +1,41 @@
+//! Mohs measures how hard a sound is, and why.
+//!
+//! Feed an [`Analyzer`] audio as it comes, and ask for a [`Reading`] when you like:
+//!
+//! ```
+//! use mohs::{Analyzer, Measure, Options};
+//!
+//! let mut analyzer = Analyzer::new(48_000.0, 1, Options::default())?;
+//! let pluck = |n: usize| (n as f32 * 0.2).sin() * (n as f32 * -1e-4).exp();
+//! let audio: Vec<f32> = (0..48_000).map(pluck).collect();
+//! for block in audio.chunks(512) {
+//!     analyzer.push(block);
+//! }
+//! let now = analyzer.short_term().get(Measure::Hardness);
+//! let overall = analyzer.finish().integrated.get(Measure::Hardness);
+//! assert!(now.is_some() && overall.is_some());
+//! # Ok::<(), mohs::FormatError>(())
+//! ```
+//!
+//! [`analyze_file`] does the same for a file. Without its default features, `cli` and `plugin`,
+//! the crate is a plain library.
+
+#![warn(missing_docs)]
+#![deny(unsafe_code)]
+
+mod analysis;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod dsp;
+mod io;
+
+pub use analysis::{Analyzer, FormatError, Group, Hit, Measure, Moment, Options, Reading, Summary};
+pub use io::{AudioFile, ReadError, analyze_file};
+
+/// Settings for a property test that runs the same `cases` every time.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1812), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,5 @@
+//! The `mohs` command.
+
+fn main() -> std::process::ExitCode {
+    mohs::cli::main()
+}
