@@ -27,11 +27,22 @@ mod analysis;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod demo;
 mod dsp;
+#[cfg(feature = "plugin")]
+mod editor;
+#[cfg(feature = "plugin")]
+mod engine;
 mod io;
+#[cfg(feature = "plugin")]
+mod plugin;
 
 pub use analysis::{Analyzer, FormatError, Group, Hit, Measure, Moment, Options, Reading, Summary};
 pub use io::{AudioFile, ReadError, analyze_file};
+#[cfg(feature = "plugin")]
+#[doc(hidden)]
+pub use plugin::exports::clap_entry;
 
 /// Settings for a property test that runs the same `cases` every time.
 #[cfg(test)]

@@ -4,6 +4,7 @@ pub mod biquad;
 pub mod envelope;
 pub mod fft;
 pub mod median;
+pub mod random;
 pub mod resample;
 pub mod series;
 pub mod simd;

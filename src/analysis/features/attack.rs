@@ -9,6 +9,8 @@ use crate::dsp::{simd, stats};
 pub const THRESHOLDS: usize = 9;
 /// A step between thresholds that takes this many times the mean is not part of the attack.
 const EFFORT_LIMIT: f32 = 3.0;
+/// Integer samples can equal a threshold exactly. This keeps rounding, and so gain, from deciding.
+const TIE_MARGIN: f32 = 1.0 - 2e-6;
 const LONGEST: usize = samples(100) + 1;
 
 const CENTROID_WINDOW: usize = samples(125);
@@ -31,7 +33,8 @@ impl Attack {
         let mut step = foot;
         // The envelope only rises by meeting a sample, so each crossing is a sample of its step.
         let crossings = std::array::from_fn(|index| {
-            let level = low + (high - low) * (index + 1) as f32 / (THRESHOLDS + 1) as f32;
+            let level =
+                low + (high - low) * (index + 1) as f32 / (THRESHOLDS + 1) as f32 * TIE_MARGIN;
             step = (step..top).find(|&step| envelope[step] >= level).unwrap_or(top);
             let mut samples = audio.iter().skip((step * STEP).saturating_sub(lead)).take(STEP);
             (step * STEP + samples.position(|sample| sample.abs() >= level).unwrap_or(0)) as f32

@@ -1,0 +1,3 @@
+//! The editor's pages.
+
+pub mod hardness;

@@ -1,0 +1,85 @@
+//! Why the sound is as hard as it is: the points that each feature adds or takes away.
+
+use egui::{Align2, Rect, Stroke, Ui, pos2};
+
+use super::layout::{cut_bottom, cut_left, cut_right, cut_top, describe, rows};
+use super::readout::{NO_READING, glide};
+use crate::analysis::attributes::hardness::contributions;
+use crate::analysis::{Measure, Reading};
+use crate::editor::theme;
+
+/// The bars reach this many points each way.
+const REACH: f32 = 20.0;
+/// A feature is named in the summary from this many points.
+const NOTABLE: f32 = 2.0;
+
+pub fn show(ui: &Ui, mut area: Rect, reading: &Reading) {
+    let painter = ui.painter();
+    let parts =
+        contributions(reading).map(|(feature, points)| (feature, glide(ui, feature, points)));
+    let summary = cut_top(&mut area, 26.0);
+    painter.with_clip_rect(summary).text(
+        summary.left_top(),
+        Align2::LEFT_TOP,
+        summarize(&parts),
+        theme::BODY,
+        theme::TEXT,
+    );
+    let scale = cut_bottom(&mut area, 18.0);
+
+    let mut bars = area;
+    let (labels, values) = (cut_left(&mut bars, 124.0), cut_right(&mut bars, 40.0));
+    let x =
+        |points: f32| bars.center().x + points.clamp(-REACH, REACH) / REACH * bars.width() / 2.0;
+    for (row, (feature, points)) in rows(area, parts.len()).zip(parts) {
+        let (y, half) = (row.center().y, (row.height() * 0.2).clamp(3.0, 8.0));
+        let bar =
+            |from: f32, to: f32| Rect::from_two_pos(pos2(x(from), y - half), pos2(x(to), y + half));
+        painter.rect_filled(bar(-REACH, REACH), 2, theme::TRACK);
+        painter.rect_filled(bar(0.0, points.unwrap_or(0.0)), 2, theme::INPUT);
+        let value =
+            points.map_or(NO_READING.into(), |points| format!("{:+}", points.round() as i32));
+        painter.text(
+            pos2(labels.left(), y),
+            Align2::LEFT_CENTER,
+            feature.label(),
+            theme::BODY,
+            theme::TEXT,
+        );
+        painter.text(
+            pos2(values.right(), y),
+            Align2::RIGHT_CENTER,
+            &value,
+            theme::BODY,
+            theme::TEXT,
+        );
+        describe(ui, row, &format!("{} {value}", feature.label()), feature.meaning());
+    }
+    painter.vline(x(0.0), bars.y_range(), Stroke::new(1.0, theme::DIM));
+    for (points, anchor, text) in [
+        (-REACH, Align2::LEFT_CENTER, "20 softer"),
+        (0.0, Align2::CENTER_CENTER, "0"),
+        (REACH, Align2::RIGHT_CENTER, "20 harder"),
+    ] {
+        painter.text(pos2(x(points), scale.center().y), anchor, text, theme::SMALL, theme::DIM);
+    }
+}
+
+fn summarize(parts: &[(Measure, Option<f32>)]) -> String {
+    let strongest = |sign: f32| {
+        let signed = parts.iter().filter_map(|&(feature, points)| Some((feature, sign * points?)));
+        signed
+            .filter(|&(_, points)| points >= NOTABLE)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(feature, _)| feature.label().to_lowercase())
+    };
+    match (strongest(1.0), strongest(-1.0)) {
+        _ if parts[0].1.is_none() => "Play the track to see what makes it hard or soft.".into(),
+        (Some(harder), Some(softer)) => {
+            format!("Harder for its {harder}, softer for its {softer}.")
+        }
+        (Some(harder), None) => format!("Harder mostly for its {harder}."),
+        (None, Some(softer)) => format!("Softer mostly for its {softer}."),
+        (None, None) => "Nothing stands out from a sound of hardness 50.".into(),
+    }
+}

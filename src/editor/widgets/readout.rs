@@ -1,0 +1,45 @@
+//! Numbers that are calm enough to read.
+
+use egui::{Align2, Color32, Rect, Ui, vec2};
+
+use super::layout::describe;
+use crate::editor::theme;
+
+/// Meters close all but 1/e of the way to a new value in this many seconds.
+const GLIDE_SECONDS: f32 = 0.25;
+pub const NO_READING: &str = "–";
+
+/// `value` with meter ballistics. `key` tells it from the others.
+pub fn glide(ui: &Ui, key: impl egui::AsIdSalt, value: Option<f32>) -> Option<f32> {
+    let id = ui.scope_id().with(key);
+    let share = 1.0 - (-ui.input(|input| input.unstable_dt) / GLIDE_SECONDS).exp();
+    ui.data_mut(|data| {
+        let shown = data.get_temp_mut_or(id, value);
+        *shown = value.map(|value| shown.map_or(value, |shown| shown + share * (value - shown)));
+        *shown
+    })
+}
+
+pub fn points(value: Option<f32>) -> String {
+    value.map_or(NO_READING.into(), |value| format!("{}", value.round() as i32))
+}
+
+/// A value under its caption, centred in `area`.
+pub fn captioned(ui: &Ui, area: Rect, caption: &str, value: &str, colour: Color32, tooltip: &str) {
+    let painter = ui.painter();
+    painter.text(
+        area.center() - vec2(0.0, 14.0),
+        Align2::CENTER_CENTER,
+        caption,
+        theme::SMALL,
+        theme::DIM,
+    );
+    painter.text(
+        area.center() + vec2(0.0, 7.0),
+        Align2::CENTER_CENTER,
+        value,
+        theme::VALUE,
+        colour,
+    );
+    describe(ui, area, &format!("{caption} {value}"), tooltip);
+}

@@ -1,0 +1,128 @@
+//! The editor's window, as the host sees it.
+//!
+//! A fresh egui window is made at each opening, because only then can it take the size that was
+//! restored with the project.
+
+use std::error::Error;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{
+    Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
+};
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::resizable_window::ResizableWindow;
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
+    RepaintNotifier, create_egui_editor,
+};
+
+use super::{Editor, theme};
+use crate::engine::Shared;
+use crate::plugin::params::Parameters;
+
+const SMALLEST: [f32; 2] = [720.0, 480.0];
+const LARGEST: [f32; 2] = [3840.0, 2400.0];
+/// How often the window looks for changes made by the host.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+pub struct Window {
+    parameters: Arc<Parameters>,
+    shared: Arc<Shared>,
+    /// Physical pixels to a logical one, as last seen.
+    scale: Arc<atomic_float::AtomicF64>,
+}
+
+impl Window {
+    pub fn new(parameters: Arc<Parameters>, shared: Arc<Shared>) -> Self {
+        Self { parameters, shared, scale: Arc::new(1.0.into()) }
+    }
+
+    fn logical_size(&self) -> LogicalSize<f32> {
+        let saved = self.parameters.store.saved().window;
+        std::array::from_fn(|axis| saved[axis].clamp(SMALLEST[axis], LARGEST[axis])).into()
+    }
+}
+
+impl HostEditor for Window {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
+        let settings = EguiNiceSettings::new()
+            .with_tile("Mohs")
+            .with_resize_hint(self.resize_hint())
+            .with_repaint_poll_interval(POLL_INTERVAL);
+        let app = App {
+            editor: Editor::new(self.parameters.clone(), self.shared.clone()),
+            scale: self.scale.clone(),
+        };
+        let state = EguiEditorState::from_size(self.logical_size(), 1.0);
+        let editor = create_egui_editor(state, RepaintNotifier::new(), settings, app)
+            .ok_or("there is no editor")?;
+        catch_unwind(AssertUnwindSafe(|| {
+            editor.spawn(parent, wait_for_parent, fallback_scale, context, host)
+        }))
+        .unwrap_or_else(|_| Err("the window could not be made".into()))
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        NativeSize::from_size(self.logical_size().into(), self.scale.load(Ordering::Relaxed))
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        ResizeHint::RESIZABLE.with_min_max_logical_size(Some(SMALLEST.into()), Some(LARGEST.into()))
+    }
+}
+
+struct App {
+    editor: Editor,
+    scale: Arc<atomic_float::AtomicF64>,
+}
+
+impl NiceEguiApp for App {
+    fn build(
+        &mut self,
+        context: egui::Context,
+        _: GuiContext,
+        _: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        theme::install(&context);
+        self.editor.shared.is_watched.store(true, Ordering::Relaxed);
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        // The space bar and the rest stay the host's, except while a value is being typed.
+        frame.set_key_capture(if ui.ctx().text_edit_focused() {
+            KeyCapture::CaptureAll
+        } else {
+            KeyCapture::IgnoreAll
+        });
+        ResizableWindow::new("window")
+            .min_size(SMALLEST.into())
+            .show(ui, |ui| self.editor.show(ui));
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        self.scale.store(size.scale_factor, Ordering::Relaxed);
+        self.editor.parameters.store.saved().window =
+            [size.logical.width as f32, size.logical.height as f32];
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        self.editor.shared.is_watched.store(false, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,90 @@
+//! What the worker and the editor share. The audio thread touches none of it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use atomic_float::AtomicF32;
+
+use super::History;
+use crate::analysis::Reading;
+
+/// A worker that has not been round its loop for this long is stalled.
+const STALL_TIME: Duration = Duration::from_secs(1);
+
+/// The meter's readings at one time.
+#[derive(Clone, Default)]
+pub struct Snapshot {
+    pub hit: Reading,
+    pub short_term: Reading,
+    pub integrated: Reading,
+    pub channels_cancel: bool,
+    /// Audio that the worker was too late to analyse, since the last reset.
+    pub dropped_seconds: f64,
+    /// How often the analysis has failed and been started afresh, since the last reset.
+    pub failures: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Health {
+    /// The host has not activated the plugin.
+    Stopped,
+    Running,
+    Stalled,
+}
+
+#[derive(Default)]
+pub struct Shared {
+    snapshot: Mutex<Snapshot>,
+    history: Mutex<History>,
+    heartbeat: Mutex<Option<Instant>>,
+    /// The input's recent peak, as an amplitude.
+    pub input_peak: AtomicF32,
+    /// Whether an editor is open. Without one, readings that only it shows are skipped.
+    pub is_watched: AtomicBool,
+    reset_is_due: AtomicBool,
+    #[cfg(test)]
+    pub(super) fault: Mutex<Option<fn()>>,
+}
+
+/// Whatever a panicking thread left is still fit to show.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Shared {
+    pub fn snapshot(&self) -> Snapshot {
+        lock(&self.snapshot).clone()
+    }
+
+    pub fn publish(&self, snapshot: &Snapshot) {
+        lock(&self.snapshot).clone_from(snapshot);
+    }
+
+    pub fn history(&self) -> MutexGuard<'_, History> {
+        lock(&self.history)
+    }
+
+    pub fn health(&self) -> Health {
+        match *lock(&self.heartbeat) {
+            None => Health::Stopped,
+            Some(last) if last.elapsed() > STALL_TIME => Health::Stalled,
+            Some(_) => Health::Running,
+        }
+    }
+
+    /// Clears the readings and the history.
+    pub fn reset(&self) {
+        self.reset_is_due.store(true, Ordering::Relaxed);
+        self.publish(&Snapshot::default());
+        *self.history() = History::default();
+    }
+
+    pub(super) fn take_reset(&self) -> bool {
+        self.reset_is_due.swap(false, Ordering::Relaxed)
+    }
+
+    pub(super) fn beat(&self, is_running: bool) {
+        *lock(&self.heartbeat) = is_running.then(Instant::now);
+    }
+}

@@ -1,0 +1,83 @@
+//! What a project stores besides the parameters, and the check that stored state is sound.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard};
+
+use nice_plug::prelude::PluginState;
+use serde::{Deserialize, Serialize};
+
+use crate::engine::lock;
+
+const VERSION: u64 = 1;
+const FIELD: &str = "mohs";
+/// Carries the reason for a refusal from [`vet`], which has no instance, to [`Store::load`].
+const REFUSAL_FIELD: &str = "refused";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Saved {
+    version: u64,
+    /// The editor's width and height, in logical pixels.
+    pub window: [f32; 2],
+}
+
+impl Default for Saved {
+    fn default() -> Self {
+        Self { version: VERSION, window: [920.0, 600.0] }
+    }
+}
+
+impl Saved {
+    fn parse(fields: &BTreeMap<String, String>) -> Result<Self, String> {
+        let damaged = |error: serde_json::Error| format!("they are damaged ({error})");
+        let json: serde_json::Value =
+            serde_json::from_str(fields.get(FIELD).ok_or("they are not from Mohs")?)
+                .map_err(damaged)?;
+        match json["version"].as_u64() {
+            Some(VERSION) => serde_json::from_value(json).map_err(damaged),
+            Some(version) if version > VERSION => {
+                Err("they are from a newer version of Mohs".into())
+            }
+            _ => Err("they have no valid version".into()),
+        }
+    }
+}
+
+/// Empties state that cannot be applied whole, so that none of it is.
+pub fn vet(state: &mut PluginState) {
+    if let Err(cause) = Saved::parse(&state.fields) {
+        state.params.clear();
+        state.fields = BTreeMap::from([(REFUSAL_FIELD.into(), cause)]);
+    }
+}
+
+#[derive(Default)]
+pub struct Store {
+    saved: Mutex<Saved>,
+    notice: Mutex<Option<String>>,
+}
+
+impl Store {
+    pub fn saved(&self) -> MutexGuard<'_, Saved> {
+        lock(&self.saved)
+    }
+
+    /// Something that the editor shows until it is dismissed.
+    pub fn notice(&self) -> MutexGuard<'_, Option<String>> {
+        lock(&self.notice)
+    }
+
+    pub fn save(&self) -> BTreeMap<String, String> {
+        serde_json::to_string(&*self.saved()).into_iter().map(|json| (FIELD.into(), json)).collect()
+    }
+
+    pub fn load(&self, fields: &BTreeMap<String, String>) {
+        match Saved::parse(fields) {
+            Ok(saved) => *self.saved() = saved,
+            Err(cause) => {
+                let cause = fields.get(REFUSAL_FIELD).unwrap_or(&cause);
+                *self.notice() = Some(format!("The stored settings were not loaded: {cause}."));
+            }
+        }
+    }
+}

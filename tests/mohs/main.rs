@@ -1,0 +1,12 @@
+//! The library and the command, as users meet them. One binary, because each takes long to link.
+
+mod analyzer;
+#[cfg(feature = "cli")]
+mod cli;
+mod files;
+mod signals;
+
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1812), failure_persistence: None, ..Config::default() }
+}

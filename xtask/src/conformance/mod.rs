@@ -1,0 +1,85 @@
+//! Accuracy on real recordings, against values that we did not compute.
+
+mod attributes;
+mod formats;
+mod invariance;
+
+use std::collections::HashMap;
+
+use anyhow::{Result, ensure};
+use mohs::{Analyzer, Options, Summary};
+
+use crate::project::{self, Audio};
+
+pub fn run() -> Result<()> {
+    let mut checks = Checks::default();
+    attributes::check(&mut checks)?;
+    invariance::check(&mut checks)?;
+    formats::check(&mut checks)?;
+    checks.finish()
+}
+
+/// Prints figures beside their limits, and fails at the end if any was missed.
+#[derive(Default)]
+pub struct Checks {
+    passed: usize,
+    failed: usize,
+}
+
+impl Checks {
+    pub fn section(&self, title: &str) {
+        println!("\n{title}");
+    }
+
+    pub fn note(&self, name: &str, value: f64) {
+        println!("  {name:<58}{value:>10.3}");
+    }
+
+    pub fn at_most(&mut self, name: &str, value: f64, limit: f64) {
+        self.judge(name, value, value <= limit, &format!("at most {limit}"));
+    }
+
+    pub fn at_least(&mut self, name: &str, value: f64, limit: f64) {
+        self.judge(name, value, value >= limit, &format!("at least {limit}"));
+    }
+
+    fn judge(&mut self, name: &str, value: f64, passes: bool, limit: &str) {
+        println!("  {name:<58}{value:>10.3}  {limit}{}", if passes { "" } else { "  FAILED" });
+        *(if passes { &mut self.passed } else { &mut self.failed }) += 1;
+    }
+
+    pub fn finish(self) -> Result<()> {
+        println!("\n{} passed, {} failed", self.passed, self.failed);
+        ensure!(self.failed == 0, "a figure is outside its limit");
+        Ok(())
+    }
+}
+
+type Row = HashMap<String, String>;
+
+fn table(path: &str) -> Result<Vec<Row>> {
+    Ok(csv::Reader::from_path(project::shared(path)?)?.deserialize().collect::<Result<_, _>>()?)
+}
+
+fn recording(path: &str) -> Result<Audio> {
+    Audio::read(&project::shared(&format!("data/{path}"))?)
+}
+
+fn analyze(audio: &Audio, options: Options) -> Result<Summary> {
+    let mut analyzer = Analyzer::new(audio.sample_rate, audio.channels, options)?;
+    analyzer.push(&audio.samples);
+    Ok(analyzer.finish())
+}
+
+/// A missing reading is infinitely wrong.
+fn error(measured: Option<f32>, expected: f64) -> f64 {
+    measured.map_or(f64::INFINITY, |measured| (f64::from(measured) - expected).abs())
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+fn worst(values: &[f64]) -> f64 {
+    values.iter().copied().fold(0.0, f64::max)
+}

@@ -1,0 +1,320 @@
+//! Loads a CLAP plugin through `clack-host` and plays audio through it.
+
+use std::ffi::CString;
+use std::path::Path;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result, anyhow};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::PluginState;
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+
+pub const MAX_BLOCK: usize = 16_384;
+
+#[derive(Default)]
+pub struct Requests {
+    callback: AtomicBool,
+    pub restart: AtomicBool,
+    pub resize: Mutex<Option<GuiSize>>,
+}
+
+impl SharedHandler<'_> for Requests {
+    fn request_restart(&self) {
+        self.restart.store(true, Ordering::Relaxed);
+    }
+
+    fn request_process(&self) {}
+
+    fn request_callback(&self) {
+        self.callback.store(true, Ordering::Relaxed);
+    }
+}
+
+impl HostGuiImpl for Requests {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        *self.resize.lock().map_err(|_| HostError::Message("poisoned"))? = Some(size);
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn closed(&self, _: bool) {}
+}
+
+pub struct MainThread;
+
+impl MainThreadHandler<'_> for MainThread {}
+
+impl HostLatencyImpl for MainThread {
+    fn changed(&self) {}
+}
+
+pub struct Host;
+
+impl HostHandlers for Host {
+    type Shared<'a> = Requests;
+    type MainThread<'a> = MainThread;
+    type AudioProcessor<'a> = ();
+
+    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
+        builder.register::<HostGui>().register::<HostLatency>();
+    }
+}
+
+pub fn load(bundle: &Path) -> Result<PluginEntry> {
+    // SAFETY: loading runs the library's initialisers, and the library is the one we built.
+    unsafe { PluginEntry::load(bundle) }
+        .with_context(|| format!("could not load {}", bundle.display()))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    pub sample_rate: f64,
+    pub channels: usize,
+    pub offline: bool,
+}
+
+pub struct Parameter {
+    pub id: ClapId,
+    pub name: String,
+    pub max: f64,
+}
+
+/// The main thread's side of one instance.
+pub struct Plugin {
+    pub instance: PluginInstance<Host>,
+}
+
+impl Plugin {
+    pub fn new(entry: &PluginEntry) -> Result<Self> {
+        let factory = entry.get_plugin_factory().context("there is no plugin factory")?;
+        let id = factory
+            .plugin_descriptors()
+            .next()
+            .and_then(|plugin| plugin.id())
+            .context("there is no plugin")?;
+        let info = HostInfo::new("xtask", "Mohs", "", "1")?;
+        Ok(Self {
+            instance: PluginInstance::new(
+                |_| Requests::default(),
+                |_| MainThread,
+                entry,
+                id,
+                &info,
+            )?,
+        })
+    }
+
+    pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
+        self.instance
+            .plugin_shared_handle()
+            .get_extension()
+            .context("the plugin lacks an extension")
+    }
+
+    pub fn activate(&mut self, setup: Setup) -> Result<Player> {
+        let (layouts, render) =
+            (self.extension::<PluginAudioPortsConfig>()?, self.extension::<PluginRender>()?);
+        let (handle, mut buffer) = (self.instance.plugin_handle(), AudioPortsConfigBuffer::new());
+        let (layout, inputs) = (0..layouts.count(&handle))
+            .find_map(|index| {
+                let layout = layouts.get(&handle, index, &mut buffer)?;
+                (layout.main_input?.channel_count as usize == setup.channels)
+                    .then_some((layout.id, layout.input_port_count as usize))
+            })
+            .context("no layout has that many channels")?;
+        layouts.select(&handle, layout)?;
+        render
+            .set(&handle, if setup.offline { RenderMode::Offline } else { RenderMode::Realtime })?;
+        let configuration = PluginAudioConfiguration {
+            sample_rate: setup.sample_rate,
+            min_frames_count: 1,
+            max_frames_count: MAX_BLOCK as u32,
+        };
+        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        let buffers = vec![vec![0.0; MAX_BLOCK]; setup.channels];
+        Ok(Player {
+            processor: stopped.start_processing().map_err(|error| anyhow!("{error}"))?,
+            input_ports: AudioPorts::with_capacity(setup.channels * inputs, inputs),
+            output_ports: AudioPorts::with_capacity(setup.channels, 1),
+            inputs: vec![buffers.clone(); inputs],
+            outputs: buffers,
+            events: EventBuffer::with_capacity(256),
+        })
+    }
+
+    pub fn deactivate(&mut self, player: Player) {
+        self.instance.deactivate(player.processor.stop_processing());
+    }
+
+    /// Runs what the plugin has asked to have run on the main thread.
+    pub fn pump(&mut self) {
+        if self
+            .instance
+            .access_shared_handler(|requests| requests.callback.swap(false, Ordering::Relaxed))
+        {
+            self.instance.call_on_main_thread_callback();
+        }
+    }
+
+    pub fn latency(&mut self) -> Result<usize> {
+        Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+    }
+
+    pub fn save(&mut self) -> Result<Vec<u8>> {
+        let mut state = Vec::new();
+        self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut state)?;
+        Ok(state)
+    }
+
+    pub fn restore(&mut self, mut state: &[u8]) -> Result<()> {
+        Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut state)?)
+    }
+
+    /// The saved state, without the length that the framework puts before it.
+    pub fn save_json(&mut self) -> Result<serde_json::Value> {
+        Ok(serde_json::from_slice(&self.save()?[8..])?)
+    }
+
+    pub fn restore_json(&mut self, state: &serde_json::Value) -> Result<()> {
+        let json = serde_json::to_vec(state)?;
+        self.restore(&[&(json.len() as u64).to_le_bytes()[..], &json].concat())
+    }
+
+    pub fn parameters(&mut self) -> Result<Vec<Parameter>> {
+        let params = self.extension::<PluginParams>()?;
+        let (handle, mut buffer) = (self.instance.plugin_handle(), ParamInfoBuffer::new());
+        let parameter = |index| {
+            let info = params.get_info(&handle, index, &mut buffer)?;
+            Some(Parameter {
+                id: info.id,
+                name: String::from_utf8_lossy(info.name).into(),
+                max: info.max_value,
+            })
+        };
+        (0..params.count(&handle))
+            .map(parameter)
+            .collect::<Option<_>>()
+            .context("a parameter has no description")
+    }
+
+    /// The event that sets the parameter called `name` as if `text` were typed into the host.
+    pub fn change(&mut self, name: &str, text: &str) -> Result<ParamValueEvent> {
+        let id = self
+            .parameters()?
+            .iter()
+            .find(|parameter| parameter.name == name)
+            .with_context(|| format!("no parameter is called {name}"))?
+            .id;
+        let value = self.extension::<PluginParams>()?.text_to_value(
+            &self.instance.plugin_handle(),
+            id,
+            &CString::new(text)?,
+        );
+        Ok(ParamValueEvent::new(
+            0,
+            id,
+            Pckn::match_all(),
+            value.with_context(|| format!("{name} cannot be {text}"))?,
+        ))
+    }
+
+    /// Sets parameters by name, while the plugin is not active.
+    pub fn set(&mut self, changes: &[(&str, &str)]) -> Result<()> {
+        let events = changes
+            .iter()
+            .map(|(name, text)| self.change(name, text))
+            .collect::<Result<Vec<_>>>()?;
+        let params = self.extension::<PluginParams>()?;
+        let mut handle = self.instance.inactive_plugin_handle().context("the plugin is active")?;
+        params.flush(&mut handle, &InputEvents::from_buffer(&events), &mut OutputEvents::void());
+        Ok(())
+    }
+
+    /// Bounces interleaved `audio` in blocks of `block` frames, and takes out the latency.
+    pub fn bounce(&mut self, setup: Setup, audio: &[f32], block: usize) -> Result<Vec<f32>> {
+        let mut player = self.activate(setup)?;
+        let latency = self.latency()? * setup.channels;
+        let mut audio = [audio, &vec![0.0; latency]].concat();
+        audio.chunks_mut(block * setup.channels).try_for_each(|block| player.play(block))?;
+        self.deactivate(player);
+        Ok(audio.split_off(latency))
+    }
+}
+
+/// The audio thread's side of one instance. Playing does not allocate.
+pub struct Player {
+    pub processor: StartedPluginAudioProcessor<Host>,
+    /// Sent with the next block.
+    pub events: EventBuffer,
+    input_ports: AudioPorts,
+    output_ports: AudioPorts,
+    /// By port, then by channel.
+    inputs: Vec<Vec<Vec<f32>>>,
+    outputs: Vec<Vec<f32>>,
+}
+
+impl Player {
+    /// Processes interleaved `audio` in place.
+    pub fn play(&mut self, audio: &mut [f32]) -> Result<()> {
+        self.load(0, audio);
+        let channels = self.outputs.len();
+        self.process(audio.len() / channels)?;
+        audio
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, sample)| *sample = self.outputs[index % channels][index / channels]);
+        Ok(())
+    }
+
+    /// Fills an input port for the next block.
+    pub fn load(&mut self, port: usize, audio: &[f32]) {
+        let channels = self.outputs.len();
+        audio.iter().enumerate().for_each(|(index, &sample)| {
+            self.inputs[port][index % channels][index / channels] = sample
+        });
+    }
+
+    /// The audio callback alone.
+    pub fn process(&mut self, frames: usize) -> Result<()> {
+        let inputs = self.input_ports.with_input_buffers(self.inputs.iter_mut().map(|port| {
+            AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_input_only(
+                    port.iter_mut().map(|channel| InputChannel::variable(&mut channel[..frames])),
+                ),
+            }
+        }));
+        let mut outputs = self.output_ports.with_output_buffers([AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_output_only(
+                self.outputs.iter_mut().map(|channel| &mut channel[..frames]),
+            ),
+        }]);
+        self.processor.process(
+            &inputs,
+            &mut outputs,
+            &self.events.as_input(),
+            &mut OutputEvents::void(),
+            None,
+            None,
+        )?;
+        self.events.clear();
+        Ok(())
+    }
+}

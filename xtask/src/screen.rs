@@ -1,0 +1,94 @@
+//! Embeds a plugin's editor in an X11 window, and takes pictures of it.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
+use x11rb::rust_connection::RustConnection;
+
+use crate::host::Plugin;
+
+pub struct Screen {
+    connection: RustConnection,
+    window: u32,
+    pub size: GuiSize,
+}
+
+pub struct Picture {
+    size: GuiSize,
+    rgb: Vec<u8>,
+}
+
+impl Screen {
+    /// Opens the editor, `left` pixels from the edge of the display.
+    pub fn open(plugin: &mut Plugin, left: i16) -> Result<Self> {
+        let (connection, screen) =
+            x11rb::connect(None).context("there is no display; run this under xvfb-run")?;
+        let gui = plugin.extension::<PluginGui>()?;
+        let handle = plugin.instance.plugin_handle();
+        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let size = gui.get_size(&handle).context("the editor has no size")?;
+        let (window, root) = (connection.generate_id()?, connection.setup().roots[screen].root);
+        let (width, height) = (size.width as u16, size.height as u16);
+        connection.create_window(
+            0,
+            window,
+            root,
+            left,
+            0,
+            width,
+            height,
+            0,
+            WindowClass::INPUT_OUTPUT,
+            0,
+            &CreateWindowAux::new(),
+        )?;
+        connection.map_window(window)?.check()?;
+        // SAFETY: the window outlives the editor, which `close` destroys first.
+        let shown = unsafe { gui.set_parent(&handle, Window::from_x11_handle(window.into())) }
+            .and_then(|()| gui.show(&handle));
+        shown.inspect_err(|_| gui.destroy(&handle))?;
+        Ok(Self { connection, window, size })
+    }
+
+    pub fn close(self, plugin: &mut Plugin) -> Result<()> {
+        plugin.extension::<PluginGui>()?.destroy(&plugin.instance.plugin_handle());
+        Ok(self.connection.destroy_window(self.window)?.check()?)
+    }
+
+    pub fn capture(&self) -> Result<Picture> {
+        let (width, height) = (self.size.width as u16, self.size.height as u16);
+        let image = self
+            .connection
+            .get_image(ImageFormat::Z_PIXMAP, self.window, 0, 0, width, height, !0)?
+            .reply()?;
+        Ok(Picture {
+            size: self.size,
+            rgb: image.data.chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect(),
+        })
+    }
+}
+
+impl Picture {
+    pub fn colours(&self) -> usize {
+        self.rgb.chunks(3).collect::<HashSet<_>>().len()
+    }
+
+    pub fn count(&self, colour: [u8; 3]) -> usize {
+        self.rgb
+            .chunks(3)
+            .filter(|pixel| pixel.iter().zip(colour).all(|(a, b)| a.abs_diff(b) < 3))
+            .count()
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        let mut encoder = png::Encoder::new(File::create(path)?, self.size.width, self.size.height);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(png::Compression::High);
+        Ok(encoder.write_header()?.write_image_data(&self.rgb)?)
+    }
+}
