@@ -44,6 +44,13 @@ pub use io::{AudioFile, ReadError, analyze_file};
 #[doc(hidden)]
 pub use plugin::exports::clap_entry;
 
+/// What the project's own tasks need. None of it is stable.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::analysis::loudness::sone_of_third_octaves;
+    pub use crate::analysis::words::population::ranks_source;
+}
+
 /// Settings for a property test that runs the same `cases` every time.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

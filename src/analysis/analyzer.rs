@@ -6,10 +6,13 @@ use super::downmix::Downmix;
 use super::features::third_octave::BLOCK;
 use super::hits::HitFinder;
 use super::integrator::Integrator;
+use super::loudness::Lufs;
+use super::measure::Family;
 use super::reader::Reader;
-use super::span::Span;
+use super::selection::Selection;
 use super::tape::Tape;
 use super::{Hit, Moment, RATE, Reading, samples};
+use super::{Measure, Options};
 use crate::dsp::resample::Resampler;
 
 const RATES_HZ: std::ops::RangeInclusive<f64> = 100.0..=3_072_000.0;
@@ -47,25 +50,6 @@ impl FormatError {
     }
 }
 
-/// What an [`Analyzer`] does.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Options {
-    timeline: bool,
-    hits: bool,
-}
-
-impl Options {
-    /// Whether to collect ten short-term readings a second for [`Analyzer::take_timeline`].
-    pub fn timeline(self, timeline: bool) -> Self {
-        Self { timeline, ..self }
-    }
-
-    /// Whether to collect a reading of each hit for [`Analyzer::take_hits`].
-    pub fn hits(self, hits: bool) -> Self {
-        Self { hits, ..self }
-    }
-}
-
 /// The result of analysing an input to its end.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -99,14 +83,14 @@ impl Analyzer {
         Ok(Self {
             downmix: Downmix::new(sample_rate, channels),
             resampler: Resampler::new(sample_rate, RATE as f64),
-            meter: Meter::new(options),
+            meter: Meter::new(options, sample_rate, channels),
         })
     }
 
     /// Takes any number of interleaved samples.
     pub fn push(&mut self, interleaved: &[f32]) {
-        self.downmix.process(interleaved, |mono| {
-            self.resampler.process(mono, |part| self.meter.push(part))
+        self.downmix.process(interleaved, |channels, mono| {
+            self.meter.take(channels, mono, &mut self.resampler)
         });
     }
 
@@ -119,7 +103,9 @@ impl Analyzer {
     pub fn integrated(&mut self) -> Reading {
         let mut integrator = self.meter.closed.clone();
         self.meter.integrate(self.meter.tape.end(), &mut integrator);
-        integrator.reading()
+        let mut reading = integrator.reading();
+        reading.set(Measure::Lufs, self.meter.lufs.integrated());
+        reading
     }
 
     /// The short-term readings collected since the last call.
@@ -134,7 +120,7 @@ impl Analyzer {
 
     /// Ends the input.
     pub fn finish(mut self) -> Summary {
-        self.resampler.process(self.downmix.mix_pending(), |part| self.meter.push(part));
+        self.downmix.flush(|channels, mono| self.meter.take(channels, mono, &mut self.resampler));
         self.resampler.finish(|part| self.meter.push(part));
         self.meter.finish();
         Summary {
@@ -160,10 +146,28 @@ impl Analyzer {
         self.meter.lost_seconds += seconds;
     }
 
+    /// Changes what later readings hold, among the measures that the analyzer was made for and
+    /// the costly ones.
+    pub(crate) fn configure(&mut self, options: &Options, channels: usize) {
+        self.meter.reader.selection = options.selection;
+        self.meter.reader.calibration = calibration(options, channels);
+    }
+
+    /// The last `len` samples at the analysis rate, or as many as there are.
+    pub(crate) fn recent_audio(&self, len: usize) -> &[f32] {
+        let end = self.meter.tape.end();
+        self.meter.tape.audio.get(end.saturating_sub(len)..end)
+    }
+
     /// Seconds of input that have been analysed or lost.
     pub(crate) fn time(&self) -> f64 {
         self.meter.time()
     }
+}
+
+/// The mean square in (20 µPa)² of a mean square of 1 in the sum of the channels.
+fn calibration(options: &Options, channels: usize) -> f32 {
+    2.0 * 10f32.powf(options.full_scale_db_spl / 10.0) / (channels * channels) as f32
 }
 
 /// The part of the analyzer that runs at the analysis rate.
@@ -172,6 +176,7 @@ struct Meter {
     pending: Vec<f32>,
     tape: Tape,
     reader: Reader,
+    lufs: Lufs,
     steps: usize,
     lost_seconds: f64,
     /// Where the tape ended before each of the last 3 s of steps, and now. The tape falls behind
@@ -185,12 +190,15 @@ struct Meter {
 }
 
 impl Meter {
-    fn new(options: Options) -> Self {
+    fn new(options: Options, sample_rate: f64, channels: usize) -> Self {
+        let selection =
+            options.selection.with(Selection::of(options.hits.then_some(Measure::Hardness)));
         Self {
-            options,
             pending: Vec::with_capacity(STEP),
-            tape: Tape::new(),
-            reader: Reader::new(),
+            tape: Tape::new(selection),
+            reader: Reader::new(selection, calibration(&options, channels)),
+            lufs: Lufs::new(selection.has(Family::Loudness), sample_rate, channels),
+            options,
             steps: 0,
             lost_seconds: 0.0,
             recent_ends: VecDeque::from(vec![0; SHORT_TERM / STEP + 1]),
@@ -204,6 +212,11 @@ impl Meter {
 
     fn time(&self) -> f64 {
         (self.steps * STEP) as f64 / RATE as f64 + self.lost_seconds
+    }
+
+    fn take(&mut self, channels: &[f32], mono: &[f32], resampler: &mut Resampler) {
+        self.lufs.push(channels);
+        resampler.process(mono, |part| self.push(part));
     }
 
     fn push(&mut self, mut mono: &[f32]) {
@@ -244,19 +257,17 @@ impl Meter {
     }
 
     fn short_term(&mut self) -> Reading {
-        self.reader.read(&self.tape, self.recent_ends[0]..self.tape.end())
+        let mut reading = self.reader.read(&self.tape, self.recent_ends[0]..self.tape.end());
+        if reading.get(Measure::LoudnessSone).is_some() {
+            reading.set(Measure::Lufs, self.lufs.short_term());
+        }
+        reading
     }
 
     /// Adds the open span up to `end`. Like the models' own blocks, spans count by their summed
     /// RMS, so a fade or a noise floor has next to no say.
     fn integrate(&mut self, end: usize, integrator: &mut Integrator) {
-        let weight = self
-            .tape
-            .third_octaves
-            .blocks(self.open_start..end)
-            .iter()
-            .map(|block| block.rms())
-            .sum();
+        let weight = self.tape.levels.weight(self.open_start..end);
         integrator.add(&self.reader.read(&self.tape, self.open_start..end), weight);
     }
 
@@ -264,14 +275,10 @@ impl Meter {
         while self.options.hits
             && let Some(found) = self.hit_finder.next(&self.tape, finished)
         {
-            let span = Span::new(&self.tape, found.range);
-            let Some(features) =
-                span.and_then(|span| self.reader.hardness.hit(&span, found.strength))
+            let Some(reading) = self.reader.read_hit(&self.tape, found.range, found.strength)
             else {
                 continue;
             };
-            let mut reading = Reading::default();
-            features.write(&mut reading);
             let recorded = self.recent_ends.back().copied().unwrap_or_default();
             let age = (recorded as f64 - found.onset as f64) / RATE as f64;
             self.hits.push(Hit { time: (self.time() - age).max(0.0), reading });

@@ -52,7 +52,8 @@ impl Downmix {
         }
     }
 
-    pub fn process(&mut self, mut interleaved: &[f32], mut emit: impl FnMut(&[f32])) {
+    /// Hands `emit` each whole block: its cleaned channels, interleaved, and then their mix.
+    pub fn process(&mut self, mut interleaved: &[f32], mut emit: impl FnMut(&[f32], &[f32])) {
         let block_len = self.block_frames * self.channel_energies.len();
         while !interleaved.is_empty() {
             let (now, later) =
@@ -60,13 +61,13 @@ impl Downmix {
             self.pending.extend_from_slice(now);
             interleaved = later;
             if self.pending.len() == block_len {
-                emit(self.mix_pending());
+                self.flush(&mut emit);
             }
         }
     }
 
     /// Mixes what has arrived since the last whole block.
-    pub fn mix_pending(&mut self) -> &[f32] {
+    pub fn flush(&mut self, emit: impl FnOnce(&[f32], &[f32])) {
         let channels = self.channel_energies.len();
         self.non_finite += self.pending.iter().filter(|sample| !sample.is_finite()).count() as u64;
         self.pending.iter_mut().for_each(|sample| *sample = tame(*sample));
@@ -83,8 +84,8 @@ impl Downmix {
         }
         self.sum_energy = fade(self.sum_energy) + simd::energy(&self.mono);
         self.choose_source(block_energy);
+        emit(&self.pending[..self.mono.len() * channels], &self.mono);
         self.pending.clear();
-        &self.mono
     }
 
     fn choose_source(&mut self, block_energy: f32) {

@@ -71,8 +71,11 @@ impl HitFinder {
     fn hit_at(&self, tape: &Tape, frame: usize) -> Option<Found> {
         let first = frame.saturating_sub(MEAN_FRAMES);
         let context = (frame * HOP).saturating_sub(CONTEXT)..(frame + CONFIRM_FRAMES) * HOP;
-        let strengths =
-            tape.mel.running_strength(first..frame + CONFIRM_FRAMES, context.clone(), &tape.seams);
+        let strengths = tape.mel.as_ref()?.running_strength(
+            first..frame + CONFIRM_FRAMES,
+            context.clone(),
+            &tape.seams,
+        );
         let (before, from) = strengths.split_at_checked(frame - first)?;
         let strength = *from.first()?;
         let is_peak = strength >= simd::max(from)

@@ -5,24 +5,34 @@ use crate::dsp::stats::Mean;
 
 #[derive(Clone)]
 pub struct Integrator {
-    means: [Mean; Measure::COUNT],
+    values: [Mean; Measure::COUNT],
+    interquartile_ranges: [Mean; Measure::COUNT],
 }
 
 impl Integrator {
     pub fn new() -> Self {
-        Self { means: [Mean::default(); Measure::COUNT] }
+        Self {
+            values: [Mean::default(); Measure::COUNT],
+            interquartile_ranges: [Mean::default(); Measure::COUNT],
+        }
     }
 
     pub fn add(&mut self, reading: &Reading, weight: f32) {
         for (measure, value) in reading.values() {
-            self.means[measure as usize].add(value, weight);
+            self.values[measure as usize].add(value, weight);
+            if let Some(range) = reading.interquartile_range(measure) {
+                self.interquartile_ranges[measure as usize].add(range, weight);
+            }
         }
     }
 
     pub fn reading(&self) -> Reading {
         let mut reading = Reading::default();
-        for (&measure, mean) in Measure::ALL.iter().zip(&self.means) {
-            reading.set(measure, mean.get());
+        for &measure in Measure::ALL {
+            reading.set(measure, self.values[measure as usize].get());
+            if let Some(range) = self.interquartile_ranges[measure as usize].get() {
+                reading.set_interquartile_range(measure, range);
+            }
         }
         reading
     }

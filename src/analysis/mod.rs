@@ -6,19 +6,27 @@
 
 mod analyzer;
 pub(crate) mod attributes;
+pub(crate) mod descriptors;
 mod downmix;
-mod features;
+pub(crate) mod features;
+mod frames;
 mod hits;
 mod integrator;
-mod measure;
+pub(crate) mod loudness;
+pub(crate) mod measure;
+mod options;
+pub(crate) mod partials;
 mod reader;
 mod reading;
+mod selection;
 mod span;
 mod tape;
+pub(crate) mod words;
 
-pub use analyzer::{Analyzer, FormatError, Options, Summary};
+pub use analyzer::{Analyzer, FormatError, Summary};
 pub use hits::Hit;
 pub use measure::{Group, Measure};
+pub use options::Options;
 pub use reading::{Moment, Reading};
 
 /// Every model runs at this rate, whatever the rate of the input.
@@ -28,4 +36,9 @@ pub(crate) const RATE_HZ: f32 = RATE as f32;
 /// A duration in samples at [`RATE`].
 const fn samples(milliseconds: usize) -> usize {
     milliseconds * RATE / 1000
+}
+
+/// The frequency of each bin of a transform of `size`.
+fn bin_frequencies(size: usize) -> Vec<f32> {
+    (0..=size / 2).map(|bin| bin as f32 * RATE_HZ / size as f32).collect()
 }

@@ -2,29 +2,107 @@
 
 use std::ops::Range;
 
-use super::Reading;
 use super::attributes::hardness::HardnessReader;
+use super::attributes::warmth::WarmthReader;
+use super::attributes::{boominess, sharpness};
+use super::descriptors::envelope::EnvelopeReader;
+use super::descriptors::recurrence;
+use super::features::block_loudness::BlockLoudness;
+use super::features::onsets::Contours;
+use super::features::stft::Stft;
+use super::measure::Family;
+use super::selection::Selection;
 use super::span::Span;
 use super::tape::Tape;
+use super::{Measure, Reading, words};
 
 /// Holds the transforms and tables that readings need.
 pub struct Reader {
-    pub hardness: HardnessReader,
+    pub selection: Selection,
+    /// Takes a mean square on the tape to one of sound pressure, in units of 20 µPa.
+    pub calibration: f32,
+    stft: Stft,
+    loudness: BlockLoudness,
+    hardness: HardnessReader,
+    warmth: WarmthReader,
+    envelope: EnvelopeReader,
 }
 
 impl Reader {
-    pub fn new() -> Self {
-        Self { hardness: HardnessReader::new() }
+    pub fn new(selection: Selection, calibration: f32) -> Self {
+        Self {
+            selection,
+            calibration,
+            stft: Stft::new(),
+            loudness: BlockLoudness::new(),
+            hardness: HardnessReader::new(),
+            warmth: WarmthReader::new(),
+            envelope: EnvelopeReader::new(),
+        }
     }
 
     /// Reads `range` as the models would read it cut out into a file of its own.
     pub fn read(&mut self, tape: &Tape, range: Range<usize>) -> Reading {
         let mut reading = Reading::default();
-        if let Some(span) = Span::new(tape, range)
-            && let Some(features) = self.hardness.clip(&span)
-        {
-            features.write(&mut reading);
+        let Some(span) = Span::new(tape, range) else { return reading };
+        if let Some(mel) = &tape.mel {
+            let contours = Contours::of_clip(&span, mel.clip_strength(&span, &mut self.stft));
+            self.read_events(&span, &contours, &mut reading);
+        }
+        tape.spectrum.iter().for_each(|track| track.read(&span, &mut reading));
+        tape.harmonics.iter().for_each(|track| track.read(&span, &mut reading));
+        tape.timbre_track
+            .iter()
+            .for_each(|track| track.read(&span, self.calibration, &mut reading));
+        tape.stationary.iter().for_each(|track| {
+            track.read(&span, &self.loudness.zwicker, self.calibration, &mut reading)
+        });
+        if self.selection.has(Family::Recurrence) {
+            recurrence::read(&span, &mut reading);
+        }
+        if self.selection.has(Family::Words) {
+            words::estimate(&mut reading);
         }
         reading
+    }
+
+    /// The measures that rest on onsets, and those that share their loudness patterns.
+    fn read_events(&mut self, span: &Span, contours: &Contours, reading: &mut Reading) {
+        let tape = span.tape;
+        let led = contours.after_silence();
+        let events = led.events();
+        if let Some(track) = &tape.analytic {
+            self.envelope.read(span, track, &events, reading);
+        }
+        let Some(blocks) = tape.third_octaves.as_ref().map(|track| track.blocks(span.range()))
+        else {
+            return;
+        };
+        let Some(loudness) = self.loudness.average(blocks, span.gain) else { return };
+        if let Some(features) = self.hardness.clip(span, &led, &events, loudness.midband) {
+            features.write(reading);
+        }
+        if let Some((filtered, roughness)) = tape.filtered.as_ref().zip(tape.roughness.as_ref()) {
+            reading.set(Measure::Depth, filtered.depth.score(span, contours));
+            reading.set(Measure::Brightness, filtered.brightness.score(span));
+            reading.set(Measure::Roughness, roughness.score(span));
+            reading.set(Measure::Warmth, self.warmth.score(span, contours, &loudness));
+            reading.set(Measure::Sharpness, sharpness::score(&loudness));
+            reading.set(Measure::Boominess, boominess::score(&loudness));
+        }
+    }
+
+    /// The hardness of the one event that fills `range`, with the sound before it in place.
+    pub fn read_hit(
+        &mut self,
+        tape: &Tape,
+        range: Range<usize>,
+        onset_strength: f32,
+    ) -> Option<Reading> {
+        let mut reading = Reading::default();
+        self.hardness
+            .hit(&Span::new(tape, range)?, onset_strength, &self.loudness)?
+            .write(&mut reading);
+        Some(reading)
     }
 }

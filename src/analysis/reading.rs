@@ -2,34 +2,98 @@
 
 use std::fmt;
 
-use super::Measure;
+use super::{Group, Measure, words};
+use crate::dsp::stats;
+
+/// One value for each measure. NaN stands for none, which halves the size of a history.
+#[derive(Clone, Copy)]
+struct Values([f32; Measure::COUNT]);
+
+impl Values {
+    const NONE: Self = Self([f32::NAN; Measure::COUNT]);
+
+    fn get(&self, measure: Measure) -> Option<f32> {
+        Some(self.0[measure as usize]).filter(|value| value.is_finite())
+    }
+}
 
 /// What was measured over one span of sound. Every value is finite or absent.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Reading {
-    values: [Option<f32>; Measure::COUNT],
+    values: Values,
+    interquartile_ranges: Option<Box<Values>>,
 }
 
 impl Default for Reading {
     /// The reading of silence, in which every measure is absent.
     fn default() -> Self {
-        Self { values: [None; Measure::COUNT] }
+        Self { values: Values::NONE, interquartile_ranges: None }
     }
 }
 
 impl Reading {
-    /// `None` for silence, and for a measure that was not asked for or does not apply.
+    /// The value of a measure; for a descriptor, its median over the span.
+    ///
+    /// `None` for silence, and for a measure that was not computed or does not apply.
     pub fn get(&self, measure: Measure) -> Option<f32> {
-        self.values[measure as usize]
+        self.values.get(measure)
+    }
+
+    /// How much a descriptor varies over the span.
+    pub fn interquartile_range(&self, measure: Measure) -> Option<f32> {
+        self.interquartile_ranges.as_ref()?.get(measure)
+    }
+
+    /// Up to three words that stand out, strongest first. Weak and incomplete models are left out.
+    pub fn leading_words(&self) -> Vec<Measure> {
+        words::leading(self)
     }
 
     pub(crate) fn set(&mut self, measure: Measure, value: impl Into<Option<f32>>) {
-        self.values[measure as usize] = value.into().filter(|value| value.is_finite());
+        self.values.0[measure as usize] = value.into().unwrap_or(f32::NAN);
+    }
+
+    pub(crate) fn set_interquartile_range(&mut self, measure: Measure, range: f32) {
+        debug_assert_eq!(measure.group(), Group::Descriptors);
+        self.interquartile_ranges.get_or_insert_with(|| Box::new(Values::NONE)).0
+            [measure as usize] = range;
+    }
+
+    /// Sets the median and interquartile range of each of `measures` from its column of `rows`.
+    /// Values that are not finite are left out.
+    pub(crate) fn summarize<const N: usize>(
+        &mut self,
+        measures: [Measure; N],
+        rows: impl Iterator<Item = [f32; N]>,
+    ) {
+        let rows: Vec<_> = rows.collect();
+        for (index, measure) in measures.into_iter().enumerate() {
+            let mut column: Vec<f32> =
+                rows.iter().map(|row| row[index]).filter(|value| value.is_finite()).collect();
+            if let Some([lower, median, upper]) = stats::quantiles(&mut column, [0.25, 0.5, 0.75]) {
+                self.set(measure, median);
+                self.set_interquartile_range(measure, upper - lower);
+            }
+        }
+    }
+
+    /// A smaller copy, without the interquartile ranges.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn values_only(&self) -> Self {
+        Self { values: self.values, interquartile_ranges: None }
     }
 
     /// The measures that have a value.
     pub(crate) fn values(&self) -> impl Iterator<Item = (Measure, f32)> {
         Measure::ALL.iter().filter_map(|&measure| Some((measure, self.get(measure)?)))
+    }
+}
+
+impl PartialEq for Reading {
+    fn eq(&self, other: &Self) -> bool {
+        let both =
+            |reading: &Self, measure| (reading.get(measure), reading.interquartile_range(measure));
+        Measure::ALL.iter().all(|&measure| both(self, measure) == both(other, measure))
     }
 }
 

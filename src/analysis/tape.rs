@@ -3,13 +3,22 @@
 //! Positions on the tape are in samples at the analysis rate. Digital silence is recorded only for
 //! its first half second, so it costs nothing and does not dilute the integrated reading.
 
+use super::attributes::filtered::FilteredTrack;
+use super::attributes::roughness::RoughnessTrack;
+use super::descriptors::envelope::AnalyticTrack;
+use super::descriptors::harmonic::HarmonicTrack;
+use super::descriptors::spectrum::SpectrumTrack;
+use super::descriptors::timbre_track::TimbreTrack;
 use super::features::bandwidth::BandwidthTrack;
 use super::features::level::LevelTrack;
 use super::features::mel::MelTrack;
 use super::features::percussive::PercussiveTrack;
 use super::features::stft::Stft;
 use super::features::third_octave::{self, ThirdOctaveTrack};
+use super::loudness::StationaryTrack;
+use super::measure::Family::{self, Attributes, Envelope, Hardness};
 use super::samples;
+use super::selection::Selection;
 use crate::dsp::series::Series;
 
 /// The most that the tape holds: one integrated span, with the overlap before and after it.
@@ -19,13 +28,29 @@ const RECORDED_SILENCE: usize = samples(500);
 /// Input too short to hold one event is followed by this much silence.
 const SHORT_INPUT: (usize, usize) = (768, 8192);
 
+/// A streaming front end, together with the records that it has left.
+pub trait Track {
+    /// Takes in whatever is new in `audio`. `finished` comes once, when the audio has ended.
+    fn advance(&mut self, audio: &Series<f32>, finished: bool);
+
+    fn forget_before(&mut self, position: usize);
+}
+
+/// A track is absent if no selected measure needs it.
 pub struct Tape {
     pub audio: Series<f32>,
     pub levels: LevelTrack,
-    pub mel: MelTrack,
-    pub bandwidth: BandwidthTrack,
-    pub third_octaves: ThirdOctaveTrack,
-    pub percussive: PercussiveTrack,
+    pub mel: Option<MelTrack>,
+    pub percussive: Option<PercussiveTrack>,
+    pub bandwidth: Option<BandwidthTrack>,
+    pub third_octaves: Option<ThirdOctaveTrack>,
+    pub filtered: Option<FilteredTrack>,
+    pub roughness: Option<RoughnessTrack>,
+    pub spectrum: Option<SpectrumTrack>,
+    pub harmonics: Option<HarmonicTrack>,
+    pub analytic: Option<AnalyticTrack>,
+    pub timbre_track: Option<TimbreTrack>,
+    pub stationary: Option<StationaryTrack>,
     /// Positions at which input was lost.
     pub seams: Vec<usize>,
     stft: Stft,
@@ -34,14 +59,21 @@ pub struct Tape {
 }
 
 impl Tape {
-    pub fn new() -> Self {
+    pub fn new(selection: Selection) -> Self {
         Self {
             audio: Series::with_capacity(CAPACITY),
             levels: LevelTrack::new(),
-            mel: MelTrack::new(),
-            bandwidth: BandwidthTrack::new(),
-            third_octaves: ThirdOctaveTrack::new(),
-            percussive: PercussiveTrack::new(),
+            mel: selection.has_any(&[Hardness, Attributes, Envelope]).then(MelTrack::new),
+            percussive: selection.has(Hardness).then(PercussiveTrack::new),
+            bandwidth: selection.has(Hardness).then(BandwidthTrack::new),
+            third_octaves: selection.has_any(&[Hardness, Attributes]).then(ThirdOctaveTrack::new),
+            filtered: selection.has(Attributes).then(FilteredTrack::new),
+            roughness: selection.has(Attributes).then(RoughnessTrack::new),
+            spectrum: selection.has(Family::Spectrum).then(SpectrumTrack::new),
+            harmonics: selection.has(Family::Harmonic).then(HarmonicTrack::new),
+            analytic: selection.has(Envelope).then(AnalyticTrack::new),
+            timbre_track: selection.has(Family::TimbreTrack).then(TimbreTrack::new),
+            stationary: selection.has(Family::Loudness).then(StationaryTrack::new),
             seams: Vec::new(),
             stft: Stft::new(),
             silent_run: 0,
@@ -74,7 +106,15 @@ impl Tape {
             self.pad(SHORT_INPUT.1);
         }
         self.advance(true);
-        self.percussive.finish(&self.audio);
+        self.percussive.iter_mut().for_each(|track| track.finish(&self.audio));
+    }
+
+    pub fn forget_before(&mut self, position: usize) {
+        self.audio.forget_before(position);
+        self.seams.retain(|&seam| seam >= position);
+        self.mel.iter_mut().for_each(|track| track.forget_before(position));
+        self.percussive.iter_mut().for_each(|track| track.forget_before(position));
+        self.for_each_track(|track, _| track.forget_before(position));
     }
 
     fn pad(&mut self, count: usize) {
@@ -82,22 +122,32 @@ impl Tape {
     }
 
     fn advance(&mut self, finished: bool) {
-        self.levels.advance(&self.audio, finished);
-        self.bandwidth.advance(&self.audio);
-        self.third_octaves.advance(&self.audio, finished);
-        while let Some(frame) = self.stft.next_frame(&self.audio, finished) {
-            self.mel.push(frame.powers);
-            self.percussive.push(&frame, &self.audio);
+        self.for_each_track(|track, audio| track.advance(audio, finished));
+        while let Some(mel) = &mut self.mel
+            && let Some(frame) = self.stft.next_frame(&self.audio, finished)
+        {
+            mel.push(frame.powers);
+            self.percussive.iter_mut().for_each(|track| track.push(&frame, &self.audio));
         }
     }
 
-    pub fn forget_before(&mut self, position: usize) {
-        self.audio.forget_before(position);
-        self.levels.forget_before(position);
-        self.mel.forget_before(position);
-        self.bandwidth.forget_before(position);
-        self.third_octaves.forget_before(position);
-        self.percussive.forget_before(position);
-        self.seams.retain(|&seam| seam >= position);
+    /// Visits the tracks that work from the audio, rather than from the shared transform.
+    fn for_each_track(&mut self, mut visit: impl FnMut(&mut dyn Track, &Series<f32>)) {
+        fn any(track: &mut Option<impl Track>) -> Option<&mut dyn Track> {
+            track.as_mut().map(|track| track as &mut dyn Track)
+        }
+        let optional = [
+            any(&mut self.bandwidth),
+            any(&mut self.third_octaves),
+            any(&mut self.filtered),
+            any(&mut self.roughness),
+            any(&mut self.spectrum),
+            any(&mut self.harmonics),
+            any(&mut self.analytic),
+            any(&mut self.timbre_track),
+            any(&mut self.stationary),
+        ];
+        visit(&mut self.levels, &self.audio);
+        optional.into_iter().flatten().for_each(|track| visit(track, &self.audio));
     }
 }

@@ -8,8 +8,8 @@ use clap::ValueEnum;
 use rayon::prelude::*;
 
 use super::progress::Progress;
-use super::{Outcome, parse_measure};
-use crate::analysis::{Measure, Options};
+use super::{Outcome, parse_measure, parse_within};
+use crate::analysis::{Group, Measure, Options};
 use crate::io::report::table::printable;
 use crate::io::report::{self, FileReport, Report};
 use crate::io::{ReadError, analyze_with_progress, library};
@@ -27,9 +27,13 @@ pub struct Arguments {
     /// How to print the results
     #[arg(long, default_value = "table")]
     format: Format,
-    /// Measure only these groups
-    #[arg(long, value_delimiter = ',', value_name = "GROUP,...")]
+    /// Measure only these: hardness, attributes, descriptors, loudness, words, or any measure's id.
+    /// The costly fractal_dimension and correlogram are measured only when named
+    #[arg(long, value_delimiter = ',', value_name = "GROUP,...", value_parser = parse_only)]
     only: Vec<Only>,
+    /// The level in dB SPL of a full-scale sine, for sone and acum
+    #[arg(long, value_name = "DB", default_value_t = Options::FULL_SCALE_DB_SPL, value_parser = |text: &str| parse_within(text, 0.0..=160.0))]
+    full_scale: f32,
     /// Add short-term readings, ten a second
     #[arg(long)]
     timeline: bool,
@@ -48,14 +52,56 @@ enum Format {
     Csv,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Only {
-    /// Hardness and its six features
-    Hardness,
+#[derive(Clone)]
+struct Only(Vec<Measure>);
+
+fn parse_only(name: &str) -> Result<Only, String> {
+    let with_features = |attributes: Vec<Measure>| {
+        attributes.into_iter().chain(Group::HardnessFeatures.measures()).collect()
+    };
+    Ok(Only(match Group::ALL.iter().find(|group| group.id() == name) {
+        _ if name == "hardness" => with_features(vec![Measure::Hardness]),
+        Some(Group::Attributes) => with_features(Group::Attributes.measures().collect()),
+        Some(group) => group.measures().filter(|measure| !measure.is_costly()).collect(),
+        None => {
+            let groups: Vec<_> = Group::ALL.iter().map(|group| group.id()).collect();
+            vec![
+                parse_measure(name)
+                    .map_err(|error| format!("{error}; or a group: {}", groups.join(", ")))?,
+            ]
+        }
+    }))
+}
+
+impl Arguments {
+    fn measures(&self) -> Vec<Measure> {
+        let is_chosen = |measure: &Measure| match &self.only[..] {
+            _ if self.sort == Some(*measure) => true,
+            [] => !measure.is_costly(),
+            only => only.iter().any(|only| only.0.contains(measure)),
+        };
+        Measure::ALL.iter().copied().filter(is_chosen).collect()
+    }
+
+    /// What a table or a timeline has room for: the attributes, unless more was asked for.
+    fn brief_measures(&self) -> Vec<Measure> {
+        let mut measures = self.measures();
+        let has_depth = measures.contains(&Measure::Depth);
+        measures.retain(|&measure| match measure.group() {
+            _ if self.sort == Some(measure) => true,
+            Group::Attributes => true,
+            Group::HardnessFeatures => !has_depth,
+            _ => !self.only.is_empty(),
+        });
+        measures
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let options = Options::default().timeline(arguments.timeline);
+    let options = Options::default()
+        .measures(arguments.measures())
+        .timeline(arguments.timeline)
+        .full_scale_db_spl(arguments.full_scale);
     let mut files = analyze_all(&arguments.paths, &options);
     if let Some(measure) = arguments.sort {
         let direction = if arguments.reverse { 1.0 } else { -1.0 };
@@ -71,8 +117,16 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let all_read = files.iter().all(|file| file.error.is_none());
 
-    let report =
-        Report { measures: Measure::ALL.to_vec(), with_timeline: arguments.timeline, files };
+    let measures = if matches!(arguments.format, Format::Table) {
+        arguments.brief_measures()
+    } else {
+        arguments.measures()
+    };
+    let report = Report {
+        measures,
+        timeline: arguments.timeline.then(|| arguments.brief_measures()),
+        files,
+    };
     let out = BufWriter::new(io::stdout().lock());
     match arguments.format {
         Format::Table => report::table::write(&report, out),

@@ -50,3 +50,8 @@ fn parse_measure(id: &str) -> Result<Measure, String> {
         format!("there is no such measure; the choices are {}", ids.join(", "))
     })
 }
+
+fn parse_within(text: &str, range: std::ops::RangeInclusive<f32>) -> Result<f32, String> {
+    let number = text.parse().ok().filter(|number| range.contains(number));
+    number.ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
+}

@@ -29,6 +29,10 @@ impl Biquad {
         Self::normalized(map(numerator), map(denominator))
     }
 
+    pub fn low_pass(corner: f64, q: f64) -> Self {
+        Self::from_analog([1.0, 0.0, 0.0], [1.0, 1.0 / q, 1.0], corner)
+    }
+
     pub fn high_pass(corner: f64, q: f64) -> Self {
         Self::from_analog([0.0, 0.0, 1.0], [1.0, 1.0 / q, 1.0], corner)
     }
@@ -68,6 +72,12 @@ impl Biquad {
                 centre.atan() / PI,
             )
         })
+    }
+
+    pub fn power_gain(&self, frequency: f64) -> f64 {
+        let delay = Complex64::cis(-TAU * frequency);
+        (self.b[0] + delay * (self.b[1] + delay * self.b[2])).norm_sqr()
+            / (1.0 + delay * (self.a[0] + delay * self.a[1])).norm_sqr()
     }
 
     #[inline(always)]

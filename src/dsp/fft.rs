@@ -34,6 +34,21 @@ impl Fft {
         }
     }
 
+    /// Fills [`time`](Self::time) with `samples`, and then with zeros.
+    #[inline(always)]
+    pub fn load(&mut self, samples: impl ExactSizeIterator<Item = f32>) {
+        let len = samples.len().min(self.time.len());
+        self.time.iter_mut().zip(samples).for_each(|(place, sample)| *place = sample);
+        self.time[len..].fill(0.0);
+    }
+
+    /// Writes the magnitudes of `frame` under `window`, padded with zeros.
+    pub fn magnitudes_of(&mut self, frame: &[f32], window: &[f32], magnitudes: &mut [f32]) {
+        self.load(frame.iter().zip(window).map(|(sample, weight)| sample * weight));
+        self.forward();
+        self.magnitudes(magnitudes);
+    }
+
     pub fn forward(&mut self) {
         let done =
             self.forward.process_with_scratch(&mut self.time, &mut self.bins, &mut self.scratch);

@@ -2,8 +2,12 @@
 
 pub mod biquad;
 pub mod envelope;
+pub mod fast;
 pub mod fft;
+pub mod hilbert;
 pub mod median;
+pub mod peaks;
+pub mod periodogram;
 pub mod random;
 pub mod resample;
 pub mod series;

@@ -19,4 +19,9 @@ impl Random {
     pub fn between(&mut self, low: f32, high: f32) -> f32 {
         low + (high - low) * ((self.next_u64() >> 40) as f32 / (1 << 24) as f32)
     }
+
+    /// Uniform in the logarithm.
+    pub fn log_between(&mut self, low: f32, high: f32) -> f32 {
+        self.between(low.ln(), high.ln()).exp()
+    }
 }

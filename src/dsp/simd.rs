@@ -95,3 +95,20 @@ pub fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     sum_pairs(a, b, |a, b| a * b)
 }
+
+/// The index at which the running `total` of `values` reaches `goal`, or their length.
+#[inline(always)]
+pub fn reach(values: &[f32], mut goal: f32, total: impl Fn(&[f32]) -> f32) -> usize {
+    let mut index = 0;
+    for width in [2 * LANES, 1] {
+        for chunk in values[index..].chunks(width) {
+            let part = total(chunk);
+            if part >= goal {
+                break;
+            }
+            goal -= part;
+            index += chunk.len();
+        }
+    }
+    index
+}

@@ -18,6 +18,28 @@ pub fn hann(len: usize) -> Vec<f32> {
     cosine_sum(len, &[0.5, -0.5])
 }
 
+pub fn hamming(len: usize) -> Vec<f32> {
+    cosine_sum(len, &[0.54, -0.46])
+}
+
+pub fn blackman(len: usize) -> Vec<f32> {
+    cosine_sum(len, &[0.42, -0.5, 0.08])
+}
+
+/// Flat, with a cosine taper over an eighth at each end.
+pub fn quarter_tukey(len: usize) -> Vec<f32> {
+    let at = |index: usize| {
+        let progress = 8.0 * index.min(len - index) as f32 / len as f32;
+        if progress < 1.0 { 0.5 - 0.5 * (std::f32::consts::PI * progress).cos() } else { 1.0 }
+    };
+    (0..len).map(at).collect()
+}
+
+/// The energy of a sinusoid's lobe over its squared height, in a transform of `size`.
+pub fn noise_bandwidth(window: &[f32], size: usize) -> f32 {
+    size as f32 * super::simd::energy(window) / super::simd::sum(window).powi(2)
+}
+
 #[inline(always)]
 pub fn apply(window: &[f32], frame: &mut [f32]) {
     frame.iter_mut().zip(window).for_each(|(sample, weight)| *sample *= weight);

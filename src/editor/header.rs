@@ -9,9 +9,13 @@ use crate::engine::Health;
 
 pub const HEIGHT: f32 = 44.0;
 
-pub fn show(ui: &mut Ui, area: Rect, scene: &Scene) {
+pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     within(ui, area.shrink2(vec2(GAP + 4.0, 0.0)), Layout::left_to_right(Align::Center), |ui| {
         ui.label(RichText::new("MOHS").size(18.0).extra_letter_spacing(3.0));
+        ui.add_space(GAP);
+        super::views::TABS
+            .into_iter()
+            .for_each(|(view, name)| _ = ui.selectable_value(&mut scene.saved.view, view, name));
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if ui
                 .button("Reset")

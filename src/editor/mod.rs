@@ -15,6 +15,7 @@ pub use window::Window;
 
 use crate::engine::{Shared, Snapshot};
 use crate::plugin::params::Parameters;
+use crate::plugin::state::Saved;
 use widgets::layout::{GAP, cut_top};
 
 /// Frames come at this interval while there is sound, and at the second otherwise.
@@ -26,6 +27,9 @@ struct Scene<'a> {
     parameters: &'a Parameters,
     shared: &'a Shared,
     snapshot: Snapshot,
+    /// Changes to this are stored at the end of the frame.
+    saved: Saved,
+    shows_costly: bool,
 }
 
 struct Editor {
@@ -34,24 +38,31 @@ struct Editor {
 }
 
 impl Editor {
-    fn new(parameters: Arc<Parameters>, shared: Arc<Shared>) -> Self {
-        Self { parameters, shared }
+    fn new(parameters: Arc<Parameters>) -> Self {
+        Self { shared: parameters.store.shared.clone(), parameters }
     }
 
     fn show(&mut self, ui: &mut Ui) {
-        let scene = Scene {
+        let before = self.parameters.store.saved();
+        let mut scene = Scene {
             parameters: &self.parameters,
             shared: &self.shared,
             snapshot: self.shared.snapshot(),
+            saved: before.clone(),
+            shows_costly: before.history.is_costly(),
         };
         let mut area = ui.max_rect();
         ui.painter().rect_filled(area, 0, theme::BACKGROUND);
-        header::show(ui, cut_top(&mut area, header::HEIGHT), &scene);
-        views::hardness::show(
+        header::show(ui, cut_top(&mut area, header::HEIGHT), &mut scene);
+        views::show(
             ui,
             area.shrink2(egui::vec2(GAP, 0.0)).with_max_y(area.bottom() - GAP),
-            &scene,
+            &mut scene,
         );
+        self.shared.wants_costly.store(scene.shows_costly, Ordering::Relaxed);
+        if scene.saved != before {
+            self.parameters.store.edit(|saved| *saved = scene.saved);
+        }
 
         let has_sound = self.shared.input_peak.load(Ordering::Relaxed) > 0.0;
         ui.ctx().request_repaint_after(if has_sound {

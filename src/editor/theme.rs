@@ -8,6 +8,8 @@ pub const BACKGROUND: Color32 = Color32::from_rgb(15, 17, 21);
 pub const CARD: Color32 = Color32::from_rgb(25, 28, 35);
 /// Grid lines, and the empty part of a meter.
 pub const TRACK: Color32 = Color32::from_rgb(44, 49, 59);
+/// Laid over a chosen row.
+pub const SELECTED: Color32 = Color32::from_rgba_premultiplied(12, 13, 15, 14);
 pub const RAISED: Color32 = Color32::from_rgb(60, 67, 80);
 pub const TEXT: Color32 = Color32::from_rgb(236, 239, 244);
 pub const DIM: Color32 = Color32::from_rgb(156, 165, 179);
@@ -17,6 +19,8 @@ pub const WARNING: Color32 = Color32::from_rgb(240, 228, 66);
 
 pub const SMALL: FontId = FontId::proportional(11.5);
 pub const BODY: FontId = FontId::proportional(14.0);
+pub const MEDIUM: FontId = FontId::proportional(13.0);
+pub const LARGE: FontId = FontId::proportional(18.0);
 pub const VALUE: FontId = FontId::proportional(22.0);
 
 pub fn install(context: &Context) {
@@ -24,7 +28,7 @@ pub fn install(context: &Context) {
     context.all_styles_mut(|style| {
         style.text_styles.extend([
             (TextStyle::Body, BODY),
-            (TextStyle::Button, FontId::proportional(13.0)),
+            (TextStyle::Button, MEDIUM),
             (TextStyle::Small, SMALL),
         ]);
         style.spacing.button_padding = vec2(9.0, 4.0);

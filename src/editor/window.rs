@@ -22,7 +22,7 @@ use nice_plug_egui::{
 };
 
 use super::{Editor, theme};
-use crate::engine::Shared;
+
 use crate::plugin::params::Parameters;
 
 const SMALLEST: [f32; 2] = [720.0, 480.0];
@@ -32,14 +32,13 @@ const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 pub struct Window {
     parameters: Arc<Parameters>,
-    shared: Arc<Shared>,
     /// Physical pixels to a logical one, as last seen.
     scale: Arc<atomic_float::AtomicF64>,
 }
 
 impl Window {
-    pub fn new(parameters: Arc<Parameters>, shared: Arc<Shared>) -> Self {
-        Self { parameters, shared, scale: Arc::new(1.0.into()) }
+    pub fn new(parameters: Arc<Parameters>) -> Self {
+        Self { parameters, scale: Arc::new(1.0.into()) }
     }
 
     fn logical_size(&self) -> LogicalSize<f32> {
@@ -63,10 +62,7 @@ impl HostEditor for Window {
             .with_tile("Mohs")
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(POLL_INTERVAL);
-        let app = App {
-            editor: Editor::new(self.parameters.clone(), self.shared.clone()),
-            scale: self.scale.clone(),
-        };
+        let app = App { editor: Editor::new(self.parameters.clone()), scale: self.scale.clone() };
         let state = EguiEditorState::from_size(self.logical_size(), 1.0);
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, app)
             .ok_or("there is no editor")?;
@@ -116,8 +112,10 @@ impl NiceEguiApp for App {
 
     fn resized(&mut self, size: WindowSize) {
         self.scale.store(size.scale_factor, Ordering::Relaxed);
-        self.editor.parameters.store.saved().window =
-            [size.logical.width as f32, size.logical.height as f32];
+        self.editor
+            .parameters
+            .store
+            .edit(|saved| saved.window = [size.logical.width as f32, size.logical.height as f32]);
     }
 }
 

@@ -12,10 +12,13 @@ const MAX_HITS: usize = 2000;
 /// Hits are placed to the millisecond.
 const HIT_TICKS_PER_SECOND: f64 = 1000.0;
 
+/// By tick. The readings are boxed because the nodes of a map are often half empty.
+type Entries = BTreeMap<i64, Box<Reading>>;
+
 #[derive(Default)]
 pub struct History {
-    moments: BTreeMap<i64, Reading>,
-    hits: BTreeMap<i64, Reading>,
+    moments: Entries,
+    hits: Entries,
     now: f64,
 }
 
@@ -68,8 +71,8 @@ fn tick(seconds: f64, rate: f64) -> i64 {
 }
 
 /// A full history gives up whichever end is further from the new entry.
-fn insert(entries: &mut BTreeMap<i64, Reading>, tick: i64, reading: &Reading, limit: usize) {
-    entries.insert(tick, reading.clone());
+fn insert(entries: &mut Entries, tick: i64, reading: &Reading, limit: usize) {
+    entries.insert(tick, Box::new(reading.values_only()));
     if entries.len() > limit {
         let distance = |end: Option<(&i64, _)>| end.map(|(other, _)| other.abs_diff(tick));
         if distance(entries.first_key_value()) > distance(entries.last_key_value()) {
@@ -81,12 +84,12 @@ fn insert(entries: &mut BTreeMap<i64, Reading>, tick: i64, reading: &Reading, li
 }
 
 fn within(
-    entries: &BTreeMap<i64, Reading>,
+    entries: &Entries,
     seconds: RangeInclusive<f64>,
     rate: f64,
 ) -> impl DoubleEndedIterator<Item = (f64, &Reading)> {
     let first = tick(*seconds.start(), rate);
     entries
         .range(first..=tick(*seconds.end(), rate).max(first))
-        .map(move |(&tick, reading)| (tick as f64 / rate, reading))
+        .map(move |(&tick, reading)| (tick as f64 / rate, &**reading))
 }

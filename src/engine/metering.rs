@@ -4,14 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::ring::Block;
-use super::{Config, Shared, Snapshot, TICKS_PER_SECOND};
-use crate::analysis::{Analyzer, FormatError, Options, Reading};
+use super::spectrum::{self, LiveSpectrum};
+use super::{Config, Shared, Snapshot, TICKS_PER_SECOND, lock};
+use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
 use crate::dsp::simd;
 
 /// Seconds between short-term readings when only the history needs them.
 const UNWATCHED_INTERVAL: f64 = 0.5;
 /// Seconds between integrated readings, which cost up to ten short-term ones.
 const INTEGRATED_INTERVAL: f64 = 1.0;
+const SPECTRUM_INTERVAL: f64 = 0.03;
 /// The peak level falls by a factor of e in this many seconds.
 const PEAK_RELEASE: f64 = 0.3;
 
@@ -19,6 +21,7 @@ pub struct Metering {
     config: Config,
     shared: Arc<Shared>,
     analyzer: Analyzer,
+    spectrum: LiveSpectrum,
     snapshot: Snapshot,
     next_stamp: u64,
     /// Where the audio so far ends on the timeline, in seconds.
@@ -27,6 +30,7 @@ pub struct Metering {
     /// The analyzer's time at the last readings.
     short_term_time: f64,
     integrated_time: f64,
+    spectrum_time: f64,
 }
 
 impl Metering {
@@ -45,6 +49,8 @@ impl Metering {
             peak: 0.0,
             short_term_time: 0.0,
             integrated_time: 0.0,
+            spectrum_time: 0.0,
+            spectrum: LiveSpectrum::new(),
         })
     }
 
@@ -111,6 +117,7 @@ impl Metering {
             if is_watched { 1.0 / TICKS_PER_SECOND } else { UNWATCHED_INTERVAL },
         ) {
             self.short_term_time = now;
+            self.configure(is_watched);
             self.snapshot.short_term = self.analyzer.short_term();
             self.snapshot.channels_cancel = self.analyzer.channels_cancel();
             if is_running {
@@ -121,9 +128,30 @@ impl Metering {
             }
             has_news = true;
         }
+        if is_watched && is_due(self.spectrum_time, SPECTRUM_INTERVAL) {
+            self.spectrum_time = now;
+            let gain = 1.0 / self.config.channels as f32;
+            self.spectrum.update(
+                self.analyzer.recent_audio(spectrum::SIZE),
+                gain,
+                &mut self.snapshot.spectrum_db,
+            );
+            has_news = true;
+        }
         if has_news {
             self.shared.publish(&self.snapshot);
         }
+    }
+
+    fn configure(&mut self, is_watched: bool) {
+        let with_costly = is_watched && self.shared.wants_costly.load(Ordering::Relaxed);
+        let measures =
+            Measure::ALL.iter().copied().filter(|measure| with_costly || !measure.is_costly());
+        let full_scale = lock(&self.shared.full_scale_db_spl).unwrap_or(Options::FULL_SCALE_DB_SPL);
+        self.analyzer.configure(
+            &Options::default().measures(measures).full_scale_db_spl(full_scale),
+            self.config.channels,
+        );
     }
 
     fn read_integrated(&mut self) {
@@ -136,6 +164,7 @@ impl Metering {
         self.peak = 0.0;
         self.shared.input_peak.store(0.0, Ordering::Relaxed);
         self.snapshot.short_term = Reading::default();
+        self.snapshot.spectrum_db.clear();
         if self.integrated_time < self.analyzer.time() {
             self.read_integrated();
         }

@@ -8,6 +8,7 @@ mod history;
 mod metering;
 mod ring;
 mod shared;
+mod spectrum;
 mod worker;
 
 use std::io;
@@ -15,6 +16,8 @@ use std::sync::Arc;
 
 pub use history::{History, TICKS_PER_SECOND};
 pub use shared::{Health, Shared, Snapshot, lock};
+
+pub use spectrum::SPECTRUM_HZ;
 
 use metering::Metering;
 use worker::Worker;

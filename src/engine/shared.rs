@@ -18,6 +18,8 @@ pub struct Snapshot {
     pub hit: Reading,
     pub short_term: Reading,
     pub integrated: Reading,
+    /// Levels that are evenly spaced over [`SPECTRUM_HZ`](super::SPECTRUM_HZ), while an editor is open.
+    pub spectrum_db: Vec<f32>,
     pub channels_cancel: bool,
     /// Audio that the worker was too late to analyse, since the last reset.
     pub dropped_seconds: f64,
@@ -42,6 +44,10 @@ pub struct Shared {
     pub input_peak: AtomicF32,
     /// Whether an editor is open. Without one, readings that only it shows are skipped.
     pub is_watched: AtomicBool,
+    /// Whether that editor shows a costly measure.
+    pub wants_costly: AtomicBool,
+    /// The calibration, unless it is the default.
+    pub full_scale_db_spl: Mutex<Option<f32>>,
     reset_is_due: AtomicBool,
     #[cfg(test)]
     pub(super) fault: Mutex<Option<fn()>>,

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use crate::editor::Window;
-use crate::engine::{Config, Engine, Paused, Shared};
+use crate::engine::{Config, Engine, Paused};
 use params::Parameters;
 
 #[derive(Default)]
 pub struct Mohs {
     parameters: Arc<Parameters>,
-    shared: Arc<Shared>,
+
     engine: Option<Engine>,
     paused: Option<Paused>,
 }
@@ -44,7 +44,7 @@ impl Plugin for Mohs {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
-        Some(Window::new(self.parameters.clone(), self.shared.clone()))
+        Some(Window::new(self.parameters.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -65,7 +65,8 @@ impl Plugin for Mohs {
             offline: buffer.process_mode == ProcessMode::Offline,
         };
         // Without an engine, audio still passes.
-        self.engine = Engine::start(config, self.shared.clone(), self.paused.take()).ok();
+        self.engine =
+            Engine::start(config, self.parameters.store.shared.clone(), self.paused.take()).ok();
         true
     }
 

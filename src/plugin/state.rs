@@ -1,17 +1,29 @@
 //! What a project stores besides the parameters, and the check that stored state is sound.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, MutexGuard};
+use std::ops::RangeInclusive;
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use nice_plug::prelude::PluginState;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::lock;
+use crate::analysis::{Measure, Options};
+use crate::engine::{Shared, lock};
 
 const VERSION: u64 = 1;
 const FIELD: &str = "mohs";
 /// Carries the reason for a refusal from [`vet`], which has no instance, to [`Store::load`].
 const REFUSAL_FIELD: &str = "refused";
+
+pub const FULL_SCALE_DB_SPL: RangeInclusive<f32> = 40.0..=140.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum View {
+    Hardness,
+    Timbre,
+    Descriptors,
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -19,11 +31,23 @@ pub struct Saved {
     version: u64,
     /// The editor's width and height, in logical pixels.
     pub window: [f32; 2],
+    pub view: View,
+    /// The measure whose history is shown.
+    pub history: Measure,
+    pub descriptor_page: usize,
+    pub full_scale_db_spl: f32,
 }
 
 impl Default for Saved {
     fn default() -> Self {
-        Self { version: VERSION, window: [920.0, 600.0] }
+        Self {
+            version: VERSION,
+            window: [920.0, 600.0],
+            view: View::Hardness,
+            history: Measure::Brightness,
+            descriptor_page: 0,
+            full_scale_db_spl: Options::FULL_SCALE_DB_SPL,
+        }
     }
 }
 
@@ -53,13 +77,23 @@ pub fn vet(state: &mut PluginState) {
 
 #[derive(Default)]
 pub struct Store {
+    /// The worker's side, which follows what is saved.
+    pub shared: Arc<Shared>,
     saved: Mutex<Saved>,
     notice: Mutex<Option<String>>,
 }
 
 impl Store {
-    pub fn saved(&self) -> MutexGuard<'_, Saved> {
-        lock(&self.saved)
+    pub fn saved(&self) -> Saved {
+        lock(&self.saved).clone()
+    }
+
+    pub fn edit(&self, change: impl FnOnce(&mut Saved)) {
+        let mut saved = lock(&self.saved);
+        change(&mut saved);
+        *lock(&self.shared.full_scale_db_spl) = Some(
+            saved.full_scale_db_spl.clamp(*FULL_SCALE_DB_SPL.start(), *FULL_SCALE_DB_SPL.end()),
+        );
     }
 
     /// Something that the editor shows until it is dismissed.
@@ -68,12 +102,12 @@ impl Store {
     }
 
     pub fn save(&self) -> BTreeMap<String, String> {
-        serde_json::to_string(&*self.saved()).into_iter().map(|json| (FIELD.into(), json)).collect()
+        serde_json::to_string(&self.saved()).into_iter().map(|json| (FIELD.into(), json)).collect()
     }
 
     pub fn load(&self, fields: &BTreeMap<String, String>) {
         match Saved::parse(fields) {
-            Ok(saved) => *self.saved() = saved,
+            Ok(loaded) => self.edit(|saved| *saved = loaded),
             Err(cause) => {
                 let cause = fields.get(REFUSAL_FIELD).unwrap_or(&cause);
                 *self.notice() = Some(format!("The stored settings were not loaded: {cause}."));

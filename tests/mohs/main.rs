@@ -3,6 +3,7 @@
 mod analyzer;
 #[cfg(feature = "cli")]
 mod cli;
+mod descriptors;
 mod files;
 mod signals;
 

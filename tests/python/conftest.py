@@ -6,6 +6,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+MOHS = TARGET / "release" / "mohs"
 SHARED = Path(os.environ.get("MOHS_SHARED", ROOT.parent / "shared"))
 
 

@@ -16,19 +16,25 @@ pub fn run() -> Result<()> {
     let music = project::shared("data/music/vibe-ace.flac")?;
     let mut checks = Checks::default();
     checks.section("30 s of music on one core, as times the reference's speed");
-    let ours = best_of(|| {
-        project::output(
-            Command::new(&release.command)
-                .env("RAYON_NUM_THREADS", "1")
-                .args(["analyze", "--only", "hardness"])
-                .arg(&music),
-        )
-        .map(drop)
-    })?;
-    let theirs = reference_seconds(&music, "hardness")?;
-    checks.note("the reference, seconds", theirs);
-    checks.note("mohs, whole process, seconds", ours);
-    checks.at_least("hardness", theirs / ours, 20.0);
+    let attributes = "hardness,depth,brightness,roughness,warmth,sharpness,boominess";
+    for (group, models, goal) in [("hardness", "hardness", 20.0), ("attributes", attributes, 30.0)]
+    {
+        let ours = best_of(|| {
+            project::output(
+                Command::new(&release.command)
+                    .env("RAYON_NUM_THREADS", "1")
+                    .args(["analyze", "--only", group])
+                    .arg(&music),
+            )
+            .map(drop)
+        })?;
+        let theirs = reference_seconds(&music, models)?;
+        checks.at_least(
+            &format!("{group}: {ours:.3} s against {theirs:.1} s"),
+            theirs / ours,
+            goal,
+        );
+    }
     checks.finish()
 }
 

@@ -29,6 +29,8 @@ enum Task {
     Conformance,
     /// Measure speed beside the published models
     Bench,
+    /// Regenerate the population of tones among which words are ranked
+    Words,
     /// Take a picture of the editor in a CLAP host, with audio playing
     #[cfg(target_os = "linux")]
     Screenshot(screenshot::Arguments),
@@ -41,6 +43,10 @@ fn main() -> Result<()> {
         Task::BundleUniversal { arguments } => project::bundler("bundle-universal", arguments),
         Task::Conformance => conformance::run(),
         Task::Bench => bench::run(),
+        Task::Words => Ok(std::fs::write(
+            project::root().join("src/analysis/words/ranks.rs"),
+            mohs::internal::ranks_source(),
+        )?),
         #[cfg(target_os = "linux")]
         Task::Screenshot(arguments) => screenshot::run(&arguments),
     }

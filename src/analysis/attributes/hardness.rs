@@ -2,14 +2,14 @@
 
 use crate::analysis::features::attack::{Attack, AttackCentroid};
 use crate::analysis::features::bandwidth::{self, BandwidthMeter};
-use crate::analysis::features::level::{self, STEP};
-use crate::analysis::features::onsets::Contours;
-use crate::analysis::features::specific_loudness::{BarkWeighting, Zwicker};
-use crate::analysis::features::stft::{self, Stft};
+use crate::analysis::features::block_loudness::BlockLoudness;
+use crate::analysis::features::level::STEP;
+use crate::analysis::features::onsets::{Contours, LEAD};
 use crate::analysis::features::third_octave::{BLOCK, Block, Filterbank};
 use crate::analysis::span::Span;
 use crate::analysis::{Measure, RATE_HZ, Reading};
-use crate::dsp::stats::{self, Mean};
+use crate::dsp::stats::Mean;
+use std::ops::Range;
 
 /// Points for each decade of a feature.
 pub const COEFFICIENTS: [(Measure, f32); 6] = [
@@ -33,9 +33,7 @@ const MIDDLING: Features = Features {
     attack_seconds: 0.01,
 };
 
-const MIDBAND_STEPS: std::ops::Range<usize> = 70..140;
-/// The silence that the model puts before a sound, so that an attack in its first sample counts.
-const LEAD: usize = 4096;
+pub const MIDBAND_STEPS: Range<usize> = 70..140;
 
 // The model's own limits.
 const NARROW_BANDWIDTH_HZ: f32 = 512.0;
@@ -93,40 +91,34 @@ pub fn contributions(reading: &Reading) -> [(Measure, Option<f32>); 6] {
 }
 
 pub struct HardnessReader {
-    stft: Stft,
     bandwidth: BandwidthMeter,
     centroid: AttackCentroid,
     filterbank: Filterbank,
-    zwicker: Zwicker,
-    midband: BarkWeighting,
 }
 
 impl HardnessReader {
     pub fn new() -> Self {
         Self {
-            stft: Stft::new(),
             bandwidth: BandwidthMeter::new(),
             centroid: AttackCentroid::new(),
             filterbank: Filterbank::new(),
-            zwicker: Zwicker::new(),
-            midband: BarkWeighting::new(MIDBAND_STEPS),
         }
     }
 
-    /// The features of `span` as a sound of its own, averaged over its events.
-    pub fn clip(&mut self, span: &Span) -> Option<Features> {
-        let tape = span.tape;
-        let envelope = level::envelope(tape.levels.peaks(span.range()), span.peak, level::RELEASE);
-        let contours = Contours {
-            envelope: std::iter::repeat_n(0.0, LEAD / STEP).chain(envelope).collect(),
-            strength: [vec![0.0; LEAD / stft::HOP], tape.mel.clip_strength(span, &mut self.stft)]
-                .concat(),
-        };
-        let bandwidths = self.bandwidth.clip_contour(span);
+    /// The features of `span` as a sound of its own, averaged over its `events`. Those and the
+    /// `contours` start with [`LEAD`] samples of silence.
+    pub fn clip(
+        &mut self,
+        span: &Span,
+        contours: &Contours,
+        events: &[Range<usize>],
+        midband_level: f32,
+    ) -> Option<Features> {
+        let bandwidths = self.bandwidth.clip_contour(span, span.tape.bandwidth.as_ref()?);
         let audio = span.audio();
 
         let [mut bandwidth, mut centroid, mut strength, mut log_attack] = [Mean::default(); 4];
-        for event in contours.events(LEAD) {
+        for event in events.iter().cloned() {
             let silence = LEAD.saturating_sub(event.start);
             let [start, end] =
                 [event.start, event.end].map(|at| at.saturating_sub(LEAD).min(audio.len()));
@@ -155,16 +147,20 @@ impl HardnessReader {
         Some(Features {
             bandwidth_hz: bandwidth.get().unwrap_or(0.0),
             centroid_hz: centroid.get().unwrap_or(0.0),
-            midband_level: self
-                .midband_level(tape.third_octaves.blocks(span.range()), span.gain)?,
-            percussive_ratio: tape.percussive.ratio(span.range())?,
+            midband_level,
+            percussive_ratio: span.tape.percussive.as_ref()?.ratio(span.range())?,
             onset_strength: strength.get()?,
             attack_seconds: 10f32.powf(log_attack.get()?),
         })
     }
 
     /// The features of the one event that fills `span`, with the sound before it in place.
-    pub fn hit(&mut self, span: &Span, onset_strength: f32) -> Option<Features> {
+    pub fn hit(
+        &mut self,
+        span: &Span,
+        onset_strength: f32,
+        loudness: &BlockLoudness,
+    ) -> Option<Features> {
         let (tape, audio) = (span.tape, span.audio());
         let lead = if span.start == 0 { STEP } else { 0 };
         let envelope =
@@ -175,22 +171,16 @@ impl HardnessReader {
         let blocks: Vec<Block> =
             from_attack.chunks(BLOCK).map(|block| self.filterbank.measure(block)).collect();
         Some(Features {
-            bandwidth_hz: tape.bandwidth.widest_hz(span),
+            bandwidth_hz: tape.bandwidth.as_ref()?.widest_hz(span),
             centroid_hz: self
                 .centroid
                 .measure_hz(from_attack)
                 .or_else(|| self.centroid.measure_hz(audio))?,
-            midband_level: self.midband_level(&blocks, span.gain)?,
-            percussive_ratio: tape.percussive.ratio_now(span.range(), &tape.audio)?,
+            midband_level: loudness.average(&blocks, span.gain)?.midband,
+            percussive_ratio: tape.percussive.as_ref()?.ratio_now(span.range(), &tape.audio)?,
             onset_strength,
             attack_seconds: attack.seconds,
         })
-    }
-
-    fn midband_level(&self, blocks: &[Block], gain: f32) -> Option<f32> {
-        stats::weighted_mean(blocks.iter().map(|block| {
-            (self.midband.level(&self.zwicker.model_pattern(block, gain)), block.rms())
-        }))
     }
 }
 

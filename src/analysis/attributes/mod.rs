@@ -2,4 +2,11 @@
 //!
 //! Coefficients are those of the authors' own release, `timbral_models` 0.4.
 
+pub mod boominess;
+pub mod brightness;
+pub mod depth;
+pub mod filtered;
 pub mod hardness;
+pub mod roughness;
+pub mod sharpness;
+pub mod warmth;

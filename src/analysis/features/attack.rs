@@ -39,20 +39,21 @@ impl Attack {
             let mut samples = audio.iter().skip((step * STEP).saturating_sub(lead)).take(STEP);
             (step * STEP + samples.position(|sample| sample.abs() >= level).unwrap_or(0)) as f32
         });
-        let (start, end) = weakest_effort(&crossings);
+        let (from, to) = weakest_effort(&crossings);
+        let (start, end) = (crossings[from], crossings[to]);
         Self { start: start as usize, seconds: (end - start + 1.0).min(LONGEST as f32) / RATE_HZ }
     }
 }
 
-/// The crossings between which the rise is brisk.
-fn weakest_effort(crossings: &[f32; THRESHOLDS]) -> (f32, f32) {
+/// The indices of the crossings between which the rise is brisk.
+pub fn weakest_effort(crossings: &[f32; THRESHOLDS]) -> (usize, usize) {
     let last = THRESHOLDS - 1;
     let limit = EFFORT_LIMIT * (crossings[last] - crossings[0]) / last as f32;
     let effort = |index: usize| crossings[index + 1] - crossings[index];
     let first = (0..last).find(|&index| effort(index) <= limit).unwrap_or(0);
     let stall = (first..last).find(|&index| effort(index) >= limit).filter(|&index| index > first);
-    let (start, end) = (crossings[first], crossings[stall.unwrap_or(last - 1)]);
-    if start < end { (start, end) } else { (crossings[0], crossings[last]) }
+    let end = stall.unwrap_or(last - 1);
+    if crossings[first] < crossings[end] { (first, end) } else { (0, last) }
 }
 
 pub struct AttackCentroid {
@@ -77,8 +78,7 @@ impl AttackCentroid {
         let audio = &audio[..audio.len().min(CENTROID_WINDOW)];
         let size = audio.len().next_power_of_two();
         let fft = self.ffts.iter_mut().find(|fft| fft.time.len() == size)?;
-        fft.time[..audio.len()].copy_from_slice(audio);
-        fft.time[audio.len()..].fill(0.0);
+        fft.load(audio.iter().copied());
         fft.forward();
         fft.magnitudes(&mut self.magnitudes);
         let bin_hz = RATE_HZ / size as f32;

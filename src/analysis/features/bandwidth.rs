@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::analysis::span::Span;
-use crate::analysis::tape::CAPACITY;
+use crate::analysis::tape::{CAPACITY, Track};
 use crate::analysis::{RATE_HZ, samples};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;
@@ -72,32 +72,21 @@ impl BandwidthMeter {
     }
 
     /// Bandwidth in Hz at each hop of `span`, as if silence came before it.
-    pub fn clip_contour(&mut self, span: &Span) -> Vec<f32> {
+    pub fn clip_contour(&mut self, span: &Span, track: &BandwidthTrack) -> Vec<f32> {
         let (first, last) = (span.start / HOP, span.end / HOP + 1);
         // Frames that reach across the span's start are measured again without what came before.
         let inside = if span.start == 0 { 0 } else { last.min(first + SIZE / HOP) };
         let edge: Vec<Frame> = (first..inside)
             .map(|hop| self.frame(&span.tape.audio, hop * HOP, span.range()))
             .collect();
-        contour(edge.iter().chain(span.tape.bandwidth.frames.get(inside..last)), span.gain)
+        contour(edge.iter().chain(track.frames.get(inside..last)), span.gain)
     }
 }
 
 #[inline(always)]
 fn summarize(magnitudes: &[f32]) -> Frame {
     let total = simd::sum(magnitudes);
-    let mut missing = LOWER_EDGE_SHARE * total;
-    let mut lower_edge_bin = 0;
-    for width in [COARSE.1, 1] {
-        for chunk in magnitudes[lower_edge_bin..].chunks(width) {
-            let part = simd::sum(chunk);
-            if part >= missing {
-                break;
-            }
-            missing -= part;
-            lower_edge_bin += width;
-        }
-    }
+    let lower_edge_bin = simd::reach(magnitudes, LOWER_EDGE_SHARE * total, simd::sum);
 
     let (fine, coarse) = magnitudes.split_at(FINE.0 * FINE.1);
     let mut peaks = [0; GROUPS];
@@ -131,19 +120,21 @@ impl BandwidthTrack {
         Self { meter: BandwidthMeter::new(), frames: Series::with_capacity(CAPACITY / HOP) }
     }
 
-    pub fn advance(&mut self, audio: &Series<f32>) {
+    /// The widest that `span` gets, in Hz, with the sound before it in place.
+    pub fn widest_hz(&self, span: &Span) -> f32 {
+        simd::max(&contour(self.frames.get(span.start / HOP..span.end / HOP + 1).iter(), span.gain))
+    }
+}
+
+impl Track for BandwidthTrack {
+    fn advance(&mut self, audio: &Series<f32>, _: bool) {
         for hop in self.frames.end()..=audio.end() / HOP {
             self.frames.push(self.meter.frame(audio, hop * HOP, 0..audio.end()));
         }
     }
 
-    pub fn forget_before(&mut self, position: usize) {
+    fn forget_before(&mut self, position: usize) {
         self.frames.forget_before(position / HOP);
-    }
-
-    /// The widest that `span` gets, in Hz, with the sound before it in place.
-    pub fn widest_hz(&self, span: &Span) -> f32 {
-        simd::max(&contour(self.frames.get(span.start / HOP..span.end / HOP + 1).iter(), span.gain))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
-use crate::analysis::tape::CAPACITY;
+use crate::analysis::tape::{CAPACITY, Track};
 use crate::analysis::{RATE, samples};
 use crate::dsp::biquad::Biquad;
 use crate::dsp::series::Series;
@@ -42,26 +42,6 @@ impl LevelTrack {
         }
     }
 
-    pub fn advance(&mut self, audio: &Series<f32>, finished: bool) {
-        for step in unread(audio, self.peaks.end(), STEP, finished) {
-            self.peaks.push(simd::peak(step));
-        }
-        let [mut shelf, mut high_pass] = self.k_weighting;
-        for step in unread(audio, self.energies.end(), ENERGY_STEP, finished) {
-            let weighted =
-                step.iter().map(|&sample| high_pass.process(shelf.process(sample.into())));
-            self.energies.push(weighted.map(|sample| sample * sample).sum::<f64>() as f32);
-            shelf.flush();
-            high_pass.flush();
-        }
-        self.k_weighting = [shelf, high_pass];
-    }
-
-    pub fn forget_before(&mut self, position: usize) {
-        self.peaks.forget_before(position / STEP);
-        self.energies.forget_before(position / ENERGY_STEP);
-    }
-
     /// The peak of each [`STEP`] of `range`.
     pub fn peaks(&self, range: Range<usize>) -> &[f32] {
         self.peaks.get(range.start / STEP..range.end.div_ceil(STEP))
@@ -72,6 +52,12 @@ impl LevelTrack {
         let before = self.peaks(range.start.saturating_sub(HOLD + RELEASE)..range.start).len();
         let peaks = self.peaks(range.start - before * STEP..range.end);
         envelope(peaks, peak, RELEASE).skip(before).collect()
+    }
+
+    /// The summed K-weighted RMS of `range`, which grows with both its length and its level.
+    pub fn weight(&self, range: Range<usize>) -> f32 {
+        let steps = self.energies.get(range.start / ENERGY_STEP..range.end.div_ceil(ENERGY_STEP));
+        steps.chunks(GATING_HOP / ENERGY_STEP).map(|block| simd::sum(block).sqrt()).sum()
     }
 
     /// Gated loudness. A range shorter than one gating block is padded with silence.
@@ -89,6 +75,28 @@ impl LevelTrack {
         let absolute = ABSOLUTE_GATE * peak * peak;
         let gated = mean_above(absolute.max(RELATIVE_GATE * mean_above(absolute)?))?;
         Some(10.0 * gated.log10() - 0.691)
+    }
+}
+
+impl Track for LevelTrack {
+    fn advance(&mut self, audio: &Series<f32>, finished: bool) {
+        for step in unread(audio, self.peaks.end(), STEP, finished) {
+            self.peaks.push(simd::peak(step));
+        }
+        let [mut shelf, mut high_pass] = self.k_weighting;
+        for step in unread(audio, self.energies.end(), ENERGY_STEP, finished) {
+            let weighted =
+                step.iter().map(|&sample| high_pass.process(shelf.process(sample.into())));
+            self.energies.push(weighted.map(|sample| sample * sample).sum::<f64>() as f32);
+            shelf.flush();
+            high_pass.flush();
+        }
+        self.k_weighting = [shelf, high_pass];
+    }
+
+    fn forget_before(&mut self, position: usize) {
+        self.peaks.forget_before(position / STEP);
+        self.energies.forget_before(position / ENERGY_STEP);
     }
 }
 

@@ -1,9 +1,8 @@
 //! What the attribute models are built from.
-//!
-//! A `Track` is a streaming front end together with the records that it has left.
 
 pub mod attack;
 pub mod bandwidth;
+pub mod block_loudness;
 pub mod level;
 pub mod mel;
 pub mod onsets;

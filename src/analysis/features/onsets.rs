@@ -2,14 +2,19 @@
 
 use std::ops::Range;
 
-use super::level::STEP;
+use super::level::{self, STEP};
+use super::mel;
 use super::stft::HOP;
 use crate::analysis::samples;
+use crate::analysis::span::Span;
 use crate::dsp::{simd, stats};
 
 /// An event must rise by this share of the envelope's range. A smaller dip is passed over.
 pub const MIN_RISE: f32 = 0.1;
 pub const MIN_SEPARATION: usize = samples(100);
+/// The silence that the hardness model puts before a sound, so that an attack in its first sample
+/// counts. An onset this near the start moves to it.
+pub const LEAD: usize = 4096;
 const MIN_STRENGTH: f32 = 3.0;
 const LOOK_BACK: usize = samples(20) / STEP;
 const LONGEST_DIP: usize = samples(300) / STEP;
@@ -28,18 +33,43 @@ pub struct Contours {
 }
 
 impl Contours {
+    pub fn of_clip(span: &Span, strength: Vec<f32>) -> Self {
+        Self {
+            envelope: level::envelope(
+                span.tape.levels.peaks(span.range()),
+                span.peak,
+                level::RELEASE,
+            )
+            .collect(),
+            strength,
+        }
+    }
+
+    /// With [`LEAD`] samples of silence first.
+    pub fn after_silence(&self) -> Self {
+        Self {
+            envelope: [&[0.0; LEAD / STEP], &self.envelope[..]].concat(),
+            strength: [&[0.0; LEAD / HOP], &self.strength[..]].concat(),
+        }
+    }
+
+    /// With nothing known of what came before, so that the start is no onset.
+    pub fn abrupt(&self) -> Self {
+        let mut strength = self.strength.clone();
+        strength.iter_mut().take(mel::LAG).for_each(|strength| *strength = 0.0);
+        Self { envelope: self.envelope.clone(), strength }
+    }
+
     /// The sample ranges from each onset to the next. With one onset or none, all is one event.
-    ///
-    /// An onset in the first `lead_in` samples moves to the very start.
-    pub fn events(&self, lead_in: usize) -> Vec<Range<usize>> {
-        let mut onsets = self.onsets(lead_in);
+    pub fn events(&self) -> Vec<Range<usize>> {
+        let mut onsets = self.onsets(LEAD);
         if onsets.len() < 2 {
             onsets = vec![0];
         }
         between(&onsets, self.envelope.len() * STEP)
     }
 
-    /// Onsets in samples, in order.
+    /// Onsets in samples, in order. One in the first `lead_in` samples moves to the very start.
     pub fn onsets(&self, lead_in: usize) -> Vec<usize> {
         let min_rise = MIN_RISE * (simd::max(&self.envelope) - simd::min(&self.envelope));
         let mut feet: Vec<usize> = Vec::new();

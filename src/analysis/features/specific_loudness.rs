@@ -81,6 +81,11 @@ impl Zwicker {
         }
     }
 
+    /// The pattern of third-octave `powers`, which are in units of (20 µPa)².
+    pub fn standard_pattern(&self, powers: &[f32; BANDS]) -> Pattern {
+        spread(&self.core_loudness(powers))
+    }
+
     /// The pattern of `block` at `gain`, as the timbral models sample it: each value is the one
     /// just above its step, where the standard takes the one just below.
     pub fn model_pattern(&self, block: &Block, gain: f32) -> Pattern {

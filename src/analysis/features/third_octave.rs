@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::level::unread;
 use crate::analysis::RATE;
-use crate::analysis::tape::CAPACITY;
+use crate::analysis::tape::{CAPACITY, Track};
 use crate::dsp::biquad::{Biquad, NEGLIGIBLE};
 use crate::dsp::series::Series;
 use crate::dsp::simd;
@@ -131,18 +131,20 @@ impl ThirdOctaveTrack {
         Self { filterbank: Filterbank::new(), blocks: Series::with_capacity(CAPACITY / BLOCK) }
     }
 
-    pub fn advance(&mut self, audio: &Series<f32>, finished: bool) {
+    /// The finished blocks that begin in `range`.
+    pub fn blocks(&self, range: Range<usize>) -> &[Block] {
+        self.blocks.get(range.start.div_ceil(BLOCK)..range.end.div_ceil(BLOCK))
+    }
+}
+
+impl Track for ThirdOctaveTrack {
+    fn advance(&mut self, audio: &Series<f32>, finished: bool) {
         for block in unread(audio, self.blocks.end(), BLOCK, finished) {
             self.blocks.push(self.filterbank.measure(block));
         }
     }
 
-    pub fn forget_before(&mut self, position: usize) {
+    fn forget_before(&mut self, position: usize) {
         self.blocks.forget_before(position / BLOCK);
-    }
-
-    /// The finished blocks that begin in `range`.
-    pub fn blocks(&self, range: Range<usize>) -> &[Block] {
-        self.blocks.get(range.start.div_ceil(BLOCK)..range.end.div_ceil(BLOCK))
     }
 }

@@ -1,7 +1,10 @@
 //! The parts that views are made of.
 
+pub mod bar;
 pub mod contributions;
 pub mod gauge;
 pub mod history;
 pub mod layout;
 pub mod readout;
+pub mod scale;
+pub mod spectrum;

@@ -7,6 +7,7 @@ use crate::editor::theme;
 
 /// Meters close all but 1/e of the way to a new value in this many seconds.
 const GLIDE_SECONDS: f32 = 0.25;
+const STEADY_SECONDS: f64 = 0.4;
 pub const NO_READING: &str = "–";
 
 /// `value` with meter ballistics. `key` tells it from the others.
@@ -17,6 +18,21 @@ pub fn glide(ui: &Ui, key: impl egui::AsIdSalt, value: Option<f32>) -> Option<f3
         let shown = data.get_temp_mut_or(id, value);
         *shown = value.map(|value| shown.map_or(value, |shown| shown + share * (value - shown)));
         *shown
+    })
+}
+
+/// `value` as it was at the last of a few updates a second, so that its digits can be read.
+pub fn steady<T: Clone + Send + Sync + 'static>(ui: &Ui, key: impl egui::AsIdSalt, value: T) -> T {
+    let (id, tick) = (
+        ui.scope_id().with(("steady", key)),
+        (ui.input(|input| input.time) / STEADY_SECONDS) as u64,
+    );
+    ui.data_mut(|data| {
+        let held = data.get_temp_mut_or(id, (tick, value.clone()));
+        if held.0 != tick {
+            *held = (tick, value);
+        }
+        held.1.clone()
     })
 }
 

@@ -3,34 +3,46 @@
 use std::io::{self, Write};
 
 use super::Report;
+use crate::analysis::{Group, Measure, Reading};
 
 pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
-    let mut writer = csv::Writer::from_writer(out);
-    let time_column = |text: String| report.with_timeline.then_some(text);
-    let ids = report.measures.iter().map(|measure| measure.id().to_owned());
-    writer.write_record(
-        ["file".into()]
+    // A descriptor has a second column, for its interquartile range.
+    let both = |&measure: &Measure| {
+        [(measure, false)]
             .into_iter()
-            .chain(time_column("time".into()))
-            .chain(ids)
-            .chain(["error".into()]),
-    )?;
+            .chain((measure.group() == Group::Descriptors).then_some((measure, true)))
+    };
+    let columns: Vec<(Measure, bool)> = report.measures.iter().flat_map(both).collect();
+    let mut writer = csv::Writer::from_writer(out);
+    let mut write_row = |file: &str, time: String, cells: Vec<String>, error: &str| {
+        writer.write_record(
+            [as_text(file)]
+                .into_iter()
+                .chain(report.timeline.is_some().then_some(time))
+                .chain(cells)
+                .chain([as_text(error)]),
+        )
+    };
+    let names = columns.iter().map(|&(measure, is_range)| {
+        format!("{}{}", measure.id(), if is_range { "_iqr" } else { "" })
+    });
+    write_row("file", "time".into(), names.collect(), "error")?;
+    let cells = |reading: &Reading| {
+        let values = columns.iter().map(|&(measure, is_range)| {
+            if is_range { reading.interquartile_range(measure) } else { reading.get(measure) }
+        });
+        values.map(|value| value.map(|value| value.to_string()).unwrap_or_default()).collect()
+    };
     for file in &report.files {
-        let moments =
-            file.timeline.iter().map(|moment| (format!("{:.1}", moment.time), &moment.reading));
-        for (time, reading) in [(String::new(), &file.integrated)].into_iter().chain(moments) {
-            let values = report.measures.iter().map(|&measure| {
-                reading.get(measure).map(|value| value.to_string()).unwrap_or_default()
-            });
-            let error = as_text(file.error.as_deref().unwrap_or_default());
-            writer.write_record(
-                [as_text(&file.file)]
-                    .into_iter()
-                    .chain(time_column(time))
-                    .chain(values)
-                    .chain([error]),
-            )?;
-        }
+        write_row(
+            &file.file,
+            String::new(),
+            cells(&file.integrated),
+            file.error.as_deref().unwrap_or_default(),
+        )?;
+        file.timeline.iter().try_for_each(|moment| {
+            write_row(&file.file, format!("{:.1}", moment.time), cells(&moment.reading), "")
+        })?;
     }
     writer.flush()
 }

@@ -2,67 +2,97 @@
 
 use std::io::{self, Write};
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
 
 use super::{FileReport, Report};
 use crate::analysis::{Group, Measure, Moment, Reading};
 
 pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
-    let files: Vec<_> = report
-        .files
-        .iter()
-        .map(|file| Part(&report.measures, (file, report.with_timeline)))
-        .collect();
-    serde_json::to_writer_pretty(&mut out, &files)?;
-    writeln!(out)
+    serde_json::to_writer_pretty(
+        &mut out,
+        &report.files.iter().map(|file| File(report, file)).collect::<Vec<_>>(),
+    )?;
+    writeln!(out)?;
+    out.flush()
 }
 
-/// Something to write, and the measures to write of it.
-struct Part<'a, T>(&'a [Measure], T);
+struct File<'a>(&'a Report, &'a FileReport);
 
-fn write_groups<M: SerializeMap>(
-    map: &mut M,
-    measures: &[Measure],
-    reading: &Reading,
-) -> Result<(), M::Error> {
-    let mut groups = Group::ALL
-        .into_iter()
-        .filter(|&group| measures.iter().any(|measure| measure.group() == group));
-    groups.try_for_each(|group| map.serialize_entry(group.id(), &Part(measures, (group, reading))))
-}
-
-impl Serialize for Part<'_, (&FileReport, bool)> {
+impl Serialize for File<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let &Self(measures, (file, with_timeline)) = self;
+        let &Self(report, file) = self;
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("file", &file.file)?;
         map.serialize_entry("error", &file.error)?;
         map.serialize_entry("warnings", &file.warnings)?;
-        write_groups(&mut map, measures, &file.integrated)?;
-        if with_timeline {
+        write_groups(&mut map, &report.measures, &file.integrated)?;
+        if let Some(measures) = &report.timeline {
             map.serialize_entry(
                 "timeline",
-                &file.timeline.iter().map(|moment| Part(measures, moment)).collect::<Vec<_>>(),
+                &file.timeline.iter().map(|moment| Entry(measures, moment)).collect::<Vec<_>>(),
             )?;
         }
         map.end()
     }
 }
 
-impl Serialize for Part<'_, &Moment> {
+struct Entry<'a>(&'a [Measure], &'a Moment);
+
+impl Serialize for Entry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let &Self(measures, moment) = self;
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("time", &moment.time)?;
-        write_groups(&mut map, measures, &moment.reading)?;
+        map.serialize_entry("time", &self.1.time)?;
+        write_groups(&mut map, self.0, &self.1.reading)?;
         map.end()
     }
 }
 
-impl Serialize for Part<'_, (Group, &Reading)> {
+fn write_groups<M: SerializeMap>(
+    map: &mut M,
+    measures: &[Measure],
+    reading: &Reading,
+) -> Result<(), M::Error> {
+    for &group in Group::ALL {
+        let members: Vec<Measure> =
+            measures.iter().copied().filter(|measure| measure.group() == group).collect();
+        if !members.is_empty() {
+            map.serialize_entry(group.id(), &Members(&members, reading))?;
+        }
+        if !members.is_empty() && group == Group::Words {
+            map.serialize_entry(
+                "leading_words",
+                &reading.leading_words().into_iter().map(Measure::key).collect::<Vec<_>>(),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+pub struct Members<'a>(pub &'a [Measure], pub &'a Reading);
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Value {
+    Plain(f32),
+    Descriptor { median: f32, iqr: Option<f32> },
+    Word { score: f32, caveat: Option<&'static str> },
+}
+
+impl Serialize for Members<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let &Self(measures, (group, reading)) = self;
-        let members = measures.iter().filter(|measure| measure.group() == group);
-        serializer.collect_map(members.map(|&measure| (measure.id(), reading.get(measure))))
+        let &Self(measures, reading) = self;
+        let value = |measure: Measure, value: f32| match measure.group() {
+            Group::Descriptors => {
+                Value::Descriptor { median: value, iqr: reading.interquartile_range(measure) }
+            }
+            Group::Words => Value::Word { score: value, caveat: measure.caveat() },
+            _ => Value::Plain(value),
+        };
+        serializer.collect_map(
+            measures.iter().map(|&measure| {
+                (measure.key(), reading.get(measure).map(|read| value(measure, read)))
+            }),
+        )
     }
 }

@@ -9,7 +9,8 @@ use crate::analysis::{Measure, Moment, Reading, Summary};
 /// Results for several files, and the measures to show of them.
 pub struct Report {
     pub measures: Vec<Measure>,
-    pub with_timeline: bool,
+    /// The measures to show of each moment, if there is a timeline.
+    pub timeline: Option<Vec<Measure>>,
     pub files: Vec<FileReport>,
 }
 

@@ -2,12 +2,26 @@
 
 use std::io::{self, Write};
 
-use super::Report;
+use super::{FileReport, Report};
 use crate::analysis::{Group, Measure, Reading};
 
+/// With more measures than this, each gets a line instead of a column.
+const MAX_COLUMNS: usize = 12;
+
 pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
+    if report.measures.len() > MAX_COLUMNS && report.timeline.is_none() {
+        return report
+            .files
+            .iter()
+            .try_for_each(|file| write_list(&report.measures, file, &mut out));
+    }
     let row = |reading: &Reading, name: String| -> Vec<String> {
-        report.measures.iter().map(|&measure| cell(measure, reading)).chain([name]).collect()
+        report
+            .measures
+            .iter()
+            .map(|&measure| cell(measure, reading.get(measure)))
+            .chain([name])
+            .collect()
     };
     let mut rows = vec![
         report
@@ -18,8 +32,7 @@ pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
             .collect(),
     ];
     for file in &report.files {
-        let note = file.error.as_ref().map(|error| format!("  ({error})")).unwrap_or_default();
-        rows.push(row(&file.integrated, printable(&file.file) + &note));
+        rows.push(row(&file.integrated, title(file)));
         rows.extend(
             file.timeline
                 .iter()
@@ -29,9 +42,40 @@ pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
     write_columns(&rows, &mut out)
 }
 
-fn cell(measure: Measure, reading: &Reading) -> String {
-    let decimals = if measure.group() == Group::Attributes { 1 } else { 2 };
-    reading.get(measure).map_or("-".into(), |value| format!("{value:.decimals$}"))
+fn write_list(measures: &[Measure], file: &FileReport, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{}", title(file))?;
+    let row = |&measure: &Measure| {
+        let range = file
+            .integrated
+            .interquartile_range(measure)
+            .map(|range| format!("IQR {}", measure.format(range)));
+        let note =
+            range.or(measure.caveat().map(|caveat| format!("{caveat} model"))).unwrap_or_default();
+        vec![
+            measure.id().into(),
+            cell(measure, file.integrated.get(measure)),
+            format!("{:<9} {note}", measure.unit()).trim_end().into(),
+        ]
+    };
+    write_columns(
+        &measures.iter().filter(|_| file.error.is_none()).map(row).collect::<Vec<_>>(),
+        out,
+    )
+}
+
+/// The file's name, with its error or its leading words.
+fn title(file: &FileReport) -> String {
+    let words: Vec<_> = file.integrated.leading_words().into_iter().map(Measure::key).collect();
+    let note = file.error.clone().or((!words.is_empty()).then(|| words.join(", ")));
+    printable(&file.file) + &note.map(|note| format!("  ({note})")).unwrap_or_default()
+}
+
+pub fn cell(measure: Measure, value: Option<f32>) -> String {
+    match value {
+        Some(value) if measure.group() == Group::HardnessFeatures => format!("{value:.2}"),
+        Some(value) => measure.format(value),
+        None => "-".into(),
+    }
 }
 
 /// Every column but the last is aligned to the right.

@@ -14,8 +14,11 @@ pub fn check(checks: &mut Checks) -> Result<()> {
         .par_iter()
         .map(|row| recording(&row["file"]))
         .collect::<Result<Vec<_>>>()?;
-    let hardness =
-        |audio: &Audio| Ok(analyze(audio, Options::default())?.integrated.get(Measure::Hardness));
+    let hardness = |audio: &Audio| {
+        Ok(analyze(audio, Options::default().measures([Measure::Hardness]))?
+            .integrated
+            .get(Measure::Hardness))
+    };
     let plain = sounds
         .par_iter()
         .map(|audio| hardness(audio)?.context("no reading"))
@@ -47,7 +50,11 @@ pub fn check(checks: &mut Checks) -> Result<()> {
         );
     }
     let in_small_blocks = |audio: &Audio| {
-        let mut analyzer = Analyzer::new(audio.sample_rate, audio.channels, Options::default())?;
+        let mut analyzer = Analyzer::new(
+            audio.sample_rate,
+            audio.channels,
+            Options::default().measures([Measure::Hardness]),
+        )?;
         audio.samples.chunks(37 * audio.channels).for_each(|block| analyzer.push(block));
         Ok(analyzer.finish().integrated.get(Measure::Hardness))
     };

@@ -3,6 +3,7 @@
 mod attributes;
 mod formats;
 mod invariance;
+mod standards;
 
 use std::collections::HashMap;
 
@@ -15,6 +16,7 @@ pub fn run() -> Result<()> {
     let mut checks = Checks::default();
     attributes::check(&mut checks)?;
     invariance::check(&mut checks)?;
+    standards::check(&mut checks)?;
     formats::check(&mut checks)?;
     checks.finish()
 }

@@ -1,0 +1,100 @@
+//! Warmth (Pearce, Safavi, Brookes, Mason, Wang and Plumbley 2019): a strong low fundamental, with
+//! an evenly falling spectrum above it.
+
+use std::ops::Range;
+
+use crate::analysis::features::block_loudness::Averages;
+use crate::analysis::features::onsets::Contours;
+use crate::analysis::span::Span;
+use crate::analysis::{RATE_HZ, bin_frequencies};
+use crate::dsp::periodogram::Periodogram;
+use crate::dsp::simd::{self, vectorized};
+use crate::dsp::stats::{self, Mean};
+use crate::dsp::{fast, peaks, window};
+
+const CENTROID: f32 = -4.46426;
+const HIGH_LEVEL: f32 = -0.088_193_2;
+const WARM_LEVEL: f32 = 0.291_565;
+const STRAIGHTNESS: f32 = 17.2747;
+const WARM_SHARE: f32 = 8.40334;
+const INTERCEPT: f32 = 45.2121;
+
+pub const HIGH_STEPS: Range<usize> = 80..240;
+pub const WARM_STEPS: Range<usize> = 10..40;
+pub const WARM_BELOW_HZ: f32 = 260.0;
+const SIZE: usize = 8192;
+const HOP: usize = SIZE - SIZE / 8;
+const BIN_HZ: f32 = RATE_HZ / SIZE as f32;
+const PEAK_CONTRAST: f32 = 0.2;
+/// The line is fitted from this multiple of the fundamental, or from the frequency if that is lower.
+const OVERTONES_FROM: (f32, f32) = (3.5, 12_000.0);
+
+pub fn formula(centroid_hz: f32, loudness: &Averages, straightness: f32, warm_share: f32) -> f32 {
+    CENTROID * centroid_hz.log10()
+        + HIGH_LEVEL * loudness.highs
+        + WARM_LEVEL * loudness.warm_region
+        + STRAIGHTNESS * straightness
+        + WARM_SHARE * warm_share
+        + INTERCEPT
+}
+
+pub struct WarmthReader {
+    periodogram: Periodogram,
+    frequencies: Vec<f32>,
+    log_frequencies: Vec<f32>,
+}
+
+impl WarmthReader {
+    pub fn new() -> Self {
+        let frequencies = bin_frequencies(SIZE);
+        Self {
+            periodogram: Periodogram::new(SIZE, window::quarter_tukey),
+            log_frequencies: frequencies.iter().map(|hz| hz.log2()).collect(),
+            frequencies,
+        }
+    }
+
+    pub fn score(&mut self, span: &Span, contours: &Contours, loudness: &Averages) -> Option<f32> {
+        let audio = span.audio();
+        let [mut centroid, mut straightness, mut warm_share] = [Mean::default(); 3];
+        for event in contours.abrupt().events() {
+            let event = &audio[event.start.min(audio.len())..event.end.min(audio.len())];
+            let mut spectrum = vec![0.0; self.frequencies.len()];
+            for frame in event.windows(event.len().clamp(1, SIZE)).step_by(HOP) {
+                spectrum
+                    .iter_mut()
+                    .zip(self.periodogram.spectrum(frame))
+                    .for_each(|(sum, power)| *sum += power);
+            }
+            let (total, top) = (simd::sum(&spectrum), simd::max(&spectrum));
+            let Some(lowest) = peaks::contrasting(&spectrum, PEAK_CONTRAST * top)
+                .first()
+                .copied()
+                .filter(|_| top > 0.0)
+            else {
+                continue;
+            };
+            let fundamental_hz = peaks::refine(&spectrum, lowest.index).0 * BIN_HZ;
+            let bin_above = |hz: f32| (hz / BIN_HZ) as usize + 1;
+
+            centroid.add(simd::dot(&spectrum, &self.frequencies) / total, 1.0);
+            let warm = spectrum
+                .get(lowest.index..bin_above(WARM_BELOW_HZ))
+                .filter(|_| fundamental_hz < WARM_BELOW_HZ);
+            warm_share.add(
+                warm.map_or(0.0, simd::sum) / total,
+                (simd::energy(event) / event.len() as f32).sqrt(),
+            );
+            let first = bin_above((OVERTONES_FROM.0 * fundamental_hz).min(OVERTONES_FROM.1));
+            vectorized(
+                #[inline(always)]
+                || spectrum.iter_mut().for_each(|power| *power = fast::log2(*power / top + 1e-30)),
+            );
+            straightness.add(
+                stats::correlation(&self.log_frequencies[first..], &spectrum[first..]).powi(2),
+                1.0,
+            );
+        }
+        Some(formula(centroid.get()?, loudness, straightness.get()?, warm_share.get()?))
+    }
+}

@@ -1,0 +1,24 @@
+//! Audio descriptors: one value a frame or an event, summarised by median and interquartile range.
+
+pub mod envelope;
+pub mod harmonic;
+pub mod recurrence;
+pub mod shape;
+pub mod spectrum;
+pub mod timbre_track;
+
+use crate::dsp::stats;
+
+/// Frames further than this under the loudest of a span, -60 dB, are left out of its statistics.
+pub const AUDIBLE_POWER: f32 = 1e-6;
+
+/// The descriptors of one frame. NaN marks one that does not apply.
+struct Frame<const N: usize> {
+    power: f32,
+    values: [f32; N],
+}
+
+fn audible<const N: usize>(frames: &[Frame<N>]) -> impl Iterator<Item = &Frame<N>> + Clone {
+    let gate = AUDIBLE_POWER * stats::max(frames.iter().map(|frame| frame.power)).unwrap_or(0.0);
+    frames.iter().filter(move |frame| frame.power > gate)
+}

@@ -1,0 +1,73 @@
+//! Everything that the models take from specific loudness, in one pass over a span's blocks.
+
+use super::specific_loudness::{BarkWeighting, Pattern, Zwicker};
+use super::third_octave::Block;
+use crate::analysis::attributes::boominess::BoomingIndex;
+use crate::analysis::attributes::{boominess, hardness, sharpness, warmth};
+use crate::dsp::stats::Mean;
+
+/// Averages over blocks, each with the weights that its model gives them.
+pub struct Averages {
+    pub midband: f32,
+    pub highs: f32,
+    pub warm_region: f32,
+    pub lows: f32,
+    pub sharpness_acum: f32,
+    pub booming_index: f32,
+}
+
+pub struct BlockLoudness {
+    pub zwicker: Zwicker,
+    weightings: [BarkWeighting; 4],
+    sharpness_weights: Pattern,
+    booming: BoomingIndex,
+}
+
+impl BlockLoudness {
+    pub fn new() -> Self {
+        Self {
+            zwicker: Zwicker::new(),
+            weightings: [
+                hardness::MIDBAND_STEPS,
+                warmth::HIGH_STEPS,
+                warmth::WARM_STEPS,
+                boominess::LOW_STEPS,
+            ]
+            .map(BarkWeighting::new),
+            sharpness_weights: sharpness::weights(sharpness::fastl_emphasis),
+            booming: BoomingIndex::new(),
+        }
+    }
+
+    /// `None` if the blocks are silent.
+    pub fn average(&self, blocks: &[Block], gain: f32) -> Option<Averages> {
+        let mut means = [Mean::default(); 6];
+        for block in blocks {
+            let pattern = self.zwicker.model_pattern(block, gain);
+            let [midband, highs, warm_region, lows] =
+                self.weightings.each_ref().map(|weighting| weighting.level(&pattern));
+            let values = [
+                (midband, block.rms()),
+                (highs, block.rms()),
+                (warm_region, 1.0),
+                (lows, 1.0),
+                (sharpness::acum(&pattern, &self.sharpness_weights).unwrap_or(0.0), block.power),
+                (self.booming.of(&pattern), block.power),
+            ];
+            means
+                .iter_mut()
+                .zip(values)
+                .for_each(|(mean, (value, weight))| mean.add(value, weight));
+        }
+        let [midband, highs, warm_region, lows, sharpness_acum, booming_index] =
+            means.map(|mean| mean.get());
+        Some(Averages {
+            midband: midband?,
+            highs: highs?,
+            warm_region: warm_region?,
+            lows: lows?,
+            sharpness_acum: sharpness_acum?,
+            booming_index: booming_index?,
+        })
+    }
+}

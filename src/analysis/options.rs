@@ -1,0 +1,53 @@
+//! What an analyzer is asked to do.
+
+use super::Measure;
+use super::selection::Selection;
+
+/// What an [`Analyzer`](super::Analyzer) does.
+///
+/// By default it computes every measure that is not [costly](Measure::is_costly).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Options {
+    pub(super) selection: Selection,
+    pub(super) timeline: bool,
+    pub(super) hits: bool,
+    pub(super) full_scale_db_spl: f32,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            selection: Selection::of(Measure::usual()),
+            timeline: false,
+            hits: false,
+            full_scale_db_spl: Self::FULL_SCALE_DB_SPL,
+        }
+    }
+}
+
+impl Options {
+    /// The calibration of ISO 532-1's test signals.
+    pub(crate) const FULL_SCALE_DB_SPL: f32 = 100.0;
+
+    /// Computes only these measures, and those that come with them at no cost.
+    pub fn measures(self, measures: impl IntoIterator<Item = Measure>) -> Self {
+        Self { selection: Selection::of(measures), ..self }
+    }
+
+    /// Whether to collect ten short-term readings a second for
+    /// [`take_timeline`](super::Analyzer::take_timeline).
+    pub fn timeline(self, timeline: bool) -> Self {
+        Self { timeline, ..self }
+    }
+
+    /// Whether to collect the hardness of each hit for [`take_hits`](super::Analyzer::take_hits).
+    pub fn hits(self, hits: bool) -> Self {
+        Self { hits, ..self }
+    }
+
+    /// The sound pressure level that a full-scale sine in every channel stands for; 100 dB unless
+    /// set. It affects only the measures in sone, acum and dB SPL.
+    pub fn full_scale_db_spl(self, full_scale_db_spl: f32) -> Self {
+        Self { full_scale_db_spl, ..self }
+    }
+}

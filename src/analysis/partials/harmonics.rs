@@ -1,0 +1,169 @@
+//! A frame's first 20 harmonics, and their descriptors (Kazazis 2014, section 2.3).
+
+use super::pitch;
+use super::sinusoids::Sinusoid;
+use crate::analysis::Measure;
+use crate::analysis::descriptors::shape::{self, Moments};
+use crate::dsp::{simd, stats};
+
+pub const COUNT: usize = 20;
+/// A harmonic is sought this share of the fundamental each side of where it is expected.
+const SEARCH_WIDTH: f32 = 0.3;
+/// Shares of the strongest peak. A harmonic of the first steers the search for the next, and the
+/// lowest of the second gives the fundamental.
+const STEERING: f32 = 0.02;
+const FIRM: f32 = 0.1;
+/// Caps the odd-to-even ratio of a tone with no even harmonics.
+const MAX_ODD_EVEN: f32 = 1e6;
+
+/// A pitched frame has this share of its power in sinusoids that are near their harmonics.
+/// It is less for a high note, whose few harmonics seldom catch power by chance.
+const MIN_HARMONIC_SHARE: [(f32, f32); 2] = [(600.0, 0.75), (1400.0, 0.45)];
+/// The strings of one note beat, and split a harmonic into peaks within this ratio.
+const UNISON: f32 = 0.015;
+/// A harmonic that is not firm must be this many times the mean of the peaks around it.
+const ABOVE_NOISE: f32 = 3.5;
+/// And this share of its amplitude in the first three. The common root of a chord has none.
+const MIN_ROOT_SHARE: f32 = 0.03;
+
+/// A weight on power that plays down the bass, which would otherwise make any mix a bass note.
+pub fn audibility(hz: f32) -> f32 {
+    const CORNER_HZ: f32 = 400.0;
+    hz * hz / (hz * hz + CORNER_HZ * CORNER_HZ)
+}
+
+/// Why a frame has no harmonics.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Unpitched {
+    Noisy,
+    /// It is made of sinusoids, but not of one series.
+    Polyphonic,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Harmonics {
+    pub f0_hz: f32,
+    /// Fewer than [`COUNT`] if the rest would be above the highest frequency.
+    pub count: usize,
+    /// A missing harmonic is at its ideal frequency, with no amplitude.
+    pub hz: [f32; COUNT],
+    pub amplitudes: [f32; COUNT],
+}
+
+impl Harmonics {
+    /// `power` is that of the whole frame weighted by [`audibility`], on a scale where a sinusoid's
+    /// is its squared amplitude.
+    pub fn find(
+        sinusoids: &[Sinusoid],
+        power: f32,
+        highest_hz: f32,
+        before_hz: Option<f32>,
+    ) -> Result<Self, Unpitched> {
+        let estimate = pitch::estimate_hz(sinusoids, before_hz).ok_or(Unpitched::Noisy)?;
+        let strongest =
+            stats::max(sinusoids.iter().map(|sinusoid| sinusoid.amplitude)).unwrap_or(0.0);
+        let mut harmonics =
+            Self { count: ((highest_hz / estimate) as usize).clamp(1, COUNT), ..Self::default() };
+        // Each harmonic sets where the next is expected, which follows a stiff string's stretch.
+        let (mut spacing, mut harmonic_power, mut f0_hz, mut rest) =
+            (estimate, 0.0, None, sinusoids);
+        for number in 1.. {
+            let (expected, width) = (spacing * number as f32, SEARCH_WIDTH * estimate);
+            rest = &rest[rest.iter().take_while(|peak| peak.hz < expected - width).count()..];
+            if rest.is_empty() {
+                break;
+            }
+            let near = rest.iter().take_while(|peak| peak.hz < expected + width);
+            let Some(peak) = near.clone().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude)) else {
+                continue;
+            };
+            let is_unison = |other: &&Sinusoid| {
+                (other.hz - peak.hz).abs() < UNISON * peak.hz.min(2.0 * estimate)
+            };
+            let noise = stats::mean(
+                near.clone().filter(|other| !is_unison(other)).map(|other| other.amplitude),
+            );
+            let is_firm = peak.amplitude > FIRM * strongest;
+            if !is_firm && noise.is_some_and(|noise| peak.amplitude < ABOVE_NOISE * noise) {
+                continue;
+            }
+            let power: f32 = near.filter(is_unison).map(|string| string.amplitude.powi(2)).sum();
+            harmonic_power +=
+                power * audibility(peak.hz) * (1.0 - ((peak.hz - expected) / width).powi(2));
+            if is_firm
+                || (f0_hz.is_some()
+                    && peak.amplitude > STEERING * strongest
+                    && (peak.hz - expected).abs() < width / 2.0)
+            {
+                spacing = peak.hz / number as f32;
+                f0_hz.get_or_insert(spacing);
+            }
+            if number <= harmonics.count {
+                (harmonics.hz[number - 1], harmonics.amplitudes[number - 1]) =
+                    (peak.hz, peak.amplitude);
+            }
+        }
+        harmonics.f0_hz = f0_hz.unwrap_or(estimate);
+        for index in (0..COUNT).filter(|&index| harmonics.amplitudes[index] == 0.0) {
+            harmonics.hz[index] = harmonics.f0_hz * (index + 1) as f32;
+        }
+        let has_root = simd::sum(&harmonics.amplitudes[..3])
+            > MIN_ROOT_SHARE * simd::sum(&harmonics.amplitudes);
+        let [(low_hz, low_share), (high_hz, high_share)] = MIN_HARMONIC_SHARE;
+        let min_share = low_share
+            + (high_share - low_share) * ((estimate - low_hz) / (high_hz - low_hz)).clamp(0.0, 1.0);
+        if has_root && harmonic_power > min_share * power {
+            return Ok(harmonics);
+        }
+        let firm_count =
+            sinusoids.iter().filter(|sinusoid| sinusoid.amplitude > FIRM * strongest).count();
+        Err(if firm_count < 3 * COUNT { Unpitched::Polyphonic } else { Unpitched::Noisy })
+    }
+
+    /// One descriptor of the frame by itself; NaN for any other measure, or if it does not apply.
+    pub fn descriptor(&self, measure: Measure) -> f32 {
+        let (hz, amplitudes) = (&self.hz[..self.count], &self.amplitudes[..self.count]);
+        let share = |harmonics: std::ops::Range<usize>| {
+            simd::sum(&self.amplitudes[harmonics]) / simd::sum(amplitudes)
+        };
+        match measure {
+            Measure::F0 => self.f0_hz,
+            Measure::Inharmonicity => {
+                let miss = |index: usize| {
+                    (hz[index] - self.f0_hz * (index + 1) as f32).abs() * amplitudes[index].powi(2)
+                };
+                2.0 / self.f0_hz * (0..self.count).map(miss).sum::<f32>() / simd::energy(amplitudes)
+            }
+            Measure::Tristimulus1 => share(0..1),
+            Measure::Tristimulus2 => share(1..4),
+            Measure::Tristimulus3 => share(4..COUNT),
+            Measure::OddEven => {
+                let energy = |first: usize| {
+                    amplitudes
+                        .iter()
+                        .skip(first)
+                        .step_by(2)
+                        .map(|amplitude| amplitude * amplitude)
+                        .sum::<f32>()
+                };
+                (energy(0) / energy(1)).min(MAX_ODD_EVEN)
+            }
+            // Equation 2.11 with an absolute value, on amplitudes that sum to 1.
+            Measure::Deviation => {
+                let distances =
+                    amplitudes.windows(3).map(|three| (three[1] - simd::sum(three) / 3.0).abs());
+                distances.sum::<f32>() / (self.count as f32 * simd::sum(amplitudes))
+            }
+            Measure::HarmonicCentroid => Moments::of(hz, amplitudes).centroid,
+            Measure::HarmonicSpread => Moments::of(hz, amplitudes).spread,
+            Measure::HarmonicSkewness => Moments::of(hz, amplitudes).skewness,
+            Measure::HarmonicKurtosis => Moments::of(hz, amplitudes).kurtosis,
+            Measure::HarmonicSlope => shape::slope(hz, Moments::of(hz, amplitudes).centroid),
+            Measure::HarmonicDecrease => {
+                shape::decrease(amplitudes, &shape::reciprocals::<COUNT>())
+            }
+            Measure::HarmonicRolloff => hz[shape::rolloff(amplitudes)],
+            _ => f32::NAN,
+        }
+    }
+}

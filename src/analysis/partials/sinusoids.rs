@@ -1,0 +1,38 @@
+//! The sinusoids in a Blackman-windowed spectrum.
+
+use crate::dsp::{peaks, simd};
+
+/// The frame of the harmonic representation (Kazazis 2014, section 2.2.2).
+pub const FRAME_SECONDS: f32 = 0.1;
+/// The most that are kept: the lowest, which hold the harmonics that matter.
+pub const MAX_SINUSOIDS: usize = 400;
+/// Under this share of the strongest peak, -76 dB, all is side lobes.
+const FLOOR: f32 = 1.6e-4;
+/// Within this distance of a peak, its side lobes reach the share after it: -54 dB.
+const SIDE_LOBES: (f32, f32) = (100.0, 0.002);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sinusoid {
+    pub hz: f32,
+    pub amplitude: f32,
+}
+
+/// Replaces `found` with the peaks of `magnitudes`, lowest first. Amplitudes are on its scale.
+pub fn find(magnitudes: &[f32], bin_hz: f32, found: &mut Vec<Sinusoid>) {
+    let loudest = simd::max(magnitudes);
+    let reach = (SIDE_LOBES.0 / bin_hz) as usize;
+    let is_sinusoid = |&bin: &usize| {
+        let height = magnitudes[bin];
+        let is_top = (height > FLOOR * loudest)
+            & (height > magnitudes[bin - 1])
+            & (height >= magnitudes[bin + 1]);
+        let nearby =
+            || simd::max(&magnitudes[bin.saturating_sub(reach)..magnitudes.len().min(bin + reach)]);
+        is_top && (height > SIDE_LOBES.1 * loudest || height > SIDE_LOBES.1 * nearby())
+    };
+    found.clear();
+    found.extend((1..magnitudes.len() - 1).filter(is_sinusoid).take(MAX_SINUSOIDS).map(|bin| {
+        let (place, amplitude) = peaks::refine_lobe(magnitudes, bin);
+        Sinusoid { hz: place * bin_hz, amplitude }
+    }));
+}

@@ -1,0 +1,91 @@
+//! Verbal attributes of pitched sounds (Kazazis 2014, chapter 4).
+//!
+//! The thesis regresses listeners' ratings on the ranks of 14 descriptors among 23 tones whose
+//! values were not published. Ranks are taken among a population of our own instead, so a word's
+//! score is a relative estimate.
+
+mod models;
+pub mod population;
+mod ranks;
+
+pub use models::DESCRIPTORS;
+
+use super::{Group, Measure, Reading};
+use models::MODELS;
+use ranks::{QUANTILES, WORD_DEVIATIONS};
+
+/// A model that explains less of the variance than this, in percent, is weak.
+const MIN_VARIANCE_EXPLAINED: f32 = 60.0;
+/// A word stands out from this score.
+const STANDS_OUT: f32 = 65.0;
+const MAX_LEADING: usize = 3;
+/// Makes a logistic curve follow the normal distribution.
+const LOGISTIC_SCALE: f32 = 1.702;
+/// The deviation of ranks that are uniform from 0 to 1.
+const RANK_DEVIATION: f32 = 0.288_675;
+
+/// Standardised ranks of [`DESCRIPTORS`].
+pub type Ranks = [f32; DESCRIPTORS.len()];
+
+fn index(word: Measure) -> Option<usize> {
+    MODELS.iter().position(|model| model.0 == word)
+}
+
+/// Why a word's estimate should not be trusted, if there is a reason.
+pub fn caveat(word: Measure) -> Option<&'static str> {
+    let (_, variance_explained, coefficients) = MODELS[index(word)?];
+    if coefficients.len() < DESCRIPTORS.len() {
+        Some("incomplete")
+    } else {
+        (variance_explained < MIN_VARIANCE_EXPLAINED).then_some("weak")
+    }
+}
+
+/// Where `value` stands among `quantiles`, in deviations from the middle.
+fn rank(quantiles: &[f32], value: f32) -> f32 {
+    let above =
+        quantiles.partition_point(|&quantile| quantile < value).clamp(1, quantiles.len() - 1);
+    let between = ((value - quantiles[above - 1])
+        / (quantiles[above] - quantiles[above - 1]).max(f32::MIN_POSITIVE))
+    .clamp(0.0, 1.0);
+    (((above - 1) as f32 + between) / (quantiles.len() - 1) as f32 - 0.5) / RANK_DEVIATION
+}
+
+/// A descriptor that does not apply, such as the skewness of a sine, takes the middle rank.
+fn ranks(
+    quantiles: &[[f32; population::QUANTILE_COUNT]; DESCRIPTORS.len()],
+    value: impl Fn(Measure) -> Option<f32>,
+) -> Ranks {
+    std::array::from_fn(|index| {
+        value(DESCRIPTORS[index]).map_or(0.0, |value| rank(&quantiles[index], value))
+    })
+}
+
+fn regress(model: usize, ranks: &Ranks) -> f32 {
+    MODELS[model].2.iter().zip(ranks).map(|(coefficient, rank)| coefficient * rank).sum()
+}
+
+/// The percentile of the regression among the population, taking that as normal.
+fn score(model: usize, ranks: &Ranks) -> f32 {
+    100.0 / (1.0 + (-LOGISTIC_SCALE * regress(model, ranks) / WORD_DEVIATIONS[model]).exp())
+}
+
+/// Adds the words to a reading that has harmonic descriptors.
+pub fn estimate(reading: &mut Reading) {
+    if reading.get(Measure::F0).is_some() {
+        let ranks = ranks(&QUANTILES, |descriptor| reading.get(descriptor));
+        MODELS
+            .iter()
+            .enumerate()
+            .for_each(|(index, model)| reading.set(model.0, score(index, &ranks)));
+    }
+}
+
+pub fn leading(reading: &Reading) -> Vec<Measure> {
+    let trusted = Group::Words.measures().filter(|&word| caveat(word).is_none());
+    let mut words: Vec<_> = trusted
+        .filter_map(|word| Some((word, reading.get(word).filter(|&score| score >= STANDS_OUT)?)))
+        .collect();
+    words.sort_by(|a, b| b.1.total_cmp(&a.1));
+    words.into_iter().take(MAX_LEADING).map(|(word, _)| word).collect()
+}

@@ -1,0 +1,257 @@
+//! Descriptors against their closed forms.
+
+use mohs::Measure::{self, *};
+use mohs::{Group, Options, Reading};
+
+use crate::signals::*;
+
+fn read(audio: &[f32]) -> Reading {
+    analyze(audio, RATE, 1, Options::default().measures(Measure::ALL.iter().copied())).integrated
+}
+
+#[track_caller]
+fn assert_within_1_percent(reading: &Reading, expected: &[(Measure, f64)]) {
+    for &(measure, expected) in expected {
+        let value = reading.get(measure).map_or(f64::NAN, f64::from);
+        assert!((value / expected - 1.0).abs() < 0.01, "{measure:?} is {value}, not {expected}");
+    }
+}
+
+/// Centroid, spread, skewness, kurtosis, slope, decrease and roll-off of `(hz, amplitude)` lines.
+fn shape(lines: &[(f64, f64)]) -> [f64; 7] {
+    let sum = |term: &dyn Fn(f64, f64) -> f64| lines.iter().map(|&(f, a)| term(f, a)).sum::<f64>();
+    let (total, count) = (sum(&|_, a| a), lines.len() as f64);
+    let centroid = sum(&|f, a| f * a) / total;
+    let moment = |order| sum(&|f, a| (f - centroid).powi(order) * a) / total;
+    let slope = (count * sum(&|f, a| f * a) - sum(&|f, _| f) * total)
+        / (count * sum(&|f, _| f * f) - sum(&|f, _| f).powi(2))
+        / total;
+    let decrease = (1..lines.len()).map(|h| (lines[h].1 - lines[0].1) / h as f64).sum::<f64>()
+        / (total - lines[0].1);
+    let rolloff = lines
+        .iter()
+        .find(|line| {
+            sum(&|f, a| if f <= line.0 { a * a } else { 0.0 }) >= 0.95 * sum(&|_, a| a * a)
+        })
+        .unwrap()
+        .0;
+    [
+        centroid,
+        moment(2).sqrt(),
+        moment(3) / moment(2).powf(1.5),
+        moment(4) / moment(2).powi(2),
+        slope,
+        decrease,
+        rolloff,
+    ]
+}
+
+#[test]
+fn stft_descriptors_of_tones_on_bins() {
+    let (bin_hz, tones) = (RATE / 1024.0, [(20, 0.4), (60, 0.2), (200, 0.15)]);
+    // A Hamming window puts a tone on three bins.
+    let line = |bin: usize| {
+        tones.iter().map(|&(at, a)| a * [0.54, 0.23].get(bin.abs_diff(at)).unwrap_or(&0.0)).sum()
+    };
+    let lines: Vec<(f64, f64)> = (0..513).map(|bin| (bin as f64 * bin_hz, line(bin))).collect();
+    let reading = read(&signal(1.0, |t| {
+        tones.iter().map(|&(bin, a)| a * sine(bin as f64 * bin_hz, t)).sum()
+    }));
+    let expected: Vec<_> = [Centroid, Spread, Skewness, Kurtosis, Slope, Decrease, Rolloff]
+        .into_iter()
+        .zip(shape(&lines))
+        .collect();
+    assert_within_1_percent(
+        &reading,
+        &[expected, vec![(Crest, 0.4 * 0.54 / (0.75 / 513.0))]].concat(),
+    );
+    assert!(reading.get(Flatness).unwrap() < 1e-3 && reading.get(Variation).unwrap() < 1e-6);
+    assert!(reading.interquartile_range(Centroid).unwrap() < 1.0);
+}
+
+#[test]
+fn white_noise_has_the_flatness_of_a_rayleigh_distribution() {
+    assert_within_1_percent(&read(&noise(3.0)), &[(Flatness, 0.8455), (Centroid, RATE / 4.0)]);
+}
+
+#[test]
+fn harmonic_descriptors_from_40_hz_to_2_khz() {
+    for f0 in [40.0, 97.3, 440.0, 2000.0] {
+        let partial = |h: f64| {
+            (f0 * h * (1.0 + 4e-4 * (h - 1.0)), if h % 2.0 == 0.0 { 0.1 } else { 0.2 } / h)
+        };
+        let lines: Vec<_> = (1..=20)
+            .map(|h| partial(f64::from(h)))
+            .filter(|line| line.0 < RATE / 2.0 - 1000.0)
+            .collect();
+        let reading = read(&signal(1.0, |t| lines.iter().map(|&(hz, a)| a * sine(hz, t)).sum()));
+        let a: Vec<f64> = lines.iter().map(|line| line.1).collect();
+        let (total, energy) = (a.iter().sum::<f64>(), |first, step| {
+            a.iter().skip(first).step_by(step).map(|a| a * a).sum::<f64>()
+        });
+        let miss: f64 =
+            lines.iter().zip(1..).map(|((hz, a), h)| (hz - f0 * f64::from(h)) * a * a).sum();
+        let mut expected = vec![
+            (F0, f0),
+            (Tristimulus1, a[0] / total),
+            (Tristimulus2, a[1..4].iter().sum::<f64>() / total),
+            (Tristimulus3, a[4..].iter().sum::<f64>() / total),
+            (OddEven, energy(0, 2) / energy(1, 2)),
+        ];
+        if lines.len() == 20 && f0 > 50.0 {
+            expected.push((Inharmonicity, 2.0 / f0 * miss / energy(0, 1)));
+        }
+        if lines.len() == 20 {
+            expected.push((
+                Deviation,
+                a.windows(3).map(|a| (a[1] - a.iter().sum::<f64>() / 3.0).abs()).sum::<f64>()
+                    / 20.0
+                    / total,
+            ));
+            expected.extend(
+                [
+                    HarmonicCentroid,
+                    HarmonicSpread,
+                    HarmonicSkewness,
+                    HarmonicKurtosis,
+                    HarmonicSlope,
+                    HarmonicDecrease,
+                    HarmonicRolloff,
+                ]
+                .into_iter()
+                .zip(shape(&lines)),
+            );
+        }
+        assert_within_1_percent(&reading, &expected);
+        assert!(reading.get(Noisiness).unwrap() < 0.01);
+    }
+}
+
+#[test]
+fn noisiness_is_the_share_of_added_noise_and_pitch_survives_a_missing_fundamental() {
+    let tone = signal(3.0, |t| (2..6).map(|h| 0.25 * sine(220.0 * f64::from(h), t)).sum());
+    let reading = read(
+        &tone.iter().zip(noise(3.0)).map(|(tone, noise)| tone + 0.7 * noise).collect::<Vec<_>>(),
+    );
+    assert_within_1_percent(&reading, &[(F0, 220.0), (Noisiness, 0.0147 / (0.0147 + 0.125))]);
+}
+
+#[test]
+fn noise_and_chords_have_no_harmonics_and_no_words() {
+    let low_pass = |state: &mut f32, sample: f32| {
+        *state = 0.99 * *state + 0.1 * sample;
+        Some(*state)
+    };
+    let brown = noise(3.0).into_iter().scan(0.0, low_pass).collect();
+    let chord = signal(1.0, |t| {
+        [261.6, 329.6, 392.0]
+            .iter()
+            .flat_map(|hz| [1.0, 2.0, 3.0].map(|h| 0.1 / h * sine(hz * h, t)))
+            .sum()
+    });
+    for audio in [noise(3.0), brown, chord] {
+        let reading = read(&audio);
+        assert_eq!(
+            (reading.get(F0), reading.get(Warm), reading.leading_words()),
+            (None, None, vec![])
+        );
+    }
+}
+
+#[test]
+fn envelope_descriptors_of_a_ramp_and_an_exponential_decay() {
+    let (attack, decay) = (0.2f64, 0.5f64);
+    let reading = read(&signal(3.0, |t| {
+        0.5 * sine(1000.0, t) * if t < attack { t / attack } else { ((attack - t) / decay).exp() }
+    }));
+    let tail = -decay * 0.15f64.ln();
+    let area = attack * (1.0 - 0.15f64.powi(2)) / 2.0 + 0.85 * decay;
+    let moment = attack * attack * (1.0 - 0.15f64.powi(3)) / 3.0
+        + decay * (attack + decay - 0.15 * (attack + tail + decay));
+    let duration = 0.6 * attack - decay * 0.4f64.ln();
+    assert_within_1_percent(
+        &reading,
+        &[
+            (LogAttackTime, attack.log10()),
+            (AttackSlope, 1.0 / attack),
+            (DecreaseSlope, -1.0 / decay),
+            (TemporalCentroid, moment / area),
+            (EffectiveDuration, duration),
+        ],
+    );
+}
+
+#[test]
+fn tremolo_has_its_rate_and_depth() {
+    let reading = read(&signal(3.0, |t| 0.3 * sine(700.0, t) * (1.0 + 0.3 * sine(6.3, t))));
+    assert_within_1_percent(&reading, &[(ModulationFrequency, 6.3), (ModulationDepth, 0.3)]);
+}
+
+#[test]
+fn track_roughness_peaks_for_tones_33_hz_apart() {
+    let roughness = |apart: u8| {
+        read(&signal(2.0, |t| 0.3 * (sine(700.0, t) + sine(700.0 + f64::from(apart), t))))
+            .get(TrackRoughness)
+            .unwrap()
+    };
+    let [unison, slow, roughest, fast, far] = [0, 16, 33, 42, 200].map(roughness);
+    assert!(unison == 0.0 && slow < roughest && fast < roughest && far < 0.1 * roughest);
+}
+
+#[test]
+fn track_measures_of_known_signals() {
+    let reading = read(&signal(2.0, |t| 0.1 * sine(1000.0, t)));
+    assert_within_1_percent(
+        &reading,
+        &[(TrackCentroid, 1000.0), (TrackLoudness, 80.0), (Correlogram, 3.0 / 16.0)],
+    );
+    assert_near(reading.get(TrackSharpness), 1.0, 0.05);
+    assert_near(reading.get(TrackFlux), 0.0, 1e-4);
+    let pair = read(&signal(2.0, |t| 0.1 * (sine(1000.0, t) + sine(3000.0, t))));
+    assert_within_1_percent(
+        &pair,
+        &[(TrackCentroid, 2000.0), (TrackSpread, 1000.0), (TrackKurtosis, 1.0)],
+    );
+    assert!(read(&noise(1.0)).get(TrackFlux).unwrap() > 0.1);
+}
+
+#[test]
+fn a_sine_has_one_dimension_and_two_unrelated_tones_have_two() {
+    for hz in [100.0, 440.0, 441.0, 1234.5] {
+        assert_near(read(&signal(1.0, |t| sine(hz, t))).get(FractalDimension), 1.0, 0.15);
+        assert_near(
+            read(&signal(1.0, |t| sine(hz, t) + sine(hz * std::f64::consts::E, t)))
+                .get(FractalDimension),
+            2.0,
+            0.25,
+        );
+    }
+    assert!(read(&noise(1.0)).get(FractalDimension).unwrap() > 10.0);
+    assert_eq!(measure(&noise(1.0), FractalDimension), None, "it is costly, and was not asked for");
+}
+
+#[test]
+fn a_1_khz_tone_has_its_standard_loudness() {
+    let tone = spread(&signal(4.0, |t| 0.1 * sine(1000.0, t)), &[1.0, 1.0]);
+    let reading = analyze(&tone, RATE, 2, Options::default().full_scale_db_spl(60.0)).integrated;
+    assert_near(reading.get(Lufs), -20.0, 0.1);
+    assert_near(reading.get(LoudnessSone), 1.0, 0.05);
+}
+
+#[test]
+fn words_tell_a_low_mellow_tone_from_a_high_buzzing_one_and_lead_with_sound_models() {
+    let tone = |f0: f64, fall: f64| {
+        read(&signal(1.0, |t| {
+            (1..20).map(f64::from).map(|h| 0.1 * sine(f0 * h, t) / h.powf(fall)).sum()
+        }))
+    };
+    let (mellow, buzzing) = (tone(65.0, 2.5), tone(440.0, 0.3));
+    assert!([Dark, Dull, Deep].iter().all(|&word| mellow.get(word) > buzzing.get(word)));
+    assert!([Harsh, Thin, Shrill].iter().all(|&word| mellow.get(word) < buzzing.get(word)));
+    assert!(Group::Words.measures().all(|word| mellow.get(word).is_some()));
+    assert!(
+        !buzzing.leading_words().is_empty()
+            && buzzing.leading_words().iter().all(|word| word.caveat().is_none())
+    );
+    assert_eq!([Cold, Hollow, Warm].map(Measure::caveat), [Some("weak"), Some("incomplete"), None]);
+}
