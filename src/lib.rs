@@ -24,6 +24,7 @@
 #![deny(unsafe_code)]
 
 mod analysis;
+mod audessy;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -39,6 +40,7 @@ mod io;
 mod plugin;
 
 pub use analysis::{Analyzer, FormatError, Group, Hit, Measure, Moment, Options, Reading, Summary};
+pub use audessy::{Profile, Reshaper, Settings, SettingsError};
 pub use io::{AudioFile, ReadError, analyze_file};
 #[cfg(feature = "plugin")]
 #[doc(hidden)]

@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 
 use super::downmix::Downmix;
-use super::features::third_octave::BLOCK;
+use super::features::third_octave::{BLOCK, Block};
 use super::hits::HitFinder;
 use super::integrator::Integrator;
 use super::loudness::Lufs;
 use super::measure::Family;
 use super::reader::Reader;
 use super::selection::Selection;
+use super::span::Span;
 use super::tape::Tape;
 use super::{Hit, Moment, RATE, Reading, samples};
 use super::{Measure, Options};
@@ -132,6 +133,13 @@ impl Analyzer {
         }
     }
 
+    /// The third-octave blocks of the last 3 s, and the gain that normalises them.
+    pub(crate) fn recent_blocks(&self) -> Option<(&[Block], f32)> {
+        let tape = &self.meter.tape;
+        let span = Span::new(tape, self.meter.recent_ends[0]..tape.end())?;
+        Some((tape.third_octaves.as_ref()?.blocks(span.range()), span.gain))
+    }
+
     pub(crate) fn channels_cancel(&self) -> bool {
         self.downmix.has_cancelled()
     }
@@ -241,7 +249,10 @@ impl Meter {
             let moment = Moment { time: self.time(), reading: self.short_term() };
             self.timeline.push(moment);
         }
-        if self.tape.end() >= self.open_start + INTEGRATED_SPAN + CLOSING_DELAY {
+        if !self.options.integrates && self.tape.end() >= self.open_start + 2 * SHORT_TERM {
+            self.open_start = self.tape.end() - SHORT_TERM - CLOSING_DELAY;
+            self.tape.forget_before(self.open_start);
+        } else if self.tape.end() >= self.open_start + INTEGRATED_SPAN + CLOSING_DELAY {
             let mut closed = self.closed.clone();
             self.integrate(self.open_start + INTEGRATED_SPAN, &mut closed);
             self.closed = closed;

@@ -24,6 +24,7 @@ mod tape;
 pub(crate) mod words;
 
 pub use analyzer::{Analyzer, FormatError, Summary};
+pub(crate) use downmix::tame;
 pub use hits::Hit;
 pub use measure::{Group, Measure};
 pub use options::Options;

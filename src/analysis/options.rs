@@ -11,6 +11,7 @@ pub struct Options {
     pub(super) selection: Selection,
     pub(super) timeline: bool,
     pub(super) hits: bool,
+    pub(super) integrates: bool,
     pub(super) full_scale_db_spl: f32,
 }
 
@@ -20,6 +21,7 @@ impl Default for Options {
             selection: Selection::of(Measure::usual()),
             timeline: false,
             hits: false,
+            integrates: true,
             full_scale_db_spl: Self::FULL_SCALE_DB_SPL,
         }
     }
@@ -43,6 +45,11 @@ impl Options {
     /// Whether to collect the hardness of each hit for [`take_hits`](super::Analyzer::take_hits).
     pub fn hits(self, hits: bool) -> Self {
         Self { hits, ..self }
+    }
+
+    /// Keeps only what short-term readings need.
+    pub(crate) fn short_term_only(self) -> Self {
+        Self { integrates: false, ..self }
     }
 
     /// The sound pressure level that a full-scale sine in every channel stands for; 100 dB unless

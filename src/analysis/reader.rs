@@ -49,6 +49,8 @@ impl Reader {
             let contours = Contours::of_clip(&span, mel.clip_strength(&span, &mut self.stft));
             self.read_events(&span, &contours, &mut reading);
         }
+        reading
+            .set(Measure::Roughness, tape.roughness.as_ref().and_then(|track| track.score(&span)));
         tape.spectrum.iter().for_each(|track| track.read(&span, &mut reading));
         tape.harmonics.iter().for_each(|track| track.read(&span, &mut reading));
         tape.timbre_track
@@ -82,10 +84,10 @@ impl Reader {
         if let Some(features) = self.hardness.clip(span, &led, &events, loudness.midband) {
             features.write(reading);
         }
-        if let Some((filtered, roughness)) = tape.filtered.as_ref().zip(tape.roughness.as_ref()) {
+        if let Some(filtered) = &tape.filtered {
             reading.set(Measure::Depth, filtered.depth.score(span, contours));
             reading.set(Measure::Brightness, filtered.brightness.score(span));
-            reading.set(Measure::Roughness, roughness.score(span));
+
             reading.set(Measure::Warmth, self.warmth.score(span, contours, &loudness));
             reading.set(Measure::Sharpness, sharpness::score(&loudness));
             reading.set(Measure::Boominess, boominess::score(&loudness));

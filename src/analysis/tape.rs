@@ -68,7 +68,7 @@ impl Tape {
             bandwidth: selection.has(Hardness).then(BandwidthTrack::new),
             third_octaves: selection.has_any(&[Hardness, Attributes]).then(ThirdOctaveTrack::new),
             filtered: selection.has(Attributes).then(FilteredTrack::new),
-            roughness: selection.has(Attributes).then(RoughnessTrack::new),
+            roughness: selection.has(Family::Roughness).then(RoughnessTrack::new),
             spectrum: selection.has(Family::Spectrum).then(SpectrumTrack::new),
             harmonics: selection.has(Family::Harmonic).then(HarmonicTrack::new),
             analytic: selection.has(Envelope).then(AnalyticTrack::new),

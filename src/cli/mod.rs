@@ -2,9 +2,11 @@
 
 mod analyze;
 mod progress;
+mod shape;
 
 use std::error::Error;
 use std::io;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -22,6 +24,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Analyze(analyze::Arguments),
+    Shape(Box<shape::Arguments>),
 }
 
 type Outcome = Result<ExitCode, Box<dyn Error>>;
@@ -30,6 +33,7 @@ type Outcome = Result<ExitCode, Box<dyn Error>>;
 pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Analyze(arguments) => analyze::run(&arguments),
+        Command::Shape(arguments) => shape::run(&arguments),
     };
     outcome.unwrap_or_else(|error| {
         // A reader such as `head` has had enough.
@@ -42,6 +46,31 @@ pub fn main() -> ExitCode {
         eprintln!("error: {error}");
         ExitCode::FAILURE
     })
+}
+
+/// Makes an error name the file that it is about.
+fn about<E: ToString>(path: &Path) -> impl Fn(E) -> Box<dyn Error> {
+    move |error| {
+        format!(
+            "{}: {}",
+            crate::io::report::table::printable(&path.to_string_lossy()),
+            error.to_string()
+        )
+        .into()
+    }
+}
+
+fn refuse_to_overwrite<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Box<dyn Error>> {
+    let is_input = output.is_file()
+        && inputs.into_iter().any(|input| same_file::is_same_file(input, output).unwrap_or(false));
+    if is_input {
+        Err(about(output)("it is also an input, and inputs are never overwritten"))
+    } else {
+        Ok(())
+    }
 }
 
 fn parse_measure(id: &str) -> Result<Measure, String> {

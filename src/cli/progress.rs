@@ -26,16 +26,18 @@ impl Progress {
         }
     }
 
-    /// Follows one task of `size` units: call the result with the share of it that is done.
-    pub fn task(&self, size: u64) -> impl FnMut(f64) {
+    /// Follows one task of `size` units: call the result with the share of it that is done. It
+    /// always says to go on.
+    pub fn task(&self, size: u64) -> impl FnMut(f64) -> bool {
         let mut counted = 0;
         move |share| {
-            let done = ((share * size as f64) as u64).max(counted);
+            let done = ((share.min(1.0) * size as f64) as u64).max(counted);
             if self.started.elapsed() > QUIET_TIME {
                 self.shown.call_once(|| self.bar.set_draw_target(ProgressDrawTarget::stderr()));
             }
             self.bar.inc(done - counted);
             counted = done;
+            true
         }
     }
 }

@@ -1,5 +1,8 @@
 //! Logarithms and exponentials that vectorise, good to about six digits.
 
+/// Adding this rounds to the nearest integer, and leaves that in the low bits.
+const ROUNDER: f32 = 12_582_912.0;
+
 /// For normal, positive `x`.
 #[inline(always)]
 pub fn log2(x: f32) -> f32 {
@@ -15,8 +18,6 @@ pub fn log2(x: f32) -> f32 {
 /// `x` is limited to ±60, so that products of results stay normal.
 #[inline(always)]
 pub fn exp2(x: f32) -> f32 {
-    // Adding this leaves the nearest integer in the low bits.
-    const ROUNDER: f32 = 12_582_912.0;
     let x = super::simd::smaller(super::simd::larger(x, -60.0), 60.0);
     let rounded = x + ROUNDER;
     let y = (x - (rounded - ROUNDER)) * std::f32::consts::LN_2;
@@ -27,6 +28,23 @@ pub fn exp2(x: f32) -> f32 {
     f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 
+/// The point at `angle` on the unit circle, for angles of up to a few turns.
+#[inline(always)]
+pub fn cis(angle: f32) -> super::fft::Complex {
+    let turns = angle * (1.0 / std::f32::consts::TAU);
+    // A quarter of the nearest angle within half a turn, which is then doubled twice.
+    let x = (turns - ((turns + ROUNDER) - ROUNDER)) * std::f32::consts::FRAC_PI_2;
+    let square = x * x;
+    let cosine = 1.0
+        - square
+            * (1.0 / 2.0
+                - square * (1.0 / 24.0 - square * (1.0 / 720.0 - square * (1.0 / 40_320.0))));
+    let sine = x * (1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0 - square * (1.0 / 5040.0))));
+    let quarter = super::fft::Complex::new(cosine, sine);
+    let half = quarter * quarter;
+    half * half
+}
+
 #[cfg(test)]
 mod tests {
     proptest::proptest! {
@@ -35,6 +53,7 @@ mod tests {
         fn they_agree_with_the_standard_library(x in -59.0f32..59.0) {
             assert!((super::exp2(x) / x.exp2() - 1.0).abs() < 1e-6);
             assert!((super::log2(x.exp2()) - x).abs() < 1e-5);
+            assert!((super::cis(x / 4.0) - rustfft::num_complex::Complex::cis(x / 4.0)).norm() < 1e-5);
         }
     }
 }

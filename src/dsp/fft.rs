@@ -82,3 +82,21 @@ impl Fft {
         );
     }
 }
+
+/// The even size nearest to `len` that has only small factors.
+pub fn fast_size(len: usize) -> usize {
+    let is_smooth = |size: &usize| {
+        [2, 3, 5, 7].iter().fold(*size, |rest, factor| {
+            std::iter::successors(Some(rest), |rest| {
+                rest.is_multiple_of(*factor).then(|| rest / factor)
+            })
+            .last()
+            .unwrap_or(rest)
+        }) == 1
+    };
+    (8..2 * len + 16)
+        .step_by(2)
+        .filter(is_smooth)
+        .min_by_key(|size| size.abs_diff(len))
+        .unwrap_or(8)
+}

@@ -6,12 +6,14 @@ pub mod fast;
 pub mod fft;
 pub mod hilbert;
 pub mod median;
+pub mod minimum_phase;
 pub mod peaks;
 pub mod periodogram;
 pub mod random;
 pub mod resample;
 pub mod series;
 pub mod simd;
+pub mod smooth;
 pub mod stats;
 pub mod window;
 

@@ -25,6 +25,11 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
                 scene.shared.reset();
                 *scene.parameters.store.notice() = None;
             }
+            let modes = [
+                "Only measure. Audio passes untouched, with no latency.",
+                "Reshape the sound toward the targets.",
+            ];
+            super::widgets::control::choice(ui, &scene.parameters.mode, &modes, scene.edits);
             let (text, is_warning) = status(scene);
             ui.add(
                 egui::Label::new(RichText::new(text).color(if is_warning {

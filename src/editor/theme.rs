@@ -10,13 +10,19 @@ pub const CARD: Color32 = Color32::from_rgb(25, 28, 35);
 pub const TRACK: Color32 = Color32::from_rgb(44, 49, 59);
 /// Laid over a chosen row.
 pub const SELECTED: Color32 = Color32::from_rgba_premultiplied(12, 13, 15, 14);
+/// Behind a row of choices.
+pub const WELL: Color32 = Color32::from_rgb(35, 39, 48);
 pub const RAISED: Color32 = Color32::from_rgb(60, 67, 80);
 pub const TEXT: Color32 = Color32::from_rgb(236, 239, 244);
 pub const DIM: Color32 = Color32::from_rgb(156, 165, 179);
 
 pub const INPUT: Color32 = Color32::from_rgb(86, 180, 233);
+pub const OUTPUT: Color32 = Color32::from_rgb(230, 159, 0);
+pub const TARGET: Color32 = Color32::from_rgb(226, 146, 190);
+pub const REFERENCE: Color32 = Color32::from_rgb(0, 178, 130);
 pub const WARNING: Color32 = Color32::from_rgb(240, 228, 66);
 
+pub const TINY: FontId = FontId::proportional(10.0);
 pub const SMALL: FontId = FontId::proportional(11.5);
 pub const BODY: FontId = FontId::proportional(14.0);
 pub const MEDIUM: FontId = FontId::proportional(13.0);

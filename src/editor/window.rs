@@ -62,7 +62,10 @@ impl HostEditor for Window {
             .with_tile("Mohs")
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(POLL_INTERVAL);
-        let app = App { editor: Editor::new(self.parameters.clone()), scale: self.scale.clone() };
+        let app = App {
+            editor: Editor::new(self.parameters.clone(), context.clone()),
+            scale: self.scale.clone(),
+        };
         let state = EguiEditorState::from_size(self.logical_size(), 1.0);
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, app)
             .ok_or("there is no editor")?;
@@ -94,7 +97,7 @@ impl NiceEguiApp for App {
         _: &mut Frame,
     ) -> Result<(), HandlerError> {
         theme::install(&context);
-        self.editor.shared.is_watched.store(true, Ordering::Relaxed);
+
         Ok(())
     }
 
@@ -116,11 +119,5 @@ impl NiceEguiApp for App {
             .parameters
             .store
             .edit(|saved| saved.window = [size.logical.width as f32, size.logical.height as f32]);
-    }
-}
-
-impl Drop for App {
-    fn drop(&mut self) {
-        self.editor.shared.is_watched.store(false, Ordering::Relaxed);
     }
 }

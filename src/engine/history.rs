@@ -18,6 +18,8 @@ type Entries = BTreeMap<i64, Box<Reading>>;
 #[derive(Default)]
 pub struct History {
     moments: Entries,
+    /// The same for the output, in AUDESSY mode.
+    outputs: Entries,
     hits: Entries,
     now: f64,
 }
@@ -30,9 +32,11 @@ impl History {
 
     /// Clears `from` to `to`, which is being played again, and moves on to `to`.
     pub fn advance(&mut self, from: f64, to: f64) {
-        for (entries, rate) in
-            [(&mut self.moments, TICKS_PER_SECOND), (&mut self.hits, HIT_TICKS_PER_SECOND)]
-        {
+        for (entries, rate) in [
+            (&mut self.moments, TICKS_PER_SECOND),
+            (&mut self.outputs, TICKS_PER_SECOND),
+            (&mut self.hits, HIT_TICKS_PER_SECOND),
+        ] {
             let (first, last) = (tick(from, rate).saturating_add(1), tick(to, rate));
             while first <= last
                 && let Some((&stale, _)) = entries.range(first..=last).next()
@@ -43,7 +47,10 @@ impl History {
         self.now = to;
     }
 
-    pub fn add_moment(&mut self, reading: &Reading) {
+    pub fn add_moment(&mut self, reading: &Reading, output: Option<&Reading>) {
+        output.inspect(|output| {
+            insert(&mut self.outputs, tick(self.now, TICKS_PER_SECOND), output, MAX_MOMENTS)
+        });
         insert(&mut self.moments, tick(self.now, TICKS_PER_SECOND), reading, MAX_MOMENTS);
     }
 
@@ -56,6 +63,13 @@ impl History {
         seconds: RangeInclusive<f64>,
     ) -> impl DoubleEndedIterator<Item = (f64, &Reading)> {
         within(&self.moments, seconds, TICKS_PER_SECOND)
+    }
+
+    pub fn outputs(
+        &self,
+        seconds: RangeInclusive<f64>,
+    ) -> impl DoubleEndedIterator<Item = (f64, &Reading)> {
+        within(&self.outputs, seconds, TICKS_PER_SECOND)
     }
 
     pub fn hits(

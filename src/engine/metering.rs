@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use super::guiding::Shaping;
 use super::ring::Block;
 use super::spectrum::{self, LiveSpectrum};
 use super::{Config, Shared, Snapshot, TICKS_PER_SECOND, lock};
@@ -58,6 +59,11 @@ impl Metering {
         (self.config.sample_rate, self.config.channels) == (config.sample_rate, config.channels)
     }
 
+    /// For a new engine, whose stamps start again.
+    pub fn resumed(self) -> Self {
+        Self { next_stamp: 0, ..self }
+    }
+
     /// Forgets all that was measured.
     pub fn reset(&mut self) {
         if let Ok(fresh) = Self::new(self.config, self.shared.clone()) {
@@ -73,7 +79,9 @@ impl Metering {
         self.shared.publish(&self.snapshot);
     }
 
-    pub fn take(&mut self, block: &Block) {
+    pub fn take(&mut self, block: &Block, shaping: Option<Shaping>) {
+        self.snapshot.shaping =
+            shaping.or(self.snapshot.shaping.take()).filter(|_| block.is_shaped);
         let seconds = |frames: f64| frames / self.config.sample_rate;
         let expected = std::mem::replace(&mut self.next_stamp, block.stamp + block.frames as u64);
         if block.stamp > expected {
@@ -82,7 +90,7 @@ impl Metering {
             self.snapshot.dropped_seconds += lost;
         }
         let (samples, duration) =
-            (block.interleaved(self.config.channels), seconds(block.frames as f64));
+            (&block.input[..block.frames * self.config.channels], seconds(block.frames as f64));
         self.analyzer.push(samples);
         self.peak =
             simd::larger(simd::peak(samples), self.peak * (-duration / PEAK_RELEASE).exp() as f32)
@@ -121,7 +129,10 @@ impl Metering {
             self.snapshot.short_term = self.analyzer.short_term();
             self.snapshot.channels_cancel = self.analyzer.channels_cancel();
             if is_running {
-                self.shared.history().add_moment(&self.snapshot.short_term);
+                self.shared.history().add_moment(
+                    &self.snapshot.short_term,
+                    self.snapshot.shaping.as_ref().map(|shaping| &shaping.output),
+                );
             }
             if is_watched && is_due(self.integrated_time, INTEGRATED_INTERVAL) {
                 self.read_integrated();
@@ -165,6 +176,7 @@ impl Metering {
         self.shared.input_peak.store(0.0, Ordering::Relaxed);
         self.snapshot.short_term = Reading::default();
         self.snapshot.spectrum_db.clear();
+        self.snapshot.shaping = None;
         if self.integrated_time < self.analyzer.time() {
             self.read_integrated();
         }

@@ -2,8 +2,10 @@
 //!
 //! ```text
 //! audio thread --sample-stamped blocks--> ring --> worker --snapshot--> editor
+//!      ^------------- tick-stamped guidance ---------'
 //! ```
 
+mod guiding;
 mod history;
 mod metering;
 mod ring;
@@ -16,14 +18,17 @@ use std::sync::Arc;
 
 pub use history::{History, TICKS_PER_SECOND};
 pub use shared::{Health, Shared, Snapshot, lock};
-
 pub use spectrum::SPECTRUM_HZ;
 
+use crate::audessy::{Settings, Shaper};
 use metering::Metering;
+use ring::{BLOCK_FRAMES, BLOCK_SAMPLES};
 use worker::Worker;
 
 /// The most channels that the engine takes.
-pub const MAX_CHANNELS: usize = 2;
+const MAX_CHANNELS: usize = 2;
+/// How long a change of mode takes.
+const FADE_SECONDS: f64 = 0.015;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Config {
@@ -35,8 +40,15 @@ pub struct Config {
 
 /// The audio thread's half. Dropping it joins the worker.
 pub struct Engine {
+    channels: usize,
     sender: ring::Sender,
     worker: Worker,
+    shaper: Box<Shaper>,
+    /// The shaper's settings, for as long as it is heard.
+    shaping: Option<Settings>,
+    /// How much of the output is the shaper's. `None` after a reset, when there is nothing to fade from.
+    fade: Option<f32>,
+    fade_step: f32,
 }
 
 /// What a stopped engine had measured, for the next one to carry on from.
@@ -45,20 +57,121 @@ pub struct Paused(Metering);
 impl Engine {
     pub fn start(config: Config, shared: Arc<Shared>, paused: Option<Paused>) -> io::Result<Self> {
         let metering = match paused.filter(|paused| paused.0.suits(config)) {
-            Some(Paused(metering)) => metering,
+            Some(Paused(metering)) => metering.resumed(),
             None => Metering::new(config, shared.clone()).map_err(io::Error::other)?,
         };
-        let (sender, receiver) = ring::ring(config);
-        Ok(Self { sender, worker: Worker::spawn(metering, receiver, shared)? })
+        let queues = Arc::new(ring::Queues::new(config));
+        let worker = Worker::spawn(config, metering, queues.clone(), shared)?;
+        Ok(Self {
+            channels: config.channels,
+            sender: ring::Sender::new(config, queues, worker.thread()),
+            worker,
+            shaper: Box::new(Shaper::new(config.sample_rate, config.channels)),
+            shaping: None,
+            fade: None,
+            fade_step: (1.0 / (FADE_SECONDS * config.sample_rate)) as f32,
+        })
     }
 
     pub fn stop(mut self) -> Option<Paused> {
         self.worker.join().map(Paused)
     }
 
-    /// Meters one block. `position` is its place on the host's timeline, if that is playing.
-    pub fn process(&mut self, channels: &mut [&mut [f32]], position: Option<i64>) {
-        self.sender.send(channels, position);
+    /// In frames. `settings` is `None` in Meter mode.
+    pub fn latency(&self, settings: Option<&Settings>) -> usize {
+        settings.map_or(0, |_| self.shaper.latency())
+    }
+
+    /// Forgets the audio so far, so that what follows is rendered as by a new engine.
+    pub fn reset(&mut self) {
+        (self.shaping, self.fade) = (None, None);
+    }
+
+    /// Meters one block and, given `settings`, shapes it. `sidechain` is empty unless it is to be
+    /// matched, and `position` is the block's place on the host's timeline, if that is playing.
+    pub fn process(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        sidechain: &[&mut [f32]],
+        position: Option<i64>,
+        settings: Option<&Settings>,
+    ) {
+        let frames = channels.first().map_or(0, |channel| channel.len());
+        for start in (0..frames).step_by(BLOCK_FRAMES) {
+            let part = start..frames.min(start + BLOCK_FRAMES);
+            let mut buffer = [0.0; BLOCK_SAMPLES];
+            let samples = self.interleave(channels, part.clone(), &mut buffer);
+            self.sender.position = position.map(|position| position.saturating_add(start as i64));
+            self.follow(settings);
+            if self.shaping.is_none() {
+                self.sender.send(samples, None, &[]);
+                continue;
+            }
+            let mut buffer = [0.0; BLOCK_SAMPLES];
+            let sidechain = self.interleave(sidechain, part.clone(), &mut buffer);
+            self.shape(samples, sidechain, settings.is_some());
+            for (index, channel) in channels.iter_mut().take(self.channels).enumerate() {
+                channel[part.clone()]
+                    .iter_mut()
+                    .zip(samples[index..].iter().step_by(self.channels))
+                    .for_each(|(place, &sample)| *place = sample);
+            }
+        }
+    }
+
+    fn interleave<'a>(
+        &self,
+        channels: &[&mut [f32]],
+        part: std::ops::Range<usize>,
+        buffer: &'a mut [f32],
+    ) -> &'a mut [f32] {
+        for (index, channel) in channels.iter().take(self.channels).enumerate() {
+            let samples = channel.get(part.clone()).unwrap_or_default();
+            buffer[index..]
+                .iter_mut()
+                .step_by(self.channels)
+                .zip(samples)
+                .for_each(|(place, &sample)| *place = sample);
+        }
+        &mut buffer[..if channels.is_empty() { 0 } else { part.len() * self.channels }]
+    }
+
+    /// Starts the shaper when it is wanted, and stops it once it has faded out.
+    fn follow(&mut self, settings: Option<&Settings>) {
+        let fade = *self.fade.get_or_insert(f32::from(settings.is_some()));
+        match (settings, &mut self.shaping) {
+            (Some(settings), Some(shaping)) => shaping.clone_from(settings),
+            (Some(settings), None) => {
+                self.shaper.reset();
+                self.sender.start_epoch();
+                self.shaping = Some(settings.clone());
+            }
+            (None, _) if fade == 0.0 => self.shaping = None,
+            (None, _) => {}
+        }
+    }
+
+    /// The shaper is late, so both its input and its output fade, against the live signal.
+    fn shape(&mut self, samples: &mut [f32], sidechain: &[f32], is_wanted: bool) {
+        let (Some(settings), Some(from)) = (&self.shaping, self.fade) else { return };
+        let mut link = ring::Linked { sender: &mut self.sender, sidechain };
+        if is_wanted && from == 1.0 {
+            return self.shaper.process(samples, settings, &mut link);
+        }
+        let step = if is_wanted { self.fade_step } else { -self.fade_step };
+        let fade =
+            |index: usize| (from + step * (index / self.channels + 1) as f32).clamp(0.0, 1.0);
+        let mut buffer = [0.0; BLOCK_SAMPLES];
+        let shaped = &mut buffer[..samples.len()];
+        shaped.iter_mut().enumerate().for_each(|(index, sample)| {
+            *sample = samples[index] * if is_wanted { fade(index) } else { 1.0 }
+        });
+        self.shaper.process(shaped, settings, &mut link);
+        for (index, sample) in samples.iter_mut().enumerate() {
+            *sample =
+                crate::analysis::tame(*sample) * (1.0 - fade(index)) + shaped[index] * fade(index);
+        }
+        self.fade = Some(fade(samples.len() - 1));
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Snapshot {
     pub integrated: Reading,
     /// Levels that are evenly spaced over [`SPECTRUM_HZ`](super::SPECTRUM_HZ), while an editor is open.
     pub spectrum_db: Vec<f32>,
+    /// Only in AUDESSY mode.
+    pub shaping: Option<super::guiding::Shaping>,
     pub channels_cancel: bool,
     /// Audio that the worker was too late to analyse, since the last reset.
     pub dropped_seconds: f64,

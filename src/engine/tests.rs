@@ -23,7 +23,7 @@ fn start(offline: bool) -> (Engine, Arc<Shared>) {
 
 fn play(engine: &mut Engine, audio: &[f32], from: Option<i64>) {
     for (index, block) in audio.to_vec().chunks_mut(480).enumerate() {
-        engine.process(&mut [block], from.map(|from| from + 480 * index as i64));
+        engine.process(&mut [block], &[], from.map(|from| from + 480 * index as i64), None);
     }
 }
 

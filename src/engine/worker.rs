@@ -1,14 +1,15 @@
-//! The background thread. It polls, so that the audio thread never has to wake it.
+//! The background thread. It polls, so that in live playback the audio thread never has to wake it.
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread::{self, JoinHandle};
+use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant};
 
-use super::ring::Receiver;
-use super::{Metering, Shared};
+use super::guiding::Guiding;
+use super::ring::Queues;
+use super::{Config, Metering, Shared};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(15);
 /// With no audio for this long, the host has stopped sending it.
@@ -21,32 +22,37 @@ pub struct Worker {
     must_stop: Arc<AtomicBool>,
 }
 
+struct Job {
+    config: Config,
+    metering: Metering,
+    guiding: Guiding,
+    queues: Arc<Queues>,
+    shared: Arc<Shared>,
+    last_audio: Option<Instant>,
+}
+
 impl Worker {
     pub fn spawn(
-        mut metering: Metering,
-        blocks: Receiver,
+        config: Config,
+        metering: Metering,
+        queues: Arc<Queues>,
         shared: Arc<Shared>,
     ) -> io::Result<Self> {
         let must_stop = Arc::new(AtomicBool::new(false));
-        let stop = must_stop.clone();
-        let thread = thread::Builder::new().name("mohs-worker".into()).spawn(move || {
-            let mut last_audio = Some(Instant::now());
-            while !stop.load(Ordering::Relaxed) {
-                shared.beat(true);
-                let round =
-                    AssertUnwindSafe(|| work(&mut metering, &blocks, &shared, &mut last_audio));
-                if catch_unwind(round).is_err() {
-                    metering.recover();
-                }
-                if blocks.is_empty() {
-                    thread::park_timeout(POLL_INTERVAL);
-                }
-            }
-            let _ = catch_unwind(AssertUnwindSafe(|| metering.idle()));
-            shared.beat(false);
-            metering
-        })?;
-        Ok(Self { thread: Some(thread), must_stop })
+        let (stop, job) = (
+            must_stop.clone(),
+            Job { config, metering, guiding: Guiding::default(), queues, shared, last_audio: None },
+        );
+        Ok(Self {
+            thread: Some(
+                thread::Builder::new().name("mohs-worker".into()).spawn(move || job.run(&stop))?,
+            ),
+            must_stop,
+        })
+    }
+
+    pub fn thread(&self) -> Option<Thread> {
+        self.thread.as_ref().map(|handle| handle.thread().clone())
     }
 
     pub fn join(&mut self) -> Option<Metering> {
@@ -63,21 +69,37 @@ impl Drop for Worker {
     }
 }
 
-fn work(
-    metering: &mut Metering,
-    blocks: &Receiver,
-    shared: &Shared,
-    last_audio: &mut Option<Instant>,
-) {
-    #[cfg(test)]
-    super::tests::run_fault(shared);
-    if shared.take_reset() {
-        metering.reset();
+impl Job {
+    fn run(mut self, must_stop: &AtomicBool) -> Metering {
+        while !must_stop.load(Ordering::Relaxed) {
+            self.shared.beat(true);
+            if catch_unwind(AssertUnwindSafe(|| self.work())).is_err() {
+                self.guiding = Guiding::default();
+                self.metering.recover();
+            }
+            if self.queues.blocks.is_empty() {
+                thread::park_timeout(POLL_INTERVAL);
+            }
+        }
+        let _ = catch_unwind(AssertUnwindSafe(|| self.metering.idle()));
+        self.shared.beat(false);
+        self.metering
     }
-    if !blocks.is_empty() {
-        *last_audio = Some(Instant::now());
-    } else if last_audio.take_if(|last| last.elapsed() > IDLE_TIME).is_some() {
-        metering.idle();
+
+    fn work(&mut self) {
+        #[cfg(test)]
+        super::tests::run_fault(&self.shared);
+        if self.shared.take_reset() {
+            self.metering.reset();
+        }
+        if !self.queues.blocks.is_empty() {
+            self.last_audio = Some(Instant::now());
+        } else if self.last_audio.take_if(|last| last.elapsed() > IDLE_TIME).is_some() {
+            self.metering.idle();
+        }
+        for block in std::iter::from_fn(|| self.queues.blocks.pop()).take(BATCH) {
+            let shaping = self.guiding.take(self.config, &block, &self.queues);
+            self.metering.take(&block, shaping);
+        }
     }
-    std::iter::from_fn(|| blocks.pop()).take(BATCH).for_each(|block| metering.take(&block));
 }

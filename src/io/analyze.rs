@@ -7,20 +7,23 @@ use crate::analysis::{Analyzer, Options, Summary};
 
 /// Analyses an audio file from start to end.
 pub fn analyze_file(path: impl AsRef<Path>, options: Options) -> Result<Summary, ReadError> {
-    analyze_with_progress(path.as_ref(), options, |_| ())
+    analyze_with_progress(path.as_ref(), options, |_| true)
 }
 
-/// Calls `progress` now and then with the share of the file that is done.
+/// Calls `progress` now and then with the share of the file that is done. If that says `false`, the
+/// rest is left out.
 pub fn analyze_with_progress(
     path: &Path,
     options: Options,
-    mut progress: impl FnMut(f64),
+    mut progress: impl FnMut(f64) -> bool,
 ) -> Result<Summary, ReadError> {
     let mut file = AudioFile::open(path)?;
     let mut analyzer = Analyzer::new(file.sample_rate(), file.channels(), options)?;
     while let Some(block) = file.next_block()? {
         analyzer.push(block);
-        progress(file.progress());
+        if !progress(file.progress()) {
+            break;
+        }
     }
     Ok(analyzer.finish())
 }

@@ -1,13 +1,24 @@
-//! Files: audio in, reports out.
+//! Files: audio in and out, and reports.
 
 mod analyze;
 mod decode;
-#[cfg(feature = "cli")]
-pub(crate) mod library;
-#[cfg(feature = "cli")]
-pub(crate) mod report;
 
 pub use analyze::analyze_file;
-#[cfg(feature = "cli")]
-pub(crate) use analyze::analyze_with_progress;
 pub use decode::{AudioFile, ReadError};
+
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) use analyze::analyze_with_progress;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) mod atomic;
+#[cfg(feature = "cli")]
+pub(crate) mod encode;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) mod library;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) mod reference;
+#[cfg(feature = "cli")]
+pub(crate) mod render;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) mod report;
+#[cfg(feature = "cli")]
+pub(crate) mod source;

@@ -11,29 +11,43 @@ use crate::editor::Window;
 use crate::engine::{Config, Engine, Paused};
 use params::Parameters;
 
+/// The framework's VST3 wrapper crashes on mono audio if there is a sidechain, so only the CLAP
+/// export has one.
 #[derive(Default)]
-pub struct Mohs {
+pub struct Mohs<const HAS_SIDECHAIN: bool> {
     parameters: Arc<Parameters>,
-
     engine: Option<Engine>,
     paused: Option<Paused>,
 }
 
-const fn layout(channels: u32) -> AudioIOLayout {
+type Clap = Mohs<true>;
+type Vst3 = Mohs<false>;
+
+const MONO: NonZeroU32 = new_nonzero_u32(1);
+const STEREO: NonZeroU32 = new_nonzero_u32(2);
+
+const fn layout(channels: NonZeroU32, aux_input_ports: &'static [NonZeroU32]) -> AudioIOLayout {
     AudioIOLayout {
-        main_input_channels: NonZeroU32::new(channels),
-        main_output_channels: NonZeroU32::new(channels),
+        main_input_channels: Some(channels),
+        main_output_channels: Some(channels),
+        aux_input_ports,
         ..AudioIOLayout::const_default()
     }
 }
 
-impl Plugin for Mohs {
+impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
     const NAME: &'static str = "Mohs";
     const VENDOR: &'static str = "Mohs";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = if HAS_SIDECHAIN {
+        &[layout(STEREO, &[STEREO]), layout(MONO, &[MONO])]
+    } else {
+        &[layout(STEREO, &[]), layout(MONO, &[])]
+    };
+    /// Automated bounces then repeat at any block size too.
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = Window;
     type SysExMessage = ();
@@ -55,7 +69,7 @@ impl Plugin for Mohs {
         &mut self,
         layout: &AudioIOLayout,
         buffer: &BufferConfig,
-        _: &mut impl ActivateContext<Self>,
+        context: &mut impl ActivateContext<Self>,
     ) -> bool {
         // Hosts may activate twice in a row.
         self.deactivate();
@@ -67,6 +81,10 @@ impl Plugin for Mohs {
         // Without an engine, audio still passes.
         self.engine =
             Engine::start(config, self.parameters.store.shared.clone(), self.paused.take()).ok();
+        let settings = self.parameters.settings();
+        context.set_latency_samples(
+            self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32),
+        );
         true
     }
 
@@ -76,22 +94,41 @@ impl Plugin for Mohs {
         }
     }
 
+    fn reset(&mut self) {
+        self.engine.iter_mut().for_each(Engine::reset);
+    }
+
     fn process(
         &mut self,
         buffer: &mut Buffer,
-        _: &mut AuxiliaryBuffers,
+        aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        if let Some(engine) = &mut self.engine {
-            let transport = context.transport();
-            engine
-                .process(buffer.as_slice(), transport.pos_samples().filter(|_| transport.playing));
-        }
+        let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
+        // Restoring state does not reactivate the plugin, so latency is checked in every block.
+        let settings = self.parameters.settings();
+        let latency = engine.latency(settings.as_ref()) as u32;
+        context.set_latency_samples(latency);
+
+        let follows_sidechain =
+            settings.as_ref().is_some_and(|settings| settings.follows_sidechain);
+        let sidechain = aux
+            .inputs
+            .first()
+            .filter(|_| follows_sidechain)
+            .map_or(&[][..], |sidechain| sidechain.as_slice_immutable());
+        let transport = context.transport();
+        engine.process(
+            buffer.as_slice(),
+            sidechain,
+            transport.pos_samples().filter(|_| transport.playing),
+            settings.as_ref(),
+        );
         ProcessStatus::Normal
     }
 }
 
-impl ClapPlugin for Mohs {
+impl ClapPlugin for Clap {
     const CLAP_ID: &'static str = "audio.mohs.mohs";
     const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
     const CLAP_MANUAL_URL: Option<&'static str> = None;
@@ -100,7 +137,7 @@ impl ClapPlugin for Mohs {
         &[ClapFeature::AudioEffect, ClapFeature::Analyzer, ClapFeature::Stereo, ClapFeature::Mono];
 }
 
-impl Vst3Plugin for Mohs {
+impl Vst3Plugin for Vst3 {
     const VST3_CLASS_ID: [u8; 16] = *b"MohsTimbreMeter1";
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Analyzer];
@@ -109,8 +146,8 @@ impl Vst3Plugin for Mohs {
 /// The entry points that hosts look up.
 #[allow(unsafe_code, missing_docs)]
 pub mod exports {
-    use super::Mohs;
+    use super::{Clap, Vst3};
 
-    nice_plug::nice_export_clap!(Mohs);
-    nice_plug::nice_export_vst3!(Mohs);
+    nice_plug::nice_export_clap!(Clap);
+    nice_plug::nice_export_vst3!(Vst3);
 }

@@ -1,19 +1,210 @@
 //! The host's parameters. Ids, ranges and the order of choices never change.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
 use super::state::Store;
+use crate::analysis::Measure;
+use crate::analysis::measure::TARGETS;
+use crate::audessy::{Axis, Control, Settings, Target};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    Meter,
+    Audessy,
+}
+
+/// Where attributes that are Free take their values from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Matching {
+    Off,
+    Profile,
+    Sidechain,
+}
+
+/// Makes a plain enum a list of choices, each with its stored id and its name.
+macro_rules! choices {
+    ($type:ty: $($variant:ident $id:literal $name:literal),*) => {
+        impl Enum for $type {
+            fn variants() -> &'static [&'static str] {
+                &[$($name),*]
+            }
+
+            fn ids() -> Option<&'static [&'static str]> {
+                Some(&[$($id),*])
+            }
+
+            fn to_index(self) -> usize {
+                self as usize
+            }
+
+            fn from_index(index: usize) -> Self {
+                let all = [$(Self::$variant),*];
+                all[index.min(all.len() - 1)]
+            }
+        }
+    };
+}
+
+choices!(Mode: Meter "meter" "Meter", Audessy "audessy" "AUDESSY");
+choices!(Control: Free "free" "Free", Hold "hold" "Hold", Set "set" "Set", Shift "shift" "Shift");
+choices!(Matching: Off "off" "Off", Profile "profile" "Profile", Sidechain "sidechain" "Sidechain");
+
+pub struct TargetParameters {
+    pub measure: Measure,
+    pub control: EnumParam<Control>,
+    pub value: FloatParam,
+    pub shift: FloatParam,
+}
 
 pub struct Parameters {
+    pub mode: EnumParam<Mode>,
+    pub amount: FloatParam,
+    pub response: FloatParam,
+    pub mix: FloatParam,
+    pub output: FloatParam,
+    pub match_loudness: BoolParam,
+    pub difference: BoolParam,
+    pub matching: EnumParam<Matching>,
     pub bypass: BoolParam,
+    pub targets: [TargetParameters; TARGETS.len()],
     pub store: Store,
+}
+
+/// Reads a number with or without its unit. "2k", "2 kHz" and "2000" are the same, and so are
+/// "1,5 s" and "1500" where the unit is ms.
+fn parse(text: &str, unit: &str) -> Option<f32> {
+    let text = text.trim().to_lowercase().replace(',', ".").replace('−', "-");
+    let (number, suffix) = text.split_at(text.rfind(|c: char| c.is_ascii_digit())? + 1);
+    let is_thousands = suffix.trim().starts_with('k') || (unit == " ms" && suffix.trim() == "s");
+    number
+        .parse::<f32>()
+        .ok()
+        .map(|number| if is_thousands { 1000.0 * number } else { number })
+        .filter(|number| number.is_finite())
+}
+
+fn number(
+    name: impl Into<String>,
+    default: f32,
+    range: FloatRange,
+    unit: &'static str,
+    format: impl Fn(f32) -> String + Send + Sync + 'static,
+) -> FloatParam {
+    // A value that rounds up to another form, or to a signed zero, is written as what it reads back as.
+    let written = move |value: f32| format(parse(&format(value), unit).unwrap_or(value) + 0.0);
+    FloatParam::new(name, default, range)
+        .with_unit(unit)
+        .with_value_to_string(Arc::new(written))
+        .with_string_to_value(Arc::new(move |text| parse(text, unit)))
+}
+
+fn linear(range: RangeInclusive<f32>) -> FloatRange {
+    FloatRange::Linear { min: *range.start(), max: *range.end() }
+}
+
+/// With `middle` halfway along.
+fn skewed(range: RangeInclusive<f32>, middle: f32) -> FloatRange {
+    let (min, max) = range.into_inner();
+    FloatRange::Skewed { min, max, factor: 0.5f32.log((middle - min) / (max - min)) }
+}
+
+fn tenths(value: f32) -> String {
+    format!("{value:.1}")
+}
+
+impl TargetParameters {
+    fn new(measure: Measure) -> Self {
+        let (axis, name, (low, high)) = (
+            Axis::of(measure),
+            |part: &str| format!("{} {part}", measure.label()),
+            measure.range().into_inner(),
+        );
+        let middle =
+            if measure.is_logarithmic() { (low * high).sqrt() } else { (low + high) / 2.0 };
+        let range =
+            if measure.is_logarithmic() { skewed(low..=high, middle) } else { linear(low..=high) };
+        let unit = if measure.unit() == "Hz" { " Hz" } else { "" };
+        let format_shift = move |shift: f32| {
+            if matches!(axis, Axis::Signed { .. }) {
+                format!("{shift:.3}")
+            } else {
+                format!("{shift:.2}")
+            }
+        };
+        Self {
+            measure,
+            control: EnumParam::new(name("Control"), Control::Free),
+            value: number(name("Target"), middle, range, unit, move |value| measure.format(value)),
+            shift: number(
+                name("Shift"),
+                0.0,
+                linear(axis.shifts()),
+                axis.shift_unit(),
+                format_shift,
+            ),
+        }
+    }
 }
 
 impl Default for Parameters {
     fn default() -> Self {
-        Self { bypass: BoolParam::new("Bypass", false).make_bypass(), store: Store::default() }
+        let defaults = Settings::default();
+        let (fastest, slowest) = Settings::RESPONSE_SECONDS.into_inner();
+        let response = skewed(1000.0 * fastest..=1000.0 * slowest, 500.0);
+        Self {
+            mode: EnumParam::new("Mode", Mode::Meter),
+            amount: number("Amount", 100.0, linear(0.0..=100.0), "%", tenths),
+            response: number(
+                "Response",
+                1000.0 * defaults.response_seconds,
+                response,
+                " ms",
+                |ms| format!("{ms:.0}"),
+            ),
+            mix: number("Mix", 100.0, linear(0.0..=100.0), "%", tenths),
+            output: number("Output", 0.0, linear(Settings::OUTPUT_DB), " dB", tenths),
+            match_loudness: BoolParam::new("Match Loudness", defaults.matches_loudness),
+            difference: BoolParam::new("Difference", false),
+            matching: EnumParam::new("Reference", Matching::Off),
+            bypass: BoolParam::new("Bypass", false).make_bypass(),
+            targets: TARGETS.map(TargetParameters::new),
+            store: Store::default(),
+        }
+    }
+}
+
+impl Parameters {
+    /// `None` in Meter mode. It is safe on the audio thread.
+    pub fn settings(&self) -> Option<Settings> {
+        (self.mode.value() == Mode::Audessy).then(|| self.shaper_settings())
+    }
+
+    pub fn shaper_settings(&self) -> Settings {
+        let matching = self.matching.value();
+        let target = |target: &TargetParameters| Target {
+            control: target.control.value(),
+            value: target.value.value(),
+            shift: target.shift.value(),
+            trim: 0.0,
+        };
+        let settings = Settings {
+            targets: self.targets.each_ref().map(target),
+            follows_sidechain: matching == Matching::Sidechain,
+            amount: self.amount.value() / 100.0,
+            response_seconds: self.response.value() / 1000.0,
+            mix: self.mix.value() / 100.0,
+            output_db: self.output.value(),
+            matches_loudness: self.match_loudness.value(),
+            plays_difference: self.difference.value(),
+            is_bypassed: self.bypass.value(),
+        };
+        settings.like_values(|index| {
+            self.store.reference_value(index).filter(|_| matching == Matching::Profile)
+        })
     }
 }
 
@@ -22,7 +213,32 @@ impl Default for Parameters {
 #[allow(unsafe_code)]
 unsafe impl Params for Parameters {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        vec![("bypass".into(), self.bypass.as_ptr(), String::new())]
+        let general = [
+            ("mode", self.mode.as_ptr()),
+            ("amount", self.amount.as_ptr()),
+            ("response", self.response.as_ptr()),
+            ("mix", self.mix.as_ptr()),
+            ("output", self.output.as_ptr()),
+            ("match_loudness", self.match_loudness.as_ptr()),
+            ("difference", self.difference.as_ptr()),
+            ("reference", self.matching.as_ptr()),
+            ("bypass", self.bypass.as_ptr()),
+        ];
+        let targets = self.targets.iter().flat_map(|target| {
+            let parts = [
+                ("control", target.control.as_ptr()),
+                ("target", target.value.as_ptr()),
+                ("shift", target.shift.as_ptr()),
+            ];
+            parts.map(|(part, pointer)| {
+                (format!("{}_{part}", target.measure.id()), pointer, target.measure.label().into())
+            })
+        });
+        general
+            .into_iter()
+            .map(|(id, pointer)| (id.into(), pointer, String::new()))
+            .chain(targets)
+            .collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {

@@ -4,10 +4,15 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use std::sync::atomic::Ordering;
+
+use atomic_float::AtomicF32;
 use nice_plug::prelude::PluginState;
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::measure::TARGETS;
 use crate::analysis::{Measure, Options};
+use crate::audessy::Profile;
 use crate::engine::{Shared, lock};
 
 const VERSION: u64 = 1;
@@ -23,6 +28,7 @@ pub enum View {
     Hardness,
     Timbre,
     Descriptors,
+    Shape,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,7 +41,9 @@ pub struct Saved {
     /// The measure whose history is shown.
     pub history: Measure,
     pub descriptor_page: usize,
+    pub target_page: usize,
     pub full_scale_db_spl: f32,
+    pub reference: Option<Arc<Profile>>,
 }
 
 impl Default for Saved {
@@ -46,6 +54,8 @@ impl Default for Saved {
             view: View::Hardness,
             history: Measure::Brightness,
             descriptor_page: 0,
+            target_page: 0,
+            reference: None,
             full_scale_db_spl: Options::FULL_SCALE_DB_SPL,
         }
     }
@@ -75,15 +85,31 @@ pub fn vet(state: &mut PluginState) {
     }
 }
 
-#[derive(Default)]
 pub struct Store {
+    /// The reference's value of each target, or NaN, where the audio thread can read it.
+    reference_values: [AtomicF32; TARGETS.len()],
     /// The worker's side, which follows what is saved.
     pub shared: Arc<Shared>,
     saved: Mutex<Saved>,
     notice: Mutex<Option<String>>,
 }
 
+impl Default for Store {
+    fn default() -> Self {
+        Self {
+            reference_values: TARGETS.map(|_| f32::NAN.into()),
+            shared: Arc::default(),
+            saved: Mutex::default(),
+            notice: Mutex::default(),
+        }
+    }
+}
+
 impl Store {
+    pub fn reference_value(&self, target: usize) -> Option<f32> {
+        Some(self.reference_values[target].load(Ordering::Relaxed))
+            .filter(|value| value.is_finite())
+    }
     pub fn saved(&self) -> Saved {
         lock(&self.saved).clone()
     }
@@ -91,6 +117,16 @@ impl Store {
     pub fn edit(&self, change: impl FnOnce(&mut Saved)) {
         let mut saved = lock(&self.saved);
         change(&mut saved);
+        for (value, measure) in self.reference_values.iter().zip(TARGETS) {
+            value.store(
+                saved
+                    .reference
+                    .as_ref()
+                    .and_then(|profile| profile.get(measure))
+                    .unwrap_or(f32::NAN),
+                Ordering::Relaxed,
+            );
+        }
         *lock(&self.shared.full_scale_db_spl) = Some(
             saved.full_scale_db_spl.clamp(*FULL_SCALE_DB_SPL.start(), *FULL_SCALE_DB_SPL.end()),
         );

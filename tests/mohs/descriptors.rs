@@ -129,9 +129,9 @@ fn harmonic_descriptors_from_40_hz_to_2_khz() {
 
 #[test]
 fn noisiness_is_the_share_of_added_noise_and_pitch_survives_a_missing_fundamental() {
-    let tone = signal(3.0, |t| (2..6).map(|h| 0.25 * sine(220.0 * f64::from(h), t)).sum());
+    let tone = signal(20.0, |t| (2..6).map(|h| 0.25 * sine(220.0 * f64::from(h), t)).sum());
     let reading = read(
-        &tone.iter().zip(noise(3.0)).map(|(tone, noise)| tone + 0.7 * noise).collect::<Vec<_>>(),
+        &tone.iter().zip(noise(20.0)).map(|(tone, noise)| tone + 0.7 * noise).collect::<Vec<_>>(),
     );
     assert_within_1_percent(&reading, &[(F0, 220.0), (Noisiness, 0.0147 / (0.0147 + 0.125))]);
 }

@@ -70,7 +70,17 @@ fn demonstrate(clap: &Path) -> Result<()> {
         let hardness = hit.reading.get(Measure::Hardness).unwrap_or(0.0);
         println!("  {:3.1} s  {hardness:8.1}  {}", hit.time, "#".repeat((hardness / 2.0) as usize));
     }
-    println!("\n  integrated hardness {:.1}", hardness(&summary)?);
+    println!("\nIts integrated hardness:\n\n  as played            {:.1}", hardness(&summary)?);
+    // AUDESSY takes a moment to settle, so the pattern is played twice and the second is measured.
+    for (name, shift) in [("made 10 softer", "-10"), ("made 10 harder", "10")] {
+        plugin.set(&[
+            ("Mode", "AUDESSY"),
+            ("Hardness Control", "Shift"),
+            ("Hardness Shift", shift),
+        ])?;
+        let shaped = plugin.bounce(SETUP, &pattern.repeat(2), 512)?;
+        println!("  {name}       {:.1}", hardness(&analyze(&shaped[pattern.len()..])?)?);
+    }
     Ok(())
 }
 

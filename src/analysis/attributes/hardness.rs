@@ -80,6 +80,15 @@ impl Features {
     }
 }
 
+/// The points that come from the three features that a fixed filter can move.
+pub fn spectral_part(bandwidth_hz: f32, centroid_hz: f32, midband_level: f32) -> f32 {
+    COEFFICIENTS
+        .iter()
+        .zip([bandwidth_hz, centroid_hz, midband_level.max(MIN_MIDBAND_LEVEL)])
+        .map(|((_, coefficient), value)| coefficient * value.log10())
+        .sum()
+}
+
 /// The points by which each feature makes `reading` harder than 50.
 #[cfg(any(feature = "plugin", test))]
 pub fn contributions(reading: &Reading) -> [(Measure, Option<f32>); 6] {

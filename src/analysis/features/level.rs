@@ -31,14 +31,10 @@ pub struct LevelTrack {
 
 impl LevelTrack {
     pub fn new() -> Self {
-        let rate = RATE as f64;
         Self {
             peaks: Series::with_capacity(CAPACITY / STEP),
             energies: Series::with_capacity(CAPACITY / ENERGY_STEP),
-            k_weighting: [
-                Biquad::high_shelf(1500.0 / rate, FRAC_1_SQRT_2, 4.0),
-                Biquad::high_pass(38.0 / rate, 0.5),
-            ],
+            k_weighting: k_weighting(RATE as f64),
         }
     }
 
@@ -98,6 +94,19 @@ impl Track for LevelTrack {
         self.peaks.forget_before(position / STEP);
         self.energies.forget_before(position / ENERGY_STEP);
     }
+}
+
+pub fn k_weighting(sample_rate: f64) -> [Biquad; 2] {
+    let corner = |hz: f64| (hz / sample_rate).min(0.45);
+    [Biquad::high_shelf(corner(1500.0), FRAC_1_SQRT_2, 4.0), Biquad::high_pass(corner(38.0), 0.5)]
+}
+
+/// The K-weighting's power gain at `hz`.
+pub fn k_weighting_gain(hz: f32) -> f32 {
+    k_weighting(RATE as f64)
+        .iter()
+        .map(|section| section.power_gain(f64::from(hz) / RATE as f64) as f32)
+        .product()
 }
 
 /// The models' envelope of per-step `peaks`, falling from `peak` to zero in `release` samples.

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 
 pub use table::Measure;
 use table::TABLE;
+pub use table::TARGETS;
 
 /// The measures that are reported together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,6 +51,7 @@ impl Group {
 pub enum Family {
     Hardness,
     Attributes,
+    Roughness,
     HardnessFeatures,
     Spectrum,
     Harmonic,
@@ -121,6 +123,15 @@ impl Measure {
         self.family() == Family::Recurrence
     }
 
+    /// Whether AUDESSY can move it.
+    pub fn is_target(self) -> bool {
+        self.target_index().is_some()
+    }
+
+    pub(crate) fn target_index(self) -> Option<usize> {
+        TARGETS.iter().position(|&target| target == self)
+    }
+
     /// `weak` or `incomplete`, for a word whose model should not be trusted.
     pub fn caveat(self) -> Option<&'static str> {
         super::words::caveat(self)
@@ -129,7 +140,7 @@ impl Measure {
     /// The group in which it is reported.
     pub fn group(self) -> Group {
         match self.family() {
-            Family::Hardness | Family::Attributes => Group::Attributes,
+            Family::Hardness | Family::Attributes | Family::Roughness => Group::Attributes,
             Family::HardnessFeatures => Group::HardnessFeatures,
             Family::Spectrum
             | Family::Harmonic

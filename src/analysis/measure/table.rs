@@ -32,8 +32,12 @@ measures! {
             "How far down the sound seems to come from: low, long and heavy.";
         Brightness "brightness" "Brightness" "" (0.0..=100.0)
             "How much of the sound is treble.";
+    }
+    Roughness {
         Roughness "roughness" "Roughness" "" (0.0..=100.0)
             "How much close partials beat and buzz against each other.";
+    }
+    Attributes {
         Warmth "warmth" "Warmth" "" (0.0..=100.0)
             "How full the low mids are, with a smooth fall above them.";
         Sharpness "sharpness" "Sharpness" "" (0.0..=100.0)
@@ -220,3 +224,12 @@ measures! {
             "How warm listeners would call the tone, as a rank among instrument tones.";
     }
 }
+
+/// The measures that can be targets, each with three host parameters.
+pub const TARGETS: [Measure; 13] = {
+    use Measure::*;
+    [
+        Hardness, Brightness, Depth, Warmth, Sharpness, Boominess, Centroid, Spread, Skewness,
+        Kurtosis, Decrease, Rolloff, Flatness,
+    ]
+};

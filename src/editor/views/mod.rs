@@ -2,6 +2,7 @@
 
 mod descriptors;
 mod hardness;
+mod shape;
 mod timbre;
 
 use egui::{Rect, Response, Ui};
@@ -11,12 +12,17 @@ use super::{Scene, theme};
 use crate::analysis::Measure;
 use crate::plugin::state::View;
 
-pub const TABS: [(View, &str); 3] =
-    [(View::Hardness, "Hardness"), (View::Timbre, "Timbre"), (View::Descriptors, "Descriptors")];
+pub const TABS: [(View, &str); 4] = [
+    (View::Hardness, "Hardness"),
+    (View::Shape, "Shape"),
+    (View::Timbre, "Timbre"),
+    (View::Descriptors, "Descriptors"),
+];
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     match scene.saved.view {
         View::Hardness => hardness::show(ui, area, scene),
+        View::Shape => shape::show(ui, area, scene),
         View::Timbre => timbre::show(ui, area, scene),
         View::Descriptors => descriptors::show(ui, area, scene),
     }

@@ -3,6 +3,7 @@
 use egui::{Color32, Painter, Rect, Stroke, pos2, vec2};
 
 use super::scale::Scale;
+use crate::audessy::Entry;
 use crate::editor::theme;
 
 pub struct Bar<'a> {
@@ -29,6 +30,25 @@ impl<'a> Bar<'a> {
     pub fn fill(&self, value: Option<f32>, colour: Color32) {
         if let Some(value) = value {
             self.painter.rect_filled(self.track.with_max_x(self.x(value)), 2, colour);
+        }
+    }
+
+    /// The input, with the output under it if there is one.
+    pub fn compare(&self, input: Option<f32>, output: Option<f32>) {
+        let Some(output) = output else { return self.fill(input, theme::INPUT) };
+        let (upper, lower) = self.track.split_top_bottom_at_fraction(0.5);
+        Self { track: upper.with_max_y(upper.bottom() - 0.5), ..*self }.fill(input, theme::INPUT);
+        Self { track: lower.with_min_y(lower.top() + 0.5), ..*self }
+            .fill(Some(output), theme::OUTPUT);
+    }
+
+    /// The reference's range, as a bracket around the meter.
+    pub fn reference(&self, range: Option<Entry>) {
+        if let Some(range) = range {
+            let across =
+                Rect::from_x_y_ranges(self.x(range.low)..=self.x(range.high), self.track.y_range())
+                    .expand2(vec2(1.5, 3.5));
+            self.painter.rect_filled(across, 2, theme::REFERENCE.gamma_multiply(0.6));
         }
     }
 

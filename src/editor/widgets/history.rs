@@ -4,7 +4,7 @@ use egui::{Align2, Pos2, Rect, Shape, Stroke, Ui, pos2, remap};
 
 use super::layout::card;
 use super::scale::{Scale, plot_area};
-use crate::analysis::Measure;
+use crate::analysis::{Measure, Reading};
 use crate::editor::{Scene, theme};
 
 const SECONDS: f64 = 20.0;
@@ -33,18 +33,21 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
     }
 
     let painter = painter.with_clip_rect(plot.expand(3.0));
-    let (mut line, mut last): (Vec<Pos2>, f64) = (Vec::new(), 0.0);
-    let stroke = Stroke::new(1.8, theme::INPUT);
-    for (time, value) in history
-        .moments(span.clone())
-        .filter_map(|(time, reading)| Some((time, reading.get(measure)?)))
-    {
-        if time - std::mem::replace(&mut last, time) > LONGEST_JOIN {
-            painter.add(Shape::line(std::mem::take(&mut line), stroke));
+    let trace = |readings: &mut dyn Iterator<Item = (f64, &Reading)>, colour| {
+        let (mut line, mut last, stroke): (Vec<Pos2>, f64, _) =
+            (Vec::new(), 0.0, Stroke::new(1.8, colour));
+        for (time, value) in
+            readings.filter_map(|(time, reading)| Some((time, reading.get(measure)?)))
+        {
+            if time - std::mem::replace(&mut last, time) > LONGEST_JOIN {
+                painter.add(Shape::line(std::mem::take(&mut line), stroke));
+            }
+            line.push(pos2(x(time), scale.y(value, plot.y_range())));
         }
-        line.push(pos2(x(time), scale.y(value, plot.y_range())));
-    }
-    painter.add(Shape::line(line, stroke));
+        painter.add(Shape::line(line, stroke));
+    };
+    trace(&mut history.moments(span.clone()), theme::INPUT);
+    trace(&mut history.outputs(span.clone()), theme::OUTPUT);
     for (time, value) in
         history.hits(span.clone()).filter_map(|(time, reading)| Some((time, reading.get(measure)?)))
     {

@@ -2,9 +2,12 @@
 
 pub mod bar;
 pub mod contributions;
+pub mod control;
+pub mod curve;
 pub mod gauge;
 pub mod history;
 pub mod layout;
 pub mod readout;
 pub mod scale;
 pub mod spectrum;
+pub mod target;

@@ -37,6 +37,14 @@ impl Scale {
         }
     }
 
+    pub fn value(self, share: f32) -> f32 {
+        if self.is_logarithmic {
+            self.low * (self.high / self.low).powf(share)
+        } else {
+            self.low + share * (self.high - self.low)
+        }
+    }
+
     pub fn x(self, value: f32, across: Rangef) -> f32 {
         across.min + self.share(value) * across.span()
     }

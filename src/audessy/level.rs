@@ -1,0 +1,124 @@
+//! Keeps the output as loud as the input, and keeps tails and noise floors from being raised.
+
+use crate::analysis::features::level::k_weighting;
+use crate::dsp::biquad::Biquad;
+use crate::dsp::{db_to_gain, simd, smooth};
+
+/// The loudest recent frame is forgotten at this rate.
+const FORGETTING_DB_PER_SECOND: f32 = 1.0;
+/// From the first level under that frame to the second, sound goes from playing to tail.
+const TAIL_DB: (f32, f32) = (-20.0, -35.0);
+/// Likewise for the level in dBFS, whatever came before.
+const FLOOR_DB: (f32, f32) = (-60.0, -70.0);
+/// And for sound that is too faint to count in a median, as in the descriptors.
+const INAUDIBLE_DB: (f32, f32) = (-55.0, -65.0);
+
+const LOUDNESS_SECONDS: f32 = 1.5;
+/// Loudness is gated as in ITU-R BS.1770: blocks of 400 ms count if they are within 10 dB of the mean.
+const BLOCK_HOPS: usize = 36;
+const RELATIVE_GATE: (f32, f32) = (0.07, 0.14);
+const MAX_MAKEUP_DB: f32 = 24.0;
+
+/// Where a frame stands among its neighbours.
+#[derive(Default)]
+pub struct Standing {
+    loudest: f32,
+}
+
+impl Standing {
+    /// How far a frame of this mean square is a tail, and how far it is audible, both from 0 to 1.
+    pub fn judge(&mut self, power: f32, seconds: f32) -> (f32, f32) {
+        self.loudest = (self.loudest * db_to_gain(-2.0 * FORGETTING_DB_PER_SECOND * seconds))
+            .max(power)
+            .max(1e-20);
+        let (level_db, below_db) = (10.0 * power.log10(), 10.0 * (power / self.loudest).log10());
+        let tail = smooth::ramp(below_db, TAIL_DB.0, TAIL_DB.1)
+            .max(smooth::ramp(level_db, FLOOR_DB.0, FLOOR_DB.1));
+        (tail, 1.0 - smooth::ramp(below_db, INAUDIBLE_DB.0, INAUDIBLE_DB.1))
+    }
+}
+
+/// Running means over the recent blocks of one signal.
+#[derive(Clone, Copy)]
+struct Loudness {
+    hops: [f32; BLOCK_HOPS],
+    ungated: f32,
+    gated: f32,
+    gated_share: f32,
+}
+
+impl Loudness {
+    const SILENT: Self =
+        Self { hops: [0.0; BLOCK_HOPS], ungated: 0.0, gated: 0.0, gated_share: 0.0 };
+
+    fn end_hop(&mut self, share: f32) -> f32 {
+        let block = simd::sum(&self.hops);
+        smooth::slide(&mut self.hops, [0.0].into_iter());
+        smooth::approach(&mut self.ungated, block, share);
+        let passes = smooth::ramp(block / (self.ungated + 1e-20), RELATIVE_GATE.0, RELATIVE_GATE.1);
+        smooth::approach(&mut self.gated, passes * block, share);
+        smooth::approach(&mut self.gated_share, passes, share);
+        (self.gated + 1e-20) / (self.gated_share + 1e-10)
+    }
+}
+
+/// Makes up what the gain curve's own normalisation misses, by measuring both signals.
+pub struct Makeup {
+    at_rest: [Biquad; 2],
+    /// For each channel, before and after shaping.
+    filters: Vec<[[Biquad; 2]; 2]>,
+    loudness: [Loudness; 2],
+    pause_hops: usize,
+    pub gain: f32,
+}
+
+impl Makeup {
+    pub fn new(sample_rate: f64, channels: usize) -> Self {
+        let at_rest = k_weighting(sample_rate);
+        Self {
+            at_rest,
+            filters: vec![[at_rest; 2]; channels],
+            loudness: [Loudness::SILENT; 2],
+            pause_hops: 0,
+            gain: 1.0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.filters.fill([self.at_rest; 2]);
+        (self.loudness, self.pause_hops, self.gain) = ([Loudness::SILENT; 2], 0, 1.0);
+    }
+
+    /// Measures one hop of a channel.
+    pub fn measure(&mut self, channel: usize, dry: &[f32], wet: &[f32]) {
+        let (mut filters, mut energies) = (self.filters[channel], [0.0; 2]);
+        for (&dry, &wet) in dry.iter().zip(wet) {
+            for (([shelf, high_pass], energy), sample) in
+                filters.iter_mut().zip(&mut energies).zip([dry, wet])
+            {
+                *energy += high_pass.process(shelf.process(sample.into())).powi(2);
+            }
+        }
+        filters.as_flattened_mut().iter_mut().for_each(Biquad::flush);
+        self.filters[channel] = filters;
+        self.loudness
+            .iter_mut()
+            .zip(energies)
+            .for_each(|(loudness, energy)| loudness.hops[BLOCK_HOPS - 1] += energy as f32);
+    }
+
+    /// Ends the hop, and moves [`gain`](Self::gain) on.
+    pub fn update(&mut self, is_wanted: bool, seconds: f32, tail: f32) {
+        // A pause is not matched, so the means stand still once one has filled a block.
+        self.pause_hops = if tail < 1.0 { 0 } else { self.pause_hops + 1 };
+        let share = if self.pause_hops > 2 * BLOCK_HOPS {
+            0.0
+        } else {
+            smooth::share(seconds, LOUDNESS_SECONDS)
+        };
+        let [dry, wet] = self.loudness.each_mut().map(|loudness| loudness.end_hop(share));
+        let limit = db_to_gain(MAX_MAKEUP_DB);
+        let goal = if is_wanted { (dry / wet).sqrt().clamp(1.0 / limit, limit) } else { 1.0 };
+        smooth::approach(&mut self.gain, goal, smooth::share(seconds, 0.1));
+    }
+}

@@ -1,0 +1,64 @@
+//! What a reference sounds like: a typical value of each measure, and the range about it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::{Measure, Reading};
+use crate::dsp::stats;
+
+/// The range holds this middle share of the readings.
+const RANGE_SHARES: [f32; 3] = [0.1, 0.5, 0.9];
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub measure: Measure,
+    pub low: f32,
+    pub value: f32,
+    pub high: f32,
+}
+
+/// The timbre of a reference, for [`Settings::like`](super::Settings::like).
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Profile {
+    pub(crate) name: String,
+    entries: Vec<Entry>,
+}
+
+impl Profile {
+    /// The medians and ranges of `readings`. `None` if they are all of silence.
+    pub fn of<'a>(
+        name: &str,
+        readings: impl IntoIterator<Item = &'a Reading> + Clone,
+    ) -> Option<Self> {
+        let entry = |&measure: &Measure| {
+            let mut values: Vec<f32> =
+                readings.clone().into_iter().filter_map(|reading| reading.get(measure)).collect();
+            stats::quantiles(&mut values, RANGE_SHARES).map(|[low, value, high]| Entry {
+                measure,
+                low,
+                value,
+                high,
+            })
+        };
+        let entries: Vec<Entry> = Measure::ALL.iter().filter_map(entry).collect();
+        (!entries.is_empty()).then(|| Self { name: name.into(), entries })
+    }
+
+    /// The typical value of a measure.
+    pub fn get(&self, measure: Measure) -> Option<f32> {
+        self.entry(measure).map(|entry| entry.value)
+    }
+
+    pub(crate) fn entry(&self, measure: Measure) -> Option<Entry> {
+        self.entries.iter().copied().find(|entry| entry.measure == measure)
+    }
+
+    /// Takes the typical values from `overall`, and widens the ranges to hold them.
+    pub(crate) fn centred_on(mut self, overall: &Reading) -> Self {
+        for entry in &mut self.entries {
+            let value = overall.get(entry.measure).unwrap_or(entry.value);
+            *entry =
+                Entry { low: entry.low.min(value), value, high: entry.high.max(value), ..*entry };
+        }
+        self
+    }
+}

@@ -1,0 +1,57 @@
+//! The shaper and its guide on one thread, for files and for other programs.
+
+use std::collections::VecDeque;
+
+use super::Settings;
+use super::guidance::{Guidance, Link, Report};
+use super::guide::Guide;
+use super::shaper::Shaper;
+use crate::analysis::FormatError;
+
+/// Reshapes a stream of audio toward the targets of its [`Settings`].
+///
+/// The output is that of the plugin's AUDESSY mode, whatever the block size. It takes about 3 s of
+/// sound to settle. It allocates, so it is not for an audio callback.
+pub struct Reshaper {
+    /// A change takes effect smoothly, with the next block.
+    pub settings: Settings,
+    shaper: Shaper,
+    link: Direct,
+}
+
+struct Direct {
+    guide: Guide,
+    waiting: VecDeque<Guidance>,
+}
+
+impl Link for Direct {
+    fn listen(&mut self, dry: &[f32], wet: &[f32]) {
+        self.guide.listen(dry, wet);
+    }
+
+    fn report(&mut self, report: &Report) {
+        self.waiting.push_back(self.guide.tick(report));
+    }
+
+    fn guidance(&mut self, _: u64) -> Option<Guidance> {
+        self.waiting.pop_front()
+    }
+}
+
+impl Reshaper {
+    /// Makes a reshaper for audio of this rate and channel count.
+    pub fn new(sample_rate: f64, channels: usize, settings: Settings) -> Result<Self, FormatError> {
+        let link = Direct { guide: Guide::new(sample_rate, channels)?, waiting: VecDeque::new() };
+        Ok(Self { settings, shaper: Shaper::new(sample_rate, channels), link })
+    }
+
+    /// How many frames late the output is.
+    pub fn latency(&self) -> usize {
+        self.shaper.latency()
+    }
+
+    /// Reshapes whole interleaved frames in place.
+    pub fn process(&mut self, interleaved: &mut [f32]) {
+        self.shaper.process(interleaved, &self.settings, &mut self.link);
+    }
+}

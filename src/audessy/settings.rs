@@ -1,0 +1,206 @@
+//! What the engineer asks for.
+
+use std::ops::RangeInclusive;
+
+use super::axis::Axis;
+use super::{ATTRIBUTES, PerTarget, Profile};
+use crate::analysis::Measure;
+use crate::analysis::measure::TARGETS;
+
+/// Why a setting was refused.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SettingsError {
+    /// The measure can be read, but not asked for.
+    #[error("{} cannot be a target; the choices are {}", .0.id(), Settings::choices())]
+    NotATarget(Measure),
+    /// A number is outside its range.
+    #[error("{what} cannot be {value}; it goes from {} to {}", .range.start(), .range.end())]
+    OutOfRange {
+        /// What the number was for.
+        what: String,
+        /// The number.
+        value: f32,
+        /// What it could have been.
+        range: RangeInclusive<f32>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Control {
+    #[default]
+    Free,
+    /// Keeps the source's value while other targets move.
+    Hold,
+    Set,
+    Shift,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Target {
+    pub control: Control,
+    pub value: f32,
+    pub shift: f32,
+    /// Added to the distance that is asked of the engine, once a whole file has shown it to be off.
+    pub trim: f32,
+}
+
+/// The targets of a [`Reshaper`](super::Reshaper), and how it goes about them.
+///
+/// ```
+/// use mohs::{Measure, Settings};
+///
+/// let settings = Settings::default().shift(Measure::Centroid, -20.0)?.hold(Measure::Spread)?;
+/// # Ok::<(), mohs::SettingsError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub(crate) targets: PerTarget<Target>,
+    /// Whether attributes that are Free take their values from the sidechain.
+    pub(crate) follows_sidechain: bool,
+    pub(crate) amount: f32,
+    pub(crate) response_seconds: f32,
+    pub(crate) mix: f32,
+    pub(crate) output_db: f32,
+    pub(crate) matches_loudness: bool,
+    pub(crate) plays_difference: bool,
+    pub(crate) is_bypassed: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            targets: [Target::default(); TARGETS.len()],
+            follows_sidechain: false,
+            amount: 1.0,
+            response_seconds: 0.5,
+            mix: 1.0,
+            output_db: 0.0,
+            matches_loudness: true,
+            plays_difference: false,
+            is_bypassed: false,
+        }
+    }
+}
+
+fn within(
+    what: impl Into<String>,
+    value: f32,
+    range: RangeInclusive<f32>,
+) -> Result<f32, SettingsError> {
+    if range.contains(&value) {
+        Ok(value)
+    } else {
+        Err(SettingsError::OutOfRange { what: what.into(), value, range })
+    }
+}
+
+impl Settings {
+    pub(crate) const RESPONSE_SECONDS: RangeInclusive<f32> = 0.0..=5.0;
+    pub(crate) const OUTPUT_DB: RangeInclusive<f32> = -24.0..=24.0;
+
+    pub(crate) fn choices() -> String {
+        TARGETS.map(Measure::id).join(", ")
+    }
+
+    pub(crate) fn target_mut(&mut self, measure: Measure) -> Result<&mut Target, SettingsError> {
+        Ok(&mut self.targets[measure.target_index().ok_or(SettingsError::NotATarget(measure))?])
+    }
+
+    /// Brings a measure to `value`.
+    pub fn set(mut self, measure: Measure, value: f32) -> Result<Self, SettingsError> {
+        let target = self.target_mut(measure)?;
+        (target.control, target.value) =
+            (Control::Set, within(measure.id(), value, measure.range())?);
+        Ok(self)
+    }
+
+    /// Moves a measure from the source's value: by points for an attribute, by its own unit for a
+    /// descriptor that can be negative, and by percent for the rest.
+    pub fn shift(mut self, measure: Measure, shift: f32) -> Result<Self, SettingsError> {
+        let target = self.target_mut(measure)?;
+        (target.control, target.shift) = (
+            Control::Shift,
+            within(format!("a shift of {}", measure.id()), shift, Axis::of(measure).shifts())?,
+        );
+        Ok(self)
+    }
+
+    /// Keeps a measure at the source's value while others move.
+    pub fn hold(mut self, measure: Measure) -> Result<Self, SettingsError> {
+        self.target_mut(measure)?.control = Control::Hold;
+        Ok(self)
+    }
+
+    /// How much of the way to the targets to go, from 0 to 1.
+    pub fn amount(self, amount: f32) -> Result<Self, SettingsError> {
+        Ok(Self { amount: within("the amount", amount, 0.0..=1.0)?, ..self })
+    }
+
+    /// The time over which the source is averaged, from 0 (frame by frame) to 5 s.
+    pub fn response_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
+        Ok(Self {
+            response_seconds: within("the response", seconds, Self::RESPONSE_SECONDS)?,
+            ..self
+        })
+    }
+
+    /// Whether the output is kept as loud as the input, as it is by default.
+    pub fn match_loudness(self, matches_loudness: bool) -> Self {
+        Self { matches_loudness, ..self }
+    }
+
+    /// Brings the attributes that have no target of their own toward those of `profile`.
+    pub fn like(self, profile: &Profile) -> Self {
+        self.like_values(|index| profile.get(TARGETS[index]))
+    }
+
+    pub(crate) fn like_values(mut self, value: impl Fn(usize) -> Option<f32>) -> Self {
+        for (index, target) in self.targets[..ATTRIBUTES].iter_mut().enumerate() {
+            if let (Control::Free, Some(value)) = (target.control, value(index)) {
+                (target.control, target.value) = (Control::Set, value);
+            }
+        }
+        self
+    }
+
+    /// The measures that have a target.
+    #[cfg(feature = "cli")]
+    pub(crate) fn measures(&self) -> impl Iterator<Item = Measure> {
+        TARGETS
+            .into_iter()
+            .zip(self.targets)
+            .filter(|(_, target)| target.control != Control::Free)
+            .map(|(measure, _)| measure)
+    }
+
+    /// The value asked of target `index`, given the source's and that of any live reference.
+    pub(crate) fn asked(&self, index: usize, source: f32, reference: Option<f32>) -> Option<f32> {
+        let (target, axis) = (&self.targets[index], Axis::of(TARGETS[index]));
+        let goal = match target.control {
+            Control::Free => reference.filter(|_| self.follows_sidechain)?,
+            Control::Hold => source,
+            Control::Set => target.value,
+            Control::Shift => axis.shifted(source, target.shift),
+        };
+        Some(if goal == source {
+            source
+        } else {
+            axis.moved(source, self.amount * axis.distance(source, goal))
+        })
+        .filter(|value| value.is_finite())
+    }
+
+    /// How far target `index` is to move along its axis.
+    pub(crate) fn distance(
+        &self,
+        index: usize,
+        source: f32,
+        reference: Option<f32>,
+    ) -> Option<f32> {
+        Some(
+            Axis::of(TARGETS[index]).distance(source, self.asked(index, source, reference)?)
+                + self.targets[index].trim,
+        )
+    }
+}

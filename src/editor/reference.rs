@@ -1,0 +1,127 @@
+//! The reference: learning it from files or from what is playing, and matching it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::{Align, Label, Layout, Rect, RichText, Ui};
+
+use super::browser::Purpose;
+use super::task::Task;
+use super::widgets::control;
+use super::widgets::layout::{card, within};
+use super::{Scene, theme};
+use crate::analysis::{Measure, Reading};
+use crate::audessy::Profile;
+use crate::io::reference::learn;
+
+pub const HEIGHT: f32 = 124.0;
+/// A capture ends by itself after this many readings, which is ten minutes.
+const MAX_CAPTURED: usize = 6000;
+
+/// A reference that is being learnt.
+#[derive(Default)]
+pub struct Learning {
+    task: Option<Task<Profile>>,
+    captured: Option<Vec<Reading>>,
+}
+
+pub fn start_learning(scene: &mut Scene, path: PathBuf) {
+    scene.session.learning.task = Some(Task::spawn(move |progress| {
+        learn(&path, |share| progress.report(share))
+            .map_err(|error| format!("{}: {error}", path.display()))
+    }));
+}
+
+/// Carries learning on, whichever view is shown.
+pub fn update(scene: &mut Scene) {
+    if let Some(result) = Task::poll(&mut scene.session.learning.task) {
+        adopt(scene, result);
+    }
+    let now = &scene.snapshot.short_term;
+    if let Some(captured) = &mut scene.session.learning.captured
+        && now.get(Measure::Hardness).is_some()
+        && captured.last() != Some(now)
+    {
+        captured.push(now.clone());
+        if captured.len() >= MAX_CAPTURED {
+            end_capture(scene);
+        }
+    }
+}
+
+fn end_capture(scene: &mut Scene) {
+    let captured = scene.session.learning.captured.take().unwrap_or_default();
+    adopt(
+        scene,
+        Profile::of("Captured", &captured).ok_or("Nothing was playing during the capture.".into()),
+    );
+}
+
+fn adopt(scene: &mut Scene, profile: Result<Profile, String>) {
+    match profile {
+        Ok(profile) => scene.saved.reference = Some(Arc::new(profile)),
+        Err(error) => scene.notify(error),
+    }
+}
+
+pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+    within(ui, card(ui, area, "Reference").1, Layout::top_down(Align::Min), |ui| {
+        ui.spacing_mut().button_padding = egui::vec2(7.0, 3.0);
+        let learning = &scene.session.learning;
+        let (state, colour) = match (&learning.task, &learning.captured, &scene.saved.reference) {
+            (Some(task), ..) => (format!("Learning, {:.0}%", 100.0 * task.share()), theme::DIM),
+            (_, Some(_), _) => ("Capturing what is playing".into(), theme::DIM),
+            (.., Some(profile)) => (profile.name.clone(), theme::REFERENCE),
+            _ => ("None yet".into(), theme::DIM),
+        };
+        ui.add(Label::new(RichText::new(state).color(colour)).truncate());
+        ui.horizontal(|ui| buttons(ui, scene));
+        ui.horizontal(|ui| {
+            ui.label(RichText::new("Match").font(theme::SMALL).color(theme::DIM));
+            let meanings = [
+                "Only show the reference's range.",
+                "Bring every Free attribute to the reference's value.",
+                "Bring every Free attribute to the sidechain's value, live.",
+            ];
+            if control::choice(
+                ui,
+                &scene.parameters.matching,
+                &meanings[..if scene.has_sidechain { 3 } else { 2 }],
+                scene.edits,
+            ) {
+                scene.start_shaping();
+            }
+        });
+    });
+}
+
+fn buttons(ui: &mut Ui, scene: &mut Scene) {
+    if ui
+        .button("Load…")
+        .on_hover_text("Learn from a recording, or from a folder of them.")
+        .clicked()
+    {
+        scene.browse(Purpose::Reference);
+    }
+    let is_capturing = scene.session.learning.captured.is_some();
+    if ui
+        .button(if is_capturing { "Stop" } else { "Capture" })
+        .on_hover_text("Learn from what is playing.")
+        .clicked()
+    {
+        if is_capturing {
+            end_capture(scene)
+        } else {
+            scene.session.learning.captured = Some(Vec::new())
+        }
+    }
+    if ui
+        .add_enabled(
+            scene.saved.reference.is_some() || scene.session.learning.task.is_some(),
+            egui::Button::new("Clear"),
+        )
+        .clicked()
+    {
+        (scene.saved.reference, scene.session.learning) = (None, Learning::default());
+    }
+}

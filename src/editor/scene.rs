@@ -1,0 +1,58 @@
+//! What the views of one frame draw from, and act through.
+
+use std::path::PathBuf;
+
+use super::browser::{Browser, Purpose};
+use super::edits::Edits;
+use super::reference::Learning;
+use crate::analysis::Measure;
+use crate::audessy::{Entry, Settings};
+use crate::engine::{Shared, Snapshot};
+use crate::plugin::params::{Mode, Parameters};
+use crate::plugin::state::Saved;
+
+/// What lasts as long as the editor is open.
+#[derive(Default)]
+pub struct Session {
+    pub browser: Option<Browser>,
+    /// Where the last file was chosen.
+    pub folder: Option<PathBuf>,
+    pub learning: Learning,
+}
+
+pub struct Scene<'a> {
+    pub parameters: &'a Parameters,
+    pub shared: &'a Shared,
+    pub edits: &'a mut Edits,
+    pub session: &'a mut Session,
+    pub snapshot: Snapshot,
+    /// What the parameters ask for, in either mode.
+    pub settings: Settings,
+    /// Changes to this are stored at the end of the frame.
+    pub saved: Saved,
+    pub has_sidechain: bool,
+    pub shows_costly: bool,
+}
+
+impl Scene<'_> {
+    pub fn is_shaping(&self) -> bool {
+        self.parameters.mode.value() == Mode::Audessy
+    }
+
+    /// Whoever touches a target means to hear it.
+    pub fn start_shaping(&mut self) {
+        self.edits.set(&self.parameters.mode, Mode::Audessy);
+    }
+
+    pub fn reference(&self, measure: Measure) -> Option<Entry> {
+        self.saved.reference.as_ref()?.entry(measure)
+    }
+
+    pub fn notify(&self, notice: String) {
+        *self.parameters.store.notice() = Some(notice);
+    }
+
+    pub fn browse(&mut self, purpose: Purpose) {
+        self.session.browser = Some(Browser::new(purpose, self.session.folder.as_deref()));
+    }
+}

@@ -1,0 +1,181 @@
+//! Controls for parameters. All of them drag, drag finely with Shift, follow the wheel, go back to
+//! their default on a double-click, and take a typed value.
+
+use std::f32::consts::PI;
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{
+    Align2, Color32, CursorIcon, Key, Rect, Response, Sense, Shape, Stroke, TextEdit, Ui,
+    UiBuilder, Vec2, WidgetInfo, vec2,
+};
+use nice_plug::prelude::{BoolParam, Enum, EnumParam, FloatParam, Param};
+
+use super::layout::{cut_bottom, cut_top};
+use crate::editor::edits::Edits;
+use crate::editor::theme;
+
+/// Holding Shift slows a drag or the wheel by this factor.
+const FINE: f32 = 0.1;
+/// The distance over which a knob turns from end to end.
+const KNOB_TRAVEL: f32 = 200.0;
+/// And the same for the wheel.
+const WHEEL_TRAVEL: f32 = 2000.0;
+pub const HINT: &str = "Drag or scroll, with Shift for fine steps. Double-click to reset.";
+
+/// The new place, from 0 to 1, of a control that is at `place` and has been dragged by `dragged` of
+/// its length in this frame, or scrolled.
+pub fn moved(ui: &Ui, response: &Response, place: f32, dragged: f32) -> Option<f32> {
+    let (wheel, is_fine) = ui.input(|input| {
+        (input.smooth_scroll_delta.x + input.smooth_scroll_delta.y, input.modifiers.shift)
+    });
+    let scrolled = if response.hovered() { wheel / WHEEL_TRAVEL } else { 0.0 };
+    let is_moving = response.dragged() || scrolled != 0.0;
+    // The host takes a while to apply a change, so a movement keeps its own count.
+    ui.data_mut(|data| {
+        let from = data
+            .remove_temp::<f32>(response.id)
+            .filter(|_| !response.drag_started())
+            .unwrap_or(place);
+        let to = (from + (dragged + scrolled) * if is_fine { FINE } else { 1.0 }).clamp(0.0, 1.0);
+        is_moving.then(|| *data.get_temp_mut_or(response.id, to))
+    })
+}
+
+/// A region that drags `parameter`. `travel` is the movement that takes it from end to end.
+pub fn draggable(
+    ui: &Ui,
+    area: Rect,
+    parameter: &FloatParam,
+    travel: Vec2,
+    edits: &mut Edits,
+) -> Response {
+    let response =
+        ui.interact(area, ui.scope_id().with(("drag", parameter.name())), Sense::click_and_drag());
+    response.widget_info(|| WidgetInfo::slider(true, parameter.value().into(), parameter.name()));
+    let dragged = response.drag_delta().dot(travel) / travel.length_sq();
+    if response.double_clicked() {
+        edits.set_normalized(parameter, parameter.default_normalized_value());
+    } else if let Some(place) =
+        moved(ui, &response, parameter.unmodulated_normalized_value(), dragged)
+    {
+        edits.set_normalized(parameter, place);
+    }
+    response
+}
+
+/// The value as text, which a click opens for typing.
+pub fn field(
+    ui: &mut Ui,
+    area: Rect,
+    parameter: &FloatParam,
+    text: String,
+    colour: Color32,
+    edits: &mut Edits,
+) -> bool {
+    let id = ui.scope_id().with(("field", parameter.name()));
+    let editor = id.with("editor");
+    let Some(mut typed) = ui.data_mut(|data| data.remove_temp::<String>(id)) else {
+        let response = ui
+            .interact(area, id, Sense::click())
+            .on_hover_cursor(CursorIcon::Text)
+            .on_hover_text("Click to type a value.");
+        response.widget_info(|| {
+            WidgetInfo::labeled(egui::Role::Button, true, format!("{}: {text}", parameter.name()))
+        });
+        if response.hovered() {
+            ui.painter().rect_filled(area, 4, theme::SELECTED);
+        }
+        ui.painter().text(area.center(), Align2::CENTER_CENTER, &text, theme::MEDIUM, colour);
+        if response.clicked() {
+            let mut state = egui::text_edit::TextEditState::default();
+            state.cursor.set_char_range(Some(CCursorRange::two(
+                CCursor::new(0),
+                CCursor::new(text.chars().count()),
+            )));
+            state.store(ui.ctx(), editor);
+            ui.data_mut(|data| data.insert_temp(id, text));
+            ui.memory_mut(|memory| memory.request_focus(editor));
+        }
+        return false;
+    };
+    let edit = TextEdit::singleline(&mut typed)
+        .id(editor)
+        .font(theme::MEDIUM)
+        .align(Align2::CENTER_CENTER);
+    let response = ui.new_child(UiBuilder::new().max_rect(area)).put(area, edit);
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, typed));
+        return false;
+    }
+    let value = parameter
+        .string_to_normalized_value(&typed)
+        .filter(|_| !ui.input(|input| input.key_pressed(Key::Escape)));
+    value.inspect(|&value| edits.set_normalized(parameter, value)).is_some()
+}
+
+pub fn knob(ui: &mut Ui, mut area: Rect, parameter: &FloatParam, meaning: &str, edits: &mut Edits) {
+    ui.painter().text(
+        cut_top(&mut area, 16.0).center(),
+        Align2::CENTER_CENTER,
+        parameter.name(),
+        theme::SMALL,
+        theme::DIM,
+    );
+    field(ui, cut_bottom(&mut area, 20.0), parameter, parameter.to_string(), theme::TEXT, edits);
+    let response = draggable(ui, area, parameter, vec2(0.0, -KNOB_TRAVEL), edits)
+        .on_hover_text(format!("{meaning}\n{HINT}"));
+
+    let (centre, radius) = (area.center() + vec2(0.0, 2.0), area.size().min_elem() / 2.0 - 2.0);
+    let at = |place: f32, radius: f32| centre + radius * Vec2::angled(PI * (0.75 + 1.5 * place));
+    let arc = |from: f32, to: f32, colour| {
+        Shape::line(
+            (0..=32u8)
+                .map(|step| at(from + (to - from) * f32::from(step) / 32.0, radius))
+                .collect(),
+            Stroke::new(3.5, colour),
+        )
+    };
+    let (place, colour) = (
+        parameter.modulated_normalized_value(),
+        if response.hovered() || response.dragged() { theme::TEXT } else { theme::DIM },
+    );
+    let pointer = Shape::line_segment(
+        [at(place, 0.3 * radius), at(place, radius)],
+        Stroke::new(2.0, theme::TEXT),
+    );
+    ui.painter().extend([
+        arc(0.0, 1.0, theme::TRACK),
+        arc(parameter.preview_normalized(0.0), place, colour),
+        pointer,
+    ]);
+}
+
+pub fn toggle(ui: &mut Ui, parameter: &BoolParam, meaning: &str, edits: &mut Edits) {
+    let mut is_on = parameter.value();
+    if ui.checkbox(&mut is_on, parameter.name()).on_hover_text(meaning).changed() {
+        edits.set(parameter, is_on);
+    }
+}
+
+/// The first `count` choices, side by side in a well. Says whether one was clicked.
+pub fn choice<T: Enum + PartialEq + 'static>(
+    ui: &mut Ui,
+    parameter: &EnumParam<T>,
+    meanings: &[&str],
+    edits: &mut Edits,
+) -> bool {
+    let mut order: Vec<usize> = (0..meanings.len()).collect();
+    if ui.layout().prefer_right_to_left() {
+        order.reverse();
+    }
+    let well = egui::Frame::new().fill(theme::WELL).corner_radius(4).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        let mut is_clicked = |index: &usize| {
+            ui.selectable_label(parameter.value().to_index() == *index, T::variants()[*index])
+                .on_hover_text(meanings[*index])
+                .clicked()
+        };
+        order.into_iter().filter(&mut is_clicked).last()
+    });
+    well.inner.inspect(|&index| edits.set(parameter, T::from_index(index))).is_some()
+}

@@ -1,0 +1,35 @@
+//! Learns a reference's profile from a recording, or from a folder of them.
+
+use std::io;
+use std::path::Path;
+
+use super::{ReadError, analyze_with_progress, library};
+use crate::analysis::{Options, Reading};
+use crate::audessy::Profile;
+
+/// `progress` gets the share that is done, and says whether to go on.
+pub fn learn(path: &Path, mut progress: impl FnMut(f64) -> bool) -> Result<Profile, ReadError> {
+    let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
+    let profile = if path.is_dir() {
+        // The range is that between the files. One that cannot be read does not spoil the rest.
+        let files = library::audio_files(path);
+        let mut readings: Vec<Reading> = Vec::new();
+        for (done, (file, _)) in files.iter().enumerate() {
+            let mut overall = |share: f64| progress((done as f64 + share) / files.len() as f64);
+            if !overall(0.0) {
+                break;
+            }
+            readings.extend(
+                analyze_with_progress(file, Options::default(), overall)
+                    .map(|summary| summary.integrated),
+            );
+        }
+        Profile::of(&name, &readings)
+    } else {
+        let summary = analyze_with_progress(path, Options::default().timeline(true), progress)?;
+        let readings =
+            summary.timeline.iter().map(|moment| &moment.reading).chain([&summary.integrated]);
+        Profile::of(&name, readings).map(|profile| profile.centred_on(&summary.integrated))
+    };
+    profile.ok_or_else(|| ReadError::Io(io::Error::other("there is no sound in it to learn from")))
+}

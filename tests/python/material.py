@@ -1,0 +1,117 @@
+"""Recordings to shape, and the ways in which results are judged. None of it uses Mohs's own meter."""
+
+import csv
+import io
+import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import numpy as np
+import pyloudnorm
+import soundfile
+from conftest import SHARED, load_plugin
+from scipy import signal
+
+RATE = 44_100
+SETTLE = 3 * RATE
+SECONDS = 9
+ATTRIBUTES = ["hardness", "brightness", "depth", "warmth", "sharpness", "boominess"]
+
+MUSIC = [f"music/{name}" for name in ["hungarian-dance", "lets-go-fishin", "solo-trumpet", "speech", "vibe-ace"]]
+MIXES = [f"dry/{name}" for name in ["beatles", "country1", "grunge", "reggae", "rockabilly", "shadows"]]
+LOOPS = [
+    f"sounds/freesound/loop_{name}" for name in ["amen_full", "breakbeat", "compus", "industrial", "mika", "safari", "tabla"]
+]
+HITS = [
+    "sounds/drums/36-Ludwig26Kick-3",
+    "sounds/drums/38-PorkpieSnare-3",
+    "sounds/drums/47-Pearl13Tom2-3",
+    "sounds/drums/46-SabianRockHatSemiOpen-3",
+    "sounds/freesound/bd_haus",
+    "sounds/freesound/drum_cowbell",
+    "sounds/freesound/tabla_na",
+    "sounds/piano/G2-mf",
+]
+EVERYTHING = MUSIC + MIXES + LOOPS + HITS
+
+
+@cache
+def load(name, seconds=SECONDS, period=0.5):
+    """Stereo, channels first. A loop repeats end to end, and a hit is struck every `period`."""
+    audio = soundfile.read(SHARED / "data" / f"{name}.flac", dtype="float32", always_2d=True)[0].T
+    if name in HITS:
+        step = int(period * RATE)
+        hit = audio[:, :step].copy()
+        hit[:, -441:] *= np.linspace(1, 0, 441)
+        audio = np.pad(hit, ((0, 0), (0, step - hit.shape[1])))
+    length = int(seconds * RATE)
+    return np.tile(audio, (2 // len(audio), length // audio.shape[1] + 1))[:, :length] * np.float32(0.5)
+
+
+@cache
+def shared_plugin():
+    plugin = load_plugin()
+    return plugin, {name: parameter.raw_value for name, parameter in plugin.parameters.items()}
+
+
+def configured(**settings):
+    plugin, defaults = shared_plugin()
+    for name, value in defaults.items():
+        plugin.parameters[name].raw_value = value
+    for name, value in {"mode": "AUDESSY", **settings}.items():
+        setattr(plugin, name, value)
+    return plugin
+
+
+def shape(audio, rate=RATE, block=512, **settings):
+    """Through the VST3 bundle. pedalboard takes out the latency that it reports."""
+    return configured(**settings)(audio, rate, buffer_size=block)
+
+
+def shift(measure, amount):
+    return {f"{measure}_control": "Shift", f"{measure}_shift": amount}
+
+
+def set_to(measure, value):
+    unit = "_hz" if measure.endswith(("centroid", "spread", "rolloff")) else ""
+    return {f"{measure}_control": "Set", f"{measure}_target{unit}": value}
+
+
+def reference(clips, attributes):
+    """The published models' scores for each clip after it has settled: one row a clip."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [f"{folder}/{index}.wav" for index in range(len(clips))]
+        for path, clip in zip(paths, clips, strict=True):
+            soundfile.write(path, clip[:, SETTLE:].T, RATE, "FLOAT")
+
+        def score(part):
+            command = [SHARED / "tools/reference", "--only", ",".join(attributes), *part]
+            return list(csv.DictReader(io.StringIO(subprocess.check_output(command, text=True)))) if part else []
+
+        with ThreadPoolExecutor(2) as pool:
+            rows = {row["file"]: row for part in pool.map(score, [paths[::2], paths[1::2]]) for row in part}
+    return np.array([[float(rows[path][name] or "nan") for name in attributes] for path in paths])
+
+
+def low_passed(audio):
+    return signal.sosfilt(signal.ellip(10, 0.05, 90, 16_000, fs=RATE, output="sos"), audio).astype(np.float32)
+
+
+def lufs(audio):
+    return pyloudnorm.Meter(RATE).integrated_loudness(audio[:, SETTLE:].T)
+
+
+def centroid_and_spread(audio):
+    """Medians over the frames within 60 dB of the loudest."""
+    hz, _, spectra = signal.stft(audio[:, SETTLE:].sum(axis=0), RATE, "hamming", 1024, 768, boundary=None)
+    power = (abs(spectra) ** 2).sum(axis=0)
+    shares = abs(spectra[:, power > 1e-6 * power.max()])
+    shares /= shares.sum(axis=0)
+    centroid = hz @ shares
+    return np.array([np.median(centroid), np.median(np.sqrt(((hz[:, None] - centroid) ** 2 * shares).sum(axis=0)))])
+
+
+def report(name, value):
+    print(f"\n    {name}: {value:.3g}", end="")
+    return value

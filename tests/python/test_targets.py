@@ -1,0 +1,79 @@
+"""What AUDESSY mode reaches through the VST3 bundle, judged by the published models."""
+
+import numpy as np
+import pytest
+from material import (
+    ATTRIBUTES, EVERYTHING, HITS, LOOPS, MIXES, centroid_and_spread, load, low_passed, lufs, reference, report, set_to, shape, shift,
+)
+
+pytestmark = pytest.mark.slow
+
+
+def assert_loudness_is_kept(pairs):
+    changes = np.array([lufs(after) - lufs(before) for before, after in pairs])
+    print({index: round(float(change), 1) for index, change in enumerate(changes) if abs(change) > 0.8})
+    assert report("worst loudness change, LU", abs(changes).max()) <= 1
+
+
+@pytest.fixture(scope="module")
+def sources():
+    return dict(zip(EVERYTHING, reference([load(name) for name in EVERYTHING], ATTRIBUTES), strict=True))
+
+
+@pytest.mark.parametrize("control", ["Shift", "Set"])
+def test_hardness(sources, control):
+    cases = [(name, step) for name in EVERYTHING for step in (-10, 10) if 25 <= sources[name][0] + step <= 80]
+    inputs, steps = [load(name) for name, _ in cases], np.array([step for _, step in cases])
+    before = np.array([sources[name][0] for name, _ in cases])
+    requests = [shift("hardness", int(step)) for step in steps]
+    if control == "Set":
+        requests = [set_to("hardness", round(float(value), 1)) for value in before + steps]
+    outputs = [shape(audio, **request) for audio, request in zip(inputs, requests, strict=True)]
+    moved = reference(outputs, ["hardness"])[:, 0] - before
+    print([(case, round(float(move), 1)) for case, move in zip(cases, moved, strict=True) if abs(move - case[1]) > 3])
+    close = report(f"of {len(cases)} cases, % within 3", 100 * np.mean(abs(moved - steps) <= 3))
+    least = report("least move the right way", (moved * np.sign(steps)).min())
+
+    dull = dict(zip(EVERYTHING, reference([low_passed(load(name)) for name in EVERYTHING], ["hardness"])[:, 0], strict=True))
+    kept = (reference([low_passed(audio) for audio in outputs], ["hardness"])[:, 0] - [dull[name] for name, _ in cases]) / moved
+    report("median % kept under 16 kHz", 100 * np.median(kept))
+    report("% of cases that keep 70%", 100 * np.mean(kept >= 0.7))
+    assert_loudness_is_kept(zip(inputs, outputs, strict=True))
+    assert close >= 80 and least > 0 and np.mean(kept) >= 0.7
+
+
+@pytest.mark.parametrize("attribute", ATTRIBUTES[1:])
+def test_other_attribute(sources, attribute):
+    cases = [(name, step) for name in EVERYTHING for step in (-5, 5)]
+    outputs = [shape(load(name), **shift(attribute, step)) for name, step in cases]
+    moved = reference(outputs, [attribute])[:, 0] - [sources[name][ATTRIBUTES.index(attribute)] for name, _ in cases]
+    print([(case, round(float(move), 1)) for case, move in zip(cases, moved, strict=True) if abs(move - case[1]) > 2])
+    close = report(f"{attribute}, % within 2", 100 * np.mean(abs(moved - [step for _, step in cases]) <= 2))
+    assert_loudness_is_kept((load(name), output) for (name, _), output in zip(cases, outputs, strict=True))
+    assert close >= 75
+
+
+def test_centroid_with_spread_held():
+    cases = [(name, step) for name in EVERYTHING for step in (-20, 25)]
+    outputs = [shape(load(name), **shift("centroid", step), spread_control="Hold") for name, step in cases]
+    asked = np.array([centroid_and_spread(load(name)) * [1 + step / 100, 1] for name, step in cases])
+    errors = 100 * (np.array([centroid_and_spread(output) for output in outputs]) / asked - 1)
+    is_close = (abs(errors) <= [3, 5]).all(axis=1)
+    print([(case, error.round(1).tolist()) for case, error, close in zip(cases, errors, is_close, strict=True) if not close])
+    close = report("% within 3% and 5%", 100 * np.mean(is_close))
+    assert_loudness_is_kept((load(name), output) for (name, _), output in zip(cases, outputs, strict=True))
+    assert close >= 85
+
+
+def test_matching_a_reference(sources):
+    pairs = [pair for kind in (MIXES, LOOPS, HITS[:4]) for pair in zip(kind, kind[1:] + kind[:1], strict=True)]
+    outputs = []
+    for name, model in pairs:
+        targets = [set_to(attribute, round(float(np.clip(value, 0, 100)), 1)) for attribute, value in zip(ATTRIBUTES, sources[model], strict=True)]
+        outputs.append(shape(load(name), **{key: value for target in targets for key, value in target.items()}))
+    before, goals = (np.array([sources[pair[side]] for pair in pairs]) for side in (0, 1))
+    left = np.linalg.norm(reference(outputs, ATTRIBUTES) - goals, axis=1) / np.linalg.norm(before - goals, axis=1)
+    print(left.round(2))
+    median = report(f"of {len(pairs)} pairs, median % of the distance left", 100 * np.median(left))
+    assert_loudness_is_kept((load(name), output) for (name, _), output in zip(pairs, outputs, strict=True))
+    assert median <= 50
