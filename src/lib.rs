@@ -30,6 +30,7 @@ mod audessy;
 pub mod cli;
 #[doc(hidden)]
 pub mod demo;
+#[allow(missing_docs)]
 mod dsp;
 #[cfg(feature = "plugin")]
 mod editor;
@@ -39,8 +40,11 @@ mod io;
 #[cfg(feature = "plugin")]
 mod plugin;
 
-pub use analysis::{Analyzer, FormatError, Group, Hit, Measure, Moment, Options, Reading, Summary};
-pub use audessy::{Profile, Reshaper, Settings, SettingsError};
+pub use analysis::{
+    Analyzer, FormatError, Group, Hit, Measure, ModelError, Moment, Options, Reading, RoomModel,
+    Summary,
+};
+pub use audessy::{Engine, Profile, Reshaper, Settings, SettingsError};
 pub use io::{AudioFile, ReadError, analyze_file};
 #[cfg(feature = "plugin")]
 #[doc(hidden)]
@@ -48,9 +52,14 @@ pub use plugin::exports::clap_entry;
 
 /// What the project's own tasks need. None of it is stable.
 #[doc(hidden)]
+#[allow(missing_docs)]
 pub mod internal {
     pub use crate::analysis::loudness::sone_of_third_octaves;
+    pub use crate::analysis::room;
     pub use crate::analysis::words::population::ranks_source;
+    pub use crate::audessy::partials::problem::solve_frame;
+    pub use crate::dsp::convolution::Convolver;
+    pub use crate::dsp::random::Random;
 }
 
 /// Settings for a property test that runs the same `cases` every time.

@@ -106,6 +106,7 @@ impl Analyzer {
         self.meter.integrate(self.meter.tape.end(), &mut integrator);
         let mut reading = integrator.reading();
         reading.set(Measure::Lufs, self.meter.lufs.integrated());
+        self.meter.read_room(&mut reading);
         reading
     }
 
@@ -158,7 +159,13 @@ impl Analyzer {
     /// the costly ones.
     pub(crate) fn configure(&mut self, options: &Options, channels: usize) {
         self.meter.reader.selection = options.selection;
+        self.meter.options.room_model.clone_from(&options.room_model);
         self.meter.reader.calibration = calibration(options, channels);
+    }
+
+    /// The envelope spectrum of the note bands, once there has been 10 s of sound.
+    pub(crate) fn envelope_spectrum(&self) -> Option<super::room::Spectrum> {
+        Some(self.meter.tape.room.as_ref()?.listener.evidence().spectra?[0])
     }
 
     /// The last `len` samples at the analysis rate, or as many as there are.
@@ -272,7 +279,14 @@ impl Meter {
         if reading.get(Measure::LoudnessSone).is_some() {
             reading.set(Measure::Lufs, self.lufs.short_term());
         }
+        if Span::new(&self.tape, self.recent_ends[0]..self.tape.end()).is_some() {
+            self.read_room(&mut reading);
+        }
         reading
+    }
+
+    fn read_room(&self, reading: &mut Reading) {
+        self.tape.room.iter().for_each(|room| room.read(self.options.room_model.as_ref(), reading));
     }
 
     /// Adds the open span up to `end`. Like the models' own blocks, spans count by their summed

@@ -18,6 +18,8 @@ mod options;
 pub(crate) mod partials;
 mod reader;
 mod reading;
+#[allow(missing_docs)]
+pub mod room;
 mod selection;
 mod span;
 mod tape;
@@ -29,6 +31,7 @@ pub use hits::Hit;
 pub use measure::{Group, Measure};
 pub use options::Options;
 pub use reading::{Moment, Reading};
+pub use room::{ModelError, RoomModel};
 
 /// Every model runs at this rate, whatever the rate of the input.
 pub(crate) const RATE: usize = 44_100;

@@ -1,7 +1,7 @@
 //! What an analyzer is asked to do.
 
-use super::Measure;
 use super::selection::Selection;
+use super::{Measure, RoomModel};
 
 /// What an [`Analyzer`](super::Analyzer) does.
 ///
@@ -12,6 +12,7 @@ pub struct Options {
     pub(super) timeline: bool,
     pub(super) hits: bool,
     pub(super) integrates: bool,
+    pub(super) room_model: Option<RoomModel>,
     pub(super) full_scale_db_spl: f32,
 }
 
@@ -22,6 +23,7 @@ impl Default for Options {
             timeline: false,
             hits: false,
             integrates: true,
+            room_model: None,
             full_scale_db_spl: Self::FULL_SCALE_DB_SPL,
         }
     }
@@ -45,6 +47,11 @@ impl Options {
     /// Whether to collect the hardness of each hit for [`take_hits`](super::Analyzer::take_hits).
     pub fn hits(self, hits: bool) -> Self {
         Self { hits, ..self }
+    }
+
+    /// Reads the room with a model for one piece, instead of the general one.
+    pub fn room_model(self, model: RoomModel) -> Self {
+        Self { room_model: Some(model), ..self }
     }
 
     /// Keeps only what short-term readings need.

@@ -13,6 +13,7 @@ impl Selection {
         Self(measures.into_iter().fold(0, |bits, measure| {
             bits | match measure.family() {
                 Family::HardnessFeatures => bit(Family::Hardness),
+                Family::Reverb => bit(Family::Room),
                 Family::Words => bit(Family::Words) | bit(Family::Harmonic),
                 family => bit(family),
             }

@@ -17,6 +17,7 @@ use super::features::stft::Stft;
 use super::features::third_octave::{self, ThirdOctaveTrack};
 use super::loudness::StationaryTrack;
 use super::measure::Family::{self, Attributes, Envelope, Hardness};
+use super::room::RoomTrack;
 use super::samples;
 use super::selection::Selection;
 use crate::dsp::series::Series;
@@ -51,6 +52,7 @@ pub struct Tape {
     pub analytic: Option<AnalyticTrack>,
     pub timbre_track: Option<TimbreTrack>,
     pub stationary: Option<StationaryTrack>,
+    pub(super) room: Option<RoomTrack>,
     /// Positions at which input was lost.
     pub seams: Vec<usize>,
     stft: Stft,
@@ -74,6 +76,7 @@ impl Tape {
             analytic: selection.has(Envelope).then(AnalyticTrack::new),
             timbre_track: selection.has(Family::TimbreTrack).then(TimbreTrack::new),
             stationary: selection.has(Family::Loudness).then(StationaryTrack::new),
+            room: selection.has(Family::Room).then(RoomTrack::new),
             seams: Vec::new(),
             stft: Stft::new(),
             silent_run: 0,
@@ -146,6 +149,7 @@ impl Tape {
             any(&mut self.analytic),
             any(&mut self.timbre_track),
             any(&mut self.stationary),
+            any(&mut self.room),
         ];
         visit(&mut self.levels, &self.audio);
         optional.into_iter().flatten().for_each(|track| visit(track, &self.audio));

@@ -30,6 +30,7 @@ impl Axis {
 
     pub fn place(self, value: f64) -> f64 {
         match self {
+            _ if value.is_nan() => value,
             Self::Points => value,
             Self::Ratio { floor } => 100.0 * (value.max(0.0) + f64::from(floor)).ln(),
             Self::Signed { unit } => 50.0 * (value / f64::from(unit)).asinh(),

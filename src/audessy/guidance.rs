@@ -2,6 +2,7 @@
 
 use super::{ATTRIBUTES, Gains, PerTarget, UNKNOWNS};
 use crate::analysis::measure::TARGETS;
+use crate::analysis::partials::harmonics::Unpitched;
 use crate::dsp::smooth::{approach, approach_all};
 
 /// A tick is about 0.1 s.
@@ -24,6 +25,8 @@ pub struct Report {
     /// How much of the energy is in transients, from 0 to 1.
     pub transience: f32,
     pub targets: PerTarget<Outcome>,
+    /// Why the Partials engine found no note in the last hop.
+    pub unpitched: Option<Unpitched>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +39,17 @@ pub struct Outcome {
     pub is_short: bool,
 }
 
+impl Outcome {
+    /// Counts a hop in which the descriptor is predicted to go from one place to another.
+    pub fn add(&mut self, before: f64, after: f64, weight: f32) {
+        if (after - before).is_finite() {
+            self.hops += weight;
+            self.place += weight * before as f32;
+            self.moved += weight * (after - before) as f32;
+        }
+    }
+}
+
 impl Report {
     pub fn new(tick: u64) -> Self {
         Self {
@@ -46,6 +60,7 @@ impl Report {
             gains: [0.0; UNKNOWNS],
             level_db: 0.0,
             transience: 0.0,
+            unpitched: None,
             targets: [Outcome::default(); TARGETS.len()],
         }
     }

@@ -9,9 +9,9 @@ use std::collections::VecDeque;
 use super::axis::Axis;
 use super::guidance::{Guidance, Report, Slope};
 use super::surrogate::Surrogate;
-use super::{ATTRIBUTES, Gains, PerTarget, UNKNOWNS};
-use crate::analysis::measure::TARGETS;
-use crate::analysis::{Analyzer, FormatError, Options, Reading};
+use super::{ATTRIBUTES, Engine, Gains, PerTarget, UNKNOWNS};
+use crate::analysis::measure::{Family, TARGETS};
+use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
 use crate::dsp::smooth::{self, approach_all};
 use crate::dsp::{simd, stats};
 
@@ -46,8 +46,6 @@ impl<const N: usize> Average<N> {
 }
 
 pub struct Guide {
-    sample_rate: f64,
-    channels: usize,
     dry: Analyzer,
     wet: Analyzer,
     sidechain: Option<Analyzer>,
@@ -64,12 +62,15 @@ pub struct Guide {
 }
 
 impl Guide {
-    pub fn new(sample_rate: f64, channels: usize) -> Result<Self, FormatError> {
+    pub fn new(sample_rate: f64, channels: usize, engine: Engine) -> Result<Self, FormatError> {
+        let measures = TARGETS.into_iter().chain([Measure::Warm]).filter(|measure| {
+            engine == Engine::Partials
+                || !matches!(measure.family(), Family::Harmonic | Family::Words)
+        });
+        let options = Options::default().measures(measures).short_term_only();
         Ok(Self {
-            sample_rate,
-            channels,
-            dry: Self::meter(sample_rate, channels)?,
-            wet: Self::meter(sample_rate, channels)?,
+            dry: Analyzer::new(sample_rate, channels, options.clone())?,
+            wet: Analyzer::new(sample_rate, channels, options)?,
             sidechain: None,
             surrogate: Surrogate::new(),
             window: VecDeque::new(),
@@ -82,19 +83,17 @@ impl Guide {
         })
     }
 
-    fn meter(sample_rate: f64, channels: usize) -> Result<Analyzer, FormatError> {
-        Analyzer::new(sample_rate, channels, Options::default().measures(TARGETS).short_term_only())
-    }
-
     pub fn listen(&mut self, dry: &[f32], wet: &[f32]) {
         self.dry.push(dry);
         self.wet.push(wet);
     }
 
     #[cfg(feature = "plugin")]
-    pub fn listen_to_sidechain(&mut self, audio: &[f32]) {
+    pub fn listen_to_sidechain(&mut self, audio: &[f32], sample_rate: f64, channels: usize) {
         if self.sidechain.is_none() {
-            self.sidechain = Self::meter(self.sample_rate, self.channels).ok();
+            let options =
+                Options::default().measures(TARGETS.into_iter().take(ATTRIBUTES)).short_term_only();
+            self.sidechain = Analyzer::new(sample_rate, channels, options).ok();
         }
         self.sidechain.iter_mut().for_each(|meter| meter.push(audio));
     }

@@ -13,11 +13,28 @@ const FLOOR_DB: (f32, f32) = (-60.0, -70.0);
 /// And for sound that is too faint to count in a median, as in the descriptors.
 const INAUDIBLE_DB: (f32, f32) = (-55.0, -65.0);
 
-const LOUDNESS_SECONDS: f32 = 1.5;
+const LOUDNESS_SECONDS: f32 = 0.8;
 /// Loudness is gated as in ITU-R BS.1770: blocks of 400 ms count if they are within 10 dB of the mean.
 const BLOCK_HOPS: usize = 36;
 const RELATIVE_GATE: (f32, f32) = (0.07, 0.14);
 const MAX_MAKEUP_DB: f32 = 24.0;
+
+/// Writes the sum of `channels`, or the first alone if they cancel. Returns their mean square.
+pub fn mix_down<'a>(
+    channels: impl ExactSizeIterator<Item = &'a [f32]> + Clone,
+    mono: &mut [f32],
+) -> f32 {
+    const CANCELLED_SHARE: f32 = 0.01;
+    mono.fill(0.0);
+    channels
+        .clone()
+        .for_each(|channel| mono.iter_mut().zip(channel).for_each(|(sum, sample)| *sum += sample));
+    let (energy, count) = (channels.clone().map(simd::energy).sum::<f32>(), channels.len());
+    if simd::energy(mono) < CANCELLED_SHARE * energy {
+        channels.take(1).for_each(|channel| mono[..channel.len()].copy_from_slice(channel));
+    }
+    energy / (mono.len() * count) as f32
+}
 
 /// Where a frame stands among its neighbours.
 #[derive(Default)]

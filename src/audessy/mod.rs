@@ -10,6 +10,7 @@ mod dynamics;
 mod guidance;
 mod guide;
 mod level;
+pub(crate) mod partials;
 mod profile;
 mod reshaper;
 mod settings;
@@ -24,7 +25,7 @@ pub use profile::Profile;
 pub use reshaper::Reshaper;
 #[cfg(feature = "plugin")]
 pub(crate) use settings::{Control, Target};
-pub use settings::{Settings, SettingsError};
+pub use settings::{Engine, Settings, SettingsError};
 #[cfg(feature = "plugin")]
 pub(crate) use {
     bands::{NODES, node_hz},

@@ -13,7 +13,8 @@ use crate::analysis::FormatError;
 /// The output is that of the plugin's AUDESSY mode, whatever the block size. It takes about 3 s of
 /// sound to settle. It allocates, so it is not for an audio callback.
 pub struct Reshaper {
-    /// A change takes effect smoothly, with the next block.
+    /// A change takes effect smoothly, with the next block. The engine stays the one that the
+    /// reshaper was made with.
     pub settings: Settings,
     shaper: Shaper,
     link: Direct,
@@ -41,13 +42,18 @@ impl Link for Direct {
 impl Reshaper {
     /// Makes a reshaper for audio of this rate and channel count.
     pub fn new(sample_rate: f64, channels: usize, settings: Settings) -> Result<Self, FormatError> {
-        let link = Direct { guide: Guide::new(sample_rate, channels)?, waiting: VecDeque::new() };
-        Ok(Self { settings, shaper: Shaper::new(sample_rate, channels), link })
+        let link = Direct {
+            guide: Guide::new(sample_rate, channels, settings.engine)?,
+            waiting: VecDeque::new(),
+        };
+        let mut shaper = Shaper::new(sample_rate, channels);
+        shaper.reset(settings.engine);
+        Ok(Self { settings, shaper, link })
     }
 
     /// How many frames late the output is.
     pub fn latency(&self) -> usize {
-        self.shaper.latency()
+        self.shaper.latency(self.shaper.engine)
     }
 
     /// Reshapes whole interleaved frames in place.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::axis::Axis;
 use super::{ATTRIBUTES, PerTarget, Profile};
 use crate::analysis::Measure;
-use crate::analysis::measure::TARGETS;
+use crate::analysis::measure::{Family, TARGETS};
 
 /// Why a setting was refused.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -14,6 +14,9 @@ pub enum SettingsError {
     /// The measure can be read, but not asked for.
     #[error("{} cannot be a target; the choices are {}", .0.id(), Settings::choices())]
     NotATarget(Measure),
+    /// A word was set or held, or a third one was shifted.
+    #[error("words can only be shifted, and at most two at once")]
+    Words,
     /// A number is outside its range.
     #[error("{what} cannot be {value}; it goes from {} to {}", .range.start(), .range.end())]
     OutOfRange {
@@ -24,6 +27,17 @@ pub enum SettingsError {
         /// What it could have been.
         range: RangeInclusive<f32>,
     },
+}
+
+/// How the sound is changed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// By the gains of auditory bands and by shaping transients. It suits any material.
+    #[default]
+    Spectrum,
+    /// Also by resynthesising the partials of single notes, which adds 50 ms of latency.
+    Partials,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -58,6 +72,10 @@ pub struct Settings {
     pub(crate) targets: PerTarget<Target>,
     /// Whether attributes that are Free take their values from the sidechain.
     pub(crate) follows_sidechain: bool,
+    /// Words, each with its shift in points.
+    pub(crate) words: [Option<(Measure, f32)>; 2],
+    pub(crate) engine: Engine,
+    pub(crate) residual: f32,
     pub(crate) amount: f32,
     pub(crate) response_seconds: f32,
     pub(crate) mix: f32,
@@ -72,8 +90,11 @@ impl Default for Settings {
         Self {
             targets: [Target::default(); TARGETS.len()],
             follows_sidechain: false,
+            words: [None; 2],
+            engine: Engine::Spectrum,
+            residual: 1.0,
             amount: 1.0,
-            response_seconds: 0.5,
+            response_seconds: 0.2,
             mix: 1.0,
             output_db: 0.0,
             matches_loudness: true,
@@ -99,12 +120,49 @@ impl Settings {
     pub(crate) const RESPONSE_SECONDS: RangeInclusive<f32> = 0.0..=5.0;
     pub(crate) const OUTPUT_DB: RangeInclusive<f32> = -24.0..=24.0;
 
-    pub(crate) fn choices() -> String {
-        TARGETS.map(Measure::id).join(", ")
+    fn choices() -> String {
+        format!("{}, and words such as word.warm", TARGETS.map(Measure::id).join(", "))
     }
 
-    pub(crate) fn target_mut(&mut self, measure: Measure) -> Result<&mut Target, SettingsError> {
-        Ok(&mut self.targets[measure.target_index().ok_or(SettingsError::NotATarget(measure))?])
+    /// Of the two variations only the harmonics' can be a target, so it answers to the short name.
+    #[cfg(feature = "cli")]
+    pub(crate) fn find_target(id: &str) -> Result<Measure, String> {
+        let measure = Measure::from_id(id).map(|measure| {
+            if measure == Measure::Variation { Measure::HarmonicVariation } else { measure }
+        });
+        measure.filter(|measure| measure.is_target()).ok_or_else(|| {
+            format!(
+                "\"{}\" is not a target; the choices are {}",
+                id.escape_debug(),
+                Self::choices()
+            )
+        })
+    }
+
+    fn target_mut(&mut self, measure: Measure) -> Result<&mut Target, SettingsError> {
+        if measure.family() == Family::Harmonic {
+            self.engine = Engine::Partials;
+        }
+        let refusal = if measure.is_target() {
+            SettingsError::Words
+        } else {
+            SettingsError::NotATarget(measure)
+        };
+        Ok(&mut self.targets[measure.target_index().ok_or(refusal)?])
+    }
+
+    /// Chooses the engine. A harmonic target, a word or a residual level chooses Partials by itself.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// The gain, from 0 to 2, of all that is not a partial, such as attacks and breath.
+    pub fn residual(self, gain: f32) -> Result<Self, SettingsError> {
+        Ok(Self {
+            residual: within("the residual", gain, 0.0..=2.0)?,
+            engine: Engine::Partials,
+            ..self
+        })
     }
 
     /// Brings a measure to `value`.
@@ -115,14 +173,20 @@ impl Settings {
         Ok(self)
     }
 
-    /// Moves a measure from the source's value: by points for an attribute, by its own unit for a
-    /// descriptor that can be negative, and by percent for the rest.
+    /// Moves a measure from the source's value: by points for an attribute or a word, by its own
+    /// unit for a descriptor that can be negative, and by percent for the rest.
     pub fn shift(mut self, measure: Measure, shift: f32) -> Result<Self, SettingsError> {
-        let target = self.target_mut(measure)?;
-        (target.control, target.shift) = (
-            Control::Shift,
-            within(format!("a shift of {}", measure.id()), shift, Axis::of(measure).shifts())?,
-        );
+        let shift =
+            within(format!("a shift of {}", measure.id()), shift, Axis::of(measure).shifts());
+        if measure.family() == Family::Words {
+            let slot =
+                self.words.iter_mut().find(|slot| slot.is_none_or(|(word, _)| word == measure));
+            (*slot.ok_or(SettingsError::Words)?, self.engine) =
+                (Some((measure, shift?)), Engine::Partials);
+        } else {
+            let target = self.target_mut(measure)?;
+            (target.control, target.shift) = (Control::Shift, shift?);
+        }
         Ok(self)
     }
 
@@ -172,6 +236,17 @@ impl Settings {
             .zip(self.targets)
             .filter(|(_, target)| target.control != Control::Free)
             .map(|(measure, _)| measure)
+            .chain(self.words.into_iter().flatten().map(|(word, _)| word))
+    }
+
+    /// Asks the engine to take `measure` further along its axis.
+    #[cfg(feature = "cli")]
+    pub(crate) fn trim(&mut self, measure: Measure, distance: f32) {
+        measure.target_index().inspect(|&index| self.targets[index].trim += distance);
+        for (_, shift) in self.words.iter_mut().flatten().filter(|(word, _)| *word == measure) {
+            // A word that overshoots is asked for less, but never for its opposite.
+            *shift *= (1.0 + distance / *shift).max(0.3).min(2.0);
+        }
     }
 
     /// The value asked of target `index`, given the source's and that of any live reference.

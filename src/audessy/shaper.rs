@@ -3,9 +3,10 @@
 //! All decisions are made at hop boundaries, counted from the last reset, so nothing depends on how
 //! the audio is cut into blocks.
 
-use super::Settings;
 use super::guidance::{DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, Report};
+use super::partials::PartialsEngine;
 use super::spectrum::SpectrumEngine;
+use super::{Engine, Settings};
 use crate::analysis::tame;
 use crate::dsp::{db_to_gain, smooth};
 
@@ -15,6 +16,9 @@ const GUIDANCE_GLIDE_SECONDS: f32 = 0.1;
 const BLEND_GLIDE_SECONDS: f32 = 0.01;
 
 pub struct Shaper {
+    /// Changes only with a reset.
+    pub engine: Engine,
+    partials: PartialsEngine,
     channels: usize,
     hop: usize,
     hop_seconds: f32,
@@ -37,7 +41,11 @@ pub struct Shaper {
 impl Shaper {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
         let hop = 1 << (HOP_SECONDS * sample_rate).log2().round().max(3.0) as u32;
+        let partials = PartialsEngine::new(sample_rate, channels, hop);
         Self {
+            engine: Engine::Spectrum,
+            dry: vec![0.0; (2 * hop + partials.delay()) * channels],
+            partials,
             channels,
             hop,
             hop_seconds: (hop as f64 / sample_rate) as f32,
@@ -45,7 +53,7 @@ impl Shaper {
             spectrum: SpectrumEngine::new(sample_rate, channels, hop),
             incoming: vec![vec![0.0; hop]; channels],
             filled: 0,
-            dry: vec![0.0; 2 * hop * channels],
+
             wet: vec![0.0; hop * channels],
             blend: None,
             hops: 0,
@@ -56,12 +64,13 @@ impl Shaper {
     }
 
     /// In frames.
-    pub fn latency(&self) -> usize {
-        2 * self.hop
+    pub fn latency(&self, engine: Engine) -> usize {
+        2 * self.hop + if engine == Engine::Partials { self.partials.delay() } else { 0 }
     }
 
-    #[cfg(any(feature = "plugin", test))]
-    pub fn reset(&mut self) {
+    pub fn reset(&mut self, engine: Engine) {
+        self.engine = engine;
+        self.partials.reset();
         self.spectrum.reset();
         self.dry.fill(0.0);
         self.wet.fill(0.0);
@@ -113,9 +122,18 @@ impl Shaper {
         self.followed
             .follow(&self.guidance, smooth::share(self.hop_seconds, GUIDANCE_GLIDE_SECONDS));
 
-        let len = self.wet.len();
-        self.dry.copy_within(len.., 0);
-        interleave(&self.incoming, &mut self.dry[len..]);
+        let (len, end) = (self.wet.len(), self.latency(self.engine) * self.channels);
+        self.dry.copy_within(len..end, 0);
+        interleave(&self.incoming, &mut self.dry[end - len..end]);
+        if self.engine == Engine::Partials {
+            self.partials.process(
+                &mut self.incoming,
+                settings,
+                &self.followed,
+                self.spectrum.gains_db(),
+                &mut self.report,
+            );
+        }
         self.spectrum.process(&mut self.incoming, settings, &self.followed, &mut self.report);
         interleave(&self.incoming, &mut self.wet);
     }

@@ -8,8 +8,8 @@ pub const MAX_RESIDUALS: usize = 16;
 
 /// The weight of a squared residual. Residuals are in points or percent.
 const STIFFNESS: f64 = 3e4;
-/// The step of the finite differences.
-const NUDGE: f64 = 1e-4;
+/// A target that is left further off than this is out of reach.
+pub const SHORTFALL: f64 = 1.0;
 /// No unknown moves further than this in one iteration.
 const TRUST: f64 = 6.0;
 const ACTIVE_SET_PASSES: usize = 8;
@@ -20,6 +20,9 @@ const CONVERGED: f64 = 1e-3;
 pub type Residuals = [f64; MAX_RESIDUALS];
 
 pub trait Problem<const N: usize> {
+    /// The step of the finite differences.
+    const NUDGE: f64 = 1e-4;
+
     /// The highest price of each residual, in change for each unit. Its length is their number.
     fn prices(&self) -> &[f64];
 
@@ -46,9 +49,9 @@ struct Subproblem<const N: usize> {
 
 impl<const N: usize> Solver<N> {
     /// Improves `unknowns` for at most `iterations`, and returns the residuals there.
-    pub fn solve(
+    pub fn solve<P: Problem<N>>(
         &self,
-        problem: &impl Problem<N>,
+        problem: &P,
         unknowns: &mut [f64; N],
         iterations: usize,
     ) -> Residuals {
@@ -65,10 +68,10 @@ impl<const N: usize> Solver<N> {
         for _ in 0..iterations {
             for column in (0..N).filter(|&column| self.bounds[column].0 < self.bounds[column].1) {
                 let mut nudged = *unknowns;
-                nudged[column] += NUDGE;
+                nudged[column] += P::NUDGE;
                 let moved = problem.residuals(&nudged);
                 (0..linear.count).for_each(|row| {
-                    linear.jacobian[row][column] = (moved[row] - residuals[row]) / NUDGE
+                    linear.jacobian[row][column] = (moved[row] - residuals[row]) / P::NUDGE
                 });
             }
             let goal = self.solve_linear(&mut linear, prices, unknowns, &residuals);
@@ -95,7 +98,7 @@ impl<const N: usize> Solver<N> {
         residuals
     }
 
-    pub fn change(&self, unknowns: &[f64; N]) -> f64 {
+    fn change(&self, unknowns: &[f64; N]) -> f64 {
         0.5 * dot(unknowns, &self.gradient(unknowns))
     }
 

@@ -27,7 +27,7 @@ pub struct Arguments {
     /// How to print the results
     #[arg(long, default_value = "table")]
     format: Format,
-    /// Measure only these: hardness, attributes, descriptors, loudness, words, or any measure's id.
+    /// Measure only these: hardness, attributes, descriptors, loudness, words, room, or any measure's id.
     /// The costly fractal_dimension and correlogram are measured only when named
     #[arg(long, value_delimiter = ',', value_name = "GROUP,...", value_parser = parse_only)]
     only: Vec<Only>,

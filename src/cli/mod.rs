@@ -2,6 +2,8 @@
 
 mod analyze;
 mod progress;
+mod room;
+mod room_train;
 mod shape;
 
 use std::error::Error;
@@ -25,6 +27,8 @@ struct Arguments {
 enum Command {
     Analyze(analyze::Arguments),
     Shape(Box<shape::Arguments>),
+    Room(room::Arguments),
+    RoomTrain(room_train::Arguments),
 }
 
 type Outcome = Result<ExitCode, Box<dyn Error>>;
@@ -34,6 +38,8 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Shape(arguments) => shape::run(&arguments),
+        Command::Room(arguments) => room::run(&arguments),
+        Command::RoomTrain(arguments) => room_train::run(&arguments),
     };
     outcome.unwrap_or_else(|error| {
         // A reader such as `head` has had enough.

@@ -1,6 +1,7 @@
 //! Signal processing that knows nothing of timbre.
 
 pub mod biquad;
+pub mod convolution;
 pub mod envelope;
 pub mod fast;
 pub mod fft;

@@ -1,5 +1,6 @@
 //! A seeded generator (SplitMix64) whose sequence is the same in every build.
 
+/// The generator's state.
 #[derive(Clone)]
 pub struct Random(u64);
 
@@ -18,6 +19,11 @@ impl Random {
     /// Uniform from `low` up to `high`.
     pub fn between(&mut self, low: f32, high: f32) -> f32 {
         low + (high - low) * ((self.next_u64() >> 40) as f32 / (1 << 24) as f32)
+    }
+
+    /// Nearly Gaussian, with a deviation of 1.
+    pub fn normal(&mut self) -> f32 {
+        (0..3).map(|_| self.between(-1.0, 1.0)).sum()
     }
 
     /// Uniform in the logarithm.

@@ -10,7 +10,7 @@ use crate::engine::Health;
 pub const HEIGHT: f32 = 44.0;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    within(ui, area.shrink2(vec2(GAP + 4.0, 0.0)), Layout::left_to_right(Align::Center), |ui| {
+    within(ui, area.shrink2(vec2(GAP + 4.0, 10.0)), Layout::left_to_right(Align::Center), |ui| {
         ui.label(RichText::new("MOHS").size(18.0).extra_letter_spacing(3.0));
         ui.add_space(GAP);
         super::views::TABS

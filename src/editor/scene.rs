@@ -6,7 +6,8 @@ use super::browser::{Browser, Purpose};
 use super::edits::Edits;
 use super::reference::Learning;
 use crate::analysis::Measure;
-use crate::audessy::{Entry, Settings};
+use crate::analysis::measure::Family;
+use crate::audessy::{Engine, Entry, Settings};
 use crate::engine::{Shared, Snapshot};
 use crate::plugin::params::{Mode, Parameters};
 use crate::plugin::state::Saved;
@@ -42,6 +43,14 @@ impl Scene<'_> {
     /// Whoever touches a target means to hear it.
     pub fn start_shaping(&mut self) {
         self.edits.set(&self.parameters.mode, Mode::Audessy);
+    }
+
+    /// Likewise, and with the engine that `measure` needs.
+    pub fn start_moving(&mut self, measure: Measure) {
+        self.start_shaping();
+        if matches!(measure.family(), Family::Harmonic | Family::Words) {
+            self.edits.set(&self.parameters.engine, Engine::Partials);
+        }
     }
 
     pub fn reference(&self, measure: Measure) -> Option<Entry> {

@@ -27,12 +27,19 @@ impl Guiding {
         let shaped = std::iter::from_fn(|| queues.shaped.pop())
             .find(|shaped| shaped.stamp == block.stamp)?;
         if self.0.as_ref().is_none_or(|(epoch, _)| *epoch != shaped.epoch) {
-            self.0 = Some((shaped.epoch, Guide::new(config.sample_rate, config.channels).ok()?));
+            self.0 = Some((
+                shaped.epoch,
+                Guide::new(config.sample_rate, config.channels, shaped.engine).ok()?,
+            ));
         }
         let ((_, guide), len) = (self.0.as_mut()?, block.frames * config.channels);
         guide.listen(&block.input[..len], &shaped.output[..len]);
         if shaped.has_sidechain {
-            guide.listen_to_sidechain(&shaped.sidechain[..len]);
+            guide.listen_to_sidechain(
+                &shaped.sidechain[..len],
+                config.sample_rate,
+                config.channels,
+            );
         }
         let report = shaped.report?;
         let guidance = guide.tick(&report);

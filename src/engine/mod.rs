@@ -79,7 +79,7 @@ impl Engine {
 
     /// In frames. `settings` is `None` in Meter mode.
     pub fn latency(&self, settings: Option<&Settings>) -> usize {
-        settings.map_or(0, |_| self.shaper.latency())
+        settings.map_or(0, |settings| self.shaper.latency(settings.engine))
     }
 
     /// Forgets the audio so far, so that what follows is rendered as by a new engine.
@@ -102,14 +102,14 @@ impl Engine {
             let mut buffer = [0.0; BLOCK_SAMPLES];
             let samples = self.interleave(channels, part.clone(), &mut buffer);
             self.sender.position = position.map(|position| position.saturating_add(start as i64));
-            self.follow(settings);
+            let is_wanted = self.follow(settings);
             if self.shaping.is_none() {
                 self.sender.send(samples, None, &[]);
                 continue;
             }
             let mut buffer = [0.0; BLOCK_SAMPLES];
             let sidechain = self.interleave(sidechain, part.clone(), &mut buffer);
-            self.shape(samples, sidechain, settings.is_some());
+            self.shape(samples, sidechain, is_wanted);
             for (index, channel) in channels.iter_mut().take(self.channels).enumerate() {
                 channel[part.clone()]
                     .iter_mut()
@@ -136,19 +136,24 @@ impl Engine {
         &mut buffer[..if channels.is_empty() { 0 } else { part.len() * self.channels }]
     }
 
-    /// Starts the shaper when it is wanted, and stops it once it has faded out.
-    fn follow(&mut self, settings: Option<&Settings>) {
+    /// Starts the shaper when it is wanted, and stops it once it has faded out. A change of engine
+    /// does both in turn. Says whether the shaper is wanted as it is.
+    fn follow(&mut self, settings: Option<&Settings>) -> bool {
         let fade = *self.fade.get_or_insert(f32::from(settings.is_some()));
-        match (settings, &mut self.shaping) {
-            (Some(settings), Some(shaping)) => shaping.clone_from(settings),
-            (Some(settings), None) => {
-                self.shaper.reset();
-                self.sender.start_epoch();
-                self.shaping = Some(settings.clone());
-            }
-            (None, _) if fade == 0.0 => self.shaping = None,
-            (None, _) => {}
+        let is_current =
+            |shaping: &Settings| settings.is_some_and(|settings| settings.engine == shaping.engine);
+        self.shaping.take_if(|shaping| fade == 0.0 && !is_current(shaping));
+        if let Some(settings) = settings
+            && self.shaping.is_none()
+        {
+            self.shaper.reset(settings.engine);
+            self.sender.start_epoch(settings.engine);
         }
+        let is_wanted = self.shaping.as_ref().map_or(settings.is_some(), is_current);
+        if is_wanted {
+            self.shaping = settings.cloned();
+        }
+        is_wanted
     }
 
     /// The shaper is late, so both its input and its output fade, against the live signal.

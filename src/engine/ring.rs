@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crossbeam::queue::ArrayQueue;
 
 use super::{Config, MAX_CHANNELS};
-use crate::audessy::{Guidance, Link, Report};
+use crate::audessy::{Engine, Guidance, Link, Report};
 
 pub const BLOCK_FRAMES: usize = 256;
 pub const BLOCK_SAMPLES: usize = BLOCK_FRAMES * MAX_CHANNELS;
@@ -38,6 +38,7 @@ pub struct Block {
 pub struct Shaped {
     pub stamp: u64,
     pub epoch: Epoch,
+    pub engine: Engine,
     pub output: [f32; BLOCK_SAMPLES],
     pub sidechain: [f32; BLOCK_SAMPLES],
     pub has_sidechain: bool,
@@ -88,6 +89,7 @@ impl Sender {
             shaped: Shaped {
                 stamp: 0,
                 epoch: 0,
+                engine: Engine::Spectrum,
                 output: silence,
                 sidechain: silence,
                 has_sidechain: false,
@@ -97,8 +99,9 @@ impl Sender {
         }
     }
 
-    pub fn start_epoch(&mut self) {
+    pub fn start_epoch(&mut self, engine: Engine) {
         self.flush();
+        self.shaped.engine = engine;
         self.shaped.epoch += 1;
         self.early = None;
     }

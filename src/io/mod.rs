@@ -11,6 +11,8 @@ pub(crate) use analyze::analyze_with_progress;
 #[cfg(any(feature = "cli", feature = "plugin"))]
 pub(crate) mod atomic;
 #[cfg(feature = "cli")]
+pub(crate) mod curves;
+#[cfg(feature = "cli")]
 pub(crate) mod encode;
 #[cfg(any(feature = "cli", feature = "plugin"))]
 pub(crate) mod library;
@@ -22,3 +24,7 @@ pub(crate) mod render;
 pub(crate) mod report;
 #[cfg(feature = "cli")]
 pub(crate) mod source;
+#[cfg(feature = "cli")]
+pub(crate) mod spear;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) mod text;

@@ -8,11 +8,12 @@ use std::io;
 use std::ops::ControlFlow;
 
 use super::ReadError;
+use super::curves::Curve;
 use super::encode::Sink;
 use super::source::Source;
-use crate::analysis::measure::TARGETS;
+
 use crate::analysis::{Analyzer, Measure, Options, Reading};
-use crate::audessy::{Axis, Reshaper, Settings};
+use crate::audessy::{Axis, Reshaper, Settings, SettingsError};
 use crate::dsp::simd;
 
 const REHEARSAL_SECONDS: f64 = 5.0;
@@ -20,7 +21,11 @@ const REHEARSAL_SECONDS: f64 = 5.0;
 const PAUSE_SECONDS: f64 = 0.25;
 /// Longer sources are rendered once.
 const LONGEST_TRIMMED_SECONDS: f64 = 45.0;
-pub const MAX_TRIALS: usize = 5;
+const MAX_TRIALS: usize = 5;
+/// With a shorter response, a target is asked of each frame, and not only of the whole.
+const AVERAGING_SECONDS: f32 = 0.15;
+/// Curves are read at every so many frames.
+const CURVE_STEP: usize = 64;
 /// In points or percent: near enough to stop trying, and too far to call reached.
 const ON_TARGET: f32 = 0.5;
 pub const MISSED: f32 = 2.5;
@@ -31,13 +36,34 @@ pub enum RenderError {
     Read(#[from] ReadError),
     #[error(transparent)]
     Write(#[from] io::Error),
+    #[error(transparent)]
+    Settings(#[from] SettingsError),
+}
+
+#[derive(Clone)]
+pub struct Plan {
+    /// With each curve's target as it starts.
+    pub settings: Settings,
+    pub curves: Vec<Curve>,
+}
+
+impl Plan {
+    pub fn measures(&self) -> impl Iterator<Item = Measure> {
+        self.settings.measures()
+    }
+
+    pub fn changes_nothing(&self) -> bool {
+        self.measures().next().is_none() && self.settings.residual == 1.0
+    }
 }
 
 pub struct Render<'a> {
     pub source: &'a Source,
-    pub settings: Settings,
+    pub plan: Plan,
     pub before: Reading,
     pub frames: usize,
+    /// The settings as they were given, before any trimming.
+    request: Settings,
     options: Options,
 }
 
@@ -47,52 +73,74 @@ pub struct Take {
 }
 
 impl<'a> Render<'a> {
-    pub fn new(source: &'a Source, settings: Settings) -> Result<Self, ReadError> {
-        let options = Options::default()
-            .measures(settings.measures().chain([Measure::Hardness, Measure::Lufs]));
+    pub fn new(source: &'a Source, plan: Plan) -> Result<Self, ReadError> {
+        let options = Options::default().measures(plan.measures().chain([Measure::Lufs]));
         let (before, frames) = source.measure(options.clone())?;
-        Ok(Self { source, settings, before, frames, options })
+        Ok(Self { source, request: plan.settings.clone(), plan, before, frames, options })
     }
 
-    /// The value that is asked of `measure`, if the source has one to start from.
+    /// The one value that is asked of `measure`, if the source has a value to start from.
     pub fn asked(&self, measure: Measure) -> Option<f32> {
-        self.settings.asked(measure.target_index()?, self.before.get(measure)?, None)
+        let before = self
+            .before
+            .get(measure)
+            .filter(|_| self.plan.curves.iter().all(|curve| curve.measure != measure))?;
+        let word = self.request.words.iter().flatten().find(|word| word.0 == measure);
+        word.map(|word| measure.limit(before + self.request.amount * word.1))
+            .or_else(|| self.request.asked(measure.target_index()?, before, None))
     }
 
-    /// How far `take` has still to go to meet the target for `measure`, in points or percent.
-    pub fn miss(&self, take: &Take, measure: Measure) -> Option<f32> {
-        Some(Axis::of(measure).distance(take.after.get(measure)?, self.asked(measure)?))
+    /// How far `reading` has still to go to meet the target for `measure`, in points or percent.
+    pub fn miss(&self, reading: &Reading, measure: Measure) -> Option<f32> {
+        Some(Axis::of(measure).distance(reading.get(measure)?, self.asked(measure)?))
     }
 
-    pub fn is_trimmed(&self) -> bool {
-        self.frames as f64 <= LONGEST_TRIMMED_SECONDS * self.source.sample_rate
+    /// The most trial renders that there will be.
+    pub fn trials(&self) -> usize {
+        let is_short = self.frames as f64 <= LONGEST_TRIMMED_SECONDS * self.source.sample_rate;
+        if is_short && !self.plan.changes_nothing() { MAX_TRIALS } else { 0 }
     }
 
     /// Corrects the settings by trial renders. `progress` gets the frames of each block.
     pub fn trim(&mut self, progress: &mut dyn FnMut(usize)) -> Result<(), RenderError> {
-        let mut best = (f32::INFINITY, self.settings.clone());
-        for _ in 0..if self.is_trimmed() { MAX_TRIALS } else { 0 } {
-            let take = self.take(&mut |_| Ok(()), progress)?;
-            let misses = TARGETS.map(|measure| self.miss(&take, measure).unwrap_or(0.0));
-            let loudness_miss = self
+        let measures: Vec<Measure> = self.plan.measures().collect();
+        let is_met = |&measure: &Measure| {
+            self.miss(&self.before, measure).is_some_and(|miss| miss.abs() < ON_TARGET)
+        };
+        if self.request.response_seconds >= AVERAGING_SECONDS && measures.iter().all(is_met) {
+            self.plan.settings.amount = 0.0;
+            return Ok(());
+        }
+        let mut best = (f32::INFINITY, self.plan.settings.clone());
+        for _ in 0..self.trials() {
+            let after = self.take(&mut |_| Ok(()), progress)?.after;
+            // An output that has lost a reading, as by losing its pitch, is the worst of all.
+            let misses: Vec<f32> = measures
+                .iter()
+                .map(|&measure| {
+                    self.miss(&after, measure)
+                        .or(self.asked(measure).map(|_| f32::NAN))
+                        .unwrap_or(0.0)
+                })
+                .collect();
+            let settings = &mut self.plan.settings;
+            let loudness = self
                 .before
                 .get(Measure::Lufs)
-                .zip(take.after.get(Measure::Lufs))
-                .filter(|_| self.settings.matches_loudness);
-            self.settings.output_db += loudness_miss.map_or(0.0, |(before, after)| before - after);
+                .zip(after.get(Measure::Lufs))
+                .filter(|_| settings.matches_loudness);
+            settings.output_db += loudness.map_or(0.0, |(before, after)| before - after);
             if simd::energy(&misses) < best.0 {
-                best = (simd::energy(&misses), self.settings.clone());
+                best = (simd::energy(&misses), settings.clone());
             }
-            if simd::peak(&misses) < ON_TARGET {
+            if misses.iter().all(|miss| miss.abs() < ON_TARGET)
+                || misses.iter().any(|miss| miss.is_nan())
+            {
                 break;
             }
-            self.settings
-                .targets
-                .iter_mut()
-                .zip(misses)
-                .for_each(|(target, miss)| target.trim += miss);
+            measures.iter().zip(misses).for_each(|(&measure, miss)| settings.trim(measure, miss));
         }
-        self.settings = best.1;
+        self.plan.settings = best.1;
         Ok(())
     }
 
@@ -103,10 +151,22 @@ impl<'a> Render<'a> {
         let mut analyzer =
             Analyzer::new(sample_rate, channels, self.options.clone()).map_err(ReadError::from)?;
         let latency = reshaper.latency() * channels;
-        let (mut early, mut peak) = (latency, 0.0);
+        let (mut early, mut peak, mut played) = (latency, 0.0, 0);
         let mut process = |block: &[f32]| {
             let mut block = block.to_vec();
-            reshaper.process(&mut block);
+            for part in block.chunks_mut(CURVE_STEP * channels) {
+                // A decision is heard about half the latency after the input that it is made at.
+                let time = (played as f64 - latency as f64 / 2.0) / channels as f64 / sample_rate;
+                reshaper.settings = self
+                    .plan
+                    .curves
+                    .iter()
+                    .try_fold(reshaper.settings.clone(), |settings, curve| {
+                        curve.apply(settings, time)
+                    })?;
+                reshaper.process(part);
+                played += part.len();
+            }
             let output = &block[early.min(block.len())..];
             early -= block.len() - output.len();
             peak = simd::larger(peak, simd::peak(output));
@@ -123,19 +183,11 @@ impl<'a> Render<'a> {
     fn rehearsed(&self) -> Result<Reshaper, ReadError> {
         let Source { sample_rate, channels, .. } = *self.source;
         let samples = |seconds: f64| (seconds * sample_rate) as usize * channels;
-        let mut opening = Vec::new();
-        self.source.play(|block| {
-            opening.extend_from_slice(block);
-            Ok::<_, ReadError>(if opening.len() < samples(REHEARSAL_SECONDS) {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            })
-        })?;
+        let mut opening = self.source.opening(REHEARSAL_SECONDS)?;
         opening.resize(opening.len().max(samples(PAUSE_SECONDS)), 0.0);
         let mut rehearsal = opening.repeat(samples(REHEARSAL_SECONDS).div_ceil(opening.len()));
         rehearsal.resize(rehearsal.len() + samples(PAUSE_SECONDS), 0.0);
-        let mut reshaper = Reshaper::new(sample_rate, channels, self.settings.clone())?;
+        let mut reshaper = Reshaper::new(sample_rate, channels, self.plan.settings.clone())?;
         reshaper.process(&mut rehearsal);
         Ok(reshaper)
     }

@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::{AudioFile, ReadError};
-use crate::analysis::{Analyzer, Options, Reading};
+use crate::analysis::partials::model::Model;
+use crate::analysis::{Analyzer, Options, RATE, Reading};
 
 pub struct Source {
     pub sample_rate: f64,
@@ -14,6 +15,7 @@ pub struct Source {
 
 enum Samples {
     File(PathBuf),
+    Memory(Vec<f32>),
 }
 
 impl Source {
@@ -26,12 +28,26 @@ impl Source {
         })
     }
 
+    pub fn of_model(model: &Model) -> Self {
+        Self {
+            sample_rate: RATE as f64,
+            channels: 1,
+            samples: Samples::Memory(model.synthesize(RATE as f64)),
+        }
+    }
+
     /// Hands `take` each interleaved block from the start, until it has had enough.
     pub fn play<E: From<ReadError>>(
         &self,
         mut take: impl FnMut(&[f32]) -> Result<ControlFlow<()>, E>,
     ) -> Result<(), E> {
         match &self.samples {
+            Samples::Memory(samples) => {
+                let mut blocks = samples.chunks(4096);
+                while let Some(block) = blocks.next()
+                    && take(block)?.is_continue()
+                {}
+            }
             Samples::File(path) => {
                 let mut file = AudioFile::open(path)?;
                 while let Some(block) = file.next_block()?
@@ -40,6 +56,22 @@ impl Source {
             }
         }
         Ok(())
+    }
+
+    /// The first `seconds`, interleaved, with any sample that is not a number made zero.
+    pub fn opening(&self, seconds: f64) -> Result<Vec<f32>, ReadError> {
+        let (mut opening, len) =
+            (Vec::new(), (seconds * self.sample_rate) as usize * self.channels);
+        self.play(|block| {
+            opening
+                .extend(block.iter().take(len - opening.len()).copied().map(crate::analysis::tame));
+            Ok::<_, ReadError>(if opening.len() < len {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            })
+        })?;
+        Ok(opening)
     }
 
     /// The integrated reading, and the length in frames.

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use super::state::Store;
-use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
-use crate::audessy::{Axis, Control, Settings, Target};
+use crate::analysis::{Group, Measure};
+use crate::audessy::{Axis, Control, Engine, Settings, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
@@ -50,6 +50,7 @@ macro_rules! choices {
 }
 
 choices!(Mode: Meter "meter" "Meter", Audessy "audessy" "AUDESSY");
+choices!(Engine: Spectrum "spectrum" "Spectrum", Partials "partials" "Partials");
 choices!(Control: Free "free" "Free", Hold "hold" "Hold", Set "set" "Set", Shift "shift" "Shift");
 choices!(Matching: Off "off" "Off", Profile "profile" "Profile", Sidechain "sidechain" "Sidechain");
 
@@ -60,8 +61,48 @@ pub struct TargetParameters {
     pub shift: FloatParam,
 }
 
+pub struct WordParameters {
+    /// Counts through the words of the table of measures.
+    pub word: IntParam,
+    pub shift: FloatParam,
+}
+
+impl WordParameters {
+    fn new(slot: usize, default: Measure) -> Self {
+        let place = |is_it: &dyn Fn(Measure) -> bool| {
+            Group::Words.measures().position(is_it).map(|place| place as i32)
+        };
+        let range = IntRange::Linear { min: 0, max: Group::Words.measures().count() as i32 - 1 };
+        Self {
+            word: IntParam::new(
+                format!("Word {slot}"),
+                place(&|word| word == default).unwrap_or(0),
+                range,
+            )
+            .with_value_to_string(Arc::new(|place| Self::word_at(place).label().into()))
+            .with_string_to_value(Arc::new(move |text| {
+                place(&|word| word.label().eq_ignore_ascii_case(text.trim()))
+            })),
+            shift: number(
+                format!("Word {slot} Shift"),
+                0.0,
+                linear(Axis::Points.shifts()),
+                "",
+                tenths,
+            ),
+        }
+    }
+
+    pub fn word_at(place: i32) -> Measure {
+        Group::Words.measures().nth(place as usize).unwrap_or(Measure::Warm)
+    }
+}
+
 pub struct Parameters {
     pub mode: EnumParam<Mode>,
+    pub engine: EnumParam<Engine>,
+    pub residual: FloatParam,
+    pub words: [WordParameters; 2],
     pub amount: FloatParam,
     pub response: FloatParam,
     pub mix: FloatParam,
@@ -157,6 +198,9 @@ impl Default for Parameters {
         let response = skewed(1000.0 * fastest..=1000.0 * slowest, 500.0);
         Self {
             mode: EnumParam::new("Mode", Mode::Meter),
+            engine: EnumParam::new("Engine", defaults.engine),
+            residual: number("Residual", 100.0, linear(0.0..=200.0), "%", tenths),
+            words: [WordParameters::new(1, Measure::Warm), WordParameters::new(2, Measure::Harsh)],
             amount: number("Amount", 100.0, linear(0.0..=100.0), "%", tenths),
             response: number(
                 "Response",
@@ -194,6 +238,12 @@ impl Parameters {
         let settings = Settings {
             targets: self.targets.each_ref().map(target),
             follows_sidechain: matching == Matching::Sidechain,
+            words: self.words.each_ref().map(|slot| {
+                Some((WordParameters::word_at(slot.word.value()), slot.shift.value()))
+                    .filter(|word| word.1 != 0.0)
+            }),
+            engine: self.engine.value(),
+            residual: self.residual.value() / 100.0,
             amount: self.amount.value() / 100.0,
             response_seconds: self.response.value() / 1000.0,
             mix: self.mix.value() / 100.0,
@@ -215,6 +265,7 @@ unsafe impl Params for Parameters {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let general = [
             ("mode", self.mode.as_ptr()),
+            ("engine", self.engine.as_ptr()),
             ("amount", self.amount.as_ptr()),
             ("response", self.response.as_ptr()),
             ("mix", self.mix.as_ptr()),
@@ -223,6 +274,11 @@ unsafe impl Params for Parameters {
             ("difference", self.difference.as_ptr()),
             ("reference", self.matching.as_ptr()),
             ("bypass", self.bypass.as_ptr()),
+            ("residual", self.residual.as_ptr()),
+            ("word1", self.words[0].word.as_ptr()),
+            ("word1_shift", self.words[0].shift.as_ptr()),
+            ("word2", self.words[1].word.as_ptr()),
+            ("word2_shift", self.words[1].shift.as_ptr()),
         ];
         let targets = self.targets.iter().flat_map(|target| {
             let parts = [

@@ -4,8 +4,10 @@ mod bench;
 mod conformance;
 mod install;
 mod project;
+mod room;
 #[cfg(target_os = "linux")]
 mod screenshot;
+mod solve;
 
 use anyhow::Result;
 use clap::Parser;
@@ -31,6 +33,10 @@ enum Task {
     Bench,
     /// Regenerate the population of tones among which words are ranked
     Words,
+    /// Retrain the general room model
+    TrainRoom,
+    #[command(hide = true)]
+    Solve,
     /// Take a picture of the editor in a CLAP host, with audio playing
     #[cfg(target_os = "linux")]
     Screenshot(screenshot::Arguments),
@@ -43,6 +49,8 @@ fn main() -> Result<()> {
         Task::BundleUniversal { arguments } => project::bundler("bundle-universal", arguments),
         Task::Conformance => conformance::run(),
         Task::Bench => bench::run(),
+        Task::TrainRoom => room::run(),
+        Task::Solve => solve::run(),
         Task::Words => Ok(std::fs::write(
             project::root().join("src/analysis/words/ranks.rs"),
             mohs::internal::ranks_source(),

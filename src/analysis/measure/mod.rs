@@ -22,12 +22,20 @@ pub enum Group {
     Loudness,
     /// Verbal attributes of pitched sounds.
     Words,
+    /// The decay of the room, estimated from everything that has been heard.
+    Room,
 }
 
 impl Group {
     /// Every group. Later releases may add more.
-    pub const ALL: &[Self] =
-        &[Self::Attributes, Self::HardnessFeatures, Self::Descriptors, Self::Loudness, Self::Words];
+    pub const ALL: &[Self] = &[
+        Self::Attributes,
+        Self::HardnessFeatures,
+        Self::Descriptors,
+        Self::Loudness,
+        Self::Words,
+        Self::Room,
+    ];
 
     /// The group's key in JSON.
     pub fn id(self) -> &'static str {
@@ -37,6 +45,7 @@ impl Group {
             Self::Descriptors => "descriptors",
             Self::Loudness => "loudness",
             Self::Words => "words",
+            Self::Room => "room",
         }
     }
 
@@ -60,6 +69,8 @@ pub enum Family {
     Recurrence,
     Loudness,
     Words,
+    Reverb,
+    Room,
 }
 
 struct Row {
@@ -123,9 +134,9 @@ impl Measure {
         self.family() == Family::Recurrence
     }
 
-    /// Whether AUDESSY can move it.
+    /// Whether AUDESSY can move it. A word can only be shifted.
     pub fn is_target(self) -> bool {
-        self.target_index().is_some()
+        self.target_index().is_some() || self.group() == Group::Words
     }
 
     pub(crate) fn target_index(self) -> Option<usize> {
@@ -140,7 +151,9 @@ impl Measure {
     /// The group in which it is reported.
     pub fn group(self) -> Group {
         match self.family() {
-            Family::Hardness | Family::Attributes | Family::Roughness => Group::Attributes,
+            Family::Hardness | Family::Attributes | Family::Roughness | Family::Reverb => {
+                Group::Attributes
+            }
             Family::HardnessFeatures => Group::HardnessFeatures,
             Family::Spectrum
             | Family::Harmonic
@@ -149,6 +162,7 @@ impl Measure {
             | Family::Recurrence => Group::Descriptors,
             Family::Loudness => Group::Loudness,
             Family::Words => Group::Words,
+            Family::Room => Group::Room,
         }
     }
 
@@ -156,9 +170,15 @@ impl Measure {
         self.row().family
     }
 
+    /// The nearest value in the measure's range.
+    #[cfg(feature = "cli")]
+    pub(crate) fn limit(self, value: f32) -> f32 {
+        value.clamp(*self.range().start(), *self.range().end())
+    }
+
     /// Whether it is scored in points, nominally from 0 to 100.
     pub(crate) fn is_in_points(self) -> bool {
-        matches!(self.group(), Group::Attributes | Group::Words)
+        matches!(self.group(), Group::Attributes | Group::Words) && self != Self::Reverb
     }
 
     /// Whether its scale goes by ratios: a range that is positive and spans a factor of 20.
@@ -170,6 +190,7 @@ impl Measure {
     /// `value` with as many digits as mean something, and no unit.
     pub(crate) fn format(self, value: f32) -> String {
         match value.abs() {
+            _ if self == Self::Reverb => if value > 0.5 { "yes" } else { "no" }.into(),
             _ if self.is_in_points() => format!("{value:.1}"),
             0.0 => "0".into(),
             ..0.001 => format!("{value:.1e}"),

@@ -45,6 +45,10 @@ measures! {
         Boominess "boominess" "Boominess" "" (0.0..=100.0)
             "How much the sound booms under 280 Hz.";
     }
+    Reverb {
+        Reverb "reverb" "Reverb" "" (0.0..=1.0)
+            "1 if the room's reverberation time is 0.49 s or more, and 0 if it is less.";
+    }
     HardnessFeatures {
         MaxBandwidth "max_bandwidth" "Bandwidth" "log Hz" (1.9..=4.4)
             "How much of the spectrum each hit fills. Wider is harder.";
@@ -161,6 +165,22 @@ measures! {
         Lufs "lufs" "Programme Loudness" "LUFS" (-60.0..=0.0)
             "Loudness as broadcasters and streaming services measure it.";
     }
+    Room {
+        Edt "edt_s" "Early Decay Time" "s" (0.1..=10.0)
+            "Six times the time in which sound first falls by 10 dB: how reverberant the room seems.";
+        EdtLow "edt_low_s" "EDT, Low End" "s" (0.1..=10.0)
+            "The low end of the interval that holds the true EDT 80% of the time.";
+        EdtHigh "edt_high_s" "EDT, High End" "s" (0.1..=10.0)
+            "The high end of that interval.";
+        Rt "rt_s" "Reverberation Time" "s" (0.1..=10.0)
+            "The time in which the room's tail would fall by 60 dB.";
+        RtLow "rt_low_s" "RT, Low End" "s" (0.1..=10.0)
+            "The low end of the interval that holds the true RT 80% of the time.";
+        RtHigh "rt_high_s" "RT, High End" "s" (0.1..=10.0)
+            "The high end of that interval.";
+        RoomEvidence "evidence_s" "Evidence" "s" (0.0..=60.0)
+            "How long the sound has moved enough to show its room. Steady sound adds nothing.";
+    }
     Words {
         Bright "word.bright" "Bright" "" (0.0..=100.0)
             "How bright listeners would call the tone, as a rank among instrument tones.";
@@ -226,10 +246,34 @@ measures! {
 }
 
 /// The measures that can be targets, each with three host parameters.
-pub const TARGETS: [Measure; 13] = {
+pub const TARGETS: [Measure; 26] = {
     use Measure::*;
     [
-        Hardness, Brightness, Depth, Warmth, Sharpness, Boominess, Centroid, Spread, Skewness,
-        Kurtosis, Decrease, Rolloff, Flatness,
+        Hardness,
+        Brightness,
+        Depth,
+        Warmth,
+        Sharpness,
+        Boominess,
+        Centroid,
+        Spread,
+        Skewness,
+        Kurtosis,
+        Decrease,
+        Rolloff,
+        Flatness,
+        Tristimulus1,
+        Tristimulus2,
+        Tristimulus3,
+        OddEven,
+        Deviation,
+        Inharmonicity,
+        HarmonicVariation,
+        HarmonicCentroid,
+        HarmonicSpread,
+        HarmonicSkewness,
+        HarmonicKurtosis,
+        HarmonicDecrease,
+        HarmonicRolloff,
     ]
 };

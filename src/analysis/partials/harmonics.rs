@@ -35,6 +35,7 @@ pub fn audibility(hz: f32) -> f32 {
 /// Why a frame has no harmonics.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unpitched {
+    Silent,
     Noisy,
     /// It is made of sinusoids, but not of one series.
     Polyphonic,

@@ -2,5 +2,8 @@
 //! so the audio thread can use it too.
 
 pub mod harmonics;
+#[cfg(feature = "cli")]
+pub mod model;
 pub mod pitch;
 pub mod sinusoids;
+pub mod tracker;

@@ -21,6 +21,10 @@ const STANDS_OUT: f32 = 65.0;
 const MAX_LEADING: usize = 3;
 /// Makes a logistic curve follow the normal distribution.
 const LOGISTIC_SCALE: f32 = 1.702;
+/// The inverse of that curve's steepest slope, in points.
+const STRENGTH_SCALE: f32 = 25.0;
+/// A shift aims no nearer than this to either end of the scale.
+const END_SCORE: f32 = 3.0;
 /// The deviation of ranks that are uniform from 0 to 1.
 const RANK_DEVIATION: f32 = 0.288_675;
 
@@ -65,19 +69,37 @@ fn regress(model: usize, ranks: &Ranks) -> f32 {
     MODELS[model].2.iter().zip(ranks).map(|(coefficient, rank)| coefficient * rank).sum()
 }
 
-/// The percentile of the regression among the population, taking that as normal.
-fn score(model: usize, ranks: &Ranks) -> f32 {
-    100.0 / (1.0 + (-LOGISTIC_SCALE * regress(model, ranks) / WORD_DEVIATIONS[model]).exp())
+/// A word's regression, scaled so that near the middle it moves as the score does.
+pub fn strength(word: Measure, descriptor: impl Fn(Measure) -> Option<f32>) -> f32 {
+    index(word).map_or(0.0, |model| {
+        STRENGTH_SCALE * LOGISTIC_SCALE * regress(model, &ranks(&QUANTILES, descriptor))
+            / WORD_DEVIATIONS[model]
+    })
+}
+
+/// The percentile of a strength among the population, taking that as normal.
+fn score(strength: f32) -> f32 {
+    100.0 / (1.0 + (-strength / STRENGTH_SCALE).exp())
+}
+
+/// The strength whose score is `points` higher. Near either end of the scale, where there are not
+/// so many points left, it still moves the right way.
+pub fn shifted_strength(strength: f32, points: f32) -> f32 {
+    let goal = (score(strength) + points).clamp(END_SCORE, 100.0 - END_SCORE);
+    let distance = STRENGTH_SCALE * (goal / (100.0 - goal)).ln() - strength;
+    strength
+        + points.signum() * (distance * points.signum()).clamp(points.abs(), 3.0 * points.abs())
 }
 
 /// Adds the words to a reading that has harmonic descriptors.
 pub fn estimate(reading: &mut Reading) {
-    if reading.get(Measure::F0).is_some() {
-        let ranks = ranks(&QUANTILES, |descriptor| reading.get(descriptor));
-        MODELS
-            .iter()
-            .enumerate()
-            .for_each(|(index, model)| reading.set(model.0, score(index, &ranks)));
+    for word in Group::Words.measures() {
+        reading.set(
+            word,
+            reading
+                .get(Measure::F0)
+                .map(|_| score(strength(word, |descriptor| reading.get(descriptor)))),
+        );
     }
 }
 

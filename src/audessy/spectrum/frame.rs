@@ -11,9 +11,6 @@ use crate::dsp::{fast, simd, smooth, window};
 /// decrease.
 const TERMS: usize = 6;
 
-/// A sum of channels under this share of their energy has cancelled.
-const CANCELLED_SHARE: f32 = 0.01;
-
 /// Much of a dark sound's Hamming spectrum is leakage from its lows, which a gain up there cannot
 /// move. So each bin is split into what a Hann window also sees, and the rest.
 #[derive(Clone, Copy, Default)]
@@ -154,14 +151,7 @@ impl FrameAnalyzer {
     pub fn analyze(&mut self, inputs: &[Vec<f32>]) -> (Sums, f32) {
         let size = self.mono.len();
         let frames = inputs.iter().map(|input| &input[input.len().saturating_sub(size)..]);
-        self.mono.fill(0.0);
-        frames.clone().for_each(|frame| {
-            self.mono.iter_mut().zip(frame).for_each(|(sum, sample)| *sum += sample)
-        });
-        let energy: f32 = frames.clone().map(simd::energy).sum();
-        if simd::energy(&self.mono) < CANCELLED_SHARE * energy {
-            frames.take(1).for_each(|frame| self.mono[..frame.len()].copy_from_slice(frame));
-        }
+        let power = crate::audessy::level::mix_down(frames, &mut self.mono);
         self.fft.magnitudes_of(&self.mono, &self.hamming, &mut self.magnitudes);
         self.fft.magnitudes_of(&self.mono, &self.hann, &mut self.content);
 
@@ -184,6 +174,6 @@ impl FrameAnalyzer {
             sums.mean_log += fast::log2(magnitude * count) / count;
         }
 
-        (sums, energy / (size * inputs.len()) as f32)
+        (sums, power)
     }
 }

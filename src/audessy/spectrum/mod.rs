@@ -115,6 +115,11 @@ impl SpectrumEngine {
         self.state = State::default();
     }
 
+    /// The bands' gains in the last hop.
+    pub fn gains_db(&self) -> &[f32] {
+        &self.state.glides[1][..NODES]
+    }
+
     /// Replaces one hop of each channel with the hop before it, shaped.
     pub fn process(
         &mut self,

@@ -5,7 +5,7 @@ use crate::analysis::measure::TARGETS;
 use crate::audessy::axis::Axis;
 use crate::audessy::bands::{NODES, node_hz};
 use crate::audessy::guidance::{Guidance, Report};
-use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals};
+use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL};
 use crate::audessy::{ATTRIBUTES, Gains, Settings, UNKNOWNS};
 
 /// The most change that a point of an attribute is worth. Several attributes share it, since they
@@ -13,8 +13,6 @@ use crate::audessy::{ATTRIBUTES, Gains, Settings, UNKNOWNS};
 const ATTRIBUTE_PRICE: f64 = 900.0;
 /// And the most that a percent of a descriptor is worth.
 const DESCRIPTOR_PRICE: f64 = 1000.0;
-/// A target that is left further off than this, in points or percent, is out of reach.
-const SHORTFALL: f64 = 1.0;
 
 pub struct SpectrumProblem<'a> {
     shape: &'a Sums,
@@ -81,23 +79,13 @@ impl<'a> SpectrumProblem<'a> {
         for ((outcome, before), after) in
             report.targets[ATTRIBUTES..].iter_mut().zip(self.places).zip(moved)
         {
-            if (after - before).is_finite() {
-                outcome.hops += weight;
-                outcome.place += weight * before as f32;
-                outcome.moved += weight * (after - before) as f32;
-            }
+            outcome.add(before, after, weight);
         }
     }
 }
 
 fn places(descriptors: Descriptors) -> Descriptors {
-    std::array::from_fn(|index| {
-        if descriptors[index].is_nan() {
-            f64::NAN
-        } else {
-            Axis::of(Sums::DESCRIPTORS[index]).place(descriptors[index])
-        }
-    })
+    std::array::from_fn(|index| Axis::of(Sums::DESCRIPTORS[index]).place(descriptors[index]))
 }
 
 impl Problem<UNKNOWNS> for SpectrumProblem<'_> {

@@ -1,5 +1,6 @@
 //! `mohs shape`.
 
+mod output;
 mod request;
 
 use std::error::Error;
@@ -7,104 +8,105 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::progress::Progress;
 use super::{Outcome, about};
 use crate::analysis::Measure;
-use crate::io::atomic;
-use crate::io::encode::{self, Encoding};
-use crate::io::render::{MAX_TRIALS, MISSED, Render, RenderError, Take};
+use crate::io::render::{MISSED, Render, RenderError, Take};
 use crate::io::report::table::{cell, write_columns};
 use crate::io::source::Source;
+use crate::io::{atomic, spear};
+use output::Kind;
 use request::Request;
 
-/// Left between the peak and full scale when the output has to be turned down.
-const HEADROOM_DB: f32 = 0.1;
-
-/// Reshape a file toward target values.
+/// Reshape a file toward target values, or convert between audio and SPEAR's partials.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mohs shape drums.wav -o harder.wav --shift hardness=10
   mohs shape pad.wav -o out.flac --set centroid=700 --hold spread --response 0
-  mohs shape mix.wav -o matched.wav --like reference.flac")]
+  mohs shape mix.wav -o matched.wav --like reference.flac
+  mohs shape oboe.wav -o warm.wav --engine partials --shift word.warm=20
+  mohs shape oboe.wav -o step.wav --engine partials --morph flute.wav --steps 5
+  mohs shape oboe.wav -o oboe.txt --spear-format partials")]
 pub struct Arguments {
-    /// The audio file to reshape
+    /// An audio file, or a SPEAR text file
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The file to write: .wav (32-bit float) or .flac (24-bit)
+    /// The file to write: .wav (32-bit float), .flac (24-bit) or .txt (SPEAR)
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// Which of SPEAR's formats a .txt gets
+    #[arg(long, value_name = "FORMAT", default_value = "frames")]
+    spear_format: spear::Format,
     #[command(flatten)]
     request: Request,
 }
 
+/// Audio, or partials made into audio.
+fn open(path: &Path) -> Result<Source, Box<dyn Error>> {
+    if spear::is_spear(path) {
+        Ok(Source::of_model(&spear::read(path).map_err(about(path))?))
+    } else {
+        Source::open(path).map_err(about(path))
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Outcome {
-    let (input, output) = (&arguments.input, &arguments.output);
-    let encoding =
-        match output.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
-            Some("wav") => Encoding::Wav,
-            Some("flac") => Encoding::Flac,
-            _ => return Err(about(output)("the output's name must end in .wav or .flac")),
-        };
-    super::refuse_to_overwrite(output, [input].into_iter().chain(arguments.request.inputs()))?;
-    let source = Source::open(input).map_err(about(input))?;
-    let mut render = Render::new(&source, arguments.request.settings()?).map_err(about(input))?;
-    let take = write(&mut render, output, encoding).map_err(|error| match error {
-        RenderError::Read(error) => about(input)(error),
-        RenderError::Write(error) => about(output)(error),
+    let Arguments { input, output, request, .. } = arguments;
+    let kind = Kind::of(output, arguments.spear_format).map_err(about(output))?;
+    let source = open(input)?;
+    let plans = request.plans(&source)?;
+    let numbered = |step: usize| {
+        output
+            .with_file_name(format!("{}-{step}", output.file_stem().unwrap_or_default().display()))
+            .with_added_extension(output.extension().unwrap_or_default())
+    };
+    let outputs: Vec<PathBuf> = if plans.len() == 1 {
+        vec![output.clone()]
+    } else {
+        (1..=plans.len()).map(numbered).collect()
+    };
+    outputs.iter().try_for_each(|output| {
+        super::refuse_to_overwrite(output, [input].into_iter().chain(request.inputs()))
     })?;
-    print_results(&render, &take)?;
+
+    for (plan, output) in plans.into_iter().zip(&outputs) {
+        if let Kind::Spear(format) = kind
+            && plan.changes_nothing()
+            && spear::is_spear(input)
+        {
+            let model = spear::read(input).map_err(about(input))?;
+            atomic::replace(output, |file| spear::write(&model, format, file))
+                .map_err(about(output))?;
+            continue;
+        }
+        let mut render = Render::new(&source, plan).map_err(about(input))?;
+        let take = output::write(&mut render, output, kind).map_err(|error| match error {
+            RenderError::Write(error) => about(output)(error),
+            other => about(input)(other),
+        })?;
+        if outputs.len() > 1 {
+            println!("{}", output.display());
+        }
+        print_results(&render, &take)?;
+    }
     Ok(ExitCode::SUCCESS)
 }
 
-fn write(render: &mut Render, path: &Path, encoding: Encoding) -> Result<Take, RenderError> {
-    let total = render.frames * if render.is_trimmed() { MAX_TRIALS + 1 } else { 1 };
-    let progress = Progress::new("Shaping", total as u64);
-    let (mut task, mut done) = (progress.task(total as u64), 0);
-    let mut advance = |frames: usize| {
-        done += frames;
-        task(done as f64 / total as f64);
-    };
-    let mut lowered_db = 0.0;
-    let take = atomic::replace(path, |file| {
-        render.trim(&mut advance)?;
-        loop {
-            let Source { sample_rate, channels, .. } = *render.source;
-            let take = encode::write(file, encoding, sample_rate, channels, |sink| {
-                render.take(sink, &mut advance)
-            })?;
-            if take.peak <= 1.0 || encoding == Encoding::Wav {
-                return Ok::<_, RenderError>(take);
-            }
-            lowered_db = 20.0 * take.peak.log10() + HEADROOM_DB;
-            render.settings.output_db -= lowered_db;
-            file.set_len(0)?;
-            io::Seek::rewind(file)?;
-        }
-    })?;
-    if lowered_db > 0.0 {
-        eprintln!(
-            "warning: the output was turned down by {lowered_db:.1} dB so that it does not clip; a .wav would keep its level"
-        );
-    } else if take.peak > 1.0 {
-        eprintln!(
-            "warning: the output peaks at {:+.1} dBFS; the float WAV keeps that, but it will clip unless it is turned down",
-            20.0 * take.peak.log10()
-        );
-    }
-    Ok(take)
-}
-
-fn print_results(render: &Render, take: &Take) -> Result<(), Box<dyn Error>> {
+fn print_results(render: &Render, take: &Take) -> io::Result<()> {
     let mut rows = vec![["measure", "before", "asked", "achieved", ""].map(String::from).to_vec()];
-    for measure in render.settings.measures().chain([Measure::Lufs]) {
-        let note = match render.miss(take, measure) {
-            _ if render.before.get(measure).is_none() => "the input has no such reading",
+    for measure in render.plan.measures().chain([Measure::Lufs]) {
+        let note = match render.miss(&take.after, measure) {
+            _ if measure != Measure::Lufs && render.before.get(measure).is_none() => {
+                "the input has no such reading, so it was left alone"
+            }
             Some(miss) if miss.abs() > MISSED => "out of reach",
+            _ if render.plan.curves.iter().any(|curve| curve.measure == measure) => {
+                "follows a curve"
+            }
             _ => measure.unit(),
         };
         let values = [render.before.get(measure), render.asked(measure), take.after.get(measure)]
             .map(|value| cell(measure, value));
         rows.push([measure.id().into()].into_iter().chain(values).chain([note.into()]).collect());
     }
-    Ok(write_columns(&rows, &mut io::stdout().lock())?)
+    write_columns(&rows, &mut io::stdout().lock())
 }

@@ -1,73 +1,149 @@
 //! The flags that say what `mohs shape` is to do.
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::analysis::Measure;
-use crate::audessy::Settings;
+use super::open;
+use crate::analysis::{Measure, Options, Reading};
+use crate::audessy::{Axis, Engine, Settings};
 use crate::cli::progress::Progress;
 use crate::cli::{about, parse_within};
-use crate::io::reference;
+use crate::io::render::Plan;
+use crate::io::source::Source;
+use crate::io::{curves, reference};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 #[derive(clap::Args)]
 pub struct Request {
     /// Bring a measure to a value
     #[arg(long, value_name = "M=V", value_parser = parse_assignment)]
     set: Vec<(Measure, f32)>,
-    /// Move a measure: by points for an attribute, by its own unit for a skewness or a decrease,
-    /// and by percent for the rest
+    /// Move a measure: by points for an attribute or a word, by its own unit for a skewness or a
+    /// decrease, and by percent for the rest
     #[arg(long, value_name = "M=V", value_parser = parse_assignment)]
     shift: Vec<(Measure, f32)>,
     /// Keep a measure where it is while others move
-    #[arg(long, value_name = "M", value_delimiter = ',', value_parser = parse_target)]
+    #[arg(long, value_name = "M", value_delimiter = ',', value_parser = Settings::find_target)]
     hold: Vec<Measure>,
     /// Bring the other attributes toward those of a recording, or of a folder of them
     #[arg(long, value_name = "REF")]
     like: Option<PathBuf>,
+    /// Partials is for single notes [default: spectrum, unless a target needs partials]
+    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["spectrum", "partials"]))]
+    engine: Option<String>,
     /// How much of the way to the targets to go [default: 100]
     #[arg(long, value_name = "PERCENT", value_parser = |text: &str| parse_within(text, 0.0..=100.0))]
     amount: Option<f32>,
-    /// The time over which the source is averaged; 0 is frame by frame [default: 0.5]
+    /// The time over which the source is averaged; 0 is frame by frame [default: 0.2, or 0 for a
+    /// target that changes]
     #[arg(long, value_name = "SECONDS", value_parser = |text: &str| parse_within(text, Settings::RESPONSE_SECONDS))]
     response: Option<f32>,
+    /// The level of all that is not a partial, such as attacks and breath [default: 100]
+    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| parse_within(text, 0.0..=200.0))]
+    residual: Option<f32>,
     /// Let the loudness change
     #[arg(long)]
     no_loudness_match: bool,
+
+    /// Targets that change, from a CSV file with a header such as time,centroid,hardness_shift
+    #[arg(long, value_name = "CSV", help_heading = "Targets from files")]
+    curve: Option<PathBuf>,
+    /// Follow another sound's descriptors through time
+    #[arg(long, value_name = "REF", group = "path", help_heading = "Targets from files")]
+    follow: Option<PathBuf>,
+    /// Go to another sound's descriptors in even steps, written as OUT-1, OUT-2 and so on
+    #[arg(long, value_name = "REF", group = "path", help_heading = "Targets from files")]
+    morph: Option<PathBuf>,
+    /// The number of those steps
+    #[arg(long, default_value_t = 4, requires = "morph", value_parser = clap::value_parser!(u8).range(1..=100), help_heading = "Targets from files")]
+    steps: u8,
+    /// Move by the interval from the descriptors of A to those of B
+    #[arg(long, num_args = 2, value_names = ["A", "B"], group = "path", action = clap::ArgAction::Set, help_heading = "Targets from files")]
+    transpose: Vec<PathBuf>,
+    /// The measures to follow, morph or transpose [default: centroid,spread; with partials,
+    /// harmonic_centroid,harmonic_spread,odd_even]
+    #[arg(long, value_name = "M,...", value_delimiter = ',', requires = "path", value_parser = Settings::find_target, help_heading = "Targets from files")]
+    along: Vec<Measure>,
 }
 
-fn parse_target(id: &str) -> Result<Measure, String> {
-    Measure::from_id(id.trim())
-        .filter(|measure| measure.is_target())
-        .ok_or_else(|| format!("\"{id}\" is not a target; the choices are {}", Settings::choices()))
-}
-
-fn parse_assignment(text: &str) -> Result<(Measure, f32), String> {
+fn parse_assignment(text: &str) -> std::result::Result<(Measure, f32), String> {
     let (id, value) =
         text.split_once('=').ok_or("expected a measure and a number, as in hardness=10")?;
     let number = value.trim().trim_end_matches('%').trim_end_matches("Hz").trim().parse();
-    Ok((parse_target(id)?, number.map_err(|_| format!("\"{value}\" is not a number"))?))
+    Ok((
+        Settings::find_target(id.trim())?,
+        number.map_err(|_| format!("\"{value}\" is not a number"))?,
+    ))
 }
 
 impl Request {
     /// The files that it reads.
     pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.like.iter()
+        [&self.like, &self.curve, &self.follow, &self.morph]
+            .into_iter()
+            .flatten()
+            .chain(&self.transpose)
     }
 
-    pub fn settings(&self) -> Result<Settings, Box<dyn Error>> {
-        let named: Vec<Measure> = self
-            .set
-            .iter()
-            .chain(&self.shift)
-            .map(|&(measure, _)| measure)
-            .chain(self.hold.iter().copied())
-            .collect();
-        if let Some((_, twice)) =
-            named.iter().enumerate().find(|&(index, measure)| named[..index].contains(measure))
-        {
-            return Err(format!("{} has more than one target", twice.id()).into());
+    /// One for each file to write.
+    pub fn plans(&self, source: &Source) -> Result<Vec<Plan>> {
+        let along = match (&self.along[..], self.engine.as_deref()) {
+            ([], Some("partials")) => {
+                &[Measure::HarmonicCentroid, Measure::HarmonicSpread, Measure::OddEven][..]
+            }
+            ([], _) => &[Measure::Centroid, Measure::Spread],
+            (along, _) => along,
+        };
+        let mut curves = self
+            .curve
+            .as_ref()
+            .map(|path| curves::read(path).map_err(about(path)))
+            .transpose()?
+            .unwrap_or_default();
+        if let Some(path) = &self.follow {
+            values(&open(path)?, along).map_err(about(path))?;
+            curves.extend(curves::follow(&open(path)?, along).map_err(about(path))?);
         }
+        let (stops, profile) =
+            (self.stops(source, along)?, self.like.as_deref().map(learn).transpose()?);
+        let plan = |stop: &Vec<(Measure, f32)>| {
+            let named: Vec<Measure> = self
+                .set
+                .iter()
+                .chain(&self.shift)
+                .chain(stop)
+                .map(|target| target.0)
+                .chain(self.hold.iter().copied())
+                .chain(curves.iter().map(|curve| curve.measure))
+                .collect();
+            if let Some((_, twice)) =
+                named.iter().enumerate().find(|&(index, measure)| named[..index].contains(measure))
+            {
+                return Err(format!("{} has more than one target", twice.id()).into());
+            }
+            let mut settings = self.settings(!curves.is_empty())?;
+            settings = stop.iter().try_fold(settings, |settings, &(measure, value)| {
+                settings.set(measure, measure.limit(value))
+            })?;
+            settings =
+                curves.iter().try_fold(settings, |settings, curve| curve.apply(settings, 0.0))?;
+            if settings.engine == Engine::Partials && self.engine.as_deref() == Some("spectrum") {
+                return Err("harmonic targets, words and --residual need --engine partials".into());
+            }
+            Ok(Plan {
+                settings: profile.iter().fold(settings, Settings::like),
+                curves: curves.clone(),
+            })
+        };
+        stops.iter().map(plan).collect()
+    }
+
+    fn settings(&self, has_curves: bool) -> Result<Settings> {
         let mut settings = Settings::default().match_loudness(!self.no_loudness_match);
+        if self.engine.as_deref() == Some("partials") {
+            settings = settings.engine(Engine::Partials);
+        }
         settings = self
             .set
             .iter()
@@ -83,14 +159,61 @@ impl Request {
             .iter()
             .try_fold(settings, |settings, percent| settings.amount(percent / 100.0))?;
         settings = self
-            .response
+            .residual
             .iter()
-            .try_fold(settings, |settings, &seconds| settings.response_seconds(seconds))?;
-        if let Some(path) = &self.like {
-            let progress = Progress::new("Learning the reference", 1000);
-            settings =
-                settings.like(&reference::learn(path, progress.task(1000)).map_err(about(path))?);
-        }
-        Ok(settings)
+            .try_fold(settings, |settings, percent| settings.residual(percent / 100.0))?;
+        Ok(self
+            .response
+            .or(has_curves.then_some(0.0))
+            .into_iter()
+            .try_fold(settings, Settings::response_seconds)?)
     }
+
+    /// For each output, the values that a morph or a transposition asks for.
+    fn stops(&self, source: &Source, along: &[Measure]) -> Result<Vec<Vec<(Measure, f32)>>> {
+        let of = |path: &PathBuf| values(&open(path)?, along).map_err(about(path));
+        let own = || values(source, along).map_err(|error| format!("the input: {error}"));
+        let stop = |value: &dyn Fn(usize) -> f32| {
+            along.iter().enumerate().map(|(index, &measure)| (measure, value(index))).collect()
+        };
+        Ok(match (&self.morph, &self.transpose[..]) {
+            (Some(reference), _) => {
+                let (from, to) = (own()?, of(reference)?);
+                (1..=self.steps)
+                    .map(|step| {
+                        stop(&|index| {
+                            from[index]
+                                + (to[index] - from[index]) * f32::from(step)
+                                    / f32::from(self.steps)
+                        })
+                    })
+                    .collect()
+            }
+            (_, [a, b]) => {
+                let (a, b, c) = (of(a)?, of(b)?, own()?);
+                vec![stop(&|index| {
+                    Axis::of(along[index])
+                        .moved(c[index], Axis::of(along[index]).distance(a[index], b[index]))
+                })]
+            }
+            _ => vec![Vec::new()],
+        })
+    }
+}
+
+fn learn(path: &Path) -> Result<crate::audessy::Profile> {
+    reference::learn(path, Progress::new("Learning the reference", 1000).task(1000))
+        .map_err(about(path))
+}
+
+fn values(source: &Source, measures: &[Measure]) -> Result<Vec<f32>> {
+    let reading: Reading = source.measure(Options::default().measures(measures.iter().copied()))?.0;
+    measures
+        .iter()
+        .map(|&measure| {
+            reading.get(measure).ok_or_else(|| {
+                format!("it has no {}, being silent or unpitched", measure.id()).into()
+            })
+        })
+        .collect()
 }

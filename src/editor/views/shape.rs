@@ -3,14 +3,21 @@
 use egui::{Align, Align2, Layout, Rect, Ui};
 
 use crate::analysis::measure::Family;
+use crate::analysis::partials::harmonics::Unpitched;
+use crate::audessy::Engine;
 use crate::editor::widgets::layout::{
     GAP, beside, card, columns, cut_bottom, cut_left, cut_top, rows, within,
 };
-use crate::editor::widgets::{control, curve, target};
+use crate::editor::widgets::readout::steady;
+use crate::editor::widgets::{control, curve, target, word};
 use crate::editor::{Scene, reference, theme};
 
-const PAGES: [(&str, &[Family]); 2] =
-    [("Attributes", &[Family::Hardness, Family::Attributes]), ("Spectrum", &[Family::Spectrum])];
+const PAGES: [(&str, &[Family]); 4] = [
+    ("Attributes", &[Family::Hardness, Family::Attributes]),
+    ("Spectrum", &[Family::Spectrum]),
+    ("Harmonics", &[Family::Harmonic]),
+    ("Words", &[Family::Words]),
+];
 const TALLEST_ROW: f32 = 64.0;
 
 pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
@@ -36,9 +43,15 @@ fn targets(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         ui.spacing_mut().button_padding.y = 2.0;
         for (index, (name, families)) in PAGES.into_iter().enumerate() {
             // A page says how many of its targets are in use, so that none works unseen.
-            let active = on_page(families)
-                .filter(|target| target.control.value() != Default::default())
-                .count();
+            let words = if families == [Family::Words] {
+                scene.settings.words.iter().flatten().count()
+            } else {
+                0
+            };
+            let active = words
+                + on_page(families)
+                    .filter(|target| target.control.value() != Default::default())
+                    .count();
             ui.selectable_value(
                 &mut scene.saved.target_page,
                 index,
@@ -46,7 +59,13 @@ fn targets(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             );
         }
     });
-    let [.., source, asked, achieved] = target::columns(cut_top(&mut body, 20.0));
+    let families = PAGES.get(scene.saved.target_page).unwrap_or(&PAGES[0]).1;
+    let heading = cut_top(&mut body, 20.0);
+    if matches!(families, [Family::Harmonic | Family::Words]) {
+        let (text, colour) = pitch_status(ui, scene);
+        ui.painter().text(heading.left_center(), Align2::LEFT_CENTER, text, theme::SMALL, colour);
+    }
+    let [.., source, asked, achieved] = target::columns(heading);
     for (column, name, colour) in [
         (source, "In", theme::INPUT),
         (asked, "Target", theme::TARGET),
@@ -54,12 +73,35 @@ fn targets(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     ] {
         ui.painter().text(column.center(), Align2::CENTER_CENTER, name, theme::SMALL, colour);
     }
-    let shown: Vec<_> =
-        on_page(PAGES.get(scene.saved.target_page).unwrap_or(&PAGES[0]).1).collect();
+    if families == [Family::Words] {
+        let slots = rows(body.with_max_y(body.top() + 2.0 * TALLEST_ROW), 2);
+        return slots
+            .zip(&parameters.words)
+            .for_each(|(row, slot)| word::row(ui, row, scene, slot));
+    }
+    let shown: Vec<_> = on_page(families).collect();
     let body = body.with_max_y(body.bottom().min(body.top() + TALLEST_ROW * shown.len() as f32));
     rows(body, shown.len())
         .zip(shown)
         .for_each(|(row, parameters)| target::row(ui, row, scene, parameters));
+}
+
+/// Whether harmonic targets are in force, and if not, why.
+fn pitch_status(ui: &Ui, scene: &Scene) -> (&'static str, egui::Color32) {
+    let unpitched = scene
+        .snapshot
+        .shaping
+        .as_ref()
+        .map_or(Some(Unpitched::Silent), |shaping| shaping.report.unpitched);
+    match steady(ui, "pitch", unpitched) {
+        _ if scene.settings.engine != Engine::Partials => {
+            ("These use the Partials engine.", theme::DIM)
+        }
+        Some(Unpitched::Silent) => ("Waiting for a note.", theme::DIM),
+        Some(Unpitched::Noisy) => ("Faded out: the sound has no pitch.", theme::WARNING),
+        Some(Unpitched::Polyphonic) => ("Faded out: this is not a single note.", theme::WARNING),
+        None => ("Following a note.", theme::DIM),
+    }
 }
 
 fn controls(ui: &mut Ui, area: Rect, scene: &mut Scene) {
@@ -73,8 +115,12 @@ fn controls(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         ),
         (&parameters.mix, "The share of the shaped signal. The dry one is delayed to match."),
         (&parameters.output, "The output's level."),
+        (
+            &parameters.residual,
+            "With the Partials engine, the level of all that is not a partial, such as attacks and breath.",
+        ),
     ];
-    let width = 0.5 * area.width();
+    let width = 0.54 * area.width();
     for (cell, (parameter, meaning)) in columns(cut_left(&mut area, width), knobs.len()).zip(knobs)
     {
         control::knob(ui, cell.shrink2(egui::vec2(2.0, 0.0)), parameter, meaning, scene.edits);
@@ -105,4 +151,12 @@ fn controls(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             );
         },
     );
+    within(ui, area.shrink2(egui::vec2(0.0, 4.0)), Layout::top_down(Align::Min), |ui| {
+        ui.label(egui::RichText::new("Engine").font(theme::SMALL).color(theme::DIM));
+        let meanings = [
+            "Band gains and transient shaping, for any material.",
+            "Also resynthesises the partials of single notes. It adds 50 ms of latency.",
+        ];
+        ui.horizontal(|ui| control::choice(ui, &parameters.engine, &meanings, scene.edits));
+    });
 }

@@ -25,7 +25,8 @@ fn attributes(ui: &Ui, mut area: Rect, scene: &mut Scene) {
     cut_bottom(&mut area, 18.0);
     let mut bars = area;
     let (labels, values) = (cut_left(&mut bars, 88.0), cut_right(&mut bars, 44.0));
-    let measures: Vec<Measure> = Group::Attributes.measures().collect();
+    let measures: Vec<Measure> =
+        Group::Attributes.measures().filter(|measure| measure.is_in_points()).collect();
     Scale::of(Measure::Hardness).draw_columns(ui.painter(), bars);
     for (row, &measure) in rows(area, measures.len()).zip(&measures) {
         let now = glide(ui, measure, scene.snapshot.short_term.get(measure));

@@ -11,3 +11,4 @@ pub mod readout;
 pub mod scale;
 pub mod spectrum;
 pub mod target;
+pub mod word;

@@ -80,7 +80,7 @@ pub fn aim(scene: &mut Scene, target: &TargetParameters, source: Option<f32>, va
             scene.edits.set(&target.value, value);
         }
     }
-    scene.start_shaping();
+    scene.start_moving(target.measure);
 }
 
 /// The mark of a target, pointing at `tip`.
@@ -158,7 +158,7 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, target: &TargetParameters
                 .map_or(NO_READING.into(), |value| measure.format(value));
             if control::field(ui, asked, &target.value, text, theme::DIM, scene.edits) {
                 scene.edits.set(&target.control, Control::Set);
-                scene.start_shaping();
+                scene.start_moving(target.measure);
             }
         }
     }
@@ -198,7 +198,7 @@ fn choose_control(
             .filter(|_| control == Control::Set && is_untouched)
             .inspect(|&source| scene.edits.set(&target.value, source));
         scene.edits.set(&target.control, control);
-        scene.start_shaping();
+        scene.start_moving(target.measure);
     }
 }
 

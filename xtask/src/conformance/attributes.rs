@@ -15,7 +15,7 @@ pub fn check(checks: &mut Checks) -> Result<()> {
         .map(|row| Ok(analyze(&recording(&row["file"])?, Options::default())?.integrated))
         .collect::<Result<Vec<_>>>()?;
     checks.section(&format!("Error against the reference on {} sounds", sounds.len()));
-    for attribute in Group::Attributes.measures() {
+    for attribute in Group::Attributes.measures().filter(|&measure| measure != Measure::Reverb) {
         let id = attribute.id();
         let errors = sounds
             .iter()
@@ -59,7 +59,7 @@ fn check_windows(checks: &mut Checks) -> Result<()> {
     let timelines =
         files.into_par_iter().map(timeline).collect::<Result<std::collections::HashMap<_, _>>>()?;
     checks.section(&format!("Error of short-term readings on {} windows of music", windows.len()));
-    for attribute in Group::Attributes.measures() {
+    for attribute in Group::Attributes.measures().filter(|&measure| measure != Measure::Reverb) {
         let error_at = |row: &super::Row| {
             let end: f64 = row["end"].parse()?;
             let moment = timelines[row["file"].as_str()]

@@ -1,0 +1,260 @@
+//! How far levels fall over a range of times, as percentiles.
+//!
+//! Music may hold a note as long as it likes, but it cannot stop faster than its room. So the upper
+//! percentiles belong to the room. Narrow bands show a note's end while others play on, and whole
+//! octaves show drums with less scatter.
+//!
+//! Stored models depend on every constant here and on the order of the features.
+
+use std::collections::VecDeque;
+use std::f32::consts::LOG10_2;
+
+use super::bands::{BANDS, ENVELOPE_RATE, OCTAVES, Powers};
+use crate::dsp::{fast, simd};
+
+/// Levels are taken every 25 ms.
+const STEPS_PER_FRAME: usize = 4;
+const FRAME_SECONDS: f32 = STEPS_PER_FRAME as f32 / ENVELOPE_RATE as f32;
+/// The narrow bands, and then the octaves.
+const CHANNELS: usize = BANDS + OCTAVES.len();
+type Levels = [f32; CHANNELS];
+
+/// Levels are measured against a peak that falls by this much in each frame.
+const PEAK_FALL_DB: f32 = 0.1;
+/// A band this far under the loudest is empty, and no level is further under it than the second.
+const EMPTY_DB: f32 = 55.0;
+const FLOOR_DB: f32 = 80.0;
+
+/// Music is moving if, over this many frames, its bands change by this many dB on average. Steady
+/// noise changes by about 1 dB.
+const MOVEMENT: (usize, f32) = (16, 1.9);
+
+/// One distribution, which is kept for each octave.
+struct Statistic {
+    is_narrow: bool,
+    /// Levels are of 1, 2 or 4 frames, for 0, 1 or 2.
+    smoothing: usize,
+    /// The fall over so many frames; for none, the depth under the peak.
+    lag: usize,
+    /// It counts if it starts this many dB under the peak.
+    start_db: (f32, f32),
+    shares: &'static [f32],
+}
+
+const fn falls(
+    is_narrow: bool,
+    smoothing: usize,
+    lag: usize,
+    start_db: (f32, f32),
+    shares: &'static [f32],
+) -> Statistic {
+    Statistic { is_narrow, smoothing, lag, start_db, shares }
+}
+
+const EARLY: (f32, f32) = (-9.0, 10.0);
+const LATE: (f32, f32) = (10.0, 40.0);
+const UPPER: &[f32] = &[0.5, 0.8, 0.95, 0.99];
+const BOTH_ENDS: &[f32] = &[0.01, 0.1, 0.5, 0.9, 0.99];
+const STATISTICS: [Statistic; 19] = [
+    falls(true, 0, 1, (-9.0, 40.0), BOTH_ENDS),
+    falls(true, 1, 2, EARLY, UPPER),
+    falls(true, 1, 4, EARLY, UPPER),
+    falls(true, 2, 8, EARLY, UPPER),
+    falls(true, 2, 16, EARLY, UPPER),
+    falls(true, 2, 32, EARLY, UPPER),
+    falls(true, 1, 4, LATE, BOTH_ENDS),
+    falls(true, 2, 8, LATE, UPPER),
+    falls(true, 2, 16, LATE, UPPER),
+    falls(true, 2, 0, (-9.0, 99.0), &[0.1, 0.5, 0.9, 0.99]),
+    falls(false, 0, 1, (-9.0, 40.0), BOTH_ENDS),
+    falls(false, 0, 2, EARLY, UPPER),
+    falls(false, 1, 4, EARLY, UPPER),
+    falls(false, 1, 8, EARLY, UPPER),
+    falls(false, 2, 16, EARLY, UPPER),
+    falls(false, 2, 32, EARLY, UPPER),
+    falls(false, 1, 4, LATE, &[0.5, 0.8, 0.95]),
+    falls(false, 2, 8, LATE, &[0.5, 0.8, 0.95]),
+    falls(false, 1, 0, (-9.0, 99.0), &[0.1, 0.5, 0.9, 0.99]),
+];
+const LONGEST_LAG: usize = 32;
+
+pub const FEATURES: usize = {
+    let (mut count, mut index) = (0, 0);
+    while index < STATISTICS.len() {
+        count += STATISTICS[index].shares.len() * OCTAVES.len();
+        index += 1;
+    }
+    count
+};
+
+const BINS: usize = 320;
+const BINS_PER_DB: f32 = 3.0;
+const LOWEST_DB: f32 = -40.0;
+/// A distribution of fewer values is taken as all zeros.
+const MIN_COUNT: u32 = 10;
+
+struct Frame {
+    powers: Levels,
+    /// By smoothing.
+    levels_db: [Levels; 3],
+    /// Infinite for an empty band, from which nothing then counts.
+    peaks_db: Levels,
+}
+
+pub struct Falls {
+    /// The newest first.
+    frames: VecDeque<Frame>,
+    peaks_db: Levels,
+    histograms: Vec<[[u32; BINS]; OCTAVES.len()]>,
+    /// The summed powers of the last stretch of frames, and of this one so far.
+    stretches: [Levels; 2],
+    frame_count: usize,
+    heard: usize,
+    moving: usize,
+}
+
+fn db(power: f32) -> f32 {
+    10.0 * LOG10_2 * fast::log2(power + 1e-30)
+}
+
+impl Falls {
+    pub fn new() -> Self {
+        Self {
+            frames: VecDeque::new(),
+            peaks_db: [db(0.0); CHANNELS],
+            histograms: vec![[[0; BINS]; OCTAVES.len()]; STATISTICS.len()],
+            stretches: [[0.0; CHANNELS]; 2],
+            frame_count: 0,
+            heard: 0,
+            moving: 0,
+        }
+    }
+
+    /// How long the sound has been moving, and how long it has been there.
+    pub fn seconds(&self) -> (f32, f32) {
+        [self.moving, self.heard]
+            .map(|stretches| (stretches * MOVEMENT.0) as f32 * FRAME_SECONDS)
+            .into()
+    }
+
+    pub fn push(&mut self, block: &Powers) {
+        for steps in block.chunks(STEPS_PER_FRAME) {
+            let mut powers = [0.0; CHANNELS];
+            steps.iter().for_each(|step| {
+                powers.iter_mut().zip(step).for_each(|(sum, power)| *sum += power)
+            });
+            OCTAVES
+                .into_iter()
+                .zip(BANDS..)
+                .for_each(|(octave, channel)| powers[channel] = simd::sum(&powers[octave]));
+            self.add_frame(powers);
+            self.count_falls();
+            self.follow_movement();
+        }
+    }
+
+    fn add_frame(&mut self, powers: Levels) {
+        let floor_db = simd::max(&self.peaks_db[..BANDS]) - FLOOR_DB;
+        let levels_db = [1, 2, 4].map(|frames: usize| {
+            let mut sums = powers;
+            self.frames.iter().take(frames - 1).for_each(|frame| {
+                sums.iter_mut().zip(frame.powers).for_each(|(sum, power)| *sum += power)
+            });
+            sums.map(|sum| simd::larger(db(sum / frames as f32), floor_db))
+        });
+        self.peaks_db
+            .iter_mut()
+            .zip(levels_db[1])
+            .for_each(|(peak, level)| *peak = simd::larger(*peak - PEAK_FALL_DB, level));
+        let empty_db = (simd::max(&self.peaks_db[..BANDS]) - EMPTY_DB).max(db(0.0) + FLOOR_DB);
+        self.frames.truncate(LONGEST_LAG);
+        self.frames.push_front(Frame {
+            powers,
+            levels_db,
+            peaks_db: self.peaks_db.map(|peak| if peak > empty_db { peak } else { f32::INFINITY }),
+        });
+    }
+
+    fn count_falls(&mut self) {
+        for (statistic, histograms) in STATISTICS.iter().zip(&mut self.histograms) {
+            let Some(start) = self.frames.get(statistic.lag) else { continue };
+            let (from, to) = (
+                &start.levels_db[statistic.smoothing],
+                &self.frames[0].levels_db[statistic.smoothing],
+            );
+            for (octave, histogram) in histograms.iter_mut().enumerate() {
+                for channel in if statistic.is_narrow {
+                    OCTAVES[octave].clone()
+                } else {
+                    BANDS + octave..BANDS + octave + 1
+                } {
+                    let depth = start.peaks_db[channel] - from[channel];
+                    let fall = if statistic.lag == 0 { depth } else { from[channel] - to[channel] };
+                    let count =
+                        &mut histogram[(((fall - LOWEST_DB) * BINS_PER_DB) as usize).min(BINS - 1)];
+                    *count = count.saturating_add(u32::from(
+                        (depth >= statistic.start_db.0) & (depth < statistic.start_db.1),
+                    ));
+                }
+            }
+        }
+    }
+
+    fn follow_movement(&mut self) {
+        self.stretches[1]
+            .iter_mut()
+            .zip(self.frames[0].powers)
+            .for_each(|(sum, power)| *sum += power);
+        self.frame_count += 1;
+        if self.frame_count.is_multiple_of(MOVEMENT.0) {
+            let [before, now] = self.stretches;
+            let floor = simd::max(&before[..BANDS]).max(simd::max(&now[..BANDS]))
+                * crate::dsp::db_to_gain(-2.0 * EMPTY_DB);
+            let changes = (0..BANDS)
+                .filter(|&band| before[band].max(now[band]) > floor)
+                .map(|band| (db(before[band] + floor) - db(now[band] + floor)).abs());
+            let change = crate::dsp::stats::mean(changes);
+            self.heard += usize::from(change.is_some());
+            self.moving +=
+                usize::from(change.is_some_and(|change| change > MOVEMENT.1) || self.is_pulsing());
+            self.stretches = [now, [0.0; CHANNELS]];
+        }
+    }
+
+    /// Whether some upper octave has swung as far as a drum makes it. A steady beat does, even if
+    /// each stretch has the same spectrum as the last.
+    fn is_pulsing(&self) -> bool {
+        const SWING_DB: f32 = 7.0;
+        (BANDS + 2..CHANNELS).filter(|&octave| self.frames[0].peaks_db[octave].is_finite()).any(
+            |octave| {
+                let levels =
+                    self.frames.iter().take(MOVEMENT.0).map(|frame| frame.levels_db[2][octave]);
+                levels.clone().fold(f32::MIN, f32::max) - levels.fold(f32::MAX, f32::min) > SWING_DB
+            },
+        )
+    }
+
+    /// The percentiles, on a scale that is logarithmic for large falls, as decay times are.
+    pub fn features(&self) -> Vec<f32> {
+        let mut features = Vec::with_capacity(FEATURES);
+        for (statistic, histogram) in
+            STATISTICS.iter().zip(&self.histograms).flat_map(|(statistic, octaves)| {
+                octaves.iter().map(move |histogram| (statistic, histogram))
+            })
+        {
+            let counts = histogram.map(|count| count as f32);
+            let total = simd::sum(&counts);
+            features.extend(statistic.shares.iter().map(|share| {
+                let bin = simd::reach(&counts, share * total, simd::sum).min(BINS - 1);
+                let place =
+                    bin as f32 + (share * total - simd::sum(&counts[..bin])) / counts[bin].max(1.0);
+                if total < MIN_COUNT as f32 {
+                    0.0
+                } else {
+                    ((LOWEST_DB + place / BINS_PER_DB) / 2.0).asinh()
+                }
+            }));
+        }
+        features
+    }
+}

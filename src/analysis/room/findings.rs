@@ -1,0 +1,82 @@
+//! The paper's comparison of note bands with the plain octave band, on its own 40 inputs.
+
+use super::train::{Course, Lesson, Score, in_parallel};
+use super::{SPECTRUM_BANDS, Spectrum};
+use crate::dsp::simd;
+
+/// Rooms are grouped by EDT in steps of this many seconds, and a group needs this many.
+const GROUP_SECONDS: f32 = 0.5;
+const MIN_GROUP: usize = 2 * SPECTRUM_BANDS;
+
+pub struct Finding {
+    /// For EDT and RT.
+    pub scores: [Score; 2],
+    pub separability: f32,
+}
+
+/// For the note bands, and for the octave band.
+pub fn compare(lessons: &[Lesson]) -> Option<[Finding; 2]> {
+    let [notes, octave] = [0, 1].map(|kind| {
+        let course = Course::new(lessons, |evidence| Some(evidence.spectra?[kind].into()))?;
+        let score = |which: usize| {
+            let network = course.fit(which, 0);
+            Score::of(
+                course
+                    .examples(which, true)
+                    .into_iter()
+                    .map(|(inputs, truth)| (network.output(inputs).exp(), truth.exp())),
+            )
+        };
+        Some(Finding {
+            scores: in_parallel(2, score).try_into().ok()?,
+            separability: separability(lessons, kind),
+        })
+    });
+    Some([notes?, octave?])
+}
+
+/// Equation 2: the mean Mahalanobis distance between the spectra of neighbouring groups.
+fn separability(lessons: &[Lesson], kind: usize) -> f32 {
+    let group = |index: usize| -> Vec<Spectrum> {
+        lessons
+            .iter()
+            .filter(|lesson| (lesson.seconds[0] / GROUP_SECONDS) as usize == index)
+            .filter_map(|lesson| Some(lesson.evidence.spectra?[kind]))
+            .collect()
+    };
+    let groups: Vec<_> = (0..).map(group).take_while(|group| group.len() >= MIN_GROUP).collect();
+    crate::dsp::stats::mean(groups.windows(2).map(|pair| mahalanobis([&pair[0], &pair[1]])))
+        .unwrap_or(f32::NAN)
+}
+
+/// By Gram-Schmidt on the deviations from each group's mean, which whitens their pooled covariance.
+fn mahalanobis(groups: [&[Spectrum]; 2]) -> f32 {
+    let mut basis: Vec<(Vec<f32>, f32)> = Vec::new();
+    for band in 0..SPECTRUM_BANDS {
+        let means = groups.map(|group| {
+            group.iter().map(|spectrum| spectrum[band]).sum::<f32>() / group.len() as f32
+        });
+        let mut deviations: Vec<f32> = groups
+            .iter()
+            .zip(means)
+            .flat_map(|(group, mean)| group.iter().map(move |spectrum| spectrum[band] - mean))
+            .collect();
+        let mut difference = means[1] - means[0];
+        for (direction, known) in &basis {
+            let share = simd::dot(&deviations, direction);
+            deviations
+                .iter_mut()
+                .zip(direction)
+                .for_each(|(deviation, direction)| *deviation -= share * direction);
+            difference -= share * known;
+        }
+        let norm = simd::energy(&deviations).sqrt();
+        basis.push((
+            deviations.iter().map(|deviation| deviation / norm).collect(),
+            difference / norm,
+        ));
+    }
+    (basis.iter().map(|(_, difference)| difference * difference).sum::<f32>()
+        * (groups[0].len() + groups[1].len() - 2) as f32)
+        .sqrt()
+}

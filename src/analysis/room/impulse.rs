@@ -1,0 +1,125 @@
+//! EDT and RT of an impulse response, by backward integration (Schroeder 1965; ISO 3382-1).
+
+use std::f64::consts::SQRT_2;
+
+use crate::dsp::biquad::Biquad;
+use crate::dsp::{simd, stats};
+
+/// The response starts where it first comes within 20 dB of its peak.
+const START_SHARE: f32 = 0.1;
+const BLOCK_SECONDS: f64 = 0.02;
+/// A decay is fitted down to this far above the noise, to find where the two meet.
+const NOISE_MARGIN_DB: f32 = 10.0;
+const ITERATIONS: usize = 4;
+/// Levels in dB between which EDT is fitted, RT, and RT when there is too little range for that.
+const EDT_RANGE: (f32, f32) = (0.0, -10.0);
+const RT_RANGES: [(f32, f32); 2] = [(-5.0, -35.0), (-5.0, -25.0)];
+
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+pub struct Decay {
+    pub edt_s: Option<f32>,
+    pub rt_s: Option<f32>,
+    /// How far the decay goes before it meets the noise.
+    pub range_db: Option<f32>,
+}
+
+/// In the octave about `centre_hz`.
+pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
+    let peak = simd::peak(response);
+    let end = response.iter().rposition(|&sample| sample != 0.0).map_or(0, |last| last + 1);
+    let Some(start) = response[..end].iter().position(|sample| sample.abs() >= START_SHARE * peak)
+    else {
+        return Decay::default();
+    };
+    let mut filter = Biquad::butterworth_band_pass::<4>(
+        centre_hz / SQRT_2 / sample_rate,
+        centre_hz * SQRT_2 / sample_rate,
+    );
+    let filtered = response[..end].iter().map(|&sample| {
+        filter
+            .iter_mut()
+            .fold(f64::from(sample / peak) + 1e-25, |signal, section| section.process(signal))
+    });
+    let energies: Vec<f32> = filtered.skip(start).map(|sample| (sample * sample) as f32).collect();
+
+    let (end, beyond) = meet_noise(&energies, (BLOCK_SECONDS * sample_rate).ceil() as usize);
+    let mut remaining = f64::from(beyond);
+    let mut curve = energies[..end].to_vec();
+    for energy in curve.iter_mut().rev() {
+        remaining += f64::from(*energy);
+        *energy = 10.0 * (remaining as f32).log10();
+    }
+    let (Some(&top), Some(&bottom)) = (curve.first(), curve.last()) else {
+        return Decay::default();
+    };
+    let seconds = |(from, to): (f32, f32)| {
+        let fitted =
+            curve.iter().enumerate().filter(|(_, level)| (top + to..=top + from).contains(level));
+        let slope = stats::slope(fitted.map(|(index, &level)| (index as f32, level, 1.0)));
+        Some(-60.0 / slope / sample_rate as f32)
+            .filter(|seconds| seconds.is_finite() && bottom - top < to - 2.0)
+    };
+    Decay {
+        edt_s: seconds(EDT_RANGE),
+        rt_s: RT_RANGES.into_iter().find_map(seconds),
+        range_db: Some(top - bottom),
+    }
+}
+
+/// Where the decay meets the noise, and the energy that it would have had beyond (Lundeby et al. 1995).
+fn meet_noise(energies: &[f32], block: usize) -> (usize, f32) {
+    let powers: Vec<f32> =
+        energies.chunks_exact(block).map(|block| simd::sum(block) / block.len() as f32).collect();
+    let levels: Vec<f32> = powers.iter().map(|power| 10.0 * (power + 1e-30).log10()).collect();
+    let (top, last_tenth) = (stats::first_max(&levels), powers.len() * 9 / 10);
+    let (mut noise_from, mut met) = (last_tenth, (energies.len(), 0.0));
+    for _ in 0..ITERATIONS {
+        let Some(noise_db) = stats::mean(powers[noise_from..].iter().copied())
+            .map(|noise| 10.0 * (noise + 1e-30).log10())
+        else {
+            break;
+        };
+        let clear = top
+            + levels[top..].iter().take_while(|&&level| level > noise_db + NOISE_MARGIN_DB).count();
+        // The later half of the decay is what carries on under the noise.
+        let fitted = ((top + clear) / 2).min(clear.saturating_sub(3)).max(top)..clear;
+        let slope = stats::slope(fitted.clone().map(|index| (index as f32, levels[index], 1.0)));
+        let Some(level) =
+            stats::mean(levels[fitted.clone()].iter().copied()).filter(|_| slope < 0.0)
+        else {
+            break;
+        };
+        let centre = (fitted.start + fitted.end) as f32 / 2.0;
+        let crossing = (centre + (noise_db - level) / slope).min(powers.len() as f32);
+        let beyond = 10f32.powf((level + slope * (crossing - centre)) / 10.0) * block as f32 * 10.0
+            / (-slope * std::f32::consts::LN_10);
+        met = ((crossing * block as f32) as usize, beyond);
+        noise_from = ((crossing - NOISE_MARGIN_DB / slope) as usize).min(last_tenth);
+    }
+    met
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::random::Random;
+
+    #[test]
+    fn an_exponential_decay_reads_its_own_time_whatever_the_noise_floor() {
+        for noise in [0.0, 1e-4, 0.01] {
+            let mut random = Random::new(3);
+            let sample = |index: u32| {
+                let time = index as f32 / 16_000.0;
+                (std::f32::consts::TAU * 1000.0 * time).cos() * 10f32.powf(-3.0 * time / 1.2)
+                    + noise * random.between(-3.0, 3.0)
+            };
+            let measured = decay(&(0..64_000).map(sample).collect::<Vec<_>>(), 16_000.0, 1000.0);
+            assert!(
+                [measured.edt_s, measured.rt_s]
+                    .iter()
+                    .all(|seconds| (seconds.unwrap() - 1.2).abs() < 0.05),
+                "{measured:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! A trained model, and its file.
+//!
+//! The file is `MOHSROOM`, then little-endian 32-bit words: the version; 1 if the model is for one
+//! piece; the networks for each decay time; the floats of [`Parts`] in order; and the FNV-1a hash
+//! of all that.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::network::{Network, weight_count};
+use super::{Evidence, SPECTRUM_BANDS, falls};
+use crate::dsp::stats;
+
+const MAGIC: &[u8] = b"MOHSROOM";
+const VERSION: u32 = 1;
+const MAX_NETWORKS: usize = 16;
+const MAX_BYTES: u64 = 4 << 20;
+/// A standardised input is limited to this, so that strange audio cannot take a network far afield.
+const MAX_DEVIATIONS: f32 = 5.0;
+const SECONDS: (f32, f32) = (0.05, 20.0);
+
+/// Why a room model could not be loaded.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// The system could not open or read the file.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The file is something else.
+    #[error("it is not a Mohs room model")]
+    Foreign,
+    /// The file has this format version, which is later than this release's.
+    #[error("it is a room model of version {0}, which needs a newer Mohs")]
+    Newer(u32),
+    /// The file is cut off or altered.
+    #[error("the room model is damaged")]
+    Damaged,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Parts {
+    pub is_for_one_piece: bool,
+    /// Each input's mean and deviation.
+    pub scaling: Vec<[f32; 2]>,
+    /// For EDT and RT: the square of the 80% interval's logarithmic half-width is the first plus
+    /// the second over the seconds of evidence.
+    pub widths: [[f32; 2]; 2],
+    /// For EDT and RT. Their outputs are averaged.
+    pub networks: [Vec<Network>; 2],
+}
+
+/// Estimates decay times from music: any music, or one piece that it was trained for.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RoomModel(pub(super) Arc<Parts>);
+
+fn hash(bytes: &[u8]) -> u32 {
+    bytes.iter().fold(0x811C_9DC5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}
+
+/// A model for one piece has the paper's envelope spectrum besides the falls.
+pub fn inputs(evidence: &Evidence, is_for_one_piece: bool) -> Option<Vec<f32>> {
+    Some(if is_for_one_piece {
+        [&evidence.falls[..], &evidence.spectra?[0]].concat()
+    } else {
+        evidence.falls.clone()
+    })
+}
+
+pub fn standardize(inputs: &mut [f32], scaling: &[[f32; 2]]) {
+    inputs.iter_mut().zip(scaling).for_each(|(input, [mean, deviation])| {
+        *input = ((*input - mean) / deviation).clamp(-MAX_DEVIATIONS, MAX_DEVIATIONS)
+    });
+}
+
+/// The mean of the networks' outputs: the logarithm of a time.
+pub fn log_seconds(networks: &[Network], inputs: &[f32]) -> f32 {
+    stats::mean(networks.iter().map(|network| network.output(inputs))).unwrap_or(f32::NAN)
+}
+
+impl RoomModel {
+    /// The model for any music, which `cargo xtask train-room` makes.
+    pub(crate) fn general() -> Self {
+        Self::parse(include_bytes!("general.model")).expect("the built-in model is sound")
+    }
+
+    /// Reads a file that `mohs room-train` wrote.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        let mut bytes = Vec::new();
+        // Opening a pipe or a device could wait for ever.
+        if !path.as_ref().metadata()?.is_file() {
+            return Err(ModelError::Foreign);
+        }
+        File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
+        Self::from_bytes(&bytes)
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self, ModelError> {
+        let model = Self::parse(bytes)?;
+        let (body, stated) = bytes.split_last_chunk().ok_or(ModelError::Damaged)?;
+        if hash(body) == u32::from_le_bytes(*stated) { Ok(model) } else { Err(ModelError::Damaged) }
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Self, ModelError> {
+        let (words, odd) = bytes.strip_prefix(MAGIC).ok_or(ModelError::Foreign)?.as_chunks();
+        let (header, rest) = words.split_first_chunk().ok_or(ModelError::Damaged)?;
+        let [version, kind, count] = header.map(u32::from_le_bytes);
+        if version > VERSION {
+            return Err(ModelError::Newer(version));
+        }
+        let (inputs, count) =
+            (falls::FEATURES + if kind == 1 { SPECTRUM_BANDS } else { 0 }, count as usize);
+        let is_whole = version == VERSION
+            && kind <= 1
+            && (1..=MAX_NETWORKS).contains(&count)
+            && odd.is_empty();
+        if !is_whole || rest.len() != 2 * inputs + 4 + 2 * count * weight_count(inputs) + 1 {
+            return Err(ModelError::Damaged);
+        }
+        let mut floats = rest.iter().map(|&word| f32::from_le_bytes(word));
+        let mut pair = || [(); 2].map(|()| floats.next().unwrap_or_default());
+        let (scaling, widths) = ((0..inputs).map(|_| pair()).collect(), [pair(), pair()]);
+        let networks = [(); 2].map(|()| {
+            (0..count)
+                .map(|_| Network(floats.by_ref().take(weight_count(inputs)).collect()))
+                .collect()
+        });
+        Ok(Self(Arc::new(Parts { is_for_one_piece: kind == 1, scaling, widths, networks })))
+    }
+
+    #[doc(hidden)]
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let Parts { is_for_one_piece, scaling, widths, networks } = &*self.0;
+        let header = [VERSION, u32::from(*is_for_one_piece), networks[0].len() as u32];
+        let floats = scaling
+            .iter()
+            .chain(widths)
+            .flatten()
+            .chain(networks.iter().flatten().flat_map(|network| &network.0));
+        let mut bytes: Vec<u8> = MAGIC
+            .iter()
+            .copied()
+            .chain(
+                header
+                    .into_iter()
+                    .chain(floats.map(|float| float.to_bits()))
+                    .flat_map(u32::to_le_bytes),
+            )
+            .collect();
+        bytes.extend(hash(&bytes).to_le_bytes());
+        bytes
+    }
+
+    /// For EDT and RT: the 80% interval's low end, the estimate, and the high end.
+    pub(super) fn estimate(&self, evidence: &Evidence) -> Option<[[f32; 3]; 2]> {
+        let mut inputs =
+            inputs(evidence, self.0.is_for_one_piece).filter(|_| evidence.is_enough)?;
+        standardize(&mut inputs, &self.0.scaling);
+        Some(std::array::from_fn(|which| {
+            let ([lasting, passing], seconds) = (
+                self.0.widths[which],
+                log_seconds(&self.0.networks[which], &inputs).exp().clamp(SECONDS.0, SECONDS.1),
+            );
+            [-1.0, 0.0, 1.0]
+                .map(|side| seconds * (side * (lasting + passing / evidence.seconds).sqrt()).exp())
+        }))
+    }
+}

@@ -1,0 +1,268 @@
+//! Plays dry music in simulated rooms, and trains networks on what a listener gathers there.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::model::{self, Parts, RoomModel};
+use super::network::{Example, Network};
+use super::simulate::{LONGEST, RATE, Simulator};
+use super::{Evidence, Listener, optimize};
+use crate::dsp::convolution::Convolver;
+use crate::dsp::random::Random;
+use crate::dsp::resample::Resampler;
+use crate::dsp::series::Series;
+use crate::dsp::stats;
+
+/// The paper's number of rooms, of which every fourth is held out.
+pub const ROOMS: usize = 3208;
+const ROOM_SECONDS: RangeInclusive<f32> = 0.2..=4.5;
+const NETWORKS: usize = 3;
+const WEIGHT_DECAY: f32 = 2e-3;
+const MAX_ROUNDS: usize = 16;
+/// Student's t for a one-sided test at 1%, with many examples.
+const SIGNIFICANT: f32 = 2.33;
+
+/// What a listener gathered in a room whose EDT and RT are known.
+pub struct Lesson {
+    pub evidence: Evidence,
+    pub seconds: [f32; 2],
+    pub is_held_out: bool,
+}
+
+/// `work` for each index, on every core, in order.
+pub fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let next = AtomicUsize::new(0);
+    let take = || {
+        std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|&index| index < count)
+            .map(|index| (index, work(index)))
+            .collect::<Vec<_>>()
+    };
+    let mut results: Vec<(usize, T)> = std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..std::thread::available_parallelism().map_or(1, usize::from))
+            .map(|_| scope.spawn(take))
+            .collect();
+        threads
+            .into_iter()
+            .flat_map(|thread| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+            .collect()
+    });
+    results.sort_unstable_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// `mono` at the rate of the simulation.
+pub fn resample(mono: &[f32], sample_rate: f64) -> Vec<f32> {
+    let (mut resampler, mut resampled) = (Resampler::new(sample_rate, RATE as f64), Vec::new());
+    resampler.process(mono, |part| resampled.extend_from_slice(part));
+    resampler.finish(|part| resampled.extend_from_slice(part));
+    resampled
+}
+
+/// The evidence in `audio` after each of the ascending lengths in `seconds`.
+pub fn listen(audio: &[f32], seconds: &[f32]) -> Vec<Evidence> {
+    let (mut listener, mut heard) = (Listener::new(RATE), Series::with_capacity(audio.len()));
+    let after = |seconds: &f32| {
+        heard.extend(&audio[heard.end()..audio.len().min((seconds * RATE as f32) as usize)]);
+        listener.listen(&heard);
+        listener.evidence()
+    };
+    seconds.iter().map(after).collect()
+}
+
+/// One piece in each of the rooms. `progress` is called once a room.
+pub fn piece_lessons(dry: &[f32], rooms: usize, progress: impl Fn() + Sync) -> Vec<Lesson> {
+    let (simulator, convolver) = (Simulator::default(), Convolver::new(dry, LONGEST));
+    in_parallel(rooms, |index| {
+        let room = simulator.room(index as u64, ROOM_SECONDS);
+        let evidence = listen(&convolver.apply(&room.response), &[f32::MAX]).remove(0);
+        progress();
+        // Boxes and fans alternate, so they are held out in pairs.
+        Lesson { evidence, seconds: room.seconds, is_held_out: index / 2 % 4 == 3 }
+    })
+}
+
+/// Lessons as standardised inputs.
+pub struct Course<'a> {
+    lessons: &'a [Lesson],
+    inputs: Vec<Vec<f32>>,
+    scaling: Vec<[f32; 2]>,
+}
+
+impl<'a> Course<'a> {
+    /// `None` if a lesson lacks its inputs.
+    pub fn new(
+        lessons: &'a [Lesson],
+        inputs: impl Fn(&Evidence) -> Option<Vec<f32>>,
+    ) -> Option<Self> {
+        let mut inputs: Vec<Vec<f32>> =
+            lessons.iter().map(|lesson| inputs(&lesson.evidence)).collect::<Option<_>>()?;
+        let scale = |column: usize| {
+            let values = inputs
+                .iter()
+                .zip(lessons)
+                .filter(|(_, lesson)| !lesson.is_held_out)
+                .map(|(inputs, _)| inputs[column]);
+            let mean = stats::mean(values.clone())?;
+            Some([mean, stats::mean(values.map(|value| (value - mean).powi(2)))?.sqrt().max(0.02)])
+        };
+        let scaling: Vec<[f32; 2]> =
+            (0..inputs.first()?.len()).map(scale).collect::<Option<_>>()?;
+        inputs.iter_mut().for_each(|inputs| model::standardize(inputs, &scaling));
+        Some(Self { lessons, inputs, scaling })
+    }
+
+    /// For EDT if `which` is 0, and for RT if it is 1.
+    pub fn examples(&self, which: usize, is_held_out: bool) -> Vec<Example<'_>> {
+        let lessons = self
+            .inputs
+            .iter()
+            .zip(self.lessons)
+            .filter(|(_, lesson)| lesson.is_held_out == is_held_out);
+        lessons.map(|(inputs, lesson)| (&inputs[..], lesson.seconds[which].ln())).collect()
+    }
+
+    /// The paper's training, with its check for over-fitting: once a t-test finds the held-out
+    /// errors larger than the training ones, training goes on only while they still fall.
+    pub fn fit(&self, which: usize, seed: u64) -> Network {
+        let (training, held_out) = (self.examples(which, false), self.examples(which, true));
+        let start = Network::random(self.scaling.len(), &mut Random::new(seed));
+        let (mut best, mut rounds, mut stale) = ((f32::INFINITY, start.clone()), 0, 0);
+        optimize::scaled_conjugate_gradient(start, &training, WEIGHT_DECAY, |network| {
+            let [(seen, seen_variance), (unseen, unseen_variance)] =
+                [&training, &held_out].map(|examples| {
+                    let errors = examples
+                        .iter()
+                        .map(|(inputs, truth)| (network.output(inputs) - truth).abs())
+                        .collect::<Vec<_>>();
+                    let mean = stats::mean(errors.iter().copied()).unwrap_or(0.0);
+                    (
+                        mean,
+                        errors.iter().map(|error| (error - mean).powi(2)).sum::<f32>()
+                            / errors.len().pow(2) as f32,
+                    )
+                });
+            let is_over_fitting =
+                (unseen - seen) / (seen_variance + unseen_variance).sqrt() > SIGNIFICANT;
+            (rounds, stale) = (rounds + 1, if unseen < best.0 { 0 } else { stale + 1 });
+            if stale == 0 {
+                best = (unseen, network.clone());
+            }
+            rounds < MAX_ROUNDS && !(is_over_fitting && stale > 1)
+        });
+        best.1
+    }
+
+    /// The model of `networks`, with intervals from their errors on the held-out lessons.
+    fn model(self, networks: Vec<Network>, is_for_one_piece: bool) -> RoomModel {
+        let networks: [Vec<Network>; 2] =
+            [0, 1].map(|which| networks.iter().skip(which).step_by(2).cloned().collect());
+        let widths = [0, 1].map(|which| {
+            let held_out =
+                self.lessons.iter().zip(&self.inputs).filter(|(lesson, _)| lesson.is_held_out);
+            let error = |(lesson, inputs): (&Lesson, &Vec<f32>)| {
+                (
+                    lesson.evidence.seconds,
+                    (model::log_seconds(&networks[which], inputs) - lesson.seconds[which].ln())
+                        .abs(),
+                )
+            };
+            interval(held_out.map(error).collect(), is_for_one_piece)
+        });
+        RoomModel(Arc::new(Parts { is_for_one_piece, scaling: self.scaling, widths, networks }))
+    }
+}
+
+/// The two terms of an interval that holds 80% of `errors`, each given with its seconds of evidence.
+fn interval(mut errors: Vec<(f32, f32)>, is_for_one_piece: bool) -> [f32; 2] {
+    errors.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let summary = |part: &[(f32, f32)]| {
+        let width =
+            stats::quantiles(&mut part.iter().map(|error| error.1).collect::<Vec<_>>(), [0.8])
+                .map_or(1.0, |[width]| width);
+        (
+            stats::mean(part.iter().map(|error| 1.0 / error.0.max(1.0))).unwrap_or(1.0),
+            width * width,
+            1.0,
+        )
+    };
+    let (scarcity, squared, _) = summary(&errors);
+    // A piece is only ever heard whole in training, so its error is put down to both terms alike.
+    let passing = if is_for_one_piece {
+        squared / 2.0 / scarcity
+    } else {
+        stats::slope(errors.chunks(errors.len().div_ceil(6)).map(summary))
+            .clamp(0.0, squared / scarcity)
+    };
+    [squared - passing * scarcity, passing]
+}
+
+/// `progress` is called once for each of [`PIECE_NETWORKS`].
+pub fn piece_model(lessons: &[Lesson], progress: impl Fn() + Sync) -> Option<RoomModel> {
+    let course = Course::new(lessons, |evidence| model::inputs(evidence, true))?;
+    let networks =
+        in_parallel(PIECE_NETWORKS, |index| (course.fit(index % 2, index as u64), progress()).0);
+    Some(course.model(networks, true))
+}
+
+pub const PIECE_NETWORKS: usize = 2 * NETWORKS;
+
+pub fn general_model(lessons: &[Lesson]) -> Option<RoomModel> {
+    const DECAY: f32 = 2e-4;
+    const INPUT_NOISE: f32 = 0.2;
+    let course = Course::new(lessons, |evidence| model::inputs(evidence, false))?;
+    let networks = in_parallel(2 * NETWORKS, |index| {
+        let random = &mut Random::new(index as u64);
+        optimize::adam(
+            Network::random(course.scaling.len(), random),
+            &course.examples(index % 2, false),
+            DECAY,
+            INPUT_NOISE,
+            random,
+        )
+    });
+    Some(course.model(networks, false))
+}
+
+/// How `model` does on the held-out lessons, for EDT and RT.
+pub fn held_out_scores(model: &RoomModel, lessons: &[Lesson]) -> [Score; 2] {
+    let held_out = || lessons.iter().filter(|lesson| lesson.is_held_out);
+    [0, 1].map(|which| {
+        Score::of(held_out().map(|lesson| {
+            (
+                model
+                    .estimate(&lesson.evidence)
+                    .map_or(f32::INFINITY, |estimates| estimates[which][1]),
+                lesson.seconds[which],
+            )
+        }))
+    })
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Score {
+    /// Within the paper's limit, which is 5% or 0.1 s.
+    pub percent_valid: f32,
+    pub median_percent_error: f32,
+}
+
+impl Score {
+    /// Of estimates, each with its truth.
+    pub fn of(pairs: impl Iterator<Item = (f32, f32)>) -> Self {
+        let pairs: Vec<_> = pairs.collect();
+        let mut errors: Vec<f32> =
+            pairs.iter().map(|(estimate, truth)| 100.0 * (estimate / truth - 1.0).abs()).collect();
+        let valid = pairs
+            .iter()
+            .filter(|(estimate, truth)| (estimate - truth).abs() <= (0.05 * truth).max(0.1))
+            .count();
+        Self {
+            percent_valid: 100.0 * valid as f32 / pairs.len() as f32,
+            median_percent_error: stats::quantiles(&mut errors, [0.5])
+                .map_or(f32::NAN, |[median]| median),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Finds the pitch and the partials of each hop, and their complex amplitudes in every channel.
+
+use crate::analysis::partials::harmonics::{Harmonics, Unpitched, audibility};
+use crate::analysis::partials::sinusoids::{self, FRAME_SECONDS, MAX_SINUSOIDS, Sinusoid};
+use crate::dsp::fft::{Complex, Fft};
+use crate::dsp::simd::{self, vectorized};
+use crate::dsp::{smooth, window};
+
+pub const MAX_PARTIALS: usize = 64;
+/// Pitch needs a long frame, but vibrato and decay are followed better by a short one. So a note's
+/// partials are measured over this many periods, or over this many hops if that is longer.
+const SHORT_FRAME: (f32, usize) = (4.5, 3);
+/// That frame cannot tell apart peaks that are nearer than this share of the fundamental.
+const RESOLUTION: f32 = 0.65;
+
+/// Under this mean square, -100 dBFS, there is no note.
+const SILENCE: f32 = 1e-10;
+
+pub struct FrameAnalyzer {
+    sample_rate: f32,
+    hop: usize,
+    fft: Fft,
+    window: Vec<f32>,
+    /// Turns squared magnitudes into the power that pitch is judged against.
+    power_weights: Vec<f32>,
+    /// Each channel's last frame, and the spectrum about its centre.
+    inputs: Vec<Vec<f32>>,
+    spectra: Vec<Vec<Complex>>,
+    mono: Vec<f32>,
+    magnitudes: Vec<f32>,
+    short_window: Vec<f32>,
+    sinusoids: Vec<Sinusoid>,
+    pub partials: Vec<Sinusoid>,
+    /// Under 1 before an attack, which the frame sees coming and must not give away.
+    pub gate: f32,
+}
+
+impl FrameAnalyzer {
+    pub fn new(sample_rate: f32, channels: usize, hop: usize) -> Self {
+        let len = ((FRAME_SECONDS * sample_rate) as usize / 2 * 2).max(4 * hop);
+        let (fft, window) = (Fft::new((3 * len / 2).next_power_of_two()), window::blackman(len));
+        let (size, bins) = (fft.time.len(), fft.bins.len());
+        let lobe_width = window::noise_bandwidth(&window, size);
+        Self {
+            sample_rate,
+            hop,
+            fft,
+            window,
+            power_weights: (0..bins)
+                .map(|bin| audibility(bin as f32 * sample_rate / size as f32) / lobe_width)
+                .collect(),
+            inputs: vec![vec![0.0; len]; channels],
+            spectra: vec![vec![Complex::ZERO; bins]; channels],
+            mono: vec![0.0; len],
+            magnitudes: vec![0.0; bins],
+            short_window: Vec::with_capacity(len),
+            sinusoids: Vec::with_capacity(MAX_SINUSOIDS),
+            partials: Vec::with_capacity(MAX_SINUSOIDS),
+            gate: 0.0,
+        }
+    }
+
+    pub fn delay(&self) -> usize {
+        self.window.len() / 2
+    }
+
+    pub fn reset(&mut self) {
+        self.inputs.iter_mut().for_each(|input| input.fill(0.0));
+    }
+
+    fn bin_hz(&self) -> f32 {
+        self.sample_rate / self.fft.time.len() as f32
+    }
+
+    /// Writes the hop that ends at the frame's centre.
+    pub fn delayed(&self, audio: &mut [Vec<f32>]) {
+        audio.iter_mut().zip(&self.inputs).for_each(|(output, input)| {
+            output.copy_from_slice(&input[self.delay() - self.hop..self.delay()])
+        });
+    }
+
+    /// Takes the next hop of each channel.
+    pub fn analyze(
+        &mut self,
+        audio: &[Vec<f32>],
+        before_hz: Option<f32>,
+    ) -> Result<Harmonics, Unpitched> {
+        self.inputs
+            .iter_mut()
+            .zip(audio)
+            .for_each(|(input, newest)| smooth::slide(input, newest.iter().copied()));
+        let power =
+            crate::audessy::level::mix_down(self.inputs.iter().map(Vec::as_slice), &mut self.mono);
+        self.sinusoids.clear();
+        if power < SILENCE {
+            return Err(Unpitched::Silent);
+        }
+        self.fft.magnitudes_of(&self.mono, &self.window, &mut self.magnitudes);
+        sinusoids::find(&self.magnitudes, self.bin_hz(), &mut self.sinusoids);
+        let heard = vectorized(
+            #[inline(always)]
+            || {
+                simd::sum_pairs(&self.magnitudes, &self.power_weights, |magnitude, weight| {
+                    magnitude * magnitude * weight
+                })
+            },
+        );
+        Harmonics::find(&self.sinusoids, heard, self.sample_rate / 2.0, before_hz)
+    }
+
+    /// Chooses the frame's [`partials`](Self::partials), and prepares to measure them.
+    pub fn pick_partials(&mut self, f0_hz: Option<f32>) {
+        let (all, reach) = (&self.sinusoids, f0_hz.map_or(0.0, |hz| RESOLUTION * hz));
+        let stands_alone = |&(index, peak): &(usize, &Sinusoid)| {
+            let is_near = |other: &&Sinusoid| (other.hz - peak.hz).abs() < reach;
+            let mut neighbours = all[..index]
+                .iter()
+                .rev()
+                .take_while(is_near)
+                .chain(all[index + 1..].iter().take_while(is_near));
+            peak.hz > reach && neighbours.all(|other| other.amplitude < peak.amplitude)
+        };
+        self.partials.clear();
+        self.partials.extend(all.iter().enumerate().filter(stands_alone).map(|(_, &peak)| peak));
+        if self.partials.len() > MAX_PARTIALS && f0_hz.is_none() {
+            self.partials
+                .select_nth_unstable_by(MAX_PARTIALS, |a, b| b.amplitude.total_cmp(&a.amplitude));
+            self.partials[..MAX_PARTIALS].sort_unstable_by(|a, b| a.hz.total_cmp(&b.hz));
+        }
+        self.partials.truncate(MAX_PARTIALS);
+        if !self.partials.is_empty() {
+            let half = f0_hz.map_or(usize::MAX, |hz| {
+                ((SHORT_FRAME.0 * self.sample_rate / hz) as usize).max(SHORT_FRAME.1 * self.hop) / 2
+            });
+            self.transform(half.min(self.delay()));
+        }
+    }
+
+    /// Transforms `half` samples each side of the centre, with the centre at time zero.
+    fn transform(&mut self, half: usize) {
+        let (centre, size) = (self.delay(), self.fft.time.len());
+        if self.short_window.len() != 2 * half {
+            let stretched = |index: usize| {
+                let place = index as f32 * centre as f32 / half as f32;
+                let (below, above) = (
+                    self.window[place as usize],
+                    self.window[(place as usize + 1) % self.window.len()],
+                );
+                below + place.fract() * (above - below)
+            };
+            self.short_window.clear();
+            self.short_window.extend((0..2 * half).map(stretched));
+            let scale = 2.0 / simd::sum(&self.short_window);
+            self.short_window.iter_mut().for_each(|weight| *weight *= scale);
+        }
+        for (input, spectrum) in self.inputs.iter().zip(&mut self.spectra) {
+            self.fft.load(
+                input[centre..]
+                    .iter()
+                    .zip(&self.short_window[half..])
+                    .map(|(sample, weight)| sample * weight),
+            );
+            let before = input[centre - half..].iter().zip(&self.short_window);
+            self.fft.time[size - half..]
+                .iter_mut()
+                .zip(before)
+                .for_each(|(place, (sample, weight))| *place = sample * weight);
+            self.fft.forward();
+            spectrum.copy_from_slice(&self.fft.bins);
+        }
+        let past = (half / 2).max(self.hop);
+        let [before, after] = [centre - past..centre, centre..centre + half]
+            .map(|part| simd::energy(&self.mono[part.clone()]) / part.len() as f32);
+        self.gate = (4.0 * before / (after + SILENCE)).min(1.0);
+    }
+
+    /// The amplitude and phase at the frame's centre of the partial at `hz`.
+    pub fn amplitude(&self, channel: usize, hz: f32) -> Complex {
+        let (spectrum, place) = (&self.spectra[channel], hz / self.bin_hz());
+        let bin = (place.round() as usize).clamp(1, spectrum.len() - 2);
+        let (offset, [below, at, above]) =
+            (place - bin as f32, [spectrum[bin - 1], spectrum[bin], spectrum[bin + 1]]);
+        at + (above - below) * (0.5 * offset) + (above + below - at * 2.0) * (0.5 * offset * offset)
+    }
+}

@@ -1,0 +1,264 @@
+//! One frame's harmonic targets, as residuals for the solver.
+
+use crate::analysis::Measure;
+use crate::analysis::descriptors::shape::ROLLOFF_SHARE;
+use crate::analysis::measure::{Family, TARGETS};
+use crate::analysis::partials::harmonics::{COUNT, Harmonics};
+use crate::analysis::words;
+use crate::audessy::axis::Axis;
+use crate::audessy::guidance::{Guidance, Outcome, Report};
+use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
+use crate::audessy::{ATTRIBUTES, Settings};
+use crate::dsp::{fast, simd};
+
+/// The gain of each harmonic in dB, and then how they are detuned.
+pub const UNKNOWNS: usize = COUNT + 1;
+pub const STRETCH: usize = COUNT;
+
+const GAINS_DB: (f64, f64) = (-48.0, 30.0);
+/// The cost of a step between neighbouring harmonics, beside that of a gain.
+const SMOOTHNESS: f64 = 0.25;
+/// At minus this the partials are exactly harmonic, and at plus this they are stretched the most.
+const FULL_STRETCH: f32 = 12.0;
+/// The most is this share of the fundamental, from this many harmonics above it.
+const MOST_STRETCH: (f32, f32) = (0.28, 3.0);
+/// The most change that a percent of a descriptor is worth, and a point of a word.
+const DESCRIPTOR_PRICE: f64 = 2000.0;
+const WORD_PRICE: f64 = 60.0;
+/// A source that is this near, in percent, meets its target.
+const MET: f32 = 0.2;
+
+/// How far harmonic `index` is moved by `stretch`. The fundamental, and so the pitch, stays.
+pub fn detune_hz(harmonics: &Harmonics, index: usize, stretch: f32) -> f32 {
+    let off = harmonics.hz[index] - harmonics.f0_hz * (index + 1) as f32;
+    let most = MOST_STRETCH.0 * harmonics.f0_hz * (index as f32 / MOST_STRETCH.1).min(1.0);
+    stretch / FULL_STRETCH * if stretch < 0.0 { off } else { (most - off).max(0.0) }
+}
+
+#[derive(Clone, Copy)]
+enum Goal {
+    /// A target's index, and the place on its axis to reach.
+    Descriptor(usize, f64),
+    /// A target's index, the harmonic to be the roll-off, and the balance of energy about it.
+    Rolloff(usize, usize, f64),
+    /// A word, and its strength.
+    Word(Measure, f32),
+}
+
+pub struct HarmonicProblem {
+    source: Harmonics,
+    /// The gains that come after the engine.
+    later: [f32; COUNT],
+    variation: Option<f32>,
+    count: usize,
+    goals: [Goal; MAX_RESIDUALS],
+    prices: Residuals,
+    asks_for_change: bool,
+    may_detune: bool,
+}
+
+impl HarmonicProblem {
+    pub fn new(
+        source: Harmonics,
+        later: [f32; COUNT],
+        variation: Option<f32>,
+        settings: &Settings,
+        guidance: &Guidance,
+    ) -> Self {
+        let goals = [Goal::Descriptor(0, 0.0); MAX_RESIDUALS];
+        let mut problem = Self {
+            source,
+            later,
+            variation,
+            count: 0,
+            goals,
+            prices: [0.0; MAX_RESIDUALS],
+            asks_for_change: false,
+            may_detune: false,
+        };
+        for (index, measure) in TARGETS
+            .into_iter()
+            .enumerate()
+            .filter(|(_, measure)| measure.family() == Family::Harmonic)
+        {
+            let (axis, value) = (Axis::of(measure), source.descriptor(measure));
+            let Some(distance) = settings
+                .distance(index, axis.moved(value, guidance.biases[index]), None)
+                .filter(|_| value.is_finite())
+            else {
+                continue;
+            };
+            if measure == Measure::HarmonicRolloff {
+                let harmonic =
+                    |hz: f32| ((hz / source.f0_hz).round() as usize).clamp(1, source.count);
+                let wanted = harmonic(settings.asked(index, value, None).unwrap_or(value));
+                let is_met = wanted == harmonic(value);
+                problem.add(
+                    Goal::Rolloff(
+                        index,
+                        wanted,
+                        if is_met { rolloff_balance(&source, wanted) } else { 0.0 },
+                    ),
+                    DESCRIPTOR_PRICE,
+                    !is_met,
+                );
+            } else {
+                problem.add(
+                    Goal::Descriptor(
+                        index,
+                        axis.place(value.into()) + guidance.predicted_move(index, distance),
+                    ),
+                    DESCRIPTOR_PRICE,
+                    distance.abs() > MET,
+                );
+                problem.may_detune |= measure == Measure::Inharmonicity;
+            }
+        }
+        for &(word, shift) in settings.words.iter().flatten() {
+            let strength = problem.strength(word, &source);
+            problem.add(
+                Goal::Word(word, words::shifted_strength(strength, settings.amount * shift)),
+                WORD_PRICE,
+                settings.amount * shift != 0.0,
+            );
+        }
+        problem
+    }
+
+    fn add(&mut self, goal: Goal, price: f64, asks_for_change: bool) {
+        (self.goals[self.count], self.prices[self.count]) = (goal, price);
+        self.count += 1;
+        self.asks_for_change |= asks_for_change || self.later != [1.0; COUNT];
+    }
+
+    pub fn is_met_already(&self) -> bool {
+        !self.asks_for_change
+    }
+
+    /// Frequencies move only for an inharmonicity target. A word could otherwise be met by a
+    /// detuning too small to hear.
+    pub fn solver(&self) -> Solver<UNKNOWNS> {
+        let stretch = if self.may_detune { f64::from(FULL_STRETCH) } else { 0.0 };
+        Solver {
+            weights: [1.0; UNKNOWNS],
+            ties: std::array::from_fn(|index| if index + 1 < COUNT { SMOOTHNESS } else { 0.0 }),
+            bounds: std::array::from_fn(|index| {
+                if index == STRETCH { (-stretch, stretch) } else { GAINS_DB }
+            }),
+        }
+    }
+
+    pub fn shaped(&self, unknowns: &[f64; UNKNOWNS]) -> Harmonics {
+        let gain = |index: usize| {
+            self.later[index]
+                * fast::exp2((unknowns[index] * std::f64::consts::LOG2_10 / 20.0) as f32)
+        };
+        Harmonics {
+            hz: std::array::from_fn(|index| {
+                self.source.hz[index] + detune_hz(&self.source, index, unknowns[STRETCH] as f32)
+            }),
+            amplitudes: std::array::from_fn(|index| self.source.amplitudes[index] * gain(index)),
+            ..self.source
+        }
+    }
+
+    fn strength(&self, word: Measure, harmonics: &Harmonics) -> f32 {
+        words::strength(word, |descriptor| match descriptor {
+            Measure::HarmonicVariation => self.variation,
+            Measure::HarmonicRolloff => Some(smooth_rolloff_hz(harmonics)),
+            _ => Some(harmonics.descriptor(descriptor)).filter(|value| value.is_finite()),
+        })
+    }
+
+    pub fn report_shortfalls(&self, residuals: &Residuals, report: &mut Report) {
+        for (goal, residual) in self.goals[..self.count].iter().zip(residuals) {
+            if let Goal::Descriptor(index, _) | Goal::Rolloff(index, ..) = *goal {
+                report.targets[index].is_short = residual.abs() > SHORTFALL;
+            }
+        }
+    }
+
+    /// `outcomes` start with the first descriptor.
+    pub fn report_predictions(&self, unknowns: &[f64; UNKNOWNS], outcomes: &mut [Outcome]) {
+        let shaped = self.shaped(unknowns);
+        for (&measure, outcome) in TARGETS[ATTRIBUTES..]
+            .iter()
+            .zip(outcomes)
+            .filter(|(measure, _)| measure.family() == Family::Harmonic)
+        {
+            let [before, after] = [&self.source, &shaped]
+                .map(|harmonics| Axis::of(measure).place(harmonics.descriptor(measure).into()));
+            outcome.add(before, after, 1.0);
+        }
+    }
+}
+
+impl Problem<UNKNOWNS> for HarmonicProblem {
+    /// The descriptors are the meter's own, in single precision.
+    const NUDGE: f64 = 0.02;
+
+    fn prices(&self) -> &[f64] {
+        &self.prices[..self.count]
+    }
+
+    fn residuals(&self, unknowns: &[f64; UNKNOWNS]) -> Residuals {
+        let (shaped, mut residuals) = (self.shaped(unknowns), [0.0; MAX_RESIDUALS]);
+        for (residual, goal) in residuals.iter_mut().zip(&self.goals[..self.count]) {
+            *residual = match *goal {
+                Goal::Descriptor(index, place) => {
+                    Axis::of(TARGETS[index]).place(shaped.descriptor(TARGETS[index]).into()) - place
+                }
+                Goal::Rolloff(_, harmonic, balance) => rolloff_balance(&shaped, harmonic) - balance,
+                Goal::Word(word, strength) => f64::from(self.strength(word, &shaped) - strength),
+            };
+        }
+        residuals
+    }
+}
+
+/// The roll-off jumps from harmonic to harmonic, so it gives the solver no slope. This does, and is
+/// zero when the share of energy that defines it falls in the middle of `harmonic`.
+fn rolloff_balance(harmonics: &Harmonics, harmonic: usize) -> f64 {
+    let above = |number: usize| {
+        simd::energy(&harmonics.amplitudes[number..])
+            / simd::energy(&harmonics.amplitudes)
+            / (1.0 - ROLLOFF_SHARE)
+    };
+    let (from, past) = (
+        above(harmonic - 1).min(2.0 * above(harmonic).max(1.0)),
+        above(harmonic).max(0.5 * above(harmonic - 1).min(1.0)),
+    );
+    f64::from(25.0 * (from * past + 1e-12).ln())
+}
+
+/// The roll-off, moving evenly through each harmonic.
+fn smooth_rolloff_hz(harmonics: &Harmonics) -> f32 {
+    let mut goal = ROLLOFF_SHARE * simd::energy(&harmonics.amplitudes);
+    for (hz, energy) in
+        harmonics.hz.iter().zip(harmonics.amplitudes.map(|amplitude| amplitude * amplitude))
+    {
+        if goal <= energy {
+            return hz + (goal / energy - 0.5) * harmonics.f0_hz;
+        }
+        goal -= energy;
+    }
+    harmonics.hz[COUNT - 1]
+}
+
+/// Solves one frame from cold, for comparison with other solvers: the gains in dB that bring
+/// exact harmonics of `f0_hz` to `targets`.
+pub fn solve_frame(f0_hz: f32, amplitudes: [f32; COUNT], targets: &Settings) -> Vec<f64> {
+    const ITERATIONS: usize = 60;
+    let source = Harmonics {
+        f0_hz,
+        count: COUNT,
+        hz: std::array::from_fn(|index| f0_hz * (index + 1) as f32),
+        amplitudes,
+    };
+    let (problem, mut unknowns) = (
+        HarmonicProblem::new(source, [1.0; COUNT], None, targets, &Guidance::NONE),
+        [0.0; UNKNOWNS],
+    );
+    problem.solver().solve(&problem, &mut unknowns, ITERATIONS);
+    unknowns[..COUNT].into()
+}

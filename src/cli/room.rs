@@ -1,0 +1,143 @@
+//! `mohs room`.
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use serde::Serialize;
+
+use super::progress::Progress;
+use super::{Outcome, about};
+use crate::analysis::room::impulse::{self, Decay};
+use crate::analysis::{Group, Measure, Options, RoomModel};
+use crate::io::analyze_with_progress;
+use crate::io::report::json::Members;
+use crate::io::report::table::write_columns;
+use crate::io::source::Source;
+
+const OCTAVES_HZ: [f64; 7] = [125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
+const LONGEST_RESPONSE_SECONDS: f64 = 60.0;
+
+/// Read a room's decay from music that was played in it, or from its impulse response.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mohs room concert.wav
+  mohs room concert.wav --model sonata.model
+  mohs room hall-response.wav --impulse --format json")]
+pub struct Arguments {
+    /// A recording; 30 s or more of music is best
+    file: PathBuf,
+    /// The file is an impulse response: measure its first channel, octave by octave
+    #[arg(long, conflicts_with = "model")]
+    impulse: bool,
+    /// A model from `mohs room-train`, for the piece that is played
+    #[arg(long)]
+    model: Option<PathBuf>,
+    /// How to print the result
+    #[arg(long, default_value = "table", value_parser = ["table", "json"])]
+    format: String,
+}
+
+#[derive(Serialize)]
+struct Band {
+    centre_hz: f64,
+    #[serde(flatten)]
+    decay: Decay,
+}
+
+#[derive(Serialize)]
+struct Response {
+    /// At 1 kHz.
+    #[serde(flatten)]
+    decay: Decay,
+    bands: Vec<Band>,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let (json, rows) =
+        if arguments.impulse { measure_response(arguments)? } else { estimate(arguments)? };
+    if arguments.format == "json" {
+        writeln!(io::stdout(), "{json}")?
+    } else {
+        write_columns(&rows, &mut io::stdout().lock())?
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The result as JSON, and as the rows of a table.
+type Forms = Result<(String, Vec<Vec<String>>), Box<dyn Error>>;
+
+fn seconds(value: Option<f32>) -> String {
+    value.map_or("-".into(), |seconds| format!("{seconds:.2} s"))
+}
+
+fn measure_response(arguments: &Arguments) -> Forms {
+    let source = Source::open(&arguments.file).map_err(about(&arguments.file))?;
+    let response = source.opening(LONGEST_RESPONSE_SECONDS).map_err(about(&arguments.file))?;
+    let response: Vec<f32> = response.into_iter().step_by(source.channels).collect();
+    let octaves = OCTAVES_HZ.into_iter().filter(|hz| 3.0 * hz < source.sample_rate);
+    let bands: Vec<Band> = octaves
+        .map(|centre_hz| Band {
+            centre_hz,
+            decay: impulse::decay(&response, source.sample_rate, centre_hz),
+        })
+        .collect();
+    let row = |band: &Band| {
+        let range = band.decay.range_db.map_or("-".into(), |db| format!("{db:.0} dB"));
+        vec![
+            format!("{} Hz", band.centre_hz),
+            seconds(band.decay.edt_s),
+            seconds(band.decay.rt_s),
+            range,
+        ]
+    };
+    let rows = [["octave", "EDT", "RT", "range"].map(String::from).into()]
+        .into_iter()
+        .chain(bands.iter().map(row))
+        .collect();
+    let decay = bands
+        .iter()
+        .find(|band| band.centre_hz == 1000.0)
+        .map(|band| band.decay)
+        .unwrap_or_default();
+    Ok((serde_json::to_string_pretty(&Response { decay, bands })?, rows))
+}
+
+fn estimate(arguments: &Arguments) -> Forms {
+    let measures: Vec<Measure> = Group::Room.measures().collect();
+    let model = arguments
+        .model
+        .as_ref()
+        .map(|path| RoomModel::load(path).map_err(about(path)))
+        .transpose()?;
+    let options =
+        model.into_iter().fold(Options::default().measures(measures.clone()), Options::room_model);
+    let reading = analyze_with_progress(
+        &arguments.file,
+        options,
+        Progress::new("Listening", 1000).task(1000),
+    )
+    .map_err(about(&arguments.file))?
+    .integrated;
+    let row = |name: &str, measures: [Measure; 3]| {
+        let [value, low, high] = measures.map(|measure| reading.get(measure));
+        vec![
+            name.into(),
+            seconds(value),
+            low.map_or("not enough evidence".into(), |low| {
+                format!("80% sure of {low:.2} to {}", seconds(high))
+            }),
+        ]
+    };
+    let rows = vec![
+        row("EDT", [Measure::Edt, Measure::EdtLow, Measure::EdtHigh]),
+        row("RT", [Measure::Rt, Measure::RtLow, Measure::RtHigh]),
+        vec![
+            "evidence".into(),
+            format!("{:.0} s", reading.get(Measure::RoomEvidence).unwrap_or(0.0)),
+            "of moving sound".into(),
+        ],
+    ];
+    Ok((serde_json::to_string_pretty(&Members(&measures, &reading))?, rows))
+}

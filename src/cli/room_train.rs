@@ -1,0 +1,98 @@
+//! `mohs room-train`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::progress::Progress;
+use super::{Outcome, about};
+use crate::analysis::room::findings;
+use crate::analysis::room::train::{self, PIECE_NETWORKS, ROOMS, Score};
+use crate::io::atomic;
+use crate::io::report::table::write_columns;
+use crate::io::source::Source;
+
+/// Less gives no envelope spectrum, and more takes long and adds little.
+const SECONDS: (f64, f64) = (11.0, 300.0);
+/// A network takes about as long as this many rooms.
+const ROOMS_PER_NETWORK: u64 = 150;
+
+/// Train a room model for one piece, which is more exact for that piece than the general one.
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  mohs room-train sonata-dry.wav -o sonata.model
+  mohs room sonata-in-the-hall.wav --model sonata.model")]
+pub struct Arguments {
+    /// The piece without a room, as it will be played; two minutes is best, and five the most used
+    dry: PathBuf,
+    /// The model file to write
+    #[arg(short, long, value_name = "MODEL")]
+    output: PathBuf,
+    /// How many rooms to simulate
+    #[arg(long, default_value_t = ROOMS as u16, value_parser = clap::value_parser!(u16).range(16..=20_000))]
+    rooms: u16,
+    /// Also train on the envelope spectra of Kendrick et al. 2006 alone, and compare
+    #[arg(long)]
+    compare: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let Arguments { dry, output, .. } = arguments;
+    super::refuse_to_overwrite(output, [dry])?;
+    let source = Source::open(dry).map_err(about(dry))?;
+    let mono: Vec<f32> = source
+        .opening(SECONDS.1)
+        .map_err(about(dry))?
+        .chunks(source.channels)
+        .map(|frame| frame.iter().sum())
+        .collect();
+    let piece = train::resample(&mono, source.sample_rate);
+    if (mono.len() as f64) < SECONDS.0 * source.sample_rate
+        || !train::listen(&piece, &[f32::MAX])[0].is_enough
+    {
+        return Err(about(dry)(format!(
+            "training needs at least {} s of music, and not silence or steady sound",
+            SECONDS.0
+        )));
+    }
+
+    // The file is begun first, so that a bad path is found before the wait and not after it.
+    let (lessons, model) = atomic::replace(output, |file| {
+        let progress = Progress::new(
+            "Training",
+            u64::from(arguments.rooms) + ROOMS_PER_NETWORK * PIECE_NETWORKS as u64,
+        );
+        let lessons =
+            train::piece_lessons(&piece, arguments.rooms.into(), || _ = progress.task(1)(1.0));
+        let model = train::piece_model(&lessons, || _ = progress.task(ROOMS_PER_NETWORK)(1.0))
+            .ok_or(io::Error::other("the piece is too short"))?;
+        file.write_all(&model.to_bytes()).map(|()| (lessons, model))
+    })
+    .map_err(about(output))?;
+
+    let row = |scores: [Score; 2], separability: String, name: &str| {
+        let cells = scores
+            .into_iter()
+            .flat_map(|score| [score.percent_valid, score.median_percent_error])
+            .map(|percent| format!("{percent:.1}%"));
+        cells.chain([separability, name.into()]).collect::<Vec<_>>()
+    };
+    let mut rows = vec![
+        ["EDT valid", "EDT error", "RT valid", "RT error", "separability", "inputs"]
+            .map(String::from)
+            .into(),
+    ];
+    rows.push(row(train::held_out_scores(&model, &lessons), "-".into(), "this model"));
+    let findings =
+        arguments.compare.then(|| findings::compare(&lessons)).flatten().into_iter().flatten();
+    rows.extend(
+        findings.zip(["note bands alone", "octave band alone"]).map(|(finding, name)| {
+            row(finding.scores, format!("{:.2}", finding.separability), name)
+        }),
+    );
+    println!(
+        "On the quarter of the rooms that was held out. Valid is within 5% or 0.1 s, and errors are medians."
+    );
+    write_columns(&rows, &mut io::stdout().lock())?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,97 @@
+"""Room decay on measured rooms and real recordings, none of which any model was trained on."""
+
+import csv
+import json
+import subprocess
+import time
+
+import numpy as np
+import pytest
+import soundfile
+from conftest import MOHS, SHARED
+from material import MIXES, RATE, load, report
+from scipy import signal
+
+with open(SHARED / "data/rooms/expected.csv") as table:
+    ROOMS = {row["file"]: np.array([float(row["edt_s"]), float(row["rt_s"])]) for row in csv.DictReader(table)}
+KEYS = ("edt", "rt")
+
+
+def mono(name):
+    return soundfile.read(SHARED / "data" / name, always_2d=True)[0].mean(axis=1)
+
+
+def room(path, *arguments):
+    return json.loads(subprocess.check_output([MOHS, "room", path, "--format", "json", *arguments]))
+
+
+def recorded(folder, audio, name=None):
+    wet = audio if name is None else signal.fftconvolve(audio, mono(f"rooms/{name}"))[: len(audio)]
+    soundfile.write(folder / "heard.wav", 0.5 * wet / max(abs(wet).max(), 1e-9), RATE, "FLOAT")
+    return folder / "heard.wav"
+
+
+def times(readings, suffix="s"):
+    return np.array([[reading[f"{key}_{suffix}"] for key in KEYS] for reading in readings], float)
+
+
+def test_impulse_responses_match_backward_integration():
+    measured = times(room(SHARED / "data/rooms" / name, "--impulse") for name in ROOMS)
+    errors = 100 * (measured / np.array(list(ROOMS.values())) - 1)
+    off = {(name, key): round(float(error)) for name, pair in zip(ROOMS, errors, strict=True) for key, error in zip(KEYS, pair, strict=True) if not abs(error) <= 5}
+    assert off == {}
+
+
+def test_any_music(tmp_path):
+    cases = [(mono(f"{piece}.flac")[: 30 * RATE], name) for piece in MIXES for name in ROOMS]
+    readings, truths = [room(recorded(tmp_path, *case)) for case in cases], np.array([ROOMS[name] for _, name in cases])
+    is_read = np.isfinite(times(readings)[:, 0])
+    errors = 100 * np.median(abs(times(readings) / truths - 1)[is_read], axis=0)
+    held = 100 * np.mean(((times(readings, "low_s") <= truths) & (truths <= times(readings, "high_s")))[is_read], axis=0)
+    for key, error, share in zip(KEYS, errors, held, strict=True):
+        report(f"{key}, median % error", error)
+        report(f"{key}, % inside the interval", share)
+    assert report(f"of {len(cases)} cases, % read", 100 * is_read.mean()) >= 80
+    assert (errors <= [18, 22]).all() and ((held >= 70) & (held <= 90)).all()
+
+
+def test_the_interval_narrows_as_music_goes_on(tmp_path):
+    readings = [room(recorded(tmp_path, mono("dry/beatles.flac")[: seconds * RATE], "MaesHowe.flac")) for seconds in (8, 16, 32)]
+    assert (np.diff(times(readings, "high_s") / times(readings, "low_s"), axis=0) < 0).all()
+
+
+def test_dry_drums_read_as_dry(tmp_path):
+    kit = ["36-Ludwig26Kick-3", "44-SabianRockHatPedal-3", "38-PorkpieSnare-3", "44-SabianRockHatPedal-5"]
+    pattern = np.zeros(34 * RATE)
+    for step in range(100):
+        hit = mono(f"sounds/drums/{kit[step % 4]}.flac")
+        pattern[step * 13_000 :][: len(hit)] += hit
+    loops = [load(f"sounds/freesound/loop_{name}", 30).mean(axis=0) for name in ("breakbeat", "amen_full")]
+    seconds = [room(recorded(tmp_path, audio))["rt_s"] for audio in (pattern[: 30 * RATE], *loops)]
+    assert report(f"RTs {np.round(seconds, 2)}, longest", max(seconds)) < 0.49
+
+
+def test_steady_sound_silence_and_scraps_are_not_evidence(tmp_path):
+    noise, times = np.random.default_rng(0).normal(size=30 * RATE), np.arange(30 * RATE) / RATE
+    steady = [noise, signal.lfilter([1], [1, -0.99], noise), np.sin(2 * np.pi * 880 * times), signal.sawtooth(2 * np.pi * 220 * times)]
+    for audio in (*steady, np.zeros(30 * RATE), mono("dry/grunge.flac")[: 3 * RATE]):
+        for name in (None, "TerrysTypingRoom.flac"):
+            reading = room(recorded(tmp_path, audio, name))
+            assert reading["edt_s"] is None and reading["rt_s"] is None
+
+
+@pytest.mark.slow
+def test_a_known_piece(tmp_path):
+    piece = np.concatenate([mono(f"{name}.flac") for name in MIXES])[: 120 * RATE]
+    soundfile.write(tmp_path / "dry.wav", piece, RATE, "FLOAT")
+    start = time.perf_counter()
+    table = subprocess.check_output([MOHS, "room-train", tmp_path / "dry.wav", "-o", tmp_path / "model", "--compare"], text=True)
+    print(f"\n{table}", end="")
+    report("seconds to train and compare", time.perf_counter() - start)
+    ours, notes, octave = ([cell.rstrip("%") for cell in line.split()[:5]] for line in table.splitlines()[2:])
+    rooms = {name: truth for name, truth in ROOMS.items() if 0.25 <= truth[1] <= 4}
+    measured = times(room(recorded(tmp_path, piece, name), "--model", tmp_path / "model") for name in rooms)
+    errors = 100 * np.median(abs(measured / np.array(list(rooms.values())) - 1), axis=0)
+    assert [report(f"{len(rooms)} measured rooms, {key}, median % error", error) <= limit for key, error, limit in zip(KEYS, errors, (8, 10), strict=True)] == [True, True]
+    assert float(notes[0]) > float(octave[0]) and float(notes[4]) > float(octave[4])
+    assert float(ours[0]) >= 95
