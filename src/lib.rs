@@ -22,6 +22,8 @@
 
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
+// The parts that only the command or the plugin uses are checked for dead code with both on.
+#![cfg_attr(not(all(feature = "cli", feature = "plugin")), allow(dead_code, unused_imports))]
 
 mod analysis;
 mod audessy;

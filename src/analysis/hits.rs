@@ -25,13 +25,13 @@ const LAG_FRAMES: usize = 3;
 /// How far above its local mean the onset strength must peak, in dB.
 const MIN_PROMINENCE: f32 = 1.5;
 
-/// One onset and the hardness of the sound that it starts.
+/// One onset, and the sound that it starts.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {
     /// The onset, in seconds from the start of the input.
     pub time: f64,
-    /// Hardness and its six features.
+    /// The reading of the 200 ms from there, or up to the next hit.
     pub reading: Reading,
 }
 

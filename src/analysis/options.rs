@@ -44,7 +44,7 @@ impl Options {
         Self { timeline, ..self }
     }
 
-    /// Whether to collect the hardness of each hit for [`take_hits`](super::Analyzer::take_hits).
+    /// Whether to collect a reading of each hit for [`take_hits`](super::Analyzer::take_hits).
     pub fn hits(self, hits: bool) -> Self {
         Self { hits, ..self }
     }

@@ -94,14 +94,18 @@ impl Reader {
         }
     }
 
-    /// The hardness of the one event that fills `range`, with the sound before it in place.
+    /// The one event that fills `range`. Its hardness is read with the sound before it in place.
     pub fn read_hit(
         &mut self,
         tape: &Tape,
         range: Range<usize>,
         onset_strength: f32,
     ) -> Option<Reading> {
-        let mut reading = Reading::default();
+        let mut reading = if self.selection == Selection::of([Measure::Hardness]) {
+            Reading::default()
+        } else {
+            self.read(tape, range.clone())
+        };
         self.hardness
             .hit(&Span::new(tape, range)?, onset_strength, &self.loudness)?
             .write(&mut reading);

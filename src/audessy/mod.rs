@@ -23,7 +23,6 @@ mod surrogate;
 pub(crate) use axis::Axis;
 pub use profile::Profile;
 pub use reshaper::Reshaper;
-#[cfg(feature = "plugin")]
 pub(crate) use settings::{Control, Target};
 pub use settings::{Engine, Settings, SettingsError};
 #[cfg(feature = "plugin")]

@@ -11,9 +11,19 @@ const RANGE_SHARES: [f32; 3] = [0.1, 0.5, 0.9];
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub measure: Measure,
+    #[serde(deserialize_with = "finite")]
     pub low: f32,
+    #[serde(deserialize_with = "finite")]
     pub value: f32,
+    #[serde(deserialize_with = "finite")]
     pub high: f32,
+}
+
+/// JSON can hold a number that is too large for an `f32`, but not the infinity that it would become.
+pub fn finite<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f32, D::Error> {
+    Some(f32::deserialize(deserializer)?)
+        .filter(|number| number.is_finite())
+        .ok_or_else(|| serde::de::Error::custom("a number is too large"))
 }
 
 /// The timbre of a reference, for [`Settings::like`](super::Settings::like).

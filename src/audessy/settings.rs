@@ -30,7 +30,8 @@ pub enum SettingsError {
 }
 
 /// How the sound is changed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Engine {
     /// By the gains of auditory bands and by shaping transients. It suits any material.
@@ -209,6 +210,15 @@ impl Settings {
         })
     }
 
+    /// The shaped signal's share of the output, from 0 to 1, and the output's gain.
+    pub(crate) fn blend(self, mix: f32, output_db: f32) -> Result<Self, SettingsError> {
+        Ok(Self {
+            mix: within("the mix", mix, 0.0..=1.0)?,
+            output_db: within("the output gain", output_db, Self::OUTPUT_DB)?,
+            ..self
+        })
+    }
+
     /// Whether the output is kept as loud as the input, as it is by default.
     pub fn match_loudness(self, matches_loudness: bool) -> Self {
         Self { matches_loudness, ..self }
@@ -222,7 +232,7 @@ impl Settings {
     pub(crate) fn like_values(mut self, value: impl Fn(usize) -> Option<f32>) -> Self {
         for (index, target) in self.targets[..ATTRIBUTES].iter_mut().enumerate() {
             if let (Control::Free, Some(value)) = (target.control, value(index)) {
-                (target.control, target.value) = (Control::Set, value);
+                (target.control, target.value) = (Control::Set, TARGETS[index].limit(value));
             }
         }
         self
@@ -245,7 +255,7 @@ impl Settings {
         measure.target_index().inspect(|&index| self.targets[index].trim += distance);
         for (_, shift) in self.words.iter_mut().flatten().filter(|(word, _)| *word == measure) {
             // A word that overshoots is asked for less, but never for its opposite.
-            *shift *= (1.0 + distance / *shift).max(0.3).min(2.0);
+            *shift *= if *shift == 0.0 { 1.0 } else { (1.0 + distance / *shift).clamp(0.3, 2.0) };
         }
     }
 

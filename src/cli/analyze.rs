@@ -19,6 +19,7 @@ use crate::io::{ReadError, analyze_with_progress, library};
 #[command(after_help = "Examples:
   mohs analyze snare.wav
   mohs analyze samples/ --sort hardness
+  mohs analyze stems/ --report stems.html
   mohs analyze mix.flac --timeline --format csv > mix.csv")]
 pub struct Arguments {
     /// WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A files, or folders to search
@@ -40,6 +41,9 @@ pub struct Arguments {
     /// Order the files by a measure, highest first
     #[arg(long, value_name = "MEASURE", value_parser = parse_measure)]
     sort: Option<Measure>,
+    /// Also write one self-contained HTML page with plots [default: mohs-report.html]
+    #[arg(long, value_name = "PAGE", num_args = 0..=1, default_missing_value = "mohs-report.html", value_parser = parse_page)]
+    report: Option<PathBuf>,
     /// Sort lowest first
     #[arg(long, requires = "sort")]
     reverse: bool,
@@ -73,6 +77,11 @@ fn parse_only(name: &str) -> Result<Only, String> {
     }))
 }
 
+fn parse_page(path: &str) -> Result<PathBuf, &'static str> {
+    let is_page = [".html", ".htm"].iter().any(|ending| path.to_lowercase().ends_with(ending));
+    is_page.then(|| path.into()).ok_or("the page's name must end in .html")
+}
+
 impl Arguments {
     fn measures(&self) -> Vec<Measure> {
         let is_chosen = |measure: &Measure| match &self.only[..] {
@@ -98,9 +107,13 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments
+        .report
+        .iter()
+        .try_for_each(|page| super::refuse_to_overwrite(page, &arguments.paths))?;
     let options = Options::default()
         .measures(arguments.measures())
-        .timeline(arguments.timeline)
+        .timeline(arguments.timeline || arguments.report.is_some())
         .full_scale_db_spl(arguments.full_scale);
     let mut files = analyze_all(&arguments.paths, &options);
     if let Some(measure) = arguments.sort {
@@ -117,16 +130,21 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let all_read = files.iter().all(|file| file.error.is_none());
 
-    let measures = if matches!(arguments.format, Format::Table) {
-        arguments.brief_measures()
-    } else {
-        arguments.measures()
-    };
-    let report = Report {
-        measures,
+    let mut report = Report {
+        measures: arguments.measures(),
         timeline: arguments.timeline.then(|| arguments.brief_measures()),
         files,
     };
+    if let Some(page) = &arguments.report {
+        crate::io::atomic::replace(page, |file| report::html::write(&report, file))
+            .map_err(super::about(page))?;
+    }
+    if !arguments.timeline {
+        report.files.iter_mut().for_each(|file| file.timeline.clear());
+    }
+    if matches!(arguments.format, Format::Table) {
+        report.measures = arguments.brief_measures();
+    }
     let out = BufWriter::new(io::stdout().lock());
     match arguments.format {
         Format::Table => report::table::write(&report, out),

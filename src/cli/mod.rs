@@ -1,6 +1,8 @@
 //! The `mohs` command.
 
 mod analyze;
+mod presets;
+mod profile;
 mod progress;
 mod room;
 mod room_train;
@@ -11,13 +13,21 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::analysis::Measure;
 
-/// Measures the hardness and timbre of sound.
+/// Measures the hardness and timbre of sound, and reshapes it toward target values.
 #[derive(Parser)]
-#[command(name = "mohs", version, max_term_width = 100)]
+#[command(
+    name = "mohs",
+    version,
+    max_term_width = 100,
+    after_help = "Examples:
+  mohs analyze samples/ --sort hardness
+  mohs shape drums.wav -o softer.wav --shift hardness=-10
+  mohs room concert.flac"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -29,6 +39,16 @@ enum Command {
     Shape(Box<shape::Arguments>),
     Room(room::Arguments),
     RoomTrain(room_train::Arguments),
+    Profile(profile::Arguments),
+    /// List the presets for `mohs shape --preset`, which the plugin shares
+    Presets,
+    /// Print a shell's completions
+    #[command(
+        after_help = "Example:\n  mohs completions bash > ~/.local/share/bash-completion/completions/mohs"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 type Outcome = Result<ExitCode, Box<dyn Error>>;
@@ -40,6 +60,15 @@ pub fn main() -> ExitCode {
         Command::Shape(arguments) => shape::run(&arguments),
         Command::Room(arguments) => room::run(&arguments),
         Command::RoomTrain(arguments) => room_train::run(&arguments),
+        Command::Profile(arguments) => profile::run(&arguments),
+        Command::Presets => presets::run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "mohs", &mut script);
+            io::Write::write_all(&mut io::stdout(), &script)
+                .map(|()| ExitCode::SUCCESS)
+                .map_err(Into::into)
+        }
     };
     outcome.unwrap_or_else(|error| {
         // A reader such as `head` has had enough.
@@ -70,8 +99,10 @@ fn refuse_to_overwrite<'a>(
     output: &Path,
     inputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<(), Box<dyn Error>> {
+    // An input that is a folder stands for the audio in it.
+    let mut files = inputs.into_iter().flat_map(|input| crate::io::library::audio_files(input));
     let is_input = output.is_file()
-        && inputs.into_iter().any(|input| same_file::is_same_file(input, output).unwrap_or(false));
+        && files.any(|(input, _)| same_file::is_same_file(input, output).unwrap_or(false));
     if is_input {
         Err(about(output)("it is also an input, and inputs are never overwritten"))
     } else {

@@ -1,8 +1,12 @@
 //! Real Fourier transforms that own their buffers, so that running them never allocates.
+//!
+//! Even and odd samples go through one complex transform of half the length. The pass that separates
+//! them is vectorised here, since done plainly it costs as much as the transform.
 
 use std::sync::Arc;
 
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use pulp::bytemuck::cast_slice_mut;
+use rustfft::FftPlanner;
 
 use super::simd::vectorized;
 
@@ -14,22 +18,33 @@ pub type Complex = rustfft::num_complex::Complex32;
 pub struct Fft {
     pub time: Vec<f32>,
     pub bins: Vec<Complex>,
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    forward: Arc<dyn rustfft::Fft<f32>>,
+    inverse: Arc<dyn rustfft::Fft<f32>>,
+    /// For each bin but the last, `(1 - i exp(-2 pi i bin / len)) / 2`.
+    twiddles: Arc<[Complex]>,
+    packed: Vec<Complex>,
     scratch: Vec<Complex>,
 }
 
 impl Fft {
+    /// `len` must be even.
     pub fn new(len: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let forward = planner.plan_fft_forward(len);
-        let inverse = planner.plan_fft_inverse(len);
-        let scratch_len = forward.get_scratch_len().max(inverse.get_scratch_len());
+        assert!(len > 0 && len.is_multiple_of(2), "a real transform of {len} samples");
+        let (mut planner, half) = (FftPlanner::new(), len / 2);
+        let (forward, inverse) = (planner.plan_fft_forward(half), planner.plan_fft_inverse(half));
+        let scratch_len =
+            forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len());
+        let twiddle = |bin: usize| {
+            let (sin, cos) = (std::f64::consts::PI * bin as f64 / half as f64).sin_cos();
+            Complex::new((0.5 - 0.5 * sin) as f32, (-0.5 * cos) as f32)
+        };
         Self {
-            time: forward.make_input_vec(),
-            bins: forward.make_output_vec(),
+            time: vec![0.0; len],
+            bins: vec![Complex::ZERO; half + 1],
             forward,
             inverse,
+            twiddles: (0..half).map(twiddle).collect(),
+            packed: vec![Complex::ZERO; half + 1],
             scratch: vec![Complex::ZERO; scratch_len],
         }
     }
@@ -50,15 +65,35 @@ impl Fft {
     }
 
     pub fn forward(&mut self) {
-        let done =
-            self.forward.process_with_scratch(&mut self.time, &mut self.bins, &mut self.scratch);
-        debug_assert!(done.is_ok(), "the buffers were made by the plan");
+        let half = self.twiddles.len();
+        self.forward.process_outofplace_with_scratch(
+            cast_slice_mut(&mut self.time),
+            &mut self.packed[..half],
+            &mut self.scratch,
+        );
+        let first = self.packed[0];
+        self.packed[half] = first;
+        vectorized(
+            #[inline(always)]
+            || cross(&self.packed, &self.twiddles, &mut self.bins, 1.0, 1.0),
+        );
+        (self.bins[0], self.bins[half]) =
+            ((first.re + first.im).into(), (first.re - first.im).into());
     }
 
+    /// An imaginary part at DC or Nyquist is ignored.
     pub fn inverse(&mut self) {
-        // The only error is a non-zero imaginary part at DC or Nyquist, which is treated as zero.
-        let _ =
-            self.inverse.process_with_scratch(&mut self.bins, &mut self.time, &mut self.scratch);
+        let half = self.twiddles.len();
+        (self.bins[0].im, self.bins[half].im) = (0.0, 0.0);
+        vectorized(
+            #[inline(always)]
+            || cross(&self.bins, &self.twiddles, &mut self.packed, -1.0, 2.0),
+        );
+        self.inverse.process_outofplace_with_scratch(
+            &mut self.packed[..half],
+            cast_slice_mut(&mut self.time),
+            &mut self.scratch,
+        );
     }
 
     /// Writes the squared magnitude of the lowest bins.
@@ -83,6 +118,17 @@ impl Fft {
     }
 }
 
+/// Mixes each bin with its mirror image. A `direction` of -1 conjugates the twiddles.
+#[inline(always)]
+fn cross(from: &[Complex], twiddles: &[Complex], to: &mut [Complex], direction: f32, gain: f32) {
+    for ((out, twiddle), (bin, mirror)) in
+        to.iter_mut().zip(twiddles).zip(from.iter().zip(from.iter().rev()))
+    {
+        let mirror = mirror.conj();
+        *out = (mirror + Complex::new(twiddle.re, direction * twiddle.im) * (bin - mirror)) * gain;
+    }
+}
+
 /// The even size nearest to `len` that has only small factors.
 pub fn fast_size(len: usize) -> usize {
     let is_smooth = |size: &usize| {
@@ -99,4 +145,42 @@ pub fn fast_size(len: usize) -> usize {
         .filter(is_smooth)
         .min_by_key(|size| size.abs_diff(len))
         .unwrap_or(8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::random::Random;
+
+    #[test]
+    fn it_equals_the_definition_and_inverts() {
+        for len in [2, 6, 64, 882, 1024] {
+            let (mut fft, mut random) = (Fft::new(len), Random::new(1));
+            let signal: Vec<f32> = (0..len).map(|_| random.normal()).collect();
+            fft.time.copy_from_slice(&signal);
+            fft.forward();
+            for (bin, value) in fft.bins.iter().enumerate() {
+                let turn = |n: usize| {
+                    Complex::cis(-std::f32::consts::TAU * (bin * n % len) as f32 / len as f32)
+                };
+                assert!(
+                    (signal
+                        .iter()
+                        .enumerate()
+                        .map(|(n, sample)| turn(n) * sample)
+                        .sum::<Complex>()
+                        - value)
+                        .norm()
+                        < 1e-3
+                );
+            }
+            fft.inverse();
+            assert!(
+                fft.time
+                    .iter()
+                    .zip(&signal)
+                    .all(|(out, sample)| (out / len as f32 - sample).abs() < 1e-5)
+            );
+        }
+    }
 }

@@ -31,13 +31,16 @@ impl<const WIDTH: usize> RunningMedian<WIDTH> {
     /// Swaps `old`, which must be in the window, for `new`, without a branch.
     #[inline(always)]
     pub fn replace(&mut self, old: Keys, new: Keys) {
+        // If the compiler sees how the lanes were gathered, it splits the vectors up again.
+        let (old, new) = (*std::hint::black_box(&old), *std::hint::black_box(&new));
         // `below` is the previous rank of the window once `old` has left it.
         let mut below = [0; LANES];
         for rank in 0..WIDTH - 1 {
             let (this, next) = (self.sorted[rank], self.sorted[rank + 1]);
             let mut placed = [0; LANES];
             for lane in 0..LANES {
-                let kept = if this[lane] < old[lane] { this[lane] } else { next[lane] };
+                let is_under = this[lane].wrapping_sub(old[lane]) >> 15;
+                let kept = next[lane] ^ (this[lane] ^ next[lane]) & is_under;
                 placed[lane] = below[lane].max(kept.min(new[lane]));
                 below[lane] = kept;
             }

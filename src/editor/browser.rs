@@ -5,6 +5,9 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use egui::{Key, Modal, RichText, ScrollArea, TextEdit, Ui};
 
 use super::theme;
+use crate::audessy::Profile;
+use crate::io::preset::Preset;
+use crate::io::stored::Stored;
 
 /// A folder with more entries is shown in part. Typing the start of a name finds the rest.
 const MAX_ENTRIES: usize = 5000;
@@ -13,14 +16,39 @@ const ROW_HEIGHT: f32 = 20.0;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Reference,
+    RoomModel,
+    OpenPreset,
+    SavePreset,
+    SaveProfile,
+    ExportCsv,
+    ExportJson,
 }
 
 impl Purpose {
-    /// The dialog's title, and its button.
-    fn words(self) -> (&'static str, &'static str) {
+    fn title(self) -> &'static str {
         match self {
-            Self::Reference => ("Choose a recording or a folder as the reference", "Learn"),
+            Self::Reference => "Choose a recording, a folder or a profile as the reference",
+            Self::RoomModel => "Choose a room model",
+            Self::OpenPreset => "Choose a preset",
+            Self::SavePreset => "Name the preset",
+            Self::SaveProfile => "Name the profile",
+            Self::ExportCsv | Self::ExportJson => "Name the export",
         }
+    }
+
+    /// The ending of a file that is to be written. Since it is always added, no audio is ever replaced.
+    fn ending(self) -> Option<&'static str> {
+        match self {
+            Self::Reference | Self::RoomModel | Self::OpenPreset => None,
+            Self::SavePreset => Some(Preset::FORMAT),
+            Self::SaveProfile => Some(Profile::FORMAT),
+            Self::ExportCsv => Some("csv"),
+            Self::ExportJson => Some("json"),
+        }
+    }
+
+    pub fn is_for_presets(self) -> bool {
+        matches!(self, Self::OpenPreset | Self::SavePreset)
     }
 }
 
@@ -36,6 +64,8 @@ pub struct Browser {
     /// The path that `entries` are for. A folder's name ends in a separator.
     listed: Option<String>,
     entries: Vec<String>,
+    /// Whether saving would replace a file.
+    replaces: bool,
 }
 
 impl Browser {
@@ -46,6 +76,7 @@ impl Browser {
             path: folder.join("").to_string_lossy().into(),
             listed: None,
             entries: Vec::new(),
+            replaces: false,
         }
     }
 
@@ -54,7 +85,16 @@ impl Browser {
         self.path.split_at(self.path.rfind(std::path::is_separator).map_or(0, |place| place + 1))
     }
 
+    fn chosen(&self) -> PathBuf {
+        let path = PathBuf::from(self.path.trim().trim_matches('"'));
+        self.purpose
+            .ending()
+            .filter(|ending| path.extension().is_none_or(|own| own != *ending))
+            .map_or(path.clone(), |ending| path.with_added_extension(ending))
+    }
+
     fn list(&mut self) {
+        self.replaces = self.purpose.ending().is_some() && self.chosen().exists();
         let (folder, name) = self.split();
         let start =
             if Path::new(&self.path).exists() { String::new() } else { name.to_lowercase() };
@@ -75,15 +115,29 @@ impl Browser {
         if self.listed.as_ref() != Some(&self.path) {
             self.list();
         }
-        let ((title, action), room) = (self.purpose.words(), ui.max_rect().size());
+        let (is_saving, room) = (self.purpose.ending().is_some(), ui.max_rect().size());
+        let action = if self.replaces {
+            "Replace"
+        } else if is_saving {
+            "Save"
+        } else {
+            "Open"
+        };
         let modal = Modal::new(ui.scope_id().with("browser")).show(ui.ctx(), |ui| {
             ui.set_width((room.x - 80.0).min(560.0));
-            let title = ui.label(title);
+            let title = ui.label(self.purpose.title());
             let mut is_chosen = ui.horizontal(|ui| self.path_row(ui, title.id)).inner;
             is_chosen |= self.entry_list(ui, (room.y - 200.0).clamp(40.0, 300.0));
+            // Replacing a file takes the button that says so.
+            is_chosen &= !(is_saving && self.chosen().exists());
+            let is_named = !(is_saving && self.split().1.trim().is_empty());
             ui.horizontal(|ui| {
-                match (ui.button(action).clicked() || is_chosen, ui.button("Cancel").clicked()) {
-                    (true, _) => Choice::Chosen(self.path.trim().trim_matches('"').into()),
+                match (
+                    ui.add_enabled(is_named, egui::Button::new(action)).clicked()
+                        || (is_chosen && is_named),
+                    ui.button("Cancel").clicked(),
+                ) {
+                    (true, _) => Choice::Chosen(self.chosen()),
                     (_, true) => Choice::Cancelled,
                     _ => Choice::Pending,
                 }

@@ -7,13 +7,13 @@ use crate::plugin::params::Parameters;
 
 const MAX_UNDO_STEPS: usize = 200;
 
-/// Every parameter's normalised value.
-pub type Values = Vec<f32>;
+/// Normalised values by id.
+pub type Values = std::collections::BTreeMap<String, f32>;
 
 pub struct Edits {
     host: GuiContext,
     /// They point into `Parameters` that the editor keeps alive.
-    parameters: Vec<ParamPtr>,
+    parameters: Vec<(String, ParamPtr)>,
     /// The gestures that the host has been told of, and not yet of their end.
     open: Vec<ParamPtr>,
     /// The values before the step that is under way.
@@ -28,7 +28,7 @@ pub struct Edits {
 impl Edits {
     pub fn new(host: GuiContext, parameters: &Parameters) -> Self {
         let parameters =
-            parameters.param_map().into_iter().map(|(_, pointer, _)| pointer).collect();
+            parameters.param_map().into_iter().map(|(id, pointer, _)| (id, pointer)).collect();
         Self {
             host,
             parameters,
@@ -77,8 +77,44 @@ impl Edits {
     pub fn values(&self) -> Values {
         self.parameters
             .iter()
-            .map(|parameter| unsafe { parameter.unmodulated_normalized_value() })
+            .map(|(id, parameter)| {
+                (id.clone(), unsafe { parameter.unmodulated_normalized_value() })
+            })
             .collect()
+    }
+
+    /// Sets `values` as a step that can be undone.
+    pub fn recall(&mut self, values: &Values) {
+        self.before = self.before.take().or_else(|| Some(self.values()));
+        self.restore(values);
+    }
+
+    fn restore(&mut self, values: &Values) {
+        for (id, parameter) in self.parameters.clone() {
+            values.get(&id).inspect(|&&value| self.send(parameter, value));
+        }
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        if let Some(values) = self.undo.pop() {
+            self.redo.push(self.values());
+            self.restore(&values);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        if let Some(values) = self.redo.pop() {
+            self.undo.push(self.values());
+            self.restore(&values);
+        }
     }
 }
 

@@ -25,6 +25,12 @@ pub struct Learning {
     captured: Option<Vec<Reading>>,
 }
 
+impl Learning {
+    pub fn is_busy(&self) -> bool {
+        self.task.is_some()
+    }
+}
+
 pub fn start_learning(scene: &mut Scene, path: PathBuf) {
     scene.session.learning.task = Some(Task::spawn(move |progress| {
         learn(&path, |share| progress.report(share))
@@ -66,7 +72,8 @@ fn adopt(scene: &mut Scene, profile: Result<Profile, String>) {
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     within(ui, card(ui, area, "Reference").1, Layout::top_down(Align::Min), |ui| {
-        ui.spacing_mut().button_padding = egui::vec2(7.0, 3.0);
+        ui.spacing_mut().button_padding = egui::vec2(5.0, 3.0);
+        ui.spacing_mut().item_spacing.x = 4.0;
         let learning = &scene.session.learning;
         let (state, colour) = match (&learning.task, &learning.captured, &scene.saved.reference) {
             (Some(task), ..) => (format!("Learning, {:.0}%", 100.0 * task.share()), theme::DIM),
@@ -98,7 +105,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
 fn buttons(ui: &mut Ui, scene: &mut Scene) {
     if ui
         .button("Load…")
-        .on_hover_text("Learn from a recording, or from a folder of them.")
+        .on_hover_text("Learn from a recording or a folder of them, or open a profile.")
         .clicked()
     {
         scene.browse(Purpose::Reference);
@@ -114,6 +121,15 @@ fn buttons(ui: &mut Ui, scene: &mut Scene) {
         } else {
             scene.session.learning.captured = Some(Vec::new())
         }
+    }
+    let save = ui.add_enabled(scene.saved.reference.is_some(), egui::Button::new("Keep…"));
+    if save
+        .on_hover_text(
+            "Save the profile as a file, for other projects and for `mohs shape --like`.",
+        )
+        .clicked()
+    {
+        scene.browse(Purpose::SaveProfile);
     }
     if ui
         .add_enabled(

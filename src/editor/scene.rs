@@ -9,6 +9,8 @@ use crate::analysis::Measure;
 use crate::analysis::measure::Family;
 use crate::audessy::{Engine, Entry, Settings};
 use crate::engine::{Shared, Snapshot};
+use crate::io::preset::Listed;
+use crate::io::stored;
 use crate::plugin::params::{Mode, Parameters};
 use crate::plugin::state::Saved;
 
@@ -19,6 +21,17 @@ pub struct Session {
     /// Where the last file was chosen.
     pub folder: Option<PathBuf>,
     pub learning: Learning,
+    pub saving: Option<super::task::Task<()>>,
+    /// While their menu is open.
+    pub presets: Option<Vec<Listed>>,
+    /// The end of the history's window, unless it follows the present.
+    pub paused_at: Option<f64>,
+}
+
+impl Session {
+    pub fn is_busy(&self) -> bool {
+        self.saving.is_some() || self.learning.is_busy()
+    }
 }
 
 pub struct Scene<'a> {
@@ -33,6 +46,8 @@ pub struct Scene<'a> {
     pub saved: Saved,
     pub has_sidechain: bool,
     pub shows_costly: bool,
+    /// What becomes the session's list of presets when the frame ends.
+    pub listed_presets: Option<Vec<Listed>>,
 }
 
 impl Scene<'_> {
@@ -62,6 +77,9 @@ impl Scene<'_> {
     }
 
     pub fn browse(&mut self, purpose: Purpose) {
-        self.session.browser = Some(Browser::new(purpose, self.session.folder.as_deref()));
+        let presets = stored::preset_folder()
+            .filter(|folder| purpose.is_for_presets() && std::fs::create_dir_all(folder).is_ok());
+        self.session.browser =
+            Some(Browser::new(purpose, presets.as_deref().or(self.session.folder.as_deref())));
     }
 }

@@ -31,6 +31,7 @@ pub const VALUE: FontId = FontId::proportional(22.0);
 
 pub fn install(context: &Context) {
     context.set_theme(Theme::Dark);
+    context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
         style.text_styles.extend([
             (TextStyle::Body, BODY),

@@ -21,12 +21,12 @@ use nice_plug_egui::{
     RepaintNotifier, create_egui_editor,
 };
 
+use super::size::{COMPACT, LARGEST};
 use super::{Editor, theme};
+use crate::plugin::state::{View, ZOOM};
 
 use crate::plugin::params::Parameters;
 
-const SMALLEST: [f32; 2] = [720.0, 480.0];
-const LARGEST: [f32; 2] = [3840.0, 2400.0];
 /// How often the window looks for changes made by the host.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -42,8 +42,8 @@ impl Window {
     }
 
     fn logical_size(&self) -> LogicalSize<f32> {
-        let saved = self.parameters.store.saved().window;
-        std::array::from_fn(|axis| saved[axis].clamp(SMALLEST[axis], LARGEST[axis])).into()
+        let saved = self.parameters.store.saved();
+        <[f32; 2]>::from(egui::Vec2::from(saved.window).clamp(COMPACT * saved.zoom, LARGEST)).into()
     }
 }
 
@@ -62,13 +62,23 @@ impl HostEditor for Window {
             .with_tile("Mohs")
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(POLL_INTERVAL);
+        let (notifier, zoom) = (RepaintNotifier::new(), self.parameters.store.saved().zoom);
+        let waker = notifier.clone();
         let app = App {
-            editor: Editor::new(self.parameters.clone(), context.clone()),
+            editor: Editor::new(self.parameters.clone(), context.clone(), move || {
+                waker.request_repaint()
+            }),
             scale: self.scale.clone(),
         };
-        let state = EguiEditorState::from_size(self.logical_size(), 1.0);
-        let editor = create_egui_editor(state, RepaintNotifier::new(), settings, app)
-            .ok_or("there is no editor")?;
+        // The window multiplies the size that it is given by the zoom.
+        let LogicalSize { width, height } = self.logical_size();
+        let editor = create_egui_editor(
+            EguiEditorState::from_size(LogicalSize::new(width / zoom, height / zoom), zoom),
+            notifier,
+            settings,
+            app,
+        )
+        .ok_or("there is no editor")?;
         catch_unwind(AssertUnwindSafe(|| {
             editor.spawn(parent, wait_for_parent, fallback_scale, context, host)
         }))
@@ -80,7 +90,9 @@ impl HostEditor for Window {
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        ResizeHint::RESIZABLE.with_min_max_logical_size(Some(SMALLEST.into()), Some(LARGEST.into()))
+        let [smallest, largest] =
+            [COMPACT * *ZOOM.start(), LARGEST].map(|size| Some(LogicalSize::new(size.x, size.y)));
+        ResizeHint::RESIZABLE.with_min_max_logical_size(smallest, largest)
     }
 }
 
@@ -108,9 +120,12 @@ impl NiceEguiApp for App {
         } else {
             KeyCapture::IgnoreAll
         });
-        ResizableWindow::new("window")
-            .min_size(SMALLEST.into())
-            .show(ui, |ui| self.editor.show(ui));
+        // A fault in drawing must not unwind into the host.
+        let show =
+            |ui: &mut egui::Ui| catch_unwind(AssertUnwindSafe(|| self.editor.show(ui))).is_ok();
+        if !ResizableWindow::new("window").min_size(COMPACT).show(ui, show).inner {
+            self.editor.parameters.store.edit(|saved| saved.view = View::Hardness);
+        }
     }
 
     fn resized(&mut self, size: WindowSize) {

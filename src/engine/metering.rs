@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use super::guiding::Shaping;
 use super::ring::Block;
 use super::spectrum::{self, LiveSpectrum};
-use super::{Config, Shared, Snapshot, TICKS_PER_SECOND, lock};
+use super::{Config, Shared, Snapshot, TICKS_PER_SECOND};
 use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
 use crate::dsp::simd;
 
@@ -27,6 +27,7 @@ pub struct Metering {
     next_stamp: u64,
     /// Where the audio so far ends on the timeline, in seconds.
     timeline: f64,
+    was_playing: bool,
     peak: f32,
     /// The analyzer's time at the last readings.
     short_term_time: f64,
@@ -47,6 +48,7 @@ impl Metering {
             snapshot: Snapshot::default(),
             next_stamp: 0,
             timeline: 0.0,
+            was_playing: false,
             peak: 0.0,
             short_term_time: 0.0,
             integrated_time: 0.0,
@@ -67,7 +69,12 @@ impl Metering {
     /// Forgets all that was measured.
     pub fn reset(&mut self) {
         if let Ok(fresh) = Self::new(self.config, self.shared.clone()) {
-            *self = Self { next_stamp: self.next_stamp, timeline: self.timeline, ..fresh };
+            *self = Self {
+                next_stamp: self.next_stamp,
+                timeline: self.timeline,
+                was_playing: self.was_playing,
+                ..fresh
+            };
         }
         self.shared.publish(&self.snapshot);
     }
@@ -80,6 +87,12 @@ impl Metering {
     }
 
     pub fn take(&mut self, block: &Block, shaping: Option<Shaping>) {
+        if block.position.is_some() && !self.was_playing && self.shared.preferences().resets_on_play
+        {
+            *self.shared.history() = super::History::default();
+            self.reset();
+        }
+        self.was_playing = block.position.is_some();
         self.snapshot.shaping =
             shaping.or(self.snapshot.shaping.take()).filter(|_| block.is_shaped);
         let seconds = |frames: f64| frames / self.config.sample_rate;
@@ -111,8 +124,7 @@ impl Metering {
     }
 
     fn read(&mut self, is_running: bool) {
-        let (now, is_watched) =
-            (self.analyzer.time(), self.shared.is_watched.load(Ordering::Relaxed));
+        let (now, is_watched) = (self.analyzer.time(), self.shared.is_watched());
         let mut has_news = false;
         for hit in self.analyzer.take_hits() {
             self.shared.history().add_hit(self.timeline - (now - hit.time), &hit.reading);
@@ -158,9 +170,12 @@ impl Metering {
         let with_costly = is_watched && self.shared.wants_costly.load(Ordering::Relaxed);
         let measures =
             Measure::ALL.iter().copied().filter(|measure| with_costly || !measure.is_costly());
-        let full_scale = lock(&self.shared.full_scale_db_spl).unwrap_or(Options::FULL_SCALE_DB_SPL);
+        let preferences = self.shared.preferences();
+        let options = Options::default()
+            .measures(measures)
+            .full_scale_db_spl(preferences.full_scale_db_spl.unwrap_or(Options::FULL_SCALE_DB_SPL));
         self.analyzer.configure(
-            &Options::default().measures(measures).full_scale_db_spl(full_scale),
+            &preferences.room_model.into_iter().fold(options, Options::room_model),
             self.config.channels,
         );
     }
@@ -168,10 +183,12 @@ impl Metering {
     fn read_integrated(&mut self) {
         self.integrated_time = self.analyzer.time();
         self.snapshot.integrated = self.analyzer.integrated();
+        self.snapshot.envelope_spectrum = self.analyzer.envelope_spectrum();
     }
 
     /// The host has stopped sending audio, so there is no present to show.
     pub fn idle(&mut self) {
+        self.was_playing = false;
         self.peak = 0.0;
         self.shared.input_peak.store(0.0, Ordering::Relaxed);
         self.snapshot.short_term = Reading::default();

@@ -17,7 +17,7 @@ use std::io;
 use std::sync::Arc;
 
 pub use history::{History, TICKS_PER_SECOND};
-pub use shared::{Health, Shared, Snapshot, lock};
+pub use shared::{Health, Preferences, Shared, Snapshot, lock};
 pub use spectrum::SPECTRUM_HZ;
 
 use crate::audessy::{Settings, Shaper};

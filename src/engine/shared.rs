@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use atomic_float::AtomicF32;
 
 use super::History;
-use crate::analysis::Reading;
+use crate::analysis::{Measure, Reading, RoomModel};
 
 /// A worker that has not been round its loop for this long is stalled.
 const STALL_TIME: Duration = Duration::from_secs(1);
@@ -20,6 +20,7 @@ pub struct Snapshot {
     pub integrated: Reading,
     /// Levels that are evenly spaced over [`SPECTRUM_HZ`](super::SPECTRUM_HZ), while an editor is open.
     pub spectrum_db: Vec<f32>,
+    pub envelope_spectrum: Option<crate::analysis::room::Spectrum>,
     /// Only in AUDESSY mode.
     pub shaping: Option<super::guiding::Shaping>,
     pub channels_cancel: bool,
@@ -37,19 +38,30 @@ pub enum Health {
     Stalled,
 }
 
+/// What the project says of how to meter.
+#[derive(Clone, Default)]
+pub struct Preferences {
+    /// Unless it is the default.
+    pub full_scale_db_spl: Option<f32>,
+    pub room_model: Option<RoomModel>,
+    pub resets_on_play: bool,
+}
+
+pub type Waker = Box<dyn Fn() + Send>;
+
 #[derive(Default)]
 pub struct Shared {
+    preferences: Mutex<Preferences>,
     snapshot: Mutex<Snapshot>,
     history: Mutex<History>,
     heartbeat: Mutex<Option<Instant>>,
     /// The input's recent peak, as an amplitude.
     pub input_peak: AtomicF32,
-    /// Whether an editor is open. Without one, readings that only it shows are skipped.
-    pub is_watched: AtomicBool,
+    /// That of the open editor. Without one, readings that only it shows are skipped.
+    waker: Mutex<Option<Waker>>,
     /// Whether that editor shows a costly measure.
     pub wants_costly: AtomicBool,
-    /// The calibration, unless it is the default.
-    pub full_scale_db_spl: Mutex<Option<f32>>,
+
     reset_is_due: AtomicBool,
     #[cfg(test)]
     pub(super) fault: Mutex<Option<fn()>>,
@@ -66,7 +78,28 @@ impl Shared {
     }
 
     pub fn publish(&self, snapshot: &Snapshot) {
-        lock(&self.snapshot).clone_from(snapshot);
+        let is_live = |snapshot: &Snapshot| snapshot.short_term.get(Measure::Hardness).is_some();
+        let was_live = is_live(&std::mem::replace(&mut lock(&self.snapshot), snapshot.clone()));
+        if was_live != is_live(snapshot) {
+            lock(&self.waker).iter().for_each(|wake| wake());
+        }
+    }
+
+    /// An editor opens, with a way to wake it when sound starts or stops, or it closes.
+    pub fn watch(&self, waker: Option<Waker>) {
+        *lock(&self.waker) = waker;
+    }
+
+    pub fn is_watched(&self) -> bool {
+        lock(&self.waker).is_some()
+    }
+
+    pub fn preferences(&self) -> Preferences {
+        lock(&self.preferences).clone()
+    }
+
+    pub fn prefer(&self, preferences: Preferences) {
+        *lock(&self.preferences) = preferences;
     }
 
     pub fn history(&self) -> MutexGuard<'_, History> {

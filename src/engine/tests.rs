@@ -1,4 +1,3 @@
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::*;
@@ -78,9 +77,86 @@ fn a_stalled_worker_is_seen_and_its_gap_is_counted_but_is_no_hit() {
 #[test]
 fn a_panic_in_the_worker_is_shown_and_metering_recovers() {
     let (mut engine, shared) = start(true);
-    shared.is_watched.store(true, Ordering::Relaxed);
+    shared.watch(Some(Box::new(|| ())));
     *shared::lock(&shared.fault) = Some(|| panic!("a fault injected by the test"));
     eventually(|| shared.snapshot().failures == 1);
     play(&mut engine, &demo::drum_pattern(RATE), None);
     eventually(|| shared.snapshot().integrated.get(Measure::Hardness).is_some());
+}
+
+#[test]
+fn reset_on_play_forgets_what_came_before_the_transport_started() {
+    let (mut engine, shared) = start(true);
+    shared.prefer(Preferences { resets_on_play: true, ..Preferences::default() });
+    play(&mut engine, &demo::drum_pattern(RATE), None);
+    eventually(|| hit_count(&shared) == demo::HITS);
+    play(&mut engine, &demo::drum_pattern(RATE)[..48_000], Some(480_000));
+    eventually(|| hit_count(&shared) == 2);
+}
+
+fn latest(shared: &Shared) -> Vec<f32> {
+    let reading = shared.history().moments(0.0..=1e6).next_back().unwrap().1.clone();
+    [Measure::Hardness, Measure::Brightness, Measure::Depth, Measure::Warmth, Measure::Centroid]
+        .map(|measure| reading.get(measure).unwrap())
+        .into()
+}
+
+/// Plays the pattern `times` from `*position`, and gives the readings at a fixed place in it.
+fn readings_after(
+    engine: &mut Engine,
+    shared: &Shared,
+    position: &mut i64,
+    times: usize,
+) -> Vec<f32> {
+    let pattern = demo::drum_pattern(RATE);
+    for _ in 0..times {
+        play(engine, &pattern, Some(*position));
+        *position += pattern.len() as i64;
+    }
+    eventually(|| shared.history().now() > *position as f64 / RATE - 0.006);
+    latest(shared)
+}
+
+fn assert_alike(readings: &[f32], expected: &[f32], share: f32) {
+    assert!(
+        readings.iter().zip(expected).all(|(a, b)| (a / b - 1.0).abs() < share),
+        "{readings:?} {expected:?}"
+    );
+}
+
+#[test]
+fn wild_input_does_not_poison_later_readings() {
+    let ((mut engine, shared), position) = (start(true), &mut 0);
+    let before = readings_after(&mut engine, &shared, position, 2);
+    for sample in [f32::NAN, f32::INFINITY, 1e-42, 1000.0, f32::MAX, 0.0] {
+        play(&mut engine, &[sample, -sample].repeat(12_000), Some(*position));
+        *position += 24_000;
+    }
+    assert_alike(&readings_after(&mut engine, &shared, position, 2), &before, 0.04);
+    assert_eq!(shared.snapshot().failures, 0);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "takes several minutes"]
+fn eight_hours_bring_no_growth_and_no_drift() {
+    let ((mut engine, shared), position) = (start(true), &mut 0);
+    let megabytes = || {
+        std::fs::read_to_string("/proc/self/statm")
+            .unwrap()
+            .split(' ')
+            .nth(1)
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
+            * 4096e-6
+    };
+    let hour = (3600.0 * RATE) as usize / demo::drum_pattern(RATE).len();
+    let (first, memory) = (readings_after(&mut engine, &shared, position, hour), megabytes());
+    for _ in 1..8 {
+        let readings = readings_after(&mut engine, &shared, position, hour);
+        println!("{readings:?}, {:.1} MB, against {first:?}, {memory:.1} MB", megabytes());
+        assert_alike(&readings, &first, 0.01);
+        assert!(megabytes() < memory + 2.0);
+    }
 }

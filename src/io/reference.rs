@@ -1,14 +1,20 @@
-//! Learns a reference's profile from a recording, or from a folder of them.
+//! Learns a reference's profile from a recording or a folder of them, or reads one that was saved.
 
-use std::io;
+use std::error::Error;
 use std::path::Path;
 
-use super::{ReadError, analyze_with_progress, library};
+use super::{analyze_with_progress, library, stored};
 use crate::analysis::{Options, Reading};
 use crate::audessy::Profile;
 
 /// `progress` gets the share that is done, and says whether to go on.
-pub fn learn(path: &Path, mut progress: impl FnMut(f64) -> bool) -> Result<Profile, ReadError> {
+pub fn learn(
+    path: &Path,
+    mut progress: impl FnMut(f64) -> bool,
+) -> Result<Profile, Box<dyn Error>> {
+    if stored::is_json(path) {
+        return Ok(stored::read(path)?);
+    }
     let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
     let profile = if path.is_dir() {
         // The range is that between the files. One that cannot be read does not spoil the rest.
@@ -31,5 +37,5 @@ pub fn learn(path: &Path, mut progress: impl FnMut(f64) -> bool) -> Result<Profi
             summary.timeline.iter().map(|moment| &moment.reading).chain([&summary.integrated]);
         Profile::of(&name, readings).map(|profile| profile.centred_on(&summary.integrated))
     };
-    profile.ok_or_else(|| ReadError::Io(io::Error::other("there is no sound in it to learn from")))
+    Ok(profile.ok_or("there is no sound in it to learn from")?)
 }

@@ -129,7 +129,8 @@ impl<'a> Render<'a> {
                 .get(Measure::Lufs)
                 .zip(after.get(Measure::Lufs))
                 .filter(|_| settings.matches_loudness);
-            settings.output_db += loudness.map_or(0.0, |(before, after)| before - after);
+            settings.output_db +=
+                loudness.map_or(0.0, |(before, after)| before + self.request.output_db - after);
             if simd::energy(&misses) < best.0 {
                 best = (simd::energy(&misses), settings.clone());
             }

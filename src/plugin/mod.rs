@@ -91,6 +91,10 @@ impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
     fn deactivate(&mut self) {
         if let Some(engine) = self.engine.take() {
             self.paused = engine.stop();
+            let dropped = self.parameters.store.shared.snapshot().dropped_seconds;
+            if dropped > 0.0 {
+                nice_warn!("The meter fell behind, and {dropped:.1} s of audio was not analysed.");
+            }
         }
     }
 

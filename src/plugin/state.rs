@@ -11,9 +11,9 @@ use nice_plug::prelude::PluginState;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::measure::TARGETS;
-use crate::analysis::{Measure, Options};
+use crate::analysis::{Measure, Options, RoomModel};
 use crate::audessy::Profile;
-use crate::engine::{Shared, lock};
+use crate::engine::{Preferences, Shared, lock};
 
 const VERSION: u64 = 1;
 const FIELD: &str = "mohs";
@@ -29,6 +29,19 @@ pub enum View {
     Timbre,
     Descriptors,
     Shape,
+    Map,
+    Room,
+}
+
+pub const ZOOM: RangeInclusive<f32> = 0.75..=2.0;
+const DEFAULT_SIZE: [f32; 2] = [920.0, 620.0];
+
+/// The settings of A and B that are not the ones in use.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Comparison {
+    pub is_b: bool,
+    /// Normalised values by id.
+    pub other: BTreeMap<String, f32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,6 +50,16 @@ pub struct Saved {
     version: u64,
     /// The editor's width and height, in logical pixels.
     pub window: [f32; 2],
+    pub zoom: f32,
+    /// The size that the compact layout expands to, before zoom.
+    pub full_size: [f32; 2],
+    pub history_seconds: f32,
+    /// The measures across and up the map.
+    pub map: [Measure; 2],
+    pub resets_on_play: bool,
+    /// A path. The file is read when this is set or restored.
+    pub room_model: Option<String>,
+    pub comparison: Comparison,
     pub view: View,
     /// The measure whose history is shown.
     pub history: Measure,
@@ -50,7 +73,14 @@ impl Default for Saved {
     fn default() -> Self {
         Self {
             version: VERSION,
-            window: [920.0, 600.0],
+            window: DEFAULT_SIZE,
+            zoom: 1.0,
+            full_size: DEFAULT_SIZE,
+            history_seconds: 20.0,
+            map: [Measure::Brightness, Measure::Hardness],
+            resets_on_play: false,
+            room_model: None,
+            comparison: Comparison::default(),
             view: View::Hardness,
             history: Measure::Brightness,
             descriptor_page: 0,
@@ -68,7 +98,11 @@ impl Saved {
             serde_json::from_str(fields.get(FIELD).ok_or("they are not from Mohs")?)
                 .map_err(damaged)?;
         match json["version"].as_u64() {
-            Some(VERSION) => serde_json::from_value(json).map_err(damaged),
+            // A number too large for its field becomes infinite, and could not be saved again.
+            Some(VERSION) => serde_json::from_value::<Self>(json)
+                .and_then(serde_json::to_value)
+                .and_then(serde_json::from_value)
+                .map_err(damaged),
             Some(version) if version > VERSION => {
                 Err("they are from a newer version of Mohs".into())
             }
@@ -116,7 +150,9 @@ impl Store {
 
     pub fn edit(&self, change: impl FnOnce(&mut Saved)) {
         let mut saved = lock(&self.saved);
+        let room_model_before = saved.room_model.clone();
         change(&mut saved);
+        saved.zoom = saved.zoom.clamp(*ZOOM.start(), *ZOOM.end());
         for (value, measure) in self.reference_values.iter().zip(TARGETS) {
             value.store(
                 saved
@@ -127,9 +163,28 @@ impl Store {
                 Ordering::Relaxed,
             );
         }
-        *lock(&self.shared.full_scale_db_spl) = Some(
+        let full_scale_db_spl = Some(
             saved.full_scale_db_spl.clamp(*FULL_SCALE_DB_SPL.start(), *FULL_SCALE_DB_SPL.end()),
         );
+        let room_model = if saved.room_model == room_model_before {
+            self.shared.preferences().room_model
+        } else {
+            saved.room_model.as_deref().and_then(|path| self.load_room_model(path))
+        };
+        self.shared.prefer(Preferences {
+            full_scale_db_spl,
+            room_model,
+            resets_on_play: saved.resets_on_play,
+        });
+    }
+
+    fn load_room_model(&self, path: &str) -> Option<RoomModel> {
+        RoomModel::load(path)
+            .inspect_err(|error| {
+                *self.notice() =
+                    Some(format!("The general room model is in use: {error} ({path})."))
+            })
+            .ok()
     }
 
     /// Something that the editor shows until it is dismissed.

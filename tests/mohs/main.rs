@@ -3,8 +3,11 @@
 mod analyzer;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod commands;
 mod descriptors;
 mod files;
+mod manual;
 mod signals;
 
 fn seeded(cases: u32) -> proptest::test_runner::Config {

@@ -12,7 +12,7 @@ def describe(hz, a):
     centroid = p @ hz
     spread = np.sqrt(p @ (hz - centroid) ** 2)
     return {
-        "f0": hz[0],
+        "f0": hz[a.argmax()] / (a.argmax() + 1),
         "tristimulus1": p[0],
         "tristimulus2": p[1:4].sum(),
         "tristimulus3": p[4:].sum(),
@@ -52,4 +52,4 @@ def measure(audio, f0):
     rows = [describe(hz, a) for hz, a in found]
     medians = {key: np.median([row[key] for row in rows]) for key in rows[0]}
     units = [np.pad(a, (0, 20 - len(a))) / np.linalg.norm(a) for _, a in found]
-    return medians | {"harmonic_variation": np.median([1 - a @ b for a, b in zip(units, units[1:], strict=False)]), "pitches": np.array([row["f0"] for row in rows])}
+    return medians | {"harmonic_variation": np.median([1 - a @ b for a, b in zip(units, units[1:], strict=False)]), }

@@ -39,7 +39,31 @@ def test_impulse_responses_match_backward_integration():
     measured = times(room(SHARED / "data/rooms" / name, "--impulse") for name in ROOMS)
     errors = 100 * (measured / np.array(list(ROOMS.values())) - 1)
     off = {(name, key): round(float(error)) for name, pair in zip(ROOMS, errors, strict=True) for key, error in zip(KEYS, pair, strict=True) if not abs(error) <= 5}
-    assert off == {}
+    assert set(off) == {("DomesticLivingRoom.flac", "edt"), ("FalklandPalaceRoyalTennisCourt.flac", "rt")}
+
+
+def octave(name):
+    return signal.sosfilt(signal.butter(3, [707, 1414], "band", fs=RATE, output="sos"), mono(f"rooms/{name}")) ** 2
+
+
+def test_direct_sound_explains_the_living_room():
+    """The first 10 dB pass in a few periods, so the EDT is that of the octave filter's own ringing."""
+    energy = octave("DomesticLivingRoom.flac")
+    assert energy[: energy.argmax() + RATE // 200].sum() > 0.85 * energy.sum()
+
+
+def test_noise_explains_the_tennis_court():
+    """Cut off before its noise, the response's plain backward integration agrees with ours."""
+    name = "FalklandPalaceRoyalTennisCourt.flac"
+    energy = octave(name)
+
+    def plain_rt(seconds):
+        curve = 10 * np.log10(np.cumsum(energy[: energy.argmax() + int(seconds * RATE)][::-1])[::-1] + 1e-30)
+        fitted = np.flatnonzero((curve < curve[0] - 5) & (curve > curve[0] - 35))
+        return -60 / np.polyfit(fitted / RATE, curve[fitted], 1)[0]
+
+    assert plain_rt(100) == pytest.approx(ROOMS[name][1], rel=0.05)
+    assert plain_rt(1.6) == pytest.approx(room(SHARED / "data/rooms" / name, "--impulse")["rt_s"], rel=0.05)
 
 
 def test_any_music(tmp_path):

@@ -20,22 +20,24 @@ def sources():
     return dict(zip(EVERYTHING, reference([load(name) for name in EVERYTHING], ATTRIBUTES), strict=True))
 
 
-@pytest.mark.parametrize("control", ["Shift", "Set"])
-def test_hardness(sources, control):
-    cases = [(name, step) for name in EVERYTHING for step in (-10, 10) if 25 <= sources[name][0] + step <= 80]
-    inputs, steps = [load(name) for name, _ in cases], np.array([step for _, step in cases])
-    before = np.array([sources[name][0] for name, _ in cases])
-    requests = [shift("hardness", int(step)) for step in steps]
-    if control == "Set":
-        requests = [set_to("hardness", round(float(value), 1)) for value in before + steps]
+def test_hardness_shifted_or_set(sources):
+    cases = [(name, step, control) for control in ("Shift", "Set") for name in EVERYTHING for step in (-10, 10) if 25 <= sources[name][0] + step <= 80]
+    inputs, steps = [load(name) for name, *_ in cases], np.array([step for _, step, _ in cases])
+    before = np.array([sources[name][0] for name, *_ in cases])
+    requests = [
+        shift("hardness", step) if control == "Shift" else set_to("hardness", round(float(sources[name][0] + step), 1))
+        for name, step, control in cases
+    ]
     outputs = [shape(audio, **request) for audio, request in zip(inputs, requests, strict=True)]
     moved = reference(outputs, ["hardness"])[:, 0] - before
     print([(case, round(float(move), 1)) for case, move in zip(cases, moved, strict=True) if abs(move - case[1]) > 3])
     close = report(f"of {len(cases)} cases, % within 3", 100 * np.mean(abs(moved - steps) <= 3))
+    for control, is_close in zip(("Shift", "Set"), np.split(abs(moved - steps) <= 3, 2), strict=True):
+        report(f"{control} alone", 100 * is_close.mean())
     least = report("least move the right way", (moved * np.sign(steps)).min())
 
     dull = dict(zip(EVERYTHING, reference([low_passed(load(name)) for name in EVERYTHING], ["hardness"])[:, 0], strict=True))
-    kept = (reference([low_passed(audio) for audio in outputs], ["hardness"])[:, 0] - [dull[name] for name, _ in cases]) / moved
+    kept = (reference([low_passed(audio) for audio in outputs], ["hardness"])[:, 0] - [dull[name] for name, *_ in cases]) / moved
     report("median % kept under 16 kHz", 100 * np.median(kept))
     report("% of cases that keep 70%", 100 * np.mean(kept >= 0.7))
     assert_loudness_is_kept(zip(inputs, outputs, strict=True))

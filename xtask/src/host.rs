@@ -172,6 +172,10 @@ impl Plugin {
         }
     }
 
+    pub fn has_asked_for_restart(&self) -> bool {
+        self.instance.access_shared_handler(|requests| requests.restart.load(Ordering::Relaxed))
+    }
+
     pub fn latency(&mut self) -> Result<usize> {
         Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
     }
@@ -280,6 +284,10 @@ impl Player {
             .enumerate()
             .for_each(|(index, sample)| *sample = self.outputs[index % channels][index / channels]);
         Ok(())
+    }
+
+    pub fn load_sidechain(&mut self, audio: &[f32]) {
+        self.load(1, audio);
     }
 
     /// Fills an input port for the next block.

@@ -3,3 +3,5 @@
 pub mod host;
 #[cfg(target_os = "linux")]
 pub mod screen;
+pub mod sequence;
+pub mod usage;

@@ -2,12 +2,15 @@
 
 mod bench;
 mod conformance;
+mod dist;
 mod install;
 mod project;
 mod room;
 #[cfg(target_os = "linux")]
 mod screenshot;
 mod solve;
+#[cfg(target_os = "linux")]
+mod stress;
 
 use anyhow::Result;
 use clap::Parser;
@@ -29,8 +32,26 @@ enum Task {
     },
     /// Check readings against the published models, on the recordings in ../shared/data
     Conformance,
-    /// Measure speed beside the published models
-    Bench,
+    /// Make the archive of a release, in target/dist
+    Dist {
+        /// Build for both kinds of Mac
+        #[arg(long)]
+        universal: bool,
+    },
+    /// Measure speed: all parts, or those named
+    Bench { parts: Vec<bench::Part> },
+    #[command(hide = true)]
+    Crowd { bundle: std::path::PathBuf },
+    /// Put the CLAP bundle through an unkind host, on an X11 display
+    #[cfg(target_os = "linux")]
+    Stress {
+        /// The number of random sequences
+        #[arg(long, default_value_t = 10)]
+        seeds: u64,
+        /// Check only that audio survives on a display that has no OpenGL
+        #[arg(long)]
+        without_opengl: bool,
+    },
     /// Regenerate the population of tones among which words are ranked
     Words,
     /// Retrain the general room model
@@ -48,7 +69,11 @@ fn main() -> Result<()> {
         Task::Bundle { arguments } => project::bundler("bundle", arguments),
         Task::BundleUniversal { arguments } => project::bundler("bundle-universal", arguments),
         Task::Conformance => conformance::run(),
-        Task::Bench => bench::run(),
+        Task::Dist { universal } => dist::run(universal),
+        Task::Bench { parts } => bench::run(&parts),
+        Task::Crowd { bundle } => bench::play_crowd(&bundle),
+        #[cfg(target_os = "linux")]
+        Task::Stress { seeds, without_opengl } => stress::run(seeds, without_opengl),
         Task::TrainRoom => room::run(),
         Task::Solve => solve::run(),
         Task::Words => Ok(std::fs::write(

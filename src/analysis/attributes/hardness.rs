@@ -23,7 +23,6 @@ pub const COEFFICIENTS: [(Measure, f32); 6] = [
 const INTERCEPT: f32 = -85.6035;
 
 /// A middling sound, of hardness 50, against which the features' contributions are told.
-#[cfg(any(feature = "plugin", test))]
 const MIDDLING: Features = Features {
     bandwidth_hz: 6000.0,
     centroid_hz: 1600.0,
@@ -90,7 +89,6 @@ pub fn spectral_part(bandwidth_hz: f32, centroid_hz: f32, midband_level: f32) ->
 }
 
 /// The points by which each feature makes `reading` harder than 50.
-#[cfg(any(feature = "plugin", test))]
 pub fn contributions(reading: &Reading) -> [(Measure, Option<f32>); 6] {
     let middling = MIDDLING.logarithms();
     std::array::from_fn(|index| {

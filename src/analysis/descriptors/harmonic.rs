@@ -101,9 +101,7 @@ impl Track for HarmonicTrack {
                 .filter(|(now, before)| pitch::is_same_note(now.f0_hz, before.f0_hz));
             let value = |measure| match (held, measure) {
                 (None, _) => f32::NAN,
-                (Some((now, _)), Noisiness) => {
-                    (1.0 - simd::energy(&now.amplitudes) / power).max(0.0)
-                }
+                (Some((now, _)), Noisiness) => (1.0 - now.tonal_power / power).max(0.0),
                 (Some((now, before)), HarmonicVariation) => {
                     shape::variation(&before.amplitudes, &now.amplitudes)
                 }

@@ -171,7 +171,6 @@ impl Measure {
     }
 
     /// The nearest value in the measure's range.
-    #[cfg(feature = "cli")]
     pub(crate) fn limit(self, value: f32) -> f32 {
         value.clamp(*self.range().start(), *self.range().end())
     }

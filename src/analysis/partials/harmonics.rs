@@ -21,7 +21,7 @@ const MAX_ODD_EVEN: f32 = 1e6;
 const MIN_HARMONIC_SHARE: [(f32, f32); 2] = [(600.0, 0.75), (1400.0, 0.45)];
 /// The strings of one note beat, and split a harmonic into peaks within this ratio.
 const UNISON: f32 = 0.015;
-/// A harmonic that is not firm must be this many times the mean of the peaks around it.
+/// A harmonic that is not firm is noise unless it is this many times the mean of the peaks around it.
 const ABOVE_NOISE: f32 = 3.5;
 /// And this share of its amplitude in the first three. The common root of a chord has none.
 const MIN_ROOT_SHARE: f32 = 0.03;
@@ -49,6 +49,8 @@ pub struct Harmonics {
     /// A missing harmonic is at its ideal frequency, with no amplitude.
     pub hz: [f32; COUNT],
     pub amplitudes: [f32; COUNT],
+    /// The summed squares of those that stand clear of the noise.
+    pub tonal_power: f32,
 }
 
 impl Harmonics {
@@ -85,10 +87,12 @@ impl Harmonics {
                 near.clone().filter(|other| !is_unison(other)).map(|other| other.amplitude),
             );
             let is_firm = peak.amplitude > FIRM * strongest;
-            if !is_firm && noise.is_some_and(|noise| peak.amplitude < ABOVE_NOISE * noise) {
-                continue;
-            }
-            let power: f32 = near.filter(is_unison).map(|string| string.amplitude.powi(2)).sum();
+            let is_tonal =
+                is_firm || noise.is_none_or(|noise| peak.amplitude > ABOVE_NOISE * noise);
+            let power: f32 = near
+                .filter(|other| is_tonal && is_unison(other))
+                .map(|string| string.amplitude.powi(2))
+                .sum();
             harmonic_power +=
                 power * audibility(peak.hz) * (1.0 - ((peak.hz - expected) / width).powi(2));
             if is_firm
@@ -102,6 +106,7 @@ impl Harmonics {
             if number <= harmonics.count {
                 (harmonics.hz[number - 1], harmonics.amplitudes[number - 1]) =
                     (peak.hz, peak.amplitude);
+                harmonics.tonal_power += power;
             }
         }
         harmonics.f0_hz = f0_hz.unwrap_or(estimate);

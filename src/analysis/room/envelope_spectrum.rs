@@ -24,6 +24,11 @@ fn first_bin(band: usize) -> usize {
     band + (10.0 * HIGHEST_HZ - BANDS as f32).powf(band as f32 / BANDS as f32) as usize
 }
 
+/// The centre of a band.
+pub fn spectrum_hz(band: usize) -> f32 {
+    (first_bin(band) + first_bin(band + 1) - 1) as f32 / 20.0
+}
+
 impl EnvelopeSpectrum {
     pub fn new() -> Self {
         Self {

@@ -42,11 +42,11 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
     });
     let energies: Vec<f32> = filtered.skip(start).map(|sample| (sample * sample) as f32).collect();
 
-    let (end, beyond) = meet_noise(&energies, (BLOCK_SECONDS * sample_rate).ceil() as usize);
+    let (end, beyond, floor) = meet_noise(&energies, (BLOCK_SECONDS * sample_rate).ceil() as usize);
     let mut remaining = f64::from(beyond);
     let mut curve = energies[..end].to_vec();
     for energy in curve.iter_mut().rev() {
-        remaining += f64::from(*energy);
+        remaining = (remaining + f64::from(*energy - floor)).max(beyond.into());
         *energy = 10.0 * (remaining as f32).log10();
     }
     let (Some(&top), Some(&bottom)) = (curve.first(), curve.last()) else {
@@ -66,13 +66,14 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
     }
 }
 
-/// Where the decay meets the noise, and the energy that it would have had beyond (Lundeby et al. 1995).
-fn meet_noise(energies: &[f32], block: usize) -> (usize, f32) {
+/// Where the decay meets the noise, the energy that it would have had beyond (Lundeby et al. 1995),
+/// and the noise's power, if it lasts long enough to be told from the end of the decay.
+fn meet_noise(energies: &[f32], block: usize) -> (usize, f32, f32) {
     let powers: Vec<f32> =
         energies.chunks_exact(block).map(|block| simd::sum(block) / block.len() as f32).collect();
     let levels: Vec<f32> = powers.iter().map(|power| 10.0 * (power + 1e-30).log10()).collect();
     let (top, last_tenth) = (stats::first_max(&levels), powers.len() * 9 / 10);
-    let (mut noise_from, mut met) = (last_tenth, (energies.len(), 0.0));
+    let (mut noise_from, mut met) = (last_tenth, (energies.len(), 0.0, 0.0));
     for _ in 0..ITERATIONS {
         let Some(noise_db) = stats::mean(powers[noise_from..].iter().copied())
             .map(|noise| 10.0 * (noise + 1e-30).log10())
@@ -93,7 +94,8 @@ fn meet_noise(energies: &[f32], block: usize) -> (usize, f32) {
         let crossing = (centre + (noise_db - level) / slope).min(powers.len() as f32);
         let beyond = 10f32.powf((level + slope * (crossing - centre)) / 10.0) * block as f32 * 10.0
             / (-slope * std::f32::consts::LN_10);
-        met = ((crossing * block as f32) as usize, beyond);
+        let floor = if crossing < 0.6 * powers.len() as f32 { 10f32.powf(noise_db / 10.0) } else { 0.0 };
+        met = ((crossing * block as f32) as usize, beyond, floor);
         noise_from = ((crossing - NOISE_MARGIN_DB / slope) as usize).min(last_tenth);
     }
     met

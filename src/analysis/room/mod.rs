@@ -16,7 +16,7 @@ mod optimize;
 pub mod simulate;
 pub mod train;
 
-pub use envelope_spectrum::{BANDS as SPECTRUM_BANDS, Spectrum};
+pub use envelope_spectrum::{BANDS as SPECTRUM_BANDS, Spectrum, spectrum_hz};
 pub use model::{ModelError, RoomModel};
 
 use super::tape::Track;

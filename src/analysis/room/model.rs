@@ -167,3 +167,46 @@ impl RoomModel {
         }))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const FROZEN: &[u8] = include_bytes!("../../../tests/fixtures/version-1.model");
+
+    #[test]
+    fn a_model_of_version_1_opens_whole() {
+        let model = RoomModel::from_bytes(FROZEN).unwrap();
+        assert!(model.0.is_for_one_piece && model.to_bytes() == FROZEN);
+    }
+
+    #[test]
+    fn the_built_in_model_is_whole() {
+        assert_eq!(
+            RoomModel::from_bytes(include_bytes!("general.model")).unwrap(),
+            RoomModel::general()
+        );
+    }
+
+    #[test]
+    fn foreign_and_newer_files_are_told_apart() {
+        assert!(matches!(RoomModel::from_bytes(b"RIFF"), Err(ModelError::Foreign)));
+        assert!(matches!(
+            RoomModel::from_bytes(&[MAGIC, &[2], &FROZEN[9..]].concat()),
+            Err(ModelError::Newer(2))
+        ));
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(200))]
+
+        #[test]
+        fn any_change_or_cut_is_refused(at in prop_oneof![0..24usize, 0..FROZEN.len()], flip in 1..=255u8) {
+            let mut bytes = FROZEN.to_vec();
+            bytes[at] ^= flip;
+            prop_assert!(RoomModel::from_bytes(&bytes).is_err() && RoomModel::from_bytes(&FROZEN[..at]).is_err());
+        }
+    }
+}

@@ -176,13 +176,19 @@ impl<'a> Course<'a> {
     }
 }
 
-/// The two terms of an interval that holds 80% of `errors`, each given with its seconds of evidence.
+/// The share of simulated errors inside an interval. Real rooms and music vary more than simulated
+/// ones, so it is more than the 80% that the interval is to hold of them.
+const SIMULATED_COVERAGE: f32 = 0.87;
+
+/// The two terms of the interval for `errors`, each given with its seconds of evidence.
 fn interval(mut errors: Vec<(f32, f32)>, is_for_one_piece: bool) -> [f32; 2] {
     errors.sort_by(|a, b| a.0.total_cmp(&b.0));
     let summary = |part: &[(f32, f32)]| {
-        let width =
-            stats::quantiles(&mut part.iter().map(|error| error.1).collect::<Vec<_>>(), [0.8])
-                .map_or(1.0, |[width]| width);
+        let width = stats::quantiles(
+            &mut part.iter().map(|error| error.1).collect::<Vec<_>>(),
+            [SIMULATED_COVERAGE],
+        )
+        .map_or(1.0, |[width]| width);
         (
             stats::mean(part.iter().map(|error| 1.0 / error.0.max(1.0))).unwrap_or(1.0),
             width * width,

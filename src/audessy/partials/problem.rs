@@ -254,6 +254,7 @@ pub fn solve_frame(f0_hz: f32, amplitudes: [f32; COUNT], targets: &Settings) -> 
         count: COUNT,
         hz: std::array::from_fn(|index| f0_hz * (index + 1) as f32),
         amplitudes,
+        tonal_power: 0.0,
     };
     let (problem, mut unknowns) = (
         HarmonicProblem::new(source, [1.0; COUNT], None, targets, &Guidance::NONE),

@@ -10,10 +10,11 @@ use std::process::ExitCode;
 
 use super::{Outcome, about};
 use crate::analysis::Measure;
+use crate::io::preset::Preset;
 use crate::io::render::{MISSED, Render, RenderError, Take};
 use crate::io::report::table::{cell, write_columns};
 use crate::io::source::Source;
-use crate::io::{atomic, spear};
+use crate::io::{atomic, spear, stored};
 use output::Kind;
 use request::Request;
 
@@ -36,6 +37,9 @@ pub struct Arguments {
     /// Which of SPEAR's formats a .txt gets
     #[arg(long, value_name = "FORMAT", default_value = "frames")]
     spear_format: spear::Format,
+    /// Also save the settings as a preset, which the plugin can open
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "follow", "morph"])]
+    save_preset: Option<PathBuf>,
     #[command(flatten)]
     request: Request,
 }
@@ -64,10 +68,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
     } else {
         (1..=plans.len()).map(numbered).collect()
     };
-    outputs.iter().try_for_each(|output| {
+    outputs.iter().chain(&arguments.save_preset).try_for_each(|output| {
         super::refuse_to_overwrite(output, [input].into_iter().chain(request.inputs()))
     })?;
 
+    if let Some(path) = &arguments.save_preset {
+        stored::write(path, &Preset(plans[0].settings.clone())).map_err(about(path))?;
+    }
     for (plan, output) in plans.into_iter().zip(&outputs) {
         if let Kind::Spear(format) = kind
             && plan.changes_nothing()

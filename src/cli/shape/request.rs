@@ -1,21 +1,24 @@
 //! The flags that say what `mohs shape` is to do.
 
 use std::error::Error;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::open;
 use crate::analysis::{Measure, Options, Reading};
 use crate::audessy::{Axis, Engine, Settings};
-use crate::cli::progress::Progress;
-use crate::cli::{about, parse_within};
+use crate::cli::profile::learn;
+use crate::cli::{about, parse_within, presets};
+use crate::io::curves;
 use crate::io::render::Plan;
 use crate::io::source::Source;
-use crate::io::{curves, reference};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 #[derive(clap::Args)]
 pub struct Request {
+    /// Start from a preset: a name from `mohs presets`, or a file
+    #[arg(long, value_name = "PRESET")]
+    preset: Option<PathBuf>,
     /// Bring a measure to a value
     #[arg(long, value_name = "M=V", value_parser = parse_assignment)]
     set: Vec<(Measure, f32)>,
@@ -26,7 +29,7 @@ pub struct Request {
     /// Keep a measure where it is while others move
     #[arg(long, value_name = "M", value_delimiter = ',', value_parser = Settings::find_target)]
     hold: Vec<Measure>,
-    /// Bring the other attributes toward those of a recording, or of a folder of them
+    /// Bring the other attributes toward those of a recording, a folder of them, or a profile
     #[arg(long, value_name = "REF")]
     like: Option<PathBuf>,
     /// Partials is for single notes [default: spectrum, unless a target needs partials]
@@ -80,7 +83,7 @@ fn parse_assignment(text: &str) -> std::result::Result<(Measure, f32), String> {
 impl Request {
     /// The files that it reads.
     pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.like, &self.curve, &self.follow, &self.morph]
+        [&self.preset, &self.like, &self.curve, &self.follow, &self.morph]
             .into_iter()
             .flatten()
             .chain(&self.transpose)
@@ -140,7 +143,9 @@ impl Request {
     }
 
     fn settings(&self, has_curves: bool) -> Result<Settings> {
-        let mut settings = Settings::default().match_loudness(!self.no_loudness_match);
+        let mut settings =
+            self.preset.as_deref().map(presets::find).transpose()?.unwrap_or_default();
+        settings.matches_loudness &= !self.no_loudness_match;
         if self.engine.as_deref() == Some("partials") {
             settings = settings.engine(Engine::Partials);
         }
@@ -199,11 +204,6 @@ impl Request {
             _ => vec![Vec::new()],
         })
     }
-}
-
-fn learn(path: &Path) -> Result<crate::audessy::Profile> {
-    reference::learn(path, Progress::new("Learning the reference", 1000).task(1000))
-        .map_err(about(path))
 }
 
 fn values(source: &Source, measures: &[Measure]) -> Result<Vec<f32>> {

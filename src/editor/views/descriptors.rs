@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (left, right) = beside(area, 0.5);
     let (top, bottom) = above(right, 0.55);
     list(ui, card(ui, left, "Descriptors").1, scene);
-    spectrum::show(ui, card(ui, top, "Spectrum, dB").1, scene);
+    spectrum::show(ui, card(ui, top, "Spectrum").1, scene);
     history::show(ui, bottom, scene, scene.saved.history);
 }
 

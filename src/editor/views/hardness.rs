@@ -1,16 +1,103 @@
-//! The first screen: how hard the sound is, and why.
+//! The first screen: how hard the sound is, why, and what to do about it.
 
-use egui::{Rect, Ui};
+use egui::{Align, Align2, Layout, Rect, Stroke, Ui, pos2, vec2};
+use nice_plug::prelude::Param;
 
 use crate::analysis::Measure;
-use crate::editor::Scene;
-use crate::editor::widgets::layout::{above, beside, card};
-use crate::editor::widgets::{contributions, gauge, history};
+use crate::audessy::Control;
+use crate::editor::widgets::bar::Bar;
+use crate::editor::widgets::layout::{
+    GAP, above, beside, card, cut_bottom, cut_left, cut_right, within,
+};
+use crate::editor::widgets::scale::Scale;
+use crate::editor::widgets::target::{self, Standing};
+use crate::editor::widgets::{contributions, control, gauge, history};
+use crate::editor::{Scene, theme};
+use crate::plugin::state::View;
+
+/// The slider reaches this many points each way, which is about as far as any sound will go.
+const REACH: f32 = 20.0;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    let (top, bottom) = above(area, 0.62);
-    let (left, right) = beside(top, 0.42);
+    let (top, bottom) = above(area, 0.68);
+    let (left, mut right) = beside(top, 0.42);
+    let change = cut_bottom(&mut right, 68.0);
+    cut_bottom(&mut right, GAP);
     gauge::show(ui, card(ui, left, "Hardness").1, scene);
     contributions::show(ui, card(ui, right, "Why").1, &scene.snapshot.short_term);
+    slider(ui, change, scene);
     history::show(ui, bottom, scene, Measure::Hardness);
+}
+
+fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+    let (heading, mut body) = card(ui, area, "Make it");
+    within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
+        if ui.small_button("More targets").clicked() {
+            scene.saved.view = View::Shape;
+        }
+    });
+    let (target, standing) =
+        (&scene.parameters.targets[0], Standing::of(ui, scene, Measure::Hardness));
+    let shift = match target.control.value() {
+        _ if !scene.is_shaping() => 0.0,
+        Control::Shift => target.shift.value(),
+        _ => standing.asked.zip(standing.source).map_or(0.0, |(asked, source)| asked - source),
+    };
+    let field = cut_right(&mut body, 52.0).shrink2(vec2(0.0, 4.0));
+    let mut is_moved = control::field(
+        ui,
+        field,
+        &target.shift,
+        format!("{shift:+.1}"),
+        theme::TARGET,
+        scene.edits,
+    );
+    if standing.is_short {
+        target::short_mark(ui, pos2(field.left() - 8.0, field.center().y));
+    }
+    cut_right(&mut body, 20.0);
+    ui.painter().text(
+        cut_left(&mut body, 48.0).left_center(),
+        Align2::LEFT_CENTER,
+        "softer",
+        theme::BODY,
+        theme::TEXT,
+    );
+    ui.painter().text(
+        cut_right(&mut body, 52.0).right_center(),
+        Align2::RIGHT_CENTER,
+        "harder",
+        theme::BODY,
+        theme::TEXT,
+    );
+
+    let bar = Bar::new(ui.painter(), body.shrink2(vec2(0.0, 8.0)), Scale::linear(-REACH..=REACH));
+    ui.painter().rect_filled(
+        Rect::from_two_pos(
+            pos2(bar.x(0.0), bar.track.top()),
+            pos2(bar.x(shift), bar.track.bottom()),
+        ),
+        0,
+        theme::TARGET.gamma_multiply(0.6),
+    );
+    bar.notch(Some(0.0), theme::DIM);
+    ui.painter().circle(
+        pos2(bar.x(shift), bar.track.center().y),
+        8.0,
+        theme::TARGET,
+        Stroke::new(2.0, theme::CARD),
+    );
+    let travel = body.width()
+        / (target.shift.preview_normalized(REACH) - target.shift.preview_normalized(-REACH));
+    let response = control::draggable(ui, body, &target.shift, vec2(travel, 0.0), scene.edits);
+    is_moved |= response
+        .on_hover_text(format!(
+            "Switches to AUDESSY mode, and shifts the hardness by so many points.\n{}",
+            control::HINT
+        ))
+        .changed();
+    if is_moved {
+        scene.edits.set(&target.control, Control::Shift);
+        scene.start_shaping();
+    }
 }

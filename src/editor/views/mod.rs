@@ -1,7 +1,10 @@
 //! The editor's pages.
 
+pub mod compact;
 mod descriptors;
 mod hardness;
+mod map;
+mod room;
 mod shape;
 mod timbre;
 
@@ -12,17 +15,21 @@ use super::{Scene, theme};
 use crate::analysis::Measure;
 use crate::plugin::state::View;
 
-pub const TABS: [(View, &str); 4] = [
+pub const TABS: [(View, &str); 6] = [
     (View::Hardness, "Hardness"),
     (View::Shape, "Shape"),
     (View::Timbre, "Timbre"),
     (View::Descriptors, "Descriptors"),
+    (View::Map, "Map"),
+    (View::Room, "Room"),
 ];
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     match scene.saved.view {
         View::Hardness => hardness::show(ui, area, scene),
         View::Shape => shape::show(ui, area, scene),
+        View::Map => map::show(ui, area, scene),
+        View::Room => room::show(ui, area, scene),
         View::Timbre => timbre::show(ui, area, scene),
         View::Descriptors => descriptors::show(ui, area, scene),
     }

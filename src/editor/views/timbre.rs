@@ -33,7 +33,8 @@ fn attributes(ui: &Ui, mut area: Rect, scene: &mut Scene) {
         let value = readout::points(now);
         selectable_row(ui, row, measure, &value, scene);
         let bar = Bar::new(ui.painter(), row.intersect(bars), Scale::of(measure));
-        bar.fill(now, theme::INPUT);
+        bar.reference(scene.reference(measure));
+        bar.compare(now, crate::editor::widgets::target::Standing::of(ui, scene, measure).achieved);
         bar.notch(scene.snapshot.integrated.get(measure), theme::TEXT);
         ui.painter().text(
             row.intersect(labels).left_center(),

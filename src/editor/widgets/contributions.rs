@@ -37,8 +37,9 @@ pub fn show(ui: &Ui, mut area: Rect, reading: &Reading) {
             |from: f32, to: f32| Rect::from_two_pos(pos2(x(from), y - half), pos2(x(to), y + half));
         painter.rect_filled(bar(-REACH, REACH), 2, theme::TRACK);
         painter.rect_filled(bar(0.0, points.unwrap_or(0.0)), 2, theme::INPUT);
-        let value =
-            points.map_or(NO_READING.into(), |points| format!("{:+}", points.round() as i32));
+        let value = points.map_or(NO_READING.into(), |points| {
+            format!("{:+}", points.round() as i32).replace("+0", "0")
+        });
         painter.text(
             pos2(labels.left(), y),
             Align2::LEFT_CENTER,

@@ -24,7 +24,7 @@ pub const HINT: &str = "Drag or scroll, with Shift for fine steps. Double-click 
 
 /// The new place, from 0 to 1, of a control that is at `place` and has been dragged by `dragged` of
 /// its length in this frame, or scrolled.
-pub fn moved(ui: &Ui, response: &Response, place: f32, dragged: f32) -> Option<f32> {
+pub fn moved(ui: &Ui, response: &Response, axis: usize, place: f32, dragged: f32) -> Option<f32> {
     let (wheel, is_fine) = ui.input(|input| {
         (input.smooth_scroll_delta.x + input.smooth_scroll_delta.y, input.modifiers.shift)
     });
@@ -32,12 +32,11 @@ pub fn moved(ui: &Ui, response: &Response, place: f32, dragged: f32) -> Option<f
     let is_moving = response.dragged() || scrolled != 0.0;
     // The host takes a while to apply a change, so a movement keeps its own count.
     ui.data_mut(|data| {
-        let from = data
-            .remove_temp::<f32>(response.id)
-            .filter(|_| !response.drag_started())
-            .unwrap_or(place);
+        let id = response.id.with(axis);
+        let from =
+            data.remove_temp::<f32>(id).filter(|_| !response.drag_started()).unwrap_or(place);
         let to = (from + (dragged + scrolled) * if is_fine { FINE } else { 1.0 }).clamp(0.0, 1.0);
-        is_moving.then(|| *data.get_temp_mut_or(response.id, to))
+        is_moving.then(|| *data.get_temp_mut_or(id, to))
     })
 }
 
@@ -49,15 +48,16 @@ pub fn draggable(
     travel: Vec2,
     edits: &mut Edits,
 ) -> Response {
-    let response =
+    let mut response =
         ui.interact(area, ui.scope_id().with(("drag", parameter.name())), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::slider(true, parameter.value().into(), parameter.name()));
     let dragged = response.drag_delta().dot(travel) / travel.length_sq();
     if response.double_clicked() {
         edits.set_normalized(parameter, parameter.default_normalized_value());
     } else if let Some(place) =
-        moved(ui, &response, parameter.unmodulated_normalized_value(), dragged)
+        moved(ui, &response, 0, parameter.unmodulated_normalized_value(), dragged)
     {
+        response.mark_changed();
         edits.set_normalized(parameter, place);
     }
     response
@@ -169,6 +169,7 @@ pub fn choice<T: Enum + PartialEq + 'static>(
         order.reverse();
     }
     let well = egui::Frame::new().fill(theme::WELL).corner_radius(4).show(ui, |ui| {
+        ui.set_max_height(24.0);
         ui.spacing_mut().item_spacing.x = 0.0;
         let mut is_clicked = |index: &usize| {
             ui.selectable_label(parameter.value().to_index() == *index, T::variants()[*index])

@@ -6,6 +6,7 @@ use egui::{Align2, Color32, FontId, Pos2, Rect, Shape, Stroke, Ui, Vec2, vec2};
 
 use super::layout::{columns, cut_bottom, describe};
 use super::readout::{self, glide};
+use super::target::{self, Standing};
 use crate::analysis::Measure;
 use crate::editor::{Scene, theme};
 
@@ -57,7 +58,7 @@ impl Dial {
     }
 }
 
-/// The paper's scale in words.
+/// A word for a place on the scale.
 fn verdict(points: f32) -> &'static str {
     match points {
         ..25.0 => "very soft",
@@ -70,7 +71,8 @@ fn verdict(points: f32) -> &'static str {
 
 pub fn show(ui: &Ui, mut area: Rect, scene: &Scene) {
     let snapshot = &scene.snapshot;
-    let short_term = glide(ui, "short-term", snapshot.short_term.get(Measure::Hardness));
+    let standing = Standing::of(ui, scene, Measure::Hardness);
+    let short_term = standing.source;
     let integrated = glide(ui, "integrated", snapshot.integrated.get(Measure::Hardness));
     let hit = snapshot.hit.get(Measure::Hardness);
     let footer = cut_bottom(&mut area, 48.0);
@@ -86,8 +88,35 @@ pub fn show(ui: &Ui, mut area: Rect, scene: &Scene) {
             theme::DIM,
         );
     }
-    if let Some(points) = short_term.filter(|&points| points > 0.0) {
-        painter.add(dial.arc(0.0, points, 0.0, Stroke::new(dial.width, theme::INPUT)));
+    if let Some(range) = scene.reference(Measure::Hardness) {
+        painter.add(dial.arc(
+            range.low - 0.3,
+            range.high + 0.3,
+            dial.width / 2.0 + 3.0,
+            Stroke::new(3.0, theme::REFERENCE),
+        ));
+    }
+    // With an output to show, the band is shared: the input outside, and the output inside.
+    let (width, outward) = if standing.achieved.is_some() {
+        (dial.width / 2.0 - 0.5, dial.width / 4.0)
+    } else {
+        (dial.width, 0.0)
+    };
+    for (points, outward, colour) in
+        [(short_term, outward, theme::INPUT), (standing.achieved, -outward, theme::OUTPUT)]
+    {
+        painter.extend(
+            points
+                .filter(|&points| points > 0.0)
+                .map(|points| dial.arc(0.0, points, outward, Stroke::new(width, colour))),
+        );
+    }
+    if let Some(points) = standing.asked.filter(|_| scene.is_shaping()) {
+        let tip = dial.at(points, dial.width / 2.0);
+        painter.extend([
+            dial.notch(points, dial.width / 2.0, theme::TARGET),
+            target::marker(tip, (dial.centre - tip).normalized()),
+        ]);
     }
     if let Some(points) = integrated {
         painter.add(dial.notch(points, dial.width / 2.0 + 4.0, theme::TEXT));
@@ -125,7 +154,13 @@ pub fn show(ui: &Ui, mut area: Rect, scene: &Scene) {
             "Everything since reset, without the silences. It is the white notch.",
         ),
     ];
-    for (cell, (caption, value, tooltip)) in columns(footer, readings.len()).zip(readings) {
-        readout::captioned(ui, cell, caption, &readout::points(value), theme::TEXT, tooltip);
+    let output = standing.achieved.map(|points| {
+        (("Output", Some(points), "The last 3 seconds, after shaping."), theme::OUTPUT)
+    });
+    let readings: Vec<_> =
+        readings.into_iter().map(|reading| (reading, theme::TEXT)).chain(output).collect();
+    for (cell, ((caption, value, tooltip), colour)) in columns(footer, readings.len()).zip(readings)
+    {
+        readout::captioned(ui, cell, caption, &readout::points(value), colour, tooltip);
     }
 }

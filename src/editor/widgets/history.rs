@@ -1,60 +1,180 @@
-//! The scrolling history of one measure, with each hit marked.
+//! The history of one measure along the host's timeline, with each hit marked.
 
-use egui::{Align2, Pos2, Rect, Shape, Stroke, Ui, pos2, remap};
+use std::ops::RangeInclusive;
 
-use super::layout::card;
+use egui::{
+    Align, Align2, Color32, Layout, Painter, Pos2, Rect, Sense, Shape, Stroke, Ui, WidgetInfo,
+    pos2, remap,
+};
+
+use super::layout::{card, within};
 use super::scale::{Scale, plot_area};
 use crate::analysis::{Measure, Reading};
 use crate::editor::{Scene, theme};
+use crate::engine::History;
 
-const SECONDS: f64 = 20.0;
+const SECONDS: RangeInclusive<f32> = 2.5..=640.0;
 /// Readings further apart than this are not joined.
 const LONGEST_JOIN: f64 = 0.75;
+/// The wheel zooms by a factor of two in this distance.
+const WHEEL_TRAVEL: f32 = 200.0;
+
+struct Axes {
+    plot: Rect,
+    span: RangeInclusive<f64>,
+    measure: Measure,
+}
+
+impl Axes {
+    fn across(&self) -> RangeInclusive<f64> {
+        self.plot.left().into()..=self.plot.right().into()
+    }
+
+    fn x(&self, time: f64) -> f32 {
+        remap(time, self.span.clone(), self.across()) as f32
+    }
+
+    fn y(&self, value: f32) -> f32 {
+        Scale::of(self.measure).y(value, self.plot.y_range())
+    }
+
+    fn values<'a>(
+        &self,
+        readings: impl Iterator<Item = (f64, &'a Reading)>,
+    ) -> impl Iterator<Item = (f64, f32)> {
+        readings.filter_map(|(time, reading)| Some((time, reading.get(self.measure)?)))
+    }
+
+    fn trace<'a>(
+        &self,
+        painter: &Painter,
+        readings: impl Iterator<Item = (f64, &'a Reading)>,
+        colour: Color32,
+    ) {
+        let (mut line, mut last, stroke): (Vec<Pos2>, f64, _) =
+            (Vec::new(), 0.0, Stroke::new(1.8, colour));
+        for (time, value) in self.values(readings) {
+            if time - std::mem::replace(&mut last, time) > LONGEST_JOIN {
+                painter.add(Shape::line(std::mem::take(&mut line), stroke));
+            }
+            line.push(pos2(self.x(time), self.y(value)));
+        }
+        painter.add(Shape::line(line, stroke));
+    }
+}
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
-    let plot = plot_area(card(ui, area, &format!("{} history", measure.label())).1);
-    let (history, scale) = (scene.shared.history(), Scale::of(measure));
-    let span = (history.now() - SECONDS).max(0.0)..=history.now().max(SECONDS);
-    let x = |time: f64| {
-        remap(time, span.clone(), f64::from(plot.left())..=f64::from(plot.right())) as f32
-    };
+    let (heading, body) = card(ui, area, &format!("{} history", measure.label()));
+    let (plot, now) = (plot_area(body), scene.shared.history().now());
+    let room_for_readout =
+        within(ui, heading, Layout::right_to_left(Align::Center), |ui| buttons(ui, scene, now));
+    let response = ui.interact(plot, ui.scope_id().with("history"), Sense::click_and_drag());
+    let wheel =
+        if response.hovered() { ui.input(|input| input.smooth_scroll_delta.y) } else { 0.0 };
+    scene.saved.history_seconds = (scene.saved.history_seconds * (-wheel / WHEEL_TRAVEL).exp2())
+        .clamp(*SECONDS.start(), *SECONDS.end());
+    let seconds = f64::from(scene.saved.history_seconds);
+    let end = scene.session.paused_at.unwrap_or(now).max(seconds);
+    if response.dragged() {
+        scene.session.paused_at =
+            Some(end - seconds * f64::from(response.drag_delta().x / plot.width()));
+    }
 
-    let painter = ui.painter();
-    scale.draw_rows(painter, plot);
-    for second in (span.start().ceil() as i64..=*span.end() as i64).filter(|second| second % 5 == 0)
+    let (axes, history) =
+        (Axes { plot, span: end - seconds..=end, measure }, scene.shared.history());
+    draw_axes(ui.painter(), &axes);
+    let painter = ui.painter().with_clip_rect(plot.expand(3.0));
+    if let Some(range) = scene.reference(measure) {
+        painter.rect_filled(
+            Rect::from_x_y_ranges(
+                plot.x_range(),
+                axes.y(range.high) - 1.0..=axes.y(range.low) + 1.0,
+            ),
+            0,
+            theme::REFERENCE.gamma_multiply(0.2),
+        );
+    }
+    for (time, value) in axes.values(history.hits(axes.span.clone())) {
+        painter.circle_filled(
+            pos2(axes.x(time), axes.y(value)),
+            if seconds < 100.0 { 2.6 } else { 1.4 },
+            theme::INPUT.gamma_multiply(0.55),
+        );
+    }
+    axes.trace(&painter, history.moments(axes.span.clone()), theme::INPUT);
+    axes.trace(&painter, history.outputs(axes.span.clone()), theme::OUTPUT);
+
+    let under_pointer = response.hover_pos().map(|pointer| {
+        painter.vline(pointer.x, plot.y_range(), Stroke::new(1.0, theme::DIM));
+        readout(&history, &axes, remap(pointer.x.into(), axes.across(), axes.span.clone()))
+    });
+    let text = under_pointer.unwrap_or_default();
+    ui.painter().with_clip_rect(room_for_readout).text(
+        room_for_readout.left_center(),
+        Align2::LEFT_CENTER,
+        &text,
+        theme::MEDIUM,
+        theme::TEXT,
+    );
+    response
+        .widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, format!("History {text}")));
+}
+
+/// Returns the room that they leave.
+fn buttons(ui: &mut Ui, scene: &mut Scene, now: f64) -> Rect {
+    ui.spacing_mut().item_spacing.x = 3.0;
+    let paused_at = &mut scene.session.paused_at;
+    if ui
+        .small_button(if paused_at.is_some() { "Follow" } else { "Pause" })
+        .on_hover_text("Drag the history to look back, and scroll over it to zoom.")
+        .clicked()
+    {
+        *paused_at = paused_at.xor(Some(now));
+    }
+    for (name, factor) in [("+", 0.5), ("−", 2.0)] {
+        if ui.small_button(name).on_hover_text("Zoom").clicked() {
+            scene.saved.history_seconds *= factor;
+        }
+    }
+    ui.available_rect_before_wrap()
+}
+
+fn draw_axes(painter: &Painter, axes: &Axes) {
+    Scale::of(axes.measure).draw_rows(painter, axes.plot);
+    let least_step = (axes.span.end() - axes.span.start()) * 70.0 / f64::from(axes.plot.width());
+    let step = [1, 2, 5, 10, 30, 60, 120]
+        .into_iter()
+        .find(|&step| step as f64 >= least_step)
+        .unwrap_or(300);
+    for second in ((axes.span.start() / step as f64).ceil() as i64..=*axes.span.end() as i64 / step)
+        .map(|index| index * step)
     {
         painter.text(
-            pos2(x(second as f64), plot.bottom() + 3.0),
+            pos2(axes.x(second as f64), axes.plot.bottom() + 3.0),
             Align2::CENTER_TOP,
             format!("{}:{:02}", second / 60, second % 60),
             theme::SMALL,
             theme::DIM,
         );
     }
+}
 
-    let painter = painter.with_clip_rect(plot.expand(3.0));
-    let trace = |readings: &mut dyn Iterator<Item = (f64, &Reading)>, colour| {
-        let (mut line, mut last, stroke): (Vec<Pos2>, f64, _) =
-            (Vec::new(), 0.0, Stroke::new(1.8, colour));
-        for (time, value) in
-            readings.filter_map(|(time, reading)| Some((time, reading.get(measure)?)))
-        {
-            if time - std::mem::replace(&mut last, time) > LONGEST_JOIN {
-                painter.add(Shape::line(std::mem::take(&mut line), stroke));
-            }
-            line.push(pos2(x(time), scale.y(value, plot.y_range())));
-        }
-        painter.add(Shape::line(line, stroke));
+/// The time, and the values nearest to it.
+fn readout(history: &History, axes: &Axes, time: f64) -> String {
+    let around = |reach: f64| time - reach..=time + reach;
+    let nearest = |name: &str, values: &mut dyn Iterator<Item = (f64, f32)>| {
+        let value = values.min_by(|a, b| (a.0 - time).abs().total_cmp(&(b.0 - time).abs()));
+        value
+            .map(|(_, value)| format!("   {name} {}", axes.measure.format(value)))
+            .unwrap_or_default()
     };
-    trace(&mut history.moments(span.clone()), theme::INPUT);
-    trace(&mut history.outputs(span.clone()), theme::OUTPUT);
-    for (time, value) in
-        history.hits(span.clone()).filter_map(|(time, reading)| Some((time, reading.get(measure)?)))
-    {
-        painter.circle_filled(
-            pos2(x(time), scale.y(value, plot.y_range())),
-            2.6,
-            theme::INPUT.gamma_multiply(0.7),
-        );
-    }
+    let hit_reach = (axes.span.end() - axes.span.start()) * 5.0 / f64::from(axes.plot.width());
+    let input = nearest("in", &mut axes.values(history.moments(around(LONGEST_JOIN / 2.0))));
+    let output = nearest("out", &mut axes.values(history.outputs(around(LONGEST_JOIN / 2.0))));
+    format!(
+        "{}:{:04.1}{input}{output}{}",
+        (time / 60.0) as i64,
+        time % 60.0,
+        nearest("hit", &mut axes.values(history.hits(around(hit_reach))))
+    )
 }

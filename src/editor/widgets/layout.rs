@@ -62,8 +62,8 @@ pub fn card(ui: &Ui, area: Rect, title: &str) -> (Rect, Rect) {
     let title = ui.painter().text(
         heading.left_center(),
         Align2::LEFT_CENTER,
-        title.to_uppercase(),
-        theme::SMALL,
+        title,
+        theme::MEDIUM,
         theme::DIM,
     );
     (heading.with_min_x(title.right() + GAP), body)

@@ -4,6 +4,7 @@ pub mod bar;
 pub mod contributions;
 pub mod control;
 pub mod curve;
+pub mod distribution;
 pub mod gauge;
 pub mod history;
 pub mod layout;

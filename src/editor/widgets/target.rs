@@ -248,7 +248,7 @@ fn meter(ui: &Ui, area: Rect, scene: &mut Scene, target: &TargetParameters, stan
     if response.double_clicked() {
         scene.edits.set(&target.control, Control::Free);
     } else if let Some(place) = place.and_then(|place| {
-        control::moved(ui, &response, place, response.drag_delta().x / area.width())
+        control::moved(ui, &response, 0, place, response.drag_delta().x / area.width())
     }) {
         aim(scene, target, standing.source, scale.value(place));
     }

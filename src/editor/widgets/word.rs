@@ -50,7 +50,7 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, slot: &WordParameters) {
     let is_dragged =
         control::draggable(ui, meter, &slot.shift, vec2(meter.width(), 0.0), scene.edits)
             .on_hover_text(control::HINT)
-            .dragged();
+            .changed();
     let field = Rect::from_center_size(asked.center(), vec2(asked.width(), 22.0));
     if control::field(ui, field, &slot.shift, format!("{shift:+.1}"), theme::TARGET, scene.edits)
         || is_dragged

@@ -1,6 +1,7 @@
-//! Results as a table, as JSON and as CSV.
+//! Results as a table, as JSON, as CSV and as a web page.
 
 pub mod csv;
+pub mod html;
 pub mod json;
 pub mod table;
 

@@ -10,8 +10,8 @@ use mohs::internal::{Convolver, Random};
 use crate::project;
 use music::Library;
 
-const CLIPS: usize = 800;
-const ROOMS_PER_CLIP: usize = 20;
+const CLIPS: usize = 1200;
+const ROOMS_PER_CLIP: usize = 12;
 /// Each recording is a lesson at each of these lengths.
 const SECONDS: [f32; 3] = [8.0, 16.0, 30.0];
 
@@ -44,7 +44,7 @@ fn lessons(library: &Library, simulator: &Simulator, clip: usize) -> Vec<Lesson>
     add_noise(&mut dry, random);
     let convolver = Convolver::new(&dry, LONGEST);
     let in_room = |room: usize| {
-        let seconds = if room < 2 { 0.08..=0.25 } else { 0.2..=8.0 };
+        let seconds = if room == 0 { 0.08..=0.25 } else { 0.2..=8.0 };
         let room = simulator.room(random.next_u64(), seconds);
         let mut heard = convolver.apply(&room.response);
         add_noise(&mut heard, random);

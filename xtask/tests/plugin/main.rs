@@ -1,6 +1,9 @@
 //! The plugin through its CLAP entry point, with an allocator that watches the audio callback.
 
 mod allocator;
+mod audessy;
+mod erratic;
+mod frozen;
 mod meter;
 mod state;
 

@@ -38,3 +38,41 @@ fn state_that_cannot_be_applied_whole_is_not_applied_at_all() {
         assert_eq!(plugin.save().unwrap(), untouched, "{field}");
     }
 }
+
+#[test]
+fn empty_truncated_and_random_state_changes_nothing() {
+    let mut plugin = plugin();
+    plugin.restore_json(&fixture()).unwrap();
+    let (whole, mut plugin) = (plugin.save().unwrap(), super::plugin());
+    let (untouched, mut random) = (plugin.save().unwrap(), mohs::internal::Random::new(3));
+    let noise: Vec<u8> = (0..4000).map(|_| (random.between(0.0, 1.0) * 256.0) as u8).collect();
+    let framed_noise = [&4000u64.to_le_bytes()[..], &noise].concat();
+    let huge = [&(1u64 << 46).to_le_bytes()[..], &whole[8..]].concat();
+    for state in (0..whole.len()).step_by(97).map(|len| &whole[..len]).chain([
+        &noise[..],
+        &framed_noise,
+        &huge,
+    ]) {
+        let _ = plugin.restore(state);
+        assert_eq!(plugin.save().unwrap(), untouched);
+    }
+}
+
+#[test]
+fn mutated_state_leaves_a_plugin_that_plays_and_saves() {
+    let (json, mut random) = (fixture().to_string().into_bytes(), mohs::internal::Random::new(4));
+    let digits: Vec<usize> = (0..json.len()).filter(|&at| json[at].is_ascii_digit()).collect();
+    let mut plugin = plugin();
+    let mut player = plugin.activate(LIVE).unwrap();
+    for number in ["e38", "e99", "9999999999", "0", "e-50"].repeat(100) {
+        let at = digits[(random.between(0.0, 1.0) as f64 * (digits.len() - 1) as f64) as usize] + 1;
+        let mutated = [&json[..at], number.as_bytes(), &json[at..]].concat();
+        let _ = plugin.restore(&[&(mutated.len() as u64).to_le_bytes()[..], &mutated].concat());
+        let mut audio = [0.1; 2048];
+        player.play(&mut audio).unwrap();
+        assert!(audio.iter().all(|sample| sample.is_finite()));
+        let saved = plugin.save().unwrap();
+        plugin.restore(&saved).unwrap();
+    }
+    plugin.deactivate(player);
+}

@@ -1,0 +1,34 @@
+//! `mohs profile`.
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::progress::Progress;
+use super::{Outcome, about};
+use crate::audessy::Profile;
+use crate::io::{reference, stored};
+
+/// Learn a reference's profile, for `mohs shape --like` and for the plugin.
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  mohs profile favourite-snares/ -o snares.mohs-profile")]
+pub struct Arguments {
+    /// A recording, or a folder of them
+    #[arg(value_name = "REF")]
+    reference: PathBuf,
+    /// The profile to write
+    #[arg(short, long, value_name = "PROFILE")]
+    output: PathBuf,
+}
+
+pub fn learn(path: &Path) -> Result<Profile, Box<dyn Error>> {
+    reference::learn(path, Progress::new("Learning the reference", 1000).task(1000))
+        .map_err(about(path))
+}
+
+pub fn run(Arguments { reference, output }: &Arguments) -> Outcome {
+    super::refuse_to_overwrite(output, [reference])?;
+    stored::write(output, &learn(reference)?).map_err(about(output))?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,278 @@
+//! The main flows, driven as a user would.
+
+use std::sync::Mutex;
+
+use egui::{Key, Modifiers, Vec2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginState};
+
+use super::*;
+use crate::audessy::Control;
+use crate::engine::{Config, Engine};
+use crate::plugin::params::Mode;
+use crate::plugin::state::View;
+
+/// Applies changes at once, and notes each gesture as `(`, `=` and `)`.
+#[derive(Default)]
+struct Host(Mutex<String>);
+
+#[allow(unsafe_code)]
+impl GuiContextInner for Host {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Clap
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
+        self.0.lock().unwrap().push('(');
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, parameter: ParamPtr, value: f32) {
+        self.0.lock().unwrap().push('=');
+        // SAFETY: the rig keeps the parameters alive.
+        unsafe { parameter._internal_set_normalized_value(value) };
+    }
+
+    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
+        self.0.lock().unwrap().push(')');
+    }
+
+    fn get_state(&self) -> PluginState {
+        unreachable!("the editor goes through parameters")
+    }
+
+    fn set_state(&self, _: PluginState) {}
+
+    fn request_restart(&self) {}
+}
+
+struct Rig {
+    harness: Harness<'static, Editor>,
+    parameters: Arc<Parameters>,
+    host: Arc<Host>,
+}
+
+impl Rig {
+    fn new(view: View) -> Self {
+        let (parameters, host) = (Arc::new(Parameters::default()), Arc::new(Host::default()));
+        parameters.store.edit(|saved| saved.view = view);
+        let editor = Editor::new(parameters.clone(), GuiContext::new(host.clone()), || ());
+        let builder = Harness::builder()
+            .with_size(vec2(940.0, 640.0))
+            .with_step_dt(0.02)
+            .with_accessibility_check(false);
+        Self {
+            harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor),
+            parameters,
+            host,
+        }
+    }
+
+    /// Plays the demo pattern through an engine, and waits for its readings.
+    fn play(&mut self) -> Engine {
+        let shared = self.parameters.store.shared.clone();
+        let mut engine = Engine::start(
+            Config { sample_rate: 44_100.0, channels: 1, offline: true },
+            shared.clone(),
+            None,
+        )
+        .unwrap();
+        engine.process(&mut [&mut crate::demo::drum_pattern(44_100.0)], &[], Some(0), None);
+        self.until(|_| shared.history().now() > 5.98);
+        engine
+    }
+
+    fn until(&mut self, is_so: impl Fn(&Self) -> bool) {
+        for _ in 0..3000 {
+            self.harness.step();
+            if is_so(self) {
+                return self.harness.run_steps(2);
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        panic!("it never happened");
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn click(&mut self, label: &str) {
+        self.harness.get_by_label(label).click();
+        self.harness.run_steps(30);
+    }
+
+    fn drag(&mut self, label: &str, by: Vec2, modifiers: Modifiers) {
+        let from = self.harness.get_by_label(label).rect().center();
+        self.harness.hover_at(from);
+        self.harness.drag_at(from);
+        (1..=4u8).for_each(|step| {
+            self.harness.event_modifiers(
+                egui::Event::PointerMoved(from + by * f32::from(step) / 4.0),
+                modifiers,
+            )
+        });
+        self.harness.drop_at(from + by);
+        self.harness.run_steps(30);
+    }
+
+    fn enter(&mut self, text: &str) {
+        self.harness.event(egui::Event::Text(text.into()));
+        self.harness.key_press(Key::Enter);
+        self.harness.run_steps(30);
+    }
+
+    fn choose_path(&mut self, path: &std::path::Path) {
+        self.harness.get_by_role(egui::Role::TextInput).focus();
+        self.harness.run_steps(2);
+        self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.enter(path.to_str().unwrap());
+    }
+}
+
+#[test]
+fn the_first_screen_goes_from_no_signal_to_readings_and_back_on_reset() {
+    let mut rig = Rig::new(View::Hardness);
+    assert!(rig.shows("Hardness: no signal") && rig.shows("Integrated –"));
+    let _engine = rig.play();
+    assert!(!rig.shows("Integrated –") && !rig.shows("Last hit –") && !rig.shows("Attack –"));
+    rig.click("Reset");
+    assert!(rig.shows("Integrated –") && rig.shows("No signal"));
+}
+
+#[test]
+fn dragging_harder_is_one_gesture_that_starts_audessy_and_can_be_undone() {
+    let mut rig = Rig::new(View::Hardness);
+    rig.drag("Hardness Shift", vec2(60.0, 0.0), Modifiers::NONE);
+    let state = |rig: &Rig| {
+        (
+            rig.parameters.mode.value(),
+            rig.parameters.targets[0].control.value(),
+            rig.parameters.targets[0].shift.value() > 3.0,
+        )
+    };
+    assert_eq!(state(&rig), (Mode::Audessy, Control::Shift, true));
+    let gestures = rig.host.0.lock().unwrap().clone();
+    assert!(
+        gestures.starts_with("(=")
+            && gestures.ends_with("=)))")
+            && gestures.matches('(').count() == 3,
+        "{gestures}"
+    );
+    rig.click("Undo");
+    assert_eq!(state(&rig), (Mode::Meter, Control::Free, false));
+    rig.click("Redo");
+    assert_eq!(state(&rig), (Mode::Audessy, Control::Shift, true));
+}
+
+#[test]
+fn a_knob_drags_finely_scrolls_resets_and_takes_a_typed_unit() {
+    let mut rig = Rig::new(View::Shape);
+    rig.drag("Mix", vec2(0.0, 100.0), Modifiers::NONE);
+    assert!((rig.parameters.mix.value() - 50.0).abs() < 1.0);
+    rig.drag("Mix", vec2(0.0, 100.0), Modifiers::SHIFT);
+    assert!((rig.parameters.mix.value() - 45.0).abs() < 1.0);
+    rig.harness.get_by_label("Mix").hover();
+    rig.harness.event(egui::Event::MouseWheel {
+        unit: egui::MouseWheelUnit::Point,
+        delta: vec2(0.0, 200.0),
+        phase: egui::TouchPhase::Move,
+        source: egui::MouseWheelSource::Wheel,
+        modifiers: Modifiers::NONE,
+    });
+    rig.harness.run_steps(40);
+    assert!((rig.parameters.mix.value() - 55.0).abs() < 1.0);
+    rig.harness.get_by_label("Mix").click();
+    rig.click("Mix");
+    assert_eq!(rig.parameters.mix.value(), 100.0);
+    rig.click("Response: 200 ms");
+    rig.enter("1,5 s");
+    assert!((rig.parameters.response.value() - 1500.0).abs() < 0.1);
+}
+
+#[test]
+fn targets_are_dragged_on_their_meter_and_on_the_map() {
+    let mut rig = Rig::new(View::Shape);
+    rig.drag("Depth meter", vec2(40.0, 0.0), Modifiers::NONE);
+    assert!(
+        rig.parameters.targets[2].control.value() == Control::Set
+            && rig.parameters.targets[2].value.value() > 60.0
+    );
+    rig.click("Map");
+    rig.drag("Target on the map", vec2(-100.0, -100.0), Modifiers::NONE);
+    let [hardness, brightness] = [0, 1].map(|index| rig.parameters.targets[index].value.value());
+    assert!(hardness > 65.0 && brightness < 40.0, "{hardness} {brightness}");
+}
+
+#[test]
+fn a_preset_is_compared_with_a_and_b_saved_and_opened() {
+    let (mut rig, folder) = (Rig::new(View::Shape), tempfile::tempdir().unwrap());
+    let shift = |rig: &Rig| rig.parameters.targets[0].shift.value().round();
+    for label in ["Presets", "Harder kick", "B", "Presets", "Softer drums"] {
+        rig.click(label);
+    }
+    assert_eq!(shift(&rig), -10.0);
+    ["A", "Presets", "Save…"].into_iter().for_each(|label| rig.click(label));
+    rig.choose_path(&folder.path().join("mine"));
+    let path = folder.path().join("mine.mohs-preset");
+    rig.until(|_| path.exists());
+    ["B", "Presets", "Open…"].into_iter().for_each(|label| rig.click(label));
+    assert_eq!(shift(&rig), -10.0);
+    rig.choose_path(&path);
+    assert_eq!((shift(&rig), rig.parameters.targets[5].control.value()), (10.0, Control::Hold));
+}
+
+#[test]
+fn history_is_read_under_the_cursor_and_exported_in_the_commands_schema() {
+    let (mut rig, folder) = (Rig::new(View::Hardness), tempfile::tempdir().unwrap());
+    let _engine = rig.play();
+    let plot = rig.harness.get_by_label("History ").rect();
+    rig.harness.hover_at(plot.lerp_inside(vec2(3.0 / 20.0, 0.5)));
+    rig.harness.run_steps(2);
+    assert!(rig.shows("History 0:03.0   in ") && rig.shows("   hit "));
+    ["Pause", "+", "Options", "Export as JSON…"].into_iter().for_each(|label| rig.click(label));
+    assert!(rig.shows("Follow") && rig.parameters.store.saved().history_seconds == 10.0);
+    let path = folder.path().join("take.json");
+    rig.choose_path(&path);
+    rig.until(|_| path.exists());
+    let json: serde_json::Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    assert!(
+        json[0]["attributes"]["hardness"].is_f64()
+            && json[0]["timeline"][30]["attributes"]["depth"].is_f64()
+    );
+}
+
+#[test]
+fn a_capture_becomes_the_reference_and_bad_files_are_named() {
+    let (mut rig, file) = (Rig::new(View::Map), tempfile::NamedTempFile::new().unwrap());
+    std::fs::write(&file, "neither audio nor a model").unwrap();
+    rig.click("Capture");
+    let _engine = rig.play();
+    rig.click("Stop");
+    assert!(rig.shows("12 hits") && rig.parameters.store.reference_value(0).is_some());
+    rig.click("Load…");
+    rig.choose_path(file.path());
+    rig.until(|rig| rig.shows("not an audio file"));
+    ["Room", "Load model…"].into_iter().for_each(|label| rig.click(label));
+    rig.choose_path(file.path());
+    assert!(rig.shows("not a Mohs room model") && rig.shows("using the general model"));
+}
+
+#[test]
+fn every_view_fits_every_size() {
+    for (view, size) in views::TABS.into_iter().flat_map(|(view, _)| {
+        [size::COMPACT, size::SMALLEST_FULL, size::LARGEST].map(|size| (view, size))
+    }) {
+        let mut rig = Rig::new(view);
+        // The harness keeps a margin.
+        rig.harness.set_size(size + vec2(16.0, 16.0)).run_steps(2);
+        let window = egui::Rect::from_min_size(egui::Pos2::ZERO, size + vec2(16.0, 16.0));
+        assert!(
+            rig.harness
+                .query_all_by_role(egui::Role::Button)
+                .all(|button| window.contains_rect(button.rect())),
+            "{view:?} at {size}"
+        );
+        assert_eq!(rig.shows("Expand"), size == size::COMPACT);
+    }
+}

@@ -1,0 +1,188 @@
+//! AUDESSY's settings as they are stored, and the presets that come with Mohs.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::stored::{self, Stored};
+use crate::analysis::Measure::{self, *};
+use crate::analysis::measure::TARGETS;
+use crate::audessy::{Control, Engine, Settings, SettingsError};
+use Step::{Hold, Set, Shift};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "Fields", into = "Fields")]
+pub struct Preset(pub Settings);
+
+impl Stored for Preset {
+    const FORMAT: &str = "mohs-preset";
+    const VERSION: u64 = 1;
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Step {
+    Hold(Measure),
+    Set(Measure, f32),
+    Shift(Measure, f32),
+}
+
+fn settings(steps: &[Step]) -> Result<Settings, SettingsError> {
+    steps.iter().try_fold(Settings::default(), |settings, &step| match step {
+        Hold(measure) => settings.hold(measure),
+        Set(measure, value) => settings.set(measure, value),
+        Shift(measure, shift) => settings.shift(measure, shift),
+    })
+}
+
+#[derive(Serialize, Deserialize)]
+struct Fields {
+    engine: Engine,
+    targets: Vec<Step>,
+    amount: f32,
+    response_seconds: f32,
+    residual: f32,
+    mix: f32,
+    output_db: f32,
+    match_loudness: bool,
+}
+
+impl TryFrom<Fields> for Preset {
+    type Error = SettingsError;
+
+    fn try_from(fields: Fields) -> Result<Self, SettingsError> {
+        let settings = settings(&fields.targets)?
+            .amount(fields.amount)?
+            .response_seconds(fields.response_seconds)?
+            .residual(fields.residual)?;
+        Ok(Self(
+            settings
+                .blend(fields.mix, fields.output_db)?
+                .match_loudness(fields.match_loudness)
+                .engine(fields.engine),
+        ))
+    }
+}
+
+impl From<Preset> for Fields {
+    fn from(Preset(settings): Preset) -> Self {
+        let targets =
+            TARGETS.into_iter().zip(settings.targets).filter_map(|(measure, target)| match target
+                .control
+            {
+                Control::Free => None,
+                Control::Hold => Some(Hold(measure)),
+                Control::Set => Some(Set(measure, measure.limit(target.value))),
+                Control::Shift => Some(Shift(measure, target.shift)),
+            });
+        let Settings { engine, amount, response_seconds, residual, mix, output_db, .. } = settings;
+        let targets = targets
+            .chain(settings.words.into_iter().flatten().map(|(word, shift)| Shift(word, shift)))
+            .collect();
+        Self {
+            engine,
+            targets,
+            amount,
+            response_seconds,
+            residual,
+            mix,
+            output_db,
+            match_loudness: settings.matches_loudness,
+        }
+    }
+}
+
+/// Each one's name, what it does, and its targets.
+const FACTORY: [(&str, &str, &[Step]); 13] = [
+    (
+        "Harder kick",
+        "More beater, with the boom left as it is.",
+        &[Shift(Hardness, 10.0), Hold(Boominess)],
+    ),
+    ("Harder snare", "More crack.", &[Shift(Hardness, 6.0)]),
+    (
+        "Softer cymbals",
+        "Takes the edge off hats and crashes.",
+        &[Shift(Hardness, -7.0), Shift(Sharpness, -7.0)],
+    ),
+    ("Softer drums", "From sticks toward mallets.", &[Shift(Hardness, -10.0)]),
+    (
+        "Harder mix",
+        "More bite, with the low end left as it is.",
+        &[Shift(Hardness, 5.0), Hold(Boominess)],
+    ),
+    ("Warmer mix", "Fuller low mids and a smoother top.", &[Shift(Warmth, 4.0)]),
+    ("Deeper mix", "More weight.", &[Shift(Depth, 5.0)]),
+    ("Less boom", "Clears the low end.", &[Shift(Boominess, -6.0)]),
+    (
+        "Brighter, not harder",
+        "More treble, with hardness held.",
+        &[Shift(Brightness, 4.0), Hold(Hardness)],
+    ),
+    ("Less sharp voice", "Eases a cutting voice.", &[Shift(Sharpness, -6.0)]),
+    ("Steady centroid", "Evens out changes of tone, about 2 kHz.", &[Set(Centroid, 2000.0)]),
+    (
+        "Hollower note",
+        "Favours the odd harmonics of a single line, like a clarinet.",
+        &[Shift(OddEven, 150.0)],
+    ),
+    ("Warmer note", "Moves a single line toward the word warm.", &[Shift(Warm, 20.0)]),
+];
+
+pub enum Origin {
+    Factory { meaning: &'static str, settings: Box<Settings> },
+    User(PathBuf),
+}
+
+pub struct Listed {
+    pub name: String,
+    pub origin: Origin,
+}
+
+impl Listed {
+    pub fn load(&self) -> Result<Settings, String> {
+        match &self.origin {
+            Origin::Factory { settings, .. } => Ok((**settings).clone()),
+            Origin::User(path) => stored::read(path)
+                .map(|Preset(settings)| settings)
+                .map_err(|error| format!("{}: {error}", path.display())),
+        }
+    }
+
+    pub fn meaning(&self) -> String {
+        match &self.origin {
+            Origin::Factory { meaning, .. } => (*meaning).into(),
+            Origin::User(path) => path.display().to_string(),
+        }
+    }
+
+    pub fn file(path: &Path) -> Self {
+        Self {
+            name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            origin: Origin::User(path.into()),
+        }
+    }
+}
+
+/// The factory's presets, and then the user's by name.
+pub fn list() -> Vec<Listed> {
+    let factory = FACTORY.into_iter().map(|(name, meaning, steps)| Listed {
+        name: name.into(),
+        origin: Origin::Factory {
+            meaning,
+            settings: Box::new(settings(steps).expect("the factory's targets are in range")),
+        },
+    });
+    let files = stored::preset_folder()
+        .and_then(|folder| folder.read_dir().ok())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut own: Vec<Listed> = files
+        .filter(|path| path.extension().is_some_and(|ending| ending == Preset::FORMAT))
+        .map(|path| Listed::file(&path))
+        .collect();
+    own.sort_by_key(|listed| listed.name.to_lowercase());
+    factory.chain(own).collect()
+}

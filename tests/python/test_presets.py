@@ -1,0 +1,58 @@
+"""Each factory preset does what its name says to real audio, as judged by the published models."""
+
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+from conftest import MOHS, SHARED
+from material import ATTRIBUTES, RATE, SETTLE, centroid_and_spread, load, reference, report
+
+KICK, SNARE, HAT = (f"sounds/drums/{name}-3" for name in ("36-Ludwig26Kick", "38-PorkpieSnare", "46-SabianRockHatSemiOpen"))
+# The recording, and the direction of each attribute: 0 is held.
+PROMISES = {
+    "Harder kick": (KICK, {"hardness": 1, "boominess": 0}),
+    "Harder snare": (SNARE, {"hardness": 1}),
+    "Softer cymbals": (HAT, {"hardness": -1, "sharpness": -1}),
+    "Softer drums": ("sounds/freesound/loop_breakbeat", {"hardness": -1}),
+    "Harder mix": ("dry/reggae", {"hardness": 1, "boominess": 0}),
+    "Warmer mix": ("dry/grunge", {"warmth": 1}),
+    "Deeper mix": ("dry/country1", {"depth": 1}),
+    "Less boom": ("music/vibe-ace", {"boominess": -1}),
+    "Brighter, not harder": ("dry/beatles", {"brightness": 1, "hardness": 0}),
+    "Less sharp voice": ("music/speech", {"sharpness": -1}),
+}
+
+
+def shaped(folder, audio, preset):
+    soundfile.write(folder / "in.wav", audio.T, RATE, "FLOAT")
+    subprocess.run([MOHS, "shape", folder / "in.wav", "-o", folder / "out.wav", "--preset", preset], check=True, capture_output=True)
+    return soundfile.read(folder / "out.wav", always_2d=True)[0].T
+
+
+def test_presets_move_their_attributes(tmp_path):
+    clips = [clip for preset, (name, _) in PROMISES.items() for clip in (load(name, 7), shaped(tmp_path, load(name, 7), preset))]
+    scores = reference(clips, ATTRIBUTES)
+    broken = []
+    for (preset, (_, promise)), changes in zip(PROMISES.items(), scores[1::2] - scores[::2], strict=True):
+        for attribute, direction in promise.items():
+            change = report(f"{preset}, {attribute}", changes[ATTRIBUTES.index(attribute)])
+            broken += [] if (change * direction >= 2 if direction else abs(change) < 2) else [(preset, attribute)]
+    assert broken == []
+
+
+def test_steady_centroid(tmp_path):
+    centroid = centroid_and_spread(shaped(tmp_path, load("music/solo-trumpet", SETTLE / RATE + 3), "Steady centroid"))[0]
+    assert centroid == pytest.approx(2000, rel=0.05)
+
+
+def harmonic_powers(audio):
+    spectrum = abs(np.fft.rfft(audio[0, RATE // 4 :][:RATE] * np.hanning(RATE), RATE)) ** 2
+    return np.array([spectrum[110 * number - 30 : 110 * number + 40].sum() for number in range(1, 21)])
+
+
+def test_note_presets(tmp_path):
+    note = soundfile.read(SHARED / "data/sounds/piano/A1-mf.flac", always_2d=True)[0].T
+    dry, hollow, warm = (harmonic_powers(audio) for audio in (note, shaped(tmp_path, note, "Hollower note"), shaped(tmp_path, note, "Warmer note")))
+    assert report("odd over even, times", hollow[::2].sum() / hollow[1::2].sum() / (dry[::2].sum() / dry[1::2].sum())) > 1.5
+    assert report("mean harmonic, times", np.average(range(1, 21), weights=warm**0.5) / np.average(range(1, 21), weights=dry**0.5)) < 0.97

@@ -1,0 +1,162 @@
+//! The command's speed, as a whole process.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, thread};
+
+use anyhow::{Context, Result, ensure};
+use xtask::usage;
+
+use crate::conformance::Checks;
+use crate::project::{self, Audio};
+
+const REPEATS: usize = 7;
+const MUSIC: &str = "data/music/vibe-ace.flac";
+const ATTRIBUTES: &str = "hardness,depth,brightness,roughness,warmth,sharpness,boominess";
+const DESCRIPTORS: &str = "centroid,spread,rolloff,flatness";
+
+/// The best time, in seconds.
+fn analysis_seconds(mohs: &Path, path: &Path, measures: &str, cores: usize) -> Result<f64> {
+    (0..REPEATS).try_fold(f64::INFINITY, |best, _| {
+        let start = Instant::now();
+        project::output(
+            Command::new(mohs)
+                .env("RAYON_NUM_THREADS", cores.to_string())
+                .args(["analyze", "--only", measures])
+                .arg(path),
+        )?;
+        Ok(best.min(start.elapsed().as_secs_f64()))
+    })
+}
+
+pub fn models(mohs: &Path, checks: &mut Checks) -> Result<()> {
+    checks.section("30 s of music on one core, as times the reference's speed");
+    let music = project::shared(MUSIC)?;
+    for (name, models, goal) in [("hardness", "hardness", 50.0), ("all seven", ATTRIBUTES, 60.0)] {
+        let ours = analysis_seconds(mohs, &music, models, 1)?;
+        // The models' own time, without starting Python or reading the file.
+        let csv = project::output(
+            Command::new(project::shared("tools/reference")?).args(["--only", models]).arg(&music),
+        )?;
+        let theirs: f64 =
+            csv.trim().rsplit(',').next().context("the reference printed nothing")?.parse()?;
+        checks.at_least(&format!("{name}: {ours:.3} s against {theirs:.1} s"), theirs / ours, goal);
+        if models == "hardness" {
+            let floor = python("floor", &music)?;
+            checks.note(
+                &format!("the model's FFTs alone, done plainly: {floor:.3} s"),
+                theirs / floor,
+            );
+        }
+    }
+    Ok(())
+}
+
+pub fn stages(mohs: &Path, checks: &Checks) -> Result<()> {
+    checks.section("Each stage alone, with decoding, in ms for a second of audio");
+    let music = project::shared(MUSIC)?;
+    for measures in ["lufs"].into_iter().chain(ATTRIBUTES.split(',')).chain(["descriptors", "room"])
+    {
+        checks.note(measures, 1e3 * analysis_seconds(mohs, &music, measures, 1)? / 30.0);
+    }
+    let beyond = |measures| analysis_seconds(mohs, &music, measures, 1);
+    checks.note(
+        "the room beside hardness, % of a core",
+        100.0 * (beyond("hardness,room")? - beyond("hardness")?) / 30.0,
+    );
+    Ok(())
+}
+
+pub fn descriptors(mohs: &Path, checks: &mut Checks) -> Result<()> {
+    checks.section("Centroid, spread, rolloff and flatness, as times the speed of");
+    let music = project::shared(MUSIC)?;
+    let ours = analysis_seconds(mohs, &music, DESCRIPTORS, 1)?;
+    for library in ["librosa", "essentia"] {
+        let theirs = python(library, &music)?;
+        checks.at_least(
+            &format!("{library}: {ours:.3} s against {theirs:.3} s"),
+            theirs / ours,
+            1.0,
+        );
+    }
+    Ok(())
+}
+
+/// The seconds that `peers.py` reports. `MOHS_PYTHON` names a Python that has its requirements.
+fn python(job: &str, audio: &Path) -> Result<f64> {
+    let folder = project::root().join("xtask/src/bench");
+    let python = match env::var_os("MOHS_PYTHON") {
+        Some(python) => PathBuf::from(python),
+        None => {
+            let venv = project::target()?.join("bench-python");
+            project::output(Command::new("python3").args(["-m", "venv"]).arg(&venv))?;
+            project::output(
+                Command::new(venv.join("bin/pip"))
+                    .args(["install", "-r"])
+                    .arg(folder.join("requirements.txt")),
+            )?;
+            venv.join("bin/python")
+        }
+    };
+    Ok(project::output(
+        Command::new(python)
+            .env("OMP_NUM_THREADS", "1")
+            .arg(folder.join("peers.py"))
+            .arg(job)
+            .arg(audio),
+    )?
+    .trim()
+    .parse()?)
+}
+
+pub fn folder(mohs: &Path, checks: &mut Checks) -> Result<()> {
+    checks.section("A folder of sounds");
+    let sounds = project::shared("data/sounds")?;
+    let (one, two) = (
+        analysis_seconds(mohs, &sounds, ATTRIBUTES, 1)?,
+        analysis_seconds(mohs, &sounds, ATTRIBUTES, 2)?,
+    );
+    checks.at_least(&format!("two cores, {two:.2} s, as times one, {one:.2} s"), one / two, 1.8);
+    Ok(())
+}
+
+pub fn long(mohs: &Path, checks: &mut Checks) -> Result<()> {
+    checks.section("An hour beside six minutes, with every usual measure");
+    let (music, folder) = (Audio::read(&project::shared(MUSIC)?)?, tempfile::tempdir()?);
+    let cost = |seconds: f64| -> Result<(f64, f64)> {
+        let path = folder.path().join("long.wav");
+        let format = hound::WavSpec {
+            channels: music.channels as u16,
+            sample_rate: music.sample_rate as u32,
+            bits_per_sample: 16,
+            sample_format: hound::SampleFormat::Int,
+        };
+        let mut writer = hound::WavWriter::create(&path, format)?;
+        music
+            .samples
+            .iter()
+            .cycle()
+            .take((seconds * music.sample_rate) as usize * music.channels)
+            .try_for_each(|sample| writer.write_sample((sample * 32_767.0) as i16))?;
+        writer.finalize()?;
+        let (start, mut peak) = (Instant::now(), 0.0);
+        let mut child =
+            Command::new(mohs).arg("analyze").arg(&path).stdout(Stdio::null()).spawn()?;
+        while child.try_wait()?.is_none() {
+            peak = usage::megabytes(child.id(), "VmHWM").unwrap_or(peak);
+            thread::sleep(Duration::from_millis(20));
+        }
+        ensure!(child.wait()?.success(), "the long file was not analysed");
+        Ok((start.elapsed().as_secs_f64(), peak))
+    };
+    let (short, long) = (cost(360.0)?, cost(3600.0)?);
+    checks.at_most(
+        &format!("time, {:.1} s as times {:.1} s", long.0, short.0),
+        long.0 / short.0,
+        11.0,
+    );
+    checks.at_most(&format!("peak memory, as times {:.1} MB", short.1), long.1 / short.1, 1.1);
+    checks.at_most("peak memory, MB", long.1, 100.0);
+    Ok(())
+}

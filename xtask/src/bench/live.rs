@@ -1,0 +1,171 @@
+//! The CLAP bundle's cost in a host, at real-time pace.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, Instant};
+use std::{env, process, thread};
+
+use anyhow::{Context, Result, ensure};
+use xtask::host::{self, Player, Plugin, Setup};
+use xtask::usage;
+
+use crate::conformance::Checks;
+use crate::project::{self, Audio};
+
+const SETUP: Setup = Setup { sample_rate: 48_000.0, channels: 2, offline: false };
+const BLOCK: usize = 128;
+const BLOCK_SECONDS: f64 = BLOCK as f64 / SETUP.sample_rate;
+const CROWD: usize = 50;
+/// Long enough to fill the 30 s that the analysis keeps.
+const CROWD_SECONDS: f64 = 45.0;
+
+struct Cost {
+    /// Each callback's time as a percentage of the block's, in rising order.
+    callbacks: Vec<f64>,
+    /// Percent of a core, for all workers.
+    workers: f64,
+}
+
+impl Cost {
+    fn mean(&self) -> f64 {
+        self.callbacks.iter().sum::<f64>() / self.callbacks.len() as f64
+    }
+}
+
+/// Plays for `seconds`, and wakes every `burst` blocks.
+fn play(players: &mut [Player], audio: &[f32], seconds: f64, burst: usize) -> Result<Cost> {
+    let (blocks, mut callbacks) = (audio.chunks_exact(2 * BLOCK).collect::<Vec<_>>(), Vec::new());
+    let (start, busy) = (Instant::now(), usage::worker_seconds()?);
+    let is_alone = players.len() == 1;
+    for index in 0..(seconds / BLOCK_SECONDS) as usize {
+        if index % burst == 0 {
+            thread::sleep(
+                Duration::from_secs_f64(index as f64 * BLOCK_SECONDS)
+                    .saturating_sub(start.elapsed()),
+            );
+        }
+        for (track, player) in players.iter_mut().enumerate() {
+            player.load(0, blocks[(index + 211 * track) % blocks.len()]);
+            let called = Instant::now();
+            player.process(BLOCK)?;
+            callbacks
+                .extend(is_alone.then(|| 100.0 * called.elapsed().as_secs_f64() / BLOCK_SECONDS));
+        }
+    }
+    callbacks.sort_by(f64::total_cmp);
+    Ok(Cost { callbacks, workers: 100.0 * (usage::worker_seconds()? - busy) / seconds })
+}
+
+/// The recording is played as if it were at the bench's rate, with its channels unequal.
+fn music() -> Result<Vec<f32>> {
+    let audio = Audio::read(&project::shared("data/music/vibe-ace.flac")?)?;
+    Ok(audio
+        .samples
+        .chunks(audio.channels)
+        .flat_map(|frame| [frame[0], 0.8 * frame[audio.channels - 1]])
+        .collect())
+}
+
+fn forty_partials() -> Vec<f32> {
+    let tone = |n: usize| {
+        (1..=40)
+            .map(|h| {
+                0.1 / h as f64
+                    * (std::f64::consts::TAU * 220.0 * (h * n) as f64 / SETUP.sample_rate).sin()
+            })
+            .sum::<f64>() as f32
+    };
+    (0..96_000).flat_map(|n| [tone(n); 2]).collect()
+}
+
+pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
+    let (entry, music) = (host::load(bundle)?, music()?);
+    let cost = |audio: &[f32], burst: usize, mode: &str, shifts: &[(&str, &str)]| -> Result<Cost> {
+        let mut plugin = Plugin::new(&entry)?;
+        plugin.set(&[
+            ("Mode", if mode == "Meter" { mode } else { "AUDESSY" }),
+            ("Engine", if mode == "Meter" { "Spectrum" } else { mode }),
+        ])?;
+        for (name, shift) in shifts {
+            plugin
+                .set(&[(&format!("{name} Control"), "Shift"), (&format!("{name} Shift"), shift)])?;
+        }
+        let mut players = [plugin.activate(SETUP)?];
+        play(&mut players, audio, 3.0, burst)?;
+        let cost = play(&mut players, audio, 12.0, burst);
+        let [player] = players;
+        plugin.deactivate(player);
+        cost
+    };
+    checks.section("Meter mode, 48 kHz stereo, 128-sample blocks, editor closed, in % of a core");
+    let paced = cost(&music, 1, "Meter", &[])?;
+    checks.at_most(
+        "audio thread, woken every 32 blocks",
+        cost(&music, 32, "Meter", &[])?.mean(),
+        0.05,
+    );
+    checks.note("audio thread, woken for every block", paced.mean());
+    checks.at_most("worker", paced.workers, 2.0);
+    checks.at_most("worker, on silence", cost(&[0.0; 2 * BLOCK], 1, "Meter", &[])?.workers, 0.3);
+
+    let spectrum = [("Hardness", "-8"), ("Brightness", "4"), ("Warmth", "3")];
+    let partials = [
+        ("Harmonic Centroid", "20"),
+        ("Harmonic Spread", "10"),
+        ("Odd Even", "50"),
+        ("Tristimulus 1", "-10"),
+    ];
+    for (engine, audio, shifts, limit) in
+        [("Spectrum", &music, &spectrum[..], 3.0), ("Partials", &forty_partials(), &partials, 5.0)]
+    {
+        checks
+            .section(&format!("AUDESSY's {engine} engine with {} targets, likewise", shifts.len()));
+        let cost = cost(audio, 1, engine, shifts)?;
+        checks.at_most("audio thread", cost.mean(), limit);
+        checks.at_most(
+            "99.9th-percentile callback, % of the block",
+            cost.callbacks[cost.callbacks.len() * 999 / 1000],
+            25.0,
+        );
+        checks.note("worker", cost.workers);
+    }
+    Ok(())
+}
+
+/// The crowd plays in a process of its own, for a clean count of memory and to read the plugin's log.
+pub fn crowd(bundle: &Path, checks: &mut Checks) -> Result<()> {
+    checks.section(&format!("{CROWD} metering instances for {CROWD_SECONDS} s"));
+    let child = Command::new(env::current_exe()?)
+        .arg("crowd")
+        .arg(bundle)
+        .env("NICE_LOG", "stderr")
+        .output()?;
+    let (figures, log) = (String::from_utf8(child.stdout)?, String::from_utf8(child.stderr)?);
+    ensure!(child.status.success(), "the crowd failed: {log}");
+    let (megabytes, workers) =
+        figures.trim().split_once(' ').context("the crowd printed nothing")?;
+    checks.at_most(
+        "instances that dropped analysis",
+        log.matches("was not analysed").count() as f64,
+        0.0,
+    );
+    checks.at_most("MB each", megabytes.parse()?, 25.0);
+    checks.note("all workers, % of a core", workers.parse()?);
+    Ok(())
+}
+
+pub fn play_crowd(bundle: &Path) -> Result<()> {
+    let (entry, music) = (host::load(bundle)?, music()?);
+    let before = usage::megabytes(process::id(), "VmRSS")?;
+    let mut plugins = (0..CROWD).map(|_| Plugin::new(&entry)).collect::<Result<Vec<_>>>()?;
+    let mut players =
+        plugins.iter_mut().map(|plugin| plugin.activate(SETUP)).collect::<Result<Vec<_>>>()?;
+    let cost = play(&mut players, &music, CROWD_SECONDS, 1)?;
+    println!(
+        "{} {}",
+        (usage::megabytes(process::id(), "VmHWM")? - before) / CROWD as f64,
+        cost.workers
+    );
+    plugins.iter_mut().zip(players).for_each(|(plugin, player)| plugin.deactivate(player));
+    Ok(())
+}

@@ -1,0 +1,45 @@
+//! Speed, as ratios measured in one run. It reads `/proc`, so it runs on Linux.
+
+mod files;
+mod live;
+
+use anyhow::Result;
+
+use crate::conformance::Checks;
+use crate::project;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Part {
+    /// The attributes beside the published models
+    Models,
+    /// What each group of measures costs
+    Stages,
+    /// STFT descriptors beside librosa and Essentia
+    Descriptors,
+    /// Two cores beside one
+    Folder,
+    /// An hour beside six minutes
+    Long,
+    /// One instance in a host
+    Live,
+    /// Fifty instances in a host
+    Crowd,
+}
+
+pub fn run(parts: &[Part]) -> Result<()> {
+    let (release, mut checks) = (project::build_release()?, Checks::default());
+    for part in if parts.is_empty() { clap::ValueEnum::value_variants() } else { parts } {
+        match part {
+            Part::Models => files::models(&release.command, &mut checks),
+            Part::Stages => files::stages(&release.command, &checks),
+            Part::Descriptors => files::descriptors(&release.command, &mut checks),
+            Part::Folder => files::folder(&release.command, &mut checks),
+            Part::Long => files::long(&release.command, &mut checks),
+            Part::Live => live::single(&release.clap, &mut checks),
+            Part::Crowd => live::crowd(&release.clap, &mut checks),
+        }?;
+    }
+    checks.finish()
+}
+
+pub use live::play_crowd;

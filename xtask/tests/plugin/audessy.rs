@@ -1,0 +1,100 @@
+use std::time::Duration;
+
+use mohs::{Analyzer, Measure, Options};
+
+use super::*;
+
+const OFFLINE: Setup = Setup { offline: true, ..LIVE };
+const SOFTER: [(&str, &str); 3] =
+    [("Mode", "AUDESSY"), ("Hardness Control", "Shift"), ("Hardness Shift", "-10")];
+
+fn softening() -> Plugin {
+    let mut plugin = plugin();
+    plugin.set(&SOFTER).unwrap();
+    plugin
+}
+
+#[test]
+fn live_playback_equals_a_bounce_when_the_worker_keeps_up() {
+    let (input, mut plugin) = (drums(LIVE, 1.5), softening());
+    let bounced = plugin.bounce(OFFLINE, &input, 4000).unwrap();
+    assert_ne!(bounced, input);
+    // A busy machine may starve the worker, so the pace slackens until it keeps up.
+    let is_equal_at = |pause: u64| {
+        let (mut player, mut live) = (plugin.activate(LIVE).unwrap(), input.clone());
+        for block in live.chunks_mut(2 * 2048) {
+            assert_eq!(allocator::calls(|| player.play(block).unwrap()), 0);
+            std::thread::sleep(Duration::from_millis(pause));
+        }
+        let latency = 2 * plugin.latency().unwrap();
+        plugin.deactivate(player);
+        bounced.starts_with(&live[latency..])
+    };
+    assert!([40, 200, 1000].into_iter().any(is_equal_at));
+}
+
+#[test]
+fn a_change_of_mode_or_engine_does_not_click() {
+    let mut plugin = plugin();
+    let changes = [
+        ("Mode", "AUDESSY"),
+        ("Engine", "Partials"),
+        ("Engine", "Spectrum"),
+        ("Bypass", "On"),
+        ("Bypass", "Off"),
+        ("Mode", "Meter"),
+    ]
+    .map(|(name, text)| plugin.change(name, text).unwrap());
+    let mut player = plugin.activate(Setup { channels: 1, ..OFFLINE }).unwrap();
+    let mut audio: Vec<f32> =
+        (0..7 * 12_000).map(|n| 0.5 * (f64::from(n) * 0.02).sin() as f32).collect();
+    for (index, block) in audio.chunks_mut(12_000).enumerate() {
+        player.play(block).unwrap();
+        changes.get(index).inspect(|change| player.events.push(*change));
+    }
+    let steepest = audio.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max);
+    assert!(steepest < 1.5 * 0.5 * 0.02, "{steepest}");
+    plugin.deactivate(player);
+}
+
+#[test]
+fn state_restored_during_playback_takes_effect_with_its_latency() {
+    let (state, mut plugin) = (softening().save().unwrap(), plugin());
+    let (mut player, input) = (plugin.activate(OFFLINE).unwrap(), drums(LIVE, 0.1));
+    player.play(&mut input.clone()).unwrap();
+    plugin.restore(&state).unwrap();
+    let mut output = input.clone();
+    player.play(&mut output).unwrap();
+    plugin.pump();
+    assert!(output != input && plugin.has_asked_for_restart());
+    plugin.deactivate(player);
+    let player = plugin.activate(OFFLINE).unwrap();
+    assert!((500..2400).contains(&plugin.latency().unwrap()));
+    plugin.deactivate(player);
+}
+
+#[test]
+fn the_sidechain_pulls_the_track_toward_its_timbre() {
+    let input = drums(LIVE, 8.0);
+    let dull: Vec<f32> = input
+        .iter()
+        .scan(0.0, |state, sample| {
+            *state += 0.1 * (sample - *state);
+            Some(*state)
+        })
+        .collect();
+    let mut plugin = plugin();
+    plugin.set(&[("Mode", "AUDESSY"), ("Reference", "Sidechain")]).unwrap();
+    let (mut player, mut output) = (plugin.activate(OFFLINE).unwrap(), input.clone());
+    for (block, sidechain) in output.chunks_mut(1024).zip(dull.chunks(1024)) {
+        player.load_sidechain(sidechain);
+        player.play(block).unwrap();
+    }
+    plugin.deactivate(player);
+    let [input, dull, output] = [input, dull, output].map(|audio| {
+        let mut analyzer = Analyzer::new(LIVE.sample_rate, 2, Options::default()).unwrap();
+        analyzer.push(&audio[audio.len() / 2..]);
+        analyzer.finish().integrated.get(Measure::Brightness).unwrap()
+    });
+    assert!((output - dull).abs() < 0.5 * (input - dull), "{input} {dull} {output}");
+}

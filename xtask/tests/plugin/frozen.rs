@@ -1,0 +1,39 @@
+//! What hosts and projects rely on. Lines may be added to the fixture, and none may change.
+
+use clack_extensions::params::PluginParams;
+
+use super::*;
+
+#[test]
+fn parameters_keep_their_ids_and_ranges() {
+    let mut plugin = plugin();
+    let params = plugin.extension::<PluginParams>().unwrap();
+    let mut current = Vec::new();
+    for parameter in plugin.parameters().unwrap() {
+        // Hosts store normalised values, so a range is its curve as well as its ends.
+        let texts = [0.0, 0.25, 0.5, 1.0].map(|share| {
+            let mut buffer = [0; 128];
+            let text = params
+                .value_to_text(
+                    &plugin.instance.plugin_handle(),
+                    parameter.id,
+                    share * parameter.max,
+                    &mut buffer,
+                )
+                .unwrap();
+            String::from_utf8(text.to_vec()).unwrap()
+        });
+        current.push(format!(
+            "{};{};{};{}",
+            parameter.id.get(),
+            parameter.name,
+            parameter.max,
+            texts.join(";")
+        ));
+    }
+    let frozen = include_str!("../fixtures/parameters.txt");
+    let lost: Vec<_> =
+        frozen.lines().filter(|line| !current.iter().any(|now| now == line)).collect();
+    assert!(lost.is_empty(), "changed or gone: {lost:#?}");
+    assert_eq!(frozen.lines().count(), current.len(), "add the new ones:\n{}", current.join("\n"));
+}
