@@ -178,6 +178,11 @@ impl Analyzer {
     pub(crate) fn time(&self) -> f64 {
         self.meter.time()
     }
+
+    /// Whether hits get every measure, or hardness alone.
+    pub(crate) fn describe_hits(&mut self, is_wanted: bool) {
+        self.meter.reader.describes_hits = is_wanted;
+    }
 }
 
 /// The mean square in (20 µPa)² of a mean square of 1 in the sum of the channels.

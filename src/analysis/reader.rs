@@ -21,6 +21,8 @@ pub struct Reader {
     pub selection: Selection,
     /// Takes a mean square on the tape to one of sound pressure, in units of 20 µPa.
     pub calibration: f32,
+    /// Whether hits get every measure, or hardness alone.
+    pub describes_hits: bool,
     stft: Stft,
     loudness: BlockLoudness,
     hardness: HardnessReader,
@@ -33,6 +35,7 @@ impl Reader {
         Self {
             selection,
             calibration,
+            describes_hits: selection != Selection::of([Measure::Hardness]),
             stft: Stft::new(),
             loudness: BlockLoudness::new(),
             hardness: HardnessReader::new(),
@@ -101,11 +104,8 @@ impl Reader {
         range: Range<usize>,
         onset_strength: f32,
     ) -> Option<Reading> {
-        let mut reading = if self.selection == Selection::of([Measure::Hardness]) {
-            Reading::default()
-        } else {
-            self.read(tape, range.clone())
-        };
+        let mut reading =
+            if self.describes_hits { self.read(tape, range.clone()) } else { Reading::default() };
         self.hardness
             .hit(&Span::new(tape, range)?, onset_strength, &self.loudness)?
             .write(&mut reading);

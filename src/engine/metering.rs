@@ -11,7 +11,7 @@ use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
 use crate::dsp::simd;
 
 /// Seconds between short-term readings when only the history needs them.
-const UNWATCHED_INTERVAL: f64 = 0.5;
+const UNWATCHED_INTERVAL: f64 = 1.0;
 /// Seconds between integrated readings, which cost up to ten short-term ones.
 const INTEGRATED_INTERVAL: f64 = 1.0;
 const SPECTRUM_INTERVAL: f64 = 0.03;
@@ -174,6 +174,7 @@ impl Metering {
         let options = Options::default()
             .measures(measures)
             .full_scale_db_spl(preferences.full_scale_db_spl.unwrap_or(Options::FULL_SCALE_DB_SPL));
+        self.analyzer.describe_hits(is_watched);
         self.analyzer.configure(
             &preferences.room_model.into_iter().fold(options, Options::room_model),
             self.config.channels,

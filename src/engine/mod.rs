@@ -125,13 +125,17 @@ impl Engine {
         part: std::ops::Range<usize>,
         buffer: &'a mut [f32],
     ) -> &'a mut [f32] {
-        for (index, channel) in channels.iter().take(self.channels).enumerate() {
-            let samples = channel.get(part.clone()).unwrap_or_default();
-            buffer[index..]
-                .iter_mut()
-                .step_by(self.channels)
-                .zip(samples)
-                .for_each(|(place, &sample)| *place = sample);
+        let samples = |index: usize| {
+            channels.get(index).and_then(|channel| channel.get(part.clone())).unwrap_or_default()
+        };
+        if self.channels == 1 {
+            buffer[..samples(0).len()].copy_from_slice(samples(0));
+        } else {
+            for (frame, (&left, &right)) in
+                buffer.as_chunks_mut().0.iter_mut().zip(samples(0).iter().zip(samples(1)))
+            {
+                *frame = [left, right];
+            }
         }
         &mut buffer[..if channels.is_empty() { 0 } else { part.len() * self.channels }]
     }

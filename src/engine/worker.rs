@@ -12,6 +12,9 @@ use super::ring::Queues;
 use super::{Config, Metering, Shared};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(15);
+/// With no editor and no shaper waiting, longer batches cost less. It is under a tick, so a shaper
+/// that starts meanwhile gets its first guidance in time.
+const UNHURRIED_INTERVAL: Duration = Duration::from_millis(100);
 /// With no audio for this long, the host has stopped sending it.
 const IDLE_TIME: Duration = Duration::from_millis(700);
 /// Blocks between two looks at the flags.
@@ -78,7 +81,8 @@ impl Job {
                 self.metering.recover();
             }
             if self.queues.blocks.is_empty() {
-                thread::park_timeout(POLL_INTERVAL);
+                let is_awaited = self.guiding.is_active() || self.shared.is_watched();
+                thread::park_timeout(if is_awaited { POLL_INTERVAL } else { UNHURRIED_INTERVAL });
             }
         }
         let _ = catch_unwind(AssertUnwindSafe(|| self.metering.idle()));

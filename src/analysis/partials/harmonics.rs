@@ -23,7 +23,9 @@ const MIN_HARMONIC_SHARE: [(f32, f32); 2] = [(600.0, 0.75), (1400.0, 0.45)];
 const UNISON: f32 = 0.015;
 /// A harmonic that is not firm is noise unless it is this many times the mean of the peaks around it.
 const ABOVE_NOISE: f32 = 3.5;
-/// And this share of its amplitude in the first three. The common root of a chord has none.
+/// Those peaks are within this share of the fundamental.
+const NOISE_WIDTH: f32 = 0.7;
+/// A pitched frame has this share of its amplitude in the first three harmonics. The common root of a chord has none.
 const MIN_ROOT_SHARE: f32 = 0.03;
 
 /// A weight on power that plays down the bass, which would otherwise make any mix a bass note.
@@ -83,8 +85,15 @@ impl Harmonics {
             let is_unison = |other: &&Sinusoid| {
                 (other.hz - peak.hz).abs() < UNISON * peak.hz.min(2.0 * estimate)
             };
+            let around = |side: f32| {
+                sinusoids
+                    .partition_point(|other| other.hz < peak.hz + side * NOISE_WIDTH * estimate)
+            };
             let noise = stats::mean(
-                near.clone().filter(|other| !is_unison(other)).map(|other| other.amplitude),
+                sinusoids[around(-1.0)..around(1.0)]
+                    .iter()
+                    .filter(|other| !is_unison(other))
+                    .map(|other| other.amplitude),
             );
             let is_firm = peak.amplitude > FIRM * strongest;
             let is_tonal =

@@ -94,7 +94,8 @@ fn meet_noise(energies: &[f32], block: usize) -> (usize, f32, f32) {
         let crossing = (centre + (noise_db - level) / slope).min(powers.len() as f32);
         let beyond = 10f32.powf((level + slope * (crossing - centre)) / 10.0) * block as f32 * 10.0
             / (-slope * std::f32::consts::LN_10);
-        let floor = if crossing < 0.6 * powers.len() as f32 { 10f32.powf(noise_db / 10.0) } else { 0.0 };
+        let floor =
+            if crossing < 0.6 * powers.len() as f32 { 10f32.powf(noise_db / 10.0) } else { 0.0 };
         met = ((crossing * block as f32) as usize, beyond, floor);
         noise_from = ((crossing - NOISE_MARGIN_DB / slope) as usize).min(last_tenth);
     }

@@ -15,7 +15,7 @@ use crate::engine::History;
 
 const SECONDS: RangeInclusive<f32> = 2.5..=640.0;
 /// Readings further apart than this are not joined.
-const LONGEST_JOIN: f64 = 0.75;
+const LONGEST_JOIN: f64 = 1.3;
 /// The wheel zooms by a factor of two in this distance.
 const WHEEL_TRAVEL: f32 = 200.0;
 

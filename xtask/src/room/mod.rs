@@ -44,7 +44,7 @@ fn lessons(library: &Library, simulator: &Simulator, clip: usize) -> Vec<Lesson>
     add_noise(&mut dry, random);
     let convolver = Convolver::new(&dry, LONGEST);
     let in_room = |room: usize| {
-        let seconds = if room == 0 { 0.08..=0.25 } else { 0.2..=8.0 };
+        let seconds = if room == 0 { 0.08..=0.25 } else { 0.2..=10.0 };
         let room = simulator.room(random.next_u64(), seconds);
         let mut heard = convolver.apply(&room.response);
         add_noise(&mut heard, random);
