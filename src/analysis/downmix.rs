@@ -69,14 +69,33 @@ impl Downmix {
     /// Mixes what has arrived since the last whole block.
     pub fn flush(&mut self, emit: impl FnOnce(&[f32], &[f32])) {
         let channels = self.channel_energies.len();
-        self.non_finite += self.pending.iter().filter(|sample| !sample.is_finite()).count() as u64;
-        self.pending.iter_mut().for_each(|sample| *sample = tame(*sample));
+        simd::vectorized(
+            #[inline(always)]
+            || {
+                self.non_finite += u64::from(
+                    self.pending.iter().map(|sample| u32::from(!sample.is_finite())).sum::<u32>(),
+                );
+                self.pending.iter_mut().for_each(|sample| *sample = tame(*sample));
+            },
+        );
         self.mono.clear();
         self.mono.resize(self.pending.len() / channels, 0.0);
         let mut block_energy = 0.0;
         for (index, remembered) in self.channel_energies.iter_mut().enumerate() {
             self.channel.clear();
-            self.channel.extend(self.pending.chunks_exact(channels).map(|frame| frame[index]));
+            match channels {
+                1 => self.channel.extend_from_slice(&self.pending),
+                2 => self.channel.extend(
+                    self.pending
+                        .as_chunks()
+                        .0
+                        .iter()
+                        .map(|&[left, right]| if index == 0 { left } else { right }),
+                ),
+                _ => self
+                    .channel
+                    .extend(self.pending.chunks_exact(channels).map(|frame| frame[index])),
+            }
             self.mono.iter_mut().zip(&self.channel).for_each(|(sum, sample)| *sum += sample);
             let energy = simd::energy(&self.channel);
             *remembered = fade(*remembered) + energy;

@@ -16,7 +16,7 @@ impl Convolver {
         let spectrum = |block: &[f32]| {
             fft.load(block.iter().map(|sample| sample / (2 * longest) as f32));
             fft.forward();
-            fft.bins.clone()
+            fft.bins.to_vec()
         };
         Self { spectra: signal.chunks(longest).map(spectrum).collect(), fft, len: signal.len() }
     }
@@ -26,14 +26,17 @@ impl Convolver {
         let (mut fft, mut output) = (self.fft.clone(), vec![0.0; self.len]);
         fft.load(response.iter().copied());
         fft.forward();
-        let response = fft.bins.clone();
+        let response = fft.bins.to_vec();
         for (spectrum, start) in self.spectra.iter().zip((0..).step_by(fft.time.len() / 2)) {
             fft.bins
                 .iter_mut()
                 .zip(spectrum.iter().zip(&response))
                 .for_each(|(bin, (a, b))| *bin = a * b);
             fft.inverse();
-            output[start..].iter_mut().zip(&fft.time).for_each(|(sum, sample)| *sum += sample);
+            output[start..]
+                .iter_mut()
+                .zip(fft.time.iter())
+                .for_each(|(sum, sample)| *sum += sample);
         }
         output
     }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use pulp::bytemuck::cast_slice_mut;
 use rustfft::FftPlanner;
 
+use super::aligned::Aligned;
 use super::simd::vectorized;
 
 pub type Complex = rustfft::num_complex::Complex32;
@@ -16,14 +17,14 @@ pub type Complex = rustfft::num_complex::Complex32;
 /// each leaves its source undefined.
 #[derive(Clone)]
 pub struct Fft {
-    pub time: Vec<f32>,
-    pub bins: Vec<Complex>,
+    pub time: Aligned<f32>,
+    pub bins: Aligned<Complex>,
     forward: Arc<dyn rustfft::Fft<f32>>,
     inverse: Arc<dyn rustfft::Fft<f32>>,
     /// For each bin but the last, `(1 - i exp(-2 pi i bin / len)) / 2`.
     twiddles: Arc<[Complex]>,
-    packed: Vec<Complex>,
-    scratch: Vec<Complex>,
+    packed: Aligned<Complex>,
+    scratch: Aligned<Complex>,
 }
 
 impl Fft {
@@ -39,13 +40,13 @@ impl Fft {
             Complex::new((0.5 - 0.5 * sin) as f32, (-0.5 * cos) as f32)
         };
         Self {
-            time: vec![0.0; len],
-            bins: vec![Complex::ZERO; half + 1],
+            time: Aligned::zeros(len),
+            bins: Aligned::zeros(half + 1),
             forward,
             inverse,
             twiddles: (0..half).map(twiddle).collect(),
-            packed: vec![Complex::ZERO; half + 1],
-            scratch: vec![Complex::ZERO; scratch_len],
+            packed: Aligned::zeros(half + 1),
+            scratch: Aligned::zeros(scratch_len),
         }
     }
 
@@ -100,7 +101,12 @@ impl Fft {
     pub fn powers(&self, powers: &mut [f32]) {
         vectorized(
             #[inline(always)]
-            || powers.iter_mut().zip(&self.bins).for_each(|(power, bin)| *power = bin.norm_sqr()),
+            || {
+                powers
+                    .iter_mut()
+                    .zip(self.bins.iter())
+                    .for_each(|(power, bin)| *power = bin.norm_sqr())
+            },
         );
     }
 
@@ -111,7 +117,7 @@ impl Fft {
             || {
                 magnitudes
                     .iter_mut()
-                    .zip(&self.bins)
+                    .zip(self.bins.iter())
                     .for_each(|(out, bin)| *out = bin.norm_sqr().sqrt())
             },
         );

@@ -24,9 +24,9 @@ impl MinimumPhaseFilter {
         Self {
             hop,
             window: window::hann(2 * hop),
-            response: fft.bins.clone(),
+            response: fft.bins.to_vec(),
             is_flat: true,
-            overlaps: vec![fft.time.clone(); channels],
+            overlaps: vec![fft.time.to_vec(); channels],
             fft,
         }
     }
@@ -96,7 +96,7 @@ impl MinimumPhaseFilter {
             fft.inverse();
         }
         let overlap = &mut self.overlaps[channel];
-        overlap.iter_mut().zip(&fft.time).for_each(|(sum, sample)| *sum += sample);
+        overlap.iter_mut().zip(fft.time.iter()).for_each(|(sum, sample)| *sum += sample);
         output.copy_from_slice(&overlap[..self.hop]);
         super::smooth::slide(overlap, std::iter::repeat_n(0.0, self.hop));
     }

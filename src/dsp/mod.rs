@@ -1,5 +1,6 @@
 //! Signal processing that knows nothing of timbre.
 
+mod aligned;
 pub mod biquad;
 pub mod convolution;
 pub mod envelope;

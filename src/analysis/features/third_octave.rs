@@ -80,17 +80,21 @@ impl Filterbank {
         let (lower, top) = powers.split_at_mut(BANDS - FILTERS);
         top.copy_from_slice(&self.filtered_powers());
         for octave in lower.rchunks_exact_mut(3) {
-            self.halve_rate();
             octave.copy_from_slice(&self.filtered_powers()[..3]);
         }
         Block { powers, power: simd::energy(audio) / BLOCK as f32 }
     }
 
-    fn filtered_powers(&self) -> [f32; FILTERS] {
+    /// Also halves the signal's rate. Both filters wait on their own last sample, so together they
+    /// take the time of one.
+    fn filtered_powers(&mut self) -> [f32; FILTERS] {
         let mut states = [[[0.0f32; FILTERS]; 2]; SECTIONS];
-        let mut energies = [0.0; FILTERS];
-        for chunk in self.signal.chunks(FLUSH_INTERVAL) {
-            for &sample in chunk {
+        let (mut energies, mut anti_alias, len) =
+            ([0.0; FILTERS], self.anti_alias, self.signal.len());
+        for start in (0..len).step_by(FLUSH_INTERVAL) {
+            for index in start..len.min(start + FLUSH_INTERVAL) {
+                let sample = self.signal[index];
+                self.signal[index / 2] = anti_alias.process(sample.into()) as f32;
                 let mut signal = [sample; FILTERS];
                 for (section, [last, before]) in self.sections.iter().zip(&mut states) {
                     let inner: [f32; FILTERS] = std::array::from_fn(|i| {
@@ -101,23 +105,13 @@ impl Filterbank {
                 }
                 energies = std::array::from_fn(|i| energies[i] + signal[i] * signal[i]);
             }
+            anti_alias.flush();
             states = states.map(|state| {
                 state.map(|lanes| lanes.map(|x| if x.abs() < NEGLIGIBLE { 0.0 } else { x }))
             });
         }
-        std::array::from_fn(|i| energies[i] * self.power_gains[i] / self.signal.len() as f32)
-    }
-
-    fn halve_rate(&mut self) {
-        let mut filter = self.anti_alias;
-        for index in 0..self.signal.len() / 2 {
-            filter.process(self.signal[2 * index].into());
-            self.signal[index] = filter.process(self.signal[2 * index + 1].into()) as f32;
-            if index % 8 == 0 {
-                filter.flush();
-            }
-        }
-        self.signal.truncate(self.signal.len() / 2);
+        self.signal.truncate(len / 2);
+        std::array::from_fn(|i| energies[i] * self.power_gains[i] / len as f32)
     }
 }
 

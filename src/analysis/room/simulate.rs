@@ -61,7 +61,7 @@ impl Default for Simulator {
         let size = fft.time.len();
         fft.load((0..size).map(|_| random.normal() / size as f32));
         fft.forward();
-        let spectrum = fft.bins.clone();
+        let spectrum = fft.bins.to_vec();
         let octave = |centre: f32| {
             let share = |bin: usize| {
                 (1.0 - (((bin * RATE) as f32 / size as f32).clamp(OCTAVES_HZ[0], OCTAVES_HZ[4])
@@ -76,7 +76,7 @@ impl Default for Simulator {
                 .enumerate()
                 .for_each(|(bin, (place, value))| *place = value * share(bin));
             fft.inverse();
-            fft.time.clone()
+            fft.time.to_vec()
         };
         Self { noise: OCTAVES_HZ.map(octave).into() }
     }
