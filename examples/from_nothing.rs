@@ -79,11 +79,20 @@ fn sawtooth() -> Vec<f32> {
     audio
 }
 
-/// Plays the note three times and keeps the last, by which time the reshaper has settled.
+/// The shaper's frames are not the meter's, so the target is corrected by trial renders.
 fn hold_centroid(source: &[f32]) -> Result<Vec<f32>> {
+    let mut target_hz = CENTROID_HZ;
+    for _ in 0..3 {
+        target_hz *= CENTROID_HZ / centroid(&render(source, target_hz)?)?;
+    }
+    render(source, target_hz)
+}
+
+/// Plays the note three times and keeps the last, by which time the reshaper has settled.
+fn render(source: &[f32], target_hz: f32) -> Result<Vec<f32>> {
     let settings = Settings::default()
         .engine(Engine::Partials)
-        .set(Measure::Centroid, CENTROID_HZ)?
+        .set(Measure::Centroid, target_hz)?
         .response_seconds(0.0)?;
     let mut reshaper = Reshaper::new(RATE, 1, settings)?;
     let mut audio = [source.repeat(3), vec![0.0; reshaper.latency()]].concat();

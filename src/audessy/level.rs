@@ -18,6 +18,9 @@ const LOUDNESS_SECONDS: f32 = 0.8;
 const BLOCK_HOPS: usize = 36;
 const RELATIVE_GATE: (f32, f32) = (0.07, 0.14);
 const MAX_MAKEUP_DB: f32 = 24.0;
+/// The gain lags the hits, so on average it misses. What it misses is made up at this pace, to this limit.
+const TRIM_SECONDS: f32 = 2.0;
+const MAX_TRIM_DB: f32 = 4.0;
 
 /// Writes the sum of `channels`, or the first alone if they cancel. Returns their mean square.
 pub fn mix_down<'a>(
@@ -84,7 +87,9 @@ pub struct Makeup {
     at_rest: [Biquad; 2],
     /// For each channel, before and after shaping.
     filters: Vec<[[Biquad; 2]; 2]>,
-    loudness: [Loudness; 2],
+    /// Before shaping, after it, and after the gain too.
+    loudness: [Loudness; 3],
+    trim_db: f32,
     pause_hops: usize,
     pub gain: f32,
 }
@@ -95,7 +100,8 @@ impl Makeup {
         Self {
             at_rest,
             filters: vec![[at_rest; 2]; channels],
-            loudness: [Loudness::SILENT; 2],
+            loudness: [Loudness::SILENT; 3],
+            trim_db: 0.0,
             pause_hops: 0,
             gain: 1.0,
         }
@@ -103,7 +109,8 @@ impl Makeup {
 
     pub fn reset(&mut self) {
         self.filters.fill([self.at_rest; 2]);
-        (self.loudness, self.pause_hops, self.gain) = ([Loudness::SILENT; 2], 0, 1.0);
+        (self.loudness, self.trim_db, self.pause_hops, self.gain) =
+            ([Loudness::SILENT; 3], 0.0, 0, 1.0);
     }
 
     /// Measures one hop of a channel.
@@ -133,9 +140,24 @@ impl Makeup {
         } else {
             smooth::share(seconds, LOUDNESS_SECONDS)
         };
-        let [dry, wet] = self.loudness.each_mut().map(|loudness| loudness.end_hop(share));
+        self.loudness[2].hops[BLOCK_HOPS - 1] =
+            self.loudness[1].hops[BLOCK_HOPS - 1] * self.gain * self.gain;
+        let [dry, wet, out] = self.loudness.each_mut().map(|loudness| loudness.end_hop(share));
+        let missed_db = (10.0 * (dry / out).log10()).clamp(-MAX_TRIM_DB, MAX_TRIM_DB)
+            * share
+            * LOUDNESS_SECONDS
+            / TRIM_SECONDS;
+        self.trim_db = if is_wanted {
+            (self.trim_db + missed_db).clamp(-MAX_TRIM_DB, MAX_TRIM_DB)
+        } else {
+            0.0
+        };
         let limit = db_to_gain(MAX_MAKEUP_DB);
-        let goal = if is_wanted { (dry / wet).sqrt().clamp(1.0 / limit, limit) } else { 1.0 };
+        let goal = if is_wanted {
+            ((dry / wet).sqrt() * db_to_gain(self.trim_db)).clamp(1.0 / limit, limit)
+        } else {
+            1.0
+        };
         smooth::approach(&mut self.gain, goal, smooth::share(seconds, 0.1));
     }
 }

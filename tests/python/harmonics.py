@@ -52,4 +52,17 @@ def measure(audio, f0):
     rows = [describe(hz, a) for hz, a in found]
     medians = {key: np.median([row[key] for row in rows]) for key in rows[0]}
     units = [np.pad(a, (0, 20 - len(a))) / np.linalg.norm(a) for _, a in found]
-    return medians | {"harmonic_variation": np.median([1 - a @ b for a, b in zip(units, units[1:], strict=False)]), }
+    return medians | {
+        "harmonic_variation": np.median([1 - a @ b for a, b in zip(units, units[1:], strict=False)]),
+    }
+
+
+def cents_moved(before, after, f0):
+    """The median move of each frame's strongest partial. A string is stretched, so like is compared with like."""
+    frames, shaped = (np.lib.stride_tricks.sliding_window_view(audio, FRAME)[::HOP] for audio in (before, after))
+    levels, moves = frames.std(axis=1), []
+    for index, pitch in enumerate(np.broadcast_to(f0, len(frames))):
+        if levels[index] > 0.01 * levels.max() and np.isfinite(pitch):
+            (hz, a), (shaped_hz, _) = partials(frames[index], pitch), partials(shaped[index], pitch)
+            moves.append(1200 * np.log2(shaped_hz[a.argmax()] / hz[a.argmax()]))
+    return np.median(np.abs(moves))

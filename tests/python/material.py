@@ -21,7 +21,8 @@ ATTRIBUTES = ["hardness", "brightness", "depth", "warmth", "sharpness", "boomine
 MUSIC = [f"music/{name}" for name in ["hungarian-dance", "lets-go-fishin", "solo-trumpet", "speech", "vibe-ace"]]
 MIXES = [f"dry/{name}" for name in ["beatles", "country1", "grunge", "reggae", "rockabilly", "shadows"]]
 LOOPS = [
-    f"sounds/freesound/loop_{name}" for name in ["amen_full", "breakbeat", "compus", "industrial", "mika", "safari", "tabla"]
+    f"sounds/freesound/loop_{name}"
+    for name in ["amen_full", "breakbeat", "compus", "industrial", "mika", "safari", "tabla"]
 ]
 HITS = [
     "sounds/drums/36-Ludwig26Kick-3",

@@ -10,7 +10,9 @@ import soundfile
 from conftest import MOHS, SHARED
 
 
-@pytest.mark.parametrize("name", ["music/vibe-ace", "music/hungarian-dance", "dry/reggae", "sounds/freesound/loop_amen"])
+@pytest.mark.parametrize(
+    "name", ["music/vibe-ace", "music/hungarian-dance", "dry/reggae", "sounds/freesound/loop_amen"]
+)
 def test_medians_and_ranges_match(name):
     path = SHARED / "data" / f"{name}.flac"
     audio = soundfile.read(path, always_2d=True)[0].sum(axis=1)

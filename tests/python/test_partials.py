@@ -9,12 +9,14 @@ import librosa
 import numpy as np
 import pytest
 import soundfile
-from conftest import MOHS, SHARED, TARGET
-from harmonics import FRAME, HOP, NUMBERS, RATE, describe, measure
+from conftest import MOHS, ROOT, SHARED, TARGET
+from harmonics import FRAME, HOP, NUMBERS, RATE, cents_moved, describe, measure
 from material import configured, load, report, set_to, shape, shift
 from scipy.optimize import minimize
 
-SOLVED = [key for key in describe(110.0 * NUMBERS, 1 / NUMBERS) if key not in ("f0", "inharmonicity", "harmonic_rolloff")]
+SOLVED = [
+    key for key in describe(110.0 * NUMBERS, 1 / NUMBERS) if key not in ("f0", "inharmonicity", "harmonic_rolloff")
+]
 PIANO_HZ = {"A1": 110, "G2": 196, "G3": 392, "A4": 882, "G5": 1575}
 # The trumpet plays a tune, so its pitch is tracked.
 PITCHED = {
@@ -36,7 +38,9 @@ def tone(f0, amplitudes, seconds=2.0, stretch=0.0):
 def command(folder, name, audio, *arguments):
     source, output = folder / f"{name}-in.wav", folder / f"{name}-out.wav"
     soundfile.write(source, audio, RATE, "FLOAT")
-    subprocess.run([MOHS, "shape", source, "-o", output, "--engine", "partials", *arguments], check=True, capture_output=True)
+    subprocess.run(
+        [MOHS, "shape", source, "-o", output, "--engine", "partials", *arguments], check=True, capture_output=True
+    )
     return soundfile.read(output)[0]
 
 
@@ -49,39 +53,68 @@ def random_problem(random):
     """A source, and up to four targets that some moderate gains do meet."""
     f0 = random.uniform(80, 500)
     amplitudes = 10 ** (random.normal(0, 3, 20) / 20) / NUMBERS ** random.uniform(0.7, 1.6)
-    gains = 10 ** ((random.normal(0, 2.5, 20) + random.uniform(-5, 5) * np.log(NUMBERS) + random.uniform(-2, 2) * (-1) ** NUMBERS) / 20)
+    gains = 10 ** (
+        (random.normal(0, 2.5, 20) + random.uniform(-5, 5) * np.log(NUMBERS) + random.uniform(-2, 2) * (-1) ** NUMBERS)
+        / 20
+    )
     reached = describe(f0 * NUMBERS, amplitudes * gains)
-    return f0, amplitudes, {key: reached[key] for key in random.choice(SOLVED, random.integers(1, 5), replace=False).tolist()}
+    return (
+        f0,
+        amplitudes,
+        {key: reached[key] for key in random.choice(SOLVED, random.integers(1, 5), replace=False).tolist()},
+    )
 
 
 def test_steady_tones_meet_feasible_targets(tmp_path):
     random, saw = np.random.default_rng(5), 1 / NUMBERS
     cases = [(*random_problem(random), 0) for _ in range(30)]
-    cases += [(220, saw, {"inharmonicity": 0.04, "harmonic_centroid": 1000}, 0), (220, saw, {"inharmonicity": 0.005}, 5e-4)]
-    cases += [(220, saw, {"harmonic_rolloff": rolloff}, 0) for rolloff in (660, 3300)] + [(220, saw, {"harmonic_variation": 0.002}, 0)]
+    cases += [
+        (220, saw, {"inharmonicity": 0.04, "harmonic_centroid": 1000}, 0),
+        (220, saw, {"inharmonicity": 0.005}, 5e-4),
+    ]
+    cases += [(220, saw, {"harmonic_rolloff": rolloff}, 0) for rolloff in (660, 3300)] + [
+        (220, saw, {"harmonic_variation": 0.002}, 0)
+    ]
 
     def worst_error(index, case):
         f0, amplitudes, targets, stretch = case
-        output = command(tmp_path, index, tone(f0, amplitudes, stretch=stretch), *(f"--set={key}={value}" for key, value in targets.items()))
+        output = command(
+            tmp_path,
+            index,
+            tone(f0, amplitudes, stretch=stretch),
+            *(f"--set={key}={value}" for key, value in targets.items()),
+        )
         measured = measure(output, f0)
         return max(100 * abs(measured[key] / value - 1) for key, value in targets.items())
 
     errors = in_parallel(worst_error, cases)
-    assert report(f"of {len(cases)} tones, worst % off", max(errors)) <= 2, [(case[2], error) for case, error in zip(cases, errors, strict=True) if error > 2]
+    assert report(f"of {len(cases)} tones, worst % off", max(errors)) <= 2, [
+        (case[2], error) for case, error in zip(cases, errors, strict=True) if error > 2
+    ]
 
 
 @pytest.mark.slow
 def test_recorded_notes_meet_their_targets_and_keep_their_pitch(tmp_path):
-    changes = {"harmonic_centroid": 1.25, "harmonic_spread": 0.8, "tristimulus1": 0.7, "tristimulus2": 1.2, "odd_even": 2.0}
+    changes = {
+        "harmonic_centroid": 1.25,
+        "harmonic_spread": 0.8,
+        "tristimulus1": 0.7,
+        "tristimulus2": 1.2,
+        "odd_even": 2.0,
+    }
 
     def results(index, name):
         audio = soundfile.read(SHARED / "data" / f"{name}.flac", 3 * RATE, always_2d=True)[0].mean(axis=1)
-        f0 = PITCHED[name] or librosa.yin(audio, fmin=250, fmax=900, sr=RATE, frame_length=FRAME, hop_length=HOP, center=False)
+        f0 = PITCHED[name] or librosa.yin(
+            audio, fmin=250, fmax=900, sr=RATE, frame_length=FRAME, hop_length=HOP, center=False
+        )
         before, rows = measure(audio, f0), []
         for key, factor in changes.items():
             value = min(before[key] * factor, {"odd_even": 1000, "tristimulus2": 0.95}.get(key, np.inf))
-            after = measure(command(tmp_path, f"{index}{key}", audio, f"--set={key}={value}"), f0)
-            rows.append((f"{name} {key}", 100 * abs(after[key] / value - 1), 1200 * abs(np.log2(after["f0"] / before["f0"]))))
+            output = command(tmp_path, f"{index}{key}", audio, f"--set={key}={value}")
+            rows.append(
+                (f"{name} {key}", 100 * abs(measure(output, f0)[key] / value - 1), cents_moved(audio, output, f0))
+            )
         return rows
 
     rows = sum(in_parallel(results, PITCHED), [])
@@ -93,15 +126,26 @@ def test_recorded_notes_meet_their_targets_and_keep_their_pitch(tmp_path):
 @pytest.mark.slow
 def test_words_move_the_right_way(tmp_path):
     def score(path, word):
-        reading = json.loads(subprocess.check_output([MOHS, "analyze", path, "--only", "words", "--format", "json"]))[0]["words"][word]
+        reading = json.loads(subprocess.check_output([MOHS, "analyze", path, "--only", "words", "--format", "json"]))[
+            0
+        ]["words"][word]
         return reading["score"] if reading else np.nan
 
     def moves(index, case):
         name, (word, step) = case
-        command(tmp_path, index, soundfile.read(SHARED / "data" / f"{name}.flac", 3 * RATE)[0], f"--shift=word.{word}={step}")
+        command(
+            tmp_path,
+            index,
+            soundfile.read(SHARED / "data" / f"{name}.flac", 3 * RATE)[0],
+            f"--shift=word.{word}={step}",
+        )
         return (score(tmp_path / f"{index}-out.wav", word) - score(tmp_path / f"{index}-in.wav", word)) * np.sign(step)
 
-    cases = [(name, request) for name in PITCHED for request in [("warm", 20), ("harsh", -20), ("bright", 20), ("dark", 20), ("thin", -20)]]
+    cases = [
+        (name, request)
+        for name in PITCHED
+        for request in [("warm", 20), ("harsh", -20), ("bright", 20), ("dark", 20), ("thin", -20)]
+    ]
     moved = np.array(in_parallel(moves, cases))
     print([case for case, move in zip(cases, moved, strict=True) if not move > 0])
     report("median move, points", np.nanmedian(moved))
@@ -125,13 +169,23 @@ def test_the_solver_comes_as_near_the_source_as_slsqp():
             return np.array([(reached[key] - value) / max(abs(value), 0.01) for key, value in targets.items()])
 
         start = time.perf_counter()
-        theirs = minimize(lambda gains: distance(gains) ** 2 / 100, np.zeros(20), method="SLSQP", bounds=[(-48, 30)] * 20, constraints={"type": "eq", "fun": misses}, options={"maxiter": 300})
+        theirs = minimize(
+            lambda gains: distance(gains) ** 2 / 100,
+            np.zeros(20),
+            method="SLSQP",
+            bounds=[(-48, 30)] * 20,
+            constraints={"type": "eq", "fun": misses},
+            options={"maxiter": 300},
+        )
         seconds += time.perf_counter() - start
         assert abs(misses(gains)).max() < 0.01
         ratios += [distance(gains) / distance(theirs.x)] if theirs.success else []
     report("ours, ms a problem", 1000 * ours["seconds"] / len(problems))
     report("SLSQP, ms a problem", 1000 * seconds / len(problems))
-    assert report(f"of {len(ratios)} that SLSQP solved, worst ratio of distances", max(ratios)) <= 1.05 and len(ratios) > 90
+    assert (
+        report(f"of {len(ratios)} that SLSQP solved, worst ratio of distances", max(ratios)) <= 1.05
+        and len(ratios) > 90
+    )
 
 
 @pytest.mark.parametrize("rate", [8_000, 48_000, 192_000])
@@ -143,7 +197,12 @@ def test_nothing_targeted_nulls_at_the_reported_latency(rate):
 
 def test_a_source_that_meets_its_targets_comes_back_unchanged():
     audio = tone(220, 1 / NUMBERS, 4)[None].astype(np.float32)
-    output = shape(audio, engine="Partials", odd_even_control="Hold", **set_to("harmonic_centroid", round(describe(220.0 * NUMBERS, 1 / NUMBERS)["harmonic_centroid"])))
+    output = shape(
+        audio,
+        engine="Partials",
+        odd_even_control="Hold",
+        **set_to("harmonic_centroid", round(describe(220.0 * NUMBERS, 1 / NUMBERS)["harmonic_centroid"])),
+    )
     assert abs(output - audio)[:, RATE : 3 * RATE].max() < 1e-3
 
 
@@ -152,7 +211,9 @@ def test_live_targets_work_beside_hardness_keep_the_stereo_image_and_repeat():
     audio = np.stack([notes, -0.4 * notes]).astype(np.float32)
     settings = {"engine": "Partials", **shift("odd_even", 100), **shift("hardness", -5)}
     output = shape(audio, **settings)
-    assert measure(output[0, 4 * RATE :], 220)["odd_even"] == pytest.approx(2 * measure(notes, 220)["odd_even"], rel=0.02)
+    assert measure(output[0, 4 * RATE :], 220)["odd_even"] == pytest.approx(
+        2 * measure(notes, 220)["odd_even"], rel=0.02
+    )
     assert abs(output[1] + 0.4 * output[0]).max() < 1e-4
     assert np.array_equal(output, shape(audio, block=61, **settings))
 
@@ -161,13 +222,21 @@ def test_harmonic_targets_leave_noise_and_chords_alone():
     chord = sum(tone(f0, 1 / NUMBERS[:6]) for f0 in (262, 330, 392)) / 2
     for audio in (chord, np.random.default_rng(0).normal(0, 0.1, 2 * RATE)):
         audio = audio[None].astype(np.float32)
-        assert abs(shape(audio, engine="Partials", **shift("harmonic_centroid", 50)) - audio)[:, RATE // 2 : -RATE // 2].max() < 1e-5
+        assert (
+            abs(shape(audio, engine="Partials", **shift("harmonic_centroid", 50)) - audio)[
+                :, RATE // 2 : -RATE // 2
+            ].max()
+            < 1e-5
+        )
 
 
 def test_the_residual_has_its_own_level():
     clean = tone(330, 1 / NUMBERS[:8])
     noisy = (clean + np.random.default_rng(0).normal(0, 0.003, len(clean)))[None].astype(np.float32)
-    left = [np.std((shape(noisy, engine="Partials", residual=level)[0] - clean)[RATE // 2 : -RATE // 2]) / 0.003 for level in (0, 200)]
+    left = [
+        np.std((shape(noisy, engine="Partials", residual=level)[0] - clean)[RATE // 2 : -RATE // 2]) / 0.003
+        for level in (0, 200)
+    ]
     assert left[0] < 0.5 and left[1] > 1.7
 
 
@@ -186,3 +255,13 @@ def test_a_real_spear_file_goes_to_audio_and_back(tmp_path):
     through_audio = convert(convert(original, "a.wav"), "c.txt")
     assert strongest(through_partials, 0.2).tolist() == strongest(original, 0.2).tolist()
     assert strongest(through_audio, 0.2) == pytest.approx(strongest(original, 0.2), rel=0.15)
+
+
+@pytest.mark.slow
+def test_the_worked_example_is_held_at_700_hz(tmp_path):
+    subprocess.run(["cargo", "run", "--example", "from_nothing", tmp_path], cwd=ROOT, check=True, capture_output=True)
+    held = soundfile.read(tmp_path / "held.wav")[0]
+    centroid = np.median(
+        librosa.feature.spectral_centroid(y=held, sr=RATE, n_fft=1024, hop_length=256, window="hamming")
+    )
+    assert report("centroid, Hz", centroid) == pytest.approx(700, rel=0.02)

@@ -8,7 +8,9 @@ import soundfile
 from conftest import MOHS, SHARED
 from material import ATTRIBUTES, RATE, SETTLE, centroid_and_spread, load, reference, report
 
-KICK, SNARE, HAT = (f"sounds/drums/{name}-3" for name in ("36-Ludwig26Kick", "38-PorkpieSnare", "46-SabianRockHatSemiOpen"))
+KICK, SNARE, HAT = (
+    f"sounds/drums/{name}-3" for name in ("36-Ludwig26Kick", "38-PorkpieSnare", "46-SabianRockHatSemiOpen")
+)
 # The recording, and the direction of each attribute: 0 is held.
 PROMISES = {
     "Harder kick": (KICK, {"hardness": 1, "boominess": 0}),
@@ -26,12 +28,20 @@ PROMISES = {
 
 def shaped(folder, audio, preset):
     soundfile.write(folder / "in.wav", audio.T, RATE, "FLOAT")
-    subprocess.run([MOHS, "shape", folder / "in.wav", "-o", folder / "out.wav", "--preset", preset], check=True, capture_output=True)
+    subprocess.run(
+        [MOHS, "shape", folder / "in.wav", "-o", folder / "out.wav", "--preset", preset],
+        check=True,
+        capture_output=True,
+    )
     return soundfile.read(folder / "out.wav", always_2d=True)[0].T
 
 
 def test_presets_move_their_attributes(tmp_path):
-    clips = [clip for preset, (name, _) in PROMISES.items() for clip in (load(name, 7), shaped(tmp_path, load(name, 7), preset))]
+    clips = [
+        clip
+        for preset, (name, _) in PROMISES.items()
+        for clip in (load(name, 7), shaped(tmp_path, load(name, 7), preset))
+    ]
     scores = reference(clips, ATTRIBUTES)
     broken = []
     for (preset, (_, promise)), changes in zip(PROMISES.items(), scores[1::2] - scores[::2], strict=True):
@@ -42,7 +52,9 @@ def test_presets_move_their_attributes(tmp_path):
 
 
 def test_steady_centroid(tmp_path):
-    centroid = centroid_and_spread(shaped(tmp_path, load("music/solo-trumpet", SETTLE / RATE + 3), "Steady centroid"))[0]
+    centroid = centroid_and_spread(shaped(tmp_path, load("music/solo-trumpet", SETTLE / RATE + 3), "Steady centroid"))[
+        0
+    ]
     assert centroid == pytest.approx(2000, rel=0.05)
 
 
@@ -53,6 +65,18 @@ def harmonic_powers(audio):
 
 def test_note_presets(tmp_path):
     note = soundfile.read(SHARED / "data/sounds/piano/A1-mf.flac", always_2d=True)[0].T
-    dry, hollow, warm = (harmonic_powers(audio) for audio in (note, shaped(tmp_path, note, "Hollower note"), shaped(tmp_path, note, "Warmer note")))
-    assert report("odd over even, times", hollow[::2].sum() / hollow[1::2].sum() / (dry[::2].sum() / dry[1::2].sum())) > 1.5
-    assert report("mean harmonic, times", np.average(range(1, 21), weights=warm**0.5) / np.average(range(1, 21), weights=dry**0.5)) < 0.97
+    dry, hollow, warm = (
+        harmonic_powers(audio)
+        for audio in (note, shaped(tmp_path, note, "Hollower note"), shaped(tmp_path, note, "Warmer note"))
+    )
+    assert (
+        report("odd over even, times", hollow[::2].sum() / hollow[1::2].sum() / (dry[::2].sum() / dry[1::2].sum()))
+        > 1.5
+    )
+    assert (
+        report(
+            "mean harmonic, times",
+            np.average(range(1, 21), weights=warm**0.5) / np.average(range(1, 21), weights=dry**0.5),
+        )
+        < 0.97
+    )

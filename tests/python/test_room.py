@@ -4,10 +4,12 @@ import csv
 import json
 import subprocess
 import time
+from itertools import cycle
 
 import numpy as np
 import pytest
 import soundfile
+from blind_rt60 import BlindRT60
 from conftest import MOHS, SHARED
 from material import MIXES, RATE, load, report
 from scipy import signal
@@ -38,7 +40,12 @@ def times(readings, suffix="s"):
 def test_impulse_responses_match_backward_integration():
     measured = times(room(SHARED / "data/rooms" / name, "--impulse") for name in ROOMS)
     errors = 100 * (measured / np.array(list(ROOMS.values())) - 1)
-    off = {(name, key): round(float(error)) for name, pair in zip(ROOMS, errors, strict=True) for key, error in zip(KEYS, pair, strict=True) if not abs(error) <= 5}
+    off = {
+        (name, key): round(float(error))
+        for name, pair in zip(ROOMS, errors, strict=True)
+        for key, error in zip(KEYS, pair, strict=True)
+        if not abs(error) <= 5
+    }
     assert set(off) == {("DomesticLivingRoom.flac", "edt"), ("FalklandPalaceRoyalTennisCourt.flac", "rt")}
 
 
@@ -71,7 +78,9 @@ def test_any_music(tmp_path):
     readings, truths = [room(recorded(tmp_path, *case)) for case in cases], np.array([ROOMS[name] for _, name in cases])
     is_read = np.isfinite(times(readings)[:, 0])
     errors = 100 * np.median(abs(times(readings) / truths - 1)[is_read], axis=0)
-    held = 100 * np.mean(((times(readings, "low_s") <= truths) & (truths <= times(readings, "high_s")))[is_read], axis=0)
+    held = 100 * np.mean(
+        ((times(readings, "low_s") <= truths) & (truths <= times(readings, "high_s")))[is_read], axis=0
+    )
     for key, error, share in zip(KEYS, errors, held, strict=True):
         report(f"{key}, median % error", error)
         report(f"{key}, % inside the interval", share)
@@ -80,7 +89,9 @@ def test_any_music(tmp_path):
 
 
 def test_the_interval_narrows_as_music_goes_on(tmp_path):
-    readings = [room(recorded(tmp_path, mono("dry/beatles.flac")[: seconds * RATE], "MaesHowe.flac")) for seconds in (8, 16, 32)]
+    readings = [
+        room(recorded(tmp_path, mono("dry/beatles.flac")[: seconds * RATE], "MaesHowe.flac")) for seconds in (8, 16, 32)
+    ]
     assert (np.diff(times(readings, "high_s") / times(readings, "low_s"), axis=0) < 0).all()
 
 
@@ -97,7 +108,12 @@ def test_dry_drums_read_as_dry(tmp_path):
 
 def test_steady_sound_silence_and_scraps_are_not_evidence(tmp_path):
     noise, times = np.random.default_rng(0).normal(size=30 * RATE), np.arange(30 * RATE) / RATE
-    steady = [noise, signal.lfilter([1], [1, -0.99], noise), np.sin(2 * np.pi * 880 * times), signal.sawtooth(2 * np.pi * 220 * times)]
+    steady = [
+        noise,
+        signal.lfilter([1], [1, -0.99], noise),
+        np.sin(2 * np.pi * 880 * times),
+        signal.sawtooth(2 * np.pi * 220 * times),
+    ]
     for audio in (*steady, np.zeros(30 * RATE), mono("dry/grunge.flac")[: 3 * RATE]):
         for name in (None, "TerrysTypingRoom.flac"):
             reading = room(recorded(tmp_path, audio, name))
@@ -109,13 +125,37 @@ def test_a_known_piece(tmp_path):
     piece = np.concatenate([mono(f"{name}.flac") for name in MIXES])[: 120 * RATE]
     soundfile.write(tmp_path / "dry.wav", piece, RATE, "FLOAT")
     start = time.perf_counter()
-    table = subprocess.check_output([MOHS, "room-train", tmp_path / "dry.wav", "-o", tmp_path / "model", "--compare"], text=True)
+    table = subprocess.check_output(
+        [MOHS, "room-train", tmp_path / "dry.wav", "-o", tmp_path / "model", "--compare"], text=True
+    )
     print(f"\n{table}", end="")
     report("seconds to train and compare", time.perf_counter() - start)
     ours, notes, octave = ([cell.rstrip("%") for cell in line.split()[:5]] for line in table.splitlines()[2:])
     rooms = {name: truth for name, truth in ROOMS.items() if 0.25 <= truth[1] <= 4}
     measured = times(room(recorded(tmp_path, piece, name), "--model", tmp_path / "model") for name in rooms)
     errors = 100 * np.median(abs(measured / np.array(list(rooms.values())) - 1), axis=0)
-    assert [report(f"{len(rooms)} measured rooms, {key}, median % error", error) <= limit for key, error, limit in zip(KEYS, errors, (8, 10), strict=True)] == [True, True]
+    assert [
+        report(f"{len(rooms)} measured rooms, {key}, median % error", error) <= limit
+        for key, error, limit in zip(KEYS, errors, (8, 10), strict=True)
+    ] == [True, True]
     assert float(notes[0]) > float(octave[0]) and float(notes[4]) > float(octave[4])
     assert float(ours[0]) >= 95
+
+
+@pytest.mark.slow
+def test_it_beats_other_blind_estimators(tmp_path):
+    """Each room with one of the pieces, since blind-rt60 takes 12 s a case."""
+    cases = [(mono(f"{piece}.flac")[: 30 * RATE], name) for piece, name in zip(cycle(MIXES), ROOMS)]
+    paths = [recorded(tmp_path, *case).rename(tmp_path / f"{case[1]}.wav") for case in cases]
+    truths = [rt for _, rt in ROOMS.values()]
+    table = subprocess.check_output([SHARED / "tools/reference", "--only", "reverb", "--features", *paths], text=True)
+    estimates = {
+        "Mohs": [room(path)["rt_s"] for path in paths],
+        "timbral_models": [row["reverb_features"].split()[0] for row in csv.DictReader(table.splitlines())],
+        "blind-rt60": [BlindRT60()(signal.resample_poly(soundfile.read(path)[0], 80, 441), 8000) for path in paths],
+    }
+    errors = [
+        report(f"{name}, median % error", 100 * np.nanmedian(abs(np.array(times, float) / truths - 1)))
+        for name, times in estimates.items()
+    ]
+    assert np.argmin(errors) == 0

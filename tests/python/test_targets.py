@@ -3,7 +3,20 @@
 import numpy as np
 import pytest
 from material import (
-    ATTRIBUTES, EVERYTHING, HITS, LOOPS, MIXES, centroid_and_spread, load, low_passed, lufs, reference, report, set_to, shape, shift,
+    ATTRIBUTES,
+    EVERYTHING,
+    HITS,
+    LOOPS,
+    MIXES,
+    centroid_and_spread,
+    load,
+    low_passed,
+    lufs,
+    reference,
+    report,
+    set_to,
+    shape,
+    shift,
 )
 
 pytestmark = pytest.mark.slow
@@ -21,7 +34,13 @@ def sources():
 
 
 def test_hardness_shifted_or_set(sources):
-    cases = [(name, step, control) for control in ("Shift", "Set") for name in EVERYTHING for step in (-10, 10) if 25 <= sources[name][0] + step <= 80]
+    cases = [
+        (name, step, control)
+        for control in ("Shift", "Set")
+        for name in EVERYTHING
+        for step in (-10, 10)
+        if 25 <= sources[name][0] + step <= 80
+    ]
     inputs, steps = [load(name) for name, *_ in cases], np.array([step for _, step, _ in cases])
     before = np.array([sources[name][0] for name, *_ in cases])
     requests = [
@@ -36,8 +55,12 @@ def test_hardness_shifted_or_set(sources):
         report(f"{control} alone", 100 * is_close.mean())
     least = report("least move the right way", (moved * np.sign(steps)).min())
 
-    dull = dict(zip(EVERYTHING, reference([low_passed(load(name)) for name in EVERYTHING], ["hardness"])[:, 0], strict=True))
-    kept = (reference([low_passed(audio) for audio in outputs], ["hardness"])[:, 0] - [dull[name] for name, *_ in cases]) / moved
+    dull = dict(
+        zip(EVERYTHING, reference([low_passed(load(name)) for name in EVERYTHING], ["hardness"])[:, 0], strict=True)
+    )
+    kept = (
+        reference([low_passed(audio) for audio in outputs], ["hardness"])[:, 0] - [dull[name] for name, *_ in cases]
+    ) / moved
     report("median % kept under 16 kHz", 100 * np.median(kept))
     report("% of cases that keep 70%", 100 * np.mean(kept >= 0.7))
     assert_loudness_is_kept(zip(inputs, outputs, strict=True))
@@ -61,7 +84,13 @@ def test_centroid_with_spread_held():
     asked = np.array([centroid_and_spread(load(name)) * [1 + step / 100, 1] for name, step in cases])
     errors = 100 * (np.array([centroid_and_spread(output) for output in outputs]) / asked - 1)
     is_close = (abs(errors) <= [3, 5]).all(axis=1)
-    print([(case, error.round(1).tolist()) for case, error, close in zip(cases, errors, is_close, strict=True) if not close])
+    print(
+        [
+            (case, error.round(1).tolist())
+            for case, error, close in zip(cases, errors, is_close, strict=True)
+            if not close
+        ]
+    )
     close = report("% within 3% and 5%", 100 * np.mean(is_close))
     assert_loudness_is_kept((load(name), output) for (name, _), output in zip(cases, outputs, strict=True))
     assert close >= 85
@@ -71,7 +100,10 @@ def test_matching_a_reference(sources):
     pairs = [pair for kind in (MIXES, LOOPS, HITS[:4]) for pair in zip(kind, kind[1:] + kind[:1], strict=True)]
     outputs = []
     for name, model in pairs:
-        targets = [set_to(attribute, round(float(np.clip(value, 0, 100)), 1)) for attribute, value in zip(ATTRIBUTES, sources[model], strict=True)]
+        targets = [
+            set_to(attribute, round(float(np.clip(value, 0, 100)), 1))
+            for attribute, value in zip(ATTRIBUTES, sources[model], strict=True)
+        ]
         outputs.append(shape(load(name), **{key: value for target in targets for key, value in target.items()}))
     before, goals = (np.array([sources[pair[side]] for pair in pairs]) for side in (0, 1))
     left = np.linalg.norm(reference(outputs, ATTRIBUTES) - goals, axis=1) / np.linalg.norm(before - goals, axis=1)

@@ -167,8 +167,6 @@ impl Simulator {
         diffuse: impl Fn(f32) -> f32,
     ) -> Vec<f32> {
         const BLOCK: usize = 16;
-        // Near a source, or under a low ceiling, the first sound dies sooner than the rest.
-        let early = if random.between(0.0, 1.0) < 0.3 { random.log_between(0.3, 4.0) } else { 0.0 };
         // Galleries and side chapels add a slower, fainter decay.
         let (slower, fainter) = if random.between(0.0, 1.0) < 0.4 {
             (random.between(1.2, 2.0), db_to_gain(2.0 * random.between(-22.0, -6.0)))
@@ -193,9 +191,7 @@ impl Simulator {
                 let decay = -SIXTY_DB * time / rt;
                 let level = (4.0 * PI * SPEED_OF_SOUND / volume / RATE as f32
                     * diffuse(time)
-                    * (decay.exp()
-                        + early * (3.0 * decay).exp()
-                        + fainter * (decay / slower).exp()))
+                    * (decay.exp() + fainter * (decay / slower).exp()))
                 .sqrt();
                 block.iter_mut().zip(noise).for_each(|(sample, noise)| *sample += level * noise);
             }

@@ -218,7 +218,7 @@ pub const PIECE_NETWORKS: usize = 2 * NETWORKS;
 
 pub fn general_model(lessons: &[Lesson]) -> Option<RoomModel> {
     const DECAY: f32 = 2e-4;
-    const INPUT_NOISE: f32 = 0.4;
+    const INPUT_NOISE: f32 = 0.1;
     let course = Course::new(lessons, |evidence| model::inputs(evidence, false))?;
     let networks = in_parallel(2 * NETWORKS, |index| {
         let random = &mut Random::new(index as u64);

@@ -40,12 +40,19 @@ def plain_transforms(path: str) -> Callable[[], object]:
     """The hardness model's FFTs, by size, hop and passes: onsets, the percussive split, bandwidth."""
     audio = read(path)
     shapes = [(2048, 512, 1), (2048, 512, 3), (4096, 128, 1)]
-    frames = [np.lib.stride_tricks.sliding_window_view(audio, size)[::hop].copy() for size, hop, passes in shapes for _ in range(passes)]
+    frames = [
+        np.lib.stride_tricks.sliding_window_view(audio, size)[::hop].copy()
+        for size, hop, passes in shapes
+        for _ in range(passes)
+    ]
     return lambda: [scipy.fft.rfft(rows).size for rows in frames]
 
 
 def main(job: str, path: str) -> None:
-    jobs: dict[str, Callable[[], object]] = {"librosa": lambda: with_librosa(path), "essentia": lambda: with_essentia(path)}
+    jobs: dict[str, Callable[[], object]] = {
+        "librosa": lambda: with_librosa(path),
+        "essentia": lambda: with_essentia(path),
+    }
     print(min(timeit.repeat(jobs.get(job) or plain_transforms(path), number=1, repeat=5)))
 
 

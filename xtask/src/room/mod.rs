@@ -10,8 +10,8 @@ use mohs::internal::{Convolver, Random};
 use crate::project;
 use music::Library;
 
-const CLIPS: usize = 1200;
-const ROOMS_PER_CLIP: usize = 12;
+const CLIPS: usize = 1000;
+const ROOMS_PER_CLIP: usize = 16;
 /// Each recording is a lesson at each of these lengths.
 const SECONDS: [f32; 3] = [8.0, 16.0, 30.0];
 
