@@ -66,8 +66,16 @@ fn bare(name: &str) -> String {
     name.split(['(', '[']).next().unwrap_or_default().trim().to_lowercase().replace([' ', '-'], "_")
 }
 
+/// A spreadsheet's errors start as comments do.
+fn is_comment(line: &str) -> bool {
+    let errors = ["DIV/", "N/A", "NAME", "NULL", "NUM", "REF", "VALUE"];
+    line.trim_start()
+        .strip_prefix('#')
+        .is_some_and(|rest| !errors.iter().any(|error| rest.starts_with(error)))
+}
+
 fn parse(text: &str) -> Result<Vec<Curve>, TextError> {
-    let mut lines = text::lines(text).filter(|(_, line)| !line.trim_start().starts_with('#'));
+    let mut lines = text::lines(text).filter(|(_, line)| !is_comment(line));
     // Spreadsheets put titles above the header, and part cells in any of these ways.
     let header = lines.find_map(|(line, text)| {
         b",;\t|".iter().find_map(|&delimiter| {
@@ -226,6 +234,7 @@ mod tests {
             ("time,centroid\n0,\"1,500\"", "line 2: \"1,500\" could be thousands or a decimal"),
             ("time,centroid\n0,5,700", "line 2: there are more cells"),
             ("time,centroid\n\n2,700\n1,700", "line 4: the time 1 is earlier"),
+            ("time,centroid\n# a comment\n#REF!,5", "line 3: \"#REF!\" is not a number"),
             ("time,centroid\n0,-5", "line 2: centroid cannot be -5"),
             ("time,colour\n0,5", "line 1: \"colour\" is not a target"),
         ] {

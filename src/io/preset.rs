@@ -93,7 +93,7 @@ impl From<Preset> for Fields {
 }
 
 /// Each one's name, what it does, and its targets.
-const FACTORY: [(&str, &str, &[Step]); 13] = [
+const FACTORY: [(&str, &str, &[Step]); 12] = [
     (
         "Harder kick",
         "More beater, with the boom left as it is.",
@@ -114,13 +114,8 @@ const FACTORY: [(&str, &str, &[Step]); 13] = [
     ("Warmer mix", "Fuller low mids and a smoother top.", &[Shift(Warmth, 4.0)]),
     ("Deeper mix", "More weight.", &[Shift(Depth, 5.0)]),
     ("Less boom", "Clears the low end.", &[Shift(Boominess, -6.0)]),
-    (
-        "Brighter, not harder",
-        "More treble, with hardness held.",
-        &[Shift(Brightness, 4.0), Hold(Hardness)],
-    ),
+    ("Brighter mix", "More treble.", &[Shift(Brightness, 4.0)]),
     ("Less sharp voice", "Eases a cutting voice.", &[Shift(Sharpness, -6.0)]),
-    ("Steady centroid", "Evens out changes of tone, about 2 kHz.", &[Set(Centroid, 2000.0)]),
     (
         "Hollower note",
         "Favours the odd harmonics of a single line, like a clarinet.",

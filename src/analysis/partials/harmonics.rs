@@ -7,6 +7,8 @@ use crate::analysis::descriptors::shape::{self, Moments};
 use crate::dsp::{simd, stats};
 
 pub const COUNT: usize = 20;
+/// Ends the search, which one peak could otherwise hold for ever by serving as every harmonic.
+const MAX_NUMBER: usize = 1000;
 /// A harmonic is sought this share of the fundamental each side of where it is expected.
 const SEARCH_WIDTH: f32 = 0.3;
 /// Shares of the strongest peak. A harmonic of the first steers the search for the next, and the
@@ -72,7 +74,7 @@ impl Harmonics {
         // Each harmonic sets where the next is expected, which follows a stiff string's stretch.
         let (mut spacing, mut harmonic_power, mut f0_hz, mut rest) =
             (estimate, 0.0, None, sinusoids);
-        for number in 1.. {
+        for number in 1..=MAX_NUMBER {
             let (expected, width) = (spacing * number as f32, SEARCH_WIDTH * estimate);
             rest = &rest[rest.iter().take_while(|peak| peak.hz < expected - width).count()..];
             if rest.is_empty() {

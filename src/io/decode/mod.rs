@@ -129,7 +129,6 @@ impl AudioFile {
     }
 
     /// Whether the file starts as audio does.
-
     pub(crate) fn is_audio(path: &Path) -> bool {
         File::open(path).is_ok_and(|mut file| sniff(&mut file).is_ok())
     }
