@@ -117,7 +117,8 @@ impl Harmonics {
             if number <= harmonics.count {
                 (harmonics.hz[number - 1], harmonics.amplitudes[number - 1]) =
                     (peak.hz, peak.amplitude);
-                harmonics.tonal_power += power;
+                // Noise lies under a peak too, at about half the power of its own peaks.
+                harmonics.tonal_power += (power - 0.5 * noise.unwrap_or(0.0).powi(2)).max(0.0);
             }
         }
         harmonics.f0_hz = f0_hz.unwrap_or(estimate);
