@@ -12,7 +12,6 @@ def describe(hz, a):
     centroid = p @ hz
     spread = np.sqrt(p @ (hz - centroid) ** 2)
     return {
-        "f0": hz[a.argmax()] / (a.argmax() + 1),
         "tristimulus1": p[0],
         "tristimulus2": p[1:4].sum(),
         "tristimulus3": p[4:].sum(),

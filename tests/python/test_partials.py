@@ -14,9 +14,7 @@ from harmonics import FRAME, HOP, NUMBERS, RATE, cents_moved, describe, measure
 from material import configured, load, report, set_to, shape, shift
 from scipy.optimize import minimize
 
-SOLVED = [
-    key for key in describe(110.0 * NUMBERS, 1 / NUMBERS) if key not in ("f0", "inharmonicity", "harmonic_rolloff")
-]
+SOLVED = [key for key in describe(110.0 * NUMBERS, 1 / NUMBERS) if key not in ("inharmonicity", "harmonic_rolloff")]
 PIANO_HZ = {"A1": 110, "G2": 196, "G3": 392, "A4": 882, "G5": 1575}
 # The trumpet plays a tune, so its pitch is tracked.
 PITCHED = {
