@@ -15,6 +15,12 @@ pub fn log2(x: f32) -> f32 {
     exponent as f32 + 2.0 * std::f32::consts::LOG2_E * ratio * series
 }
 
+/// A power in dB. Zero is under -370.
+#[inline(always)]
+pub fn power_db(power: f32) -> f32 {
+    10.0 * std::f32::consts::LOG10_2 * log2(power + f32::MIN_POSITIVE)
+}
+
 /// `x` is limited to ±60, so that products of results stay normal.
 #[inline(always)]
 pub fn exp2(x: f32) -> f32 {

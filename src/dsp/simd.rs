@@ -54,6 +54,12 @@ pub fn sum(values: &[f32]) -> f32 {
     reduce(values, 0.0, |value| value, |a, b| a + b)
 }
 
+/// Adds each of `terms` to its place in `sums`.
+#[inline(always)]
+pub fn add(sums: &mut [f32], terms: &[f32]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
 /// The sum of squares.
 #[inline(always)]
 pub fn energy(values: &[f32]) -> f32 {

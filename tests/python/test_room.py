@@ -4,7 +4,7 @@ import csv
 import json
 import subprocess
 import time
-from itertools import cycle
+
 
 import numpy as np
 import pytest
@@ -73,8 +73,13 @@ def test_noise_explains_the_tennis_court():
     assert plain_rt(1.6) == pytest.approx(room(SHARED / "data/rooms" / name, "--impulse")["rt_s"], rel=0.05)
 
 
+def music_in_rooms():
+    pieces = [mono(f"{piece}.flac")[: 30 * RATE] for piece in MIXES]
+    return [(piece, name) for piece in pieces for name in ROOMS]
+
+
 def test_any_music(tmp_path):
-    cases = [(mono(f"{piece}.flac")[: 30 * RATE], name) for piece in MIXES for name in ROOMS]
+    cases = music_in_rooms()
     readings, truths = [room(recorded(tmp_path, *case)) for case in cases], np.array([ROOMS[name] for _, name in cases])
     is_read = np.isfinite(times(readings)[:, 0])
     errors = 100 * np.median(abs(times(readings) / truths - 1)[is_read], axis=0)
@@ -144,18 +149,19 @@ def test_a_known_piece(tmp_path):
 
 @pytest.mark.slow
 def test_it_beats_other_blind_estimators(tmp_path):
-    """Each room with one of the pieces, since blind-rt60 takes 12 s a case."""
-    cases = [(mono(f"{piece}.flac")[: 30 * RATE], name) for piece, name in zip(cycle(MIXES), ROOMS)]
-    paths = [recorded(tmp_path, *case).rename(tmp_path / f"{case[1]}.wav") for case in cases]
-    truths = [rt for _, rt in ROOMS.values()]
+    """It takes half an hour, most of it in blind-rt60."""
+    cases = music_in_rooms()
+    paths = [recorded(tmp_path, *case).rename(tmp_path / f"{index}.wav") for index, case in enumerate(cases)]
+    truths = [ROOMS[name][1] for _, name in cases]
     table = subprocess.check_output([SHARED / "tools/reference", "--only", "reverb", "--features", *paths], text=True)
     estimates = {
         "Mohs": [room(path)["rt_s"] for path in paths],
         "timbral_models": [row["reverb_features"].split()[0] for row in csv.DictReader(table.splitlines())],
         "blind-rt60": [BlindRT60()(signal.resample_poly(soundfile.read(path)[0], 80, 441), 8000) for path in paths],
     }
-    errors = [
-        report(f"{name}, median % error", 100 * np.nanmedian(abs(np.array(times, float) / truths - 1)))
-        for name, times in estimates.items()
-    ]
+    errors = []
+    for name, seconds in estimates.items():
+        ratios = np.array(seconds, float) / truths
+        label = f"{name}, {np.isfinite(ratios).sum()} of {len(cases)} read, median % error"
+        errors.append(report(label, 100 * np.nanmedian(abs(ratios - 1))))
     assert np.argmin(errors) == 0

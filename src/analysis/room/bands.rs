@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::dsp::fft::{Complex, Fft};
 use crate::dsp::series::Series;
-use crate::dsp::window;
+use crate::dsp::{simd, window};
 
 pub const ENVELOPE_RATE: usize = 160;
 /// A block is 0.4 s, of which the middle half is kept.
@@ -29,6 +29,20 @@ const F_SHARP_5_HZ: f32 = 739.99;
 
 /// The squared envelope of each band, at each step of a block.
 pub type Powers = [[f32; BANDS]; STEPS];
+
+/// Levels are taken every 25 ms.
+const STEPS_PER_FRAME: usize = 4;
+pub const FRAME_SECONDS: f32 = STEPS_PER_FRAME as f32 / ENVELOPE_RATE as f32;
+/// The energy of each band in that time.
+pub type Frame = [f32; BANDS];
+
+pub fn frames(block: &Powers) -> impl Iterator<Item = Frame> {
+    block.chunks(STEPS_PER_FRAME).map(|steps| {
+        let mut frame = [0.0; BANDS];
+        steps.iter().for_each(|step| simd::add(&mut frame, step));
+        frame
+    })
+}
 
 fn lower_edge_hz(band: usize) -> f32 {
     let Some(octave) = OCTAVES.iter().position(|octave| octave.contains(&band)) else {

@@ -7,14 +7,10 @@
 //! Stored models depend on every constant here and on the order of the features.
 
 use std::collections::VecDeque;
-use std::f32::consts::LOG10_2;
 
-use super::bands::{BANDS, ENVELOPE_RATE, OCTAVES, Powers};
-use crate::dsp::{fast, simd};
+use super::bands::{self, BANDS, FRAME_SECONDS, OCTAVES};
+use crate::dsp::{db_to_gain, fast, simd, stats};
 
-/// Levels are taken every 25 ms.
-const STEPS_PER_FRAME: usize = 4;
-const FRAME_SECONDS: f32 = STEPS_PER_FRAME as f32 / ENVELOPE_RATE as f32;
 /// The narrow bands, and then the octaves.
 const CHANNELS: usize = BANDS + OCTAVES.len();
 type Levels = [f32; CHANNELS];
@@ -87,6 +83,13 @@ pub const FEATURES: usize = {
     count
 };
 
+/// The octave of each feature.
+pub fn feature_octaves() -> impl Iterator<Item = usize> {
+    STATISTICS.iter().flat_map(|statistic| {
+        (0..OCTAVES.len()).flat_map(|octave| std::iter::repeat_n(octave, statistic.shares.len()))
+    })
+}
+
 const BINS: usize = 320;
 const BINS_PER_DB: f32 = 3.0;
 const LOWEST_DB: f32 = -40.0;
@@ -114,7 +117,7 @@ pub struct Falls {
 }
 
 fn db(power: f32) -> f32 {
-    10.0 * LOG10_2 * fast::log2(power + 1e-30)
+    fast::power_db(power + 1e-30)
 }
 
 impl Falls {
@@ -137,42 +140,35 @@ impl Falls {
             .into()
     }
 
-    pub fn push(&mut self, block: &Powers) {
-        for steps in block.chunks(STEPS_PER_FRAME) {
-            let mut powers = [0.0; CHANNELS];
-            steps.iter().for_each(|step| {
-                powers.iter_mut().zip(step).for_each(|(sum, power)| *sum += power)
-            });
-            OCTAVES
-                .into_iter()
-                .zip(BANDS..)
-                .for_each(|(octave, channel)| powers[channel] = simd::sum(&powers[octave]));
-            self.add_frame(powers);
-            self.count_falls();
-            self.follow_movement();
-        }
+    pub fn push(&mut self, frame: &bands::Frame) {
+        let mut powers = [0.0; CHANNELS];
+        powers[..BANDS].copy_from_slice(frame);
+        powers[BANDS..].copy_from_slice(&OCTAVES.map(|octave| simd::sum(&frame[octave])));
+        self.add_frame(powers);
+        self.count_falls();
+        self.follow_movement();
+    }
+
+    fn loudest_db(&self) -> f32 {
+        simd::max(&self.peaks_db[..BANDS])
     }
 
     fn add_frame(&mut self, powers: Levels) {
-        let floor_db = simd::max(&self.peaks_db[..BANDS]) - FLOOR_DB;
+        let floor_db = self.loudest_db() - FLOOR_DB;
         let levels_db = [1, 2, 4].map(|frames: usize| {
             let mut sums = powers;
-            self.frames.iter().take(frames - 1).for_each(|frame| {
-                sums.iter_mut().zip(frame.powers).for_each(|(sum, power)| *sum += power)
-            });
+            for earlier in self.frames.iter().take(frames - 1) {
+                simd::add(&mut sums, &earlier.powers);
+            }
             sums.map(|sum| simd::larger(db(sum / frames as f32), floor_db))
         });
-        self.peaks_db
-            .iter_mut()
-            .zip(levels_db[1])
-            .for_each(|(peak, level)| *peak = simd::larger(*peak - PEAK_FALL_DB, level));
-        let empty_db = (simd::max(&self.peaks_db[..BANDS]) - EMPTY_DB).max(db(0.0) + FLOOR_DB);
+        for (peak, level) in self.peaks_db.iter_mut().zip(levels_db[1]) {
+            *peak = simd::larger(*peak - PEAK_FALL_DB, level);
+        }
+        let empty_db = (self.loudest_db() - EMPTY_DB).max(db(0.0) + FLOOR_DB);
+        let peaks_db = self.peaks_db.map(|peak| if peak > empty_db { peak } else { f32::INFINITY });
         self.frames.truncate(LONGEST_LAG);
-        self.frames.push_front(Frame {
-            powers,
-            levels_db,
-            peaks_db: self.peaks_db.map(|peak| if peak > empty_db { peak } else { f32::INFINITY }),
-        });
+        self.frames.push_front(Frame { powers, levels_db, peaks_db });
     }
 
     fn count_falls(&mut self) {
@@ -201,24 +197,24 @@ impl Falls {
     }
 
     fn follow_movement(&mut self) {
-        self.stretches[1]
-            .iter_mut()
-            .zip(self.frames[0].powers)
-            .for_each(|(sum, power)| *sum += power);
+        simd::add(&mut self.stretches[1], &self.frames[0].powers);
         self.frame_count += 1;
-        if self.frame_count.is_multiple_of(MOVEMENT.0) {
-            let [before, now] = self.stretches;
-            let floor = simd::max(&before[..BANDS]).max(simd::max(&now[..BANDS]))
-                * crate::dsp::db_to_gain(-2.0 * EMPTY_DB);
-            let changes = (0..BANDS)
-                .filter(|&band| before[band].max(now[band]) > floor)
-                .map(|band| (db(before[band] + floor) - db(now[band] + floor)).abs());
-            let change = crate::dsp::stats::mean(changes);
-            self.heard += usize::from(change.is_some());
-            self.moving +=
-                usize::from(change.is_some_and(|change| change > MOVEMENT.1) || self.is_pulsing());
-            self.stretches = [now, [0.0; CHANNELS]];
+        if !self.frame_count.is_multiple_of(MOVEMENT.0) {
+            return;
         }
+        if let Some(change_db) = self.change_db() {
+            self.heard += 1;
+            self.moving += usize::from(change_db > MOVEMENT.1 || self.is_pulsing());
+        }
+        self.stretches = [self.stretches[1], [0.0; CHANNELS]];
+    }
+
+    /// The mean change from the last stretch to this one, of the bands that are not empty.
+    fn change_db(&self) -> Option<f32> {
+        let [before, now] = self.stretches.each_ref().map(|stretch| &stretch[..BANDS]);
+        let floor = simd::max(before).max(simd::max(now)) * db_to_gain(-2.0 * EMPTY_DB);
+        let heard = before.iter().zip(now).filter(|(before, now)| before.max(**now) > floor);
+        stats::mean(heard.map(|(before, now)| (db(before + floor) - db(now + floor)).abs()))
     }
 
     /// Whether some upper octave has swung as far as a drum makes it. A steady beat does, even if

@@ -17,14 +17,14 @@ pub struct Finding {
 /// For the note bands, and for the octave band.
 pub fn compare(lessons: &[Lesson]) -> Option<[Finding; 2]> {
     let [notes, octave] = [0, 1].map(|kind| {
-        let course = Course::new(lessons, |evidence| Some(evidence.spectra?[kind].into()))?;
+        let course = Course::new(lessons, |evidence| Some(evidence.spectra?[kind].into()), &[])?;
         let score = |which: usize| {
             let network = course.fit(which, 0);
             Score::of(
                 course
                     .examples(which, true)
                     .into_iter()
-                    .map(|(inputs, truth)| (network.output(inputs).exp(), truth.exp())),
+                    .map(|example| (network.output(example.inputs).exp(), example.truth.exp())),
             )
         };
         Some(Finding {

@@ -2,9 +2,10 @@
 //!
 //! The paper's envelope spectrum tells rooms apart only for a piece that the network was trained
 //! on. How fast levels fall says something of the room whatever the piece, so a [`Listener`] gathers
-//! both. Unlike other readings, this one rests on everything since the start.
+//! both, and contrasts of level that sharpen a known piece's estimate. Unlike other readings, this one rests on everything since the start.
 
 mod bands;
+mod contrasts;
 mod envelope_spectrum;
 mod falls;
 #[cfg(feature = "cli")]
@@ -23,6 +24,7 @@ use super::tape::Track;
 use super::{Measure, RATE, Reading};
 use crate::dsp::series::Series;
 use bands::Filterbank;
+use contrasts::Contrasts;
 use envelope_spectrum::EnvelopeSpectrum;
 use falls::Falls;
 
@@ -35,6 +37,7 @@ const MIN_EVIDENCE: (f32, f32) = (4.0, 0.3);
 pub struct Listener {
     filterbank: Filterbank,
     falls: Falls,
+    contrasts: Contrasts,
     spectrum: EnvelopeSpectrum,
 }
 
@@ -45,6 +48,7 @@ pub struct Evidence {
     pub seconds: f32,
     pub is_enough: bool,
     pub falls: Vec<f32>,
+    pub contrasts: Vec<f32>,
     /// Of the note bands, and of the plain octave. `None` before 10 s.
     pub spectra: Option<[Spectrum; 2]>,
 }
@@ -55,13 +59,17 @@ impl Listener {
         Self {
             filterbank: Filterbank::new(sample_rate),
             falls: Falls::new(),
+            contrasts: Contrasts::new(),
             spectrum: EnvelopeSpectrum::new(),
         }
     }
 
     fn listen(&mut self, audio: &Series<f32>) {
         while let Some(powers) = self.filterbank.next_block(audio) {
-            self.falls.push(powers);
+            for frame in bands::frames(powers) {
+                self.falls.push(&frame);
+                self.contrasts.push(&frame);
+            }
             self.spectrum.push(powers);
         }
     }
@@ -73,6 +81,7 @@ impl Listener {
             seconds,
             is_enough,
             falls: self.falls.features(),
+            contrasts: self.contrasts.features(),
             spectra: self.spectrum.levels_db(),
         }
     }

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::network::{Network, weight_count};
-use super::{Evidence, SPECTRUM_BANDS, falls};
+use super::{Evidence, SPECTRUM_BANDS, contrasts, falls};
 use crate::dsp::stats;
 
 const MAGIC: &[u8] = b"MOHSROOM";
@@ -59,10 +59,10 @@ fn hash(bytes: &[u8]) -> u32 {
     bytes.iter().fold(0x811C_9DC5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }
 
-/// A model for one piece has the paper's envelope spectrum besides the falls.
+/// A model for one piece has the contrasts and the paper's envelope spectrum besides the falls.
 pub fn inputs(evidence: &Evidence, is_for_one_piece: bool) -> Option<Vec<f32>> {
     Some(if is_for_one_piece {
-        [&evidence.falls[..], &evidence.spectra?[0]].concat()
+        [&evidence.falls[..], &evidence.contrasts, &evidence.spectra?[0]].concat()
     } else {
         evidence.falls.clone()
     })
@@ -109,8 +109,8 @@ impl RoomModel {
         if version > VERSION {
             return Err(ModelError::Newer(version));
         }
-        let (inputs, count) =
-            (falls::FEATURES + if kind == 1 { SPECTRUM_BANDS } else { 0 }, count as usize);
+        let piece_inputs = if kind == 1 { contrasts::FEATURES + SPECTRUM_BANDS } else { 0 };
+        let (inputs, count) = (falls::FEATURES + piece_inputs, count as usize);
         let is_whole = version == VERSION
             && kind <= 1
             && (1..=MAX_NETWORKS).contains(&count)
@@ -173,6 +173,9 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::analysis::room::simulate::RATE;
+    use crate::analysis::room::train;
+    use crate::dsp::random::Random;
 
     const FROZEN: &[u8] = include_bytes!("../../../tests/fixtures/version-1.model");
 
@@ -180,6 +183,25 @@ mod tests {
     fn a_model_of_version_1_opens_whole() {
         let model = RoomModel::from_bytes(FROZEN).unwrap();
         assert!(model.0.is_for_one_piece && model.to_bytes() == FROZEN);
+    }
+
+    /// Twenty seconds of noise bursts, each falling by 60 dB in `seconds`.
+    fn bursts(seconds: f32) -> Vec<f32> {
+        let (mut random, mut power) = (Random::new(1), 0.0);
+        let sample = |index: usize| {
+            power *= 1e-6f32.powf(1.0 / (seconds * RATE as f32));
+            power += f32::from(index % 9001 == 0 || index % 7001 == 0);
+            power.sqrt() * random.normal()
+        };
+        (0..20 * RATE).map(sample).collect()
+    }
+
+    /// It fails if the features change under a stored model.
+    #[test]
+    fn a_model_of_version_1_reads_as_it_did() {
+        let evidence = &train::listen(&bursts(0.8), &[20.0])[0];
+        let [edt, rt] = RoomModel::from_bytes(FROZEN).unwrap().estimate(evidence).unwrap();
+        assert!((edt[1] - 0.748).abs() < 2e-3 && (rt[1] - 0.886).abs() < 2e-3, "{edt:?} {rt:?}");
     }
 
     #[test]

@@ -5,11 +5,24 @@ use crate::dsp::simd::{self, vectorized};
 
 const FIRST: usize = 30;
 const SECOND: usize = 10;
-/// Errors under this cost their square, and larger ones only their size, so outliers do not rule.
-const ERROR_KNEE: f32 = 0.05;
+/// What training minimises.
+#[derive(Clone, Copy)]
+pub struct Objective {
+    /// Errors under this cost their square, and larger ones only their size, so outliers do not rule.
+    pub error_knee: f32,
+    /// The cost of half the squared weights.
+    pub decay: f32,
+}
 
-/// Standardised inputs, and the logarithm of a decay time.
-pub type Example<'a> = (&'a [f32], f32);
+#[derive(Clone, Copy)]
+pub struct Example<'a> {
+    /// Standardised.
+    pub inputs: &'a [f32],
+    /// The logarithm of a decay time.
+    pub truth: f32,
+    /// How much its error counts.
+    pub weight: f32,
+}
 
 /// Layer by layer and neuron by neuron: its weights, and then its bias.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,17 +82,20 @@ impl Network {
         self.activations(inputs).2
     }
 
-    /// The mean cost of `examples` plus `decay` times half the squared weights, and its gradient.
-    pub fn cost(&self, examples: &[Example], decay: f32) -> (f64, Vec<f32>) {
+    /// The mean cost of `examples` plus that of the weights, and its gradient.
+    pub fn cost(&self, examples: &[Example], objective: Objective) -> (f64, Vec<f32>) {
+        let Objective { error_knee, decay } = objective;
         let ((middle, last), share) = (self.starts(), 1.0 / examples.len() as f32);
         let mut gradient: Vec<f32> = self.0.iter().map(|weight| decay * weight).collect();
+
         let mut cost = f64::from(0.5 * decay * simd::energy(&self.0));
         vectorized(
             #[inline(always)]
             || {
-                for &(inputs, truth) in examples {
+                for &Example { inputs, truth, weight } in examples {
+                    let share = share * weight;
                     let (first, second, output) = self.activations(inputs);
-                    let size = (output - truth).hypot(ERROR_KNEE);
+                    let size = (output - truth).hypot(error_knee);
                     cost += f64::from(share * size);
                     let slope = share * (output - truth) / size;
                     let second_slopes: [f32; SECOND] = std::array::from_fn(|i| {
@@ -110,13 +126,17 @@ mod tests {
     fn the_gradient_is_that_of_the_cost() {
         let (network, examples) = (
             Network::random(3, &mut Random::new(1)),
-            [(&[0.5, -1.0, 2.0][..], 0.7), (&[1.5, 0.2, -0.3][..], -0.9)],
+            [
+                Example { inputs: &[0.5, -1.0, 2.0], truth: 0.7, weight: 1.0 },
+                Example { inputs: &[1.5, 0.2, -0.3], truth: -0.9, weight: 0.4 },
+            ],
         );
-        for (index, slope) in network.cost(&examples, 0.01).1.into_iter().enumerate() {
+        let objective = Objective { error_knee: 0.05, decay: 0.01 };
+        for (index, slope) in network.cost(&examples, objective).1.into_iter().enumerate() {
             let cost = |step: f32| {
                 let mut moved = network.clone();
                 moved.0[index] += step;
-                moved.cost(&examples, 0.01).0 as f32
+                moved.cost(&examples, objective).0 as f32
             };
             assert!(((cost(0.01) - cost(-0.01)) / 0.02 - slope).abs() < 1e-3);
         }

@@ -1,6 +1,6 @@
 //! The two ways in which networks are trained.
 
-use super::network::{Example, Network};
+use super::network::{Example, Network, Objective};
 use crate::dsp::random::Random;
 use crate::dsp::simd::{dot, energy};
 
@@ -19,12 +19,12 @@ fn moved(network: &Network, direction: &[f32], distance: f32) -> Network {
 pub fn scaled_conjugate_gradient(
     mut network: Network,
     examples: &[Example],
-    decay: f32,
+    objective: Objective,
     mut go_on: impl FnMut(&Network) -> bool,
 ) -> Network {
     const PROBE: f32 = 1e-3;
     const ITERATIONS_PER_CALL: usize = 50;
-    let (mut cost, mut gradient) = network.cost(examples, decay);
+    let (mut cost, mut gradient) = network.cost(examples, objective);
     let mut direction: Vec<f32> = gradient.iter().map(|slope| -slope).collect();
     // The damping stands in for a line search: it grows where the quadratic model has proved poor.
     let (mut damping, mut known_curvature) = (1e-3f32, None);
@@ -32,7 +32,8 @@ pub fn scaled_conjugate_gradient(
         let (length, descent) = (energy(&direction), -dot(&direction, &gradient));
         let curvature = *known_curvature.get_or_insert_with(|| {
             let probe = PROBE / length.sqrt();
-            (dot(&direction, &moved(&network, &direction, probe).cost(examples, decay).1) + descent)
+            (dot(&direction, &moved(&network, &direction, probe).cost(examples, objective).1)
+                + descent)
                 / probe
         });
         if curvature + damping * length <= 0.0 {
@@ -40,7 +41,7 @@ pub fn scaled_conjugate_gradient(
         }
         let damped = curvature + damping * length;
         let trial = moved(&network, &direction, descent / damped);
-        let (trial_cost, trial_gradient) = trial.cost(examples, decay);
+        let (trial_cost, trial_gradient) = trial.cost(examples, objective);
         let agreement = 2.0 * damped * (cost - trial_cost) as f32 / (descent * descent);
         if agreement >= 0.0 {
             let carried =
@@ -68,7 +69,7 @@ pub fn scaled_conjugate_gradient(
 pub fn adam(
     mut network: Network,
     examples: &[Example],
-    decay: f32,
+    objective: Objective,
     input_noise: f32,
     random: &mut Random,
 ) -> Network {
@@ -79,20 +80,17 @@ pub fn adam(
     let noise: Vec<f32> = (0..1 << 16).map(|_| input_noise * random.normal()).collect();
     for step in 1..=STEPS {
         let noisy = |_| {
-            let (inputs, truth) = examples[random.next_u64() as usize % examples.len()];
-            let noise = &noise[random.next_u64() as usize % (noise.len() - inputs.len())..];
+            let example = examples[random.next_u64() as usize % examples.len()];
+            let noise = &noise[random.next_u64() as usize % (noise.len() - example.inputs.len())..];
             (
-                inputs.iter().zip(noise).map(|(input, noise)| input + noise).collect::<Vec<f32>>(),
-                truth,
+                example,
+                example.inputs.iter().zip(noise).map(|(input, noise)| input + noise).collect(),
             )
         };
-        let batch: Vec<_> = (0..BATCH).map(noisy).collect();
-        let gradient = network
-            .cost(
-                &batch.iter().map(|(inputs, truth)| (&inputs[..], *truth)).collect::<Vec<_>>(),
-                decay,
-            )
-            .1;
+        let drawn: Vec<(Example, Vec<f32>)> = (0..BATCH).map(noisy).collect();
+        let batch: Vec<_> =
+            drawn.iter().map(|(example, inputs)| Example { inputs, ..*example }).collect();
+        let (_, gradient) = network.cost(&batch, objective);
         let rate = RATE * (1.0 - step as f32 / STEPS as f32) * (step as f32 / 500.0).min(1.0);
         for ((weight, (mean, square)), slope) in
             network.0.iter_mut().zip(&mut moments).zip(gradient)

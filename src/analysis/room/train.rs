@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::model::{self, Parts, RoomModel};
-use super::network::{Example, Network};
+use super::network::{Example, Network, Objective};
 use super::simulate::{LONGEST, RATE, Simulator};
-use super::{Evidence, Listener, optimize};
+use super::{Evidence, Listener, bands, falls, optimize};
 use crate::dsp::convolution::Convolver;
 use crate::dsp::random::Random;
 use crate::dsp::resample::Resampler;
@@ -17,9 +17,17 @@ use crate::dsp::stats;
 /// The paper's number of rooms, of which every fourth is held out.
 pub const ROOMS: usize = 3208;
 const ROOM_SECONDS: RangeInclusive<f32> = 0.2..=4.5;
-const NETWORKS: usize = 3;
-const WEIGHT_DECAY: f32 = 2e-3;
-const MAX_ROUNDS: usize = 16;
+/// For EDT and RT together.
+pub const PIECE_NETWORKS: usize = 8;
+const PIECE_OBJECTIVE: Objective = Objective { error_knee: 0.1, decay: 6e-4 };
+/// A piece has few examples for its many inputs, so those of other octaves than the one that is
+/// estimated are made this many times smaller, and thereby dearer to lean on.
+const OTHER_OCTAVES: f32 = 3.0;
+/// The paper's limit of error: this share, or this many seconds if that is more.
+const LIMIT: (f32, f32) = (0.05, 0.1);
+/// However wide that limit is for a short decay, its error counts this much.
+const LEAST_WEIGHT: f32 = 0.1;
+const MAX_ROUNDS: usize = 20;
 /// Student's t for a one-sided test at 1%, with many examples.
 const SIGNIFICANT: f32 = 2.33;
 
@@ -85,6 +93,10 @@ pub fn piece_lessons(dry: &[f32], rooms: usize, progress: impl Fn() + Sync) -> V
     })
 }
 
+fn limit_seconds(truth: f32) -> f32 {
+    (LIMIT.0 * truth).max(LIMIT.1)
+}
+
 /// Lessons as standardised inputs.
 pub struct Course<'a> {
     lessons: &'a [Lesson],
@@ -93,10 +105,11 @@ pub struct Course<'a> {
 }
 
 impl<'a> Course<'a> {
-    /// `None` if a lesson lacks its inputs.
+    /// `None` if a lesson lacks its inputs. The first of those are further divided by `divisors`.
     pub fn new(
         lessons: &'a [Lesson],
         inputs: impl Fn(&Evidence) -> Option<Vec<f32>>,
+        divisors: &[f32],
     ) -> Option<Self> {
         let mut inputs: Vec<Vec<f32>> =
             lessons.iter().map(|lesson| inputs(&lesson.evidence)).collect::<Option<_>>()?;
@@ -109,8 +122,12 @@ impl<'a> Course<'a> {
             let mean = stats::mean(values.clone())?;
             Some([mean, stats::mean(values.map(|value| (value - mean).powi(2)))?.sqrt().max(0.02)])
         };
-        let scaling: Vec<[f32; 2]> =
+        let mut scaling: Vec<[f32; 2]> =
             (0..inputs.first()?.len()).map(scale).collect::<Option<_>>()?;
+        scaling
+            .iter_mut()
+            .zip(divisors)
+            .for_each(|([_, deviation], divisor)| *deviation *= divisor);
         inputs.iter_mut().for_each(|inputs| model::standardize(inputs, &scaling));
         Some(Self { lessons, inputs, scaling })
     }
@@ -122,29 +139,32 @@ impl<'a> Course<'a> {
             .iter()
             .zip(self.lessons)
             .filter(|(_, lesson)| lesson.is_held_out == is_held_out);
-        lessons.map(|(inputs, lesson)| (&inputs[..], lesson.seconds[which].ln())).collect()
+        lessons
+            .map(|(inputs, lesson)| Example {
+                inputs,
+                truth: lesson.seconds[which].ln(),
+                weight: 1.0,
+            })
+            .collect()
     }
 
     /// The paper's training, with its check for over-fitting: once a t-test finds the held-out
     /// errors larger than the training ones, training goes on only while they still fall.
+    /// An error counts by its share of the paper's limit.
     pub fn fit(&self, which: usize, seed: u64) -> Network {
-        let (training, held_out) = (self.examples(which, false), self.examples(which, true));
+        let [training, held_out] = [false, true].map(|is_held_out| {
+            let mut examples = self.examples(which, is_held_out);
+            for example in &mut examples {
+                let seconds = example.truth.exp();
+                example.weight = (LIMIT.0 * seconds / limit_seconds(seconds)).max(LEAST_WEIGHT);
+            }
+            examples
+        });
         let start = Network::random(self.scaling.len(), &mut Random::new(seed));
         let (mut best, mut rounds, mut stale) = ((f32::INFINITY, start.clone()), 0, 0);
-        optimize::scaled_conjugate_gradient(start, &training, WEIGHT_DECAY, |network| {
-            let [(seen, seen_variance), (unseen, unseen_variance)] =
-                [&training, &held_out].map(|examples| {
-                    let errors = examples
-                        .iter()
-                        .map(|(inputs, truth)| (network.output(inputs) - truth).abs())
-                        .collect::<Vec<_>>();
-                    let mean = stats::mean(errors.iter().copied()).unwrap_or(0.0);
-                    (
-                        mean,
-                        errors.iter().map(|error| (error - mean).powi(2)).sum::<f32>()
-                            / errors.len().pow(2) as f32,
-                    )
-                });
+        optimize::scaled_conjugate_gradient(start, &training, PIECE_OBJECTIVE, |network| {
+            let (seen, seen_variance) = mean_error(network, &training);
+            let (unseen, unseen_variance) = mean_error(network, &held_out);
             let is_over_fitting =
                 (unseen - seen) / (seen_variance + unseen_variance).sqrt() > SIGNIFICANT;
             (rounds, stale) = (rounds + 1, if unseen < best.0 { 0 } else { stale + 1 });
@@ -174,6 +194,16 @@ impl<'a> Course<'a> {
         });
         RoomModel(Arc::new(Parts { is_for_one_piece, scaling: self.scaling, widths, networks }))
     }
+}
+
+/// The weighted mean error on `examples`, and the variance of that mean.
+fn mean_error(network: &Network, examples: &[Example]) -> (f32, f32) {
+    let error =
+        |example: &Example| example.weight * (network.output(example.inputs) - example.truth).abs();
+    let errors: Vec<f32> = examples.iter().map(error).collect();
+    let mean = stats::mean(errors.iter().copied()).unwrap_or(0.0);
+    let variance = stats::mean(errors.iter().map(|error| (error - mean).powi(2))).unwrap_or(0.0);
+    (mean, variance / errors.len() as f32)
 }
 
 /// The share of simulated errors inside an interval. Real rooms and music vary more than simulated
@@ -208,24 +238,26 @@ fn interval(mut errors: Vec<(f32, f32)>, is_for_one_piece: bool) -> [f32; 2] {
 
 /// `progress` is called once for each of [`PIECE_NETWORKS`].
 pub fn piece_model(lessons: &[Lesson], progress: impl Fn() + Sync) -> Option<RoomModel> {
-    let course = Course::new(lessons, |evidence| model::inputs(evidence, true))?;
+    let divisors: Vec<f32> = falls::feature_octaves()
+        .map(|octave| if bands::OCTAVES[octave] == bands::NOTES { 1.0 } else { OTHER_OCTAVES })
+        .collect();
+    let course = Course::new(lessons, |evidence| model::inputs(evidence, true), &divisors)?;
     let networks =
         in_parallel(PIECE_NETWORKS, |index| (course.fit(index % 2, index as u64), progress()).0);
     Some(course.model(networks, true))
 }
 
-pub const PIECE_NETWORKS: usize = 2 * NETWORKS;
-
 pub fn general_model(lessons: &[Lesson]) -> Option<RoomModel> {
-    const DECAY: f32 = 2e-4;
+    const NETWORKS: usize = 6;
+    const OBJECTIVE: Objective = Objective { error_knee: 0.05, decay: 2e-4 };
     const INPUT_NOISE: f32 = 0.1;
-    let course = Course::new(lessons, |evidence| model::inputs(evidence, false))?;
-    let networks = in_parallel(2 * NETWORKS, |index| {
+    let course = Course::new(lessons, |evidence| model::inputs(evidence, false), &[])?;
+    let networks = in_parallel(NETWORKS, |index| {
         let random = &mut Random::new(index as u64);
         optimize::adam(
             Network::random(course.scaling.len(), random),
             &course.examples(index % 2, false),
-            DECAY,
+            OBJECTIVE,
             INPUT_NOISE,
             random,
         )
@@ -263,7 +295,7 @@ impl Score {
             pairs.iter().map(|(estimate, truth)| 100.0 * (estimate / truth - 1.0).abs()).collect();
         let valid = pairs
             .iter()
-            .filter(|(estimate, truth)| (estimate - truth).abs() <= (0.05 * truth).max(0.1))
+            .filter(|(estimate, truth)| (estimate - truth).abs() <= limit_seconds(*truth))
             .count();
         Self {
             percent_valid: 100.0 * valid as f32 / pairs.len() as f32,
