@@ -50,7 +50,7 @@ pub use audessy::{Engine, Profile, Reshaper, Settings, SettingsError};
 pub use io::{AudioFile, ReadError, analyze_file};
 #[cfg(feature = "plugin")]
 #[doc(hidden)]
-pub use plugin::exports::clap_entry;
+pub use plugin::{clap::clap_entry, vst3::GetPluginFactory};
 
 /// What the project's own tasks need. None of it is stable.
 #[doc(hidden)]

@@ -12,12 +12,8 @@ use super::reader::Reader;
 use super::selection::Selection;
 use super::span::Span;
 use super::tape::Tape;
-use super::{Hit, Moment, RATE, Reading, samples};
-use super::{Measure, Options};
+use super::{FormatError, Hit, Measure, Moment, Options, RATE, Reading, samples};
 use crate::dsp::resample::Resampler;
-
-const RATES_HZ: std::ops::RangeInclusive<f64> = 100.0..=3_072_000.0;
-const MAX_CHANNELS: usize = 1024;
 
 /// All work is done in steps of this length, so nothing depends on how the input is cut up.
 const STEP: usize = samples(10);
@@ -26,30 +22,6 @@ const SHORT_TERM: usize = samples(3000);
 const INTEGRATED_SPAN: usize = samples(30_000) / BLOCK * BLOCK;
 /// A span is closed this long after its end, when its records are complete.
 const CLOSING_DELAY: usize = samples(600);
-
-/// Why audio in some format cannot be analysed.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum FormatError {
-    /// The sample rate, in Hz, is outside 100 Hz to 3.072 MHz.
-    #[error("a sample rate of {0} Hz is outside the supported 100 Hz to 3.072 MHz")]
-    SampleRate(f64),
-    /// The channel count is outside 1 to 1024.
-    #[error("{0} channels is outside the supported 1 to {MAX_CHANNELS}")]
-    Channels(usize),
-}
-
-impl FormatError {
-    pub(crate) fn check(sample_rate: f64, channels: usize) -> Result<(), Self> {
-        if !RATES_HZ.contains(&sample_rate) {
-            return Err(Self::SampleRate(sample_rate));
-        }
-        if !(1..=MAX_CHANNELS).contains(&channels) {
-            return Err(Self::Channels(channels));
-        }
-        Ok(())
-    }
-}
 
 /// The result of analysing an input to its end.
 #[derive(Clone, Debug, PartialEq)]

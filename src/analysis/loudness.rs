@@ -1,17 +1,20 @@
 //! Loudness and sharpness in standard units: ISO 532-1 (stationary), DIN 45692 and LUFS.
 
+use std::ops::Range;
+
 use ebur128::{EbuR128, Mode};
 
 use super::attributes::sharpness;
 use super::features::specific_loudness::{Pattern, Zwicker};
 use super::features::third_octave::{BANDS, centre_hz};
+use super::format::is_within_studio_limits;
 use super::span::Span;
 use super::tape::{CAPACITY, Track};
 use super::{Measure, Reading, bin_frequencies};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;
 use crate::dsp::simd::{self, vectorized};
-use crate::dsp::window;
+use crate::dsp::{smooth, stats, window};
 
 const SIZE: usize = 8192;
 /// Squared Hann windows at this overlap sum to a constant.
@@ -19,6 +22,16 @@ const HOP: usize = SIZE / 4;
 const OVERLAP_GAIN: f32 = 1.5;
 /// A band's filter is cut off this far down, where it no longer adds to loudness.
 const MIN_FILTER_GAIN: f32 = 1e-9;
+
+/// From this bin up, the filters change so slowly that bins are pooled, this many at a time.
+const POOLING: (usize, usize) = (256, 8);
+
+/// The bins of each pool.
+fn pools() -> impl Iterator<Item = Range<usize>> {
+    let (first, width) = POOLING;
+    let pooled = (first..SIZE / 2).step_by(width).map(move |bin| bin..bin + width);
+    (0..first).map(|bin| bin..bin + 1).chain(pooled)
+}
 
 fn din_emphasis(bark: f32) -> f32 {
     if bark <= 15.8 { 1.0 } else { 0.15 * (0.42 * (bark - 15.8)).exp() + 0.85 }
@@ -39,7 +52,7 @@ pub struct StationaryTrack {
     fft: Fft,
     window: Vec<f32>,
     powers: Vec<f32>,
-    /// Each filter's power gains, from its first bin.
+    /// Each filter's power gains, from its first pool.
     filters: [(usize, Vec<f32>); BANDS],
     sharpness_weights: Pattern,
     /// Frame `n` is centred on sample `(n - 1) * HOP`.
@@ -48,7 +61,9 @@ pub struct StationaryTrack {
 
 impl StationaryTrack {
     pub fn new() -> Self {
-        let frequencies = bin_frequencies(SIZE);
+        let bins = bin_frequencies(SIZE);
+        let frequencies: Vec<f32> =
+            pools().filter_map(|pool| stats::mean(bins[pool].iter().copied())).collect();
         let filter = |band: usize| {
             let (centre, q) =
                 (centre_hz(band) as f32, 1.0 / (2f32.powf(1.0 / 6.0) - 2f32.powf(-1.0 / 6.0)));
@@ -61,7 +76,7 @@ impl StationaryTrack {
         Self {
             fft: Fft::new(SIZE),
             window: window::hann(SIZE),
-            powers: vec![0.0; frequencies.len()],
+            powers: vec![0.0; bins.len()],
             filters: std::array::from_fn(filter),
             sharpness_weights: sharpness::weights(din_emphasis),
             energies: Series::with_capacity(CAPACITY / HOP),
@@ -98,6 +113,9 @@ impl Track for StationaryTrack {
             vectorized(
                 #[inline(always)]
                 || {
+                    for (place, pool) in pools().enumerate().skip(POOLING.0) {
+                        self.powers[place] = self.powers[pool].iter().sum();
+                    }
                     for (energy, (first, gains)) in energies.iter_mut().zip(&self.filters) {
                         *energy = simd::dot(gains, &self.powers[*first..]) * 2.0
                             / (SIZE as f32 * OVERLAP_GAIN);
@@ -114,28 +132,73 @@ impl Track for StationaryTrack {
 }
 
 /// EBU R 128 loudness of the channels as they come, before any downmix.
-pub struct Lufs(Option<EbuR128>);
+///
+/// The crate's own short-term reading would keep 3 s of audio, which is megabytes. It is made here
+/// from the powers of the gating steps.
+pub struct Lufs {
+    meter: Option<EbuR128>,
+    /// In samples: a step, and how much of this one has come.
+    step: usize,
+    filled: usize,
+    step_powers: [f32; 3000 / Self::STEP_MS as usize],
+}
 
 impl Lufs {
+    const STEP_MS: u32 = 100;
+
     /// Reads nothing if it is not `wanted`, or if the standard's filters do not suit the format.
     pub fn new(wanted: bool, sample_rate: f64, channels: usize) -> Self {
-        let mode = Mode::I | Mode::S | Mode::HISTOGRAM;
-        Self(
-            (wanted && sample_rate >= 8000.0)
-                .then(|| EbuR128::new(channels as u32, sample_rate.round() as u32, mode).ok())
+        let (rate, mode) = (sample_rate.round() as u32, Mode::I | Mode::HISTOGRAM);
+        Self {
+            meter: (wanted && rate >= 8000 && is_within_studio_limits(sample_rate, channels))
+                .then(|| EbuR128::new(channels as u32, rate, mode).ok())
                 .flatten(),
-        )
+            step: (rate * Self::STEP_MS / 1000) as usize * channels,
+            filled: 0,
+            step_powers: Default::default(),
+        }
     }
 
-    pub fn push(&mut self, interleaved: &[f32]) {
-        self.0.take_if(|meter| meter.add_frames_f32(interleaved).is_err());
+    pub fn push(&mut self, mut interleaved: &[f32]) {
+        while let Some(meter) = self.meter.as_mut().filter(|_| !interleaved.is_empty()) {
+            let (now, later) = interleaved.split_at(interleaved.len().min(self.step - self.filled));
+            (interleaved, self.filled) = (later, (self.filled + now.len()) % self.step);
+            if meter.add_frames_f32(now).is_err() {
+                self.meter = None;
+            } else if self.filled == 0 {
+                let lufs = meter.loudness_window(Self::STEP_MS).unwrap_or(f64::NEG_INFINITY);
+                smooth::slide(&mut self.step_powers, [10f64.powf(lufs / 10.0) as f32].into_iter());
+            }
+        }
     }
 
     pub fn short_term(&self) -> Option<f32> {
-        Some(self.0.as_ref()?.loudness_shortterm().ok()? as f32)
+        self.meter.as_ref()?;
+        Some(10.0 * stats::mean(self.step_powers.into_iter())?.log10())
     }
 
     pub fn integrated(&self) -> Option<f32> {
-        Some(self.0.as_ref()?.loudness_global().ok()? as f32)
+        Some(self.meter.as_ref()?.loudness_global().ok()? as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_term_loudness_is_the_crates_own() {
+        let audio = crate::demo::drum_pattern(48_000.0);
+        let mut theirs = EbuR128::new(1, 48_000, Mode::S).unwrap();
+        let mut ours = Lufs::new(true, 48_000.0, 1);
+        for part in audio.chunks_exact(9600) {
+            part.chunks(777).for_each(|block| ours.push(block));
+            theirs.add_frames_f32(part).unwrap();
+            let expected = theirs.loudness_shortterm().unwrap() as f32;
+            assert!(
+                ours.short_term()
+                    .is_some_and(|lufs| lufs == expected || (lufs - expected).abs() < 1e-3)
+            );
+        }
     }
 }

@@ -9,6 +9,7 @@ pub(crate) mod attributes;
 pub(crate) mod descriptors;
 mod downmix;
 pub(crate) mod features;
+pub mod format;
 mod frames;
 mod hits;
 mod integrator;
@@ -25,8 +26,9 @@ mod span;
 mod tape;
 pub(crate) mod words;
 
-pub use analyzer::{Analyzer, FormatError, Summary};
+pub use analyzer::{Analyzer, Summary};
 pub(crate) use downmix::tame;
+pub use format::FormatError;
 pub use hits::Hit;
 pub use measure::{Group, Measure};
 pub use options::Options;

@@ -7,6 +7,7 @@ use super::guidance::{Guidance, Link, Report};
 use super::guide::Guide;
 use super::shaper::Shaper;
 use crate::analysis::FormatError;
+use crate::analysis::format::is_within_studio_limits;
 
 /// Reshapes a stream of audio toward the targets of its [`Settings`].
 ///
@@ -40,8 +41,14 @@ impl Link for Direct {
 }
 
 impl Reshaper {
-    /// Makes a reshaper for audio of this rate and channel count.
+    pub(crate) fn check_format(sample_rate: f64, channels: usize) -> Result<(), FormatError> {
+        FormatError::check(sample_rate, channels)?;
+        is_within_studio_limits(sample_rate, channels).then_some(()).ok_or(FormatError::Reshaping)
+    }
+
+    /// Makes a reshaper for audio of this rate and channel count, up to 768 kHz and 64 channels.
     pub fn new(sample_rate: f64, channels: usize, settings: Settings) -> Result<Self, FormatError> {
+        Self::check_format(sample_rate, channels)?;
         let link = Direct {
             guide: Guide::new(sample_rate, channels, settings.engine)?,
             waiting: VecDeque::new(),

@@ -74,8 +74,8 @@ fn seconds(value: Option<f32>) -> String {
 
 fn measure_response(arguments: &Arguments) -> Forms {
     let source = Source::open(&arguments.file).map_err(about(&arguments.file))?;
-    let response = source.opening(LONGEST_RESPONSE_SECONDS).map_err(about(&arguments.file))?;
-    let response: Vec<f32> = response.into_iter().step_by(source.channels).collect();
+    let response =
+        source.mono_opening(LONGEST_RESPONSE_SECONDS, 1).map_err(about(&arguments.file))?;
     let octaves = OCTAVES_HZ.into_iter().filter(|hz| 3.0 * hz < source.sample_rate);
     let bands: Vec<Band> = octaves
         .map(|centre_hz| Band {

@@ -40,12 +40,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { dry, output, .. } = arguments;
     super::refuse_to_overwrite(output, [dry])?;
     let source = Source::open(dry).map_err(about(dry))?;
-    let mono: Vec<f32> = source
-        .opening(SECONDS.1)
-        .map_err(about(dry))?
-        .chunks(source.channels)
-        .map(|frame| frame.iter().sum())
-        .collect();
+    let mono = source.mono_opening(SECONDS.1, source.channels).map_err(about(dry))?;
     let piece = train::resample(&mono, source.sample_rate);
     if (mono.len() as f64) < SECONDS.0 * source.sample_rate
         || !train::listen(&piece, &[f32::MAX])[0].is_enough

@@ -98,6 +98,47 @@ impl Biquad {
     }
 }
 
+/// `N` sections side by side, which run as one vector.
+#[derive(Clone, Copy)]
+pub struct Bank<const N: usize> {
+    b: [[f64; N]; 3],
+    a: [[f64; N]; 2],
+    state: [[f64; N]; 2],
+}
+
+impl<const N: usize> Bank<N> {
+    pub fn new(sections: [Biquad; N]) -> Self {
+        Self {
+            b: std::array::from_fn(|term| sections.map(|section| section.b[term])),
+            a: std::array::from_fn(|term| sections.map(|section| section.a[term])),
+            state: [[0.0; N]; 2],
+        }
+    }
+
+    #[inline(always)]
+    pub fn process(&mut self, mut signals: [f64; N]) -> [f64; N] {
+        for (lane, signal) in signals.iter_mut().enumerate() {
+            let mut section = Biquad {
+                b: [self.b[0][lane], self.b[1][lane], self.b[2][lane]],
+                a: [self.a[0][lane], self.a[1][lane]],
+                state: [self.state[0][lane], self.state[1][lane]],
+            };
+            *signal = section.process(*signal);
+            [self.state[0][lane], self.state[1][lane]] = section.state;
+        }
+        signals
+    }
+
+    /// See [`Biquad::flush`].
+    pub fn flush(&mut self) {
+        for lane in 0..N {
+            if self.state.iter().all(|state| state[lane].abs() < f64::from(NEGLIGIBLE)) {
+                self.state.iter_mut().for_each(|state| state[lane] = 0.0);
+            }
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

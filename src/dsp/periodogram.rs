@@ -1,7 +1,7 @@
 //! Power spectra of windowed frames with their mean removed.
 
 use super::fft::Fft;
-use super::simd;
+use super::simd::{self, vectorized};
 
 pub struct Periodogram {
     fft: Fft,
@@ -35,13 +35,17 @@ impl Periodogram {
     /// One-sided, so that a sine's peak is its mean square.
     pub fn spectrum(&mut self, frame: &[f32]) -> &[f32] {
         self.fit_window(frame.len());
-        let mean = simd::sum(frame) / frame.len() as f32;
-        self.fft
-            .load(frame.iter().zip(&self.window).map(|(sample, weight)| (sample - mean) * weight));
+        let scale = (2.0 * self.scale / self.fft.time.len() as f32).sqrt();
+        vectorized(
+            #[inline(always)]
+            || {
+                let mean = simd::sum(frame) / frame.len() as f32;
+                let weighted = frame.iter().zip(&self.window);
+                self.fft.load(weighted.map(|(sample, weight)| (sample - mean) * weight * scale));
+            },
+        );
         self.fft.forward();
         self.fft.powers(&mut self.powers);
-        let scale = 2.0 * self.scale / self.fft.time.len() as f32;
-        self.powers.iter_mut().for_each(|power| *power *= scale);
         self.powers[0] /= 2.0;
         &self.powers
     }
@@ -49,10 +53,13 @@ impl Periodogram {
     /// The sum of [`spectrum`](Self::spectrum), without the transform.
     pub fn power(&mut self, frame: &[f32]) -> f32 {
         self.fit_window(frame.len());
-        let mean = simd::sum(frame) / frame.len() as f32;
-        self.scale
-            * simd::sum_pairs(frame, &self.window, |sample, weight| {
-                ((sample - mean) * weight).powi(2)
-            })
+        vectorized(
+            #[inline(always)]
+            || {
+                let mean = simd::sum(frame) / frame.len() as f32;
+                let energy = |sample: f32, weight: f32| ((sample - mean) * weight).powi(2);
+                self.scale * simd::sum_pairs(frame, &self.window, energy)
+            },
+        )
     }
 }

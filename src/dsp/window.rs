@@ -30,7 +30,11 @@ pub fn blackman(len: usize) -> Vec<f32> {
 pub fn quarter_tukey(len: usize) -> Vec<f32> {
     let at = |index: usize| {
         let progress = 8.0 * index.min(len - index) as f32 / len as f32;
-        if progress < 1.0 { 0.5 - 0.5 * (std::f32::consts::PI * progress).cos() } else { 1.0 }
+        if progress < 1.0 {
+            0.5 - 0.5 * super::fast::cis(std::f32::consts::PI * progress).re
+        } else {
+            1.0
+        }
     };
     (0..len).map(at).collect()
 }

@@ -87,8 +87,7 @@ impl Metering {
     }
 
     pub fn take(&mut self, block: &Block, shaping: Option<Shaping>) {
-        if block.position.is_some() && !self.was_playing && self.shared.preferences().resets_on_play
-        {
+        if block.position.is_some() && !self.was_playing && self.shared.resets_on_play() {
             *self.shared.history() = super::History::default();
             self.reset();
         }

@@ -14,6 +14,7 @@ mod spectrum;
 mod worker;
 
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 pub use history::{History, TICKS_PER_SECOND};
@@ -22,13 +23,20 @@ pub use spectrum::SPECTRUM_HZ;
 
 use crate::audessy::{Settings, Shaper};
 use metering::Metering;
-use ring::{BLOCK_FRAMES, BLOCK_SAMPLES};
+use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
 use worker::Worker;
 
 /// The most channels that the engine takes.
 const MAX_CHANNELS: usize = 2;
 /// How long a change of mode takes.
 const FADE_SECONDS: f64 = 0.015;
+
+/// How long a host must go on calling after the input falls silent: for the shaper's delayed audio
+/// to come out, and for the last hit to be read.
+pub fn tail_frames(sample_rate: f64) -> u32 {
+    const TAIL_SECONDS: f64 = 0.3;
+    (TAIL_SECONDS * sample_rate) as u32
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Config {
@@ -96,19 +104,32 @@ impl Engine {
         position: Option<i64>,
         settings: Option<&Settings>,
     ) {
+        // A panic that reached the host would abort it. The rest of the block passes as it came.
+        let work = || self.process_unguarded(channels, sidechain, position, settings);
+        if catch_unwind(AssertUnwindSafe(work)).is_err() {
+            self.reset();
+        }
+    }
+
+    fn process_unguarded(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        sidechain: &[&mut [f32]],
+        position: Option<i64>,
+        settings: Option<&Settings>,
+    ) {
         let frames = channels.first().map_or(0, |channel| channel.len());
         for start in (0..frames).step_by(BLOCK_FRAMES) {
             let part = start..frames.min(start + BLOCK_FRAMES);
-            let mut buffer = [0.0; BLOCK_SAMPLES];
-            let samples = self.interleave(channels, part.clone(), &mut buffer);
             self.sender.position = position.map(|position| position.saturating_add(start as i64));
             let is_wanted = self.follow(settings);
             if self.shaping.is_none() {
-                self.sender.send(samples, None, &[]);
+                self.sender.send_metered(channels, part);
                 continue;
             }
-            let mut buffer = [0.0; BLOCK_SAMPLES];
-            let sidechain = self.interleave(sidechain, part.clone(), &mut buffer);
+            let [mut buffer, mut side_buffer] = [[0.0; BLOCK_SAMPLES]; 2];
+            let samples = interleave(channels, part.clone(), self.channels, &mut buffer);
+            let sidechain = interleave(sidechain, part.clone(), self.channels, &mut side_buffer);
             self.shape(samples, sidechain, is_wanted);
             for (index, channel) in channels.iter_mut().take(self.channels).enumerate() {
                 channel[part.clone()]
@@ -117,27 +138,6 @@ impl Engine {
                     .for_each(|(place, &sample)| *place = sample);
             }
         }
-    }
-
-    fn interleave<'a>(
-        &self,
-        channels: &[&mut [f32]],
-        part: std::ops::Range<usize>,
-        buffer: &'a mut [f32],
-    ) -> &'a mut [f32] {
-        let samples = |index: usize| {
-            channels.get(index).and_then(|channel| channel.get(part.clone())).unwrap_or_default()
-        };
-        if self.channels == 1 {
-            buffer[..samples(0).len()].copy_from_slice(samples(0));
-        } else {
-            for (frame, (&left, &right)) in
-                buffer.as_chunks_mut().0.iter_mut().zip(samples(0).iter().zip(samples(1)))
-            {
-                *frame = [left, right];
-            }
-        }
-        &mut buffer[..if channels.is_empty() { 0 } else { part.len() * self.channels }]
     }
 
     /// Starts the shaper when it is wanted, and stops it once it has faded out. A change of engine

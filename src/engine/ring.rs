@@ -1,5 +1,6 @@
 //! The lock-free queues: audio to the worker, and guidance back.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::thread::Thread;
 use std::time::{Duration, Instant};
@@ -64,6 +65,27 @@ impl Queues {
     }
 }
 
+/// Writes `part` of `channels` to the start of `buffer`, in frames of `width`, and gives that start.
+pub fn interleave<'a>(
+    channels: &[&mut [f32]],
+    part: Range<usize>,
+    width: usize,
+    buffer: &'a mut [f32],
+) -> &'a mut [f32] {
+    let samples = |index: usize| {
+        channels.get(index).and_then(|channel| channel.get(part.clone())).unwrap_or_default()
+    };
+    if width == 1 {
+        buffer[..samples(0).len()].copy_from_slice(samples(0));
+    } else {
+        let pairs = samples(0).iter().zip(samples(1));
+        for (frame, (&left, &right)) in buffer.as_chunks_mut().0.iter_mut().zip(pairs) {
+            *frame = [left, right];
+        }
+    }
+    &mut buffer[..if channels.is_empty() { 0 } else { part.len() * width }]
+}
+
 pub struct Sender {
     /// The place on the host's timeline of the next frame to be sent.
     pub position: Option<i64>,
@@ -106,36 +128,47 @@ impl Sender {
         self.early = None;
     }
 
-    /// Takes interleaved audio. `sidechain` is as long as `input`, or empty.
-    pub fn send(&mut self, input: &[f32], output: Option<&[f32]>, sidechain: &[f32]) {
+    /// Takes `part` of the host's channels, in Meter mode.
+    pub fn send_metered(&mut self, channels: &[&mut [f32]], mut part: Range<usize>) {
+        while !part.is_empty() {
+            let place = self.reserve(part.len(), false, false);
+            let end = part.start + place.len() / self.channels;
+            interleave(channels, part.start..end, self.channels, &mut self.block.input[place]);
+            part.start = end;
+        }
+    }
+
+    /// Takes interleaved audio. `sidechain` is as long as the others, or empty.
+    fn send_shaped(&mut self, input: &[f32], output: &[f32], sidechain: &[f32]) {
         let mut sent = 0;
         while sent < input.len() {
-            if self.block.frames == BLOCK_FRAMES
-                || (self.block.is_shaped, self.shaped.has_sidechain)
-                    != (output.is_some(), !sidechain.is_empty())
-            {
-                self.flush();
+            let place =
+                self.reserve((input.len() - sent) / self.channels, true, !sidechain.is_empty());
+            let part = sent..sent + place.len();
+            sent = part.end;
+            self.block.input[place.clone()].copy_from_slice(&input[part.clone()]);
+            self.shaped.output[place.clone()].copy_from_slice(&output[part.clone()]);
+            if let Some(sidechain) = sidechain.get(part) {
+                self.shaped.sidechain[place].copy_from_slice(sidechain);
             }
-            if self.block.frames == 0 {
-                (self.block.position, self.block.is_shaped, self.shaped.has_sidechain) =
-                    (self.position, output.is_some(), !sidechain.is_empty());
-            }
-            let frames =
-                ((input.len() - sent) / self.channels).min(BLOCK_FRAMES - self.block.frames);
-            let (from, to) =
-                (sent..sent + frames * self.channels, self.block.frames * self.channels);
-            for (source, destination) in [
-                (input, &mut self.block.input),
-                (output.unwrap_or_default(), &mut self.shaped.output),
-                (sidechain, &mut self.shaped.sidechain),
-            ] {
-                source
-                    .get(from.clone())
-                    .inspect(|part| destination[to..to + part.len()].copy_from_slice(part));
-            }
-            (sent, self.block.frames) = (from.end, self.block.frames + frames);
-            self.position = self.position.map(|position| position.saturating_add(frames as i64));
         }
+    }
+
+    /// The samples of the block in which the first of `frames`, or all, are to be written.
+    fn reserve(&mut self, frames: usize, is_shaped: bool, has_sidechain: bool) -> Range<usize> {
+        let is_alike = self.block.is_shaped == is_shaped
+            && (!is_shaped || self.shaped.has_sidechain == has_sidechain);
+        if self.block.frames == BLOCK_FRAMES || !is_alike {
+            self.flush();
+        }
+        if self.block.frames == 0 {
+            (self.block.position, self.block.is_shaped) = (self.position, is_shaped);
+            self.shaped.has_sidechain = has_sidechain;
+        }
+        let (start, frames) = (self.block.frames, frames.min(BLOCK_FRAMES - self.block.frames));
+        self.block.frames += frames;
+        self.position = self.position.map(|position| position.saturating_add(frames as i64));
+        start * self.channels..self.block.frames * self.channels
     }
 
     /// A full ring drops the block. The worker sees that from the next stamp.
@@ -177,7 +210,7 @@ pub struct Linked<'a> {
 impl Link for Linked<'_> {
     fn listen(&mut self, dry: &[f32], wet: &[f32]) {
         let sidechain = self.sidechain.split_off(..dry.len()).unwrap_or_default();
-        self.sender.send(dry, Some(wet), sidechain);
+        self.sender.send_shaped(dry, wet, sidechain);
     }
 
     fn report(&mut self, report: &Report) {

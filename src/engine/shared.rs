@@ -98,6 +98,10 @@ impl Shared {
         lock(&self.preferences).clone()
     }
 
+    pub fn resets_on_play(&self) -> bool {
+        lock(&self.preferences).resets_on_play
+    }
+
     pub fn prefer(&self, preferences: Preferences) {
         *lock(&self.preferences) = preferences;
     }

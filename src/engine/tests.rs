@@ -85,6 +85,18 @@ fn a_panic_in_the_worker_is_shown_and_metering_recovers() {
 }
 
 #[test]
+fn a_panic_on_the_audio_thread_stays_there_and_shaping_starts_again() {
+    let config = Config { sample_rate: RATE, channels: 2, offline: true };
+    let (mut engine, settings) =
+        (Engine::start(config, Arc::default(), None).unwrap(), Settings::default());
+    // Channels of unequal length are a fault that no host makes.
+    engine.process(&mut [&mut [0.5; 64], &mut []], &[], None, Some(&settings));
+    let (mut left, mut right) = ([0.25; 4096], [0.25; 4096]);
+    engine.process(&mut [&mut left, &mut right], &[], None, Some(&settings));
+    assert_eq!(left.iter().position(|&sample| sample > 0.1), Some(engine.latency(Some(&settings))));
+}
+
+#[test]
 fn reset_on_play_forgets_what_came_before_the_transport_started() {
     let (mut engine, shared) = start(true);
     shared.prefer(Preferences { resets_on_play: true, ..Preferences::default() });

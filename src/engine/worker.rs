@@ -12,9 +12,9 @@ use super::ring::Queues;
 use super::{Config, Metering, Shared};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(15);
-/// With no editor and no shaper waiting, longer batches cost less. It is under a tick, so a shaper
-/// that starts meanwhile gets its first guidance in time.
-const UNHURRIED_INTERVAL: Duration = Duration::from_millis(100);
+/// With no editor and no shaper waiting, longer batches cost less. It is under the three ticks after
+/// which a shaper that starts meanwhile needs its first guidance.
+const UNHURRIED_INTERVAL: Duration = Duration::from_millis(200);
 /// With no audio for this long, the host has stopped sending it.
 const IDLE_TIME: Duration = Duration::from_millis(700);
 /// Blocks between two looks at the flags.

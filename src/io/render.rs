@@ -11,7 +11,6 @@ use super::ReadError;
 use super::curves::Curve;
 use super::encode::Sink;
 use super::source::Source;
-
 use crate::analysis::{Analyzer, Measure, Options, Reading};
 use crate::audessy::{Axis, Reshaper, Settings, SettingsError};
 use crate::dsp::simd;
@@ -74,6 +73,7 @@ pub struct Take {
 
 impl<'a> Render<'a> {
     pub fn new(source: &'a Source, plan: Plan) -> Result<Self, ReadError> {
+        Reshaper::check_format(source.sample_rate, source.channels)?;
         let options = Options::default().measures(plan.measures().chain([Measure::Lufs]));
         let (before, frames) = source.measure(options.clone())?;
         Ok(Self { source, request: plan.settings.clone(), plan, before, frames, options })
@@ -184,12 +184,23 @@ impl<'a> Render<'a> {
     fn rehearsed(&self) -> Result<Reshaper, ReadError> {
         let Source { sample_rate, channels, .. } = *self.source;
         let samples = |seconds: f64| (seconds * sample_rate) as usize * channels;
-        let mut opening = self.source.opening(REHEARSAL_SECONDS)?;
-        opening.resize(opening.len().max(samples(PAUSE_SECONDS)), 0.0);
-        let mut rehearsal = opening.repeat(samples(REHEARSAL_SECONDS).div_ceil(opening.len()));
-        rehearsal.resize(rehearsal.len() + samples(PAUSE_SECONDS), 0.0);
         let mut reshaper = Reshaper::new(sample_rate, channels, self.plan.settings.clone())?;
-        reshaper.process(&mut rehearsal);
+        let rest = |reshaper: &mut Reshaper, samples: usize| {
+            let mut frame = vec![0.0; channels];
+            for _ in 0..samples / channels {
+                frame.fill(0.0);
+                reshaper.process(&mut frame);
+            }
+        };
+        let mut heard = 0;
+        while heard < samples(REHEARSAL_SECONDS) {
+            let played = self
+                .source
+                .play_opening(REHEARSAL_SECONDS, |block| reshaper.process(&mut block.to_vec()))?;
+            rest(&mut reshaper, samples(PAUSE_SECONDS).saturating_sub(played));
+            heard += played.max(samples(PAUSE_SECONDS));
+        }
+        rest(&mut reshaper, samples(PAUSE_SECONDS));
         Ok(reshaper)
     }
 }

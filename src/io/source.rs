@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{AudioFile, ReadError};
 use crate::analysis::partials::model::Model;
-use crate::analysis::{Analyzer, Options, RATE, Reading};
+use crate::analysis::{Analyzer, Options, RATE, Reading, tame};
 
 pub struct Source {
     pub sample_rate: f64,
@@ -58,20 +58,33 @@ impl Source {
         Ok(())
     }
 
-    /// The first `seconds`, interleaved, with any sample that is not a number made zero.
-    pub fn opening(&self, seconds: f64) -> Result<Vec<f32>, ReadError> {
-        let (mut opening, len) =
-            (Vec::new(), (seconds * self.sample_rate) as usize * self.channels);
+    /// Hands `take` the blocks of the first `seconds`, and says how many samples they held.
+    pub fn play_opening(
+        &self,
+        seconds: f64,
+        mut take: impl FnMut(&[f32]),
+    ) -> Result<usize, ReadError> {
+        let (len, mut played) = ((seconds * self.sample_rate) as usize * self.channels, 0);
         self.play(|block| {
-            opening
-                .extend(block.iter().take(len - opening.len()).copied().map(crate::analysis::tame));
-            Ok::<_, ReadError>(if opening.len() < len {
+            let block = &block[..block.len().min(len - played)];
+            take(block);
+            played += block.len();
+            Ok::<_, ReadError>(if played < len {
                 ControlFlow::Continue(())
             } else {
                 ControlFlow::Break(())
             })
         })?;
-        Ok(opening)
+        Ok(played)
+    }
+
+    /// The first `seconds` of the sum of the first `channels`, with any sample that is not a number
+    /// made zero.
+    pub fn mono_opening(&self, seconds: f64, channels: usize) -> Result<Vec<f32>, ReadError> {
+        let (mut mono, sum) =
+            (Vec::new(), |frame: &[f32]| frame[..channels].iter().copied().map(tame).sum::<f32>());
+        self.play_opening(seconds, |block| mono.extend(block.chunks(self.channels).map(sum)))?;
+        Ok(mono)
     }
 
     /// The integrated reading, and the length in frames.

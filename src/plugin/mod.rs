@@ -2,13 +2,14 @@
 
 pub mod params;
 pub mod state;
+pub mod vst3;
 
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
 use crate::editor::Window;
-use crate::engine::{Config, Engine, Paused};
+use crate::engine::{Config, Engine, Paused, tail_frames};
 use params::Parameters;
 
 /// The framework's VST3 wrapper crashes on mono audio if there is a sidechain, so only the CLAP
@@ -18,10 +19,11 @@ pub struct Mohs<const HAS_SIDECHAIN: bool> {
     parameters: Arc<Parameters>,
     engine: Option<Engine>,
     paused: Option<Paused>,
+    /// As the host was last told.
+    latency: u32,
 }
 
 type Clap = Mohs<true>;
-type Vst3 = Mohs<false>;
 
 const MONO: NonZeroU32 = new_nonzero_u32(1);
 const STEREO: NonZeroU32 = new_nonzero_u32(2);
@@ -82,9 +84,9 @@ impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
         self.engine =
             Engine::start(config, self.parameters.store.shared.clone(), self.paused.take()).ok();
         let settings = self.parameters.settings();
-        context.set_latency_samples(
-            self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32),
-        );
+        self.latency =
+            self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32);
+        context.set_latency_samples(self.latency);
         true
     }
 
@@ -112,7 +114,9 @@ impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
         // Restoring state does not reactivate the plugin, so latency is checked in every block.
         let settings = self.parameters.settings();
         let latency = engine.latency(settings.as_ref()) as u32;
-        context.set_latency_samples(latency);
+        if std::mem::replace(&mut self.latency, latency) != latency {
+            context.set_latency_samples(latency);
+        }
 
         let follows_sidechain =
             settings.as_ref().is_some_and(|settings| settings.follows_sidechain);
@@ -128,7 +132,7 @@ impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
             transport.pos_samples().filter(|_| transport.playing),
             settings.as_ref(),
         );
-        ProcessStatus::Normal
+        ProcessStatus::Tail(tail_frames(transport.sample_rate.into()))
     }
 }
 
@@ -141,17 +145,10 @@ impl ClapPlugin for Clap {
         &[ClapFeature::AudioEffect, ClapFeature::Analyzer, ClapFeature::Stereo, ClapFeature::Mono];
 }
 
-impl Vst3Plugin for Vst3 {
-    const VST3_CLASS_ID: [u8; 16] = *b"MohsTimbreMeter1";
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
-        &[Vst3SubCategory::Fx, Vst3SubCategory::Analyzer];
-}
-
-/// The entry points that hosts look up.
+/// The entry point that CLAP hosts look up.
 #[allow(unsafe_code, missing_docs)]
-pub mod exports {
-    use super::{Clap, Vst3};
+pub mod clap {
+    use super::Clap;
 
     nice_plug::nice_export_clap!(Clap);
-    nice_plug::nice_export_vst3!(Vst3);
 }

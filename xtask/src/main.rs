@@ -66,6 +66,9 @@ enum Task {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Install => install::run(),
+        Task::Bundle { arguments } if arguments == ["mohs", "--release"] => {
+            project::build_release().map(drop)
+        }
         Task::Bundle { arguments } => project::bundler("bundle", arguments),
         Task::BundleUniversal { arguments } => project::bundler("bundle-universal", arguments),
         Task::Conformance => conformance::run(),

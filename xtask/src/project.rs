@@ -40,7 +40,8 @@ pub struct Release {
 
 pub fn build_release() -> Result<Release> {
     nice_plug_xtask::chdir_workspace_root()?;
-    let (target, flags) = (target()?, ["--release".into()]);
+    // With the features that xtask itself was built with, the library is not compiled again.
+    let (target, flags) = (target()?, ["--release".into(), "--workspace".into()]);
     nice_plug_xtask::build(&["mohs".into()], &flags)?;
     nice_plug_xtask::bundle(&target, "mohs", &flags, false)?;
     Ok(Release {

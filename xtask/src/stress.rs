@@ -1,8 +1,8 @@
 //! The built CLAP bundle under an unkind host. It needs Linux and a display.
 
 use std::path::Path;
+use std::thread;
 use std::time::Duration;
-use std::{process, thread};
 
 use anyhow::Result;
 use xtask::host::{self, Plugin, Setup};
@@ -46,16 +46,16 @@ impl sequence::Observer for Editor {
 
 fn come_and_go(bundle: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("1,000 instances created, played and destroyed, in ten loads of the library");
-    let (threads, mut megabytes) = (usage::threads()?.len(), Vec::new());
+    let (threads, mut megabytes) = (usage::threads()?, Vec::new());
     for _ in 0..10 {
         let entry = host::load(bundle)?;
         for _ in 0..100 {
             Plugin::new(&entry)?.bounce(SETUP, &[0.1; 1024], 128)?;
         }
         drop(entry);
-        megabytes.push(usage::megabytes(process::id(), "VmRSS")?);
+        megabytes.push(usage::megabytes_in_use()?);
     }
-    checks.at_most("threads left", usage::threads()?.len() as f64 - threads as f64, 0.0);
+    checks.at_most("threads left", usage::threads_besides(&threads)? as f64, 0.0);
     checks.at_most("MB gained after the first 200", megabytes[9] - megabytes[1], 2.0);
     Ok(())
 }

@@ -1,7 +1,8 @@
-//! What a process uses, from Linux's `/proc`.
+//! What a process uses, and how its threads are run, on Linux.
 
-use std::fs;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
+use std::{fs, process, thread};
 
 use anyhow::{Context, Result};
 
@@ -12,8 +13,32 @@ pub fn megabytes(process: u32, field: &str) -> Result<f64> {
     Ok(line.split_whitespace().nth(1).context("no memory figure")?.parse::<f64>()? * 1024.0 / 1e6)
 }
 
+/// This process's memory, without what has been freed and the allocator happens to keep.
+pub fn megabytes_in_use() -> Result<f64> {
+    // SAFETY: it only gives free pages back to the system.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0)
+    };
+    megabytes(process::id(), "VmRSS")
+}
+
 pub fn threads() -> Result<Vec<PathBuf>> {
     Ok(fs::read_dir("/proc/self/task")?.flatten().map(|entry| entry.path()).collect())
+}
+
+/// How many threads there are besides `known`. The kernel lists a thread for a moment after it has
+/// been joined, so those on their way out are given time to go.
+pub fn threads_besides(known: &[PathBuf]) -> Result<usize> {
+    const LEAVING_TIME: Duration = Duration::from_secs(1);
+    let start = Instant::now();
+    loop {
+        let count = threads()?.iter().filter(|thread| !known.contains(thread)).count();
+        if count == 0 || start.elapsed() > LEAVING_TIME {
+            return Ok(count);
+        }
+        thread::sleep(Duration::from_millis(1));
+    }
 }
 
 /// The processor time of this process's living Mohs workers.
@@ -26,4 +51,18 @@ pub fn worker_seconds() -> Result<f64> {
         Ok(figures.split(' ').next().context("no time figure")?.parse::<f64>()? / 1e9)
     };
     threads()?.into_iter().filter(is_worker).map(seconds).sum()
+}
+
+/// Gives this thread, and none that it starts, the real-time priority of a host's audio thread, or
+/// takes it away. Says whether the system allowed it.
+pub fn set_real_time(is_on: bool) -> bool {
+    #[cfg(target_os = "linux")]
+    {
+        let policy = if is_on { libc::SCHED_FIFO } else { libc::SCHED_OTHER };
+        let priority = libc::sched_param { sched_priority: is_on.into() };
+        // SAFETY: the pointer is valid for the call.
+        unsafe { libc::sched_setscheduler(0, policy | libc::SCHED_RESET_ON_FORK, &priority) == 0 }
+    }
+    #[cfg(not(target_os = "linux"))]
+    !is_on
 }

@@ -6,8 +6,9 @@ use super::brightness::{self, BrightnessTrack};
 use super::depth::{self, DepthTrack};
 use crate::analysis::RATE;
 use crate::analysis::tape::Track;
-use crate::dsp::biquad::Biquad;
+use crate::dsp::biquad::{Bank, Biquad};
 use crate::dsp::series::Series;
+use crate::dsp::simd::vectorized;
 
 pub const RUMBLE_HZ: f64 = 20.0;
 /// Samples between two checks for a state that has died away.
@@ -35,7 +36,9 @@ pub struct Signals {
 }
 
 pub struct FilteredTrack {
-    filters: [[Biquad; 3]; 4],
+    rumble: [Biquad; 3],
+    /// The other three filters side by side. The last is doubled, to fill a vector.
+    bands: [Bank<4>; 3],
     signals: Signals,
     trimmed: usize,
     pub brightness: BrightnessTrack,
@@ -45,13 +48,14 @@ pub struct FilteredTrack {
 impl FilteredTrack {
     pub fn new() -> Self {
         let series = || Series::with_capacity(4 * TRIM_INTERVAL);
+        let lows = triple(Biquad::low_pass, depth::RATIO_HZ);
+        let [highs, above_bass] = [brightness::RATIO_HZ, brightness::CENTROID_HZ]
+            .map(|corner_hz| triple(Biquad::high_pass, corner_hz));
         Self {
-            filters: [
-                triple(Biquad::high_pass, RUMBLE_HZ),
-                triple(Biquad::high_pass, brightness::RATIO_HZ),
-                triple(Biquad::high_pass, brightness::CENTROID_HZ),
-                triple(Biquad::low_pass, depth::RATIO_HZ),
-            ],
+            rumble: triple(Biquad::high_pass, RUMBLE_HZ),
+            bands: std::array::from_fn(|section| {
+                Bank::new([highs, above_bass, lows, lows].map(|filter| filter[section]))
+            }),
             signals: Signals {
                 whole: series(),
                 highs: series(),
@@ -70,20 +74,28 @@ impl Track for FilteredTrack {
         let Signals { whole, highs, above_bass, lows } = &mut self.signals;
         for chunk in audio.get(whole.end()..audio.end()).chunks(FLUSH_INTERVAL) {
             let mut outputs = [[0.0; FLUSH_INTERVAL]; 4];
-            let mut filters = self.filters;
-            for (index, &sample) in chunk.iter().enumerate() {
-                let mut run = |filter: usize, input: f64| {
-                    let output = filters[filter]
-                        .iter_mut()
-                        .fold(input, |signal, section| section.process(signal));
-                    outputs[filter][index] = output as f32;
-                    output
-                };
-                let clean = run(0, sample.into());
-                (1..4).for_each(|filter| _ = run(filter, clean));
-            }
-            filters.as_flattened_mut().iter_mut().for_each(Biquad::flush);
-            self.filters = filters;
+            let (mut rumble, mut bands) = (self.rumble, self.bands);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (index, &sample) in chunk.iter().enumerate() {
+                        let clean = rumble
+                            .iter_mut()
+                            .fold(sample.into(), |signal, section| section.process(signal));
+                        let [highs, above_bass, lows, _] = bands
+                            .iter_mut()
+                            .fold([clean; 4], |signals, bank| bank.process(signals));
+                        for (output, signal) in
+                            outputs.iter_mut().zip([clean, highs, above_bass, lows])
+                        {
+                            output[index] = signal as f32;
+                        }
+                    }
+                },
+            );
+            rumble.iter_mut().for_each(Biquad::flush);
+            bands.iter_mut().for_each(Bank::flush);
+            (self.rumble, self.bands) = (rumble, bands);
             for (series, output) in [&mut *whole, highs, above_bass, lows].into_iter().zip(&outputs)
             {
                 series.extend(&output[..chunk.len()]);

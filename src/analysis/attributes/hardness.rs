@@ -1,5 +1,7 @@
 //! Hardness (Pearce, Brookes and Mason 2019): a linear model of six logarithmic features.
 
+use std::ops::Range;
+
 use crate::analysis::features::attack::{Attack, AttackCentroid};
 use crate::analysis::features::bandwidth::{self, BandwidthMeter};
 use crate::analysis::features::block_loudness::BlockLoudness;
@@ -9,7 +11,6 @@ use crate::analysis::features::third_octave::{BLOCK, Block, Filterbank};
 use crate::analysis::span::Span;
 use crate::analysis::{Measure, RATE_HZ, Reading};
 use crate::dsp::stats::Mean;
-use std::ops::Range;
 
 /// Points for each decade of a feature.
 pub const COEFFICIENTS: [(Measure, f32); 6] = [

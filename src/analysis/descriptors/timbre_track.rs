@@ -155,14 +155,7 @@ fn sharpness(amplitudes: &[f32]) -> f32 {
 }
 
 fn roughness(amplitudes: &[f32]) -> f32 {
-    let floor = PEAK_FLOOR * simd::max(amplitudes);
-    let is_peak = |&bin: &usize| {
-        (amplitudes[bin] > floor)
-            & (amplitudes[bin] > amplitudes[bin - 1])
-            & (amplitudes[bin] >= amplitudes[bin + 1])
-    };
-    let sinusoids: Vec<_> = (1..amplitudes.len() - 1)
-        .filter(is_peak)
+    let sinusoids: Vec<_> = peaks::tops(amplitudes, PEAK_FLOOR * simd::max(amplitudes))
         .map(|bin| peaks::refine(amplitudes, bin))
         .collect();
     let with_higher = |(index, &(bin, amplitude)): (usize, &(f32, f32))| {

@@ -6,8 +6,9 @@ use super::stft::{self, HOP, Stft};
 use crate::analysis::span::Span;
 use crate::analysis::tape::CAPACITY;
 use crate::analysis::{RATE_HZ, samples};
+use crate::dsp::fast;
 use crate::dsp::series::Series;
-use crate::dsp::simd::{self, larger};
+use crate::dsp::simd::{self, larger, vectorized};
 
 const BANDS: usize = 128;
 /// Levels further than this under the loudest band of the span count as equal.
@@ -70,10 +71,18 @@ impl MelTrack {
     }
 
     fn frame(&self, powers: &[f32]) -> MelFrame {
-        let levels_db = std::array::from_fn(|index| {
-            let band = &self.bands[index];
-            larger(10.0 * simd::dot(&band.weights, &powers[band.first_bin..]).log10(), SILENT_DB)
-        });
+        let mut levels_db = [0.0; BANDS];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (power, band) in levels_db.iter_mut().zip(&self.bands) {
+                    *power = simd::dot(&band.weights, &powers[band.first_bin..]);
+                }
+                for level in &mut levels_db {
+                    *level = larger(fast::power_db(*level), SILENT_DB);
+                }
+            },
+        );
         MelFrame { levels_db, loudest_db: simd::max(&levels_db) }
     }
 

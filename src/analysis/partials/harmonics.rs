@@ -7,7 +7,7 @@ use crate::analysis::descriptors::shape::{self, Moments};
 use crate::dsp::{simd, stats};
 
 pub const COUNT: usize = 20;
-/// Ends the search, which one peak could otherwise hold for ever by serving as every harmonic.
+/// More than the lowest note has in the audible range. It bounds the time that a search takes.
 const MAX_NUMBER: usize = 1000;
 /// A harmonic is sought this share of the fundamental each side of where it is expected.
 const SEARCH_WIDTH: f32 = 0.3;
@@ -74,6 +74,8 @@ impl Harmonics {
         // Each harmonic sets where the next is expected, which follows a stiff string's stretch.
         let (mut spacing, mut harmonic_power, mut f0_hz, mut rest) =
             (estimate, 0.0, None, sinusoids);
+        // The peaks about the latest harmonic. Like the harmonics, they only move up.
+        let mut around = 0..0;
         for number in 1..=MAX_NUMBER {
             let (expected, width) = (spacing * number as f32, SEARCH_WIDTH * estimate);
             rest = &rest[rest.iter().take_while(|peak| peak.hz < expected - width).count()..];
@@ -87,12 +89,14 @@ impl Harmonics {
             let is_unison = |other: &&Sinusoid| {
                 (other.hz - peak.hz).abs() < UNISON * peak.hz.min(2.0 * estimate)
             };
-            let around = |side: f32| {
-                sinusoids
-                    .partition_point(|other| other.hz < peak.hz + side * NOISE_WIDTH * estimate)
+            let reach = NOISE_WIDTH * estimate;
+            let count_below = |hz: f32, from: usize| {
+                from + sinusoids[from..].iter().take_while(|other| other.hz < hz).count()
             };
+            around = count_below(peak.hz - reach, around.start)
+                ..count_below(peak.hz + reach, around.end);
             let noise = stats::mean(
-                sinusoids[around(-1.0)..around(1.0)]
+                sinusoids[around.clone()]
                     .iter()
                     .filter(|other| !is_unison(other))
                     .map(|other| other.amplitude),
@@ -120,6 +124,8 @@ impl Harmonics {
                 // Noise lies under a peak too, at about half the power of its own peaks.
                 harmonics.tonal_power += (power - 0.5 * noise.unwrap_or(0.0).powi(2)).max(0.0);
             }
+            // A peak serves as one harmonic only.
+            rest = &rest[rest.partition_point(|other| other.hz <= peak.hz)..];
         }
         harmonics.f0_hz = f0_hz.unwrap_or(estimate);
         for index in (0..COUNT).filter(|&index| harmonics.amplitudes[index] == 0.0) {

@@ -23,15 +23,13 @@ pub fn find(magnitudes: &[f32], bin_hz: f32, found: &mut Vec<Sinusoid>) {
     let reach = (SIDE_LOBES.0 / bin_hz) as usize;
     let is_sinusoid = |&bin: &usize| {
         let height = magnitudes[bin];
-        let is_top = (height > FLOOR * loudest)
-            & (height > magnitudes[bin - 1])
-            & (height >= magnitudes[bin + 1]);
         let nearby =
             || simd::max(&magnitudes[bin.saturating_sub(reach)..magnitudes.len().min(bin + reach)]);
-        is_top && (height > SIDE_LOBES.1 * loudest || height > SIDE_LOBES.1 * nearby())
+        height > SIDE_LOBES.1 * loudest || height > SIDE_LOBES.1 * nearby()
     };
     found.clear();
-    found.extend((1..magnitudes.len() - 1).filter(is_sinusoid).take(MAX_SINUSOIDS).map(|bin| {
+    let tops = peaks::tops(magnitudes, FLOOR * loudest);
+    found.extend(tops.filter(is_sinusoid).take(MAX_SINUSOIDS).map(|bin| {
         let (place, amplitude) = peaks::refine_lobe(magnitudes, bin);
         Sinusoid { hz: place * bin_hz, amplitude }
     }));

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use std::{env, process, thread};
 
 use anyhow::{Context, Result, ensure};
+use clack_host::prelude::PluginEntry;
 use xtask::host::{self, Player, Plugin, Setup};
 use xtask::usage;
 
@@ -20,7 +21,7 @@ const CROWD: usize = 50;
 const CROWD_SECONDS: f64 = 45.0;
 
 struct Cost {
-    /// Each callback's time as a percentage of the block's, in rising order.
+    /// Each callback's time as a percentage of the block's.
     callbacks: Vec<f64>,
     /// Percent of a core, for all workers.
     workers: f64,
@@ -32,11 +33,17 @@ impl Cost {
     }
 }
 
+fn percentile_99_9(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() * 999 / 1000]
+}
+
 /// Plays for `seconds`, and wakes every `burst` blocks.
 fn play(players: &mut [Player], audio: &[f32], seconds: f64, burst: usize) -> Result<Cost> {
     let (blocks, mut callbacks) = (audio.chunks_exact(2 * BLOCK).collect::<Vec<_>>(), Vec::new());
     let (start, busy) = (Instant::now(), usage::worker_seconds()?);
     let is_alone = players.len() == 1;
+    usage::set_real_time(true);
     for index in 0..(seconds / BLOCK_SECONDS) as usize {
         if index % burst == 0 {
             thread::sleep(
@@ -52,8 +59,24 @@ fn play(players: &mut [Player], audio: &[f32], seconds: f64, burst: usize) -> Re
                 .extend(is_alone.then(|| 100.0 * called.elapsed().as_secs_f64() / BLOCK_SECONDS));
         }
     }
-    callbacks.sort_by(f64::total_cmp);
+    usage::set_real_time(false);
+
     Ok(Cost { callbacks, workers: 100.0 * (usage::worker_seconds()? - busy) / seconds })
+}
+
+/// The mean cost of blocks with no frames, which end in the framework, in percent of a real block.
+fn empty_callbacks(entry: &PluginEntry) -> Result<f64> {
+    const COUNT: usize = 2000;
+    let (mut plugin, mut total) = (Plugin::new(entry)?, Duration::ZERO);
+    let mut player = plugin.activate(SETUP)?;
+    for _ in 0..COUNT {
+        thread::sleep(Duration::from_secs_f64(BLOCK_SECONDS));
+        let called = Instant::now();
+        player.process(0)?;
+        total += called.elapsed();
+    }
+    plugin.deactivate(player);
+    Ok(100.0 * total.as_secs_f64() / COUNT as f64 / BLOCK_SECONDS)
 }
 
 /// The recording is played as if it were at the bench's rate, with its channels unequal.
@@ -97,6 +120,9 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
         plugin.deactivate(player);
         cost
     };
+    if !(usage::set_real_time(true) && usage::set_real_time(false)) {
+        println!("\nReal-time priority is not allowed here, so workers will interrupt callbacks.");
+    }
     checks.section("Meter mode, 48 kHz stereo, 128-sample blocks, editor closed, in % of a core");
     let paced = cost(&music, 1, "Meter", &[])?;
     checks.at_most(
@@ -105,6 +131,7 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
         0.05,
     );
     checks.note("audio thread, woken for every block", paced.mean());
+    checks.note("the host and the framework alone, likewise", empty_callbacks(&entry)?);
     checks.at_most("worker", paced.workers, 2.0);
     checks.at_most("worker, on silence", cost(&[0.0; 2 * BLOCK], 1, "Meter", &[])?.workers, 0.3);
 
@@ -120,14 +147,48 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
     {
         checks
             .section(&format!("AUDESSY's {engine} engine with {} targets, likewise", shifts.len()));
-        let cost = cost(audio, 1, engine, shifts)?;
-        checks.at_most("audio thread", cost.mean(), limit);
-        checks.at_most(
-            "99.9th-percentile callback, % of the block",
-            cost.callbacks[cost.callbacks.len() * 999 / 1000],
-            25.0,
-        );
-        checks.note("worker", cost.workers);
+        let runs = [cost(audio, 1, engine, shifts)?, cost(audio, 1, engine, shifts)?];
+        let [first, second] = runs.each_ref().map(|run| &run.callbacks[..]);
+        checks.at_most("audio thread", (runs[0].mean() + runs[1].mean()) / 2.0, limit);
+        let slowest = percentile_99_9([first, second].concat());
+        checks.at_most("99.9th-percentile callback, % of the block", slowest, 25.0);
+        // The runs do the same work in the same callbacks, so what only one has is the machine's.
+        let quicker = first.iter().zip(second).map(|(first, second)| first.min(*second));
+        checks.note("the same, of each callback's quicker run", percentile_99_9(quicker.collect()));
+        checks.note("worker", runs[0].workers);
+    }
+    Ok(())
+}
+
+/// A bounce waits for the worker, so its time is that of all the work.
+pub fn odd_input(bundle: &Path, checks: &mut Checks) -> Result<()> {
+    type Change = fn(usize, f32) -> f32;
+    const INPUTS: [(&str, Change); 5] = [
+        ("NaN among the samples", |index, sample| if index % 7 == 0 { f32::NAN } else { sample }),
+        ("infinities among them", |index, sample| sample / f32::from(index % 7 != 0)),
+        ("denormal", |_, sample| sample * 1e-39),
+        ("fading into denormals", |index, sample| sample * (index as f32 * -1e-4).exp()),
+        ("+60 dBFS", |_, sample| sample * 1000.0),
+    ];
+    let (entry, music) = (host::load(bundle)?, music()?);
+    let shaping = [("Mode", "AUDESSY"), ("Hardness Control", "Shift"), ("Hardness Shift", "8")];
+    let partials = [&shaping[..], &[("Engine", "Partials"), ("Word 1 Shift", "20")]].concat();
+    for (mode, settings) in [("Meter", &[][..]), ("Spectrum", &shaping), ("Partials", &partials)] {
+        checks.section(&format!("{mode}: a bounce of odd input, as times that of music"));
+        let seconds = |change: Change| {
+            let audio: Vec<f32> = (0..1_000_000).map(|index| change(index, music[index])).collect();
+            (0..3).try_fold(f64::INFINITY, |best, _| {
+                let mut plugin = Plugin::new(&entry)?;
+                plugin.set(settings)?;
+                let start = Instant::now();
+                plugin.bounce(Setup { offline: true, ..SETUP }, &audio, BLOCK)?;
+                anyhow::Ok(best.min(start.elapsed().as_secs_f64()))
+            })
+        };
+        let usual = seconds(|_, sample| sample)?;
+        for (name, change) in INPUTS {
+            checks.at_most(name, seconds(change)? / usual, 1.25);
+        }
     }
     Ok(())
 }

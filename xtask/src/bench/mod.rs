@@ -22,6 +22,8 @@ pub enum Part {
     Long,
     /// One instance in a host
     Live,
+    /// Input that is not a number, denormal or far too loud, beside music
+    Odd,
     /// Fifty instances in a host
     Crowd,
 }
@@ -36,6 +38,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Folder => files::folder(&release.command, &mut checks),
             Part::Long => files::long(&release.command, &mut checks),
             Part::Live => live::single(&release.clap, &mut checks),
+            Part::Odd => live::odd_input(&release.clap, &mut checks),
             Part::Crowd => live::crowd(&release.clap, &mut checks),
         }?;
     }

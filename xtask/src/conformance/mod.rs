@@ -25,7 +25,7 @@ pub fn run() -> Result<()> {
 #[derive(Default)]
 pub struct Checks {
     passed: usize,
-    failed: usize,
+    failed: Vec<String>,
 }
 
 impl Checks {
@@ -47,12 +47,13 @@ impl Checks {
 
     fn judge(&mut self, name: &str, value: f64, passes: bool, limit: &str) {
         println!("  {name:<58}{value:>10.3}  {limit}{}", if passes { "" } else { "  FAILED" });
-        *(if passes { &mut self.passed } else { &mut self.failed }) += 1;
+        self.passed += usize::from(passes);
+        self.failed.extend((!passes).then(|| format!("{name} is {value:.3}, not {limit}")));
     }
 
     pub fn finish(self) -> Result<()> {
-        println!("\n{} passed, {} failed", self.passed, self.failed);
-        ensure!(self.failed == 0, "a figure is outside its limit");
+        println!("\n{} passed, {} failed", self.passed, self.failed.len());
+        ensure!(self.failed.is_empty(), self.failed.join("; "));
         Ok(())
     }
 }

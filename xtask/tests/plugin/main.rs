@@ -6,6 +6,7 @@ mod erratic;
 mod frozen;
 mod meter;
 mod state;
+mod vst3;
 
 use clack_host::prelude::PluginEntry;
 use xtask::host::{Plugin, Setup};

@@ -1,0 +1,131 @@
+//! The framework's VST3 object, with two of its answers corrected. All else is passed on.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Class;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+
+use super::Vst3;
+use crate::engine::tail_frames;
+
+#[derive(Default)]
+pub struct Instance {
+    wrapper: Wrapper<Vst3>,
+    tail_frames: AtomicU32,
+}
+
+impl Class for Instance {
+    type Interfaces =
+        (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
+}
+
+macro_rules! pass_on {
+    ($interface:ident: $($method:ident($($name:ident: $type:ty),*) -> $result:ty;)*) => {
+        $(unsafe fn $method(&self, $($name: $type),*) -> $result {
+            // SAFETY: the host's promises hold for the wrapper as they do for us.
+            unsafe { $interface::$method(&self.wrapper, $($name),*) }
+        })*
+    };
+}
+
+impl IAudioProcessorTrait for Instance {
+    /// The wrapper hands the plugin the mode of the call before this one. A bounce would then not
+    /// wait for the worker, and the playback after it would. So it is told twice.
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        // SAFETY: the host's pointer is null or valid.
+        let Some(sample_rate) = unsafe { setup.as_ref() }.map(|setup| setup.sampleRate) else {
+            return kInvalidArgument;
+        };
+        self.tail_frames.store(tail_frames(sample_rate), Ordering::Relaxed);
+        // SAFETY: it is valid.
+        unsafe {
+            self.wrapper.setupProcessing(setup);
+            self.wrapper.setupProcessing(setup)
+        }
+    }
+
+    /// Hosts ask before the first block, when the wrapper knows of no tail.
+    unsafe fn getTailSamples(&self) -> uint32 {
+        self.tail_frames.load(Ordering::Relaxed)
+    }
+
+    pass_on! { IAudioProcessorTrait:
+        setBusArrangements(
+            inputs: *mut SpeakerArrangement, input_count: int32,
+            outputs: *mut SpeakerArrangement, output_count: int32
+        ) -> tresult;
+        getBusArrangement(way: BusDirection, bus: int32, out: *mut SpeakerArrangement) -> tresult;
+        canProcessSampleSize(size: int32) -> tresult;
+        getLatencySamples() -> uint32;
+        setProcessing(is_on: TBool) -> tresult;
+        process(data: *mut ProcessData) -> tresult;
+    }
+}
+
+impl IPluginBaseTrait for Instance {
+    pass_on! { IPluginBaseTrait:
+        initialize(context: *mut FUnknown) -> tresult;
+        terminate() -> tresult;
+    }
+}
+
+impl IComponentTrait for Instance {
+    pass_on! { IComponentTrait:
+        getControllerClassId(out: *mut TUID) -> tresult;
+        setIoMode(mode: IoMode) -> tresult;
+        getBusCount(media: MediaType, way: BusDirection) -> int32;
+        getBusInfo(media: MediaType, way: BusDirection, bus: int32, out: *mut BusInfo) -> tresult;
+        getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
+        activateBus(media: MediaType, way: BusDirection, bus: int32, is_on: TBool) -> tresult;
+        setActive(is_on: TBool) -> tresult;
+        setState(stream: *mut IBStream) -> tresult;
+        getState(stream: *mut IBStream) -> tresult;
+    }
+}
+
+impl IEditControllerTrait for Instance {
+    pass_on! { IEditControllerTrait:
+        setComponentState(stream: *mut IBStream) -> tresult;
+        setState(stream: *mut IBStream) -> tresult;
+        getState(stream: *mut IBStream) -> tresult;
+        getParameterCount() -> int32;
+        getParameterInfo(index: int32, out: *mut ParameterInfo) -> tresult;
+        getParamStringByValue(id: ParamID, value: ParamValue, out: *mut String128) -> tresult;
+        getParamValueByString(id: ParamID, text: *mut TChar, out: *mut ParamValue) -> tresult;
+        normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
+        plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
+        getParamNormalized(id: ParamID) -> ParamValue;
+        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
+        setComponentHandler(handler: *mut IComponentHandler) -> tresult;
+        createView(name: FIDString) -> *mut IPlugView;
+    }
+}
+
+impl IProcessContextRequirementsTrait for Instance {
+    pass_on! { IProcessContextRequirementsTrait: getProcessContextRequirements() -> uint32; }
+}
+
+impl IUnitInfoTrait for Instance {
+    pass_on! { IUnitInfoTrait:
+        getUnitCount() -> int32;
+        getUnitInfo(index: int32, out: *mut UnitInfo) -> tresult;
+        getProgramListCount() -> int32;
+        getProgramListInfo(index: int32, out: *mut ProgramListInfo) -> tresult;
+        getProgramName(list: ProgramListID, program: int32, out: *mut String128) -> tresult;
+        getProgramInfo(
+            list: ProgramListID, program: int32, attribute: *const char8, out: *mut String128
+        ) -> tresult;
+        hasProgramPitchNames(list: ProgramListID, program: int32) -> tresult;
+        getProgramPitchName(
+            list: ProgramListID, program: int32, pitch: i16, out: *mut String128
+        ) -> tresult;
+        getSelectedUnit() -> UnitID;
+        selectUnit(unit: UnitID) -> tresult;
+        getUnitByBus(
+            media: MediaType, way: BusDirection, bus: int32, channel: int32, out: *mut UnitID
+        ) -> tresult;
+        setUnitProgramData(id: int32, program: int32, stream: *mut IBStream) -> tresult;
+    }
+}
