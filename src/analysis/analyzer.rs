@@ -106,6 +106,13 @@ impl Analyzer {
         }
     }
 
+    /// The reading of the last `seconds`, up to 3, without loudness or the room.
+    pub(crate) fn recent(&mut self, seconds: f32) -> Reading {
+        let Meter { reader, tape, recent_ends, .. } = &mut self.meter;
+        let steps = (seconds * (RATE / STEP) as f32) as usize;
+        reader.read(tape, recent_ends[(SHORT_TERM / STEP).saturating_sub(steps)]..tape.end())
+    }
+
     /// The third-octave blocks of the last 3 s, and the gain that normalises them.
     pub(crate) fn recent_blocks(&self) -> Option<(&[Block], f32)> {
         let tape = &self.meter.tape;

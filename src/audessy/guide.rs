@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use super::axis::Axis;
 use super::guidance::{Guidance, Report, Slope};
 use super::surrogate::Surrogate;
-use super::{ATTRIBUTES, Engine, Gains, PerTarget, UNKNOWNS};
+use super::{ATTRIBUTES, Engine, PerTarget, UNKNOWNS};
 use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
 use crate::dsp::smooth::{self, approach_all};
@@ -20,11 +20,19 @@ const WINDOW_SECONDS: f32 = 3.0;
 const EARLY_SHARE: f32 = 0.3;
 const TICKS_PER_READING: u64 = 2;
 /// Readings are noisy, and are averaged over this long, or over the response time if that is longer.
-const AVERAGING_SECONDS: f32 = 1.5;
+const AVERAGING_SECONDS: f32 = 2.5;
+/// Gradients are forgotten at this share of that pace, since each turn of theirs redraws the curve.
+const GRADIENT_PACE: f32 = 0.3;
+/// Shaping is steady while predicted moves stay within these points, plus this share, of the latest.
+const STEADY_MOVE: (f32, f32) = (2.0, 0.3);
+const SHORTEST_STEADY_SECONDS: f32 = 0.7;
+/// Against measured moves, the model's own counts as this share of a window.
+const MODEL_WEIGHT: f32 = 0.3;
 /// A tick this far under the window's loudest, -30 dB, is a tail or a pause, and teaches nothing.
 const PAUSE_ENERGY: f32 = 1e-3;
-/// How far the meters may scale a model.
-const SLOPE_SCALES: (f32, f32) = (0.3, 2.0);
+/// How far the meters may scale a model: down for an attribute and for a descriptor, and up.
+const LEAST_SCALE: (f32, f32) = (0.45, 0.3);
+const MOST_SCALE: f32 = 2.0;
 /// A predicted move of this many points, or percent, is evidence enough to scale a model halfway.
 const TELLING_MOVE: (f32, f32) = (1.5, 6.0);
 
@@ -53,7 +61,9 @@ pub struct Guide {
     window: VecDeque<Report>,
     gains: Average<UNKNOWNS>,
     gradients: [Average<UNKNOWNS>; ATTRIBUTES],
-    /// Each target's source, measured move and predicted move.
+    sources: [Average<1>; ATTRIBUTES],
+    moves: [Average<1>; ATTRIBUTES],
+    /// Each descriptor's bias, measured move and predicted move.
     evidence: PerTarget<Average<3>>,
     references: [Average<1>; ATTRIBUTES],
     guidance: Guidance,
@@ -76,6 +86,8 @@ impl Guide {
             window: VecDeque::new(),
             gains: Average::EMPTY,
             gradients: [Average::EMPTY; ATTRIBUTES],
+            sources: [Average::EMPTY; ATTRIBUTES],
+            moves: [Average::EMPTY; ATTRIBUTES],
             evidence: [Average::EMPTY; TARGETS.len()],
             references: [Average::EMPTY; ATTRIBUTES],
             guidance: Guidance::NONE,
@@ -144,13 +156,7 @@ impl Guide {
     }
 
     fn learn_attributes(&mut self, input: &Reading, weight: f32, memory: f32) {
-        let over_window = |value: &dyn Fn(&Report) -> f32| {
-            stats::weighted_mean(self.window.iter().map(|report| (value(report), report.energy)))
-                .unwrap_or(0.0)
-        };
-        let applied: Gains =
-            std::array::from_fn(|index| over_window(&|report| report.gains[index]));
-        let transience = over_window(&|report| report.transience);
+        let transience = self.mean(self.window.len(), |report| report.transience);
         let Some(gradients) = self
             .wet
             .recent_blocks()
@@ -158,17 +164,70 @@ impl Guide {
         else {
             return;
         };
+        for (index, measure) in TARGETS[..ATTRIBUTES].iter().enumerate() {
+            if let Some(source) = input.get(*measure) {
+                self.guidance.slopes[index] = Some(Slope {
+                    source: self.sources[index].add([source], weight, memory)[0],
+                    gradient: self.gradients[index].add(
+                        gradients[index],
+                        weight,
+                        memory.powf(GRADIENT_PACE),
+                    ),
+                });
+            }
+        }
+        self.learn_moves(input, memory);
+    }
+
+    /// The attributes of a window that is part shaped and part not are far from the mean of the
+    /// two. So moves are learnt only from as much of it as was shaped much as now.
+    fn learn_moves(&mut self, input: &Reading, memory: f32) {
+        let ticks = self.steady_ticks();
+        let seconds = ticks as f32 * self.window[0].seconds;
+        if seconds < SHORTEST_STEADY_SECONDS {
+            return;
+        }
+        let (input, output) = if ticks == self.window.len() {
+            (input.clone(), self.output.clone())
+        } else {
+            (self.dry.recent(seconds), self.wet.recent(seconds))
+        };
+        let weight = seconds / WINDOW_SECONDS;
+        let applied = std::array::from_fn(|index| self.mean(ticks, |report| report.gains[index]));
         let applied = self.gains.add(applied, weight, memory);
         for (index, measure) in TARGETS[..ATTRIBUTES].iter().enumerate() {
-            let Some((source, output)) = input.get(*measure).zip(self.output.get(*measure)) else {
-                continue;
-            };
-            let gradient = self.gradients[index].add(gradients[index], weight, memory);
-            let [source, moved, _] =
-                self.evidence[index].add([source, output - source, 0.0], weight, memory);
-            self.guidance.slopes[index] = Some(Slope { source, gradient });
-            self.correct(index, moved, simd::dot(&gradient, &applied), 1.0);
+            if let Some((source, output)) = input.get(*measure).zip(output.get(*measure))
+                && let Some(slope) = self.guidance.slopes[index]
+            {
+                let [moved] = self.moves[index].add([output - source], weight, memory);
+                let predicted = simd::dot(&slope.gradient, &applied);
+                let trust = self.moves[index].weight / (self.moves[index].weight + MODEL_WEIGHT);
+                self.correct(index, predicted + trust * (moved - predicted), predicted, 1.0);
+            }
         }
+    }
+
+    /// For how many ticks back every attribute's predicted move has been near the latest.
+    fn steady_ticks(&self) -> usize {
+        let moves = |report: &Report| {
+            self.guidance
+                .slopes
+                .map(|slope| slope.map_or(0.0, |slope| simd::dot(&slope.gradient, &report.gains)))
+        };
+        let mut heard =
+            self.window.iter().rev().enumerate().filter(|(_, report)| report.energy > 0.0);
+        let Some(latest) = heard.next().map(|(_, report)| moves(report)) else { return 0 };
+        let limit = STEADY_MOVE.0 + STEADY_MOVE.1 * simd::peak(&latest);
+        let differs = |report: &Report| {
+            moves(report).iter().zip(latest).any(|(then, now)| (then - now).abs() > limit)
+        };
+        heard.find(|(_, report)| differs(report)).map_or(self.window.len(), |(ticks, _)| ticks)
+    }
+
+    /// Over the last `ticks`, by their energy.
+    fn mean(&self, ticks: usize, value: impl Fn(&Report) -> f32) -> f32 {
+        let reports = self.window.iter().rev().take(ticks);
+        stats::weighted_mean(reports.map(|report| (value(report), report.energy))).unwrap_or(0.0)
     }
 
     fn learn_descriptors(&mut self, input: &Reading, weight: f32, memory: f32) {
@@ -199,9 +258,11 @@ impl Guide {
     /// Explains a measured move by a scale on the predicted one, as far as `trust` allows, and the
     /// rest by an offset. A scale is right at once where an offset would creep up on it.
     fn correct(&mut self, index: usize, moved: f32, predicted: f32, trust: f32) {
-        let doubt = if index < ATTRIBUTES { TELLING_MOVE.0 } else { TELLING_MOVE.1 }.powi(2);
+        let of_kind =
+            |(attribute, descriptor)| if index < ATTRIBUTES { attribute } else { descriptor };
+        let doubt: f32 = of_kind(TELLING_MOVE) * of_kind(TELLING_MOVE);
         let scale = ((moved * predicted + doubt) / (predicted * predicted + doubt))
-            .clamp(SLOPE_SCALES.0, SLOPE_SCALES.1);
+            .clamp(of_kind(LEAST_SCALE), MOST_SCALE);
         self.guidance.scales[index] = 1.0 + trust * (scale - 1.0);
         self.guidance.offsets[index] = moved - self.guidance.scales[index] * predicted;
     }

@@ -21,6 +21,12 @@ const MAX_MAKEUP_DB: f32 = 24.0;
 /// The gain lags the hits, so on average it misses. What it misses is made up at this pace, to this limit.
 const TRIM_SECONDS: f32 = 2.0;
 const MAX_TRIM_DB: f32 = 4.0;
+/// The shapers can stack on one bright attack. A block of the output is held to this much above that
+/// of the input, or above the input's mean if that is louder.
+const MAX_BURST_DB: f32 = 1.0;
+const RESTRAINT_RELEASE_SECONDS: f32 = 0.05;
+/// Holding down takes this share of a hop, since the burst is somewhere in that hop.
+const RESTRAINT_ATTACK: f32 = 0.125;
 
 /// Writes the sum of `channels`, or the first alone if they cancel. Returns their mean square.
 pub fn mix_down<'a>(
@@ -78,6 +84,10 @@ impl Loudness {
         let passes = smooth::ramp(block / (self.ungated + 1e-20), RELATIVE_GATE.0, RELATIVE_GATE.1);
         smooth::approach(&mut self.gated, passes * block, share);
         smooth::approach(&mut self.gated_share, passes, share);
+        self.mean()
+    }
+
+    fn mean(&self) -> f32 {
         (self.gated + 1e-20) / (self.gated_share + 1e-10)
     }
 }
@@ -92,6 +102,8 @@ pub struct Makeup {
     trim_db: f32,
     pause_hops: usize,
     pub gain: f32,
+    /// A further gain, under 1 while a burst is held down.
+    restraint: f32,
 }
 
 impl Makeup {
@@ -104,11 +116,13 @@ impl Makeup {
             trim_db: 0.0,
             pause_hops: 0,
             gain: 1.0,
+            restraint: 1.0,
         }
     }
 
     pub fn reset(&mut self) {
         self.filters.fill([self.at_rest; 2]);
+        self.restraint = 1.0;
         (self.loudness, self.trim_db, self.pause_hops, self.gain) =
             ([Loudness::SILENT; 3], 0.0, 0, 1.0);
     }
@@ -131,8 +145,31 @@ impl Makeup {
             .for_each(|(loudness, energy)| loudness.hops[BLOCK_HOPS - 1] += energy as f32);
     }
 
-    /// Ends the hop, and moves [`gain`](Self::gain) on.
-    pub fn update(&mut self, is_wanted: bool, seconds: f32, tail: f32) {
+    /// The most that this hop may add to the output's block.
+    fn allowed_energy(&self) -> f32 {
+        let [dry, _, out] = &self.loudness;
+        let ratio = db_to_gain(2.0 * MAX_BURST_DB);
+        let left = ratio * simd::sum(&dry.hops).max(dry.mean()) - simd::sum(&out.hops);
+        left.max(ratio * dry.hops[BLOCK_HOPS - 1]) + 1e-12
+    }
+
+    /// Ends the hop that has been measured, and gives it its gain.
+    pub fn apply(&mut self, audio: &mut [Vec<f32>], is_wanted: bool, seconds: f32, tail: f32) {
+        let (gain, restraint) = (self.gain, self.restraint);
+        self.update(is_wanted, seconds, tail);
+        let haste = if self.restraint < restraint { 1.0 / RESTRAINT_ATTACK } else { 1.0 };
+        for channel in audio {
+            let step = 1.0 / channel.len() as f32;
+            for (sample, index) in channel.iter_mut().zip(0u16..) {
+                let progress = step * f32::from(index);
+                *sample *= (gain + (self.gain - gain) * progress)
+                    * (restraint
+                        + (self.restraint - restraint) * simd::smaller(haste * progress, 1.0));
+            }
+        }
+    }
+
+    fn update(&mut self, is_wanted: bool, seconds: f32, tail: f32) {
         // A pause is not matched, so the means stand still once one has filled a block.
         self.pause_hops = if tail < 1.0 { 0 } else { self.pause_hops + 1 };
         let share = if self.pause_hops > 2 * BLOCK_HOPS {
@@ -140,8 +177,16 @@ impl Makeup {
         } else {
             smooth::share(seconds, LOUDNESS_SECONDS)
         };
-        self.loudness[2].hops[BLOCK_HOPS - 1] =
-            self.loudness[1].hops[BLOCK_HOPS - 1] * self.gain * self.gain;
+        let energy = self.loudness[1].hops[BLOCK_HOPS - 1] * self.gain * self.gain;
+        let allowed =
+            if is_wanted { (self.allowed_energy() / (energy + 1e-20)).sqrt() } else { 1.0 };
+        smooth::approach(
+            &mut self.restraint,
+            1.0,
+            smooth::share(seconds, RESTRAINT_RELEASE_SECONDS),
+        );
+        self.restraint = self.restraint.min(allowed);
+        self.loudness[2].hops[BLOCK_HOPS - 1] = energy * self.restraint * self.restraint;
         let [dry, wet, out] = self.loudness.each_mut().map(|loudness| loudness.end_hop(share));
         let missed_db = (10.0 * (dry / out).log10()).clamp(-MAX_TRIM_DB, MAX_TRIM_DB)
             * share

@@ -30,6 +30,9 @@ const LEAKAGE_SECONDS: f32 = 0.15;
 /// modulate it. So steady sound is averaged, and its gains glide, for at least the times after.
 const STEADY_DISTANCE: (f32, f32) = (0.03, 0.08);
 const STEADY_SECONDS: f32 = 0.3;
+/// The curve's loudness is judged on this many response times of the source, up to this many seconds,
+/// so that the level does not ride each hit's decay.
+const POWER_MEMORY: (f32, f32) = (5.0, 1.0);
 /// A tail is let back down over this long, and playing is restored at once.
 const TAIL_GLIDE_SECONDS: f32 = 0.03;
 
@@ -184,6 +187,9 @@ impl SpectrumEngine {
             let least_share = audibility / state.shape_weight;
             state.shape.follow(frame, share.max(least_share), leakage_share.max(least_share));
             let scale = power / simd::sum(&frame.powers).max(f32::MIN_POSITIVE);
+            let memory =
+                (POWER_MEMORY.0 * response_seconds).min(POWER_MEMORY.1).max(response_seconds);
+            let share = audibility * smooth::share(self.hop_seconds, memory);
             smooth::approach_all(&mut state.powers, &frame.powers.map(|part| part * scale), share);
         }
     }
@@ -270,14 +276,6 @@ impl SpectrumEngine {
         for (channel, (input, output)) in self.inputs.iter().zip(audio.iter()).enumerate() {
             self.makeup.measure(channel, &input[self.hop..], output);
         }
-        let from = self.makeup.gain;
-        self.makeup.update(is_wanted, self.hop_seconds, tail);
-        let step = (self.makeup.gain - from) / self.hop as f32;
-        for output in audio {
-            output
-                .iter_mut()
-                .zip(0u16..)
-                .for_each(|(sample, index)| *sample *= from + step * f32::from(index));
-        }
+        self.makeup.apply(audio, is_wanted, self.hop_seconds, tail);
     }
 }

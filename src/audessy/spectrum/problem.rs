@@ -10,7 +10,7 @@ use crate::audessy::{ATTRIBUTES, Gains, Settings, UNKNOWNS};
 
 /// The most change that a point of an attribute is worth. Several attributes share it, since they
 /// overlap, and the last points between them would take extreme gains.
-const ATTRIBUTE_PRICE: f64 = 900.0;
+const ATTRIBUTE_PRICE: f64 = 700.0;
 /// And the most that a percent of a descriptor is worth.
 const DESCRIPTOR_PRICE: f64 = 1000.0;
 
@@ -45,7 +45,8 @@ impl<'a> SpectrumProblem<'a> {
             let distance = slope.and_then(|slope| {
                 settings.distance(index, slope.source, guidance.references[index])
             });
-            problem.add(index, distance, ATTRIBUTE_PRICE);
+            // The price is of a real point, so a model that has proved weak is not driven as far.
+            problem.add(index, distance, ATTRIBUTE_PRICE * f64::from(guidance.scales[index]));
         }
         problem.prices = problem.prices.map(|price| price / problem.count.max(1) as f64);
         for (index, place) in (ATTRIBUTES..).zip(places) {
