@@ -174,7 +174,7 @@ impl Lufs {
 
     pub fn short_term(&self) -> Option<f32> {
         self.meter.as_ref()?;
-        Some(10.0 * stats::mean(self.step_powers.into_iter())?.log10())
+        Some(10.0 * stats::mean(self.step_powers)?.log10())
     }
 
     pub fn integrated(&self) -> Option<f32> {

@@ -53,7 +53,6 @@ impl Shaper {
             spectrum: SpectrumEngine::new(sample_rate, channels, hop),
             incoming: vec![vec![0.0; hop]; channels],
             filled: 0,
-
             wet: vec![0.0; hop * channels],
             blend: None,
             hops: 0,

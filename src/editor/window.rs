@@ -23,9 +23,8 @@ use nice_plug_egui::{
 
 use super::size::{COMPACT, LARGEST};
 use super::{Editor, theme};
-use crate::plugin::state::{View, ZOOM};
-
 use crate::plugin::params::Parameters;
+use crate::plugin::state::{View, ZOOM};
 
 /// How often the window looks for changes made by the host.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -109,7 +108,6 @@ impl NiceEguiApp for App {
         _: &mut Frame,
     ) -> Result<(), HandlerError> {
         theme::install(&context);
-
         Ok(())
     }
 

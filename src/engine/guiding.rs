@@ -21,6 +21,7 @@ impl Guiding {
     pub fn is_active(&self) -> bool {
         self.0.is_some()
     }
+
     /// Takes what goes with `block`. At the end of a tick, says how the shaper is doing.
     pub fn take(&mut self, config: Config, block: &Block, queues: &Queues) -> Option<Shaping> {
         if !block.is_shaped {

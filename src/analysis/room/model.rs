@@ -190,7 +190,7 @@ mod tests {
         let (mut random, mut power) = (Random::new(1), 0.0);
         let sample = |index: usize| {
             power *= 1e-6f32.powf(1.0 / (seconds * RATE as f32));
-            power += f32::from(index % 9001 == 0 || index % 7001 == 0);
+            power += f32::from(index.is_multiple_of(9001) || index.is_multiple_of(7001));
             power.sqrt() * random.normal()
         };
         (0..20 * RATE).map(sample).collect()

@@ -173,7 +173,6 @@ impl FrameAnalyzer {
             place.deposit(content / magnitude / count, &mut sums.log_shares);
             sums.mean_log += fast::log2(magnitude * count) / count;
         }
-
         (sums, power)
     }
 }

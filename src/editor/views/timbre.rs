@@ -11,6 +11,7 @@ use crate::editor::widgets::layout::{
 };
 use crate::editor::widgets::readout::{self, glide};
 use crate::editor::widgets::scale::Scale;
+use crate::editor::widgets::target::Standing;
 use crate::editor::{Scene, theme};
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
@@ -34,7 +35,7 @@ fn attributes(ui: &Ui, mut area: Rect, scene: &mut Scene) {
         selectable_row(ui, row, measure, &value, scene);
         let bar = Bar::new(ui.painter(), row.intersect(bars), Scale::of(measure));
         bar.reference(scene.reference(measure));
-        bar.compare(now, crate::editor::widgets::target::Standing::of(ui, scene, measure).achieved);
+        bar.compare(now, Standing::of(ui, scene, measure).achieved);
         bar.notch(scene.snapshot.integrated.get(measure), theme::TEXT);
         ui.painter().text(
             row.intersect(labels).left_center(),

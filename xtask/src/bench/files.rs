@@ -53,7 +53,7 @@ pub fn models(mohs: &Path, checks: &mut Checks) -> Result<()> {
     Ok(())
 }
 
-pub fn stages(mohs: &Path, checks: &Checks) -> Result<()> {
+pub fn stages(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("Each stage alone, with decoding, in ms for a second of audio");
     let music = project::shared(MUSIC)?;
     for measures in ["lufs"].into_iter().chain(ATTRIBUTES.split(',')).chain(["descriptors", "room"])
@@ -61,9 +61,10 @@ pub fn stages(mohs: &Path, checks: &Checks) -> Result<()> {
         checks.note(measures, 1e3 * analysis_seconds(mohs, &music, measures, 1)? / 30.0);
     }
     let beyond = |measures| analysis_seconds(mohs, &music, measures, 1);
-    checks.note(
+    checks.at_most(
         "the room beside hardness, % of a core",
         100.0 * (beyond("hardness,room")? - beyond("hardness")?) / 30.0,
+        0.5,
     );
     Ok(())
 }

@@ -60,7 +60,6 @@ fn play(players: &mut [Player], audio: &[f32], seconds: f64, burst: usize) -> Re
         }
     }
     usage::set_real_time(false);
-
     Ok(Cost { callbacks, workers: 100.0 * (usage::worker_seconds()? - busy) / seconds })
 }
 

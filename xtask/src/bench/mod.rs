@@ -4,6 +4,7 @@ mod files;
 mod live;
 
 use anyhow::Result;
+pub use live::play_crowd;
 
 use crate::conformance::Checks;
 use crate::project;
@@ -33,7 +34,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
     for part in if parts.is_empty() { clap::ValueEnum::value_variants() } else { parts } {
         match part {
             Part::Models => files::models(&release.command, &mut checks),
-            Part::Stages => files::stages(&release.command, &checks),
+            Part::Stages => files::stages(&release.command, &mut checks),
             Part::Descriptors => files::descriptors(&release.command, &mut checks),
             Part::Folder => files::folder(&release.command, &mut checks),
             Part::Long => files::long(&release.command, &mut checks),
@@ -44,5 +45,3 @@ pub fn run(parts: &[Part]) -> Result<()> {
     }
     checks.finish()
 }
-
-pub use live::play_crowd;
