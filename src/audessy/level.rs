@@ -153,9 +153,18 @@ impl Makeup {
         left.max(ratio * dry.hops[BLOCK_HOPS - 1]) + 1e-12
     }
 
-    /// Ends the hop that has been measured, and gives it its gain.
-    pub fn apply(&mut self, audio: &mut [Vec<f32>], is_wanted: bool, seconds: f32, tail: f32) {
+    /// Ends the hop that has been measured, and gives it its gain. Steady sound has no bursts, and
+    /// holding it down hop by hop would modulate it.
+    pub fn apply(
+        &mut self,
+        audio: &mut [Vec<f32>],
+        is_wanted: bool,
+        is_steady: bool,
+        seconds: f32,
+        tail: f32,
+    ) {
         let (gain, restraint) = (self.gain, self.restraint);
+        self.restrain(is_wanted && !is_steady, seconds);
         self.update(is_wanted, seconds, tail);
         let haste = if self.restraint < restraint { 1.0 / RESTRAINT_ATTACK } else { 1.0 };
         for channel in audio {
@@ -169,6 +178,16 @@ impl Makeup {
         }
     }
 
+    fn restrain(&mut self, is_wanted: bool, seconds: f32) {
+        let energy = self.loudness[1].hops[BLOCK_HOPS - 1] * self.gain * self.gain;
+        let release = smooth::share(seconds, RESTRAINT_RELEASE_SECONDS);
+        smooth::approach(&mut self.restraint, 1.0, release);
+        if is_wanted {
+            self.restraint = self.restraint.min((self.allowed_energy() / (energy + 1e-20)).sqrt());
+        }
+        self.loudness[2].hops[BLOCK_HOPS - 1] = energy * self.restraint * self.restraint;
+    }
+
     fn update(&mut self, is_wanted: bool, seconds: f32, tail: f32) {
         // A pause is not matched, so the means stand still once one has filled a block.
         self.pause_hops = if tail < 1.0 { 0 } else { self.pause_hops + 1 };
@@ -177,16 +196,6 @@ impl Makeup {
         } else {
             smooth::share(seconds, LOUDNESS_SECONDS)
         };
-        let energy = self.loudness[1].hops[BLOCK_HOPS - 1] * self.gain * self.gain;
-        let allowed =
-            if is_wanted { (self.allowed_energy() / (energy + 1e-20)).sqrt() } else { 1.0 };
-        smooth::approach(
-            &mut self.restraint,
-            1.0,
-            smooth::share(seconds, RESTRAINT_RELEASE_SECONDS),
-        );
-        self.restraint = self.restraint.min(allowed);
-        self.loudness[2].hops[BLOCK_HOPS - 1] = energy * self.restraint * self.restraint;
         let [dry, wet, out] = self.loudness.each_mut().map(|loudness| loudness.end_hop(share));
         let missed_db = (10.0 * (dry / out).log10()).clamp(-MAX_TRIM_DB, MAX_TRIM_DB)
             * share

@@ -276,6 +276,6 @@ impl SpectrumEngine {
         for (channel, (input, output)) in self.inputs.iter().zip(audio.iter()).enumerate() {
             self.makeup.measure(channel, &input[self.hop..], output);
         }
-        self.makeup.apply(audio, is_wanted, self.hop_seconds, tail);
+        self.makeup.apply(audio, is_wanted, self.state.steadiness > 0.5, self.hop_seconds, tail);
     }
 }
