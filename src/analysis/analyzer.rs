@@ -6,7 +6,7 @@ use super::downmix::Downmix;
 use super::features::third_octave::{BLOCK, Block};
 use super::hits::HitFinder;
 use super::integrator::Integrator;
-use super::loudness::Lufs;
+use super::lufs::Lufs;
 use super::measure::Family;
 use super::reader::Reader;
 use super::selection::Selection;

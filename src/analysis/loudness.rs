@@ -1,20 +1,17 @@
-//! Loudness and sharpness in standard units: ISO 532-1 (stationary), DIN 45692 and LUFS.
+//! Loudness and sharpness in standard units: ISO 532-1 (stationary) and DIN 45692.
 
 use std::ops::Range;
-
-use ebur128::{EbuR128, Mode};
 
 use super::attributes::sharpness;
 use super::features::specific_loudness::{Pattern, Zwicker};
 use super::features::third_octave::{BANDS, centre_hz};
-use super::format::is_within_studio_limits;
 use super::span::Span;
 use super::tape::{CAPACITY, Track};
 use super::{Measure, Reading, bin_frequencies};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;
 use crate::dsp::simd::{self, vectorized};
-use crate::dsp::{smooth, stats, window};
+use crate::dsp::{stats, window};
 
 const SIZE: usize = 8192;
 /// Squared Hann windows at this overlap sum to a constant.
@@ -128,77 +125,5 @@ impl Track for StationaryTrack {
 
     fn forget_before(&mut self, position: usize) {
         self.energies.forget_before(position / HOP);
-    }
-}
-
-/// EBU R 128 loudness of the channels as they come, before any downmix.
-///
-/// The crate's own short-term reading would keep 3 s of audio, which is megabytes. It is made here
-/// from the powers of the gating steps.
-pub struct Lufs {
-    meter: Option<EbuR128>,
-    /// In samples: a step, and how much of this one has come.
-    step: usize,
-    filled: usize,
-    step_powers: [f32; 3000 / Self::STEP_MS as usize],
-}
-
-impl Lufs {
-    const STEP_MS: u32 = 100;
-
-    /// Reads nothing if it is not `wanted`, or if the standard's filters do not suit the format.
-    pub fn new(wanted: bool, sample_rate: f64, channels: usize) -> Self {
-        let (rate, mode) = (sample_rate.round() as u32, Mode::I | Mode::HISTOGRAM);
-        Self {
-            meter: (wanted && rate >= 8000 && is_within_studio_limits(sample_rate, channels))
-                .then(|| EbuR128::new(channels as u32, rate, mode).ok())
-                .flatten(),
-            step: (rate * Self::STEP_MS / 1000) as usize * channels,
-            filled: 0,
-            step_powers: Default::default(),
-        }
-    }
-
-    pub fn push(&mut self, mut interleaved: &[f32]) {
-        while let Some(meter) = self.meter.as_mut().filter(|_| !interleaved.is_empty()) {
-            let (now, later) = interleaved.split_at(interleaved.len().min(self.step - self.filled));
-            (interleaved, self.filled) = (later, (self.filled + now.len()) % self.step);
-            if meter.add_frames_f32(now).is_err() {
-                self.meter = None;
-            } else if self.filled == 0 {
-                let lufs = meter.loudness_window(Self::STEP_MS).unwrap_or(f64::NEG_INFINITY);
-                smooth::slide(&mut self.step_powers, [10f64.powf(lufs / 10.0) as f32].into_iter());
-            }
-        }
-    }
-
-    pub fn short_term(&self) -> Option<f32> {
-        self.meter.as_ref()?;
-        Some(10.0 * stats::mean(self.step_powers)?.log10())
-    }
-
-    pub fn integrated(&self) -> Option<f32> {
-        Some(self.meter.as_ref()?.loudness_global().ok()? as f32)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn short_term_loudness_is_the_crates_own() {
-        let audio = crate::demo::drum_pattern(48_000.0);
-        let mut theirs = EbuR128::new(1, 48_000, Mode::S).unwrap();
-        let mut ours = Lufs::new(true, 48_000.0, 1);
-        for part in audio.chunks_exact(9600) {
-            part.chunks(777).for_each(|block| ours.push(block));
-            theirs.add_frames_f32(part).unwrap();
-            let expected = theirs.loudness_shortterm().unwrap() as f32;
-            assert!(
-                ours.short_term()
-                    .is_some_and(|lufs| lufs == expected || (lufs - expected).abs() < 1e-3)
-            );
-        }
     }
 }

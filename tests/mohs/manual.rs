@@ -24,7 +24,7 @@ const PROVENANCE: [(Measure, &str, &str); 17] = [
     (TrackCentroid, "Bader's Timbre Track", FORMULAS),
     (LoudnessSone, "ISO 532-1", "[its test signals](accuracy.md#descriptors-and-standards)"),
     (SharpnessAcum, "DIN 45692", "[its test signals](accuracy.md#descriptors-and-standards)"),
-    (Lufs, "ITU-R BS.1770", "the `ebur128` crate, which computes it"),
+    (Lufs, "ITU-R BS.1770", "within 0.1 LU of the `ebur128` crate"),
     (Edt, "Kendrick et al. 2006", ROOMS),
     (Bright, "Kazazis 2014", "no reference"),
 ];

@@ -1,0 +1,120 @@
+//! EBU R 128 loudness of the channels as they come, before any downmix.
+//!
+//! `ebur128` filters and weights the channels. Its own short-term reading would keep 3 s of audio,
+//! which is megabytes, and its gating would sum each sample four times more. Both are made here from
+//! the powers of the gating steps.
+
+use ebur128::{EbuR128, Mode};
+
+use super::format::is_within_studio_limits;
+use crate::dsp::{smooth, stats};
+
+const STEP_MS: u32 = 100;
+const SHORT_TERM_STEPS: usize = 30;
+const BLOCK_STEPS: usize = 4;
+const ABSOLUTE_GATE_LUFS: f64 = -70.0;
+const RELATIVE_GATE: f64 = 0.1;
+/// Gating blocks are counted by loudness, in fixed memory. The last bin takes all above +30 LUFS.
+const BINS: usize = 1000;
+const BINS_PER_LU: f64 = 10.0;
+
+/// Gating blocks of about the same loudness.
+#[derive(Clone, Copy, Default)]
+struct Bin {
+    count: f64,
+    summed_power: f64,
+}
+
+pub struct Lufs {
+    meter: Option<EbuR128>,
+    /// In samples: a step, and how much of this one has come.
+    step: usize,
+    filled: usize,
+    steps: usize,
+    /// The newest last.
+    step_powers: [f32; SHORT_TERM_STEPS],
+    bins: Vec<Bin>,
+}
+
+impl Lufs {
+    /// Reads nothing if it is not `wanted`, or if the standard's filters do not suit the format.
+    pub fn new(wanted: bool, sample_rate: f64, channels: usize) -> Self {
+        let rate = sample_rate.round() as u32;
+        Self {
+            meter: (wanted && rate >= 8000 && is_within_studio_limits(sample_rate, channels))
+                .then(|| EbuR128::new(channels as u32, rate, Mode::M).ok())
+                .flatten(),
+            step: (rate * STEP_MS / 1000) as usize * channels,
+            filled: 0,
+            steps: 0,
+            step_powers: Default::default(),
+            bins: vec![Bin::default(); BINS],
+        }
+    }
+
+    pub fn push(&mut self, mut interleaved: &[f32]) {
+        while let Some(meter) = self.meter.as_mut().filter(|_| !interleaved.is_empty()) {
+            let (now, later) = interleaved.split_at(interleaved.len().min(self.step - self.filled));
+            (interleaved, self.filled) = (later, (self.filled + now.len()) % self.step);
+            if meter.add_frames_f32(now).is_err() {
+                self.meter = None;
+            } else if self.filled == 0 {
+                let lufs = meter.loudness_window(STEP_MS).unwrap_or(f64::NEG_INFINITY);
+                self.add_step(10f64.powf(lufs / 10.0) as f32);
+            }
+        }
+    }
+
+    fn add_step(&mut self, power: f32) {
+        smooth::slide(&mut self.step_powers, [power].into_iter());
+        self.steps += 1;
+        let block = &self.step_powers[SHORT_TERM_STEPS - BLOCK_STEPS..];
+        let power = f64::from(block.iter().sum::<f32>()) / BLOCK_STEPS as f64;
+        let above_gate = 10.0 * power.log10() - ABSOLUTE_GATE_LUFS;
+        if self.steps >= BLOCK_STEPS && above_gate > 0.0 {
+            let bin = &mut self.bins[((above_gate * BINS_PER_LU) as usize).min(BINS - 1)];
+            bin.count += 1.0;
+            bin.summed_power += power;
+        }
+    }
+
+    pub fn short_term(&self) -> Option<f32> {
+        self.meter.as_ref()?;
+        Some(10.0 * stats::mean(self.step_powers)?.log10())
+    }
+
+    pub fn integrated(&self) -> Option<f32> {
+        let mean_above = |gate: f64| {
+            let bins = self.bins.iter().filter(|bin| bin.summed_power > gate * bin.count);
+            let count: f64 = bins.clone().map(|bin| bin.count).sum();
+            (count > 0.0).then(|| bins.map(|bin| bin.summed_power).sum::<f64>() / count)
+        };
+        Some(10.0 * mean_above(RELATIVE_GATE * mean_above(0.0)?)?.log10() as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_readings_are_the_crates_own() {
+        let audio = crate::demo::drum_pattern(48_000.0);
+        let mut theirs = EbuR128::new(1, 48_000, Mode::S | Mode::I).unwrap();
+        let mut ours = Lufs::new(true, 48_000.0, 1);
+        // The quiet rounds fall under the relative gate, and then under the absolute one.
+        for gain in [1.0, 0.05, 1e-5, 0.5] {
+            for part in audio.chunks_exact(9600) {
+                let part: Vec<f32> = part.iter().map(|sample| gain * sample).collect();
+                part.chunks(777).for_each(|block| ours.push(block));
+                theirs.add_frames_f32(&part).unwrap();
+                let agree = |ours: Option<f32>, theirs: f64, tolerance: f64| {
+                    let ours = ours.map_or(f64::NEG_INFINITY, f64::from);
+                    ours == theirs || (ours - theirs).abs() < tolerance
+                };
+                assert!(agree(ours.short_term(), theirs.loudness_shortterm().unwrap(), 1e-3));
+                assert!(agree(ours.integrated(), theirs.loudness_global().unwrap(), 0.1));
+            }
+        }
+    }
+}
