@@ -3,6 +3,12 @@
 /// Adding this rounds to the nearest integer, and leaves that in the low bits.
 const ROUNDER: f32 = 12_582_912.0;
 
+/// The nearest integer, for `x` of up to millions.
+#[inline(always)]
+pub fn round(x: f32) -> f32 {
+    (x + ROUNDER) - ROUNDER
+}
+
 /// For normal, positive `x`.
 #[inline(always)]
 pub fn log2(x: f32) -> f32 {
@@ -39,7 +45,7 @@ pub fn exp2(x: f32) -> f32 {
 pub fn cis(angle: f32) -> super::fft::Complex {
     let turns = angle * (1.0 / std::f32::consts::TAU);
     // A quarter of the nearest angle within half a turn, which is then doubled twice.
-    let x = (turns - ((turns + ROUNDER) - ROUNDER)) * std::f32::consts::FRAC_PI_2;
+    let x = (turns - round(turns)) * std::f32::consts::FRAC_PI_2;
     let square = x * x;
     let cosine = 1.0
         - square

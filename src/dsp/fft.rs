@@ -3,15 +3,21 @@
 //! Even and odd samples go through one complex transform of half the length. The pass that separates
 //! them is vectorised here, since done plainly it costs as much as the transform.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
-use pulp::bytemuck::cast_slice_mut;
+use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
 use rustfft::FftPlanner;
 
 use super::aligned::Aligned;
 use super::simd::vectorized;
 
 pub type Complex = rustfft::num_complex::Complex32;
+
+/// The bins in a [`Group`].
+const GROUP: usize = 4;
+/// Neighbouring bins that fill one vector, with real and imaginary parts in turn.
+type Group = [f32; 2 * GROUP];
 
 /// Transforms [`time`](Self::time) into [`bins`](Self::bins) and back. Neither way is scaled, and
 /// each leaves its source undefined.
@@ -21,16 +27,17 @@ pub struct Fft {
     pub bins: Aligned<Complex>,
     forward: Arc<dyn rustfft::Fft<f32>>,
     inverse: Arc<dyn rustfft::Fft<f32>>,
-    /// For each bin but the last, `(1 - i exp(-2 pi i bin / len)) / 2`.
-    twiddles: Arc<[Complex]>,
+    /// For the lower half of the bins, `(1 - i exp(-2 pi i bin / len)) / 2`: as the factors on a
+    /// group, and on the group with its real and imaginary parts swapped.
+    twiddles: Arc<[[Group; 2]]>,
     packed: Aligned<Complex>,
     scratch: Aligned<Complex>,
 }
 
 impl Fft {
-    /// `len` must be even.
+    /// `len` must be even, and at least 6.
     pub fn new(len: usize) -> Self {
-        assert!(len > 0 && len.is_multiple_of(2), "a real transform of {len} samples");
+        assert!(len >= 6 && len.is_multiple_of(2), "a real transform of {len} samples");
         let (mut planner, half) = (FftPlanner::new(), len / 2);
         let (forward, inverse) = (planner.plan_fft_forward(half), planner.plan_fft_inverse(half));
         let scratch_len =
@@ -39,12 +46,16 @@ impl Fft {
             let (sin, cos) = (std::f64::consts::PI * bin as f64 / half as f64).sin_cos();
             Complex::new((0.5 - 0.5 * sin) as f32, (-0.5 * cos) as f32)
         };
+        let factors = |first: usize| {
+            let twiddles: [Complex; GROUP] = from_fn(|place| twiddle(first + place));
+            [cast(twiddles.map(|w| [w.re, w.re])), cast(twiddles.map(|w| [-w.im, w.im]))]
+        };
         Self {
             time: Aligned::zeros(len),
             bins: Aligned::zeros(half + 1),
             forward,
             inverse,
-            twiddles: (0..half).map(twiddle).collect(),
+            twiddles: (0..=half.div_ceil(2)).step_by(GROUP).map(factors).collect(),
             packed: Aligned::zeros(half + 1),
             scratch: Aligned::zeros(scratch_len),
         }
@@ -60,13 +71,16 @@ impl Fft {
 
     /// Writes the magnitudes of `frame` under `window`, padded with zeros.
     pub fn magnitudes_of(&mut self, frame: &[f32], window: &[f32], magnitudes: &mut [f32]) {
-        self.load(frame.iter().zip(window).map(|(sample, weight)| sample * weight));
+        vectorized(
+            #[inline(always)]
+            || self.load(frame.iter().zip(window).map(|(sample, weight)| sample * weight)),
+        );
         self.forward();
         self.magnitudes(magnitudes);
     }
 
     pub fn forward(&mut self) {
-        let half = self.twiddles.len();
+        let half = self.time.len() / 2;
         self.forward.process_outofplace_with_scratch(
             cast_slice_mut(&mut self.time),
             &mut self.packed[..half],
@@ -84,7 +98,7 @@ impl Fft {
 
     /// An imaginary part at DC or Nyquist is ignored.
     pub fn inverse(&mut self) {
-        let half = self.twiddles.len();
+        let half = self.time.len() / 2;
         (self.bins[0].im, self.bins[half].im) = (0.0, 0.0);
         vectorized(
             #[inline(always)]
@@ -124,14 +138,57 @@ impl Fft {
     }
 }
 
-/// Mixes each bin with its mirror image. A `direction` of -1 conjugates the twiddles.
+/// Mixes each bin with its mirror image, which shares its product with the twiddle. A `direction` of
+/// -1 conjugates the twiddles.
 #[inline(always)]
-fn cross(from: &[Complex], twiddles: &[Complex], to: &mut [Complex], direction: f32, gain: f32) {
-    for ((out, twiddle), (bin, mirror)) in
-        to.iter_mut().zip(twiddles).zip(from.iter().zip(from.iter().rev()))
-    {
-        let mirror = mirror.conj();
-        *out = (mirror + Complex::new(twiddle.re, direction * twiddle.im) * (bin - mirror)) * gain;
+fn cross(from: &[Complex], twiddles: &[[Group; 2]], to: &mut [Complex], direction: f32, gain: f32) {
+    // If the compiler sees the signs, it splits the vectors up by them.
+    let signs = std::hint::black_box([1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 1.0, -1.0]);
+    let mixer = Mixer { signs, direction, gain };
+    let (from, to) = (cast_slice::<_, f32>(from), cast_slice_mut::<_, f32>(to));
+    let (rising, falling) = (from.as_chunks().0, from.as_rchunks().1);
+    let (lower, upper) = to.split_at_mut(from.len() / 2);
+    let (lower, upper) = (lower.as_chunks_mut().0, upper.as_rchunks_mut().1);
+    let pairs = lower.len();
+    let (upper, falling_pairs) = (&mut upper[..pairs], &falling[falling.len() - pairs..]);
+    let (rising_pairs, pair_twiddles) = (&rising[..pairs], &twiddles[..pairs]);
+    for low in 0..pairs {
+        let high = pairs - 1 - low;
+        [lower[low], upper[high]] =
+            mixer.mix(&rising_pairs[low], &falling_pairs[high], &pair_twiddles[low]);
+    }
+    // The last two groups overlap in the middle.
+    let high = falling.len() - 1 - pairs;
+    [to.as_chunks_mut().0[pairs], to.as_rchunks_mut().1[high]] =
+        mixer.mix(&rising[pairs], &falling[high], &twiddles[pairs]);
+}
+
+struct Mixer {
+    /// The factors that conjugate a group.
+    signs: Group,
+    direction: f32,
+    gain: f32,
+}
+
+impl Mixer {
+    /// The results in the places of `bins` and of `mirror`.
+    #[inline(always)]
+    fn mix(&self, bins: &Group, mirror: &Group, [straight, swapped]: &[Group; 2]) -> [Group; 2] {
+        let mirror = self.mirrored(mirror);
+        let difference: Group = from_fn(|i| bins[i] - mirror[i]);
+        let product: Group = from_fn(|i| {
+            straight[i] * difference[i] + self.direction * swapped[i] * difference[i ^ 1]
+        });
+        [
+            from_fn(|i| (mirror[i] + product[i]) * self.gain),
+            self.mirrored(&from_fn(|i| (bins[i] - product[i]) * self.gain)),
+        ]
+    }
+
+    /// The conjugates, in reverse.
+    #[inline(always)]
+    fn mirrored(&self, group: &Group) -> Group {
+        from_fn(|i| group[i ^ (2 * GROUP - 2)] * self.signs[i])
     }
 }
 
@@ -160,7 +217,7 @@ mod tests {
 
     #[test]
     fn it_equals_the_definition_and_inverts() {
-        for len in [2, 6, 64, 882, 1024] {
+        for len in (6..40).step_by(2).chain([882, 1024]) {
             let (mut fft, mut random) = (Fft::new(len), Random::new(1));
             let signal: Vec<f32> = (0..len).map(|_| random.normal()).collect();
             fft.time.copy_from_slice(&signal);

@@ -2,6 +2,8 @@
 //!
 //! Values are 16-bit keys, so that a vector register holds twice as many as it would floats.
 
+use std::array::from_fn;
+
 /// The sequences that one [`RunningMedian`] follows.
 pub const LANES: usize = 16;
 
@@ -34,19 +36,15 @@ impl<const WIDTH: usize> RunningMedian<WIDTH> {
         // If the compiler sees how the lanes were gathered, it splits the vectors up again.
         let (old, new) = (*std::hint::black_box(&old), *std::hint::black_box(&new));
         // `below` is the previous rank of the window once `old` has left it.
-        let mut below = [0; LANES];
+        let (mut below, mut this) = ([0; LANES], self.sorted[0]);
         for rank in 0..WIDTH - 1 {
-            let (this, next) = (self.sorted[rank], self.sorted[rank + 1]);
-            let mut placed = [0; LANES];
-            for lane in 0..LANES {
-                let is_under = this[lane].wrapping_sub(old[lane]) >> 15;
-                let kept = next[lane] ^ (this[lane] ^ next[lane]) & is_under;
-                placed[lane] = below[lane].max(kept.min(new[lane]));
-                below[lane] = kept;
-            }
-            self.sorted[rank] = placed;
+            let next = self.sorted[rank + 1];
+            let kept: Keys =
+                from_fn(|lane| if this[lane] < old[lane] { this[lane] } else { next[lane] });
+            self.sorted[rank] = from_fn(|lane| below[lane].max(kept[lane].min(new[lane])));
+            (below, this) = (kept, next);
         }
-        self.sorted[WIDTH - 1] = std::array::from_fn(|lane| below[lane].max(new[lane]));
+        self.sorted[WIDTH - 1] = from_fn(|lane| below[lane].max(new[lane]));
     }
 
     #[inline(always)]

@@ -61,6 +61,7 @@ pub fn contrasting(values: &[f32], min_contrast: f32) -> Vec<Peak> {
 }
 
 /// The offset and height of the top of the parabola through three neighbouring values.
+#[inline(always)]
 pub fn vertex([before, at, after]: [f32; 3]) -> (f32, f32) {
     let curvature = 2.0 * at - before - after;
     let offset = if curvature > 0.0 { 0.5 * (after - before) / curvature } else { 0.0 };
@@ -74,13 +75,13 @@ pub fn refine(values: &[f32], index: usize) -> (f32, f32) {
     (index as f32 + offset, height)
 }
 
-/// The same on a logarithmic scale, on which the main lobe of a window is nearly a parabola.
-pub fn refine_lobe(values: &[f32], index: usize) -> (f32, f32) {
-    let top = values[index];
-    let (offset, height) = vertex(
-        [index - 1, index, index + 1].map(|other| fast::log2((values[other] / top).max(1e-18))),
-    );
-    (index as f32 + offset, top * fast::exp2(height))
+/// The same as [`vertex`] on a logarithmic scale, on which the main lobe of a window is nearly a
+/// parabola.
+#[inline(always)]
+pub fn lobe_vertex([before, top, after]: [f32; 3]) -> (f32, f32) {
+    let fall = |value: f32| fast::log2(simd::larger(value / top, 1e-18));
+    let (offset, height) = vertex([fall(before), 0.0, fall(after)]);
+    (offset, top * fast::exp2(height))
 }
 
 #[cfg(test)]

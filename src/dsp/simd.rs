@@ -27,14 +27,21 @@ fn reduce(
             *lane = join(*lane, map(value));
         }
     }
-    let mut width = LANES;
+    let total = if chunks.is_empty() { identity } else { join_lanes(lanes, &join) };
+    rest.iter().fold(total, |total, &value| join(total, map(value)))
+}
+
+#[inline(always)]
+fn join_lanes(lanes: [f32; LANES], join: impl Fn(f32, f32) -> f32) -> f32 {
+    // If the compiler sees this tree, it fills the lanes with vectors as narrow as its last step.
+    let (mut lanes, mut width) = (std::hint::black_box(lanes), LANES);
     while width > 1 {
         width /= 2;
         for lane in 0..width {
             lanes[lane] = join(lanes[lane], lanes[lane + width]);
         }
     }
-    rest.iter().fold(lanes[0], |total, &value| join(total, map(value)))
+    lanes[0]
 }
 
 /// The larger value, in one instruction: `f32::max` spends more on NaN, which never gets here.
@@ -94,7 +101,8 @@ pub fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
             lanes[lane] += term(a[lane], b[lane]);
         }
     }
-    a_rest.iter().zip(b_rest).fold(lanes.iter().sum(), |total, (&a, &b)| total + term(a, b))
+    let total = if a_chunks.is_empty() { 0.0 } else { join_lanes(lanes, |a, b| a + b) };
+    a_rest.iter().zip(b_rest).fold(total, |total, (&a, &b)| total + term(a, b))
 }
 
 #[inline(always)]

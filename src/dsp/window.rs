@@ -1,6 +1,9 @@
 //! Analysis windows, in their periodic form.
 
+use std::f32::consts::PI;
 use std::f64::consts::TAU;
+
+use super::{fast, simd};
 
 fn cosine_sum(len: usize, terms: &[f64]) -> Vec<f32> {
     let at = |index: usize| {
@@ -28,20 +31,23 @@ pub fn blackman(len: usize) -> Vec<f32> {
 
 /// Flat, with a cosine taper over an eighth at each end.
 pub fn quarter_tukey(len: usize) -> Vec<f32> {
-    let at = |index: usize| {
-        let progress = 8.0 * index.min(len - index) as f32 / len as f32;
-        if progress < 1.0 {
-            0.5 - 0.5 * super::fast::cis(std::f32::consts::PI * progress).re
-        } else {
-            1.0
-        }
-    };
-    (0..len).map(at).collect()
+    // Warmth makes one for each short event.
+    let (mut window, taper) = (vec![1.0; len], len.div_ceil(8));
+    simd::vectorized(
+        #[inline(always)]
+        || {
+            for (weight, index) in window[..taper].iter_mut().zip(0i32..) {
+                *weight = 0.5 - 0.5 * fast::cis(PI * (8.0 * index as f32 / len as f32)).re;
+            }
+        },
+    );
+    (1..taper).for_each(|index| window[len - index] = window[index]);
+    window
 }
 
 /// The energy of a sinusoid's lobe over its squared height, in a transform of `size`.
 pub fn noise_bandwidth(window: &[f32], size: usize) -> f32 {
-    size as f32 * super::simd::energy(window) / super::simd::sum(window).powi(2)
+    size as f32 * simd::energy(window) / simd::sum(window).powi(2)
 }
 
 #[inline(always)]

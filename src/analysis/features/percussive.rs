@@ -83,13 +83,17 @@ impl Separator {
             },
         );
         self.fft.inverse();
-        let sums = self.overlap.iter_mut().zip(&mut self.overlap_weight);
-        for ((sum, weight_sum), (sample, weight)) in
-            sums.zip(self.fft.time.iter().zip(&self.window))
-        {
-            *sum += sample * weight / SIZE as f32;
-            *weight_sum += weight * weight;
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                let sums = self.overlap.iter_mut().zip(&mut self.overlap_weight);
+                let weighted = self.fft.time.iter().zip(&self.window);
+                for ((sum, weight_sum), (sample, weight)) in sums.zip(weighted) {
+                    *sum += sample * weight / SIZE as f32;
+                    *weight_sum += weight * weight;
+                }
+            },
+        );
         self.separated += 1;
         self.emit_hop(emit);
     }

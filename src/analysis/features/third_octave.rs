@@ -1,5 +1,6 @@
 //! Third-octave powers from 25 Hz to 12.5 kHz, block by block, with the filters starting from rest.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::level::unread;
@@ -7,7 +8,7 @@ use crate::analysis::RATE;
 use crate::analysis::tape::{CAPACITY, Track};
 use crate::dsp::biquad::{Biquad, NEGLIGIBLE};
 use crate::dsp::series::Series;
-use crate::dsp::simd;
+use crate::dsp::simd::{self, vectorized};
 
 pub const BLOCK: usize = 4096;
 pub const BANDS: usize = 28;
@@ -15,6 +16,9 @@ pub const BANDS: usize = 28;
 /// after the rate is halved.
 const FILTERS: usize = 4;
 const SECTIONS: usize = 4;
+/// The second half of each filter runs beside its first, one sample behind, to fill a vector.
+const STAGES: usize = SECTIONS / 2;
+type Lanes = [f32; 2 * FILTERS];
 /// Samples between two checks for a state that has died away.
 const FLUSH_INTERVAL: usize = 64;
 
@@ -37,15 +41,25 @@ impl Block {
     }
 }
 
-/// One section of each filter, side by side. The numerators are all `1 - 1/z²`.
-#[derive(Clone, Copy)]
-struct Sections {
-    a1: [f32; FILTERS],
-    a2: [f32; FILTERS],
+/// One section of each half of each filter. The numerators are all `1 - 1/z²`.
+struct Stage {
+    a1: Lanes,
+    a2: Lanes,
+}
+
+impl Stage {
+    /// The output is one operation from the input, since the next step waits for it.
+    #[inline(always)]
+    fn filter(&self, input: Lanes, delays: &mut [Lanes; 2]) -> Lanes {
+        let [last, before] = *delays;
+        let feedback: Lanes = from_fn(|i| self.a1[i] * last[i] + self.a2[i] * before[i]);
+        *delays = [from_fn(|i| input[i] - feedback[i]), last];
+        from_fn(|i| input[i] - (feedback[i] + before[i]))
+    }
 }
 
 pub struct Filterbank {
-    sections: [Sections; SECTIONS],
+    stages: [Stage; STAGES],
     power_gains: [f32; FILTERS],
     anti_alias: Biquad,
     signal: Vec<f32>,
@@ -53,16 +67,16 @@ pub struct Filterbank {
 
 impl Filterbank {
     pub fn new() -> Self {
-        let filters: [[Biquad; SECTIONS]; FILTERS] = std::array::from_fn(|filter| {
+        let filters: [[Biquad; SECTIONS]; FILTERS] = from_fn(|filter| {
             let (centre, half_width) =
                 (centre_hz(BANDS - FILTERS + filter) / RATE as f64, 2f64.powf(1.0 / 6.0));
             Biquad::butterworth_band_pass(centre / half_width, centre * half_width)
         });
+        let feedback = |stage: usize, term: usize| {
+            from_fn(|lane| filters[lane % FILTERS][lane / FILTERS * STAGES + stage].a[term] as f32)
+        };
         Self {
-            sections: std::array::from_fn(|section| Sections {
-                a1: filters.map(|filter| filter[section].a[0] as f32),
-                a2: filters.map(|filter| filter[section].a[1] as f32),
-            }),
+            stages: from_fn(|stage| Stage { a1: feedback(stage, 0), a2: feedback(stage, 1) }),
             power_gains: filters.map(|filter| {
                 filter.iter().map(|section| section.b[0].powi(2)).product::<f64>() as f32
             }),
@@ -88,30 +102,54 @@ impl Filterbank {
     /// Also halves the signal's rate. Both filters wait on their own last sample, so together they
     /// take the time of one.
     fn filtered_powers(&mut self) -> [f32; FILTERS] {
-        let mut states = [[[0.0f32; FILTERS]; 2]; SECTIONS];
-        let (mut energies, mut anti_alias, len) =
-            ([0.0; FILTERS], self.anti_alias, self.signal.len());
+        let (mut state, mut anti_alias) = (State::default(), self.anti_alias);
+        let (len, mut halved) = (self.signal.len(), [0.0; FLUSH_INTERVAL / 2]);
         for start in (0..len).step_by(FLUSH_INTERVAL) {
-            for index in start..len.min(start + FLUSH_INTERVAL) {
-                let sample = self.signal[index];
-                self.signal[index / 2] = anti_alias.process(sample.into()) as f32;
-                let mut signal = [sample; FILTERS];
-                for (section, [last, before]) in self.sections.iter().zip(&mut states) {
-                    let inner: [f32; FILTERS] = std::array::from_fn(|i| {
-                        (signal[i] - section.a2[i] * before[i]) - section.a1[i] * last[i]
-                    });
-                    signal = std::array::from_fn(|i| inner[i] - before[i]);
-                    (*last, *before) = (inner, *last);
-                }
-                energies = std::array::from_fn(|i| energies[i] + signal[i] * signal[i]);
-            }
+            let end = len.min(start + FLUSH_INTERVAL);
+            (state, anti_alias) = vectorized(
+                #[inline(always)]
+                || {
+                    let (mut state, mut anti_alias) = (state, anti_alias);
+                    for (index, &sample) in (0..FLUSH_INTERVAL).zip(&self.signal[start..end]) {
+                        halved[index / 2] = anti_alias.process(sample.into()) as f32;
+                        state.step(&self.stages, sample);
+                    }
+                    (state, anti_alias)
+                },
+            );
+            self.signal[start / 2..end / 2].copy_from_slice(&halved[..(end - start) / 2]);
             anti_alias.flush();
-            states = states.map(|state| {
-                state.map(|lanes| lanes.map(|x| if x.abs() < NEGLIGIBLE { 0.0 } else { x }))
-            });
+            state.flush();
         }
         self.signal.truncate(len / 2);
-        std::array::from_fn(|i| energies[i] * self.power_gains[i] / len as f32)
+        // The second halves catch up.
+        state.step(&self.stages, 0.0);
+        from_fn(|filter| state.energies[FILTERS + filter] * self.power_gains[filter] / len as f32)
+    }
+}
+
+/// The band filters, on their way through one octave of a block.
+#[derive(Clone, Copy, Default)]
+struct State {
+    delays: [[Lanes; 2]; STAGES],
+    outputs: Lanes,
+    energies: Lanes,
+}
+
+impl State {
+    #[inline(always)]
+    fn step(&mut self, stages: &[Stage; STAGES], sample: f32) {
+        let signal: Lanes =
+            from_fn(|i| i.checked_sub(FILTERS).map_or(sample, |first| self.outputs[first]));
+        let [first, second] = &mut self.delays;
+        self.outputs = stages[1].filter(stages[0].filter(signal, first), second);
+        self.energies = from_fn(|i| self.energies[i] + self.outputs[i] * self.outputs[i]);
+    }
+
+    fn flush(&mut self) {
+        for delay in self.delays.as_flattened_mut().as_flattened_mut() {
+            *delay = if delay.abs() < NEGLIGIBLE { 0.0 } else { *delay };
+        }
     }
 }
 

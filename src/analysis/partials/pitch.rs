@@ -7,7 +7,7 @@
 use std::ops::RangeInclusive;
 
 use super::sinusoids::Sinusoid;
-use crate::dsp::{simd, stats};
+use crate::dsp::{fast, simd, stats};
 
 /// 40 Hz to 2 kHz, and a little for tuning.
 const RANGE_HZ: RangeInclusive<f32> = 38.5..=2060.0;
@@ -46,10 +46,14 @@ pub fn estimate_hz(sinusoids: &[Sinusoid], before_hz: Option<f32>) -> Option<f32
     );
     let score = |candidate: f32| {
         // A vote against counts by amplitude, not its root, so that faint noise cannot veto.
-        let total = simd::sum_pairs(&hz, &votes, |hz, vote| {
+        let term = |hz: f32, vote: f32| {
             let support = vote * support(hz / candidate);
             simd::larger(support, support * vote)
-        });
+        };
+        let total = simd::vectorized(
+            #[inline(always)]
+            || simd::sum_pairs(&hz, &votes, term),
+        );
         if before_hz.is_some_and(|before| is_same_note(candidate, before)) {
             total * CONTINUITY
         } else {
@@ -66,7 +70,7 @@ pub fn estimate_hz(sinusoids: &[Sinusoid], before_hz: Option<f32>) -> Option<f32
 /// What a peak at `ratio` times a candidate says for it: 1 on a harmonic and -1 halfway between.
 #[inline(always)]
 fn support(ratio: f32) -> f32 {
-    let nearest = simd::larger((ratio + 0.5) as i32 as f32, 1.0);
+    let nearest = simd::larger(fast::round(ratio), 1.0);
     let miss = simd::smaller((ratio - nearest).abs(), 0.5);
     // Far below a high note lies the thump of its key or its room, which says nothing against it.
     let relevance = simd::smaller(4.0 * ratio * ratio, 1.0);

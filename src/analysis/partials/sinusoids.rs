@@ -27,10 +27,23 @@ pub fn find(magnitudes: &[f32], bin_hz: f32, found: &mut Vec<Sinusoid>) {
             || simd::max(&magnitudes[bin.saturating_sub(reach)..magnitudes.len().min(bin + reach)]);
         height > SIDE_LOBES.1 * loudest || height > SIDE_LOBES.1 * nearby()
     };
-    found.clear();
-    let tops = peaks::tops(magnitudes, FLOOR * loudest);
-    found.extend(tops.filter(is_sinusoid).take(MAX_SINUSOIDS).map(|bin| {
-        let (place, amplitude) = peaks::refine_lobe(magnitudes, bin);
-        Sinusoid { hz: place * bin_hz, amplitude }
-    }));
+    // The lobes are gathered first, so that they are refined side by side.
+    let ([mut places, mut before, mut at, mut after], mut count) = ([[0.0; MAX_SINUSOIDS]; 4], 0);
+    for bin in peaks::tops(magnitudes, FLOOR * loudest).filter(is_sinusoid).take(MAX_SINUSOIDS) {
+        places[count] = bin as f32;
+        [before[count], at[count], after[count]] =
+            [bin - 1, bin, bin + 1].map(|bin| magnitudes[bin]);
+        count += 1;
+    }
+    found.resize(count, Sinusoid::default());
+    simd::vectorized(
+        #[inline(always)]
+        || {
+            for (index, sinusoid) in (0..MAX_SINUSOIDS).zip(found) {
+                let (offset, amplitude) =
+                    peaks::lobe_vertex([before[index], at[index], after[index]]);
+                *sinusoid = Sinusoid { hz: (places[index] + offset) * bin_hz, amplitude };
+            }
+        },
+    );
 }
