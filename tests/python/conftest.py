@@ -9,6 +9,9 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 MOHS = TARGET / "release" / "mohs"
 SHARED = Path(os.environ.get("MOHS_SHARED", ROOT.parent / "shared"))
 
+# Two processes that fill one cache of librosa's compiled code corrupt it, and later runs then crash.
+os.environ["NUMBA_CACHE_DIR"] = str(TARGET / "numba" / os.environ.get("PYTEST_XDIST_WORKER", "alone"))
+
 
 def load_plugin():
     return pedalboard.load_plugin(str(TARGET / "bundled" / "Mohs.vst3"))
