@@ -19,7 +19,7 @@ const BLOCK_HOPS: usize = 36;
 const RELATIVE_GATE: (f32, f32) = (0.07, 0.14);
 const MAX_MAKEUP_DB: f32 = 24.0;
 /// The gain lags the hits, so on average it misses. What it misses is made up at this pace, to this limit.
-const TRIM_SECONDS: f32 = 2.0;
+const TRIM_SECONDS: f32 = 1.6;
 const MAX_TRIM_DB: f32 = 4.0;
 /// The shapers can stack on one bright attack. A block of the output is held to this much above that
 /// of the input, or above the input's mean if that is louder.
