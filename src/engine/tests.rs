@@ -152,6 +152,8 @@ fn wild_input_does_not_poison_later_readings() {
 #[test]
 #[ignore = "takes several minutes"]
 fn eight_hours_bring_no_growth_and_no_drift() {
+    use crate::dsp::simd;
+
     let ((mut engine, shared), position) = (start(true), &mut 0);
     let megabytes = || {
         std::fs::read_to_string("/proc/self/statm")
@@ -164,11 +166,27 @@ fn eight_hours_bring_no_growth_and_no_drift() {
             * 4096e-6
     };
     let hour = (3600.0 * RATE) as usize / demo::drum_pattern(RATE).len();
-    let (first, memory) = (readings_after(&mut engine, &shared, position, hour), megabytes());
+    // The loop is no whole number of frames, so its readings vary from pass to pass. An hour's mean
+    // and extremes do not.
+    let mut play_an_hour = || {
+        let passes: Vec<_> =
+            (0..hour).map(|_| readings_after(&mut engine, &shared, position, 1)).collect();
+        let over_passes = |summary: fn(&[f32]) -> f32| -> Vec<f32> {
+            let column = |measure| passes.iter().map(|pass| pass[measure]).collect::<Vec<f32>>();
+            (0..passes[0].len()).map(|measure| summary(&column(measure))).collect()
+        };
+        let mean = |values: &[f32]| simd::sum(values) / values.len() as f32;
+        let least = |values: &[f32]| values.iter().copied().fold(f32::INFINITY, f32::min);
+        let summaries = [over_passes(least), over_passes(mean), over_passes(simd::max)];
+        println!("{summaries:.2?}, {:.1} MB", megabytes());
+        summaries
+    };
+    let ([least, mean, most], memory) = (play_an_hour(), megabytes());
     for _ in 1..8 {
-        let readings = readings_after(&mut engine, &shared, position, hour);
-        println!("{readings:?}, {:.1} MB, against {first:?}, {memory:.1} MB", megabytes());
-        assert_alike(&readings, &first, 0.01);
+        let later = play_an_hour();
+        assert_alike(&later[0], &least, 0.01);
+        assert_alike(&later[1], &mean, 0.001);
+        assert_alike(&later[2], &most, 0.01);
         assert!(megabytes() < memory + 2.0);
     }
 }
