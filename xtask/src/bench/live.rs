@@ -176,17 +176,22 @@ pub fn odd_input(bundle: &Path, checks: &mut Checks) -> Result<()> {
         checks.section(&format!("{mode}: a bounce of odd input, as times that of music"));
         let seconds = |change: Change| {
             let audio: Vec<f32> = (0..1_000_000).map(|index| change(index, music[index])).collect();
-            (0..3).try_fold(f64::INFINITY, |best, _| {
-                let mut plugin = Plugin::new(&entry)?;
-                plugin.set(settings)?;
-                let start = Instant::now();
-                plugin.bounce(Setup { offline: true, ..SETUP }, &audio, BLOCK)?;
-                anyhow::Ok(best.min(start.elapsed().as_secs_f64()))
-            })
+            let mut plugin = Plugin::new(&entry)?;
+            plugin.set(settings)?;
+            let start = Instant::now();
+            plugin.bounce(Setup { offline: true, ..SETUP }, &audio, BLOCK)?;
+            anyhow::Ok(start.elapsed().as_secs_f64())
         };
-        let usual = seconds(|_, sample| sample)?;
-        for (name, change) in INPUTS {
-            checks.at_most(name, seconds(change)? / usual, 1.25);
+        // The inputs take turns, so that a slow spell of the machine does not fall on one alone.
+        let (mut usual, mut odd) = (f64::INFINITY, [f64::INFINITY; INPUTS.len()]);
+        for _ in 0..5 {
+            usual = usual.min(seconds(|_, sample| sample)?);
+            for (best, (_, change)) in odd.iter_mut().zip(INPUTS) {
+                *best = best.min(seconds(change)?);
+            }
+        }
+        for (best, (name, _)) in odd.into_iter().zip(INPUTS) {
+            checks.at_most(name, best / usual, 1.25);
         }
     }
     Ok(())
