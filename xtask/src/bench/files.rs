@@ -16,25 +16,34 @@ const MUSIC: &str = "data/music/vibe-ace.flac";
 const ATTRIBUTES: &str = "hardness,depth,brightness,roughness,warmth,sharpness,boominess";
 const DESCRIPTORS: &str = "centroid,spread,rolloff,flatness";
 
-/// The best time, in seconds.
-fn analysis_seconds(mohs: &Path, path: &Path, measures: &str, cores: usize) -> Result<f64> {
-    (0..REPEATS).try_fold(f64::INFINITY, |best, _| {
-        let start = Instant::now();
-        project::output(
-            Command::new(mohs)
-                .env("RAYON_NUM_THREADS", cores.to_string())
-                .args(["analyze", "--only", measures])
-                .arg(path),
-        )?;
-        Ok(best.min(start.elapsed().as_secs_f64()))
-    })
+/// The best time, in seconds, for each choice of measures and cores. They take turns, so that a slow
+/// spell of the machine does not fall on one alone.
+fn race<const N: usize>(mohs: &Path, path: &Path, runs: [(&str, usize); N]) -> Result<[f64; N]> {
+    let mut bests = [f64::INFINITY; N];
+    for _ in 0..REPEATS {
+        for (best, (measures, cores)) in bests.iter_mut().zip(runs) {
+            let start = Instant::now();
+            project::output(
+                Command::new(mohs)
+                    .env("RAYON_NUM_THREADS", cores.to_string())
+                    .args(["analyze", "--only", measures])
+                    .arg(path),
+            )?;
+            *best = best.min(start.elapsed().as_secs_f64());
+        }
+    }
+    Ok(bests)
+}
+
+fn analysis_seconds(mohs: &Path, path: &Path, measures: &str) -> Result<f64> {
+    race(mohs, path, [(measures, 1)]).map(|[seconds]| seconds)
 }
 
 pub fn models(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("30 s of music on one core, as times the reference's speed");
     let music = project::shared(MUSIC)?;
     for (name, models, goal) in [("hardness", "hardness", 50.0), ("all seven", ATTRIBUTES, 60.0)] {
-        let ours = analysis_seconds(mohs, &music, models, 1)?;
+        let ours = analysis_seconds(mohs, &music, models)?;
         // The models' own time, without starting Python or reading the file.
         let csv = project::output(
             Command::new(project::shared("tools/reference")?).args(["--only", models]).arg(&music),
@@ -58,21 +67,17 @@ pub fn stages(mohs: &Path, checks: &mut Checks) -> Result<()> {
     let music = project::shared(MUSIC)?;
     for measures in ["lufs"].into_iter().chain(ATTRIBUTES.split(',')).chain(["descriptors", "room"])
     {
-        checks.note(measures, 1e3 * analysis_seconds(mohs, &music, measures, 1)? / 30.0);
+        checks.note(measures, 1e3 * analysis_seconds(mohs, &music, measures)? / 30.0);
     }
-    let beyond = |measures| analysis_seconds(mohs, &music, measures, 1);
-    checks.at_most(
-        "the room beside hardness, % of a core",
-        100.0 * (beyond("hardness,room")? - beyond("hardness")?) / 30.0,
-        0.5,
-    );
+    let [with, without] = race(mohs, &music, [("hardness,room", 1), ("hardness", 1)])?;
+    checks.at_most("the room beside hardness, % of a core", 100.0 * (with - without) / 30.0, 0.5);
     Ok(())
 }
 
 pub fn descriptors(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("Centroid, spread, rolloff and flatness, as times the speed of");
     let music = project::shared(MUSIC)?;
-    let ours = analysis_seconds(mohs, &music, DESCRIPTORS, 1)?;
+    let ours = analysis_seconds(mohs, &music, DESCRIPTORS)?;
     for library in ["librosa", "essentia"] {
         let theirs = python(library, &music)?;
         checks.at_least(
@@ -114,10 +119,7 @@ fn python(job: &str, audio: &Path) -> Result<f64> {
 pub fn folder(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("A folder of sounds");
     let sounds = project::shared("data/sounds")?;
-    let (one, two) = (
-        analysis_seconds(mohs, &sounds, ATTRIBUTES, 1)?,
-        analysis_seconds(mohs, &sounds, ATTRIBUTES, 2)?,
-    );
+    let [one, two] = race(mohs, &sounds, [(ATTRIBUTES, 1), (ATTRIBUTES, 2)])?;
     checks.at_least(&format!("two cores, {two:.2} s, as times one, {one:.2} s"), one / two, 1.8);
     Ok(())
 }
