@@ -6,24 +6,18 @@
 
 use ebur128::{EbuR128, Mode};
 
+use super::features::level::RELATIVE_GATE;
 use super::format::is_within_studio_limits;
-use crate::dsp::{smooth, stats};
+use crate::dsp::stats::{self, Mean};
+use crate::dsp::{simd, smooth};
 
 const STEP_MS: u32 = 100;
 const SHORT_TERM_STEPS: usize = 30;
 const BLOCK_STEPS: usize = 4;
-const ABSOLUTE_GATE_LUFS: f64 = -70.0;
-const RELATIVE_GATE: f64 = 0.1;
+const ABSOLUTE_GATE_LUFS: f32 = -70.0;
 /// Gating blocks are counted by loudness, in fixed memory. The last bin takes all above +30 LUFS.
 const BINS: usize = 1000;
-const BINS_PER_LU: f64 = 10.0;
-
-/// Gating blocks of about the same loudness.
-#[derive(Clone, Copy, Default)]
-struct Bin {
-    count: f64,
-    summed_power: f64,
-}
+const BINS_PER_LU: f32 = 10.0;
 
 pub struct Lufs {
     meter: Option<EbuR128>,
@@ -33,7 +27,8 @@ pub struct Lufs {
     steps: usize,
     /// The newest last.
     step_powers: [f32; SHORT_TERM_STEPS],
-    bins: Vec<Bin>,
+    /// The powers of gating blocks of about the same loudness.
+    bins: Vec<Mean>,
 }
 
 impl Lufs {
@@ -48,7 +43,7 @@ impl Lufs {
             filled: 0,
             steps: 0,
             step_powers: Default::default(),
-            bins: vec![Bin::default(); BINS],
+            bins: vec![Mean::default(); BINS],
         }
     }
 
@@ -69,12 +64,10 @@ impl Lufs {
         smooth::slide(&mut self.step_powers, [power].into_iter());
         self.steps += 1;
         let block = &self.step_powers[SHORT_TERM_STEPS - BLOCK_STEPS..];
-        let power = f64::from(block.iter().sum::<f32>()) / BLOCK_STEPS as f64;
+        let power = simd::sum(block) / BLOCK_STEPS as f32;
         let above_gate = 10.0 * power.log10() - ABSOLUTE_GATE_LUFS;
         if self.steps >= BLOCK_STEPS && above_gate > 0.0 {
-            let bin = &mut self.bins[((above_gate * BINS_PER_LU) as usize).min(BINS - 1)];
-            bin.count += 1.0;
-            bin.summed_power += power;
+            self.bins[((above_gate * BINS_PER_LU) as usize).min(BINS - 1)].add(power, 1.0);
         }
     }
 
@@ -84,12 +77,11 @@ impl Lufs {
     }
 
     pub fn integrated(&self) -> Option<f32> {
-        let mean_above = |gate: f64| {
-            let bins = self.bins.iter().filter(|bin| bin.summed_power > gate * bin.count);
-            let count: f64 = bins.clone().map(|bin| bin.count).sum();
-            (count > 0.0).then(|| bins.map(|bin| bin.summed_power).sum::<f64>() / count)
+        let mean_above = |gate: f32| {
+            let bins = self.bins.iter().filter_map(|bin| Some((bin.get()?, bin.weight())));
+            stats::weighted_mean(bins.filter(|&(power, _)| power > gate))
         };
-        Some(10.0 * mean_above(RELATIVE_GATE * mean_above(0.0)?)?.log10() as f32)
+        Some(10.0 * mean_above(RELATIVE_GATE * mean_above(0.0)?)?.log10())
     }
 }
 

@@ -15,6 +15,10 @@ impl Mean {
         self.weight += f64::from(weight);
     }
 
+    pub fn weight(&self) -> f32 {
+        self.weight as f32
+    }
+
     /// `None` until something has had weight.
     pub fn get(&self) -> Option<f32> {
         (self.weight > 0.0).then(|| (self.total / self.weight) as f32)

@@ -152,7 +152,7 @@ fn wild_input_does_not_poison_later_readings() {
 #[test]
 #[ignore = "takes several minutes"]
 fn eight_hours_bring_no_growth_and_no_drift() {
-    use crate::dsp::simd;
+    use crate::dsp::{simd, stats};
 
     let ((mut engine, shared), position) = (start(true), &mut 0);
     let megabytes = || {
@@ -175,9 +175,8 @@ fn eight_hours_bring_no_growth_and_no_drift() {
             let column = |measure| passes.iter().map(|pass| pass[measure]).collect::<Vec<f32>>();
             (0..passes[0].len()).map(|measure| summary(&column(measure))).collect()
         };
-        let mean = |values: &[f32]| simd::sum(values) / values.len() as f32;
-        let least = |values: &[f32]| values.iter().copied().fold(f32::INFINITY, f32::min);
-        let summaries = [over_passes(least), over_passes(mean), over_passes(simd::max)];
+        let mean = |values: &[f32]| stats::mean(values.iter().copied()).unwrap();
+        let summaries = [simd::min, mean, simd::max].map(over_passes);
         println!("{summaries:.2?}, {:.1} MB", megabytes());
         summaries
     };

@@ -21,7 +21,7 @@ const GATING_BLOCK: usize = samples(400);
 const GATING_HOP: usize = samples(100);
 /// The standard's gate at -70 LUFS, taken from the span's peak so that gain cannot move it.
 const ABSOLUTE_GATE: f32 = 1e-7;
-const RELATIVE_GATE: f32 = 0.1;
+pub const RELATIVE_GATE: f32 = 0.1;
 
 pub struct LevelTrack {
     peaks: Series<f32>,
