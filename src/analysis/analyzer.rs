@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::downmix::Downmix;
-use super::features::third_octave::{BLOCK, Block};
+use super::features::third_octave::BLOCK;
 use super::hits::HitFinder;
 use super::integrator::Integrator;
 use super::lufs::Lufs;
@@ -111,13 +111,6 @@ impl Analyzer {
         let Meter { reader, tape, recent_ends, .. } = &mut self.meter;
         let steps = (seconds * (RATE / STEP) as f32) as usize;
         reader.read(tape, recent_ends[(SHORT_TERM / STEP).saturating_sub(steps)]..tape.end())
-    }
-
-    /// The third-octave blocks of the last 3 s, and the gain that normalises them.
-    pub(crate) fn recent_blocks(&self) -> Option<(&[Block], f32)> {
-        let tape = &self.meter.tape;
-        let span = Span::new(tape, self.meter.recent_ends[0]..tape.end())?;
-        Some((tape.third_octaves.as_ref()?.blocks(span.range()), span.gain))
     }
 
     pub(crate) fn channels_cancel(&self) -> bool {

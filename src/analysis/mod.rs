@@ -14,7 +14,7 @@ mod frames;
 mod hits;
 mod integrator;
 pub(crate) mod loudness;
-mod lufs;
+pub(crate) mod lufs;
 pub(crate) mod measure;
 mod options;
 pub(crate) mod partials;

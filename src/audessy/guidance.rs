@@ -1,9 +1,12 @@
 //! What the shaper and the guide tell each other, once a tick.
 
-use super::{ATTRIBUTES, Gains, PerTarget, UNKNOWNS};
+use super::learning::Learnt;
+use super::model::SourceModel;
+use super::processor::Gains;
+use super::{ATTRIBUTES, PerTarget};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::partials::harmonics::Unpitched;
-use crate::dsp::smooth::{approach, approach_all};
+use crate::dsp::smooth::approach_all;
 
 /// A tick is about 0.1 s.
 pub const HOPS_PER_TICK: u64 = 10;
@@ -15,15 +18,15 @@ pub const DELAY_TICKS: u64 = 2;
 #[derive(Clone, Copy, Debug)]
 pub struct Report {
     pub tick: u64,
+    /// Counts the times that what was learnt has been replaced from outside.
+    pub generation: u64,
+    /// What a new guide carries on from.
+    pub learnt: Learnt,
     pub seconds: f32,
     pub response_seconds: f32,
     pub energy: f32,
-    /// The unknowns, averaged by energy.
+    /// Averaged by energy.
     pub gains: Gains,
-    /// What is added to all the bands' gains to match loudness.
-    pub level_db: f32,
-    /// How much of the energy is in transients, from 0 to 1.
-    pub transience: f32,
     pub targets: PerTarget<Outcome>,
     /// Why the Partials engine found no note in the last hop.
     pub unpitched: Option<Unpitched>,
@@ -54,49 +57,40 @@ impl Report {
     pub fn new(tick: u64) -> Self {
         Self {
             tick,
+            generation: 0,
+            learnt: Learnt::default(),
             seconds: 0.0,
             response_seconds: 0.0,
             energy: 0.0,
-            gains: [0.0; UNKNOWNS],
-            level_db: 0.0,
-            transience: 0.0,
+            gains: Gains::FLAT,
             unpitched: None,
             targets: [Outcome::default(); TARGETS.len()],
         }
     }
+
+    pub fn mark_short(&mut self, is_short: &[bool]) {
+        self.targets
+            .iter_mut()
+            .zip(is_short)
+            .for_each(|(outcome, &is_short)| outcome.is_short = is_short);
+    }
 }
 
-/// How the unknowns move an attribute, near where they are.
+/// What the meters say of Follow's predictions.
 #[derive(Clone, Copy, Debug)]
-pub struct Slope {
-    pub source: f32,
-    /// Points for each dB.
-    pub gradient: Gains,
-}
-
-/// From the guide: what the meters say of the shaper's models.
-#[derive(Clone, Copy, Debug)]
-pub struct Guidance {
-    pub tick: u64,
-    /// `None` until the attribute has been read.
-    pub slopes: [Option<Slope>; ATTRIBUTES],
+pub struct Feedback {
     /// A target moves by its scale times the predicted move, plus its offset.
     pub scales: PerTarget<f32>,
     pub offsets: PerTarget<f32>,
     /// How much higher each descriptor's median reads than the shaper's own view of it.
     pub biases: PerTarget<f32>,
-    /// The attributes of the sidechain.
-    pub references: [Option<f32>; ATTRIBUTES],
 }
 
-impl Guidance {
+impl Feedback {
     pub const NONE: Self = Self {
-        tick: 0,
-        slopes: [None; ATTRIBUTES],
         scales: [1.0; TARGETS.len()],
         offsets: [0.0; TARGETS.len()],
         biases: [0.0; TARGETS.len()],
-        references: [None; ATTRIBUTES],
     };
 
     /// The predicted move that would really move target `index` by `distance`.
@@ -105,22 +99,30 @@ impl Guidance {
     }
 
     /// Moves by `share` of the way to `goal`, so that ticks are not heard as steps.
-    pub fn follow(&mut self, goal: &Self, share: f32) {
-        for (slope, goal) in self.slopes.iter_mut().zip(&goal.slopes) {
-            match (slope.as_mut(), goal) {
-                (Some(slope), Some(goal)) => {
-                    approach(&mut slope.source, goal.source, share);
-                    approach_all(&mut slope.gradient, &goal.gradient, share);
-                }
-                _ => *slope = *goal,
-            }
-        }
-        for (reference, goal) in self.references.iter_mut().zip(goal.references) {
-            *reference = goal.map(|goal| reference.map_or(goal, |now| now + share * (goal - now)));
-        }
+    pub fn approach(&mut self, goal: &Self, share: f32) {
         approach_all(&mut self.scales, &goal.scales, share);
         approach_all(&mut self.offsets, &goal.offsets, share);
         approach_all(&mut self.biases, &goal.biases, share);
+    }
+}
+
+/// From the guide.
+#[derive(Clone, Copy, Debug)]
+pub struct Guidance {
+    pub tick: u64,
+    pub generation: u64,
+    pub learnt: Learnt,
+    /// For Follow: the source and the sidechain's attributes as they have been of late.
+    pub recent: Option<SourceModel>,
+    pub references: [Option<f32>; ATTRIBUTES],
+    pub feedback: Feedback,
+}
+
+impl Guidance {
+    /// Before there is any from the guide.
+    pub fn starting_from(learnt: Learnt, generation: u64) -> Self {
+        let (recent, references) = (learnt.model, learnt.references);
+        Self { tick: 0, generation, learnt, recent, references, feedback: Feedback::NONE }
     }
 }
 

@@ -5,20 +5,22 @@ use std::collections::VecDeque;
 use super::Settings;
 use super::guidance::{Guidance, Link, Report};
 use super::guide::Guide;
+use super::learning::Learnt;
 use super::shaper::Shaper;
 use crate::analysis::FormatError;
 use crate::analysis::format::is_within_studio_limits;
+use crate::dsp::simd;
 
 /// Reshapes a stream of audio toward the targets of its [`Settings`].
 ///
 /// The output is that of the plugin's AUDESSY mode, whatever the block size. It takes about 3 s of
-/// sound to settle. It allocates, so it is not for an audio callback.
+/// sound to settle, and with [`Timing::Steady`](super::Timing::Steady) it locks after 10 s. It allocates, so it is not for an audio callback.
 pub struct Reshaper {
-    /// A change takes effect smoothly, with the next block. The engine stays the one that the
-    /// reshaper was made with.
+    /// A change takes effect smoothly, with the next block. The engine, the timing and whether
+    /// there is a ceiling stay as the reshaper was made, since they decide its latency.
     pub settings: Settings,
-    shaper: Shaper,
-    link: Direct,
+    shaper: Box<Shaper>,
+    link: Box<Direct>,
 }
 
 struct Direct {
@@ -48,23 +50,37 @@ impl Reshaper {
 
     /// Makes a reshaper for audio of this rate and channel count, up to 768 kHz and 64 channels.
     pub fn new(sample_rate: f64, channels: usize, settings: Settings) -> Result<Self, FormatError> {
+        Self::starting_from(&Learnt::default(), sample_rate, channels, settings)
+    }
+
+    pub(crate) fn starting_from(
+        learnt: &Learnt,
+        sample_rate: f64,
+        channels: usize,
+        settings: Settings,
+    ) -> Result<Self, FormatError> {
         Self::check_format(sample_rate, channels)?;
         let link = Direct {
-            guide: Guide::new(sample_rate, channels, settings.engine)?,
+            guide: Guide::new(sample_rate, channels, settings.routing())?,
             waiting: VecDeque::new(),
         };
-        let mut shaper = Shaper::new(sample_rate, channels);
-        shaper.reset(settings.engine);
-        Ok(Self { settings, shaper, link })
+        let mut shaper = Box::new(Shaper::new(sample_rate, channels));
+        shaper.reset(settings.routing(), learnt);
+        Ok(Self { settings, shaper, link: Box::new(link) })
     }
 
     /// How many frames late the output is.
     pub fn latency(&self) -> usize {
-        self.shaper.latency(self.shaper.engine)
+        self.shaper.latency(self.shaper.routing())
+    }
+
+    /// The most that any band is now raised or lowered.
+    pub(crate) fn largest_gain_db(&self) -> f32 {
+        simd::peak(&self.shaper.gains().sustain_db)
     }
 
     /// Reshapes whole interleaved frames in place.
     pub fn process(&mut self, interleaved: &mut [f32]) {
-        self.shaper.process(interleaved, &self.settings, &mut self.link);
+        self.shaper.process(interleaved, &self.settings, &mut *self.link);
     }
 }

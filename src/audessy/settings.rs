@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::axis::Axis;
-use super::{ATTRIBUTES, PerTarget, Profile};
+use super::processor::bands::WHOLE_HZ;
+use super::{ATTRIBUTES, MODELLED, PerTarget, Profile};
 use crate::analysis::Measure;
 use crate::analysis::measure::{Family, TARGETS};
 
@@ -41,6 +42,27 @@ pub enum Engine {
     Partials,
 }
 
+/// How the gains are chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Timing {
+    /// From about the first 10 s of sound, and then fixed, like an equaliser and a transient shaper
+    /// that were set by hand. It has no latency. The Partials engine follows instead.
+    Steady,
+    /// From the source as it goes, like a dynamic equaliser.
+    #[default]
+    Follow,
+}
+
+/// The settings that decide the signal's path, and so its latency.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Routing {
+    pub engine: Engine,
+    pub timing: Timing,
+    pub has_ceiling: bool,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Control {
     #[default]
@@ -76,6 +98,10 @@ pub struct Settings {
     /// Words, each with its shift in points.
     pub(crate) words: [Option<(Measure, f32)>; 2],
     pub(crate) engine: Engine,
+    pub(crate) timing: Timing,
+    pub(crate) range_db: f32,
+    pub(crate) focus_hz: [f32; 2],
+    pub(crate) ceiling_db: Option<f32>,
     pub(crate) residual: f32,
     pub(crate) amount: f32,
     pub(crate) response_seconds: f32,
@@ -93,6 +119,10 @@ impl Default for Settings {
             follows_sidechain: false,
             words: [None; 2],
             engine: Engine::Spectrum,
+            timing: Timing::Follow,
+            range_db: *Self::RANGE_DB.end(),
+            focus_hz: WHOLE_HZ,
+            ceiling_db: None,
             residual: 1.0,
             amount: 1.0,
             response_seconds: 0.2,
@@ -120,6 +150,16 @@ fn within(
 impl Settings {
     pub(crate) const RESPONSE_SECONDS: RangeInclusive<f32> = 0.0..=5.0;
     pub(crate) const OUTPUT_DB: RangeInclusive<f32> = -24.0..=24.0;
+    pub(crate) const RANGE_DB: RangeInclusive<f32> = 1.0..=36.0;
+    /// The Range of a new instance, past which shaping is seldom natural.
+    pub(crate) const USUAL_RANGE_DB: f32 = 12.0;
+    pub(crate) const FOCUS_HZ: RangeInclusive<f32> = WHOLE_HZ[0]..=WHOLE_HZ[1];
+    pub(crate) const CEILING_DB: RangeInclusive<f32> = -12.0..=0.0;
+
+    /// Those of a new instance of the plugin.
+    pub(crate) fn usual() -> Self {
+        Self { timing: Timing::Steady, range_db: Self::USUAL_RANGE_DB, ..Self::default() }
+    }
 
     fn choices() -> String {
         format!("{}, and words such as word.warm", TARGETS.map(Measure::id).join(", "))
@@ -155,6 +195,28 @@ impl Settings {
     /// Chooses the engine. A harmonic target, a word or a residual level chooses Partials by itself.
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// Chooses the timing, which is Follow by default.
+    pub fn timing(self, timing: Timing) -> Self {
+        Self { timing, ..self }
+    }
+
+    /// The most that any band is raised or lowered, from 1 dB to the default of 36 dB.
+    pub fn range_db(self, range_db: f32) -> Result<Self, SettingsError> {
+        Ok(Self { range_db: within("the range", range_db, Self::RANGE_DB)?, ..self })
+    }
+
+    /// Leaves all flat outside these frequencies, which go from 20 Hz to 20 kHz.
+    pub fn focus_hz(self, low: f32, high: f32) -> Result<Self, SettingsError> {
+        let low = within("the low end of the focus", low, Self::FOCUS_HZ)?;
+        let high = within("the high end of the focus", high, low..=*Self::FOCUS_HZ.end())?;
+        Ok(Self { focus_hz: [low, high], ..self })
+    }
+
+    /// Limits the output's true peak to a level from -12 to 0 dBTP. It adds about 2 ms of latency.
+    pub fn ceiling_db(self, level: f32) -> Result<Self, SettingsError> {
+        Ok(Self { ceiling_db: Some(within("the ceiling", level, Self::CEILING_DB)?), ..self })
     }
 
     /// The gain, from 0 to 2, of all that is not a partial, such as attacks and breath.
@@ -236,6 +298,24 @@ impl Settings {
             }
         }
         self
+    }
+
+    pub(crate) fn routing(&self) -> Routing {
+        let timing = if self.engine == Engine::Partials { Timing::Follow } else { self.timing };
+        Routing { engine: self.engine, timing, has_ceiling: self.ceiling_db.is_some() }
+    }
+
+    /// 1 up to the usual Range. A wider one asks for reach over restraint, and this grows with it.
+    pub(crate) fn licence(&self) -> f32 {
+        (self.range_db / Self::USUAL_RANGE_DB).max(1.0)
+    }
+
+    /// Which of the modelled measures have a target, or may get one from the sidechain.
+    pub(crate) fn wanted(&self) -> [bool; MODELLED] {
+        std::array::from_fn(|index| {
+            self.targets[index].control != Control::Free
+                || self.follows_sidechain && index < ATTRIBUTES
+        })
     }
 
     /// The measures that have a target.

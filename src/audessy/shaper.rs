@@ -1,41 +1,48 @@
 //! The audio thread's part of AUDESSY. It never allocates once it is made.
 //!
-//! All decisions are made at hop boundaries, counted from the last reset, so nothing depends on how
-//! the audio is cut into blocks.
+//! Hops and ticks are counted from the last reset, so nothing depends on how the audio is cut into
+//! blocks.
 
+use super::follow::{self, Follow};
 use super::guidance::{DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, Report};
+use super::learning::Learnt;
+use super::model::attributes::AttributeFormulas;
+use super::output::OutputStage;
 use super::partials::PartialsEngine;
-use super::spectrum::SpectrumEngine;
-use super::{Engine, Settings};
+use super::peak_guard::PeakGuard;
+use super::processor::{Gains, Processor};
+use super::steady::Steady;
+use super::{Engine, Routing, Settings, Timing};
 use crate::analysis::tame;
-use crate::dsp::{db_to_gain, smooth};
+use crate::dsp::delay::Delay;
 
 /// A hop is the power of two nearest to this.
 const HOP_SECONDS: f64 = 512.0 / 44_100.0;
-const GUIDANCE_GLIDE_SECONDS: f32 = 0.1;
-const BLEND_GLIDE_SECONDS: f32 = 0.01;
+/// The most that peaks rise while the source is being learnt, at the usual Range.
+const GUARDED_RISE_DB: f32 = 5.5;
 
 pub struct Shaper {
-    /// Changes only with a reset.
-    pub engine: Engine,
-    partials: PartialsEngine,
+    routing: Routing,
     channels: usize,
     hop: usize,
     hop_seconds: f32,
-    blend_share: f32,
-    spectrum: SpectrumEngine,
+    formulas: AttributeFormulas,
+    steady: Steady,
+    follow: Follow,
+    partials: PartialsEngine,
+    processor: Processor,
+    guard: PeakGuard,
+    output: OutputStage,
     /// The hop that is coming in, one channel each, and how much of it has.
     incoming: Vec<Vec<f32>>,
     filled: usize,
-    /// Interleaved: the input over the latency, whose oldest hop goes out now, and that hop shaped.
-    dry: Vec<f32>,
+    /// Keeps the input in line with the shaped audio.
+    dry_delay: Delay,
+    /// Room for a hop of shaped audio, interleaved.
     wet: Vec<f32>,
-    /// The gains of the dry and the wet signal in the output.
-    blend: Option<[f32; 2]>,
     hops: u64,
     report: Report,
     guidance: Guidance,
-    followed: Guidance,
 }
 
 impl Shaper {
@@ -43,58 +50,92 @@ impl Shaper {
         let hop = 1 << (HOP_SECONDS * sample_rate).log2().round().max(3.0) as u32;
         let partials = PartialsEngine::new(sample_rate, channels, hop);
         Self {
-            engine: Engine::Spectrum,
-            dry: vec![0.0; (2 * hop + partials.delay()) * channels],
-            partials,
+            routing: Routing::default(),
             channels,
             hop,
             hop_seconds: (hop as f64 / sample_rate) as f32,
-            blend_share: smooth::share(1.0 / sample_rate as f32, BLEND_GLIDE_SECONDS),
-            spectrum: SpectrumEngine::new(sample_rate, channels, hop),
+            formulas: AttributeFormulas::new(),
+            steady: Steady::new(sample_rate, hop),
+            follow: Follow::new(sample_rate, channels, hop),
+            dry_delay: Delay::new((follow::LATENCY * hop + partials.delay()) * channels),
+            partials,
+            processor: Processor::new(sample_rate, channels),
+            guard: PeakGuard::new(sample_rate, channels),
+            output: OutputStage::new(sample_rate, channels),
             incoming: vec![vec![0.0; hop]; channels],
             filled: 0,
             wet: vec![0.0; hop * channels],
-            blend: None,
             hops: 0,
             report: Report::new(0),
-            guidance: Guidance::NONE,
-            followed: Guidance::NONE,
+            guidance: Guidance::starting_from(Learnt::default(), 0),
         }
     }
 
-    /// In frames.
-    pub fn latency(&self, engine: Engine) -> usize {
-        2 * self.hop + if engine == Engine::Partials { self.partials.delay() } else { 0 }
+    /// It changes only with a reset.
+    pub fn routing(&self) -> Routing {
+        self.routing
     }
 
-    pub fn reset(&mut self, engine: Engine) {
-        self.engine = engine;
+    /// In frames.
+    pub fn latency(&self, routing: Routing) -> usize {
+        self.shaping_latency(routing) + self.output.latency(routing.has_ceiling)
+    }
+
+    fn shaping_latency(&self, routing: Routing) -> usize {
+        match (routing.timing, routing.engine) {
+            (Timing::Steady, _) => 0,
+            (Timing::Follow, Engine::Spectrum) => follow::LATENCY * self.hop,
+            (Timing::Follow, Engine::Partials) => {
+                follow::LATENCY * self.hop + self.partials.delay()
+            }
+        }
+    }
+
+    /// Forgets the audio so far, and starts from `learnt`.
+    pub fn reset(&mut self, routing: Routing, learnt: &Learnt) {
+        self.routing = routing;
+        self.steady.reset();
+        self.follow.reset();
         self.partials.reset();
-        self.spectrum.reset();
-        self.dry.fill(0.0);
-        self.wet.fill(0.0);
-        (self.filled, self.hops, self.blend, self.report) = (0, 0, None, Report::new(0));
-        (self.guidance, self.followed) = (Guidance::NONE, Guidance::NONE);
+        self.processor.reset();
+        self.guard.reset();
+        self.output.reset(routing.has_ceiling);
+        self.dry_delay.reset(self.shaping_latency(routing) * self.channels);
+        (self.filled, self.hops, self.report) = (0, 0, Report::new(0));
+        self.adopt(learnt);
+    }
+
+    /// Replaces what was learnt. Guidance that is still on its way is then ignored.
+    pub fn adopt(&mut self, learnt: &Learnt) {
+        self.guidance = Guidance::starting_from(*learnt, self.guidance.generation + 1);
+        self.steady.note_new_model();
+    }
+
+    pub fn gains(&self) -> Gains {
+        self.processor.gains()
+    }
+
+    #[cfg(feature = "plugin")]
+    pub fn learnt(&self) -> &Learnt {
+        &self.guidance.learnt
     }
 
     /// Shapes whole interleaved frames in place.
     pub fn process(&mut self, mut audio: &mut [f32], settings: &Settings, link: &mut impl Link) {
-        let goal = blend(settings);
         while audio.len() >= self.channels {
-            let frames = (audio.len() / self.channels).min(self.hop - self.filled);
-            let (now, later) = audio.split_at_mut(frames * self.channels);
-            let part = self.filled * self.channels..(self.filled + frames) * self.channels;
-            let (dry, wet) = (&self.dry[part.clone()], &self.wet[part]);
-            let blend = self.blend.get_or_insert(goal);
-            for (index, frame) in now.chunks_exact_mut(self.channels).enumerate() {
-                smooth::approach_all(blend, &goal, self.blend_share);
-                for (channel, sample) in frame.iter_mut().enumerate() {
-                    let place = index * self.channels + channel;
-                    self.incoming[channel][self.filled + index] = tame(*sample);
-                    *sample = blend[0] * dry[place] + blend[1] * wet[place];
-                }
+            let mut frames = (audio.len() / self.channels).min(self.hop - self.filled);
+            if self.routing.timing == Timing::Steady {
+                let (processor, learnt) = (&mut self.processor, &self.guidance.learnt);
+                frames = self.steady.steer(processor, frames, settings, learnt, &self.formulas);
             }
-            link.listen(dry, wet);
+            let (now, later) = audio.split_at_mut(frames * self.channels);
+            self.shape(now);
+            let wet = &mut self.wet[..now.len()];
+            let is_guarded =
+                !self.guidance.learnt.is_locked() && self.routing.engine == Engine::Spectrum;
+            self.guard.process(now, wet, is_guarded.then(|| GUARDED_RISE_DB * settings.licence()));
+            link.listen(now, wet);
+            self.output.process(now, wet, settings);
             self.filled += frames;
             if self.filled == self.hop {
                 self.next_hop(settings, link);
@@ -103,56 +144,64 @@ impl Shaper {
         }
     }
 
+    /// Leaves the dry signal in `audio`, and the shaped one in `wet`.
+    fn shape(&mut self, audio: &mut [f32]) {
+        audio.iter_mut().for_each(|sample| *sample = tame(*sample));
+        let wet = &mut self.wet[..audio.len()];
+        if self.routing.timing == Timing::Steady {
+            wet.copy_from_slice(audio);
+            return self.processor.process(wet);
+        }
+        for (channel, incoming) in self.incoming.iter_mut().enumerate() {
+            let samples = audio[channel..].iter().step_by(self.channels);
+            incoming[self.filled..]
+                .iter_mut()
+                .zip(samples)
+                .for_each(|(place, &sample)| *place = sample);
+        }
+        self.dry_delay.process(audio);
+        self.follow.delayed(self.filled, wet);
+        self.processor.process(wet);
+        self.follow.measure(self.filled, wet);
+    }
+
     fn next_hop(&mut self, settings: &Settings, link: &mut impl Link) {
         (self.filled, self.hops) = (0, self.hops + 1);
         if self.hops.is_multiple_of(HOPS_PER_TICK) {
-            let tick = self.report.tick;
-            link.report(&Report {
-                seconds: HOPS_PER_TICK as f32 * self.hop_seconds,
-                response_seconds: settings.response_seconds,
-                ..self.report
-            });
-            self.report = Report::new(tick + 1);
-            self.guidance = tick
-                .checked_sub(DELAY_TICKS)
-                .and_then(|due| link.guidance(due))
-                .unwrap_or(self.guidance);
+            self.next_tick(settings, link);
         }
-        self.followed
-            .follow(&self.guidance, smooth::share(self.hop_seconds, GUIDANCE_GLIDE_SECONDS));
-
-        let (len, end) = (self.wet.len(), self.latency(self.engine) * self.channels);
-        self.dry.copy_within(len..end, 0);
-        interleave(&self.incoming, &mut self.dry[end - len..end]);
-        if self.engine == Engine::Partials {
-            self.partials.process(
-                &mut self.incoming,
-                settings,
-                &self.followed,
-                self.spectrum.gains_db(),
-                &mut self.report,
-            );
+        if self.routing.timing == Timing::Steady {
+            return;
         }
-        self.spectrum.process(&mut self.incoming, settings, &self.followed, &mut self.report);
-        interleave(&self.incoming, &mut self.wet);
+        let (audio, report) = (&mut self.incoming, &mut self.report);
+        if self.routing.engine == Engine::Partials {
+            let later_db = self.follow.curve_db();
+            self.partials.process(audio, settings, &self.follow.feedback, &later_db, report);
+        }
+        let gains = self.follow.next_hop(audio, settings, &self.guidance, &self.formulas, report);
+        self.processor.glide_to(&gains, self.hop);
     }
-}
 
-fn blend(settings: &Settings) -> [f32; 2] {
-    let dry = if settings.plays_difference { -settings.mix } else { 1.0 - settings.mix };
-    if settings.is_bypassed {
-        [1.0, 0.0]
-    } else {
-        [dry, settings.mix].map(|gain| gain * db_to_gain(settings.output_db))
-    }
-}
-
-fn interleave(channels: &[Vec<f32>], interleaved: &mut [f32]) {
-    for (index, channel) in channels.iter().enumerate() {
-        interleaved[index..]
-            .iter_mut()
-            .step_by(channels.len())
-            .zip(channel)
-            .for_each(|(place, &sample)| *place = sample);
+    fn next_tick(&mut self, settings: &Settings, link: &mut impl Link) {
+        if self.routing.timing == Timing::Steady {
+            self.report.gains = self.processor.gains();
+            self.report.mark_short(&self.steady.solution.is_short);
+        }
+        let (tick, generation) = (self.report.tick, self.guidance.generation);
+        link.report(&Report {
+            generation,
+            learnt: self.guidance.learnt,
+            seconds: HOPS_PER_TICK as f32 * self.hop_seconds,
+            response_seconds: settings.response_seconds,
+            ..self.report
+        });
+        self.report = Report { gains: self.report.gains, ..Report::new(tick + 1) };
+        let due = tick.checked_sub(DELAY_TICKS).and_then(|due| link.guidance(due));
+        if let Some(guidance) = due.filter(|guidance| guidance.generation == generation) {
+            if guidance.learnt != self.guidance.learnt {
+                self.steady.note_new_model();
+            }
+            self.guidance = guidance;
+        }
     }
 }

@@ -2,18 +2,21 @@
 
 mod aligned;
 pub mod biquad;
+pub mod channels;
 pub mod convolution;
+pub mod delay;
 pub mod envelope;
 pub mod fast;
 pub mod fft;
 pub mod hilbert;
+pub mod limiter;
 pub mod median;
-pub mod minimum_phase;
 pub mod peaks;
 pub mod periodogram;
 pub mod random;
 pub mod resample;
 pub mod series;
+pub mod shelf;
 pub mod simd;
 pub mod smooth;
 pub mod stats;

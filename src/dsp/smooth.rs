@@ -17,6 +17,13 @@ pub fn approach_all(values: &mut [f32], goals: &[f32], share: f32) {
     values.iter_mut().zip(goals).for_each(|(value, &goal)| approach(value, goal, share));
 }
 
+/// The same for values that may be missing. One that was missing starts at its goal.
+pub fn approach_known(values: &mut [Option<f32>], goals: &[Option<f32>], share: f32) {
+    for (value, goal) in values.iter_mut().zip(goals) {
+        goal.inspect(|&goal| approach(value.get_or_insert(goal), goal, share));
+    }
+}
+
 /// 0 at `from`, 1 at `to`, and a straight line between.
 pub fn ramp(value: f32, from: f32, to: f32) -> f32 {
     ((value - from) / (to - from)).clamp(0.0, 1.0)

@@ -50,9 +50,8 @@ fn edit_buttons(ui: &mut Ui, scene: &mut Scene) {
             .clicked()
             && comparison.is_b != is_b
         {
-            let other = std::mem::replace(&mut comparison.other, scene.edits.values());
+            let other = comparison.swap(scene.edits.values());
             scene.edits.recall(&other);
-            comparison.is_b = is_b;
         }
     }
     if ui.button("Copy").on_hover_text("Copy these settings to the other of A and B.").clicked() {

@@ -22,7 +22,7 @@ pub fn menu(ui: &mut Ui, scene: &mut Scene) {
     });
     ui.separator();
     if ui.button("No targets").clicked() {
-        apply(scene, &Settings::default());
+        apply(scene, &Settings::usual());
     }
     for (name, purpose) in [("Save…", Purpose::SavePreset), ("Open…", Purpose::OpenPreset)] {
         if ui.button(name).clicked() {
@@ -45,6 +45,12 @@ pub fn load(scene: &mut Scene, preset: &Listed) {
 fn apply(scene: &mut Scene, settings: &Settings) {
     let (parameters, edits) = (scene.parameters, &mut *scene.edits);
     edits.set(&parameters.engine, settings.engine);
+    edits.set(&parameters.timing, settings.timing);
+    edits.set(&parameters.range, settings.range_db);
+    edits.set(&parameters.focus_low, settings.focus_hz[0]);
+    edits.set(&parameters.focus_high, settings.focus_hz[1]);
+    edits.set(&parameters.ceiling, settings.ceiling_db.is_some());
+    settings.ceiling_db.inspect(|&level| edits.set(&parameters.ceiling_level, level));
     edits.set(&parameters.matching, Matching::Off);
     edits.set(&parameters.match_loudness, settings.matches_loudness);
     edits.set(&parameters.response, 1000.0 * settings.response_seconds);

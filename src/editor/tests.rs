@@ -8,8 +8,8 @@ use egui_kittest::kittest::Queryable;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginState};
 
 use super::*;
-use crate::audessy::Control;
-use crate::engine::{Config, Engine};
+use crate::audessy::{Control, Learnt, Timing};
+use crate::engine::{Config, Engine, Transport};
 use crate::plugin::params::Mode;
 use crate::plugin::state::View;
 
@@ -77,7 +77,12 @@ impl Rig {
             None,
         )
         .unwrap();
-        engine.process(&mut [&mut crate::demo::drum_pattern(44_100.0)], &[], Some(0), None);
+        engine.process(
+            &mut [&mut crate::demo::drum_pattern(44_100.0)],
+            &[],
+            Transport { position: Some(0), is_offline: true },
+            None,
+        );
         self.until(|_| shared.history().now() > 5.98);
         engine
     }
@@ -211,13 +216,13 @@ fn a_preset_is_compared_with_a_and_b_saved_and_opened() {
     for label in ["Presets", "Harder kick", "B", "Presets", "Softer drums"] {
         rig.click(label);
     }
-    assert_eq!(shift(&rig), -10.0);
+    assert_eq!(shift(&rig), -8.0);
     ["A", "Presets", "Save…"].into_iter().for_each(|label| rig.click(label));
     rig.choose_path(&folder.path().join("mine"));
     let path = folder.path().join("mine.mohs-preset");
     rig.until(|_| path.exists());
     ["B", "Presets", "Open…"].into_iter().for_each(|label| rig.click(label));
-    assert_eq!(shift(&rig), -10.0);
+    assert_eq!(shift(&rig), -8.0);
     rig.choose_path(&path);
     assert_eq!((shift(&rig), rig.parameters.targets[5].control.value()), (10.0, Control::Hold));
 }
@@ -275,4 +280,23 @@ fn every_view_fits_every_size() {
         );
         assert_eq!(rig.shows("Expand"), size == size::COMPACT);
     }
+}
+
+#[test]
+fn timing_range_and_ceiling_are_set_from_the_shape_view_and_learn_unlocks() {
+    let mut rig = Rig::new(View::Shape);
+    assert!(rig.shows("Waiting for sound"));
+    let shared = rig.parameters.store.shared.clone();
+    let memory = &shared.memory;
+    memory.replace(Learnt { seconds: 10.0, ..Learnt::default() });
+    rig.until(|rig| rig.shows("Locked"));
+    rig.click("Learn");
+    assert!(rig.shows("Waiting for sound") && !memory.latest().learnt.is_locked());
+    rig.click("Follow");
+    rig.click("Ceiling");
+    rig.drag("Range", vec2(0.0, -40.0), Modifiers::NONE);
+    rig.drag("Focus Low", vec2(0.0, -40.0), Modifiers::NONE);
+    let settings = rig.parameters.settings().unwrap();
+    assert_eq!((settings.timing, settings.ceiling_db), (Timing::Follow, Some(-1.0)));
+    assert!(settings.range_db > 15.0 && settings.focus_hz[0] > 30.0);
 }

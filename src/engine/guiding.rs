@@ -1,21 +1,52 @@
-//! The worker's job in AUDESSY mode: run the guide, and send its guidance back.
+//! The worker's job in AUDESSY mode: run the guide, send its guidance back, and meter the output.
 
 use super::Config;
 use super::ring::{Block, Epoch, Queues};
-use crate::analysis::Reading;
-use crate::audessy::{Guidance, Guide, Report};
+use crate::analysis::measure::{Family, TARGETS};
+use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
+use crate::audessy::{Engine, Guide, Report, Routing};
+
+/// The output is read in every so many ticks while an editor shows it, and otherwise for the history.
+const WATCHED_TICKS: u64 = 2;
+const UNWATCHED_TICKS: u64 = 8;
 
 /// The shaper's work at one tick, for the editor.
 #[derive(Clone)]
 pub struct Shaping {
     pub output: Reading,
     pub report: Report,
-    pub guidance: Guidance,
+    /// The values that the sidechain asks of the attributes.
+    pub references: Vec<Option<f32>>,
+    pub sample_rate: f32,
+}
+
+/// For as long as the shaper runs without a reset.
+struct Run {
+    epoch: Epoch,
+    guide: Guide,
+    meter: Analyzer,
+    output: Reading,
+}
+
+impl Run {
+    fn new(config: Config, epoch: Epoch, routing: Routing) -> Result<Self, FormatError> {
+        let measures = TARGETS.into_iter().chain([Measure::Warm]).filter(|measure| {
+            routing.engine == Engine::Partials
+                || !matches!(measure.family(), Family::Harmonic | Family::Words)
+        });
+        let options = Options::default().measures(measures).short_term_only();
+        Ok(Self {
+            epoch,
+            guide: Guide::new(config.sample_rate, config.channels, routing)?,
+            meter: Analyzer::new(config.sample_rate, config.channels, options)?,
+            output: Reading::default(),
+        })
+    }
 }
 
 /// It holds nothing in Meter mode.
 #[derive(Default)]
-pub struct Guiding(Option<(Epoch, Guide)>);
+pub struct Guiding(Option<Box<Run>>);
 
 impl Guiding {
     pub fn is_active(&self) -> bool {
@@ -23,31 +54,40 @@ impl Guiding {
     }
 
     /// Takes what goes with `block`. At the end of a tick, says how the shaper is doing.
-    pub fn take(&mut self, config: Config, block: &Block, queues: &Queues) -> Option<Shaping> {
+    pub fn take(
+        &mut self,
+        config: Config,
+        block: &Block,
+        queues: &Queues,
+        is_watched: bool,
+    ) -> Option<Shaping> {
         if !block.is_shaped {
             self.0 = None;
             return None;
         }
         let shaped = std::iter::from_fn(|| queues.shaped.pop())
             .find(|shaped| shaped.stamp == block.stamp)?;
-        if self.0.as_ref().is_none_or(|(epoch, _)| *epoch != shaped.epoch) {
-            self.0 = Some((
-                shaped.epoch,
-                Guide::new(config.sample_rate, config.channels, shaped.engine).ok()?,
-            ));
+        if self.0.as_ref().is_none_or(|run| run.epoch != shaped.epoch) {
+            self.0 = Run::new(config, shaped.epoch, shaped.routing).ok().map(Box::new);
         }
-        let ((_, guide), len) = (self.0.as_mut()?, block.frames * config.channels);
-        guide.listen(&block.input[..len], &shaped.output[..len]);
+        let (run, len) = (self.0.as_mut()?, block.frames * config.channels);
+        run.guide.listen(&block.input[..len], &shaped.output[..len]);
+        run.meter.push(&shaped.output[..len]);
         if shaped.has_sidechain {
-            guide.listen_to_sidechain(
-                &shaped.sidechain[..len],
-                config.sample_rate,
-                config.channels,
-            );
+            run.guide.listen_to_sidechain(&shaped.sidechain[..len]);
         }
-        let report = shaped.report?;
-        let guidance = guide.tick(&report);
+        let mut reports = std::iter::from_fn(|| shaped.ends_tick.then(|| queues.reports.pop())?);
+        let (_, report) = reports.find(|(stamp, _)| *stamp == block.stamp)?;
+        let guidance = run.guide.tick(&report);
         queues.guidance.force_push((shaped.epoch, guidance));
-        Some(Shaping { output: guide.output.clone(), report, guidance })
+        if report.tick.is_multiple_of(if is_watched { WATCHED_TICKS } else { UNWATCHED_TICKS }) {
+            run.output = run.meter.short_term();
+        }
+        let references = match shaped.routing.timing {
+            crate::audessy::Timing::Follow => guidance.references,
+            _ => guidance.learnt.references,
+        };
+        let (output, sample_rate) = (run.output.clone(), config.sample_rate as f32);
+        Some(Shaping { output, report, references: references.into(), sample_rate })
     }
 }

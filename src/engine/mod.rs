@@ -7,6 +7,7 @@
 
 mod guiding;
 mod history;
+mod memory;
 mod metering;
 mod ring;
 mod shared;
@@ -21,7 +22,8 @@ pub use history::{History, TICKS_PER_SECOND};
 pub use shared::{Health, Preferences, Shared, Snapshot, lock};
 pub use spectrum::SPECTRUM_HZ;
 
-use crate::audessy::{Settings, Shaper};
+use crate::audessy::{Learnt, Settings, Shaper, Timing};
+use memory::Revision;
 use metering::Metering;
 use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
 use worker::Worker;
@@ -42,13 +44,26 @@ pub fn tail_frames(sample_rate: f64) -> u32 {
 pub struct Config {
     pub sample_rate: f64,
     pub channels: usize,
-    /// Rendering a bounce, in which the audio thread waits for the worker.
+    /// Whether the host has set the plugin up for a bounce, and not for playback.
     pub offline: bool,
+}
+
+/// What the host says of one block.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Transport {
+    /// The place on the timeline, if that is playing.
+    pub position: Option<i64>,
+    /// Rendering a bounce, in which the audio thread waits for the worker.
+    pub is_offline: bool,
 }
 
 /// The audio thread's half. Dropping it joins the worker.
 pub struct Engine {
-    channels: usize,
+    config: Config,
+    shared: Arc<Shared>,
+    transport: Transport,
+    /// What the shaper starts from after a reset.
+    kept: Revision,
     sender: ring::Sender,
     worker: Worker,
     shaper: Box<Shaper>,
@@ -69,9 +84,12 @@ impl Engine {
             None => Metering::new(config, shared.clone()).map_err(io::Error::other)?,
         };
         let queues = Arc::new(ring::Queues::new(config));
-        let worker = Worker::spawn(config, metering, queues.clone(), shared)?;
+        let worker = Worker::spawn(config, metering, queues.clone(), shared.clone())?;
         Ok(Self {
-            channels: config.channels,
+            config,
+            kept: shared.memory.latest(),
+            shared,
+            transport: Transport::default(),
             sender: ring::Sender::new(config, queues, worker.thread()),
             worker,
             shaper: Box::new(Shaper::new(config.sample_rate, config.channels)),
@@ -87,7 +105,7 @@ impl Engine {
 
     /// In frames. `settings` is `None` in Meter mode.
     pub fn latency(&self, settings: Option<&Settings>) -> usize {
-        settings.map_or(0, |settings| self.shaper.latency(settings.engine))
+        settings.map_or(0, |settings| self.shaper.latency(settings.routing()))
     }
 
     /// Forgets the audio so far, so that what follows is rendered as by a new engine.
@@ -96,16 +114,16 @@ impl Engine {
     }
 
     /// Meters one block and, given `settings`, shapes it. `sidechain` is empty unless it is to be
-    /// matched, and `position` is the block's place on the host's timeline, if that is playing.
+    /// matched.
     pub fn process(
         &mut self,
         channels: &mut [&mut [f32]],
         sidechain: &[&mut [f32]],
-        position: Option<i64>,
+        transport: Transport,
         settings: Option<&Settings>,
     ) {
         // A panic that reached the host would abort it. The rest of the block passes as it came.
-        let work = || self.process_unguarded(channels, sidechain, position, settings);
+        let work = || self.process_unguarded(channels, sidechain, transport, settings);
         if catch_unwind(AssertUnwindSafe(work)).is_err() {
             self.reset();
         }
@@ -115,43 +133,76 @@ impl Engine {
         &mut self,
         channels: &mut [&mut [f32]],
         sidechain: &[&mut [f32]],
-        position: Option<i64>,
+        transport: Transport,
         settings: Option<&Settings>,
     ) {
+        self.note_transport(transport);
         let frames = channels.first().map_or(0, |channel| channel.len());
         for start in (0..frames).step_by(BLOCK_FRAMES) {
             let part = start..frames.min(start + BLOCK_FRAMES);
-            self.sender.position = position.map(|position| position.saturating_add(start as i64));
+            self.sender.position =
+                transport.position.map(|position| position.saturating_add(start as i64));
             let is_wanted = self.follow(settings);
             if self.shaping.is_none() {
                 self.sender.send_metered(channels, part);
                 continue;
             }
             let [mut buffer, mut side_buffer] = [[0.0; BLOCK_SAMPLES]; 2];
-            let samples = interleave(channels, part.clone(), self.channels, &mut buffer);
-            let sidechain = interleave(sidechain, part.clone(), self.channels, &mut side_buffer);
+            let samples = interleave(channels, part.clone(), self.config.channels, &mut buffer);
+            let sidechain =
+                interleave(sidechain, part.clone(), self.config.channels, &mut side_buffer);
             self.shape(samples, sidechain, is_wanted);
-            for (index, channel) in channels.iter_mut().take(self.channels).enumerate() {
+            self.keep_learnt();
+            for (index, channel) in channels.iter_mut().take(self.config.channels).enumerate() {
                 channel[part.clone()]
                     .iter_mut()
-                    .zip(samples[index..].iter().step_by(self.channels))
+                    .zip(samples[index..].iter().step_by(self.config.channels))
                     .for_each(|(place, &sample)| *place = sample);
             }
         }
     }
 
-    /// Starts the shaper when it is wanted, and stops it once it has faded out. A change of engine
+    /// A bounce starts afresh, both when the host goes offline and when its transport then rolls,
+    /// so that nothing before it can change it.
+    fn note_transport(&mut self, now: Transport) {
+        let before = std::mem::replace(&mut self.transport, now);
+        let starts_rolling = before.position.is_none() && now.position.is_some();
+        if now.is_offline != before.is_offline || now.is_offline && starts_rolling {
+            self.reset();
+            self.sender.waits = now.is_offline;
+        }
+    }
+
+    /// What is learnt in a bounce would make the next one differ. So it is kept only where there may
+    /// be no playback to learn from: by Steady, in a host that has set the plugin up offline.
+    fn keep_learnt(&mut self) {
+        let is_steady = self.shaper.routing().timing == Timing::Steady;
+        let progress = |learnt: &Learnt| (learnt.seconds, learnt.reference_seconds);
+        if (!self.transport.is_offline || self.config.offline && is_steady)
+            && progress(self.shaper.learnt()) != progress(&self.kept.learnt)
+        {
+            self.kept.learnt = *self.shaper.learnt();
+            self.shared.memory.keep(&self.kept);
+        }
+    }
+
+    /// Starts the shaper when it is wanted, and stops it once it has faded out. A change of routing
     /// does both in turn. Says whether the shaper is wanted as it is.
     fn follow(&mut self, settings: Option<&Settings>) -> bool {
+        if let Some(replacement) = settings.and_then(|_| self.shared.memory.take_replacement()) {
+            self.kept = replacement;
+            self.shaper.adopt(&self.kept.learnt);
+        }
         let fade = *self.fade.get_or_insert(f32::from(settings.is_some()));
-        let is_current =
-            |shaping: &Settings| settings.is_some_and(|settings| settings.engine == shaping.engine);
+        let is_current = |shaping: &Settings| {
+            settings.is_some_and(|settings| settings.routing() == shaping.routing())
+        };
         self.shaping.take_if(|shaping| fade == 0.0 && !is_current(shaping));
         if let Some(settings) = settings
             && self.shaping.is_none()
         {
-            self.shaper.reset(settings.engine);
-            self.sender.start_epoch(settings.engine);
+            self.shaper.reset(settings.routing(), &self.kept.learnt);
+            self.sender.start_epoch(settings.routing());
         }
         let is_wanted = self.shaping.as_ref().map_or(settings.is_some(), is_current);
         if is_wanted {
@@ -160,20 +211,22 @@ impl Engine {
         is_wanted
     }
 
-    /// The shaper is late, so both its input and its output fade, against the live signal.
+    /// The shaper's output fades against the live signal. If it is late, its input fades in too.
     fn shape(&mut self, samples: &mut [f32], sidechain: &[f32], is_wanted: bool) {
         let (Some(settings), Some(from)) = (&self.shaping, self.fade) else { return };
         let mut link = ring::Linked { sender: &mut self.sender, sidechain };
         if is_wanted && from == 1.0 {
             return self.shaper.process(samples, settings, &mut link);
         }
+        let is_late = self.shaper.latency(settings.routing()) > 0;
         let step = if is_wanted { self.fade_step } else { -self.fade_step };
-        let fade =
-            |index: usize| (from + step * (index / self.channels + 1) as f32).clamp(0.0, 1.0);
+        let fade = |index: usize| {
+            (from + step * (index / self.config.channels + 1) as f32).clamp(0.0, 1.0)
+        };
         let mut buffer = [0.0; BLOCK_SAMPLES];
         let shaped = &mut buffer[..samples.len()];
         shaped.iter_mut().enumerate().for_each(|(index, sample)| {
-            *sample = samples[index] * if is_wanted { fade(index) } else { 1.0 }
+            *sample = samples[index] * if is_wanted && is_late { fade(index) } else { 1.0 }
         });
         self.shaper.process(shaped, settings, &mut link);
         for (index, sample) in samples.iter_mut().enumerate() {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crossbeam::queue::ArrayQueue;
 
 use super::{Config, MAX_CHANNELS};
-use crate::audessy::{Engine, Guidance, Link, Report};
+use crate::audessy::{Guidance, Link, Report, Routing};
 
 pub const BLOCK_FRAMES: usize = 256;
 pub const BLOCK_SAMPLES: usize = BLOCK_FRAMES * MAX_CHANNELS;
@@ -39,17 +39,18 @@ pub struct Block {
 pub struct Shaped {
     pub stamp: u64,
     pub epoch: Epoch,
-    pub engine: Engine,
+    pub routing: Routing,
     pub output: [f32; BLOCK_SAMPLES],
     pub sidechain: [f32; BLOCK_SAMPLES],
     pub has_sidechain: bool,
-    /// Comes with the last block of a tick.
-    pub report: Option<Report>,
+    /// Whether a [`Report`] with the same stamp goes with it.
+    pub ends_tick: bool,
 }
 
 pub struct Queues {
     pub blocks: ArrayQueue<Block>,
     pub shaped: ArrayQueue<Shaped>,
+    pub reports: ArrayQueue<(u64, Report)>,
     pub guidance: ArrayQueue<(Epoch, Guidance)>,
 }
 
@@ -60,6 +61,7 @@ impl Queues {
         Self {
             blocks: ArrayQueue::new(blocks),
             shaped: ArrayQueue::new(blocks + 1),
+            reports: ArrayQueue::new(MAX_TICKS),
             guidance: ArrayQueue::new(MAX_TICKS),
         }
     }
@@ -91,8 +93,9 @@ pub struct Sender {
     pub position: Option<i64>,
     queues: Arc<Queues>,
     channels: usize,
-    /// The worker, while rendering offline and while it answers.
-    awaited: Option<Thread>,
+    worker: Option<Thread>,
+    /// While rendering offline, for as long as the worker answers.
+    pub waits: bool,
     block: Block,
     shaped: Shaped,
     /// Guidance that came before it was due.
@@ -106,24 +109,25 @@ impl Sender {
             position: None,
             queues,
             channels: config.channels,
-            awaited: worker.filter(|_| config.offline),
+            worker,
+            waits: false,
             block: Block { stamp: 0, position: None, frames: 0, input: silence, is_shaped: false },
             shaped: Shaped {
                 stamp: 0,
                 epoch: 0,
-                engine: Engine::Spectrum,
+                routing: Routing::default(),
                 output: silence,
                 sidechain: silence,
                 has_sidechain: false,
-                report: None,
+                ends_tick: false,
             },
             early: None,
         }
     }
 
-    pub fn start_epoch(&mut self, engine: Engine) {
+    pub fn start_epoch(&mut self, routing: Routing) {
         self.flush();
-        self.shaped.engine = engine;
+        self.shaped.routing = routing;
         self.shaped.epoch += 1;
         self.early = None;
     }
@@ -184,20 +188,17 @@ impl Sender {
             let _ = self.queues.blocks.push(self.block);
         }
         self.block.stamp += self.block.frames as u64;
-        (self.block.frames, self.shaped.report) = (0, None);
+        (self.block.frames, self.shaped.ends_tick) = (0, false);
     }
 
-    /// Whether it is rendering offline and `is_ready` has come true.
-    fn wait_if_offline(&mut self, is_ready: impl Fn(&Queues) -> bool) -> bool {
-        self.awaited.take_if(|worker| {
-            !wait_until(|| {
-                is_ready(&self.queues) || {
-                    worker.unpark();
-                    false
-                }
-            })
-        });
-        self.awaited.is_some()
+    fn wait_if_offline(&mut self, is_ready: impl Fn(&Queues) -> bool) {
+        let is_ready = || {
+            is_ready(&self.queues) || {
+                self.worker.iter().for_each(Thread::unpark);
+                false
+            }
+        };
+        self.waits = self.waits && wait_until(is_ready);
     }
 }
 
@@ -214,7 +215,8 @@ impl Link for Linked<'_> {
     }
 
     fn report(&mut self, report: &Report) {
-        self.sender.shaped.report = Some(*report);
+        self.sender.queues.reports.force_push((self.sender.block.stamp, *report));
+        self.sender.shaped.ends_tick = true;
         self.sender.flush();
     }
 

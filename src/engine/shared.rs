@@ -1,4 +1,4 @@
-//! What the worker and the editor share. The audio thread touches none of it.
+//! What the worker and the editor share. The audio thread touches only the memory's mailboxes.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use atomic_float::AtomicF32;
 
 use super::History;
+use super::memory::Memory;
 use crate::analysis::{Measure, Reading, RoomModel};
 
 /// A worker that has not been round its loop for this long is stalled.
@@ -51,6 +52,7 @@ pub type Waker = Box<dyn Fn() + Send>;
 
 #[derive(Default)]
 pub struct Shared {
+    pub memory: Memory,
     preferences: Mutex<Preferences>,
     snapshot: Mutex<Snapshot>,
     history: Mutex<History>,

@@ -22,7 +22,13 @@ fn start(offline: bool) -> (Engine, Arc<Shared>) {
 
 fn play(engine: &mut Engine, audio: &[f32], from: Option<i64>) {
     for (index, block) in audio.to_vec().chunks_mut(480).enumerate() {
-        engine.process(&mut [block], &[], from.map(|from| from + 480 * index as i64), None);
+        let position = from.map(|from| from + 480 * index as i64);
+        engine.process(
+            &mut [block],
+            &[],
+            Transport { position, is_offline: engine.config.offline },
+            None,
+        );
     }
 }
 
@@ -90,10 +96,24 @@ fn a_panic_on_the_audio_thread_stays_there_and_shaping_starts_again() {
     let (mut engine, settings) =
         (Engine::start(config, Arc::default(), None).unwrap(), Settings::default());
     // Channels of unequal length are a fault that no host makes.
-    engine.process(&mut [&mut [0.5; 64], &mut []], &[], None, Some(&settings));
+    engine.process(&mut [&mut [0.5; 64], &mut []], &[], Transport::default(), Some(&settings));
     let (mut left, mut right) = ([0.25; 4096], [0.25; 4096]);
-    engine.process(&mut [&mut left, &mut right], &[], None, Some(&settings));
+    engine.process(&mut [&mut left, &mut right], &[], Transport::default(), Some(&settings));
     assert_eq!(left.iter().position(|&sample| sample > 0.1), Some(engine.latency(Some(&settings))));
+}
+
+#[test]
+fn playback_after_a_bounce_does_not_wait_for_a_stalled_worker() {
+    let ((mut engine, shared), settings) = (start(true), Settings::default());
+    let mut play = |is_offline: bool, frames: usize| {
+        let transport = Transport { position: None, is_offline };
+        engine.process(&mut [&mut vec![0.1; frames]], &[], transport, Some(&settings));
+    };
+    play(true, 24_000);
+    *shared::lock(&shared.fault) = Some(|| std::thread::sleep(Duration::from_secs(6)));
+    eventually(|| shared.health() == Health::Stalled);
+    play(false, 96_000);
+    assert_eq!(shared.health(), Health::Stalled);
 }
 
 #[test]

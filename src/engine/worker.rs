@@ -101,8 +101,9 @@ impl Job {
         } else if self.last_audio.take_if(|last| last.elapsed() > IDLE_TIME).is_some() {
             self.metering.idle();
         }
+        let is_watched = self.shared.is_watched();
         for block in std::iter::from_fn(|| self.queues.blocks.pop()).take(BATCH) {
-            let shaping = self.guiding.take(self.config, &block, &self.queues);
+            let shaping = self.guiding.take(self.config, &block, &self.queues, is_watched);
             self.metering.take(&block, shaping);
         }
     }

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use super::stored::{self, Stored};
 use crate::analysis::Measure::{self, *};
 use crate::analysis::measure::TARGETS;
-use crate::audessy::{Control, Engine, Settings, SettingsError};
+use crate::audessy::{Control, Engine, Settings, SettingsError, Timing};
 use Step::{Hold, Set, Shift};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -16,7 +17,15 @@ pub struct Preset(pub Settings);
 
 impl Stored for Preset {
     const FORMAT: &str = "mohs-preset";
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
+
+    /// Version 1 always followed, with no bound but the widest.
+    fn migrate(_version: u64, content: &mut serde_json::Map<String, serde_json::Value>) {
+        let Settings { timing, range_db, focus_hz, .. } = Settings::default();
+        content.insert("timing".into(), json!(timing));
+        content.insert("range_db".into(), json!(range_db));
+        content.insert("focus_hz".into(), json!(focus_hz));
+    }
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -28,7 +37,7 @@ enum Step {
 }
 
 fn settings(steps: &[Step]) -> Result<Settings, SettingsError> {
-    steps.iter().try_fold(Settings::default(), |settings, &step| match step {
+    steps.iter().try_fold(Settings::usual(), |settings, &step| match step {
         Hold(measure) => settings.hold(measure),
         Set(measure, value) => settings.set(measure, value),
         Shift(measure, shift) => settings.shift(measure, shift),
@@ -38,7 +47,11 @@ fn settings(steps: &[Step]) -> Result<Settings, SettingsError> {
 #[derive(Serialize, Deserialize)]
 struct Fields {
     engine: Engine,
+    timing: Timing,
     targets: Vec<Step>,
+    range_db: f32,
+    focus_hz: [f32; 2],
+    ceiling_db: Option<f32>,
     amount: f32,
     response_seconds: f32,
     residual: f32,
@@ -54,7 +67,11 @@ impl TryFrom<Fields> for Preset {
         let settings = settings(&fields.targets)?
             .amount(fields.amount)?
             .response_seconds(fields.response_seconds)?
+            .range_db(fields.range_db)?
+            .focus_hz(fields.focus_hz[0], fields.focus_hz[1])?
+            .timing(fields.timing)
             .residual(fields.residual)?;
+        let settings = fields.ceiling_db.into_iter().try_fold(settings, Settings::ceiling_db)?;
         Ok(Self(
             settings
                 .blend(fields.mix, fields.output_db)?
@@ -81,7 +98,11 @@ impl From<Preset> for Fields {
             .collect();
         Self {
             engine,
+            timing: settings.timing,
             targets,
+            range_db: settings.range_db,
+            focus_hz: settings.focus_hz,
+            ceiling_db: settings.ceiling_db,
             amount,
             response_seconds,
             residual,
@@ -97,19 +118,19 @@ const FACTORY: [(&str, &str, &[Step]); 12] = [
     (
         "Harder kick",
         "More beater, with the boom left as it is.",
-        &[Shift(Hardness, 10.0), Hold(Boominess)],
+        &[Shift(Hardness, 7.0), Hold(Boominess)],
     ),
-    ("Harder snare", "More crack.", &[Shift(Hardness, 6.0)]),
+    ("Harder snare", "More crack.", &[Shift(Hardness, 5.0)]),
     (
         "Softer cymbals",
         "Takes the edge off hats and crashes.",
         &[Shift(Hardness, -7.0), Shift(Sharpness, -7.0)],
     ),
-    ("Softer drums", "From sticks toward mallets.", &[Shift(Hardness, -10.0)]),
+    ("Softer drums", "From sticks toward mallets.", &[Shift(Hardness, -8.0)]),
     (
         "Harder mix",
         "More bite, with the low end left as it is.",
-        &[Shift(Hardness, 5.0), Hold(Boominess)],
+        &[Shift(Hardness, 4.0), Hold(Boominess)],
     ),
     ("Warmer mix", "Fuller low mids and a smoother top.", &[Shift(Warmth, 4.0)]),
     ("Deeper mix", "More weight.", &[Shift(Depth, 5.0)]),

@@ -1,7 +1,7 @@
 //! A whole source through the reshaper.
 //!
-//! A file allows two things that live playback does not. The reshaper hears the opening first, so
-//! it has settled by the first sample. And a short file is rendered again until its integrated
+//! A file allows two things that live playback does not. Steady learns all of it first, and Follow
+//! hears its opening, so both are settled from the first sample. And a short file is rendered again until its integrated
 //! reading is on target.
 
 use std::io;
@@ -12,9 +12,10 @@ use super::curves::Curve;
 use super::encode::Sink;
 use super::source::Source;
 use crate::analysis::{Analyzer, Measure, Options, Reading};
-use crate::audessy::{Axis, Reshaper, Settings, SettingsError};
+use crate::audessy::{Axis, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing};
 use crate::dsp::simd;
 
+const OPENING_SECONDS: f64 = 10.0;
 const REHEARSAL_SECONDS: f64 = 5.0;
 /// Silence between the rehearsal and the take, in which filters ring out.
 const PAUSE_SECONDS: f64 = 0.25;
@@ -64,11 +65,25 @@ pub struct Render<'a> {
     /// The settings as they were given, before any trimming.
     request: Settings,
     options: Options,
+    learnt: Learnt,
 }
 
 pub struct Take {
     pub after: Reading,
     pub peak: f32,
+    /// The most that any band was raised or lowered.
+    pub largest_gain_db: f32,
+}
+
+/// Steady learns the whole source. Follow needs only a start, and takes that from the opening.
+fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
+    let seconds =
+        if settings.routing().timing == Timing::Steady { f64::MAX } else { OPENING_SECONDS };
+    let mut learner = FileLearner::new(source.sample_rate, source.channels, settings.wanted())?;
+    if settings.wanted().contains(&true) {
+        source.play_opening(seconds, |block| learner.push(block))?;
+    }
+    Ok(learner.finish())
 }
 
 impl<'a> Render<'a> {
@@ -76,7 +91,8 @@ impl<'a> Render<'a> {
         Reshaper::check_format(source.sample_rate, source.channels)?;
         let options = Options::default().measures(plan.measures().chain([Measure::Lufs]));
         let (before, frames) = source.measure(options.clone())?;
-        Ok(Self { source, request: plan.settings.clone(), plan, before, frames, options })
+        let learnt = learn(source, &plan.settings)?;
+        Ok(Self { source, request: plan.settings.clone(), plan, before, frames, options, learnt })
     }
 
     /// The one value that is asked of `measure`, if the source has a value to start from.
@@ -128,7 +144,7 @@ impl<'a> Render<'a> {
                 .before
                 .get(Measure::Lufs)
                 .zip(after.get(Measure::Lufs))
-                .filter(|_| settings.matches_loudness);
+                .filter(|_| settings.matches_loudness && settings.ceiling_db.is_none());
             settings.output_db +=
                 loudness.map_or(0.0, |(before, after)| before + self.request.output_db - after);
             if simd::energy(&misses) < best.0 {
@@ -153,6 +169,7 @@ impl<'a> Render<'a> {
             Analyzer::new(sample_rate, channels, self.options.clone()).map_err(ReadError::from)?;
         let latency = reshaper.latency() * channels;
         let (mut early, mut peak, mut played) = (latency, 0.0, 0);
+        let mut largest_gain_db = 0.0;
         let mut process = |block: &[f32]| {
             let mut block = block.to_vec();
             for part in block.chunks_mut(CURVE_STEP * channels) {
@@ -166,6 +183,7 @@ impl<'a> Render<'a> {
                         curve.apply(settings, time)
                     })?;
                 reshaper.process(part);
+                largest_gain_db = reshaper.largest_gain_db().max(largest_gain_db);
                 played += part.len();
             }
             let output = &block[early.min(block.len())..];
@@ -177,14 +195,22 @@ impl<'a> Render<'a> {
         };
         self.source.play(&mut process)?;
         let _ = process(&vec![0.0; latency])?;
-        Ok(Take { after: analyzer.finish().integrated, peak })
+        Ok(Take { after: analyzer.finish().integrated, peak, largest_gain_db })
     }
 
-    /// A reshaper that has heard the opening, over and over if the source is short.
+    /// In Follow, a reshaper that has heard the opening, over and over if the source is short.
     fn rehearsed(&self) -> Result<Reshaper, ReadError> {
         let Source { sample_rate, channels, .. } = *self.source;
         let samples = |seconds: f64| (seconds * sample_rate) as usize * channels;
-        let mut reshaper = Reshaper::new(sample_rate, channels, self.plan.settings.clone())?;
+        let mut reshaper = Reshaper::starting_from(
+            &self.learnt,
+            sample_rate,
+            channels,
+            self.plan.settings.clone(),
+        )?;
+        if self.plan.settings.routing().timing == Timing::Steady {
+            return Ok(reshaper);
+        }
         let rest = |reshaper: &mut Reshaper, samples: usize| {
             let mut frame = vec![0.0; channels];
             for _ in 0..samples / channels {

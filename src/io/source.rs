@@ -64,7 +64,8 @@ impl Source {
         seconds: f64,
         mut take: impl FnMut(&[f32]),
     ) -> Result<usize, ReadError> {
-        let (len, mut played) = ((seconds * self.sample_rate) as usize * self.channels, 0);
+        let (len, mut played) =
+            (((seconds * self.sample_rate) as usize).saturating_mul(self.channels), 0);
         self.play(|block| {
             let block = &block[..block.len().min(len - played)];
             take(block);

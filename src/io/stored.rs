@@ -19,6 +19,9 @@ pub trait Stored: Serialize + DeserializeOwned {
     /// Both the value of `format`, and the ending of a file's name.
     const FORMAT: &str;
     const VERSION: u64;
+
+    /// Brings the content of an earlier `version` up to the present one.
+    fn migrate(_version: u64, _content: &mut serde_json::Map<String, Value>) {}
 }
 
 impl Stored for Profile {
@@ -46,10 +49,16 @@ pub fn parse<T: Stored>(text: &str) -> Result<T, StoredError> {
             StoredError::Foreign(T::FORMAT)
         }
     };
-    let file: Value = serde_json::from_str(text).map_err(damaged)?;
+    let mut file: Value = serde_json::from_str(text).map_err(damaged)?;
     match file["version"].as_u64() {
         _ if file["format"] != T::FORMAT => Err(StoredError::Foreign(T::FORMAT)),
-        Some(version) if version == T::VERSION => T::deserialize(&file["content"]).map_err(damaged),
+        Some(version) if (1..=T::VERSION).contains(&version) => {
+            if let Some(content) = file["content"].as_object_mut().filter(|_| version < T::VERSION)
+            {
+                T::migrate(version, content);
+            }
+            T::deserialize(&file["content"]).map_err(damaged)
+        }
         Some(version) if version > T::VERSION => Err(StoredError::Newer(version)),
         _ => Err(StoredError::Damaged("it has no valid version".into())),
     }
@@ -148,8 +157,8 @@ mod tests {
         let cause = |text: &str| parse::<Preset>(text).unwrap_err().to_string();
         assert_eq!(cause(PROFILE), "it is not a mohs-preset file");
         assert_eq!(
-            cause(&PRESET.replace("\"version\": 1", "\"version\": 2")),
-            "it is of version 2, which needs a newer Mohs"
+            cause(&PRESET.replace("\"version\": 1", "\"version\": 3")),
+            "it is of version 3, which needs a newer Mohs"
         );
         assert!(cause(&PRESET.replace("700", "-3")).contains("centroid cannot be -3"));
     }

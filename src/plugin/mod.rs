@@ -1,6 +1,8 @@
 //! The VST3 and CLAP plugin.
 
+pub mod clap;
 pub mod params;
+mod render_mode;
 pub mod state;
 pub mod vst3;
 
@@ -9,8 +11,9 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use crate::editor::Window;
-use crate::engine::{Config, Engine, Paused, tail_frames};
+use crate::engine::{Config, Engine, Paused, Transport, tail_frames};
 use params::Parameters;
+use render_mode::RenderMode;
 
 /// The framework's VST3 wrapper crashes on mono audio if there is a sidechain, so only the CLAP
 /// export has one.
@@ -19,11 +22,10 @@ pub struct Mohs<const HAS_SIDECHAIN: bool> {
     parameters: Arc<Parameters>,
     engine: Option<Engine>,
     paused: Option<Paused>,
+    render_mode: RenderMode,
     /// As the host was last told.
     latency: u32,
 }
-
-type Clap = Mohs<true>;
 
 const MONO: NonZeroU32 = new_nonzero_u32(1);
 const STEREO: NonZeroU32 = new_nonzero_u32(2);
@@ -129,26 +131,12 @@ impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
         engine.process(
             buffer.as_slice(),
             sidechain,
-            transport.pos_samples().filter(|_| transport.playing),
+            Transport {
+                position: transport.pos_samples().filter(|_| transport.playing),
+                is_offline: self.render_mode.is_offline(),
+            },
             settings.as_ref(),
         );
         ProcessStatus::Tail(tail_frames(transport.sample_rate.into()))
     }
-}
-
-impl ClapPlugin for Clap {
-    const CLAP_ID: &'static str = "audio.mohs.mohs";
-    const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
-    const CLAP_MANUAL_URL: Option<&'static str> = None;
-    const CLAP_SUPPORT_URL: Option<&'static str> = None;
-    const CLAP_FEATURES: &'static [ClapFeature] =
-        &[ClapFeature::AudioEffect, ClapFeature::Analyzer, ClapFeature::Stereo, ClapFeature::Mono];
-}
-
-/// The entry point that CLAP hosts look up.
-#[allow(unsafe_code, missing_docs)]
-pub mod clap {
-    use super::Clap;
-
-    nice_plug::nice_export_clap!(Clap);
 }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use super::state::Store;
+use super::state::{CEILING_DB, Store};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Group, Measure};
-use crate::audessy::{Axis, Control, Engine, Settings, Target};
+use crate::audessy::{Axis, Control, Engine, Settings, Target, Timing};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
@@ -51,6 +51,7 @@ macro_rules! choices {
 
 choices!(Mode: Meter "meter" "Meter", Audessy "audessy" "AUDESSY");
 choices!(Engine: Spectrum "spectrum" "Spectrum", Partials "partials" "Partials");
+choices!(Timing: Steady "steady" "Steady", Follow "follow" "Follow");
 choices!(Control: Free "free" "Free", Hold "hold" "Hold", Set "set" "Set", Shift "shift" "Shift");
 choices!(Matching: Off "off" "Off", Profile "profile" "Profile", Sidechain "sidechain" "Sidechain");
 
@@ -112,6 +113,12 @@ pub struct Parameters {
     pub matching: EnumParam<Matching>,
     pub bypass: BoolParam,
     pub targets: [TargetParameters; TARGETS.len()],
+    pub timing: EnumParam<Timing>,
+    pub range: FloatParam,
+    pub focus_low: FloatParam,
+    pub focus_high: FloatParam,
+    pub ceiling: BoolParam,
+    pub ceiling_level: FloatParam,
     pub store: Store,
 }
 
@@ -193,7 +200,12 @@ impl TargetParameters {
 
 impl Default for Parameters {
     fn default() -> Self {
-        let defaults = Settings::default();
+        let defaults = Settings::usual();
+        let focus = |name: &str, default: f32| {
+            number(name, default, skewed(Settings::FOCUS_HZ, 1000.0), " Hz", |hz| {
+                format!("{hz:.0}")
+            })
+        };
         let (fastest, slowest) = Settings::RESPONSE_SECONDS.into_inner();
         let response = skewed(1000.0 * fastest..=1000.0 * slowest, 500.0);
         Self {
@@ -216,6 +228,18 @@ impl Default for Parameters {
             matching: EnumParam::new("Reference", Matching::Off),
             bypass: BoolParam::new("Bypass", false).make_bypass(),
             targets: TARGETS.map(TargetParameters::new),
+            timing: EnumParam::new("Timing", defaults.timing),
+            range: number("Range", defaults.range_db, linear(Settings::RANGE_DB), " dB", tenths),
+            focus_low: focus("Focus Low", defaults.focus_hz[0]),
+            focus_high: focus("Focus High", defaults.focus_hz[1]),
+            ceiling: BoolParam::new("Ceiling", false),
+            ceiling_level: number(
+                "Ceiling Level",
+                CEILING_DB,
+                linear(Settings::CEILING_DB),
+                " dBTP",
+                tenths,
+            ),
             store: Store::default(),
         }
     }
@@ -243,6 +267,13 @@ impl Parameters {
                     .filter(|word| word.1 != 0.0)
             }),
             engine: self.engine.value(),
+            timing: self.timing.value(),
+            range_db: self.range.value(),
+            focus_hz: {
+                let (low, high) = (self.focus_low.value(), self.focus_high.value());
+                [low.min(high), low.max(high)]
+            },
+            ceiling_db: self.ceiling.value().then(|| self.ceiling_level.value()),
             residual: self.residual.value() / 100.0,
             amount: self.amount.value() / 100.0,
             response_seconds: self.response.value() / 1000.0,
@@ -290,11 +321,17 @@ unsafe impl Params for Parameters {
                 (format!("{}_{part}", target.measure.id()), pointer, target.measure.label().into())
             })
         });
-        general
-            .into_iter()
-            .map(|(id, pointer)| (id.into(), pointer, String::new()))
-            .chain(targets)
-            .collect()
+        // Some hosts keep automation by a parameter's place, so later ones go last.
+        let later = [
+            ("timing", self.timing.as_ptr()),
+            ("range", self.range.as_ptr()),
+            ("focus_low", self.focus_low.as_ptr()),
+            ("focus_high", self.focus_high.as_ptr()),
+            ("ceiling", self.ceiling.as_ptr()),
+            ("ceiling_level", self.ceiling_level.as_ptr()),
+        ];
+        let ungrouped = |(id, pointer): (&str, ParamPtr)| (id.into(), pointer, String::new());
+        general.into_iter().map(ungrouped).chain(targets).chain(later.map(ungrouped)).collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {

@@ -7,19 +7,25 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::sync::atomic::Ordering;
 
 use atomic_float::AtomicF32;
+use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::PluginState;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Measure, Options, RoomModel};
-use crate::audessy::Profile;
+use crate::audessy::{Learnt, Profile, Settings};
 use crate::engine::{Preferences, Shared, lock};
 
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const FIELD: &str = "mohs";
+/// What AUDESSY has learnt. Version 1 has none.
+const LEARNT_FIELD: &str = "learnt";
 /// Carries the reason for a refusal from [`vet`], which has no instance, to [`Store::load`].
 const REFUSAL_FIELD: &str = "refused";
 
+/// The level of a ceiling that has not been set.
+pub const CEILING_DB: f32 = -1.0;
 pub const FULL_SCALE_DB_SPL: RangeInclusive<f32> = 40.0..=140.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,6 +48,40 @@ pub struct Comparison {
     pub is_b: bool,
     /// Normalised values by id.
     pub other: BTreeMap<String, f32>,
+}
+
+impl Comparison {
+    /// Puts `current` aside, and gives the settings that were aside.
+    pub fn swap(&mut self, current: BTreeMap<String, f32>) -> BTreeMap<String, f32> {
+        self.is_b = !self.is_b;
+        let mut other = std::mem::replace(&mut self.other, current);
+        if !other.is_empty() {
+            for (id, _, normalized) in absent_from_version_1() {
+                other.entry(id.into()).or_insert(normalized);
+            }
+        }
+        other
+    }
+}
+
+/// The parameters that version 1 lacks, with the values that keep its sound: as they are stored,
+/// and normalised.
+fn absent_from_version_1() -> impl Iterator<Item = (&'static str, ParamValue, f32)> {
+    let released = Settings::default();
+    let (lowest_db, highest_db) = Settings::CEILING_DB.into_inner();
+    [
+        ("timing", ParamValue::String("follow".into()), 1.0),
+        ("range", ParamValue::F32(released.range_db), 1.0),
+        ("focus_low", ParamValue::F32(released.focus_hz[0]), 0.0),
+        ("focus_high", ParamValue::F32(released.focus_hz[1]), 1.0),
+        ("ceiling", ParamValue::Bool(false), 0.0),
+        (
+            "ceiling_level",
+            ParamValue::F32(CEILING_DB),
+            (CEILING_DB - lowest_db) / (highest_db - lowest_db),
+        ),
+    ]
+    .into_iter()
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -91,31 +131,43 @@ impl Default for Saved {
     }
 }
 
-impl Saved {
-    fn parse(fields: &BTreeMap<String, String>) -> Result<Self, String> {
-        let damaged = |error: serde_json::Error| format!("they are damaged ({error})");
-        let json: serde_json::Value =
-            serde_json::from_str(fields.get(FIELD).ok_or("they are not from Mohs")?)
-                .map_err(damaged)?;
-        match json["version"].as_u64() {
-            // A number too large for its field becomes infinite, and could not be saved again.
-            Some(VERSION) => serde_json::from_value::<Self>(json)
-                .and_then(serde_json::to_value)
-                .and_then(serde_json::from_value)
-                .map_err(damaged),
-            Some(version) if version > VERSION => {
-                Err("they are from a newer version of Mohs".into())
-            }
-            _ => Err("they have no valid version".into()),
+fn damaged(error: serde_json::Error) -> String {
+    format!("they are damaged ({error})")
+}
+
+/// A number too large for its field becomes infinite, and could not be saved again. So what is read
+/// is saved and read once more.
+fn read<T: Serialize + DeserializeOwned>(json: serde_json::Value) -> Result<T, String> {
+    let again = serde_json::from_value::<T>(json).and_then(serde_json::to_value);
+    again.and_then(serde_json::from_value).map_err(damaged)
+}
+
+fn parse(fields: &BTreeMap<String, String>) -> Result<(Saved, Learnt), String> {
+    let json = |text: &String| serde_json::from_str::<serde_json::Value>(text).map_err(damaged);
+    let saved = json(fields.get(FIELD).ok_or("they are not from Mohs")?)?;
+    match saved["version"].as_u64() {
+        Some(1..=VERSION) => {
+            let learnt = fields.get(LEARNT_FIELD).map(|text| read(json(text)?)).transpose()?;
+            Ok((read(saved)?, learnt.unwrap_or_default()))
         }
+        Some(version) if version > VERSION => Err("they are from a newer version of Mohs".into()),
+        _ => Err("they have no valid version".into()),
     }
 }
 
-/// Empties state that cannot be applied whole, so that none of it is.
+/// Brings older state up to date. Empties state that cannot be applied whole, so that none of it is.
 pub fn vet(state: &mut PluginState) {
-    if let Err(cause) = Saved::parse(&state.fields) {
-        state.params.clear();
-        state.fields = BTreeMap::from([(REFUSAL_FIELD.into(), cause)]);
+    match parse(&state.fields) {
+        Ok((Saved { version: 1, .. }, _)) => {
+            for (id, value, _) in absent_from_version_1() {
+                state.params.entry(id.into()).or_insert(value);
+            }
+        }
+        Ok(_) => {}
+        Err(cause) => {
+            state.params.clear();
+            state.fields = BTreeMap::from([(REFUSAL_FIELD.into(), cause)]);
+        }
     }
 }
 
@@ -193,12 +245,19 @@ impl Store {
     }
 
     pub fn save(&self) -> BTreeMap<String, String> {
-        serde_json::to_string(&self.saved()).into_iter().map(|json| (FIELD.into(), json)).collect()
+        let fields = [
+            (FIELD, serde_json::to_string(&self.saved())),
+            (LEARNT_FIELD, serde_json::to_string(&self.shared.memory.latest().learnt)),
+        ];
+        fields.into_iter().filter_map(|(name, json)| Some((name.into(), json.ok()?))).collect()
     }
 
     pub fn load(&self, fields: &BTreeMap<String, String>) {
-        match Saved::parse(fields) {
-            Ok(loaded) => self.edit(|saved| *saved = loaded),
+        match parse(fields) {
+            Ok((loaded, learnt)) => {
+                self.edit(|saved| *saved = Saved { version: VERSION, ..loaded });
+                self.shared.memory.replace(learnt);
+            }
             Err(cause) => {
                 let cause = fields.get(REFUSAL_FIELD).unwrap_or(&cause);
                 *self.notice() = Some(format!("The stored settings were not loaded: {cause}."));

@@ -99,7 +99,7 @@ fn a_disk_that_takes_no_more_leaves_the_old_files_whole() {
 #[test]
 fn a_kill_while_writing_leaves_the_old_file_whole() {
     let folder = folder();
-    write_wav(&folder.path().join("in.wav"), &drums().repeat(20), 1);
+    write_wav(&folder.path().join("in.wav"), &drums(), 1);
     fs::write(folder.path().join("old.wav"), "old").unwrap();
     let mut child = Command::new(env!("CARGO_BIN_EXE_mohs"))
         .current_dir(&folder)

@@ -35,6 +35,8 @@ HITS = [
     "sounds/piano/G2-mf",
 ]
 EVERYTHING = MUSIC + MIXES + LOOPS + HITS
+# As a project of the first release opens.
+RELEASED = {"timing": "Follow", "range_db": 36}
 
 
 @cache
@@ -53,21 +55,28 @@ def load(name, seconds=SECONDS, period=0.5):
 @cache
 def shared_plugin():
     plugin = load_plugin()
-    return plugin, {name: parameter.raw_value for name, parameter in plugin.parameters.items()}
+    return plugin, plugin.raw_state
 
 
-def configured(**settings):
-    plugin, defaults = shared_plugin()
-    for name, value in defaults.items():
-        plugin.parameters[name].raw_value = value
+def configured(state=None, **settings):
+    """A new instance, which has learnt nothing, unless it is given a state."""
+    plugin, new = shared_plugin()
+    plugin.raw_state = state or new
     for name, value in {"mode": "AUDESSY", **settings}.items():
         setattr(plugin, name, value)
     return plugin
 
 
-def shape(audio, rate=RATE, block=512, **settings):
+def learnt_from(audio, rate=RATE):
+    """The state of an instance that has locked on the audio."""
+    plugin = configured()
+    plugin(np.tile(audio, 12 * rate // audio.shape[1] + 1)[:, : 12 * rate], rate)
+    return plugin.raw_state
+
+
+def shape(audio, rate=RATE, block=512, state=None, **settings):
     """Through the VST3 bundle. pedalboard takes out the latency that it reports."""
-    return configured(**settings)(audio, rate, buffer_size=block)
+    return configured(state, **settings)(audio, rate, buffer_size=block)
 
 
 def shift(measure, amount):
@@ -79,12 +88,12 @@ def set_to(measure, value):
     return {f"{measure}_control": "Set", f"{measure}_target{unit}": value}
 
 
-def reference(clips, attributes):
+def reference(clips, attributes, settle=SETTLE):
     """The published models' scores for each clip after it has settled: one row a clip."""
     with tempfile.TemporaryDirectory() as folder:
         paths = [f"{folder}/{index}.wav" for index in range(len(clips))]
         for path, clip in zip(paths, clips, strict=True):
-            soundfile.write(path, clip[:, SETTLE:].T, RATE, "FLOAT")
+            soundfile.write(path, clip[:, settle:].T, RATE, "FLOAT")
 
         def score(part):
             command = [SHARED / "tools/reference", "--only", ",".join(attributes), *part]
@@ -99,8 +108,8 @@ def low_passed(audio):
     return signal.sosfilt(signal.ellip(10, 0.05, 90, 16_000, fs=RATE, output="sos"), audio).astype(np.float32)
 
 
-def lufs(audio):
-    return pyloudnorm.Meter(RATE).integrated_loudness(audio[:, SETTLE:].T)
+def lufs(audio, settle=SETTLE):
+    return pyloudnorm.Meter(RATE).integrated_loudness(audio[:, settle:].T)
 
 
 def centroid_and_spread(audio):
@@ -111,6 +120,14 @@ def centroid_and_spread(audio):
     shares /= shares.sum(axis=0)
     centroid = hz @ shares
     return np.array([np.median(centroid), np.median(np.sqrt(((hz[:, None] - centroid) ** 2 * shares).sum(axis=0)))])
+
+
+def db(ratio):
+    return 20 * np.log10(ratio + 1e-12)
+
+
+def rms(audio):
+    return np.sqrt(np.mean(np.square(audio, dtype=float)))
 
 
 def report(name, value):

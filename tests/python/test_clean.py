@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from material import RATE, SETTLE, centroid_and_spread, configured, load, report, set_to, shape, shift
+from material import RATE, RELEASED, SETTLE, centroid_and_spread, configured, db, load, report, rms, set_to, shape, shift
 from scipy import signal
 
 REQUESTS = {
@@ -12,28 +12,24 @@ REQUESTS = {
     "fixed centroid": {**set_to("centroid", 2000), "response_ms": 0},
     "centroid": {**shift("centroid", 25), "spread_control": "Hold"},
 }
-each_request = pytest.mark.parametrize("settings", REQUESTS.values(), ids=REQUESTS)
-
-
-def db(ratio):
-    return 20 * np.log10(ratio + 1e-12)
-
-
-def rms(audio):
-    return np.sqrt(np.mean(np.square(audio, dtype=float)))
+FOLLOWING = {f"{name}, following": {**request, **RELEASED} for name, request in REQUESTS.items()}
+each_request = pytest.mark.parametrize("settings", [*REQUESTS.values(), *FOLLOWING.values()], ids=[*REQUESTS, *FOLLOWING])
+each_timing = pytest.mark.parametrize("timing", ["Steady", "Follow"])
 
 
 @pytest.mark.parametrize("rate", [8_000, 44_100, 48_000, 192_000, 384_000])
 @pytest.mark.parametrize("channels", [1, 2])
-def test_nothing_targeted_nulls_at_the_reported_latency(rate, channels):
-    audio, plugin = load("music/vibe-ace")[:channels, : 2 * RATE], configured(spread_control="Hold")
+@each_timing
+def test_nothing_targeted_nulls_at_the_reported_latency(rate, channels, timing):
+    audio, plugin = load("music/vibe-ace")[:channels, : 2 * RATE], configured(spread_control="Hold", timing=timing)
     assert report("null, dB", db(abs(plugin(audio, rate) - audio).max())) < -100
-    assert 0 < plugin.reported_latency_samples <= 0.05 * rate
+    assert plugin.reported_latency_samples <= (0.05 * rate if timing == "Follow" else 0)
     assert np.array_equal(configured(mode="Meter")(audio, rate), audio) and plugin.reported_latency_samples == 0
 
 
-def test_bounces_are_identical_at_any_block_size():
-    audio, settings = load("dry/reggae", 4), {**REQUESTS["harder"], **REQUESTS["centroid"]}
+@each_timing
+def test_bounces_are_identical_at_any_block_size(timing):
+    audio, settings = load("dry/reggae", 4), {**REQUESTS["harder"], **REQUESTS["centroid"], "timing": timing}
     first, *others = (shape(audio, block=block, **settings) for block in (512, 512, 37, 8192))
     assert db(rms(first - audio) / rms(audio)) > -30 and all(np.array_equal(first, other) for other in others)
 
@@ -58,8 +54,8 @@ def test_a_click_has_no_pre_echo_and_silence_stays_silent(settings):
     assert report("worst pre-echo, dB", db(worst)) < -50 and not output[:RATE].any()
 
 
-@each_request
-def test_the_noise_floor_between_hits_is_not_raised(settings):
+@pytest.mark.parametrize("settings", FOLLOWING.values(), ids=FOLLOWING)
+def test_follow_does_not_raise_the_noise_floor_between_hits(settings):
     hits = load("sounds/freesound/bd_haus", 8, 1.0)
     audio = hits + np.random.default_rng(1).normal(0, 3e-4, hits.shape).astype(np.float32)
     gaps = [slice(second * RATE + 30_000, second * RATE + 42_000) for second in range(3, 8)]
@@ -68,19 +64,20 @@ def test_the_noise_floor_between_hits_is_not_raised(settings):
 
 
 def test_a_target_out_of_reach_is_bounded_and_does_not_wind_up():
-    audio, plugin = load("sounds/freesound/loop_amen_full", 16), configured(**set_to("centroid", 19_000))
+    audio, plugin = load("sounds/freesound/loop_amen_full", 16), configured(**set_to("centroid", 19_000), **RELEASED)
     first = plugin(audio[:, : 8 * RATE], RATE)
     plugin.centroid_target_hz = 2500
     second = plugin(audio[:, 8 * RATE :], RATE, reset=False)
     assert abs(first).max() < 4 and centroid_and_spread(second)[0] == pytest.approx(2500, rel=0.05)
 
 
-def test_a_nan_does_not_outlast_its_block():
+@each_timing
+def test_a_nan_does_not_outlast_its_block(timing):
     audio = load("dry/grunge", 5).copy()
     audio[:, 100_000] = 0
-    clean = shape(audio, **REQUESTS["harder"])
+    clean = shape(audio, **REQUESTS["harder"], timing=timing)
     audio[:, 100_000] = np.nan, np.inf
-    assert np.array_equal(shape(audio, **REQUESTS["harder"]), clean)
+    assert np.array_equal(shape(audio, **REQUESTS["harder"], timing=timing), clean)
 
 
 def test_frame_by_frame_holds_the_centroid_and_a_slow_response_keeps_its_movement():
@@ -89,16 +86,17 @@ def test_frame_by_frame_holds_the_centroid_and_a_slow_response_keeps_its_movemen
         return np.percentile(hz @ abs(spectra) / abs(spectra).sum(axis=0), [25, 50, 75])
 
     audio = load("dry/beatles")
-    fast, slow = (centroids(shape(audio, **set_to("centroid", 2000), response_ms=response)) for response in (0, 3000))
+    fast, slow = (centroids(shape(audio, **set_to("centroid", 2000), response_ms=response, **RELEASED)) for response in (0, 3000))
     assert fast[1] == pytest.approx(2000, rel=0.03) and fast[2] - fast[0] < 0.4 * (slow[2] - slow[0])
 
 
 @pytest.mark.parametrize(
     "change", [{"bypass": True}, {"mix": 0}, {"output_db": -12}, {"centroid_shift": -60}, {"difference": True}], ids=str
 )
-def test_a_sudden_change_makes_no_click(change):
+@each_timing
+def test_a_sudden_change_makes_no_click(change, timing):
     tone = (0.3 * np.sin(2 * np.pi * 200 * np.arange(2 * RATE) / RATE))[None].astype(np.float32)
-    plugin = configured(**shift("centroid", 60))
+    plugin = configured(**shift("centroid", 60), timing=timing)
     plugin.reset()
     before = plugin(tone, RATE, reset=False)
     for name, value in change.items():

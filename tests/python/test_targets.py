@@ -1,4 +1,6 @@
-"""What AUDESSY mode reaches through the VST3 bundle, judged by the published models."""
+"""What Follow reaches at the widest Range, through the VST3 bundle, judged by the published models."""
+
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from material import (
     HITS,
     LOOPS,
     MIXES,
+    RELEASED,
     centroid_and_spread,
     load,
     low_passed,
@@ -20,6 +23,7 @@ from material import (
 )
 
 pytestmark = pytest.mark.slow
+follow = partial(shape, **RELEASED)
 
 
 def assert_loudness_is_kept(pairs):
@@ -47,12 +51,12 @@ def test_hardness_shifted_or_set(sources):
         shift("hardness", step) if control == "Shift" else set_to("hardness", round(float(sources[name][0] + step), 1))
         for name, step, control in cases
     ]
-    outputs = [shape(audio, **request) for audio, request in zip(inputs, requests, strict=True)]
+    outputs = [follow(audio, **request) for audio, request in zip(inputs, requests, strict=True)]
     moved = reference(outputs, ["hardness"])[:, 0] - before
     print([(case, round(float(move), 1)) for case, move in zip(cases, moved, strict=True) if abs(move - case[1]) > 3])
     close = report(f"of {len(cases)} cases, % within 3", 100 * np.mean(abs(moved - steps) <= 3))
-    for control, is_close in zip(("Shift", "Set"), np.split(abs(moved - steps) <= 3, 2), strict=True):
-        report(f"{control} alone", 100 * is_close.mean())
+    halves = zip(("Shift", "Set"), np.split(abs(moved - steps) <= 3, 2), strict=True)
+    each = [report(f"{control} alone", 100 * is_close.mean()) for control, is_close in halves]
     least = report("least move the right way", (moved * np.sign(steps)).min())
 
     dull = dict(
@@ -64,13 +68,13 @@ def test_hardness_shifted_or_set(sources):
     report("median % kept under 16 kHz", 100 * np.median(kept))
     report("% of cases that keep 70%", 100 * np.mean(kept >= 0.7))
     assert_loudness_is_kept(zip(inputs, outputs, strict=True))
-    assert close >= 80 and least > 0 and np.mean(kept) >= 0.7
+    assert min(close, *each) >= 80 and least > 0 and np.mean(kept) >= 0.7
 
 
 @pytest.mark.parametrize("attribute", ATTRIBUTES[1:])
 def test_other_attribute(sources, attribute):
     cases = [(name, step) for name in EVERYTHING for step in (-5, 5)]
-    outputs = [shape(load(name), **shift(attribute, step)) for name, step in cases]
+    outputs = [follow(load(name), **shift(attribute, step)) for name, step in cases]
     moved = reference(outputs, [attribute])[:, 0] - [sources[name][ATTRIBUTES.index(attribute)] for name, _ in cases]
     print([(case, round(float(move), 1)) for case, move in zip(cases, moved, strict=True) if abs(move - case[1]) > 2])
     close = report(f"{attribute}, % within 2", 100 * np.mean(abs(moved - [step for _, step in cases]) <= 2))
@@ -80,7 +84,7 @@ def test_other_attribute(sources, attribute):
 
 def test_centroid_with_spread_held():
     cases = [(name, step) for name in EVERYTHING for step in (-20, 25)]
-    outputs = [shape(load(name), **shift("centroid", step), spread_control="Hold") for name, step in cases]
+    outputs = [follow(load(name), **shift("centroid", step), spread_control="Hold") for name, step in cases]
     asked = np.array([centroid_and_spread(load(name)) * [1 + step / 100, 1] for name, step in cases])
     errors = 100 * (np.array([centroid_and_spread(output) for output in outputs]) / asked - 1)
     is_close = (abs(errors) <= [3, 5]).all(axis=1)
@@ -104,7 +108,7 @@ def test_matching_a_reference(sources):
             set_to(attribute, round(float(np.clip(value, 0, 100)), 1))
             for attribute, value in zip(ATTRIBUTES, sources[model], strict=True)
         ]
-        outputs.append(shape(load(name), **{key: value for target in targets for key, value in target.items()}))
+        outputs.append(follow(load(name), **{key: value for target in targets for key, value in target.items()}))
     before, goals = (np.array([sources[pair[side]] for pair in pairs]) for side in (0, 1))
     left = np.linalg.norm(reference(outputs, ATTRIBUTES) - goals, axis=1) / np.linalg.norm(before - goals, axis=1)
     print(left.round(2))

@@ -127,9 +127,14 @@ impl Plugin {
             .context("the plugin lacks an extension")
     }
 
+    pub fn set_offline(&mut self, is_offline: bool) -> Result<()> {
+        let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
+        Ok(self.extension::<PluginRender>()?.set(&self.instance.plugin_handle(), mode)?)
+    }
+
     pub fn activate(&mut self, setup: Setup) -> Result<Player> {
-        let (layouts, render) =
-            (self.extension::<PluginAudioPortsConfig>()?, self.extension::<PluginRender>()?);
+        self.set_offline(setup.offline)?;
+        let layouts = self.extension::<PluginAudioPortsConfig>()?;
         let (handle, mut buffer) = (self.instance.plugin_handle(), AudioPortsConfigBuffer::new());
         let (layout, inputs) = (0..layouts.count(&handle))
             .find_map(|index| {
@@ -139,8 +144,6 @@ impl Plugin {
             })
             .context("no layout has that many channels")?;
         layouts.select(&handle, layout)?;
-        render
-            .set(&handle, if setup.offline { RenderMode::Offline } else { RenderMode::Realtime })?;
         let configuration = PluginAudioConfiguration {
             sample_rate: setup.sample_rate,
             min_frames_count: 1,

@@ -41,9 +41,28 @@ impl BlockLoudness {
 
     /// `None` if the blocks are silent.
     pub fn average(&self, blocks: &[Block], gain: f32) -> Option<Averages> {
+        self.average_of(
+            blocks.iter().map(|block| (block, self.zwicker.model_pattern(block, gain), 1.0)),
+        )
+    }
+
+    /// The same from [smooth patterns](Zwicker::smooth_pattern), with each block standing for
+    /// `counts` of its like.
+    #[inline(always)]
+    pub fn smooth_average(&self, blocks: &[Block], counts: &[f32]) -> Option<Averages> {
+        let blocks = blocks.iter().zip(counts);
+        self.average_of(
+            blocks.map(|(block, &count)| (block, self.zwicker.smooth_pattern(block), count)),
+        )
+    }
+
+    #[inline(always)]
+    fn average_of<'a>(
+        &self,
+        blocks: impl Iterator<Item = (&'a Block, Pattern, f32)>,
+    ) -> Option<Averages> {
         let mut means = [Mean::default(); 6];
-        for block in blocks {
-            let pattern = self.zwicker.model_pattern(block, gain);
+        for (block, pattern, count) in blocks {
             let [midband, highs, warm_region, lows] =
                 self.weightings.each_ref().map(|weighting| weighting.level(&pattern));
             let values = [
@@ -57,7 +76,7 @@ impl BlockLoudness {
             means
                 .iter_mut()
                 .zip(values)
-                .for_each(|(mean, (value, weight))| mean.add(value, weight));
+                .for_each(|(mean, (value, weight))| mean.add(value, count * weight));
         }
         let [midband, highs, warm_region, lows, sharpness_acum, booming_index] =
             means.map(|mean| mean.get());

@@ -59,6 +59,9 @@ const SLOPES: [(f32, [f32; 8]); 18] = [
     (0.0, [0.06, 0.05, 0.03, 0.02, 0.02, 0.02, 0.02, 0.02]),
 ];
 
+/// The share by which masking falls in a step, at the loudness of most bands.
+const SMOOTH_SLOPE: f32 = 0.08;
+
 /// The standard's tables, as ratios of power.
 pub struct Zwicker {
     low_band_gains: [[f32; 11]; 8],
@@ -98,11 +101,35 @@ impl Zwicker {
         pattern
     }
 
+    /// A quick stand-in for the models' pattern that has no jumps, for a solver. The low bands are
+    /// weighted as at a middling level, and the masking slopes are exponential.
+    #[inline(always)]
+    pub fn smooth_pattern(&self, block: &Block) -> Pattern {
+        let powers = block.powers.map(|power| power * MODEL_FULL_SCALE_POWER);
+        let cores = self.cores(&powers, |band| powers[band] * self.low_band_gains[3][band]);
+        let (mut pattern, mut masking, mut step) = ([0.0; STEPS], 0.0, 0);
+        for (core, edge) in cores.into_iter().zip(UPPER_EDGE_STEPS) {
+            let halfway = 1.0 / (1.0 + SMOOTH_SLOPE * (edge - step) as f32 / 2.0);
+            pattern[step..edge].fill(simd::larger(core, masking * halfway));
+            (masking, step) = (simd::larger(core, masking * halfway * halfway), edge);
+        }
+        pattern
+    }
+
     fn core_loudness(&self, powers: &[f32; BANDS]) -> [f32; CRITICAL_BANDS + 1] {
-        let weighted = |band: usize| {
+        self.cores(powers, |band| {
             let at = |range: usize| powers[band] * self.low_band_gains[range][band];
             at((0..7).find(|&range| at(range) <= self.level_ranges[range]).unwrap_or(7))
-        };
+        })
+    }
+
+    /// `weighted` gives the power of a low band as the ear hears it.
+    #[inline(always)]
+    fn cores(
+        &self,
+        powers: &[f32; BANDS],
+        weighted: impl Fn(usize) -> f32 + Copy,
+    ) -> [f32; CRITICAL_BANDS + 1] {
         let mut cores = [0.0; CRITICAL_BANDS + 1];
         for (band, core) in cores[..CRITICAL_BANDS].iter_mut().enumerate() {
             let power = LOW_BANDS

@@ -90,7 +90,7 @@ impl FrameAnalyzer {
             .zip(audio)
             .for_each(|(input, newest)| smooth::slide(input, newest.iter().copied()));
         let power =
-            crate::audessy::level::mix_down(self.inputs.iter().map(Vec::as_slice), &mut self.mono);
+            crate::dsp::channels::mix_down(self.inputs.iter().map(Vec::as_slice), &mut self.mono);
         self.sinusoids.clear();
         if power < SILENCE {
             return Err(Unpitched::Silent);

@@ -9,8 +9,8 @@ pub mod problem;
 mod synthesis;
 mod variation;
 
-use super::bands::{NODES, Place};
-use super::guidance::{Guidance, Report};
+use super::guidance::{Feedback, Report};
+use super::model::grid::{NODES, Place, node_hz};
 use super::{ATTRIBUTES, Settings};
 use crate::analysis::features::level::k_weighting_gain;
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
@@ -63,7 +63,7 @@ impl PartialsEngine {
             analyzer: FrameAnalyzer::new(sample_rate as f32, channels, hop),
             tracker: Tracker::new(MAX_PARTIALS),
             synthesizer: Synthesizer::new(sample_rate as f32, channels, hop),
-            k_weights: std::array::from_fn(|node| k_weighting_gain(super::bands::node_hz(node))),
+            k_weights: std::array::from_fn(|node| k_weighting_gain(node_hz(node))),
             state: State::default(),
         }
     }
@@ -85,7 +85,7 @@ impl PartialsEngine {
         &mut self,
         audio: &mut [Vec<f32>],
         settings: &Settings,
-        guidance: &Guidance,
+        feedback: &Feedback,
         later_db: &[f32],
         report: &mut Report,
     ) {
@@ -100,7 +100,7 @@ impl PartialsEngine {
         state.presence = (state.presence + fade).clamp(0.0, 1.0);
         if let Ok(harmonics) = found {
             self.follow(harmonics, settings.response_seconds);
-            self.solve(settings, guidance, later_db, report);
+            self.solve(settings, feedback, later_db, report);
         } else if state.presence == 0.0 {
             state.note = None;
         }
@@ -152,7 +152,7 @@ impl PartialsEngine {
     fn solve(
         &mut self,
         settings: &Settings,
-        guidance: &Guidance,
+        feedback: &Feedback,
         later_db: &[f32],
         report: &mut Report,
     ) {
@@ -163,7 +163,7 @@ impl PartialsEngine {
             later,
             state.variation.of_source(),
             settings,
-            guidance,
+            feedback,
         );
         if problem.is_met_already() {
             state.solution = [0.0; UNKNOWNS];
@@ -183,7 +183,7 @@ impl PartialsEngine {
         state.variation.aim(
             &problem.shaped(&state.solution).amplitudes,
             settings,
-            guidance,
+            feedback,
             report,
         );
     }

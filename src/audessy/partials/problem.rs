@@ -6,7 +6,7 @@ use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::words;
 use crate::audessy::axis::Axis;
-use crate::audessy::guidance::{Guidance, Outcome, Report};
+use crate::audessy::guidance::{Feedback, Outcome, Report};
 use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
 use crate::audessy::{ATTRIBUTES, Settings};
 use crate::dsp::{fast, simd};
@@ -63,7 +63,7 @@ impl HarmonicProblem {
         later: [f32; COUNT],
         variation: Option<f32>,
         settings: &Settings,
-        guidance: &Guidance,
+        feedback: &Feedback,
     ) -> Self {
         let goals = [Goal::Descriptor(0, 0.0); MAX_RESIDUALS];
         let mut problem = Self {
@@ -83,7 +83,7 @@ impl HarmonicProblem {
         {
             let (axis, value) = (Axis::of(measure), source.descriptor(measure));
             let Some(distance) = settings
-                .distance(index, axis.moved(value, guidance.biases[index]), None)
+                .distance(index, axis.moved(value, feedback.biases[index]), None)
                 .filter(|_| value.is_finite())
             else {
                 continue;
@@ -106,7 +106,7 @@ impl HarmonicProblem {
                 problem.add(
                     Goal::Descriptor(
                         index,
-                        axis.place(value.into()) + guidance.predicted_move(index, distance),
+                        axis.place(value.into()) + feedback.predicted_move(index, distance),
                     ),
                     DESCRIPTOR_PRICE,
                     distance.abs() > MET,
@@ -257,7 +257,7 @@ pub fn solve_frame(f0_hz: f32, amplitudes: [f32; COUNT], targets: &Settings) -> 
         tonal_power: 0.0,
     };
     let (problem, mut unknowns) = (
-        HarmonicProblem::new(source, [1.0; COUNT], None, targets, &Guidance::NONE),
+        HarmonicProblem::new(source, [1.0; COUNT], None, targets, &Feedback::NONE),
         [0.0; UNKNOWNS],
     );
     problem.solver().solve(&problem, &mut unknowns, ITERATIONS);

@@ -10,6 +10,7 @@ use std::process::ExitCode;
 
 use super::{Outcome, about};
 use crate::analysis::Measure;
+use crate::audessy::Settings;
 use crate::io::preset::Preset;
 use crate::io::render::{MISSED, Render, RenderError, Take};
 use crate::io::report::table::{cell, write_columns};
@@ -92,6 +93,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
         })?;
         if outputs.len() > 1 {
             println!("{}", output.display());
+        }
+        if take.largest_gain_db > Settings::USUAL_RANGE_DB + 0.5 {
+            eprintln!(
+                "warning: the targets took {:.0} dB in one band, and more than {limit} dB seldom sounds natural; --range {limit} bounds it",
+                take.largest_gain_db,
+                limit = Settings::USUAL_RANGE_DB
+            );
         }
         print_results(&render, &take)?;
     }

@@ -4,8 +4,8 @@ use std::error::Error;
 use std::path::PathBuf;
 
 use super::open;
-use crate::analysis::{Measure, Options, Reading};
-use crate::audessy::{Axis, Engine, Settings};
+use crate::analysis::{Group, Measure, Options, Reading};
+use crate::audessy::{Axis, Control, Engine, Settings, Timing};
 use crate::cli::profile::learn;
 use crate::cli::{about, parse_within, presets};
 use crate::io::curves;
@@ -35,6 +35,19 @@ pub struct Request {
     /// Partials is for single notes [default: spectrum, unless a target needs partials]
     #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["spectrum", "partials"]))]
     engine: Option<String>,
+    /// Steady learns the whole file and then acts like a fixed equaliser; follow adjusts as it goes
+    /// [default: steady if attributes are only shifted or held, and otherwise follow]
+    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["steady", "follow"]))]
+    timing: Option<String>,
+    /// The most that any band is raised or lowered [default: 36]
+    #[arg(long, value_name = "DB", value_parser = |text: &str| parse_within(text, Settings::RANGE_DB))]
+    range: Option<f32>,
+    /// Leave all flat outside these frequencies, as in 200-5000 or 2k-8k
+    #[arg(long, value_name = "LOW-HIGH", value_parser = parse_focus)]
+    focus: Option<[f32; 2]>,
+    /// Limit true peaks to this level
+    #[arg(long, value_name = "DBTP", allow_negative_numbers = true, value_parser = |text: &str| parse_within(text, Settings::CEILING_DB))]
+    ceiling: Option<f32>,
     /// How much of the way to the targets to go [default: 100]
     #[arg(long, value_name = "PERCENT", value_parser = |text: &str| parse_within(text, 0.0..=100.0))]
     amount: Option<f32>,
@@ -78,6 +91,22 @@ fn parse_assignment(text: &str) -> std::result::Result<(Measure, f32), String> {
         Settings::find_target(id.trim())?,
         number.map_err(|_| format!("\"{value}\" is not a number"))?,
     ))
+}
+
+fn parse_focus(text: &str) -> std::result::Result<[f32; 2], String> {
+    let hz = |text: &str| {
+        let text = text.trim().to_lowercase();
+        let number = text.trim_end_matches("hz").trim_end();
+        let (number, scale) =
+            number.strip_suffix('k').map_or((number, 1.0), |number| (number, 1000.0));
+        number.trim().parse::<f32>().ok().map(|number| number * scale)
+    };
+    let ends = text.split_once('-').and_then(|(low, high)| hz(low).zip(hz(high)));
+    let (low, high) = ends.ok_or("expected two frequencies, as in 200-5000")?;
+    if low >= high {
+        return Err("the low end must come first, and be under the high end".into());
+    }
+    Settings::default().focus_hz(low, high).map(|_| [low, high]).map_err(|error| error.to_string())
 }
 
 impl Request {
@@ -134,17 +163,49 @@ impl Request {
             if settings.engine == Engine::Partials && self.engine.as_deref() == Some("spectrum") {
                 return Err("harmonic targets, words and --residual need --engine partials".into());
             }
-            Ok(Plan {
-                settings: profile.iter().fold(settings, Settings::like),
-                curves: curves.clone(),
-            })
+            settings = profile.iter().fold(settings, Settings::like);
+            settings.timing = self.timing(&settings, !curves.is_empty())?;
+            Ok(Plan { settings, curves: curves.clone() })
         };
         stops.iter().map(plan).collect()
+    }
+
+    fn timing(&self, settings: &Settings, has_curves: bool) -> Result<Timing> {
+        let is_relative = |measure: Measure| {
+            let target = measure.target_index().map(|index| settings.targets[index]);
+            measure.group() == Group::Attributes
+                && target.is_some_and(|target| target.control != Control::Set)
+        };
+        let is_simple =
+            settings.measures().all(is_relative) && !has_curves && self.response.is_none();
+        Ok(match self.timing.as_deref() {
+            Some("steady") if settings.engine == Engine::Partials => {
+                return Err(
+                    "the Partials engine always follows, so it cannot have --timing steady".into(),
+                );
+            }
+            Some("steady") => Timing::Steady,
+            Some(_) => Timing::Follow,
+            None if self.preset.is_some() && (is_simple || !self.adds_targets()) => settings.timing,
+            None if is_simple => Timing::Steady,
+            None => Timing::Follow,
+        })
+    }
+
+    /// Whether it asks for more than its preset does.
+    fn adds_targets(&self) -> bool {
+        let has_files = self.inputs().count() > usize::from(self.preset.is_some());
+        has_files
+            || self.response.is_some()
+            || self.set.len() + self.shift.len() + self.hold.len() > 0
     }
 
     fn settings(&self, has_curves: bool) -> Result<Settings> {
         let mut settings =
             self.preset.as_deref().map(presets::find).transpose()?.unwrap_or_default();
+        settings = self.range.into_iter().try_fold(settings, Settings::range_db)?;
+        settings = self.ceiling.into_iter().try_fold(settings, Settings::ceiling_db)?;
+        settings.focus_hz = self.focus.unwrap_or(settings.focus_hz);
         settings.matches_loudness &= !self.no_loudness_match;
         if self.engine.as_deref() == Some("partials") {
             settings = settings.engine(Engine::Partials);

@@ -11,7 +11,7 @@ use crate::editor::widgets::layout::{
 };
 use crate::editor::widgets::scale::Scale;
 use crate::editor::widgets::target::{self, Standing};
-use crate::editor::widgets::{contributions, control, gauge, history};
+use crate::editor::widgets::{contributions, control, gauge, history, timing};
 use crate::editor::{Scene, theme};
 use crate::plugin::state::View;
 
@@ -34,6 +34,11 @@ fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
         if ui.small_button("More targets").clicked() {
             scene.saved.view = View::Shape;
+        }
+        if scene.is_shaping() {
+            ui.label(
+                egui::RichText::new(timing::status(scene).0).font(theme::SMALL).color(theme::DIM),
+            );
         }
     });
     let (target, standing) =

@@ -9,7 +9,7 @@ use crate::editor::widgets::layout::{
     GAP, beside, card, columns, cut_bottom, cut_left, cut_top, rows, within,
 };
 use crate::editor::widgets::readout::steady;
-use crate::editor::widgets::{control, curve, target, word};
+use crate::editor::widgets::{control, curve, target, timing, word};
 use crate::editor::{Scene, reference, theme};
 
 const PAGES: [(&str, &[Family]); 4] = [
@@ -26,6 +26,8 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     let (left, mut right) = beside(area, 0.645);
     let reference_area = cut_bottom(&mut right, reference::HEIGHT);
     cut_bottom(&mut right, GAP);
+    timing::show(ui, cut_top(&mut right, timing::HEIGHT), scene);
+    cut_top(&mut right, GAP);
     targets(ui, left, scene);
     curve::show(ui, card(ui, right, "Gain").1, scene);
     reference::show(ui, reference_area, scene);
@@ -109,26 +111,30 @@ fn controls(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (mut area, parameters) = (area.shrink2(egui::vec2(12.0, 6.0)), scene.parameters);
     let knobs = [
         (&parameters.amount, "How much of the way to the targets to go."),
+        (&parameters.range, "The most that any band is raised or lowered, make-up gain included."),
+        (&parameters.focus_low, "All below this is left flat."),
+        (&parameters.focus_high, "All above this is left flat."),
         (
             &parameters.response,
-            "How long the source is averaged. Short pins every frame to the target; long moves the average and leaves the playing alone.",
+            "In Follow, how long the source is averaged. Short pins every frame to the target; long moves the average and leaves the playing alone.",
         ),
         (&parameters.mix, "The share of the shaped signal. The dry one is delayed to match."),
         (&parameters.output, "The output's level."),
+        (&parameters.ceiling_level, "With Ceiling on, the highest true peak that is let out."),
         (
             &parameters.residual,
             "With the Partials engine, the level of all that is not a partial, such as attacks and breath.",
         ),
     ];
-    let width = 0.54 * area.width();
+    let width = area.width() - 250.0;
     for (cell, (parameter, meaning)) in columns(cut_left(&mut area, width), knobs.len()).zip(knobs)
     {
         control::knob(ui, cell.shrink2(egui::vec2(2.0, 0.0)), parameter, meaning, scene.edits);
     }
-    cut_left(&mut area, 2.0 * GAP);
+    cut_left(&mut area, GAP);
     within(
         ui,
-        cut_left(&mut area, 140.0).shrink2(egui::vec2(0.0, 6.0)),
+        cut_left(&mut area, 122.0).shrink2(egui::vec2(0.0, 6.0)),
         Layout::top_down(Align::Min),
         |ui| {
             control::toggle(
@@ -152,6 +158,9 @@ fn controls(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         },
     );
     within(ui, area.shrink2(egui::vec2(0.0, 4.0)), Layout::top_down(Align::Min), |ui| {
+        let meaning = "Limit true peaks to the ceiling's level. It adds about 2 ms of latency.";
+        control::toggle(ui, &parameters.ceiling, meaning, scene.edits);
+        ui.spacing_mut().button_padding.x = 5.0;
         ui.label(egui::RichText::new("Engine").font(theme::SMALL).color(theme::DIM));
         let meanings = [
             "Band gains and transient shaping, for any material.",

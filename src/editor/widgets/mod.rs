@@ -12,4 +12,5 @@ pub mod readout;
 pub mod scale;
 pub mod spectrum;
 pub mod target;
+pub mod timing;
 pub mod word;

@@ -39,7 +39,7 @@ impl Standing {
         let asked = measure.target_index().and_then(|index| {
             let (target, reference) = (
                 scene.settings.targets[index],
-                shaping.and_then(|shaping| *shaping.guidance.references.get(index)?),
+                shaping.and_then(|shaping| *shaping.references.get(index)?),
             );
             scene.settings.asked(
                 index,

@@ -1,6 +1,7 @@
-//! The framework's VST3 object, with two of its answers corrected. All else is passed on.
+//! The framework's VST3 object, with three of its answers corrected. All else is passed on.
 
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Class;
@@ -9,11 +10,22 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
 use super::Vst3;
 use crate::engine::tail_frames;
+use crate::plugin::render_mode::RenderMode;
 
-#[derive(Default)]
 pub struct Instance {
     wrapper: Wrapper<Vst3>,
     tail_frames: AtomicU32,
+    /// Of the block in hand.
+    is_offline: Arc<AtomicBool>,
+}
+
+impl Default for Instance {
+    fn default() -> Self {
+        let is_offline = Arc::new(AtomicBool::new(false));
+        let flag = is_offline.clone();
+        let wrapper = RenderMode::connect(Wrapper::new, |_| move || flag.load(Ordering::Relaxed));
+        Self { wrapper, tail_frames: AtomicU32::new(0), is_offline }
+    }
 }
 
 impl Class for Instance {
@@ -31,8 +43,7 @@ macro_rules! pass_on {
 }
 
 impl IAudioProcessorTrait for Instance {
-    /// The wrapper hands the plugin the mode of the call before this one. A bounce would then not
-    /// wait for the worker, and the playback after it would. So it is told twice.
+    /// The wrapper hands the plugin the mode of the call before this one. So it is told twice.
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host's pointer is null or valid.
         let Some(sample_rate) = unsafe { setup.as_ref() }.map(|setup| setup.sampleRate) else {
@@ -44,6 +55,15 @@ impl IAudioProcessorTrait for Instance {
             self.wrapper.setupProcessing(setup);
             self.wrapper.setupProcessing(setup)
         }
+    }
+
+    /// Some hosts, such as Ardour, mark an export only here.
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: the host's pointer is null or valid.
+        let mode = unsafe { data.as_ref() }.map(|data| data.processMode);
+        self.is_offline.store(mode == Some(ProcessModes_::kOffline as int32), Ordering::Relaxed);
+        // SAFETY: the host's promises hold for the wrapper as they do for us.
+        unsafe { self.wrapper.process(data) }
     }
 
     /// Hosts ask before the first block, when the wrapper knows of no tail.
@@ -60,7 +80,6 @@ impl IAudioProcessorTrait for Instance {
         canProcessSampleSize(size: int32) -> tresult;
         getLatencySamples() -> uint32;
         setProcessing(is_on: TBool) -> tresult;
-        process(data: *mut ProcessData) -> tresult;
     }
 }
 

@@ -106,14 +106,15 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
         let mut plugin = Plugin::new(&entry)?;
         plugin.set(&[
             ("Mode", if mode == "Meter" { mode } else { "AUDESSY" }),
-            ("Engine", if mode == "Meter" { "Spectrum" } else { mode }),
+            ("Engine", if mode == "Partials" { mode } else { "Spectrum" }),
+            ("Timing", if ["Meter", "Partials"].contains(&mode) { "Follow" } else { mode }),
         ])?;
         for (name, shift) in shifts {
             plugin
                 .set(&[(&format!("{name} Control"), "Shift"), (&format!("{name} Shift"), shift)])?;
         }
         let mut players = [plugin.activate(SETUP)?];
-        play(&mut players, audio, 3.0, burst)?;
+        play(&mut players, audio, if mode == "Steady" { 12.0 } else { 3.0 }, burst)?;
         let cost = play(&mut players, audio, 12.0, burst);
         let [player] = players;
         plugin.deactivate(player);
@@ -141,11 +142,12 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
         ("Odd Even", "50"),
         ("Tristimulus 1", "-10"),
     ];
-    for (engine, audio, shifts, limit) in
-        [("Spectrum", &music, &spectrum[..], 3.0), ("Partials", &forty_partials(), &partials, 5.0)]
-    {
-        checks
-            .section(&format!("AUDESSY's {engine} engine with {} targets, likewise", shifts.len()));
+    for (engine, audio, shifts, limit) in [
+        ("Steady", &music, &spectrum[..], 1.0),
+        ("Follow", &music, &spectrum, 3.0),
+        ("Partials", &forty_partials(), &partials, 5.0),
+    ] {
+        checks.section(&format!("AUDESSY: {engine} with {} targets, likewise", shifts.len()));
         let runs = [cost(audio, 1, engine, shifts)?, cost(audio, 1, engine, shifts)?];
         let [first, second] = runs.each_ref().map(|run| &run.callbacks[..]);
         checks.at_most("audio thread", (runs[0].mean() + runs[1].mean()) / 2.0, limit);

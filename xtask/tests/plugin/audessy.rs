@@ -14,13 +14,52 @@ fn softening() -> Plugin {
     plugin
 }
 
+fn following() -> Plugin {
+    let mut plugin = softening();
+    plugin.set(&[("Timing", "Follow")]).unwrap();
+    plugin
+}
+
+#[test]
+fn once_locked_playback_at_any_pace_equals_a_bounce_and_needs_no_restart() {
+    let (input, mut learner) = (drums(LIVE, 2.0), softening());
+    learner.bounce(OFFLINE, &drums(LIVE, 11.0), 4000).unwrap();
+    let bounced = learner.bounce(OFFLINE, &input, 4000).unwrap();
+    let (mut plugin, mut live) = (plugin(), input.clone());
+    let mut player = plugin.activate(LIVE).unwrap();
+    plugin.restore(&learner.save().unwrap()).unwrap();
+    for block in live.chunks_mut(2 * 100) {
+        assert_eq!(allocator::calls(|| player.play(block).unwrap()), 0);
+    }
+    plugin.pump();
+    assert!(live == bounced && live != input && !plugin.has_asked_for_restart());
+    plugin.deactivate(player);
+}
+
+#[test]
+fn a_change_of_render_mode_is_followed_at_once() {
+    let input = drums(LIVE, 3.0);
+    let (bounced, mut plugin) = (following().bounce(OFFLINE, &input, 1000).unwrap(), following());
+    let (mut player, mut output) = (plugin.activate(LIVE).unwrap(), input.clone());
+    player.play(&mut input[..2000].to_vec()).unwrap();
+    plugin.set_offline(true).unwrap();
+    output.chunks_mut(2000).for_each(|block| player.play(block).unwrap());
+    assert!(bounced.starts_with(&output[2 * plugin.latency().unwrap()..]));
+    plugin.deactivate(player);
+}
+
 #[test]
 fn live_playback_equals_a_bounce_when_the_worker_keeps_up() {
-    let (input, mut plugin) = (drums(LIVE, 1.5), softening());
-    let bounced = plugin.bounce(OFFLINE, &input, 4000).unwrap();
+    [softening, following].into_iter().for_each(assert_live_equals_bounce);
+}
+
+fn assert_live_equals_bounce(new: fn() -> Plugin) {
+    let input = drums(LIVE, 1.5);
+    let bounced = new().bounce(OFFLINE, &input, 4000).unwrap();
     assert_ne!(bounced, input);
     // A busy machine may starve the worker, so the pace slackens until it keeps up.
     let is_equal_at = |pause: u64| {
+        let mut plugin = new();
         let (mut player, mut live) = (plugin.activate(LIVE).unwrap(), input.clone());
         for block in live.chunks_mut(2 * 2048) {
             assert_eq!(allocator::calls(|| player.play(block).unwrap()), 0);
@@ -38,6 +77,9 @@ fn a_change_of_mode_or_engine_does_not_click() {
     let mut plugin = plugin();
     let changes = [
         ("Mode", "AUDESSY"),
+        ("Timing", "Follow"),
+        ("Ceiling", "On"),
+        ("Timing", "Steady"),
         ("Engine", "Partials"),
         ("Engine", "Spectrum"),
         ("Bypass", "On"),
@@ -47,7 +89,7 @@ fn a_change_of_mode_or_engine_does_not_click() {
     .map(|(name, text)| plugin.change(name, text).unwrap());
     let mut player = plugin.activate(Setup { channels: 1, ..OFFLINE }).unwrap();
     let mut audio: Vec<f32> =
-        (0..7 * 12_000).map(|n| 0.5 * (f64::from(n) * 0.02).sin() as f32).collect();
+        (0..10 * 12_000).map(|n| 0.5 * (f64::from(n) * 0.02).sin() as f32).collect();
     for (index, block) in audio.chunks_mut(12_000).enumerate() {
         player.play(block).unwrap();
         changes.get(index).inspect(|change| player.events.push(*change));
@@ -59,7 +101,7 @@ fn a_change_of_mode_or_engine_does_not_click() {
 
 #[test]
 fn state_restored_during_playback_takes_effect_with_its_latency() {
-    let (state, mut plugin) = (softening().save().unwrap(), plugin());
+    let (state, mut plugin) = (following().save().unwrap(), plugin());
     let (mut player, input) = (plugin.activate(OFFLINE).unwrap(), drums(LIVE, 0.1));
     player.play(&mut input.clone()).unwrap();
     plugin.restore(&state).unwrap();

@@ -1,4 +1,4 @@
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::*;
 
@@ -23,15 +23,20 @@ fn state_of_version_1_opens_whole_and_saves_again() {
             .as_object()
             .unwrap()
             .iter()
+            .filter(|(key, _)| *key != "version")
             .for_each(|(key, value)| assert_eq!(&after[key], value, "{key}"));
     }
+    let later =
+        ["timing", "range", "focus_low", "focus_high", "ceiling"].map(|id| &saved["params"][id]);
+    let expected = json!([{"string": "follow"}, {"f32": 36.0}, {"f32": 20.0}, {"f32": 20_000.0}, {"bool": false}]);
+    assert_eq!(json!(later), expected);
 }
 
 #[test]
 fn state_that_cannot_be_applied_whole_is_not_applied_at_all() {
     let mut plugin = plugin();
     let untouched = plugin.save().unwrap();
-    for field in [r#"{"version":2}"#, r#"{"version":1,"window":"wide"}"#, "{}", "{"] {
+    for field in [r#"{"version":3}"#, r#"{"version":1,"window":"wide"}"#, "{}", "{"] {
         let mut state = fixture();
         state["fields"]["mohs"] = field.into();
         let _ = plugin.restore_json(&state);

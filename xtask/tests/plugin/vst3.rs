@@ -55,6 +55,10 @@ impl Vst3 {
     /// The left channel for `mono` in both, as fast as it will go.
     fn play(&self, mode: ProcessModes, mono: &[f32]) -> Vec<f32> {
         self.set_up(mode);
+        self.play_as_set_up(mode, mono)
+    }
+
+    fn play_as_set_up(&self, mode: ProcessModes, mono: &[f32]) -> Vec<f32> {
         let (mut left, mut right) = (mono.to_vec(), mono.to_vec());
         unsafe {
             self.0.setActive(1);
@@ -89,10 +93,22 @@ const HARDER: [(&str, &str); 3] =
 
 #[test]
 fn the_first_bounce_after_playback_waits_for_the_worker() {
-    let (vst3, audio) = (Vst3::new(&HARDER), drums(Setup { channels: 1, ..LIVE }, 5.0));
+    let vst3 = Vst3::new(&[&HARDER[..], &[("Timing", "Follow")]].concat());
+    let audio = drums(Setup { channels: 1, ..LIVE }, 5.0);
     vst3.play(kRealtime, &audio[..BLOCK]);
     let first = vst3.play(kOffline, &audio);
     assert!(first == vst3.play(kOffline, &audio) && first != audio);
+}
+
+#[test]
+fn exports_that_are_marked_only_in_their_blocks_repeat() {
+    let audio = drums(Setup { channels: 1, ..LIVE }, 3.0);
+    for timing in ["Steady", "Follow"] {
+        let new = || Vst3::new(&[&HARDER[..], &[("Timing", timing)]].concat());
+        let (bounced, vst3) = (new().play(kOffline, &audio), new());
+        vst3.set_up(kRealtime);
+        assert!((0..3).all(|_| vst3.play_as_set_up(kOffline, &audio) == bounced));
+    }
 }
 
 #[test]

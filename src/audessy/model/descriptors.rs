@@ -1,9 +1,13 @@
 //! Reduces a frame to the sums from which its descriptors follow under any gain curve.
 
+use serde::{Deserialize, Serialize};
+
+use super::grid::{NODES, PerNode, Place, node_hz};
+use crate::analysis::RATE_HZ;
 use crate::analysis::descriptors::shape::ROLLOFF_SHARE;
 use crate::analysis::descriptors::spectrum::SIZE;
-use crate::analysis::{Measure, RATE_HZ};
-use crate::audessy::bands::{NODES, Place};
+use crate::audessy::{ATTRIBUTES, MODELLED};
+use crate::dsp::channels::mix_down;
 use crate::dsp::fft::{self, Fft};
 use crate::dsp::{fast, simd, smooth, window};
 
@@ -13,7 +17,7 @@ const TERMS: usize = 6;
 
 /// Much of a dark sound's Hamming spectrum is leakage from its lows, which a gain up there cannot
 /// move. So each bin is split into what a Hann window also sees, and the rest.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sums {
     /// What each node's gain multiplies, with the frame's magnitudes summing to 1.
     content: [[f32; TERMS]; NODES],
@@ -24,21 +28,51 @@ pub struct Sums {
     log_shares: [f32; NODES],
 }
 
-pub type Outline = [f32; NODES / 4 - 1];
+/// All under 500 Hz, and then the octaves.
+pub type Outline = [f32; 7];
+const FIRST_OUTLINE_NODE: usize = 12;
 
-/// Descriptors in the order of [`Sums::DESCRIPTORS`].
-pub type Descriptors = [f64; Sums::DESCRIPTORS.len()];
+/// Centroid, spread, skewness, kurtosis, decrease, rolloff and flatness.
+pub type Descriptors = [f64; MODELLED - ATTRIBUTES];
+
+/// What the magnitude of a bin is multiplied by in each sum.
+fn terms(hz: f32) -> [f32; TERMS] {
+    let (khz, bin) = (hz / 1000.0, hz * SIZE as f32 / RATE_HZ);
+    let decrease = if bin < 0.5 {
+        -(1..=SIZE / 2).map(|bin| 1.0 / bin as f32).sum::<f32>()
+    } else {
+        1.0 / bin
+    };
+    [1.0, khz, khz.powi(2), khz.powi(3), khz.powi(4), decrease]
+}
 
 impl Sums {
-    pub const DESCRIPTORS: [Measure; 7] = [
-        Measure::Centroid,
-        Measure::Spread,
-        Measure::Skewness,
-        Measure::Kurtosis,
-        Measure::Decrease,
-        Measure::Rolloff,
-        Measure::Flatness,
-    ];
+    /// Of a smooth spectrum with these third-octave powers.
+    pub fn of_powers(powers: &PerNode) -> Self {
+        let hz = |bin: usize| bin as f32 * RATE_HZ / SIZE as f32;
+        let bins: Vec<_> = (0..=SIZE / 2).map(|bin| (Place::of(hz(bin)), terms(hz(bin)))).collect();
+        let densities: PerNode = std::array::from_fn(|node| (powers[node] / node_hz(node)).sqrt());
+        let magnitudes: Vec<f32> = bins.iter().map(|bin| bin.0.interpolate(&densities)).collect();
+        Self::of_bins(&bins, &magnitudes, &magnitudes)
+    }
+
+    fn of_bins(bins: &[(Place, [f32; TERMS])], magnitudes: &[f32], content: &[f32]) -> Self {
+        let (mut sums, total, count) = (Self::default(), simd::sum(magnitudes), bins.len() as f32);
+        for ((place, factors), (&magnitude, &content)) in
+            bins.iter().zip(magnitudes.iter().zip(content))
+        {
+            let (magnitude, content) = (magnitude / total + 1e-12, content.min(magnitude) / total);
+            for (term, factor) in factors.iter().enumerate() {
+                sums.content[place.below][term] += (1.0 - place.share) * content * factor;
+                sums.content[place.below + 1][term] += place.share * content * factor;
+                sums.leakage[term] += (magnitude - content) * factor;
+            }
+            place.deposit(content * content, &mut sums.powers);
+            place.deposit(content / magnitude / count, &mut sums.log_shares);
+            sums.mean_log += fast::log2(magnitude * count) / count;
+        }
+        sums
+    }
 
     pub fn follow(&mut self, goal: &Self, share: f32, leakage_share: f32) {
         smooth::approach_all(self.content.as_flattened_mut(), goal.content.as_flattened(), share);
@@ -51,16 +85,18 @@ impl Sums {
     /// The share of the magnitude in each of a few wide bands, which a tone's phase does not move.
     pub fn outline(&self) -> Outline {
         let mut outline = Outline::default();
-        (0..NODES).for_each(|node| outline[(node / 4).saturating_sub(1)] += self.content[node][0]);
+        for (node, terms) in self.content.iter().enumerate() {
+            outline[node.saturating_sub(FIRST_OUTLINE_NODE) / 3] += terms[0];
+        }
         let total = simd::sum(&outline).max(f32::MIN_POSITIVE);
         outline.map(|part| part / total)
     }
 
-    /// The descriptors after `gains_db`. `node_hz` has the nodes' frequencies.
-    pub fn descriptors(&self, gains_db: &[f64], node_hz: &[f32; NODES]) -> Descriptors {
-        let log2_gains: [f64; NODES] =
-            std::array::from_fn(|node| gains_db[node] * std::f64::consts::LOG2_10 / 20.0);
-        let gains = log2_gains.map(f64::exp2);
+    /// The descriptors under these power gains.
+    #[inline(always)]
+    pub fn descriptors(&self, power_gains: &PerNode) -> Descriptors {
+        let log2_gains = power_gains.map(|gain| f64::from(fast::log2(gain)) / 2.0);
+        let gains = power_gains.map(|gain| f64::from(gain).sqrt());
         let powers: [f64; NODES] =
             std::array::from_fn(|node| f64::from(self.powers[node]) * gains[node] * gains[node]);
         let power: f64 = powers.iter().sum();
@@ -84,27 +120,24 @@ impl Sums {
             (m3 - 3.0 * m1 * m2 + 2.0 * m1.powi(3)) / (variance * variance.sqrt()),
             (m4 - 4.0 * m1 * m3 + 6.0 * m1 * m1 * m2 - 3.0 * m1.powi(4)) / (variance * variance),
             decrease,
-            rolloff_hz(&powers, f64::from(ROLLOFF_SHARE) * power, node_hz),
+            rolloff_hz(&powers, f64::from(ROLLOFF_SHARE) * power),
             mean_log.exp2() / sums[0],
         ]
     }
 }
 
-/// Takes each node's power as spread evenly from the midpoint below it to the one above.
-fn rolloff_hz(powers: &[f64; NODES], mut goal: f64, node_hz: &[f32; NODES]) -> f64 {
-    let midpoint = |node: usize| {
-        f64::from(node_hz[node.saturating_sub(1)] + node_hz[node.min(NODES - 1)]) / 2.0
-    };
+/// Takes each node's power as spread evenly over its third octave.
+fn rolloff_hz(powers: &[f64; NODES], mut goal: f64) -> f64 {
     for (node, power) in powers.iter().enumerate() {
         if goal < *power {
-            return midpoint(node) + (midpoint(node + 1) - midpoint(node)) * goal / power;
+            return f64::from(node_hz(node)) * ((goal / power - 0.5) / 3.0).exp2();
         }
         goal -= power;
     }
     f64::NAN
 }
 
-pub struct FrameAnalyzer {
+pub struct FrameReducer {
     fft: Fft,
     hann: Vec<f32>,
     hamming: Vec<f32>,
@@ -115,26 +148,12 @@ pub struct FrameAnalyzer {
     bins: Vec<(Place, [f32; TERMS])>,
 }
 
-impl FrameAnalyzer {
+impl FrameReducer {
     /// Frames last as long as the meter's, so their bins are as far apart.
     pub fn new(sample_rate: f64) -> Self {
         let size = fft::fast_size((SIZE as f64 * sample_rate / f64::from(RATE_HZ)) as usize);
         let count = size.min(SIZE) / 2 + 1;
-        let harmonic_sum: f32 = (1..=SIZE / 2).map(|bin| 1.0 / bin as f32).sum();
-        let bin = |bin: usize| {
-            let khz = bin as f32 * sample_rate as f32 / size as f32 / 1000.0;
-            (
-                Place::of(1000.0 * khz),
-                [
-                    1.0,
-                    khz,
-                    khz.powi(2),
-                    khz.powi(3),
-                    khz.powi(4),
-                    if bin == 0 { -harmonic_sum } else { 1.0 / bin as f32 },
-                ],
-            )
-        };
+        let hz = |bin: usize| bin as f32 * sample_rate as f32 / size as f32;
         Self {
             fft: Fft::new(size),
             // On the scale of the Hamming window.
@@ -143,36 +162,41 @@ impl FrameAnalyzer {
             mono: vec![0.0; size],
             content: vec![0.0; count],
             magnitudes: vec![0.0; count],
-            bins: (0..count).map(bin).collect(),
+            bins: (0..count).map(|bin| (Place::of(hz(bin)), terms(hz(bin)))).collect(),
         }
     }
 
+    /// In frames.
+    pub fn size(&self) -> usize {
+        self.mono.len()
+    }
+
     /// The sums of the frame at the end of `inputs`, and its mean square.
-    pub fn analyze(&mut self, inputs: &[Vec<f32>]) -> (Sums, f32) {
+    pub fn reduce(&mut self, inputs: &[Vec<f32>]) -> (Sums, f32) {
         let size = self.mono.len();
         let frames = inputs.iter().map(|input| &input[input.len().saturating_sub(size)..]);
-        let power = crate::audessy::level::mix_down(frames, &mut self.mono);
+        let power = mix_down(frames, &mut self.mono);
         self.fft.magnitudes_of(&self.mono, &self.hamming, &mut self.magnitudes);
         self.fft.magnitudes_of(&self.mono, &self.hann, &mut self.content);
+        if simd::sum(&self.magnitudes) < 1e-12 {
+            return (Sums::default(), 0.0);
+        }
+        (Sums::of_bins(&self.bins, &self.magnitudes, &self.content), power)
+    }
+}
 
-        let (mut sums, total, count) =
-            (Sums::default(), simd::sum(&self.magnitudes), self.bins.len() as f32);
-        if total < 1e-12 {
-            return (sums, 0.0);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gain_on_one_of_two_tones_moves_the_centroid_by_their_magnitudes() {
+        let tone = |hz: f32, n: u16| (std::f32::consts::TAU * hz * f32::from(n) / RATE_HZ).sin();
+        let frame = vec![(0..1024).map(|n| tone(1000.0, n) + tone(8000.0, n)).collect()];
+        let (sums, _) = FrameReducer::new(RATE_HZ.into()).reduce(&frame);
+        for (gain, expected_hz) in [(1.0f32, 4500.0), (3.0, 6250.0)] {
+            let gains = std::array::from_fn(|node| if node > 22 { gain * gain } else { 1.0 });
+            assert!((sums.descriptors(&gains)[0] / expected_hz - 1.0).abs() < 0.04);
         }
-        for ((place, factors), (&magnitude, &content)) in
-            self.bins.iter().zip(self.magnitudes.iter().zip(&self.content))
-        {
-            let (magnitude, content) = (magnitude / total + 1e-12, content.min(magnitude) / total);
-            for (term, factor) in factors.iter().enumerate() {
-                sums.content[place.below][term] += (1.0 - place.share) * content * factor;
-                sums.content[place.below + 1][term] += place.share * content * factor;
-                sums.leakage[term] += (magnitude - content) * factor;
-            }
-            place.deposit(content * content, &mut sums.powers);
-            place.deposit(content / magnitude / count, &mut sums.log_shares);
-            sums.mean_log += fast::log2(magnitude * count) / count;
-        }
-        (sums, power)
     }
 }

@@ -1,0 +1,148 @@
+//! What is known of a source, and how gains would move its measures. None of it is audio.
+//!
+//! The attributes' own formulas are run on a few average spectra. What those miss, such as attack
+//! times and the models' thresholds, is put right by corrections that were measured on the source.
+
+pub mod attributes;
+pub mod correction;
+pub mod descriptors;
+pub mod grid;
+pub mod prediction;
+pub mod problem;
+
+use std::array::from_fn;
+
+use serde::{Deserialize, Serialize};
+
+use super::processor::bands::{BANDS, PerBand};
+use super::processor::transients::{PerRegion, REGIONS};
+use super::{ATTRIBUTES, MODELLED, Settings};
+use crate::analysis::features::level::k_weighting_gain;
+use crate::analysis::measure::TARGETS;
+use crate::dsp::{simd, smooth};
+use correction::Correction;
+use descriptors::Sums;
+use grid::{PerNode, node_hz};
+
+/// A source's frames are sorted by level, and merged into so many layers.
+pub const LAYERS: usize = 3;
+/// The K-weighted mean square of sound at the loudness of the published models, -24 LUFS.
+pub const MODEL_POWER: f32 = 0.004_67;
+
+/// Third-octave powers, at the loudness of the published models.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Spectra {
+    /// Of the channels' sum, loudest first. Each holds an equal share of the summed RMS.
+    pub layers: [PerNode; LAYERS],
+    /// Of the channels' sum, where its level rises.
+    pub onsets: PerNode,
+    /// K-weighted and gated, over all channels.
+    pub loudness: PerNode,
+    /// The most that each node reaches in any channel.
+    pub peaks: PerNode,
+}
+
+impl Spectra {
+    pub fn approach(&mut self, goal: &Self, share: f32) {
+        smooth::approach_all(self.layers.as_flattened_mut(), goal.layers.as_flattened(), share);
+        smooth::approach_all(&mut self.onsets, &goal.onsets, share);
+        smooth::approach_all(&mut self.loudness, &goal.loudness, share);
+        smooth::approach_all(&mut self.peaks, &goal.peaks, share);
+    }
+}
+
+/// The processor's transience in each region, averaged by energy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Transience {
+    pub mean: PerRegion,
+    pub variance: PerRegion,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SourceModel {
+    /// The source's own value of each modelled target, if it has been read.
+    pub values: [Option<f32>; MODELLED],
+    pub spectra: Spectra,
+    /// The mean frame, for descriptors.
+    pub shape: Sums,
+    pub transience: Transience,
+    /// The share of the Range by which each band may be raised: 0 if it holds only noise or rumble.
+    pub lift: PerBand,
+    pub corrections: [Correction; MODELLED],
+    pub loudness_correction: Correction,
+    pub peak_correction: Correction,
+}
+
+/// The spectrum of a typical source, as third-octave levels in dB at these frequencies.
+const TYPICAL_DB: [(f32, f32); 6] = [
+    (16.0, -30.0),
+    (63.0, 0.0),
+    (200.0, -2.0),
+    (1000.0, -12.0),
+    (5000.0, -23.0),
+    (20_200.0, -44.0),
+];
+/// Its layers lie so far from its mean.
+const TYPICAL_LAYERS_DB: [f32; LAYERS] = [4.0, 1.0, -3.0];
+/// Most sources have attributes between these.
+const TYPICAL_POINTS: [f32; 2] = [35.0, 70.0];
+
+impl SourceModel {
+    /// Stands in for a source that has not been heard.
+    pub fn typical() -> Self {
+        let shape: PerNode = from_fn(|node| {
+            let above = TYPICAL_DB.partition_point(|&(hz, _)| hz < node_hz(node)).max(1);
+            let [(low_hz, low_db), (high_hz, high_db)] = [TYPICAL_DB[above - 1], TYPICAL_DB[above]];
+            let share = smooth::ramp(node_hz(node).ln(), low_hz.ln(), high_hz.ln());
+            10f32.powf((low_db + share * (high_db - low_db)) / 10.0)
+        });
+        let k_weights: PerNode = from_fn(|node| k_weighting_gain(node_hz(node)));
+        let scale = MODEL_POWER / simd::dot(&shape, &k_weights);
+        let at = |db: f32| shape.map(|power| power * scale * 10f32.powf(db / 10.0));
+        Self {
+            values: [None; MODELLED],
+            spectra: Spectra {
+                layers: TYPICAL_LAYERS_DB.map(at),
+                onsets: at(TYPICAL_LAYERS_DB[0]),
+                loudness: grid::product(&at(0.0), &k_weights),
+                peaks: at(10.0),
+            },
+            shape: Sums::of_powers(&shape),
+            transience: Transience { mean: [0.2; REGIONS], variance: [0.05; REGIONS] },
+            lift: [1.0; BANDS],
+            corrections: from_fn(Correction::typical),
+            loudness_correction: Correction::default(),
+            peak_correction: Correction::default(),
+        }
+    }
+
+    /// How far `settings` ask target `index` to move. An unheard source is taken to be as near the
+    /// goal as a typical one can be, so that it is not sent the wrong way.
+    pub fn distance(
+        &self,
+        settings: &Settings,
+        index: usize,
+        reference: Option<f32>,
+    ) -> Option<f32> {
+        let ([low, high], goal) =
+            (TYPICAL_POINTS, reference.unwrap_or(settings.targets[index].value));
+        let unheard =
+            if index < ATTRIBUTES { goal.clamp(low, high) } else { TARGETS[index].limit(goal) };
+        settings.distance(index, self.values[index].unwrap_or(unheard), reference)
+    }
+
+    /// Moves by `share` of the way to `goal`.
+    pub fn approach(&mut self, goal: &Self, share: f32) {
+        smooth::approach_known(&mut self.values, &goal.values, share);
+        self.spectra.approach(&goal.spectra, share);
+        self.shape.follow(&goal.shape, share, share);
+        smooth::approach_all(&mut self.transience.mean, &goal.transience.mean, share);
+        smooth::approach_all(&mut self.transience.variance, &goal.transience.variance, share);
+        smooth::approach_all(&mut self.lift, &goal.lift, share);
+        for (correction, goal) in self.corrections.iter_mut().zip(&goal.corrections) {
+            correction.approach(goal, share);
+        }
+        self.loudness_correction.approach(&goal.loudness_correction, share);
+        self.peak_correction.approach(&goal.peak_correction, share);
+    }
+}

@@ -1,0 +1,114 @@
+//! What some gains would do to one source.
+
+use std::array::from_fn;
+use std::f32::consts::LN_10;
+
+use super::SourceModel;
+use super::attributes::AttributeFormulas;
+use super::correction::Gesture;
+use super::descriptors::Sums;
+use super::grid::{Curve, PerNode};
+use crate::analysis::measure::TARGETS;
+use crate::audessy::axis::Axis;
+use crate::audessy::processor::Gains;
+use crate::audessy::processor::transients::REGION_OF_BAND;
+use crate::audessy::{ATTRIBUTES, MODELLED};
+use crate::dsp::fast;
+use crate::dsp::simd::{self, vectorized};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Prediction {
+    /// How far each target moves along its axis.
+    pub moves: [f32; MODELLED],
+    pub loudness_db: f32,
+    /// How far the highest sample rises, at equal loudness.
+    pub peak_db: f32,
+    pub gesture: Gesture,
+}
+
+pub struct Predictor<'a> {
+    formulas: &'a AttributeFormulas,
+    model: &'a SourceModel,
+    curve: Curve,
+    /// The present frames, if descriptors are to be read from them and not from the model.
+    shape: Option<&'a Sums>,
+    wanted: [bool; MODELLED],
+    /// Where each target is on its axis with no gains, up to a constant for an attribute.
+    pub places: [f64; MODELLED],
+}
+
+impl<'a> Predictor<'a> {
+    /// It predicts moves only for the `wanted` targets.
+    pub fn new(
+        formulas: &'a AttributeFormulas,
+        model: &'a SourceModel,
+        curve: Curve,
+        shape: Option<&'a Sums>,
+        wanted: [bool; MODELLED],
+    ) -> Self {
+        let mut predictor = Self { formulas, model, curve, shape, wanted, places: [0.0; MODELLED] };
+        predictor.places = predictor.places_under(&from_fn(|_| 1.0));
+        predictor
+    }
+
+    /// With the corrections that were measured on the source.
+    pub fn predict(&self, gains: &Gains) -> Prediction {
+        let mut prediction = self.by_formula(gains);
+        let corrected = if self.shape.is_some() { ATTRIBUTES } else { MODELLED };
+        for index in (0..corrected).filter(|&index| self.wanted[index]) {
+            prediction.moves[index] =
+                self.model.corrections[index].apply(prediction.moves[index], &prediction.gesture);
+        }
+        prediction.loudness_db += self.model.loudness_correction.apply(0.0, &prediction.gesture);
+        prediction.peak_db =
+            self.model.peak_correction.apply(prediction.peak_db, &prediction.gesture);
+        prediction
+    }
+
+    pub fn by_formula(&self, gains: &Gains) -> Prediction {
+        vectorized(
+            #[inline(always)]
+            || {
+                let (spectra, transience) = (&self.model.spectra, &self.model.transience);
+                // The mean of a power gain that moves with the transients, to second order.
+                let mean = self.curve.power_gains(&from_fn(|band| {
+                    let (sustain_db, region) = (gains.sustain_db[band], REGION_OF_BAND[band]);
+                    let punch_db = gains.attack_db[band] - sustain_db;
+                    let spread_db = LN_10 / 20.0 * transience.variance[region] * punch_db;
+                    sustain_db + punch_db * (transience.mean[region] + spread_db)
+                }));
+                let attack = self.curve.power_gains(&gains.attack_db);
+                let rise = |powers: &PerNode, gains: &PerNode| {
+                    (simd::dot(powers, gains) + 1e-30) / (simd::sum(powers) + 1e-30)
+                };
+                let loudness = rise(&spectra.loudness, &mean);
+                let places = self.places_under(&mean.map(|gain| gain / loudness));
+                Prediction {
+                    moves: from_fn(|index| (places[index] - self.places[index]) as f32),
+                    loudness_db: fast::power_db(loudness),
+                    peak_db: fast::power_db(rise(&spectra.peaks, &attack) / loudness),
+                    gesture: Gesture::of(&mean.map(fast::power_db), &attack.map(fast::power_db)),
+                }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn places_under(&self, gains: &PerNode) -> [f64; MODELLED] {
+        let mut places = [0.0; MODELLED];
+        if self.wanted[..ATTRIBUTES].contains(&true) {
+            let wanted = from_fn(|index| self.wanted[index]);
+            let points = self.formulas.evaluate(&self.model.spectra, gains, wanted);
+            places[..ATTRIBUTES].copy_from_slice(&points.map(f64::from));
+        }
+        if self.wanted[ATTRIBUTES..].contains(&true) {
+            let values = self.shape.unwrap_or(&self.model.shape).descriptors(gains);
+            for (index, value) in
+                (ATTRIBUTES..).zip(values).filter(|(index, _)| self.wanted[*index])
+            {
+                places[index] = Axis::of(TARGETS[index]).place(value);
+            }
+        }
+        places
+    }
+}

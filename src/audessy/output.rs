@@ -1,0 +1,83 @@
+//! The last stage: the mix of dry and shaped audio, the trim, and then the ceiling.
+
+use super::Settings;
+use crate::dsp::limiter::Limiter;
+use crate::dsp::{db_to_gain, smooth};
+
+const GLIDE_SECONDS: f32 = 0.01;
+
+pub struct OutputStage {
+    channels: usize,
+    glide_share: f32,
+    /// The gains of the dry and the wet signal.
+    blend: Option<[f32; 2]>,
+    limiter: Limiter,
+    has_ceiling: bool,
+}
+
+impl OutputStage {
+    pub fn new(sample_rate: f64, channels: usize) -> Self {
+        Self {
+            channels,
+            glide_share: smooth::share(1.0 / sample_rate as f32, GLIDE_SECONDS),
+            blend: None,
+            limiter: Limiter::new(sample_rate, channels),
+            has_ceiling: false,
+        }
+    }
+
+    /// In frames.
+    pub fn latency(&self, has_ceiling: bool) -> usize {
+        if has_ceiling { self.limiter.latency() } else { 0 }
+    }
+
+    pub fn reset(&mut self, has_ceiling: bool) {
+        self.limiter.reset();
+        (self.blend, self.has_ceiling) = (None, has_ceiling);
+    }
+
+    /// Replaces the `dry` frames with the output.
+    pub fn process(&mut self, dry: &mut [f32], wet: &[f32], settings: &Settings) {
+        let goal = blend(settings);
+        let blend = self.blend.get_or_insert(goal);
+        for (dry, wet) in dry.chunks_exact_mut(self.channels).zip(wet.chunks_exact(self.channels)) {
+            if *blend != goal {
+                smooth::approach_all(blend, &goal, self.glide_share);
+            }
+            dry.iter_mut().zip(wet).for_each(|(dry, wet)| *dry = blend[0] * *dry + blend[1] * wet);
+        }
+        if self.has_ceiling {
+            let ceiling_db = settings.ceiling_db.filter(|_| !settings.is_bypassed);
+            self.limiter.process(dry, ceiling_db.map_or(f32::INFINITY, db_to_gain));
+        }
+    }
+}
+
+fn blend(settings: &Settings) -> [f32; 2] {
+    let dry = if settings.plays_difference { -settings.mix } else { 1.0 - settings.mix };
+    if settings.is_bypassed {
+        [1.0, 0.0]
+    } else {
+        [dry, settings.mix].map(|gain| gain * db_to_gain(settings.output_db))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ceiling_comes_after_the_mix_and_the_trim_and_bypass_lifts_it() {
+        let settings = Settings::default().blend(0.5, 12.0).unwrap().ceiling_db(-6.0).unwrap();
+        for (is_bypassed, expected) in [(false, db_to_gain(-6.0)), (true, 0.8)] {
+            let (mut stage, mut audio) = (OutputStage::new(48_000.0, 1), [0.8; 30_000]);
+            stage.reset(true);
+            stage.process(
+                &mut audio,
+                &[0.1; 30_000],
+                &Settings { is_bypassed, ..settings.clone() },
+            );
+            assert!((audio[29_999] - expected).abs() < 1e-3);
+        }
+    }
+}

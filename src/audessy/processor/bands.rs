@@ -1,0 +1,73 @@
+//! The equaliser's bands, and where Focus puts their edges.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use crate::dsp::shelf;
+
+pub const BANDS: usize = 12;
+pub const EDGES: usize = BANDS - 1;
+pub type PerBand = [f32; BANDS];
+
+/// A shelf stands at each edge. They are closest where the ear tells most apart.
+pub const EDGES_HZ: [f32; EDGES] =
+    [35.0, 90.0, 190.0, 380.0, 700.0, 1200.0, 2000.0, 3300.0, 5500.0, 9000.0, 15_500.0];
+/// A Focus that reaches either end leaves nothing out on that side.
+pub const WHOLE_HZ: [f32; 2] = [20.0, 20_000.0];
+/// A shelf has all but ended half an octave from its edge, so edges keep that far inside the Focus.
+const INSET: f32 = std::f32::consts::SQRT_2;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bands {
+    pub edges_hz: [f32; EDGES],
+    /// The bands that lie in the Focus. The others all get one gain.
+    pub in_focus: Range<usize>,
+}
+
+impl Bands {
+    /// The ends of the Focus may come in either order.
+    pub fn new(focus_hz: [f32; 2]) -> Self {
+        let (low, high) = (focus_hz[0].min(focus_hz[1]), focus_hz[0].max(focus_hz[1]));
+        let inset = INSET.min((high / low).cbrt());
+        let low = (low > WHOLE_HZ[0]).then_some(low * inset);
+        let high = (high < WHOLE_HZ[1]).then_some(high / inset);
+        let mut edges_hz = EDGES_HZ.map(|hz| hz.max(low.unwrap_or(hz)));
+        edges_hz = edges_hz.map(|hz| hz.min(high.unwrap_or(hz)));
+        edges_hz[0] = low.unwrap_or(edges_hz[0]);
+        edges_hz[EDGES - 1] = high.unwrap_or(edges_hz[EDGES - 1]);
+        let first = low.map_or(0, |low| edges_hz.partition_point(|&hz| hz <= low));
+        let end = high.map_or(BANDS, |high| edges_hz.partition_point(|&hz| hz < high) + 1);
+        Self { edges_hz, in_focus: first..end.max(first) }
+    }
+}
+
+/// The band that holds `hz` when there is no Focus.
+pub fn band_of(hz: f32) -> usize {
+    EDGES_HZ.partition_point(|&edge| edge <= hz)
+}
+
+/// The edges as the shelves take them.
+pub fn warped(edges_hz: &[f32; EDGES], sample_rate: f32) -> [f32; EDGES] {
+    from_fn(|edge| shelf::warp(edges_hz[edge] / sample_rate))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn with_no_focus_every_band_is_in_use() {
+        assert_eq!(Bands::new(WHOLE_HZ), Bands { edges_hz: EDGES_HZ, in_focus: 0..BANDS });
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(500))]
+        #[test]
+        fn edges_rise_and_stay_inside_the_focus(a in 3.01f32..9.9, b in 3.01f32..9.9) {
+            let bands = Bands::new([a.exp(), b.exp()]);
+            assert!(bands.edges_hz.is_sorted() && !bands.in_focus.is_empty());
+            assert!(bands.edges_hz[0] > a.min(b).exp() && bands.edges_hz[EDGES - 1] < a.max(b).exp());
+            assert!(bands.in_focus.start > 0 && bands.in_focus.end < BANDS);
+        }
+    }
+}

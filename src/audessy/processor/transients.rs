@@ -1,0 +1,142 @@
+//! Finds transients in four regions of the spectrum, each by itself, so that a kick does not move
+//! the gain of the cymbals.
+//!
+//! It works sample by sample and forgets within half a second, so its output does not depend on
+//! where playback started.
+
+use std::array::from_fn;
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::bands::{BANDS, EDGES_HZ};
+use crate::dsp::biquad::{Bank, Biquad};
+use crate::dsp::simd::{larger, smaller};
+use crate::dsp::smooth;
+
+pub const REGIONS: usize = 4;
+pub type PerRegion = [f32; REGIONS];
+
+/// The region whose transients each band follows.
+pub const REGION_OF_BAND: [usize; BANDS] = [0, 0, 0, 0, 0, 1, 1, 2, 2, 3, 3, 3];
+const CORNERS_HZ: [f32; REGIONS + 1] = [250.0, EDGES_HZ[4], EDGES_HZ[6], EDGES_HZ[8], 18_000.0];
+
+/// After a peak the level is held over a low note's period, so that steady sound has no ripple. It
+/// droops meanwhile, which lets any two pasts meet at a later peak.
+const HOLD_SECONDS: f32 = 0.026;
+const DROOP_SECONDS: f32 = 0.25;
+const RELEASE_SECONDS: f32 = 0.025;
+/// A transient lasts until a follower with this time constant has caught up with the level.
+const CATCH_UP_SECONDS: f32 = 0.055;
+/// A follower within this ratio of the level has caught up.
+const DEAD_ZONE: f32 = 1.3;
+const SMOOTHING_SECONDS: f32 = 0.0002;
+/// The least level that can be a transient, -100 dBFS.
+const FAINT: f32 = 1e-5;
+
+#[derive(Clone, Copy)]
+struct Envelopes {
+    /// Samples since the last peak.
+    age: PerRegion,
+    level: PerRegion,
+    follower: PerRegion,
+    /// One more than the transience, so that it cannot become denormal.
+    smoothed: PerRegion,
+}
+
+const AT_REST: Envelopes = Envelopes {
+    age: [0.0; REGIONS],
+    level: [FAINT; REGIONS],
+    follower: [FAINT; REGIONS],
+    smoothed: [1.0; REGIONS],
+};
+
+pub struct TransientDetector {
+    band_pass: [Bank<REGIONS>; 2],
+    filters: Vec<[Bank<REGIONS>; 2]>,
+    /// The share of the way that is gone in a sample: in the droop, the release, catching up and smoothing.
+    shares: [f32; 4],
+    /// In samples.
+    hold: f32,
+    envelopes: Envelopes,
+}
+
+impl TransientDetector {
+    pub fn new(sample_rate: f64, channels: usize) -> Self {
+        let corner = |index: usize| (f64::from(CORNERS_HZ[index]) / sample_rate).min(0.47);
+        let band_pass = [
+            Bank::new(from_fn(|region| Biquad::high_pass(corner(region), FRAC_1_SQRT_2))),
+            Bank::new(from_fn(|region| Biquad::low_pass(corner(region + 1), FRAC_1_SQRT_2))),
+        ];
+        Self {
+            band_pass,
+            filters: vec![band_pass; channels],
+            shares: [DROOP_SECONDS, RELEASE_SECONDS, CATCH_UP_SECONDS, SMOOTHING_SECONDS]
+                .map(|seconds| smooth::share(1.0 / sample_rate as f32, seconds)),
+            hold: HOLD_SECONDS * sample_rate as f32,
+            envelopes: AT_REST,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.filters.fill(self.band_pass);
+        self.envelopes = AT_REST;
+    }
+
+    /// Takes one frame. Gives each region's amplitude, and its transience: 1 at an onset from
+    /// silence, and 0 in steady sound.
+    #[inline(always)]
+    pub fn process(&mut self, frame: &[f32]) -> (PerRegion, PerRegion) {
+        let mut peaks = [FAINT; REGIONS];
+        for ([high_pass, low_pass], &sample) in self.filters.iter_mut().zip(frame) {
+            let parts = low_pass.process(high_pass.process([sample.into(); REGIONS]));
+            peaks = from_fn(|i| larger(peaks[i], (parts[i] as f32).abs()));
+        }
+        let [droop, release, catch_up, smoothing] = self.shares;
+        let Envelopes { age, level, follower, smoothed } = self.envelopes;
+        let fallen: PerRegion =
+            from_fn(|i| level[i] - level[i] * if age[i] < self.hold { droop } else { release });
+        let age: PerRegion =
+            from_fn(|i| if peaks[i] >= fallen[i] { 0.0 } else { smaller(age[i] + 1.0, self.hold) });
+        let level: PerRegion = from_fn(|i| larger(peaks[i], fallen[i]));
+        let follower: PerRegion =
+            from_fn(|i| smaller(level[i], follower[i] + catch_up * (level[i] - follower[i])));
+        let goal: PerRegion = from_fn(|i| larger(2.0 - DEAD_ZONE * follower[i] / level[i], 1.0));
+        let smoothed: PerRegion = from_fn(|i| smoothed[i] + smoothing * (goal[i] - smoothed[i]));
+        self.envelopes = Envelopes { age, level, follower, smoothed };
+        (peaks, from_fn(|i| smoothed[i] - 1.0))
+    }
+
+    /// Call every few dozen frames to keep the state from becoming denormal.
+    pub fn flush(&mut self) {
+        self.filters.as_flattened_mut().iter_mut().for_each(Bank::flush);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use super::*;
+
+    /// The highest transience of each region in the second half of a second of `signal`.
+    fn highest(signal: impl Fn(f32) -> f32) -> PerRegion {
+        let mut detector = TransientDetector::new(48_000.0, 1);
+        let all = (0..48_000u16).map(|n| detector.process(&[signal(f32::from(n) / 48_000.0)]).1);
+        all.collect::<Vec<_>>()[24_000..]
+            .iter()
+            .fold([0.0; REGIONS], |most, now| from_fn(|i| most[i].max(now[i])))
+    }
+
+    #[test]
+    fn a_low_sawtooth_has_no_transients() {
+        assert!(highest(|time| (time * 41.0).fract() - 0.5).iter().all(|&most| most < 1e-4));
+    }
+
+    #[test]
+    fn a_low_hit_under_a_high_tone_is_a_transient_only_below() {
+        let most = highest(|time| {
+            let age = (time - 0.7).max(0.0);
+            0.05 * (TAU * 8000.0 * time).sin() + (TAU * 150.0 * age).sin() * (-20.0 * age).exp()
+        });
+        assert!(most[0] > 0.8 && most[3] < 0.01, "{most:?}");
+    }
+}

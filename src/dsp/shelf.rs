@@ -1,0 +1,133 @@
+//! An order-4 Butterworth high shelf (Holters and Zölzer 2006) whose gain and corner can change in
+//! every sample. It is minimum-phase, and at 0 dB it passes every bit.
+//!
+//! Each half is a trapezoidal state-variable filter, which stays stable and quiet as it moves.
+
+use std::array::from_fn;
+use std::f32::consts::{LOG2_10, PI};
+
+use super::biquad::NEGLIGIBLE;
+use super::{fast, simd};
+
+/// The most frames that one [`Design`] covers.
+pub const CHUNK: usize = 32;
+/// Channels that are filtered side by side.
+pub const LANES: usize = 4;
+pub type Frame = [f32; LANES];
+
+/// The reciprocal of each half's Q.
+const DAMPINGS: [f32; 2] = [1.847_759, 0.765_366_85];
+/// In cycles per sample.
+const HIGHEST_CORNER: f32 = 0.49;
+
+/// A frequency in cycles per sample, on the analogue axis of the bilinear transform.
+pub fn warp(frequency: f32) -> f32 {
+    (PI * frequency.min(HIGHEST_CORNER)).tan()
+}
+
+/// The power gain of a shelf that rises by the amplitude ratio `gain`, at `ratio` times its corner.
+#[inline(always)]
+pub fn power_gain(gain: f32, ratio: f32) -> f32 {
+    let square = simd::smaller(simd::larger(ratio * ratio, 1e-3), 1e3);
+    let eighth = (square * square) * (square * square);
+    gain * (1.0 + gain * eighth) / (gain + eighth)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Section {
+    /// How the states move.
+    feedback: [[f32; CHUNK]; 3],
+    /// The gains of the input, the band-pass and the low-pass.
+    mix: [[f32; CHUNK]; 3],
+}
+
+/// The coefficients for each frame of a chunk.
+#[derive(Default)]
+pub struct Design([Section; 2]);
+
+impl Design {
+    /// The corners are [warped](warp), and are where half of the gain in dB is reached.
+    #[inline(always)]
+    pub fn set(&mut self, corners: &[f32; CHUNK], gains_db: &[f32; CHUNK]) {
+        // The poles lie above the corner by this ratio, and the zeros below it.
+        let mut spreads = [0.0; CHUNK];
+        for (spread, gain_db) in spreads.iter_mut().zip(gains_db) {
+            *spread = fast::exp2(gain_db * (LOG2_10 / 160.0));
+        }
+        for (section, damping) in self.0.iter_mut().zip(DAMPINGS) {
+            for (frame, (corner, spread)) in corners.iter().zip(spreads).enumerate() {
+                let (pole, square) = (corner * spread, spread * spread);
+                let scale = 1.0 / (1.0 + pole * (pole + damping));
+                section.feedback[0][frame] = scale;
+                section.feedback[1][frame] = pole * scale;
+                section.feedback[2][frame] = pole * pole * scale;
+                section.mix[0][frame] = square * square;
+                section.mix[1][frame] = damping * (square - square * square);
+                section.mix[2][frame] = 1.0 - square * square;
+            }
+        }
+    }
+}
+
+/// The state of one shelf for [`LANES`] channels.
+#[derive(Clone, Copy, Default)]
+pub struct Shelf([[Frame; 2]; 2]);
+
+impl Shelf {
+    /// Filters up to [`CHUNK`] frames in place.
+    #[inline(always)]
+    pub fn process(&mut self, design: &Design, frames: &mut [Frame]) {
+        let [mut first, mut second] = self.0;
+        for (index, frame) in (0..CHUNK).zip(frames) {
+            let half = step(&mut first, &design.0[0], index, *frame);
+            *frame = step(&mut second, &design.0[1], index, half);
+        }
+        self.0 = [first, second];
+    }
+
+    /// Call after every [`CHUNK`] frames to keep the state from becoming denormal.
+    #[inline(always)]
+    pub fn flush(&mut self) {
+        for state in self.0.as_flattened_mut().as_flattened_mut() {
+            *state = if state.abs() < NEGLIGIBLE { 0.0 } else { *state };
+        }
+    }
+}
+
+#[inline(always)]
+fn step(state: &mut [Frame; 2], section: &Section, index: usize, input: Frame) -> Frame {
+    let ([a1, a2, a3], [m0, m1, m2]) = (&section.feedback, &section.mix);
+    let [band_state, low_state] = *state;
+    let drive: Frame = from_fn(|i| input[i] - low_state[i]);
+    let band: Frame = from_fn(|i| a1[index] * band_state[i] + a2[index] * drive[i]);
+    let rise: Frame = from_fn(|i| a2[index] * band_state[i] + a3[index] * drive[i]);
+    let low: Frame = from_fn(|i| low_state[i] + rise[i]);
+    *state = [from_fn(|i| band[i] + (band[i] - band_state[i])), from_fn(|i| low[i] + rise[i])];
+    from_fn(|i| m0[index] * input[i] + m1[index] * band[i] + m2[index] * low[i])
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::dsp::db_to_gain;
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(60))]
+        #[test]
+        fn a_tone_gets_the_gain_that_the_formula_gives(
+            gain_db in -36f32..36.0, corner in 0.002f32..0.4, cycles in 10u16..4500,
+        ) {
+            let frequency = f64::from(cycles) / 10_000.0;
+            let (mut design, mut shelf) = (Design::default(), Shelf::default());
+            design.set(&[warp(corner); CHUNK], &[gain_db; CHUNK]);
+            let mut frames: Vec<Frame> =
+                (0..20_000).map(|n| [(TAU * frequency * f64::from(n)).sin() as f32; LANES]).collect();
+            frames.chunks_mut(CHUNK).for_each(|chunk| shelf.process(&design, chunk));
+            let power = frames[10_000..].iter().map(|frame| frame[0] * frame[0]).sum::<f32>() / 5000.0;
+            let expected = power_gain(db_to_gain(gain_db), warp(frequency as f32) / warp(corner));
+            assert!((power / expected - 1.0).abs() < 0.01, "{power} {expected}");
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The CLAP entry point and factory. They replace the framework's so as to follow `render.set` at once.
+
+// Hosts call in through C interfaces.
+#![allow(unsafe_code)]
+
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr::null;
+use std::sync::{Arc, LazyLock};
+
+use nice_plug::prelude::*;
+use nice_plug::wrapper::clap::*;
+
+use super::render_mode::RenderMode;
+
+type Clap = super::Mohs<true>;
+
+impl ClapPlugin for Clap {
+    const CLAP_ID: &'static str = "audio.mohs.mohs";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::AudioEffect, ClapFeature::Analyzer, ClapFeature::Stereo, ClapFeature::Mono];
+}
+
+/// Where a host starts.
+#[unsafe(no_mangle)]
+#[used]
+#[allow(non_upper_case_globals)]
+pub static clap_entry: clap_plugin_entry = clap_plugin_entry {
+    clap_version: CLAP_VERSION,
+    init: Some(init),
+    deinit: Some(deinit),
+    get_factory: Some(factory),
+};
+
+static FACTORY: clap_plugin_factory = clap_plugin_factory {
+    get_plugin_count: Some(count),
+    get_plugin_descriptor: Some(describe),
+    create_plugin: Some(create),
+};
+static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Clap>);
+
+/// # Safety
+///
+/// `text` is null, or ends in a zero.
+unsafe fn is_named(text: *const c_char, name: &CStr) -> bool {
+    // SAFETY: the caller's promise.
+    !text.is_null() && unsafe { CStr::from_ptr(text) } == name
+}
+
+extern "C" fn init(_path: *const c_char) -> bool {
+    nice_plug::wrapper::setup_logger::<Clap>();
+    true
+}
+
+extern "C" fn deinit() {}
+
+unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
+    // SAFETY: by the specification, ids are C strings.
+    if unsafe { is_named(id, CLAP_PLUGIN_FACTORY_ID) } {
+        (&raw const FACTORY).cast()
+    } else {
+        null()
+    }
+}
+
+extern "C" fn count(_: *const clap_plugin_factory) -> u32 {
+    1
+}
+
+extern "C" fn describe(_: *const clap_plugin_factory, index: u32) -> *const clap_plugin_descriptor {
+    if index == 0 { DESCRIPTOR.clap_plugin_descriptor() } else { null() }
+}
+
+unsafe extern "C" fn create(
+    _: *const clap_plugin_factory,
+    host: *const clap_host,
+    id: *const c_char,
+) -> *const clap_plugin {
+    // SAFETY: by the specification, ids are C strings.
+    if host.is_null() || !unsafe { is_named(id, DESCRIPTOR.clap_id()) } {
+        return null();
+    }
+    let answer = |wrapper: &Arc<Wrapper<Clap>>| {
+        let wrapper = Arc::downgrade(wrapper);
+        move || {
+            let mode = wrapper.upgrade().map(|wrapper| wrapper.current_process_mode.load());
+            mode == Some(ProcessMode::Offline)
+        }
+    };
+    // SAFETY: the host outlives its plugins.
+    let wrapper = RenderMode::connect(|| unsafe { Wrapper::<Clap>::new(host) }, answer);
+    let plugin = wrapper.clap_plugin.as_ptr();
+    // The plugin's `destroy` takes this reference back.
+    let _ = Arc::into_raw(wrapper);
+    plugin
+}

@@ -1,0 +1,128 @@
+"""What AUDESSY reaches at its defaults through the VST3 bundle, and what else it does to the sound.
+
+The published models judge the reach, and the audition tool the side effects. The constants were
+chosen on the "tuned" half of the recordings, and on none of the "held out" half.
+"""
+
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+from conftest import SHARED
+from material import ATTRIBUTES, RATE, learnt_from, lufs, reference, set_to, shape, shift
+
+sys.path.append(str(SHARED / "tools"))
+import audition  # noqa: E402
+
+RECORDINGS = [
+    path
+    for pattern in ("music/*.flac", "dry/*.flac", "sounds/freesound/loop_*.flac")
+    for path in sorted((SHARED / "data").glob(pattern))
+]
+HALVES = {"tuned": RECORDINGS[::2], "held out": RECORDINGS[1::2]}
+SETTLE = audition.SETTLING_SECONDS * RATE
+# The models are slow, so they judge only so much of what follows the settling.
+JUDGED = slice(None, SETTLE + 8 * RATE)
+audition.render = lambda dry, parameters: shape(dry[None].astype("f4"), **parameters)[0]
+
+
+@cache
+def recording(path):
+    return audition.load(path)
+
+
+@cache
+def locked(path):
+    return learnt_from(recording(path)[None].astype("f4"))
+
+
+@cache
+def scores(paths, attribute):
+    return reference([recording(path)[None, JUDGED] for path in paths], [attribute], SETTLE)[:, 0]
+
+
+def measure(paths, attribute, step, control="Shift", timing="Steady"):
+    """One array a figure, with one value a recording."""
+    before, rows, clips = scores(tuple(paths), attribute), [], []
+    for path, source in zip(paths, before, strict=True):
+        goal = round(float(np.clip(source + step, 0, 100)), 1)
+        request = shift(attribute, step) if control == "Shift" else set_to(attribute, goal)
+        request |= {"timing": timing}
+        dry = recording(path)
+        wet = audition.render(dry, request)
+        clips.append(wet[None, JUDGED])
+        row = audition.side_effects(dry, wet) | {"loudness": abs(lufs(wet[None], SETTLE) - lufs(dry[None], SETTLE))}
+        rows.append(row | audition.replays(dry, request))
+    figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    moved = reference(clips, [attribute], SETTLE)[:, 0] - before
+    print(f"\n{timing} {control} {attribute} {step:+}: {np.sum(abs(moved - step) <= 2)} of {len(paths)} within 2;", end=" ")
+    print(f"moves {moved.round(1)}; loudness over 1 LU: {np.sum(figures['loudness'] > 1)};", end=" ")
+    print(f"dip over 3: {np.sum(figures['dip'] > 3)}; median/worst", end=" ")
+    print(*(f"{name} {np.median(values):.1f}/{values.max():.1f}" for name, values in figures.items()), sep=", ")
+    return figures | {"moved": moved}
+
+
+def shortfalls(figures, step):
+    limits = {
+        "the right way": (figures["moved"] * step > 0).all(),
+        "wander": np.median(figures["wander"]) <= 1.5 and figures["wander"].max() <= 5,
+        "first": np.median(figures["first"]) <= 4,
+        "repeat": figures["repeat"].max() <= 0.5,
+        "boost": figures["boost"].max() <= 12.5,
+        "peak": figures["peak"].max() <= 6,
+        "dip": np.mean(figures["dip"] <= 3) >= 0.9,
+        "reach": step > 5 or np.mean(abs(figures["moved"] - step) <= 2) >= 0.75,
+        "loudness": step > 5 or figures["loudness"].max() <= 1,
+    }
+    return [name for name, is_met in limits.items() if not is_met]
+
+
+each_half = pytest.mark.parametrize("paths", HALVES.values(), ids=HALVES)
+SHORT_FORM = HALVES["held out"][1::2]
+
+
+@pytest.mark.parametrize("step", [-8, 5])
+def test_steady_in_short(step):
+    assert shortfalls(measure(SHORT_FORM, "hardness", step), step) == []
+
+
+def test_follow_in_short():
+    figures = measure(SHORT_FORM, "hardness", -8, timing="Follow")
+    assert np.mean(abs(figures["moved"] + 8) <= 2) >= 0.75 and figures["repeat"].max() < 2
+
+
+@pytest.mark.slow
+@each_half
+@pytest.mark.parametrize("step", [-8, 5, 10])
+def test_steady_shifts_hardness(paths, step):
+    assert shortfalls(measure(paths, "hardness", step), step) == []
+
+
+@pytest.mark.slow
+@each_half
+@pytest.mark.parametrize("step", [-8, 5, 10])
+def test_follow_shifts_hardness(paths, step):
+    figures = measure(paths, "hardness", step, timing="Follow")
+    assert figures["repeat"].max() < 2 and (figures["moved"] * step > 0).all()
+
+
+@pytest.mark.slow
+@each_half
+@pytest.mark.parametrize("step", [-8, 5, 10])
+@pytest.mark.parametrize("attribute, control", [("hardness", "Set"), *((name, "Shift") for name in ATTRIBUTES[1:])])
+def test_steady_moves_other_targets(paths, attribute, control, step):
+    figures = measure(paths, attribute, step, control)
+    assert np.median(figures["moved"] / step) > 0.5 and figures["boost"].max() <= 12.5
+    assert figures["repeat"].max() <= 0.5
+
+
+@pytest.mark.parametrize(
+    "paths", [SHORT_FORM, *(pytest.param(half, marks=pytest.mark.slow) for half in HALVES.values())], ids=["short", *HALVES]
+)
+def test_hardness_is_held_while_brightness_rises(paths):
+    request, both = {**shift("brightness", 5), "hardness_control": "Hold"}, ["hardness", "brightness"]
+    clips = [shape(recording(path)[None, JUDGED].astype("f4"), state=locked(path), **request) for path in paths]
+    hardness, brightness = reference(clips, both, SETTLE).T - [scores(tuple(paths), name) for name in both]
+    print(f"\nheld: hardness {hardness.round(1)}, brightness {brightness.round(1)}")
+    assert np.mean(abs(hardness) <= 2) >= 0.75 and np.median(brightness) >= 3
