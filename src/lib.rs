@@ -46,7 +46,7 @@ pub use analysis::{
     Analyzer, FormatError, Group, Hit, Measure, ModelError, Moment, Options, Reading, RoomModel,
     Summary,
 };
-pub use audessy::{Engine, Profile, Reshaper, Settings, SettingsError, Timing};
+pub use audessy::{Direction, Engine, Profile, Reshaper, Settings, SettingsError, Timing};
 pub use io::{AudioFile, ReadError, analyze_file};
 #[cfg(feature = "plugin")]
 #[doc(hidden)]

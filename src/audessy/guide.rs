@@ -20,6 +20,7 @@ pub struct Guide {
     formulas: AttributeFormulas,
     /// The input of the tick that is under way.
     input: Vec<f32>,
+    learns: bool,
     learner: Option<Learner>,
     tracker: Option<Tracker>,
     sidechain: Option<Analyzer>,
@@ -35,6 +36,7 @@ impl Guide {
             channels,
             formulas: AttributeFormulas::new(),
             input: Vec::new(),
+            learns: routing.timing != Timing::PerHit,
             learner: None,
             tracker: tracker.transpose()?,
             sidechain: None,
@@ -64,7 +66,9 @@ impl Guide {
         }
         let learner = (self.learner)
             .get_or_insert_with(|| Learner::new(self.sample_rate, self.channels, report.learnt));
-        learner.hear(&self.input, &self.formulas);
+        if self.learns {
+            learner.hear(&self.input, &self.formulas);
+        }
         self.input.clear();
         if let Some(meter) = &mut self.sidechain
             && report.tick.is_multiple_of(TICKS_PER_REFERENCE)

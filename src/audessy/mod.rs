@@ -1,10 +1,11 @@
 //! AUDESSY (Kazazis 2014, chapter 5): the sound nearest the source that meets every target.
 //!
-//! One [`processor`] applies gains. [`steady`] and [`follow`] choose them, by solving a [`model`] of
-//! the source that [`learning`] makes. The [`Shaper`] runs the first three on the audio thread, and
-//! the [`Guide`] does the rest on the worker, whose results take effect a fixed time later.
+//! One [`processor`] applies gains. [`steady`], [`follow`] and [`per_hit`] choose them, by solving a
+//! [`model`] of the source. The [`Shaper`] runs these on the audio thread. The [`Guide`] does the
+//! [`learning`] on the worker, whose results take effect a fixed time later.
 
 mod axis;
+mod energies;
 mod follow;
 mod guidance;
 mod guide;
@@ -13,6 +14,7 @@ mod model;
 mod output;
 pub(crate) mod partials;
 mod peak_guard;
+mod per_hit;
 mod processor;
 mod profile;
 mod reshaper;
@@ -27,7 +29,7 @@ pub(crate) use learning::{FileLearner, Learnt};
 pub use profile::Profile;
 pub use reshaper::Reshaper;
 pub(crate) use settings::{Control, Routing, Target};
-pub use settings::{Engine, Settings, SettingsError, Timing};
+pub use settings::{Direction, Engine, Settings, SettingsError, Timing};
 #[cfg(feature = "plugin")]
 pub(crate) use {
     guidance::{Guidance, Link, Report},

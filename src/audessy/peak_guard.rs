@@ -1,14 +1,14 @@
-//! Holds peaks down while the source is still being learnt. Until then, a hit of a kind that has not
-//! been heard can get far more gain than was meant for it.
+//! Holds down a peak that would stand far over the track's own. The solver plans to stay under that,
+//! but a hit of a kind that it has not heard can get more gain than was meant for it.
 
 use crate::dsp::{db_to_gain, simd, smooth};
 
 const RELEASE_SECONDS: f32 = 0.08;
+const FAINT: f32 = 1e-10;
 
 pub struct PeakGuard {
     channels: usize,
     release_share: f32,
-    /// The input's highest sample since the reset.
     input_peak: f32,
     gain: f32,
 }
@@ -23,14 +23,20 @@ impl PeakGuard {
         (self.input_peak, self.gain) = (0.0, 1.0);
     }
 
-    /// Keeps `wet` within `rise_db` of the highest that `dry` has been. With `None` it lets go.
-    pub fn process(&mut self, dry: &[f32], wet: &mut [f32], rise_db: Option<f32>) {
-        if rise_db.is_none() && self.gain == 1.0 {
-            return;
-        }
-        let rise = rise_db.map_or(f32::INFINITY, db_to_gain);
+    /// Keeps `wet` within `rise_db` of the track's peak. That is the highest that `dry` has been, or
+    /// once there is a `learnt_peak`, the higher of that and of the last moment's.
+    pub fn process(
+        &mut self,
+        dry: &[f32],
+        wet: &mut [f32],
+        rise_db: f32,
+        learnt_peak: Option<f32>,
+    ) {
+        let (rise, floor) = (db_to_gain(rise_db), learnt_peak.unwrap_or(0.0).max(FAINT));
+        let memory = if learnt_peak.is_some() { 1.0 - self.release_share } else { 1.0 };
         for (dry, wet) in dry.chunks_exact(self.channels).zip(wet.chunks_exact_mut(self.channels)) {
-            self.input_peak = simd::larger(self.input_peak, simd::peak(dry));
+            self.input_peak =
+                simd::larger(memory * self.input_peak, simd::larger(simd::peak(dry), floor));
             smooth::approach(&mut self.gain, 1.0, self.release_share);
             let (peak, limit) = (simd::peak(wet), rise * self.input_peak);
             if peak * self.gain > limit {
@@ -49,11 +55,11 @@ mod tests {
     fn it_acts_only_past_its_limit_and_then_lets_go_wholly() {
         let dry: Vec<f32> = (0..48_000).map(|n| (n as f32 * 0.3).cos()).collect();
         let mut guard = PeakGuard::new(48_000.0, 1);
-        for (gain, rise_db, expected) in
-            [(1.9, Some(6.0), 1.9), (4.0, Some(6.0), 1.995), (4.0, None, 4.0)]
+        for (gain, learnt_peak, expected) in
+            [(1.9, None, 1.9), (4.0, None, 1.995), (4.0, Some(0.1), 1.995), (4.0, Some(3.0), 4.0)]
         {
             let mut wet: Vec<f32> = dry.iter().map(|sample| gain * sample).collect();
-            guard.process(&dry, &mut wet, rise_db);
+            guard.process(&dry, &mut wet, 6.0, learnt_peak);
             assert!((simd::peak(&wet) - expected).abs() < 1e-3);
         }
         assert_eq!(guard.gain, 1.0);

@@ -53,6 +53,23 @@ pub enum Timing {
     /// From the source as it goes, like a dynamic equaliser.
     #[default]
     Follow,
+    /// From the start of each hit, like a compressor whose threshold is in points. It looks ahead by
+    /// almost 50 ms. The Partials engine follows instead.
+    PerHit,
+}
+
+/// Which way a measure that is set to a value may be moved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Direction {
+    /// Toward the value, from either side.
+    #[default]
+    Both,
+    /// Sound that is under the value is left alone.
+    Down,
+    /// Sound that is over the value is left alone.
+    Up,
 }
 
 /// The settings that decide the signal's path, and so its latency.
@@ -99,6 +116,7 @@ pub struct Settings {
     pub(crate) words: [Option<(Measure, f32)>; 2],
     pub(crate) engine: Engine,
     pub(crate) timing: Timing,
+    pub(crate) direction: Direction,
     pub(crate) range_db: f32,
     pub(crate) focus_hz: [f32; 2],
     pub(crate) ceiling_db: Option<f32>,
@@ -120,6 +138,7 @@ impl Default for Settings {
             words: [None; 2],
             engine: Engine::Spectrum,
             timing: Timing::Follow,
+            direction: Direction::Both,
             range_db: *Self::RANGE_DB.end(),
             focus_hz: WHOLE_HZ,
             ceiling_db: None,
@@ -200,6 +219,11 @@ impl Settings {
     /// Chooses the timing, which is Follow by default.
     pub fn timing(self, timing: Timing) -> Self {
         Self { timing, ..self }
+    }
+
+    /// Chooses which way a measure that is set may be moved.
+    pub fn direction(self, direction: Direction) -> Self {
+        Self { direction, ..self }
     }
 
     /// The most that any band is raised or lowered, from 1 dB to the default of 36 dB.
@@ -356,16 +380,22 @@ impl Settings {
         .filter(|value| value.is_finite())
     }
 
-    /// How far target `index` is to move along its axis.
+    /// How far target `index` is to move along its axis. `None` if it is free, or is to be left alone.
     pub(crate) fn distance(
         &self,
         index: usize,
         source: f32,
         reference: Option<f32>,
     ) -> Option<f32> {
-        Some(
-            Axis::of(TARGETS[index]).distance(source, self.asked(index, source, reference)?)
-                + self.targets[index].trim,
-        )
+        let target = &self.targets[index];
+        let distance =
+            Axis::of(TARGETS[index]).distance(source, self.asked(index, source, reference)?);
+        let is_allowed = match self.direction {
+            _ if matches!(target.control, Control::Hold | Control::Shift) => true,
+            Direction::Both => true,
+            Direction::Down => distance < 0.0,
+            Direction::Up => distance > 0.0,
+        };
+        is_allowed.then_some(distance + target.trim)
     }
 }

@@ -10,6 +10,7 @@ use super::model::attributes::AttributeFormulas;
 use super::output::OutputStage;
 use super::partials::PartialsEngine;
 use super::peak_guard::PeakGuard;
+use super::per_hit::PerHit;
 use super::processor::{Gains, Processor};
 use super::steady::Steady;
 use super::{Engine, Routing, Settings, Timing};
@@ -18,8 +19,8 @@ use crate::dsp::delay::Delay;
 
 /// A hop is the power of two nearest to this.
 const HOP_SECONDS: f64 = 512.0 / 44_100.0;
-/// The most that peaks rise while the source is being learnt, at the usual Range.
-const GUARDED_RISE_DB: f32 = 5.5;
+/// The most that peaks rise over the track's own, at the usual Range.
+const GUARDED_RISE_DB: f32 = 5.7;
 
 pub struct Shaper {
     routing: Routing,
@@ -29,6 +30,7 @@ pub struct Shaper {
     formulas: AttributeFormulas,
     steady: Steady,
     follow: Follow,
+    per_hit: PerHit,
     partials: PartialsEngine,
     processor: Processor,
     guard: PeakGuard,
@@ -49,6 +51,8 @@ impl Shaper {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
         let hop = 1 << (HOP_SECONDS * sample_rate).log2().round().max(3.0) as u32;
         let partials = PartialsEngine::new(sample_rate, channels, hop);
+        let per_hit = PerHit::new(sample_rate, channels);
+        let longest = per_hit.latency().max(follow::LATENCY * hop + partials.delay());
         Self {
             routing: Routing::default(),
             channels,
@@ -57,7 +61,8 @@ impl Shaper {
             formulas: AttributeFormulas::new(),
             steady: Steady::new(sample_rate, hop),
             follow: Follow::new(sample_rate, channels, hop),
-            dry_delay: Delay::new((follow::LATENCY * hop + partials.delay()) * channels),
+            dry_delay: Delay::new(longest * channels),
+            per_hit,
             partials,
             processor: Processor::new(sample_rate, channels),
             guard: PeakGuard::new(sample_rate, channels),
@@ -84,6 +89,7 @@ impl Shaper {
     fn shaping_latency(&self, routing: Routing) -> usize {
         match (routing.timing, routing.engine) {
             (Timing::Steady, _) => 0,
+            (Timing::PerHit, _) => self.per_hit.latency(),
             (Timing::Follow, Engine::Spectrum) => follow::LATENCY * self.hop,
             (Timing::Follow, Engine::Partials) => {
                 follow::LATENCY * self.hop + self.partials.delay()
@@ -96,6 +102,7 @@ impl Shaper {
         self.routing = routing;
         self.steady.reset();
         self.follow.reset();
+        self.per_hit.reset();
         self.partials.reset();
         self.processor.reset();
         self.guard.reset();
@@ -127,13 +134,17 @@ impl Shaper {
             if self.routing.timing == Timing::Steady {
                 let (processor, learnt) = (&mut self.processor, &self.guidance.learnt);
                 frames = self.steady.steer(processor, frames, settings, learnt, &self.formulas);
+            } else if self.routing.timing == Timing::PerHit {
+                frames = frames.min(self.per_hit.frames_to_step());
             }
             let (now, later) = audio.split_at_mut(frames * self.channels);
-            self.shape(now);
+            self.shape(now, settings);
             let wet = &mut self.wet[..now.len()];
-            let is_guarded =
-                !self.guidance.learnt.is_locked() && self.routing.engine == Engine::Spectrum;
-            self.guard.process(now, wet, is_guarded.then(|| GUARDED_RISE_DB * settings.licence()));
+            if self.routing.engine == Engine::Spectrum && self.routing.timing != Timing::PerHit {
+                let learnt = &self.guidance.learnt;
+                let learnt_peak = learnt.is_locked().then_some(learnt.peak);
+                self.guard.process(now, wet, GUARDED_RISE_DB * settings.licence(), learnt_peak);
+            }
             link.listen(now, wet);
             self.output.process(now, wet, settings);
             self.filled += frames;
@@ -145,12 +156,21 @@ impl Shaper {
     }
 
     /// Leaves the dry signal in `audio`, and the shaped one in `wet`.
-    fn shape(&mut self, audio: &mut [f32]) {
+    fn shape(&mut self, audio: &mut [f32], settings: &Settings) {
         audio.iter_mut().for_each(|sample| *sample = tame(*sample));
         let wet = &mut self.wet[..audio.len()];
         if self.routing.timing == Timing::Steady {
             wet.copy_from_slice(audio);
             return self.processor.process(wet);
+        }
+        if self.routing.timing == Timing::PerHit {
+            self.per_hit.listen(audio);
+            self.dry_delay.process(audio);
+            wet.copy_from_slice(audio);
+            self.processor.process(wet);
+            self.per_hit.measure(audio, wet);
+            let references = &self.guidance.references;
+            return self.per_hit.steer(&mut self.processor, settings, references, &self.formulas);
         }
         for (channel, incoming) in self.incoming.iter_mut().enumerate() {
             let samples = audio[channel..].iter().step_by(self.channels);
@@ -170,7 +190,7 @@ impl Shaper {
         if self.hops.is_multiple_of(HOPS_PER_TICK) {
             self.next_tick(settings, link);
         }
-        if self.routing.timing == Timing::Steady {
+        if self.routing.timing != Timing::Follow {
             return;
         }
         let (audio, report) = (&mut self.incoming, &mut self.report);
@@ -183,9 +203,14 @@ impl Shaper {
     }
 
     fn next_tick(&mut self, settings: &Settings, link: &mut impl Link) {
-        if self.routing.timing == Timing::Steady {
+        let is_short = match self.routing.timing {
+            Timing::Steady => Some(self.steady.solution.is_short),
+            Timing::PerHit => Some(self.per_hit.is_short),
+            Timing::Follow => None,
+        };
+        if let Some(is_short) = is_short {
             self.report.gains = self.processor.gains();
-            self.report.mark_short(&self.steady.solution.is_short);
+            self.report.mark_short(&is_short);
         }
         let (tick, generation) = (self.report.tick, self.guidance.generation);
         link.report(&Report {

@@ -7,10 +7,7 @@ use std::array::from_fn;
 use super::learning::Learnt;
 use super::model::SourceModel;
 use super::model::attributes::AttributeFormulas;
-use super::model::grid::Curve;
-use super::model::prediction::Predictor;
-use super::model::problem::{COLD_ITERATIONS, Distances, GainProblem, Solution, asks_for_change};
-use super::processor::bands::Bands;
+use super::model::problem::{Solution, solve_from_flat};
 use super::processor::{Gains, Processor};
 use super::{MODELLED, Settings};
 
@@ -88,20 +85,17 @@ impl Steady {
         learnt: &Learnt,
         formulas: &AttributeFormulas,
     ) -> Solution {
-        let (model, bands) =
-            (learnt.model.as_ref().unwrap_or(&self.typical), Bands::new(settings.focus_hz));
+        let model = learnt.model.as_ref().unwrap_or(&self.typical);
         let reference = |index: usize| learnt.references.get(index).copied().flatten();
-        let distances: Distances =
-            from_fn(|index| model.distance(settings, index, reference(index)));
-        if !asks_for_change(&distances) {
-            let gains = Gains { edges_hz: bands.edges_hz, ..Gains::FLAT };
-            return Solution { gains, is_short: [false; MODELLED] };
-        }
-        let curve = Curve::new(&bands.edges_hz, self.sample_rate);
-        let wanted = distances.map(|distance| distance.is_some());
-        let predictor = Predictor::new(formulas, model, curve, None, wanted);
-        GainProblem::new(&predictor, model, &bands, settings, learnt.range_share(), distances)
-            .solve(&mut Default::default(), COLD_ITERATIONS)
+        let distances = from_fn(|index| model.distance(settings, index, reference(index)));
+        solve_from_flat(
+            model,
+            settings,
+            learnt.range_share(),
+            distances,
+            self.sample_rate,
+            formulas,
+        )
     }
 }
 

@@ -19,6 +19,7 @@ use crate::io::{ReadError, analyze_with_progress, library};
 #[command(after_help = "Examples:
   mohs analyze snare.wav
   mohs analyze samples/ --sort hardness
+  mohs analyze drums.wav --hits
   mohs analyze stems/ --report stems.html
   mohs analyze mix.flac --timeline --format csv > mix.csv")]
 pub struct Arguments {
@@ -38,6 +39,9 @@ pub struct Arguments {
     /// Add short-term readings, ten a second
     #[arg(long)]
     timeline: bool,
+    /// Add each hit, with the time of its onset
+    #[arg(long)]
+    hits: bool,
     /// Order the files by a measure, highest first
     #[arg(long, value_name = "MEASURE", value_parser = parse_measure)]
     sort: Option<Measure>,
@@ -104,6 +108,15 @@ impl Arguments {
         });
         measures
     }
+
+    /// A hit always has its hardness, and is too short to show a room.
+    fn hit_measures(&self) -> Vec<Measure> {
+        let others = self.brief_measures().into_iter().filter(|&measure| {
+            !matches!(measure, Measure::Hardness | Measure::Reverb)
+                && measure.group() != Group::Room
+        });
+        [Measure::Hardness].into_iter().chain(others).collect()
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -114,6 +127,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let options = Options::default()
         .measures(arguments.measures())
         .timeline(arguments.timeline || arguments.report.is_some())
+        .hits(arguments.hits)
         .full_scale_db_spl(arguments.full_scale);
     let mut files = analyze_all(&arguments.paths, &options);
     if let Some(measure) = arguments.sort {
@@ -133,6 +147,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut report = Report {
         measures: arguments.measures(),
         timeline: arguments.timeline.then(|| arguments.brief_measures()),
+        hits: arguments.hits.then(|| arguments.hit_measures()),
         files,
     };
     if let Some(page) = &arguments.report {

@@ -55,7 +55,12 @@ fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
                 ..FileReport::default()
             };
             let measures: Vec<Measure> = Measure::usual().collect();
-            let report = Report { timeline: Some(measures.clone()), measures, files: vec![file] };
+            let report = Report {
+                timeline: Some(measures.clone()),
+                hits: None,
+                measures,
+                files: vec![file],
+            };
             let write = move |out: io::BufWriter<&mut std::fs::File>| match purpose {
                 Purpose::ExportCsv => report::csv::write(&report, out),
                 _ => report::json::write(&report, out),

@@ -46,6 +46,7 @@ fn apply(scene: &mut Scene, settings: &Settings) {
     let (parameters, edits) = (scene.parameters, &mut *scene.edits);
     edits.set(&parameters.engine, settings.engine);
     edits.set(&parameters.timing, settings.timing);
+    edits.set(&parameters.direction, settings.direction);
     edits.set(&parameters.range, settings.range_db);
     edits.set(&parameters.focus_low, settings.focus_hz[0]);
     edits.set(&parameters.focus_high, settings.focus_hz[1]);

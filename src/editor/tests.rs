@@ -81,7 +81,7 @@ impl Rig {
             &mut [&mut crate::demo::drum_pattern(44_100.0)],
             &[],
             Transport { position: Some(0), is_offline: true },
-            None,
+            self.parameters.settings().as_ref(),
         );
         self.until(|_| shared.history().now() > 5.98);
         engine
@@ -299,4 +299,24 @@ fn timing_range_and_ceiling_are_set_from_the_shape_view_and_learn_unlocks() {
     let settings = rig.parameters.settings().unwrap();
     assert_eq!((settings.timing, settings.ceiling_db), (Timing::Follow, Some(-1.0)));
     assert!(settings.range_db > 15.0 && settings.focus_hz[0] > 30.0);
+}
+
+#[test]
+fn in_per_hit_each_hit_has_its_output_and_the_threshold_can_be_dragged() {
+    let mut rig = Rig::new(View::Shape);
+    rig.click("Per Hit");
+    rig.click("Down");
+    rig.parameters.store.edit(|saved| saved.view = View::Hardness);
+    rig.harness.state_mut().edits.set(&rig.parameters.mode, Mode::Audessy);
+    rig.harness.run_steps(2);
+    rig.drag("Hardness threshold", vec2(0.0, 12.0), Modifiers::NONE);
+    let (settings, shared) =
+        (rig.parameters.settings().unwrap(), rig.parameters.store.shared.clone());
+    assert!(settings.targets[0].control == Control::Set && settings.targets[0].value < 45.0);
+    let _engine = rig.play();
+    let history = shared.history();
+    let (time, hardest) = history.hits(5.0..=5.3).next().unwrap();
+    let [input, output] =
+        [hardest, history.output_of_hit(time).unwrap()].map(|hit| hit.get(Measure::Hardness));
+    assert!(output.unwrap() < input.unwrap() - 3.0);
 }

@@ -4,7 +4,7 @@ use super::Config;
 use super::ring::{Block, Epoch, Queues};
 use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
-use crate::audessy::{Engine, Guide, Report, Routing};
+use crate::audessy::{Engine, Guide, Report, Routing, Timing};
 
 /// The output is read in every so many ticks while an editor shows it, and otherwise for the history.
 const WATCHED_TICKS: u64 = 2;
@@ -14,6 +14,8 @@ const UNWATCHED_TICKS: u64 = 8;
 #[derive(Clone)]
 pub struct Shaping {
     pub output: Reading,
+    /// In Per Hit, the hits of the output since the last tick, each with its age in seconds.
+    pub hits: Vec<(f64, Reading)>,
     pub report: Report,
     /// The values that the sidechain asks of the attributes.
     pub references: Vec<Option<f32>>,
@@ -34,7 +36,10 @@ impl Run {
             routing.engine == Engine::Partials
                 || !matches!(measure.family(), Family::Harmonic | Family::Words)
         });
-        let options = Options::default().measures(measures).short_term_only();
+        let options = Options::default()
+            .measures(measures)
+            .hits(routing.timing == Timing::PerHit)
+            .short_term_only();
         Ok(Self {
             epoch,
             guide: Guide::new(config.sample_rate, config.channels, routing)?,
@@ -72,6 +77,7 @@ impl Guiding {
         }
         let (run, len) = (self.0.as_mut()?, block.frames * config.channels);
         run.guide.listen(&block.input[..len], &shaped.output[..len]);
+        run.meter.describe_hits(is_watched);
         run.meter.push(&shaped.output[..len]);
         if shaped.has_sidechain {
             run.guide.listen_to_sidechain(&shaped.sidechain[..len]);
@@ -84,10 +90,13 @@ impl Guiding {
             run.output = run.meter.short_term();
         }
         let references = match shaped.routing.timing {
-            crate::audessy::Timing::Follow => guidance.references,
-            _ => guidance.learnt.references,
+            Timing::Steady => guidance.learnt.references,
+            _ => guidance.references,
         };
         let (output, sample_rate) = (run.output.clone(), config.sample_rate as f32);
-        Some(Shaping { output, report, references: references.into(), sample_rate })
+        let now = run.meter.time();
+        let hits =
+            run.meter.take_hits().into_iter().map(|hit| (now - hit.time, hit.reading)).collect();
+        Some(Shaping { output, hits, report, references: references.into(), sample_rate })
     }
 }

@@ -11,6 +11,8 @@ const MAX_MOMENTS: usize = 6000;
 const MAX_HITS: usize = 2000;
 /// Hits are placed to the millisecond.
 const HIT_TICKS_PER_SECOND: f64 = 1000.0;
+/// Shaping can move the onset that is found by up to this.
+const SAME_HIT_SECONDS: f64 = 0.04;
 
 /// By tick. The readings are boxed because the nodes of a map are often half empty.
 type Entries = BTreeMap<i64, Box<Reading>>;
@@ -21,6 +23,8 @@ pub struct History {
     /// The same for the output, in AUDESSY mode.
     outputs: Entries,
     hits: Entries,
+    /// In Per Hit.
+    output_hits: Entries,
     now: f64,
 }
 
@@ -36,6 +40,7 @@ impl History {
             (&mut self.moments, TICKS_PER_SECOND),
             (&mut self.outputs, TICKS_PER_SECOND),
             (&mut self.hits, HIT_TICKS_PER_SECOND),
+            (&mut self.output_hits, HIT_TICKS_PER_SECOND),
         ] {
             let (first, last) = (tick(from, rate).saturating_add(1), tick(to, rate));
             while first <= last
@@ -56,6 +61,16 @@ impl History {
 
     pub fn add_hit(&mut self, time: f64, reading: &Reading) {
         insert(&mut self.hits, tick(time, HIT_TICKS_PER_SECOND), reading, MAX_HITS);
+    }
+
+    pub fn add_output_hit(&mut self, time: f64, reading: &Reading) {
+        insert(&mut self.output_hits, tick(time, HIT_TICKS_PER_SECOND), reading, MAX_HITS);
+    }
+
+    /// How the hit that came in at `time` went out.
+    pub fn output_of_hit(&self, time: f64) -> Option<&Reading> {
+        let near = time - SAME_HIT_SECONDS..=time + SAME_HIT_SECONDS;
+        within(&self.output_hits, near, HIT_TICKS_PER_SECOND).next().map(|(_, reading)| reading)
     }
 
     pub fn moments(

@@ -86,7 +86,8 @@ impl Metering {
         self.shared.publish(&self.snapshot);
     }
 
-    pub fn take(&mut self, block: &Block, shaping: Option<Shaping>) {
+    pub fn take(&mut self, block: &Block, mut shaping: Option<Shaping>) {
+        let output_hits = shaping.as_mut().map(|shaping| std::mem::take(&mut shaping.hits));
         if block.position.is_some() && !self.was_playing && self.shared.resets_on_play() {
             *self.shared.history() = super::History::default();
             self.reset();
@@ -118,6 +119,9 @@ impl Metering {
         if is_running {
             self.timeline = start + duration;
             self.shared.history().advance(start, self.timeline);
+        }
+        for (age, reading) in output_hits.into_iter().flatten() {
+            self.shared.history().add_output_hit(self.timeline - age, &reading);
         }
         self.read(is_running);
     }

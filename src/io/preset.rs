@@ -8,7 +8,7 @@ use serde_json::json;
 use super::stored::{self, Stored};
 use crate::analysis::Measure::{self, *};
 use crate::analysis::measure::TARGETS;
-use crate::audessy::{Control, Engine, Settings, SettingsError, Timing};
+use crate::audessy::{Control, Direction, Engine, Settings, SettingsError, Timing};
 use Step::{Hold, Set, Shift};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,8 +21,9 @@ impl Stored for Preset {
 
     /// Version 1 always followed, with no bound but the widest.
     fn migrate(_version: u64, content: &mut serde_json::Map<String, serde_json::Value>) {
-        let Settings { timing, range_db, focus_hz, .. } = Settings::default();
+        let Settings { timing, direction, range_db, focus_hz, .. } = Settings::default();
         content.insert("timing".into(), json!(timing));
+        content.insert("direction".into(), json!(direction));
         content.insert("range_db".into(), json!(range_db));
         content.insert("focus_hz".into(), json!(focus_hz));
     }
@@ -48,6 +49,7 @@ fn settings(steps: &[Step]) -> Result<Settings, SettingsError> {
 struct Fields {
     engine: Engine,
     timing: Timing,
+    direction: Direction,
     targets: Vec<Step>,
     range_db: f32,
     focus_hz: [f32; 2],
@@ -70,6 +72,7 @@ impl TryFrom<Fields> for Preset {
             .range_db(fields.range_db)?
             .focus_hz(fields.focus_hz[0], fields.focus_hz[1])?
             .timing(fields.timing)
+            .direction(fields.direction)
             .residual(fields.residual)?;
         let settings = fields.ceiling_db.into_iter().try_fold(settings, Settings::ceiling_db)?;
         Ok(Self(
@@ -99,6 +102,7 @@ impl From<Preset> for Fields {
         Self {
             engine,
             timing: settings.timing,
+            direction: settings.direction,
             targets,
             range_db: settings.range_db,
             focus_hz: settings.focus_hz,
@@ -145,6 +149,19 @@ const FACTORY: [(&str, &str, &[Step]); 12] = [
     ("Warmer note", "Moves a single line toward the word warm.", &[Shift(Warm, 20.0)]),
 ];
 
+/// The same for Per Hit, with the direction and the hardness that each is set to.
+const PER_HIT: [(&str, &str, Direction, f32); 4] = [
+    (
+        "Even snare",
+        "Pulls every hit toward one hardness. Drag the line to suit the drum.",
+        Direction::Both,
+        75.0,
+    ),
+    ("Even toms", "The same for toms.", Direction::Both, 58.0),
+    ("Tame hard picks", "Softens only the notes that are struck too hard.", Direction::Down, 45.0),
+    ("Firm up soft kicks", "Hardens only the kicks that are too soft.", Direction::Up, 52.0),
+];
+
 pub enum Origin {
     Factory { meaning: &'static str, settings: Box<Settings> },
     User(PathBuf),
@@ -182,11 +199,16 @@ impl Listed {
 
 /// The factory's presets, and then the user's by name.
 pub fn list() -> Vec<Listed> {
-    let factory = FACTORY.into_iter().map(|(name, meaning, steps)| Listed {
+    let steady = FACTORY.map(|(name, meaning, steps)| (name, meaning, settings(steps)));
+    let per_hit = PER_HIT.map(|(name, meaning, direction, hardness)| {
+        let settings = Settings::usual().timing(Timing::PerHit).direction(direction);
+        (name, meaning, settings.set(Hardness, hardness))
+    });
+    let factory = steady.into_iter().chain(per_hit).map(|(name, meaning, settings)| Listed {
         name: name.into(),
         origin: Origin::Factory {
             meaning,
-            settings: Box::new(settings(steps).expect("the factory's targets are in range")),
+            settings: Box::new(settings.expect("the factory's targets are in range")),
         },
     });
     let files = stored::preset_folder()

@@ -79,6 +79,12 @@ impl Source {
         Ok(played)
     }
 
+    /// `false` if it cannot be read, which the reading that follows will report.
+    pub fn is_shorter_than(&self, seconds: f64) -> bool {
+        let whole = (seconds * self.sample_rate) as usize * self.channels;
+        self.play_opening(seconds, |_| ()).is_ok_and(|samples| samples < whole)
+    }
+
     /// The first `seconds` of the sum of the first `channels`, with any sample that is not a number
     /// made zero.
     pub fn mono_opening(&self, seconds: f64, channels: usize) -> Result<Vec<f32>, ReadError> {

@@ -9,7 +9,7 @@ use nice_plug::prelude::*;
 use super::state::{CEILING_DB, Store};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Group, Measure};
-use crate::audessy::{Axis, Control, Engine, Settings, Target, Timing};
+use crate::audessy::{Axis, Control, Direction, Engine, Settings, Target, Timing};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
@@ -51,7 +51,8 @@ macro_rules! choices {
 
 choices!(Mode: Meter "meter" "Meter", Audessy "audessy" "AUDESSY");
 choices!(Engine: Spectrum "spectrum" "Spectrum", Partials "partials" "Partials");
-choices!(Timing: Steady "steady" "Steady", Follow "follow" "Follow");
+choices!(Timing: Steady "steady" "Steady", Follow "follow" "Follow", PerHit "per_hit" "Per Hit");
+choices!(Direction: Both "both" "Both", Down "down" "Down", Up "up" "Up");
 choices!(Control: Free "free" "Free", Hold "hold" "Hold", Set "set" "Set", Shift "shift" "Shift");
 choices!(Matching: Off "off" "Off", Profile "profile" "Profile", Sidechain "sidechain" "Sidechain");
 
@@ -114,6 +115,7 @@ pub struct Parameters {
     pub bypass: BoolParam,
     pub targets: [TargetParameters; TARGETS.len()],
     pub timing: EnumParam<Timing>,
+    pub direction: EnumParam<Direction>,
     pub range: FloatParam,
     pub focus_low: FloatParam,
     pub focus_high: FloatParam,
@@ -229,6 +231,7 @@ impl Default for Parameters {
             bypass: BoolParam::new("Bypass", false).make_bypass(),
             targets: TARGETS.map(TargetParameters::new),
             timing: EnumParam::new("Timing", defaults.timing),
+            direction: EnumParam::new("Direction", defaults.direction),
             range: number("Range", defaults.range_db, linear(Settings::RANGE_DB), " dB", tenths),
             focus_low: focus("Focus Low", defaults.focus_hz[0]),
             focus_high: focus("Focus High", defaults.focus_hz[1]),
@@ -268,6 +271,7 @@ impl Parameters {
             }),
             engine: self.engine.value(),
             timing: self.timing.value(),
+            direction: self.direction.value(),
             range_db: self.range.value(),
             focus_hz: {
                 let (low, high) = (self.focus_low.value(), self.focus_high.value());
@@ -324,6 +328,7 @@ unsafe impl Params for Parameters {
         // Some hosts keep automation by a parameter's place, so later ones go last.
         let later = [
             ("timing", self.timing.as_ptr()),
+            ("direction", self.direction.as_ptr()),
             ("range", self.range.as_ptr()),
             ("focus_low", self.focus_low.as_ptr()),
             ("focus_high", self.focus_high.as_ptr()),

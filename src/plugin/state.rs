@@ -70,7 +70,8 @@ fn absent_from_version_1() -> impl Iterator<Item = (&'static str, ParamValue, f3
     let released = Settings::default();
     let (lowest_db, highest_db) = Settings::CEILING_DB.into_inner();
     [
-        ("timing", ParamValue::String("follow".into()), 1.0),
+        ("timing", ParamValue::String("follow".into()), 0.5),
+        ("direction", ParamValue::String("both".into()), 0.0),
         ("range", ParamValue::F32(released.range_db), 1.0),
         ("focus_low", ParamValue::F32(released.focus_hz[0]), 0.0),
         ("focus_high", ParamValue::F32(released.focus_hz[1]), 1.0),

@@ -51,6 +51,9 @@ fn bad_requests_name_their_cause() {
     for (command, cause) in [
         ("shape in.wav -o out.wav --shift hardnes=5", "hardnes"),
         ("shape in.wav -o out.wav --set hardness=500", "100"),
+        ("shape in.wav -o out.wav --focus 5000-200", "low end"),
+        ("shape in.wav -o out.wav --range 40", "1 to 36"),
+        ("shape in.wav -o out.wav --timing steady --engine partials", "always follows"),
         ("shape in.wav -o out.mp3 --shift hardness=5", ".flac"),
         ("shape in.wav -o out.wav --preset Nothing", "Nothing"),
         ("room in.wav --model in.wav", "not a Mohs room model"),
@@ -120,4 +123,51 @@ fn a_kill_while_writing_leaves_the_old_file_whole() {
 fn completions_and_presets_are_listed() {
     assert!(mohs(".", "completions bash").out.contains("room-train"));
     assert!(mohs(".", "presets").out.contains("Softer cymbals"));
+}
+
+#[test]
+fn hits_are_listed_in_every_format() {
+    let folder = folder();
+    let json = mohs(&folder, "analyze in.wav --hits --format json").json();
+    let hits = json[0]["hits"].as_array().unwrap();
+    for (hit, expected) in hits.iter().zip([0.0, 0.5, 1.0, 1.5]) {
+        assert!((hit["time"].as_f64().unwrap() - expected).abs() < 0.02);
+        assert!(
+            hit["attributes"]["hardness"].is_number() && hit["attributes"]["depth"].is_number()
+        );
+    }
+    let csv = mohs(&folder, "analyze in.wav --hits --only hardness --format csv").out;
+    assert!(csv.starts_with("file,time,hit,hardness") && csv.lines().count() == 6);
+    assert_eq!(
+        (hits.len(), mohs(&folder, "analyze in.wav --hits").out.matches("hit at").count()),
+        (4, 4)
+    );
+    assert!(mohs(&folder, "analyze in.wav --format json").json()[0].get("hits").is_none());
+}
+
+#[test]
+fn shape_chooses_its_timing_and_warns_of_a_large_gain() {
+    let folder = folder();
+    write_wav(&folder.path().join("long.wav"), &drums()[..200_000], 1);
+    for (request, timing) in [
+        ("long.wav --shift hardness=-3 --hold depth", "steady"),
+        ("long.wav --shift centroid=10", "follow"),
+        ("long.wav --set brightness=40", "follow"),
+        ("in.wav --set brightness=40", "steady"),
+        (
+            "in.wav --set hardness=40 --timing per-hit --direction down --focus 1k-8k --ceiling -1",
+            "per_hit",
+        ),
+    ] {
+        assert!(
+            mohs(&folder, &format!("shape {request} -o out.wav --save-preset p")).succeeded,
+            "{request}"
+        );
+        assert!(String::from_utf8(read(&folder, "p")).unwrap().contains(timing), "{request}");
+    }
+    let warns = |range: u8| {
+        let command = format!("shape in.wav -o out.wav --shift brightness=30 --range {range}");
+        mohs(&folder, &command).err.contains("seldom sounds natural")
+    };
+    assert!(warns(36) && !warns(12));
 }

@@ -72,7 +72,11 @@ def place_audio(song, audio):
 
 def make_session(folder, audio, values):
     """Gives a function that runs a script. Choices count from 0."""
-    environment = os.environ | {"HOME": str(folder), "XDG_CACHE_HOME": str(folder / ".cache"), "LD_LIBRARY_PATH": LIBRARY}
+    environment = os.environ | {
+        "HOME": str(folder),
+        "XDG_CACHE_HOME": str(folder / ".cache"),
+        "LD_LIBRARY_PATH": LIBRARY,
+    }
     bundle = shutil.copytree(TARGET / "bundled/Mohs.vst3", folder / ".vst3/Mohs.vst3")
     subprocess.run([f"{LIBRARY}/ardour-vst3-scanner", bundle], env=environment, check=True, capture_output=True)
 
@@ -91,7 +95,9 @@ def test_three_exports_are_identical(tmp_path, timing):
     audio = load("dry/reggae", SECONDS)[0]
     run = make_session(tmp_path, audio, {"Mode": 1, "Timing": timing, "Hardness Control": 3, "Hardness Shift": -8})
     run(EXPORT, frames=len(audio), preset=PRESET_ID)
-    first, *others = (soundfile.read(next(tmp_path.glob(f"*take{take}*.wav")), always_2d=True)[0][:, 0] for take in (1, 2, 3))
+    first, *others = (
+        soundfile.read(next(tmp_path.glob(f"*take{take}*.wav")), always_2d=True)[0][:, 0] for take in (1, 2, 3)
+    )
     assert all(np.array_equal(first, other) for other in others)
     scaled = first * rms(audio) / rms(first)
     assert db(rms(np.diff(scaled)) / rms(np.diff(audio))) < -3

@@ -2,7 +2,20 @@
 
 import numpy as np
 import pytest
-from material import RATE, RELEASED, SETTLE, centroid_and_spread, configured, db, load, report, rms, set_to, shape, shift
+from material import (
+    RATE,
+    RELEASED,
+    SETTLE,
+    centroid_and_spread,
+    configured,
+    db,
+    load,
+    report,
+    rms,
+    set_to,
+    shape,
+    shift,
+)
 from scipy import signal
 
 REQUESTS = {
@@ -13,7 +26,9 @@ REQUESTS = {
     "centroid": {**shift("centroid", 25), "spread_control": "Hold"},
 }
 FOLLOWING = {f"{name}, following": {**request, **RELEASED} for name, request in REQUESTS.items()}
-each_request = pytest.mark.parametrize("settings", [*REQUESTS.values(), *FOLLOWING.values()], ids=[*REQUESTS, *FOLLOWING])
+each_request = pytest.mark.parametrize(
+    "settings", [*REQUESTS.values(), *FOLLOWING.values()], ids=[*REQUESTS, *FOLLOWING]
+)
 each_timing = pytest.mark.parametrize("timing", ["Steady", "Follow"])
 
 
@@ -86,7 +101,9 @@ def test_frame_by_frame_holds_the_centroid_and_a_slow_response_keeps_its_movemen
         return np.percentile(hz @ abs(spectra) / abs(spectra).sum(axis=0), [25, 50, 75])
 
     audio = load("dry/beatles")
-    fast, slow = (centroids(shape(audio, **set_to("centroid", 2000), response_ms=response, **RELEASED)) for response in (0, 3000))
+    fast, slow = (
+        centroids(shape(audio, **set_to("centroid", 2000), response_ms=response, **RELEASED)) for response in (0, 3000)
+    )
     assert fast[1] == pytest.approx(2000, rel=0.03) and fast[2] - fast[0] < 0.4 * (slow[2] - slow[0])
 
 

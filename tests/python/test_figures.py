@@ -56,7 +56,10 @@ def measure(paths, attribute, step, control="Shift", timing="Steady"):
         rows.append(row | audition.replays(dry, request))
     figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     moved = reference(clips, [attribute], SETTLE)[:, 0] - before
-    print(f"\n{timing} {control} {attribute} {step:+}: {np.sum(abs(moved - step) <= 2)} of {len(paths)} within 2;", end=" ")
+    print(
+        f"\n{timing} {control} {attribute} {step:+}: {np.sum(abs(moved - step) <= 2)} of {len(paths)} within 2;",
+        end=" ",
+    )
     print(f"moves {moved.round(1)}; loudness over 1 LU: {np.sum(figures['loudness'] > 1)};", end=" ")
     print(f"dip over 3: {np.sum(figures['dip'] > 3)}; median/worst", end=" ")
     print(*(f"{name} {np.median(values):.1f}/{values.max():.1f}" for name, values in figures.items()), sep=", ")
@@ -118,7 +121,9 @@ def test_steady_moves_other_targets(paths, attribute, control, step):
 
 
 @pytest.mark.parametrize(
-    "paths", [SHORT_FORM, *(pytest.param(half, marks=pytest.mark.slow) for half in HALVES.values())], ids=["short", *HALVES]
+    "paths",
+    [SHORT_FORM, *(pytest.param(half, marks=pytest.mark.slow) for half in HALVES.values())],
+    ids=["short", *HALVES],
 )
 def test_hardness_is_held_while_brightness_rises(paths):
     request, both = {**shift("brightness", 5), "hardness_control": "Hold"}, ["hardness", "brightness"]

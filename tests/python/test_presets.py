@@ -8,6 +8,7 @@ import pytest
 import soundfile
 from conftest import MOHS, SHARED
 from material import ATTRIBUTES, RATE, load, reference, report
+from patterns import SOUNDS, SPACING, hit_scores, one_shot, pattern, play
 
 KICK, SNARE, HAT = (
     f"sounds/drums/{name}-3" for name in ("36-Ludwig26Kick", "38-PorkpieSnare", "46-SabianRockHatSemiOpen")
@@ -52,6 +53,30 @@ def test_presets_move_their_attributes(tmp_path):
             change = report(f"{preset}, {attribute}", changes[ATTRIBUTES.index(attribute)])
             broken += [] if (change * direction >= 2 if direction else abs(change) < 2) else [(preset, attribute)]
     assert broken == []
+
+
+def picks():
+    notes = [one_shot(SOUNDS / f"piano/{note}-{force}.flac") for note in ("G2", "G3", "A4") for force in ("pp", "ff")]
+    notes += [one_shot(SOUNDS / f"freesound/guit_{name}.flac") for name in ("e_fifths", "harmonics", "em9")]
+    onsets = 1000 + 2 * SPACING * np.arange(len(notes))
+    return play(notes, onsets), onsets
+
+
+@pytest.mark.parametrize(
+    "preset, kit, direction",
+    [
+        ("Even snare", "snares", 0),
+        ("Even toms", "toms", 0),
+        ("Tame hard picks", None, -1),
+        ("Firm up soft kicks", "kicks", 1),
+    ],
+)
+def test_presets_for_hits_narrow_their_spread_from_the_side_that_they_name(tmp_path, preset, kit, direction):
+    audio, onsets = pattern(kit) if kit else picks()
+    before, after = hit_scores([(audio, onsets), (shaped(tmp_path, audio, preset), onsets)])
+    print(before.round(), after.round())
+    assert report(f"{preset}, share of the spread left", after.std() / before.std()) < 0.8
+    assert ((after - before) * direction).min() > -1
 
 
 def harmonic_powers(audio):

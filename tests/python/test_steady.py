@@ -26,7 +26,9 @@ def band_gains(dry, wet, edges, seconds=None):
 
 
 @pytest.mark.parametrize("name", ["dry/reggae", "music/speech", "sounds/freesound/loop_amen_full"])
-@pytest.mark.parametrize("request_", [HARDER, {**shift("hardness", -8), "ceiling": True, "ceiling_level_dbtp": -12}], ids=str)
+@pytest.mark.parametrize(
+    "request_", [HARDER, {**shift("hardness", -8), "ceiling": True, "ceiling_level_dbtp": -12}], ids=str
+)
 def test_any_start_nulls_against_any_other_once_locked(name, request_):
     audio, start = load(name, 6), 54_321
     whole, late = (shape(audio[:, at:], state=locked(name), **request_)[:, start - at + RATE :] for at in (0, start))
@@ -88,7 +90,9 @@ def test_hiss_and_rumble_are_not_lifted(timing):
     audio = (music + rumble + random.normal(0, 3e-4, drums.shape)).astype("f4")
     state = learnt_from(audio)
     for request, band in [(shift("brightness", 8), [7000, 18_000]), (shift("depth", 8), [20, 60])]:
-        assert report("lift, dB", band_gains(audio, shape(audio, state=state, timing=timing, **request), band)[0, 0]) < 1
+        assert (
+            report("lift, dB", band_gains(audio, shape(audio, state=state, timing=timing, **request), band)[0, 0]) < 1
+        )
 
 
 def test_a_kick_does_not_pump_a_cymbal():

@@ -89,6 +89,20 @@ pub fn spectral_part(bandwidth_hz: f32, centroid_hz: f32, midband_level: f32) ->
         .sum()
 }
 
+/// The rest of the score.
+pub fn temporal_part(percussive_ratio: f32, onset_strength: f32, attack_seconds: f32) -> f32 {
+    let values = [
+        percussive_ratio.max(MIN_PERCUSSIVE_RATIO),
+        onset_strength.max(MIN_ONSET_STRENGTH),
+        attack_seconds,
+    ];
+    let terms = COEFFICIENTS[3..]
+        .iter()
+        .zip(values)
+        .map(|((_, coefficient), value)| coefficient * value.log10());
+    INTERCEPT + terms.sum::<f32>()
+}
+
 /// The points by which each feature makes `reading` harder than 50.
 pub fn contributions(reading: &Reading) -> [(Measure, Option<f32>); 6] {
     let middling = MIDDLING.logarithms();

@@ -2,6 +2,7 @@
 //!
 //! The audio is two hops late, so a frame's gains are reached at that frame's middle.
 
+mod bursts;
 mod frames;
 mod makeup;
 mod tails;
@@ -10,6 +11,7 @@ pub mod tracker;
 use std::array::from_fn;
 
 use super::axis::Axis;
+use super::energies::Energies;
 use super::guidance::{Feedback, Guidance, Report};
 use super::model::SourceModel;
 use super::model::attributes::AttributeFormulas;
@@ -23,6 +25,7 @@ use super::{ATTRIBUTES, MODELLED, Settings};
 use crate::analysis::features::level::k_weighting_gain;
 use crate::analysis::measure::TARGETS;
 use crate::dsp::{fast, simd, smooth};
+use bursts::BurstLimiter;
 use frames::FrameAverage;
 use makeup::Makeup;
 use tails::TailDetector;
@@ -51,6 +54,8 @@ struct State {
     /// The solution, and the two stages of its glide.
     gains: Option<[Gains; 3]>,
     is_short: [bool; MODELLED],
+    makeup: Makeup,
+    bursts: BurstLimiter,
     tail_db: f32,
 }
 
@@ -61,7 +66,7 @@ pub struct Follow {
     typical: SourceModel,
     k_weights: PerNode,
     reducer: FrameReducer,
-    makeup: Makeup,
+    energies: Energies,
     /// Each channel's last three hops.
     inputs: Vec<Vec<f32>>,
     pub feedback: Feedback,
@@ -77,7 +82,7 @@ impl Follow {
             typical: SourceModel::typical(),
             k_weights: from_fn(|node| k_weighting_gain(node_hz(node))),
             reducer: FrameReducer::new(sample_rate),
-            makeup: Makeup::new(sample_rate, channels),
+            energies: Energies::new(sample_rate, channels),
             inputs: vec![vec![0.0; (LATENCY + 1) * hop]; channels],
             feedback: Feedback::NONE,
             state: State::default(),
@@ -85,7 +90,7 @@ impl Follow {
     }
 
     pub fn reset(&mut self) {
-        self.makeup.reset();
+        self.energies.reset();
         self.inputs.iter_mut().for_each(|input| input.fill(0.0));
         (self.feedback, self.state) = (Feedback::NONE, State::default());
     }
@@ -102,7 +107,7 @@ impl Follow {
     pub fn measure(&mut self, start: usize, shaped: &[f32]) {
         for (channel, input) in self.inputs.iter().enumerate() {
             let shaped = shaped.iter().skip(channel).step_by(self.inputs.len());
-            self.makeup.measure(channel, input[self.hop + start..].iter().zip(shaped));
+            self.energies.add(channel, input[self.hop + start..].iter().zip(shaped));
         }
     }
 
@@ -141,10 +146,26 @@ impl Follow {
             report.gains.approach(&gains, power / report.energy);
         }
         let is_matched = settings.matches_loudness;
-        let makeup_db = self.makeup.end_hop(is_matched, prominence.tail == 1.0, seconds);
-        let tail_db =
-            self.tail_db(&gains.raised(makeup_db, f32::MAX), &frame.powers, prominence.tail);
-        gains.raised(makeup_db + tail_db, settings.range_db)
+        let makeup_db = self.state.makeup.next(
+            self.energies.take(),
+            is_matched,
+            prominence.tail == 1.0,
+            seconds,
+        );
+        let curve = Curve::new(&gains.edges_hz, self.sample_rate).power_gains(&gains.sustain_db);
+        let weighted = product(&frame.powers, &self.k_weights);
+        let [rise_db, weighted_rise_db] = [&frame.powers, &weighted].map(|powers| {
+            let rise = (simd::dot(powers, &curve) + 1e-30) / (simd::sum(powers) + 1e-30);
+            makeup_db + fast::power_db(rise)
+        });
+        let weighted_power = power * simd::sum(&weighted) / (simd::sum(&frame.powers) + 1e-30);
+        let burst_db = self.state.bursts.next(
+            weighted_power,
+            if is_matched { weighted_rise_db } else { 0.0 },
+            seconds,
+        );
+        let tail_db = self.tail_db(rise_db.max(weighted_rise_db), prominence.tail);
+        gains.raised(makeup_db + tail_db.min(burst_db), settings.range_db)
     }
 
     fn solve(
@@ -158,9 +179,7 @@ impl Follow {
         let (state, bands) = (&mut self.state, Bands::new(settings.focus_hz));
         let wanted = settings.wanted();
         let mut model = state.model.unwrap_or(self.typical);
-        if !state.frames.is_empty()
-            && (state.model.is_none() || wanted[ATTRIBUTES..].contains(&true))
-        {
+        if !state.frames.is_empty() {
             model.spectra.loudness = product(&state.frames.powers, &self.k_weights);
         }
         let curve = Curve::new(&bands.edges_hz, self.sample_rate);
@@ -225,12 +244,8 @@ impl Follow {
     }
 
     /// A tail keeps the curve, but is turned down by as much as the curve would raise it.
-    fn tail_db(&mut self, gains: &Gains, powers: &PerNode, tail: f32) -> f32 {
+    fn tail_db(&mut self, rise_db: f32, tail: f32) -> f32 {
         let tail_db = &mut self.state.tail_db;
-        let curve = Curve::new(&gains.edges_hz, self.sample_rate).power_gains(&gains.sustain_db);
-        let rise =
-            |powers: &PerNode| (simd::dot(powers, &curve) + 1e-30) / (simd::sum(powers) + 1e-30);
-        let rise_db = fast::power_db(rise(powers).max(rise(&product(powers, &self.k_weights))));
         let share = smooth::share(self.hop_seconds, TAIL_GLIDE_SECONDS);
         smooth::approach(tail_db, -tail * rise_db.max(0.0), share);
         if tail == 0.0 || *tail_db > -1e-4 {

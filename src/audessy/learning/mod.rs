@@ -11,7 +11,7 @@ use super::model::attributes::AttributeFormulas;
 use super::{ATTRIBUTES, MODELLED};
 use crate::analysis::{FormatError, tame};
 use crate::dsp::{simd, smooth};
-use survey::Survey;
+use survey::{Stretch, Survey};
 
 /// So much sound is learnt from, and then what was learnt is locked.
 pub const LEARNING_SECONDS: f32 = 10.0;
@@ -43,6 +43,7 @@ pub struct Learnt {
     /// The sound that the model rests on.
     pub seconds: f32,
     pub rms: f32,
+    pub peak: f32,
     /// The attributes of the sidechain, and the sound that they rest on.
     pub references: [Option<f32>; ATTRIBUTES],
     pub reference_seconds: f32,
@@ -65,8 +66,9 @@ impl Learnt {
         Self { seconds: 0.0, reference_seconds: 0.0, ..self }
     }
 
-    /// With the model of `seconds` more. Loud sound counts for more, as it does in a reading.
-    fn with(self, fresh: &SourceModel, rms: f32, seconds: f32) -> Self {
+    /// With one more stretch. Loud sound counts for more, as it does in a reading.
+    fn with(self, stretch: &Stretch) -> Self {
+        let &Stretch { model: ref fresh, rms, peak, seconds } = stretch;
         let carried = (CARRY_OVER_SECONDS - seconds).max(0.0) * rms;
         let before = if self.seconds > 0.0 { self.seconds * self.rms.max(0.0) } else { carried };
         let mut model = self.model.unwrap_or(*fresh);
@@ -74,7 +76,8 @@ impl Learnt {
         let seconds_before = self.seconds.max(0.0);
         let total = seconds_before + seconds;
         let rms = (seconds_before * self.rms + seconds * rms) / total;
-        Self { model: Some(model), seconds: total, rms, ..self }
+        let peak = if self.seconds > 0.0 { peak.max(self.peak) } else { peak };
+        Self { model: Some(model), seconds: total, rms, peak, ..self }
     }
 }
 
@@ -142,9 +145,9 @@ impl Learner {
         let heard = survey.seconds();
         if heard >= self.due_seconds.min(LEARNING_SECONDS - self.before.seconds) {
             self.due_seconds = (GROWTH * heard).min(heard + LONGEST_WAIT_SECONDS);
-            if let Some((model, rms)) = survey.model(formulas) {
-                let Learnt { model, seconds, rms, .. } = self.before.with(&model, rms, heard);
-                self.learnt = Learnt { model, seconds, rms, ..self.learnt };
+            if let Some(stretch) = survey.stretch(formulas) {
+                let Learnt { model, seconds, rms, peak, .. } = self.before.with(&stretch);
+                self.learnt = Learnt { model, seconds, rms, peak, ..self.learnt };
             }
         }
         self.survey.take_if(|_| self.learnt.is_locked() || heard > 2.0 * LEARNING_SECONDS);
@@ -199,8 +202,8 @@ impl FileLearner {
 
     fn close_stretch(&mut self) {
         self.survey.finish();
-        if let Some((model, rms)) = self.survey.model(&self.formulas) {
-            self.learnt = self.learnt.with(&model, rms, self.survey.seconds());
+        if let Some(stretch) = self.survey.stretch(&self.formulas) {
+            self.learnt = self.learnt.with(&stretch);
         }
     }
 }

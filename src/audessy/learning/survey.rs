@@ -50,6 +50,13 @@ const INAUDIBLE_POWER: f32 = 1e-6;
 /// The share of frames that is left out at each end of the centroid's range.
 const OUTER_SHARE: f32 = 0.3;
 
+pub struct Stretch {
+    pub model: SourceModel,
+    pub rms: f32,
+    pub peak: f32,
+    pub seconds: f32,
+}
+
 struct Meter {
     analyzer: Analyzer,
     lufs: Lufs,
@@ -168,8 +175,8 @@ impl Survey {
         }
     }
 
-    /// The model of all so far, and its RMS. `None` for silence.
-    pub fn model(&mut self, formulas: &AttributeFormulas) -> Option<(SourceModel, f32)> {
+    /// All so far. `None` for silence.
+    pub fn stretch(&mut self, formulas: &AttributeFormulas) -> Option<Stretch> {
         let (spectra, rms) = self.spectrogram.spectra()?;
         let before = self.source.analyzer.integrated();
         let moment = |order: usize| self.moments.map(|sums| (sums[order] / sums[0]) as f32);
@@ -227,7 +234,7 @@ impl Survey {
             measured: fast::power_db((peak / self.source.peak).powi(2)) - rise_db(probe),
         });
         model.peak_correction = Correction::default().fitted(trials, PEAK_NOISE_DB * spread);
-        Some((model, rms))
+        Some(Stretch { model, rms, peak: self.source.peak, seconds: self.seconds() })
     }
 
     /// Descriptors are medians, so the frames of middling centroid stand for the rest.

@@ -9,6 +9,8 @@ use crate::dsp::{simd, smooth};
 
 /// The predicted move, and then the four parts of a [`Gesture`].
 const INPUTS: usize = 5;
+const MIDS: usize = 2;
+const PUNCH: usize = 4;
 /// Each input counts as it is and by its size, since up and down seldom mirror each other.
 const TERMS: usize = 2 * INPUTS;
 /// Points of hardness for each dB on the transients, in the median recording.
@@ -39,10 +41,14 @@ impl Gesture {
     fn terms(&self, predicted: f32) -> [f32; TERMS] {
         let [bass, mids, top, punch] = self.0;
         let inputs = [predicted, bass, mids, top, punch];
-        // The size is rounded off at zero, so that the solver meets no corner.
-        let size = |input: f32| (input * input + 4.0).sqrt() - 2.0;
         from_fn(|term| if term < INPUTS { inputs[term] } else { size(inputs[term - INPUTS]) })
     }
+}
+
+/// The absolute value, rounded off at zero so that the solver meets no corner.
+#[inline(always)]
+fn size(input: f32) -> f32 {
+    (input * input + 4.0).sqrt() - 2.0
 }
 
 /// One gesture that was tried on the source.
@@ -58,7 +64,17 @@ pub struct Correction([f32; TERMS]);
 impl Correction {
     /// For target `index` of a source that has not been heard.
     pub fn typical(index: usize) -> Self {
-        Self(from_fn(|term| if (index, term) == (0, INPUTS - 1) { TYPICAL_PUNCH } else { 0.0 }))
+        Self(from_fn(|term| if (index, term) == (0, PUNCH) { TYPICAL_PUNCH } else { 0.0 }))
+    }
+
+    /// Multiplies the predicted move by `scale`, and adds the `moves` that the mids make at
+    /// `tilt_db` down and up.
+    pub fn by_tilt(scale: f32, tilt_db: f32, [down, up]: [f32; 2]) -> Self {
+        let mut terms = [0.0; TERMS];
+        terms[0] = scale - 1.0;
+        (terms[MIDS], terms[INPUTS + MIDS]) =
+            ((up - down) / (2.0 * tilt_db), (up + down) / (2.0 * size(tilt_db)));
+        Self(terms)
     }
 
     /// Ridge regression toward `self`. `noise` is the expected error of a measured move.

@@ -7,14 +7,15 @@
 use std::array::from_fn;
 
 use super::SourceModel;
-use super::grid::{NODES, node_hz};
+use super::attributes::AttributeFormulas;
+use super::grid::{Curve, NODES, node_hz};
 use super::prediction::Predictor;
 use crate::analysis::Measure::{Brightness, Hardness, Sharpness};
 use crate::analysis::measure::TARGETS;
 use crate::audessy::processor::Gains;
 use crate::audessy::processor::bands::{BANDS, Bands, EDGES, PerBand};
 use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
-use crate::audessy::{ATTRIBUTES, MODELLED, Settings};
+use crate::audessy::{ATTRIBUTES, MODELLED, Settings, Timing};
 use crate::dsp::simd;
 
 /// After the bands' gains as they are heard: the gain outside the Focus, the gain on transients,
@@ -79,6 +80,7 @@ pub struct GainProblem<'a> {
     lift: PerBand,
     imbalance_costs: [f64; EDGES],
     matches_loudness: bool,
+    has_punch: bool,
     peak_limit_db: f32,
     /// The residuals are loudness, peak, and then the targets that are not free.
     prices: Residuals,
@@ -88,6 +90,27 @@ pub struct GainProblem<'a> {
 /// Whether any of `distances` is one to go.
 pub fn asks_for_change(distances: &Distances) -> bool {
     distances.iter().flatten().any(|distance| distance.abs() > NO_DISTANCE)
+}
+
+/// The answer depends on nothing but the arguments.
+pub fn solve_from_flat(
+    model: &SourceModel,
+    settings: &Settings,
+    range_share: f32,
+    distances: Distances,
+    sample_rate: f32,
+    formulas: &AttributeFormulas,
+) -> Solution {
+    let bands = Bands::new(settings.focus_hz);
+    if !asks_for_change(&distances) {
+        let gains = Gains { edges_hz: bands.edges_hz, ..Gains::FLAT };
+        return Solution { gains, is_short: [false; MODELLED] };
+    }
+    let curve = Curve::new(&bands.edges_hz, sample_rate);
+    let predictor =
+        Predictor::new(formulas, model, curve, None, distances.map(|distance| distance.is_some()));
+    GainProblem::new(&predictor, model, &bands, settings, range_share, distances)
+        .solve(&mut Default::default(), COLD_ITERATIONS)
 }
 
 impl<'a> GainProblem<'a> {
@@ -124,6 +147,8 @@ impl<'a> GainProblem<'a> {
                 f64::from(IMBALANCE_COST * 4.0 * below * (1.0 - below)).max(0.0)
             }),
             matches_loudness: settings.matches_loudness,
+            // A hit is a transient as a whole, and a gain on its start alone only upsets its attack.
+            has_punch: distances[0].is_some() && settings.routing().timing != Timing::PerHit,
             peak_limit_db: PEAK_RISE_DB * licence.powf(1.5),
             prices: from_fn(|row| match row {
                 0 | 1 => LEVEL_PRICE,
@@ -181,7 +206,7 @@ impl<'a> GainProblem<'a> {
             }),
             bounds: from_fn(|index| match index {
                 OUTSIDE if in_focus.len() < BANDS && self.matches_loudness => (-range_db, range_db),
-                PUNCH if self.distances[0].is_some() => PUNCH_DB.into(),
+                PUNCH if self.has_punch => PUNCH_DB.into(),
                 PEAK_MARGIN => (0.0, f64::INFINITY),
                 _ if in_focus.contains(&index) => {
                     let lean = if index >= FIRST_TREBLE_BAND { lean } else { None };

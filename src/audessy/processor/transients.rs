@@ -81,15 +81,22 @@ impl TransientDetector {
         self.envelopes = AT_REST;
     }
 
-    /// Takes one frame. Gives each region's amplitude, and its transience: 1 at an onset from
-    /// silence, and 0 in steady sound.
+    /// Takes one frame, and gives each region's amplitude.
     #[inline(always)]
-    pub fn process(&mut self, frame: &[f32]) -> (PerRegion, PerRegion) {
+    pub fn amplitudes(&mut self, frame: &[f32]) -> PerRegion {
         let mut peaks = [FAINT; REGIONS];
         for ([high_pass, low_pass], &sample) in self.filters.iter_mut().zip(frame) {
             let parts = low_pass.process(high_pass.process([sample.into(); REGIONS]));
             peaks = from_fn(|i| larger(peaks[i], (parts[i] as f32).abs()));
         }
+        peaks
+    }
+
+    /// The same, and then each region's transience: 1 at an onset from
+    /// silence, and 0 in steady sound.
+    #[inline(always)]
+    pub fn process(&mut self, frame: &[f32]) -> (PerRegion, PerRegion) {
+        let peaks = self.amplitudes(frame);
         let [droop, release, catch_up, smoothing] = self.shares;
         let Envelopes { age, level, follower, smoothed } = self.envelopes;
         let fallen: PerRegion =

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use super::{Outcome, about};
 use crate::analysis::Measure;
-use crate::audessy::Settings;
+use crate::audessy::{Settings, Timing};
 use crate::io::preset::Preset;
 use crate::io::render::{MISSED, Render, RenderError, Take};
 use crate::io::report::table::{cell, write_columns};
@@ -24,6 +24,7 @@ use request::Request;
 #[command(after_help = "Examples:
   mohs shape drums.wav -o harder.wav --shift hardness=10
   mohs shape pad.wav -o out.flac --set centroid=700 --hold spread --response 0
+  mohs shape snare.wav -o even.wav --timing per-hit --set hardness=70 --direction down
   mohs shape mix.wav -o matched.wav --like reference.flac
   mohs shape oboe.wav -o warm.wav --engine partials --shift word.warm=20
   mohs shape oboe.wav -o step.wav --engine partials --morph flute.wav --steps 5
@@ -112,6 +113,11 @@ fn print_results(render: &Render, take: &Take) -> io::Result<()> {
         let note = match render.miss(&take.after, measure) {
             _ if measure != Measure::Lufs && render.before.get(measure).is_none() => {
                 "the input has no such reading, so it was left alone"
+            }
+            _ if measure != Measure::Lufs
+                && render.plan.settings.routing().timing == Timing::PerHit =>
+            {
+                "hit by hit"
             }
             Some(miss) if miss.abs() > MISSED => "out of reach",
             _ if render.plan.curves.iter().any(|curve| curve.measure == measure) => {

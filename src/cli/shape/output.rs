@@ -37,10 +37,10 @@ pub fn write(render: &mut Render, path: &Path, kind: Kind) -> Result<Take, Rende
     let (mut task, mut done) = (progress.task(total as u64), 0);
     let mut advance = |frames: usize| {
         done += frames;
-        task(done as f64 / total as f64);
+        task((done as f64 / total as f64).min(1.0));
     };
     atomic::replace(path, |file| {
-        render.trim(&mut advance)?;
+        render.search(&mut advance)?;
         match kind {
             Kind::Audio(encoding) => write_audio(render, file, encoding, &mut advance),
             Kind::Spear(format) => write_partials(render, file, format, &mut advance),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::open;
 use crate::analysis::{Group, Measure, Options, Reading};
-use crate::audessy::{Axis, Control, Engine, Settings, Timing};
+use crate::audessy::{Axis, Control, Direction, Engine, Settings, Timing};
 use crate::cli::profile::learn;
 use crate::cli::{about, parse_within, presets};
 use crate::io::curves;
@@ -13,6 +13,9 @@ use crate::io::render::Plan;
 use crate::io::source::Source;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// A file up to this long has no changes to follow.
+const ONE_SHOT_SECONDS: f64 = 4.0;
 
 #[derive(clap::Args)]
 pub struct Request {
@@ -35,10 +38,14 @@ pub struct Request {
     /// Partials is for single notes [default: spectrum, unless a target needs partials]
     #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["spectrum", "partials"]))]
     engine: Option<String>,
-    /// Steady learns the whole file and then acts like a fixed equaliser; follow adjusts as it goes
-    /// [default: steady if attributes are only shifted or held, and otherwise follow]
-    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["steady", "follow"]))]
+    /// Steady learns the whole file and then acts like a fixed equaliser, follow adjusts as it goes,
+    /// and per-hit shapes each hit by itself [default: steady if attributes are only shifted or held,
+    /// or set in a file of up to 4 s, and otherwise follow]
+    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["steady", "follow", "per-hit"]))]
     timing: Option<String>,
+    /// Which way a measure that is set may move [default: both]
+    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["both", "down", "up"]))]
+    direction: Option<String>,
     /// The most that any band is raised or lowered [default: 36]
     #[arg(long, value_name = "DB", value_parser = |text: &str| parse_within(text, Settings::RANGE_DB))]
     range: Option<f32>,
@@ -139,6 +146,7 @@ impl Request {
         }
         let (stops, profile) =
             (self.stops(source, along)?, self.like.as_deref().map(learn).transpose()?);
+        let is_one_shot = source.is_shorter_than(ONE_SHOT_SECONDS);
         let plan = |stop: &Vec<(Measure, f32)>| {
             let named: Vec<Measure> = self
                 .set
@@ -164,29 +172,31 @@ impl Request {
                 return Err("harmonic targets, words and --residual need --engine partials".into());
             }
             settings = profile.iter().fold(settings, Settings::like);
-            settings.timing = self.timing(&settings, !curves.is_empty())?;
+            settings.timing = self.timing(&settings, !curves.is_empty(), is_one_shot)?;
             Ok(Plan { settings, curves: curves.clone() })
         };
         stops.iter().map(plan).collect()
     }
 
-    fn timing(&self, settings: &Settings, has_curves: bool) -> Result<Timing> {
-        let is_relative = |measure: Measure| {
-            let target = measure.target_index().map(|index| settings.targets[index]);
-            measure.group() == Group::Attributes
-                && target.is_some_and(|target| target.control != Control::Set)
+    fn timing(&self, settings: &Settings, has_curves: bool, is_one_shot: bool) -> Result<Timing> {
+        let suits_steady = |measure: Measure| {
+            let control = measure.target_index().map(|index| settings.targets[index].control);
+            measure.group() == Group::Attributes && (is_one_shot || control != Some(Control::Set))
         };
         let is_simple =
-            settings.measures().all(is_relative) && !has_curves && self.response.is_none();
+            settings.measures().all(suits_steady) && !has_curves && self.response.is_none();
+        let keeps_preset = is_simple || settings.timing == Timing::PerHit || !self.adds_targets();
         Ok(match self.timing.as_deref() {
-            Some("steady") if settings.engine == Engine::Partials => {
-                return Err(
-                    "the Partials engine always follows, so it cannot have --timing steady".into(),
-                );
+            Some("follow") => Timing::Follow,
+            Some(timing) if settings.engine == Engine::Partials => {
+                return Err(format!(
+                    "the Partials engine always follows, so it cannot have --timing {timing}"
+                )
+                .into());
             }
             Some("steady") => Timing::Steady,
-            Some(_) => Timing::Follow,
-            None if self.preset.is_some() && (is_simple || !self.adds_targets()) => settings.timing,
+            Some(_) => Timing::PerHit,
+            None if self.preset.is_some() && keeps_preset => settings.timing,
             None if is_simple => Timing::Steady,
             None => Timing::Follow,
         })
@@ -205,6 +215,12 @@ impl Request {
             self.preset.as_deref().map(presets::find).transpose()?.unwrap_or_default();
         settings = self.range.into_iter().try_fold(settings, Settings::range_db)?;
         settings = self.ceiling.into_iter().try_fold(settings, Settings::ceiling_db)?;
+        settings.direction = match self.direction.as_deref() {
+            None => settings.direction,
+            Some("down") => Direction::Down,
+            Some("up") => Direction::Up,
+            Some(_) => Direction::Both,
+        };
         settings.focus_hz = self.focus.unwrap_or(settings.focus_hz);
         settings.matches_loudness &= !self.no_loudness_match;
         if self.engine.as_deref() == Some("partials") {

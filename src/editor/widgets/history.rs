@@ -9,6 +9,7 @@ use egui::{
 
 use super::layout::{card, within};
 use super::scale::{Scale, plot_area};
+use super::threshold;
 use crate::analysis::{Measure, Reading};
 use crate::editor::{Scene, theme};
 use crate::engine::History;
@@ -94,12 +95,16 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
             theme::REFERENCE.gamma_multiply(0.2),
         );
     }
+    let radius = if seconds < 100.0 { 2.6 } else { 1.4 };
     for (time, value) in axes.values(history.hits(axes.span.clone())) {
-        painter.circle_filled(
-            pos2(axes.x(time), axes.y(value)),
-            if seconds < 100.0 { 2.6 } else { 1.4 },
-            theme::INPUT.gamma_multiply(0.55),
-        );
+        let input = pos2(axes.x(time), axes.y(value));
+        painter.circle_filled(input, radius, theme::INPUT.gamma_multiply(0.55));
+        if let Some(value) = history.output_of_hit(time).and_then(|hit| hit.get(measure)) {
+            let output = pos2(input.x, axes.y(value));
+            painter
+                .line_segment([input, output], Stroke::new(1.0, theme::OUTPUT.gamma_multiply(0.5)));
+            painter.circle_filled(output, radius, theme::OUTPUT);
+        }
     }
     axes.trace(&painter, history.moments(axes.span.clone()), theme::INPUT);
     axes.trace(&painter, history.outputs(axes.span.clone()), theme::OUTPUT);
@@ -118,6 +123,8 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
     );
     response
         .widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, format!("History {text}")));
+    drop(history);
+    threshold::show(ui, plot, scene, measure);
 }
 
 /// Returns the room that they leave.
@@ -171,10 +178,13 @@ fn readout(history: &History, axes: &Axes, time: f64) -> String {
     let hit_reach = (axes.span.end() - axes.span.start()) * 5.0 / f64::from(axes.plot.width());
     let input = nearest("in", &mut axes.values(history.moments(around(LONGEST_JOIN / 2.0))));
     let output = nearest("out", &mut axes.values(history.outputs(around(LONGEST_JOIN / 2.0))));
+    let hits_out = history.hits(around(hit_reach));
+    let hits_out = hits_out.filter_map(|(time, _)| Some((time, history.output_of_hit(time)?)));
     format!(
-        "{}:{:04.1}{input}{output}{}",
+        "{}:{:04.1}{input}{output}{}{}",
         (time / 60.0) as i64,
         time % 60.0,
-        nearest("hit", &mut axes.values(history.hits(around(hit_reach))))
+        nearest("hit", &mut axes.values(history.hits(around(hit_reach)))),
+        nearest("to", &mut axes.values(hits_out))
     )
 }

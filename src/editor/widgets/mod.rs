@@ -12,5 +12,6 @@ pub mod readout;
 pub mod scale;
 pub mod spectrum;
 pub mod target;
+pub mod threshold;
 pub mod timing;
 pub mod word;

@@ -1,4 +1,4 @@
-//! One row a file, followed by a row for each of its moments if there is a timeline.
+//! One row a file, followed by a row for each of its moments and of its hits, if those are asked for.
 
 use std::io::{self, Write};
 
@@ -14,11 +14,12 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
     };
     let columns: Vec<(Measure, bool)> = report.measures.iter().flat_map(both).collect();
     let mut writer = csv::Writer::from_writer(out);
-    let mut write_row = |file: &str, time: String, cells: Vec<String>, error: &str| {
+    let mut write_row = |file: &str, time: String, hit: String, cells: Vec<String>, error: &str| {
         writer.write_record(
             [as_text(file)]
                 .into_iter()
-                .chain(report.timeline.is_some().then_some(time))
+                .chain((report.timeline.is_some() || report.hits.is_some()).then_some(time))
+                .chain(report.hits.is_some().then_some(hit))
                 .chain(cells)
                 .chain([as_text(error)]),
         )
@@ -26,7 +27,7 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
     let names = columns.iter().map(|&(measure, is_range)| {
         format!("{}{}", measure.id(), if is_range { "_iqr" } else { "" })
     });
-    write_row("file", "time".into(), names.collect(), "error")?;
+    write_row("file", "time".into(), "hit".into(), names.collect(), "error")?;
     let cells = |reading: &Reading| {
         let values = columns.iter().map(|&(measure, is_range)| {
             if is_range { reading.interquartile_range(measure) } else { reading.get(measure) }
@@ -37,12 +38,28 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
         write_row(
             &file.file,
             String::new(),
+            String::new(),
             cells(&file.integrated),
             file.error.as_deref().unwrap_or_default(),
         )?;
         file.timeline.iter().try_for_each(|moment| {
-            write_row(&file.file, format!("{:.1}", moment.time), cells(&moment.reading), "")
+            write_row(
+                &file.file,
+                format!("{:.1}", moment.time),
+                String::new(),
+                cells(&moment.reading),
+                "",
+            )
         })?;
+        for (hit, number) in file.hits.iter().zip(1u64..) {
+            write_row(
+                &file.file,
+                format!("{:.3}", hit.time),
+                number.to_string(),
+                cells(&hit.reading),
+                "",
+            )?;
+        }
     }
     writer.flush()
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
 use super::{FileReport, Report};
-use crate::analysis::{Group, Measure, Moment, Reading};
+use crate::analysis::{Group, Measure, Reading};
 
 pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
     serde_json::to_writer_pretty(
@@ -30,20 +30,29 @@ impl Serialize for File<'_> {
         if let Some(measures) = &report.timeline {
             map.serialize_entry(
                 "timeline",
-                &file.timeline.iter().map(|moment| Entry(measures, moment)).collect::<Vec<_>>(),
+                &file
+                    .timeline
+                    .iter()
+                    .map(|moment| Entry(measures, moment.time, &moment.reading))
+                    .collect::<Vec<_>>(),
             )?;
+        }
+        if let Some(measures) = &report.hits {
+            let hits = file.hits.iter().map(|hit| Entry(measures, hit.time, &hit.reading));
+            map.serialize_entry("hits", &hits.collect::<Vec<_>>())?;
         }
         map.end()
     }
 }
 
-struct Entry<'a>(&'a [Measure], &'a Moment);
+/// A reading with its time.
+struct Entry<'a>(&'a [Measure], f64, &'a Reading);
 
 impl Serialize for Entry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("time", &self.1.time)?;
-        write_groups(&mut map, self.0, &self.1.reading)?;
+        map.serialize_entry("time", &self.1)?;
+        write_groups(&mut map, self.0, self.2)?;
         map.end()
     }
 }

@@ -5,13 +5,15 @@ pub mod html;
 pub mod json;
 pub mod table;
 
-use crate::analysis::{Measure, Moment, Reading, Summary};
+use crate::analysis::{Hit, Measure, Moment, Reading, Summary};
 
 /// Results for several files, and the measures to show of them.
 pub struct Report {
     pub measures: Vec<Measure>,
     /// The measures to show of each moment, if there is a timeline.
     pub timeline: Option<Vec<Measure>>,
+    /// Likewise of each hit.
+    pub hits: Option<Vec<Measure>>,
     pub files: Vec<FileReport>,
 }
 
@@ -22,6 +24,7 @@ pub struct FileReport {
     pub warnings: Vec<String>,
     pub integrated: Reading,
     pub timeline: Vec<Moment>,
+    pub hits: Vec<Hit>,
 }
 
 impl FileReport {
@@ -33,6 +36,7 @@ impl FileReport {
                 warnings: warnings(&summary),
                 integrated: summary.integrated,
                 timeline: summary.timeline,
+                hits: summary.hits,
             },
             Err(error) => Self { file, error: Some(error.to_string()), ..Self::default() },
         }

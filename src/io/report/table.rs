@@ -9,7 +9,7 @@ use crate::analysis::{Group, Measure, Reading};
 const MAX_COLUMNS: usize = 12;
 
 pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
-    if report.measures.len() > MAX_COLUMNS && report.timeline.is_none() {
+    if report.measures.len() > MAX_COLUMNS && report.timeline.is_none() && report.hits.is_none() {
         return report
             .files
             .iter()
@@ -37,6 +37,9 @@ pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
             file.timeline
                 .iter()
                 .map(|moment| row(&moment.reading, format!("  at {:.1} s", moment.time))),
+        );
+        rows.extend(
+            file.hits.iter().map(|hit| row(&hit.reading, format!("  hit at {:.3} s", hit.time))),
         );
     }
     write_columns(&rows, &mut out)

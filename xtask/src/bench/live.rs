@@ -88,6 +88,15 @@ fn music() -> Result<Vec<f32>> {
         .collect())
 }
 
+/// The demo's hits at 180 beats a minute, four to a beat.
+fn sixteenths() -> Vec<f32> {
+    let pattern = mohs::demo::drum_pattern(SETUP.sample_rate);
+    let hits = pattern.chunks(pattern.len() / mohs::demo::HITS);
+    hits.flat_map(|hit| &hit[..SETUP.sample_rate as usize / 12])
+        .flat_map(|&sample| [sample; 2])
+        .collect()
+}
+
 fn forty_partials() -> Vec<f32> {
     let tone = |n: usize| {
         (1..=40)
@@ -145,6 +154,7 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
     for (engine, audio, shifts, limit) in [
         ("Steady", &music, &spectrum[..], 1.0),
         ("Follow", &music, &spectrum, 3.0),
+        ("Per Hit", &sixteenths(), &spectrum, 3.0),
         ("Partials", &forty_partials(), &partials, 5.0),
     ] {
         checks.section(&format!("AUDESSY: {engine} with {} targets, likewise", shifts.len()));
@@ -155,7 +165,11 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
         checks.at_most("99.9th-percentile callback, % of the block", slowest, 25.0);
         // The runs do the same work in the same callbacks, so what only one has is the machine's.
         let quicker = first.iter().zip(second).map(|(first, second)| first.min(*second));
-        checks.note("the same, of each callback's quicker run", percentile_99_9(quicker.collect()));
+        checks.at_most(
+            "the same, of each callback's quicker run",
+            percentile_99_9(quicker.collect()),
+            25.0,
+        );
         checks.note("worker", runs[0].workers);
     }
     Ok(())

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod formats;
+mod hits;
 mod invariance;
 mod standards;
 
@@ -15,6 +16,7 @@ use crate::project::{self, Audio};
 pub fn run() -> Result<()> {
     let mut checks = Checks::default();
     attributes::check(&mut checks)?;
+    hits::check(&mut checks)?;
     invariance::check(&mut checks)?;
     standards::check(&mut checks)?;
     formats::check(&mut checks)?;

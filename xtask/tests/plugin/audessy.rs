@@ -79,6 +79,7 @@ fn a_change_of_mode_or_engine_does_not_click() {
         ("Mode", "AUDESSY"),
         ("Timing", "Follow"),
         ("Ceiling", "On"),
+        ("Timing", "Per Hit"),
         ("Timing", "Steady"),
         ("Engine", "Partials"),
         ("Engine", "Spectrum"),
@@ -89,7 +90,7 @@ fn a_change_of_mode_or_engine_does_not_click() {
     .map(|(name, text)| plugin.change(name, text).unwrap());
     let mut player = plugin.activate(Setup { channels: 1, ..OFFLINE }).unwrap();
     let mut audio: Vec<f32> =
-        (0..10 * 12_000).map(|n| 0.5 * (f64::from(n) * 0.02).sin() as f32).collect();
+        (0..11 * 12_000).map(|n| 0.5 * (f64::from(n) * 0.02).sin() as f32).collect();
     for (index, block) in audio.chunks_mut(12_000).enumerate() {
         player.play(block).unwrap();
         changes.get(index).inspect(|change| player.events.push(*change));

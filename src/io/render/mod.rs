@@ -4,6 +4,9 @@
 //! hears its opening, so both are settled from the first sample. And a short file is rendered again until its integrated
 //! reading is on target.
 
+mod ends;
+mod search;
+
 use std::io;
 use std::ops::ControlFlow;
 
@@ -13,21 +16,16 @@ use super::encode::Sink;
 use super::source::Source;
 use crate::analysis::{Analyzer, Measure, Options, Reading};
 use crate::audessy::{Axis, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing};
-use crate::dsp::simd;
+use crate::dsp::{db_to_gain, simd};
+use ends::Ends;
 
 const OPENING_SECONDS: f64 = 10.0;
 const REHEARSAL_SECONDS: f64 = 5.0;
 /// Silence between the rehearsal and the take, in which filters ring out.
 const PAUSE_SECONDS: f64 = 0.25;
-/// Longer sources are rendered once.
-const LONGEST_TRIMMED_SECONDS: f64 = 45.0;
-const MAX_TRIALS: usize = 5;
-/// With a shorter response, a target is asked of each frame, and not only of the whole.
-const AVERAGING_SECONDS: f32 = 0.15;
 /// Curves are read at every so many frames.
 const CURVE_STEP: usize = 64;
-/// In points or percent: near enough to stop trying, and too far to call reached.
-const ON_TARGET: f32 = 0.5;
+/// In points or percent: too far to call reached.
 pub const MISSED: f32 = 2.5;
 
 #[derive(Debug, thiserror::Error)]
@@ -66,6 +64,7 @@ pub struct Render<'a> {
     request: Settings,
     options: Options,
     learnt: Learnt,
+    ends: Ends,
 }
 
 pub struct Take {
@@ -80,7 +79,7 @@ fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
     let seconds =
         if settings.routing().timing == Timing::Steady { f64::MAX } else { OPENING_SECONDS };
     let mut learner = FileLearner::new(source.sample_rate, source.channels, settings.wanted())?;
-    if settings.wanted().contains(&true) {
+    if settings.wanted().contains(&true) && settings.routing().timing != Timing::PerHit {
         source.play_opening(seconds, |block| learner.push(block))?;
     }
     Ok(learner.finish())
@@ -91,8 +90,17 @@ impl<'a> Render<'a> {
         Reshaper::check_format(source.sample_rate, source.channels)?;
         let options = Options::default().measures(plan.measures().chain([Measure::Lufs]));
         let (before, frames) = source.measure(options.clone())?;
-        let learnt = learn(source, &plan.settings)?;
-        Ok(Self { source, request: plan.settings.clone(), plan, before, frames, options, learnt })
+        let (learnt, ends) = (learn(source, &plan.settings)?, Ends::of(source)?);
+        Ok(Self {
+            source,
+            request: plan.settings.clone(),
+            plan,
+            before,
+            frames,
+            options,
+            learnt,
+            ends,
+        })
     }
 
     /// The one value that is asked of `measure`, if the source has a value to start from.
@@ -102,8 +110,16 @@ impl<'a> Render<'a> {
             .get(measure)
             .filter(|_| self.plan.curves.iter().all(|curve| curve.measure != measure))?;
         let word = self.request.words.iter().flatten().find(|word| word.0 == measure);
-        word.map(|word| measure.limit(before + self.request.amount * word.1))
-            .or_else(|| self.request.asked(measure.target_index()?, before, None))
+        word.map(|word| measure.limit(before + self.request.amount * word.1)).or_else(|| {
+            let index = measure.target_index()?;
+            let asked = self.request.asked(index, before, None)?;
+            let is_per_hit = self.request.routing().timing == Timing::PerHit;
+            Some(if is_per_hit || self.request.distance(index, before, None).is_some() {
+                asked
+            } else {
+                before
+            })
+        })
     }
 
     /// How far `reading` has still to go to meet the target for `measure`, in points or percent.
@@ -111,60 +127,11 @@ impl<'a> Render<'a> {
         Some(Axis::of(measure).distance(reading.get(measure)?, self.asked(measure)?))
     }
 
-    /// The most trial renders that there will be.
-    pub fn trials(&self) -> usize {
-        let is_short = self.frames as f64 <= LONGEST_TRIMMED_SECONDS * self.source.sample_rate;
-        if is_short && !self.plan.changes_nothing() { MAX_TRIALS } else { 0 }
-    }
-
-    /// Corrects the settings by trial renders. `progress` gets the frames of each block.
-    pub fn trim(&mut self, progress: &mut dyn FnMut(usize)) -> Result<(), RenderError> {
-        let measures: Vec<Measure> = self.plan.measures().collect();
-        let is_met = |&measure: &Measure| {
-            self.miss(&self.before, measure).is_some_and(|miss| miss.abs() < ON_TARGET)
-        };
-        if self.request.response_seconds >= AVERAGING_SECONDS && measures.iter().all(is_met) {
-            self.plan.settings.amount = 0.0;
-            return Ok(());
-        }
-        let mut best = (f32::INFINITY, self.plan.settings.clone());
-        for _ in 0..self.trials() {
-            let after = self.take(&mut |_| Ok(()), progress)?.after;
-            // An output that has lost a reading, as by losing its pitch, is the worst of all.
-            let misses: Vec<f32> = measures
-                .iter()
-                .map(|&measure| {
-                    self.miss(&after, measure)
-                        .or(self.asked(measure).map(|_| f32::NAN))
-                        .unwrap_or(0.0)
-                })
-                .collect();
-            let settings = &mut self.plan.settings;
-            let loudness = self
-                .before
-                .get(Measure::Lufs)
-                .zip(after.get(Measure::Lufs))
-                .filter(|_| settings.matches_loudness && settings.ceiling_db.is_none());
-            settings.output_db +=
-                loudness.map_or(0.0, |(before, after)| before + self.request.output_db - after);
-            if simd::energy(&misses) < best.0 {
-                best = (simd::energy(&misses), settings.clone());
-            }
-            if misses.iter().all(|miss| miss.abs() < ON_TARGET)
-                || misses.iter().any(|miss| miss.is_nan())
-            {
-                break;
-            }
-            measures.iter().zip(misses).for_each(|(&measure, miss)| settings.trim(measure, miss));
-        }
-        self.plan.settings = best.1;
-        Ok(())
-    }
-
     /// Hands `sink` the output, which is aligned with the source and as long.
     pub fn take(&self, sink: Sink, progress: &mut dyn FnMut(usize)) -> Result<Take, RenderError> {
         let Source { sample_rate, channels, .. } = *self.source;
         let mut reshaper = self.rehearsed()?;
+        reshaper.process(&mut self.ends.lead_in());
         let mut analyzer =
             Analyzer::new(sample_rate, channels, self.options.clone()).map_err(ReadError::from)?;
         let latency = reshaper.latency() * channels;
@@ -186,15 +153,18 @@ impl<'a> Render<'a> {
                 largest_gain_db = reshaper.largest_gain_db().max(largest_gain_db);
                 played += part.len();
             }
-            let output = &block[early.min(block.len())..];
-            early -= block.len() - output.len();
+            let skipped = early.min(block.len());
+            let output = &mut block[skipped..];
+            early -= skipped;
+            let left = (self.frames * channels + latency).saturating_sub(played);
+            self.ends.close(output, left, db_to_gain(self.plan.settings.output_db));
             peak = simd::larger(peak, simd::peak(output));
             analyzer.push(output);
             progress(output.len() / channels);
             sink(output).map(ControlFlow::Continue).map_err(RenderError::from)
         };
         self.source.play(&mut process)?;
-        let _ = process(&vec![0.0; latency])?;
+        let _ = process(&self.ends.lead_out(latency))?;
         Ok(Take { after: analyzer.finish().integrated, peak, largest_gain_db })
     }
 
@@ -208,7 +178,7 @@ impl<'a> Render<'a> {
             channels,
             self.plan.settings.clone(),
         )?;
-        if self.plan.settings.routing().timing == Timing::Steady {
+        if self.plan.settings.routing().timing != Timing::Follow {
             return Ok(reshaper);
         }
         let rest = |reshaper: &mut Reshaper, samples: usize| {

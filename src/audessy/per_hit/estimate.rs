@@ -1,0 +1,312 @@
+//! Models a whole hit from its start.
+//!
+//! Each feature of the published models is estimated by a sum over the start, where the models use
+//! thresholds, so that two like hits get like values.
+
+use std::array::from_fn;
+
+use super::attack::attack_seconds;
+use crate::analysis::RATE_HZ;
+use crate::analysis::attributes::hardness;
+use crate::analysis::features::level::k_weighting_gain;
+use crate::analysis::features::third_octave::BLOCK;
+use crate::audessy::model::attributes::AttributeFormulas;
+use crate::audessy::model::correction::Correction;
+use crate::audessy::model::descriptors::FrameReducer;
+use crate::audessy::model::grid::{NODES, PerNode, Place, node_hz, product};
+use crate::audessy::model::{MODEL_POWER, SourceModel, Spectra};
+use crate::audessy::processor::bands::{BANDS, PerBand, band_of};
+use crate::audessy::{ATTRIBUTES, MODELLED};
+use crate::dsp::biquad::Biquad;
+use crate::dsp::channels::mix_down;
+use crate::dsp::fft::{self, Fft};
+use crate::dsp::smooth::ramp;
+use crate::dsp::{fast, simd};
+
+/// What is seen of a hit, and as much before it, starts this long before its onset.
+pub const LEAD_SECONDS: f32 = 0.002;
+pub const SEEN_SECONDS: f32 = 0.04;
+/// The head of a hit gives way to its body over these times, and the body fades out over the next.
+const HEAD_END_SECONDS: [f32; 2] = [0.010, 0.022];
+const BODY_END_SECONDS: [f32; 2] = [0.028, SEEN_SECONDS];
+/// The models read a hit's loudness over this long, and its spectrum mostly from the first block.
+const LOUDNESS_SECONDS: f32 = 0.4;
+const BLOCK_SECONDS: f32 = BLOCK as f32 / RATE_HZ;
+/// The head's and the body's windows together keep the inverse of this share of a steady sound.
+const WINDOW_LOSS: f32 = 1.42;
+
+// These were chosen to bring the estimated features to the published model's, on recorded hits.
+/// What the windows lose of the head and of the body is made up by these.
+const HEAD_GAIN: f32 = 1.2;
+const BODY_GAIN: f32 = 1.5;
+/// A node lasts by the body's share of it, with the head weighted so. Lows last longer, by up to the
+/// next share again, from the first frequency down to the second.
+const HEAD_WEIGHT: f32 = 3.0;
+const LOW_RING: f32 = 2.0;
+const LOW_HZ: [f32; 2] = [550.0, 180.0];
+/// A node that lasts wholly has so many more bodies to come, in the first block and in the hit.
+const BODIES_IN_BLOCK: f32 = 6.0;
+const BODIES_IN_HIT: f32 = 16.0;
+/// The later blocks hold at least this share of the first.
+const LATE_FLOOR: f32 = 0.1;
+const PERCUSSIVE_SCALE: f32 = 1.7;
+const TONAL_FLATNESS: f32 = 0.01;
+const PERCUSSIVE_DECADES: f32 = 1.08;
+/// The share of a rise from silence that falls in its steepest frame.
+const STEEPEST_SHARE: f32 = 0.63;
+/// A hit's hardness moves this much further than its spectral features alone say, and by this share
+/// of what its attack time says.
+const HARDNESS_SCALE: f32 = 1.4;
+const ATTACK_TRUST: f32 = 0.8;
+
+/// The model tells percussive sound from tones by a median over this width.
+const MEDIAN_HZ: f32 = 670.0;
+/// The attack is also timed under a shelf from this frequency, so far up and down.
+const TILT_HZ: f32 = 700.0;
+const TILT_DB: f32 = 9.0;
+
+/// A band belongs to the sound that still rings if the hit raises it by less than the first figure,
+/// and to the hit if by more than the second.
+const NEW_DB: [f32; 2] = [2.0, 6.0];
+/// A ring this far under the hit goes from unheard to heard.
+const HEARD_DB: [f32; 2] = [-42.0, -34.0];
+
+pub struct HitEstimate {
+    pub model: SourceModel,
+    /// For each band, from 0 to 1: how far it is earlier sound that still rings.
+    pub ringing: PerBand,
+    pub peak: f32,
+}
+
+/// The energy under one of the windows.
+struct Part {
+    nodes: PerNode,
+    bands: PerBand,
+}
+
+pub struct HitEstimator {
+    sample_rate: f32,
+    typical: SourceModel,
+    fft: Fft,
+    /// For what came before, the head and the body. Each is scaled to give energies.
+    windows: [Vec<f32>; 3],
+    bins: Vec<(Place, usize)>,
+    k_weights: PerNode,
+    magnitudes: Vec<f32>,
+    mono: Vec<f32>,
+    reducer: FrameReducer,
+}
+
+impl HitEstimator {
+    pub fn new(sample_rate: f64) -> Self {
+        let rate = sample_rate as f32;
+        let seen = ((SEEN_SECONDS * rate) as usize).max(1);
+        let size = fft::fast_size(seen + seen / 8);
+        let fade = |time: f32, [from, to]: [f32; 2]| {
+            (ramp(time, from, to) * std::f32::consts::FRAC_PI_2).sin()
+        };
+        let fade_out = |time: f32, [from, to]: [f32; 2]| fade(time, [to, from]);
+        let window = |weight: &dyn Fn(f32) -> f32| {
+            let scale = (2.0 / (size as f32 * rate)).sqrt();
+            (0..seen).map(|frame| scale * weight(frame as f32 / rate)).collect()
+        };
+        let all_hz = (0..=size / 2).map(|bin| bin as f32 * rate / size as f32);
+        let bins: Vec<_> = all_hz
+            .take_while(|&hz| hz <= RATE_HZ / 2.0)
+            .map(|hz| (Place::of(hz), band_of(hz)))
+            .collect();
+        Self {
+            sample_rate: rate,
+            typical: SourceModel::typical(),
+            fft: Fft::new(size),
+            windows: [
+                window(&|time| {
+                    (std::f32::consts::PI * time / SEEN_SECONDS).sin().powi(2) * (8f32 / 3.0).sqrt()
+                }),
+                window(&|time| {
+                    fade(time, [0.0, LEAD_SECONDS]).powi(2)
+                        * fade_out(time, HEAD_END_SECONDS).powi(2)
+                }),
+                window(&|time| {
+                    fade(time, HEAD_END_SECONDS).powi(2) * fade_out(time, BODY_END_SECONDS).powi(2)
+                }),
+            ],
+            k_weights: from_fn(|node| k_weighting_gain(node_hz(node))),
+            magnitudes: vec![0.0; bins.len()],
+            bins,
+            mono: vec![0.0; 2 * seen],
+            reducer: FrameReducer::new(sample_rate),
+        }
+    }
+
+    /// The frames that it needs of each channel: as many before the hit's lead as from there on.
+    pub fn frames(&self) -> usize {
+        self.mono.len()
+    }
+
+    /// `None` if the hit is silent.
+    pub fn estimate(
+        &mut self,
+        channels: &[Vec<f32>],
+        wanted: [bool; MODELLED],
+        formulas: &AttributeFormulas,
+    ) -> Option<HitEstimate> {
+        let len = self.mono.len();
+        mix_down(channels.iter().map(|channel| &channel[channel.len() - len..]), &mut self.mono);
+        let [before, head, body] = [0, 1, 2].map(|part| self.energies(part));
+        let flatness = self.flatness();
+        let peak = simd::peak(&self.mono[len / 2..]);
+
+        // The faster a node has fallen from head to body, the less of it is still to come.
+        let lasting: PerNode = from_fn(|node| {
+            let near = node.saturating_sub(1)..NODES.min(node + 2);
+            let [head, body] = [&head, &body].map(|part| simd::sum(&part.nodes[near.clone()]));
+            let lowness = ramp(node_hz(node), LOW_HZ[0], LOW_HZ[1]);
+            body / (body + HEAD_WEIGHT * head + 1e-30) * (1.0 + LOW_RING * lowness)
+        });
+        let with = |more_bodies: f32| -> PerNode {
+            from_fn(|node| {
+                HEAD_GAIN * head.nodes[node]
+                    + body.nodes[node] * (BODY_GAIN + more_bodies * lasting[node])
+            })
+        };
+        let (whole, first_block) = (with(BODIES_IN_HIT), with(BODIES_IN_BLOCK));
+        let loudness = simd::dot(&whole, &self.k_weights) / LOUDNESS_SECONDS;
+        if loudness < 1e-20 {
+            return None;
+        }
+        // As the models do, it is turned down further if its peak would pass full scale.
+        let gain = (MODEL_POWER / loudness).min(peak.powi(-2));
+        let block = first_block.map(|energy| gain * energy / BLOCK_SECONDS);
+        let later: PerNode =
+            from_fn(|node| gain * (whole[node] - first_block[node]) / BLOCK_SECONDS);
+        let mut model = SourceModel {
+            spectra: Spectra {
+                layers: [block, block, from_fn(|node| later[node] + LATE_FLOOR * block[node])],
+                onsets: block,
+                loudness: product(&whole, &self.k_weights).map(|energy| gain * energy),
+                peaks: head.nodes.map(|energy| gain * energy),
+            },
+            ..self.typical
+        };
+        let mut points = formulas.evaluate(&model.spectra, &[1.0; NODES], [true; ATTRIBUTES]);
+        let body_share = simd::sum(&body.nodes) / simd::sum(&with(0.0));
+        let percussive_ratio = percussive_ratio(flatness, body_share);
+        let onset_strength = onset_strength(&block);
+        let [softened, temporal, hardened] = [-TILT_DB, 0.0, TILT_DB].map(|tilt_db| {
+            hardness::temporal_part(percussive_ratio, onset_strength, self.attack_seconds(tilt_db))
+        });
+        points[0] += temporal;
+        let moves = [softened, hardened].map(|points| ATTACK_TRUST * (points - temporal));
+        model.corrections[0] = Correction::by_tilt(HARDNESS_SCALE, TILT_DB, moves);
+        model.values[..ATTRIBUTES]
+            .copy_from_slice(&points.map(|points| points.is_finite().then_some(points)));
+        if wanted[ATTRIBUTES..].contains(&true) {
+            model.shape = self.reducer.reduce(channels).0;
+            let values = model.shape.descriptors(&[1.0; NODES]).map(|value| value as f32);
+            model.values[ATTRIBUTES..]
+                .copy_from_slice(&values.map(|value| value.is_finite().then_some(value)));
+        }
+
+        let now: PerBand = from_fn(|band| WINDOW_LOSS * (head.bands[band] + body.bands[band]));
+        let novelty: PerBand = from_fn(|band| {
+            ramp(
+                fast::power_db(now[band]) - fast::power_db(before.bands[band]),
+                NEW_DB[0],
+                NEW_DB[1],
+            )
+        });
+        let total_db = fast::power_db(simd::sum(&now));
+        let heard = |band: usize| {
+            ramp(fast::power_db(before.bands[band]) - total_db, HEARD_DB[0], HEARD_DB[1])
+        };
+        model.lift = novelty;
+        Some(HitEstimate {
+            model,
+            peak,
+            ringing: from_fn(|band| (1.0 - novelty[band]) * heard(band)),
+        })
+    }
+
+    fn energies(&mut self, part: usize) -> Part {
+        let start = if part == 0 { 0 } else { self.mono.len() / 2 };
+        self.fft.magnitudes_of(&self.mono[start..], &self.windows[part], &mut self.magnitudes);
+        let (mut nodes, mut bands) = ([0.0; NODES], [0.0; BANDS]);
+        for (&(place, band), magnitude) in self.bins.iter().zip(&self.magnitudes) {
+            place.deposit(magnitude * magnitude, &mut nodes);
+            bands[band] += magnitude * magnitude;
+        }
+        Part { nodes, bands }
+    }
+
+    /// Of the last spectrum, within stretches as wide as the model's median, weighted by their energy.
+    fn flatness(&self) -> f32 {
+        let width = (MEDIAN_HZ * self.fft.time.len() as f32 / self.sample_rate).ceil() as usize;
+        let geometric = |stretch: &[f32]| {
+            let logarithms = stretch.iter().map(|magnitude| fast::log2(magnitude + 1e-18));
+            stretch.len() as f32 * (2.0 * logarithms.sum::<f32>() / stretch.len() as f32).exp2()
+        };
+        self.magnitudes.chunks(width).map(geometric).sum::<f32>()
+            / (simd::energy(&self.magnitudes) + 1e-30)
+    }
+
+    /// With the treble raised by `tilt_db`, which decides whether the peak is the click or the body.
+    fn attack_seconds(&mut self, tilt_db: f32) -> f32 {
+        let corner = (f64::from(TILT_HZ / self.sample_rate)).min(0.45);
+        let mut shelf = Biquad::high_shelf(corner, std::f64::consts::FRAC_1_SQRT_2, tilt_db.into());
+        let (before, seen) = self.mono.split_at_mut(self.windows[0].len());
+        // What came before has been measured, so its room is free.
+        before
+            .iter_mut()
+            .zip(seen)
+            .for_each(|(place, sample)| *place = shelf.process((*sample).into()) as f32);
+        attack_seconds(before, self.sample_rate)
+    }
+}
+
+/// A noisy hit is percussive, and so is one that is soon over.
+fn percussive_ratio(flatness: f32, body_share: f32) -> f32 {
+    PERCUSSIVE_SCALE
+        * (flatness + TONAL_FLATNESS).sqrt()
+        * 10f32.powf(-PERCUSSIVE_DECADES * body_share)
+}
+
+/// The mean level of the model's mel bands over its floor, 80 dB under the highest of them.
+fn onset_strength(powers: &PerNode) -> f32 {
+    let levels_db: PerNode = from_fn(|node| fast::power_db(powers[node] / node_hz(node)));
+    let floor_db = simd::max(&levels_db) - 80.0;
+    let mel_widths: PerNode = from_fn(|node| node_hz(node).min(1000.0));
+    let rises_db = levels_db.map(|db| (db - floor_db).max(0.0));
+    STEEPEST_SHARE * simd::dot(&rises_db, &mel_widths) / simd::sum(&mel_widths)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::{Analyzer, Measure, Options};
+    use crate::demo;
+
+    #[test]
+    fn the_start_of_a_hit_gives_the_hardness_of_its_whole_at_any_level() {
+        let (mut estimator, formulas) = (HitEstimator::new(44_100.0), AttributeFormulas::new());
+        let lead = estimator.frames() / 2 + 88;
+        for hit in demo::drum_pattern(44_100.0).chunks(22_050).step_by(3) {
+            let mut analyzer =
+                Analyzer::new(44_100.0, 1, Options::default().measures([Measure::Hardness]))
+                    .unwrap();
+            analyzer.push(&hit[..8820]);
+            let whole = analyzer.finish().integrated.get(Measure::Hardness).unwrap();
+            let [loud, quiet] = [1.0, 0.01].map(|gain| {
+                let start =
+                    std::iter::repeat_n(0.0, lead).chain(hit.iter().map(|sample| gain * sample));
+                let channels = [start.take(estimator.frames()).collect()];
+                estimator.estimate(&channels, [false; MODELLED], &formulas).unwrap().model.values[0]
+                    .unwrap()
+            });
+            assert!(
+                (loud - whole).abs() < 5.0 && (loud - quiet).abs() < 0.05,
+                "{whole} {loud} {quiet}"
+            );
+        }
+    }
+}

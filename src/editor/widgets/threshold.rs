@@ -1,0 +1,50 @@
+//! A set value as a line across a plot, which can be dragged. In Per Hit it is the threshold.
+
+use egui::{Align2, CursorIcon, Rect, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
+
+use super::scale::Scale;
+use super::{control, target};
+use crate::analysis::Measure;
+use crate::audessy::{Control, Direction, Timing};
+use crate::editor::{Scene, theme};
+
+/// The line can be taken hold of this far from it.
+const REACH: f32 = 6.0;
+
+pub fn show(ui: &Ui, plot: Rect, scene: &mut Scene, measure: Measure) {
+    let Some(parameters) = measure.target_index().map(|index| &scene.parameters.targets[index])
+    else {
+        return;
+    };
+    // In Per Hit it is offered before there is a target, since dragging it is the way to make one.
+    let is_set = parameters.control.value() == Control::Set;
+    let is_offered =
+        scene.settings.timing == Timing::PerHit && parameters.control.value() == Control::Free;
+    if !scene.is_shaping() || !(is_set || is_offered) {
+        return;
+    }
+    let (scale, value) = (Scale::of(measure), parameters.value.value());
+    let y = scale.y(value, plot.y_range());
+    let area = Rect::from_x_y_ranges(plot.x_range(), y - REACH..=y + REACH);
+    let response = ui.interact(area, ui.scope_id().with(("threshold", measure)), Sense::drag());
+    response.widget_info(|| {
+        WidgetInfo::slider(true, value.into(), format!("{} threshold", measure.label()))
+    });
+    let response = response.on_hover_cursor(CursorIcon::ResizeVertical);
+    let dragged = -response.drag_delta().y / plot.height();
+    if let Some(place) = control::moved(ui, &response, 0, scale.share(value), dragged) {
+        target::aim(scene, parameters, None, scale.value(place));
+    }
+
+    let colour = if is_set { theme::TARGET } else { theme::DIM };
+    let ends = [pos2(plot.left(), y), pos2(plot.right(), y)];
+    ui.painter().extend(Shape::dashed_line(&ends, Stroke::new(1.2, colour), 6.0, 4.0));
+    let action = match scene.settings.direction {
+        _ if !is_set => "Drag to set",
+        Direction::Down => "Down to",
+        Direction::Up => "Up to",
+        _ => "Toward",
+    };
+    let text = format!("{action} {}", measure.format(value));
+    ui.painter().text(ends[0] + vec2(4.0, -2.0), Align2::LEFT_BOTTOM, text, theme::SMALL, colour);
+}

@@ -1,0 +1,134 @@
+//! Keeps what a sampler needs of a file's ends: a loop stays seamless, and a sound that ends at
+//! zero still does.
+
+use std::ops::ControlFlow;
+
+use crate::analysis::tame;
+use crate::dsp::{simd, smooth};
+use crate::io::ReadError;
+use crate::io::source::Source;
+
+/// So much of each end is kept, which is longer than the processor's memory.
+const KEPT_SECONDS: f64 = 0.6;
+/// The ends are compared over this long, and a filter's ring is faded out over as long.
+const EDGE_SECONDS: f64 = 0.005;
+/// A sample under this share of the peak, -60 dB, is zero.
+const ZERO_SHARE: f32 = 1e-3;
+/// At a seamless join, the wave bends no more than this many times as sharply as it does near by,
+/// and the two sides' energies are within the next ratio.
+const SEAM_BEND: f32 = 2.0;
+const SEAM_ENERGY: f32 = 16.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Ending {
+    /// The end runs on into the start.
+    Loop,
+    Zero,
+    Cut,
+}
+
+pub struct Ends {
+    channels: usize,
+    /// In samples.
+    kept: usize,
+    edge: usize,
+    head: Vec<f32>,
+    tail: Vec<f32>,
+    ending: Ending,
+}
+
+impl Ends {
+    pub fn of(source: &Source) -> Result<Self, ReadError> {
+        let samples =
+            |seconds: f64| ((seconds * source.sample_rate) as usize).max(3) * source.channels;
+        let kept = samples(KEPT_SECONDS);
+        let (mut head, mut tail, mut peak) = (Vec::new(), Vec::new(), 0.0f32);
+        source.play(|block| {
+            let start = tail.len();
+            tail.extend(block.iter().copied().map(tame));
+            peak = peak.max(simd::peak(&tail[start..]));
+            head.extend(tail[start..].iter().take(kept - head.len()));
+            if tail.len() > 2 * kept {
+                tail.drain(..tail.len() - kept);
+            }
+            Ok::<_, ReadError>(ControlFlow::Continue(()))
+        })?;
+        tail.drain(..tail.len().saturating_sub(kept));
+        let (channels, edge) = (source.channels, samples(EDGE_SECONDS));
+        let ending = ending(&head, &tail, channels, edge, ZERO_SHARE * peak);
+        Ok(Self { channels, kept, edge, head, tail, ending })
+    }
+
+    /// What is to be played before the source: for a loop, its own end.
+    pub fn lead_in(&self) -> Vec<f32> {
+        if self.ending == Ending::Loop {
+            self.tail.repeat(self.kept / self.tail.len())
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// And the `len` samples after it.
+    pub fn lead_out(&self, len: usize) -> Vec<f32> {
+        if self.ending == Ending::Loop {
+            self.head.iter().copied().cycle().take(len).collect()
+        } else {
+            vec![0.0; len]
+        }
+    }
+
+    /// If the source ends at zero, fades the last of the output into it, at `gain`. So many samples
+    /// are `left` after `output`.
+    pub fn close(&self, output: &mut [f32], left: usize, gain: f32) {
+        let from_end = (left..self.edge).filter(|_| self.ending == Ending::Zero);
+        for (sample, distance) in output.iter_mut().rev().zip(from_end) {
+            let dry = gain * self.tail[self.tail.len() - 1 - distance];
+            let share = smooth::ramp(
+                (distance / self.channels) as f32,
+                0.0,
+                (self.edge / self.channels) as f32,
+            );
+            *sample = dry + share * share * (3.0 - 2.0 * share) * (*sample - dry);
+        }
+    }
+}
+
+fn ending(head: &[f32], tail: &[f32], channels: usize, edge: usize, zero: f32) -> Ending {
+    let Some(start) = tail.len().checked_sub(edge) else { return Ending::Cut };
+    let (before, after) = (&tail[start..], &head[..edge]);
+    let ends_at_zero = |frames: usize| simd::peak(&before[edge - frames * channels..]) <= zero;
+    let sharpest_bend = |samples: &[f32]| {
+        let bend = |three: &[f32]| (three[0] - 2.0 * three[channels] + three[2 * channels]).abs();
+        samples.windows(2 * channels + 1).map(bend).fold(0.0, f32::max)
+    };
+    let seam = [&before[edge - 2 * channels..], &after[..2 * channels]].concat();
+    let is_smooth =
+        sharpest_bend(&seam) <= SEAM_BEND * sharpest_bend(before).max(sharpest_bend(after));
+    let is_level =
+        (1.0 / SEAM_ENERGY..SEAM_ENERGY).contains(&(simd::energy(before) / simd::energy(after)));
+    match () {
+        _ if is_smooth && is_level && !ends_at_zero(2) => Ending::Loop,
+        _ if ends_at_zero(1) => Ending::Zero,
+        _ => Ending::Cut,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_loop_a_fade_and_a_cut_are_told_apart() {
+        let of = |cycles: f32, fades: bool| {
+            let level = |n: u16| if fades { f32::from(999 - n) / 999.0 } else { 1.0 };
+            let wave =
+                |n: u16| (std::f32::consts::TAU * cycles * f32::from(n) / 1000.0 + 1.0).sin();
+            let audio: Vec<f32> = (0..1000).map(|n| level(n) * wave(n)).collect();
+            ending(&audio, &audio, 1, 200, 1e-3)
+        };
+        assert_eq!(
+            [of(8.0, false), of(8.0, true), of(8.3, false)],
+            [Ending::Loop, Ending::Zero, Ending::Cut]
+        );
+    }
+}

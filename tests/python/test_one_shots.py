@@ -1,0 +1,50 @@
+"""`mohs shape` on samples, judged by the published models."""
+
+import csv
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+from conftest import MOHS, SHARED
+from material import reference, report
+
+SOUNDS = list(csv.DictReader((SHARED / "data/expected/sounds.csv").open()))
+
+
+def shaped(path, folder, request):
+    subprocess.run([MOHS, "shape", path, "-o", folder / "out.wav", "--shift", request], check=True, capture_output=True)
+    return soundfile.read(folder / "out.wav", always_2d=True)[0].T
+
+
+@pytest.mark.parametrize("step", [-8, 5])
+@pytest.mark.parametrize("sounds", [SOUNDS[::9], pytest.param(SOUNDS, marks=pytest.mark.slow)], ids=["some", "all"])
+def test_a_sample_lands_on_its_target(tmp_path, sounds, step):
+    clips = [shaped(SHARED / "data" / sound["file"], tmp_path, f"hardness={step}") for sound in sounds]
+    moved = reference(clips, ["hardness"], 0)[:, 0] - [float(sound["hardness"]) for sound in sounds]
+    print(
+        [
+            (sound["file"], round(move, 1))
+            for sound, move in zip(sounds, moved.tolist(), strict=True)
+            if abs(move - step) > 1
+        ]
+    )
+    close = report(f"of {len(sounds)} at {step:+}, % within 1", 100 * np.mean(abs(moved - step) <= 1))
+    assert report("least move the right way", (moved * np.sign(step)).min()) >= -0.01 and close >= 85
+
+
+def test_a_file_that_ends_at_zero_still_does(tmp_path):
+    kick = shaped(SHARED / "data/reports/kick.wav", tmp_path, "hardness=-10")
+    assert not kick[:, -1].any() and abs(np.diff(kick[:, -300:])).max() < 0.01
+
+
+def test_a_seamless_loop_stays_seamless(tmp_path):
+    loop = shaped(SHARED / "data/reports/looped.wav", tmp_path, "brightness=-10")[0]
+    assert abs(np.diff([*loop[-2:], *loop[:2]], 2)).max() <= 1.1 * abs(np.diff(loop, 2)).max()
+
+
+def test_a_sidestick_does_not_get_softer_when_asked_to_be_harder(tmp_path):
+    path = SHARED / "data/reports/sidestick.flac"
+    clips = [soundfile.read(path, always_2d=True)[0].T, shaped(path, tmp_path, "hardness=10")]
+    before, after = reference(clips, ["hardness"], 0)[:, 0]
+    assert after >= before

@@ -1,0 +1,142 @@
+"""Per Hit through the VST3 bundle, with each hit judged by the published models."""
+
+import librosa
+import numpy as np
+import pyloudnorm
+import pytest
+from material import LOOPS, RATE, configured, db, load, report, rms, set_to, shape, shift
+from patterns import HIT, KITS, SOUNDS, SPACING, hit_scores, one_shot, pattern, play, sounds
+from scipy import signal
+
+PER_HIT = {"timing": "Per Hit"}
+HALVES = {"tuned": list(KITS)[::2], "held out": list(KITS)[1::2]}
+
+
+def loudness_changes(dry, wet, onsets):
+    meter = pyloudnorm.Meter(RATE)
+    cuts = [slice(onset, onset + SPACING - 200) for onset in onsets]
+    return np.array([meter.integrated_loudness(wet[0, cut]) - meter.integrated_loudness(dry[0, cut]) for cut in cuts])
+
+
+def even_out(takes, attribute="hardness"):
+    """Sets each take whose hits differ by 3 points to their mean. Gives the spread left and the mean's move."""
+    scores = dict(zip(takes, hit_scores(takes.values(), attribute), strict=True))
+    names = [name for name in takes if np.nanmax(scores[name]) - np.nanmin(scores[name]) >= 3]
+    goals = [round(float(min(np.nanmean(scores[name]), 100)), 1) for name in names]
+    outputs = [
+        (shape(takes[name][0], **PER_HIT, **set_to(attribute, goal)), takes[name][1])
+        for name, goal in zip(names, goals, strict=True)
+    ]
+    rows = []
+    for name, after, (wet, onsets) in zip(names, hit_scores(outputs, attribute), outputs, strict=True):
+        before, changes = scores[name], abs(loudness_changes(takes[name][0], wet, onsets[:-1]))
+        rows.append(
+            [np.nanstd(after) / np.nanstd(before), np.nanmean(after - before), changes.max(), np.mean(changes <= 1)]
+        )
+        print(f"\n{name:34} sd {np.nanstd(before):.1f} to {np.nanstd(after):.1f},", np.round(rows[-1], 2), end="")
+    left, moved, worst, kept = np.array(rows).T
+    print(f"\n{attribute}: {np.sum(left <= 0.5)} of {len(left)} halved, median {np.median(left):.2f};", end=" ")
+    print(f"mean within 2: {np.sum(abs(moved) <= 2)}; hits within 1 LU: {kept.mean():.0%}, worst {worst.max():.1f}")
+    return left, moved
+
+
+def test_set_evens_out_kicks_and_toms():
+    left, moved = even_out({kit: pattern(kit) for kit in ["kicks", "43-Ludwig18FloorTom", "47-Pearl13Tom2"]})
+    assert (left <= 0.5).all() and (abs(moved) <= 2).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kits", HALVES.values(), ids=HALVES)
+@pytest.mark.parametrize("attribute", ["hardness", "brightness", "sharpness"])
+def test_set_halves_the_spread_of_every_kit(kits, attribute):
+    left, moved = even_out({kit: pattern(kit) for kit in kits}, attribute)
+    assert (left <= 0.5).all() and (abs(moved) <= 2).all()
+
+
+@pytest.mark.slow
+def test_set_lessens_the_spread_of_loops():
+    def take(name):
+        audio = load(name, 7)[:1]
+        onsets = librosa.onset.onset_detect(
+            y=audio[0], sr=RATE, hop_length=64, backtrack=True, units="samples", wait=70
+        )
+        return audio, np.unique(onsets[onsets < 6 * RATE])
+
+    assert np.median(even_out({name: take(name) for name in LOOPS})[0]) < 1
+
+
+@pytest.mark.parametrize("attribute, step", [("hardness", -6), ("hardness", 4), ("brightness", 5), ("sharpness", -5)])
+def test_shift_moves_each_hit_alike_at_its_own_loudness(attribute, step):
+    audio, onsets = pattern("toms", 9)
+    wet = shape(audio, **PER_HIT, **shift(attribute, step))
+    before, after = hit_scores([(audio, onsets), (wet, onsets)], attribute)
+    print((after - before).round(1))
+    assert np.median(abs(after - before - step)) <= 2 and abs(loudness_changes(audio, wet, onsets)).max() <= 1
+
+
+@pytest.mark.parametrize("direction", ["Down", "Up"])
+def test_a_hit_on_the_other_side_passes_unchanged(direction):
+    soft, _, hard = sounds("47-Pearl13Tom2")
+    onsets = SPACING * np.arange(6)
+    audio = play([soft / abs(soft).max() / 4, hard / abs(hard).max() / 4] * 3, onsets)
+    change = shape(audio, **PER_HIT, **set_to("hardness", 57), direction=direction) - audio
+    nulls = np.array([db(rms(change[:, onset:][:, :HIT]) / rms(audio[:, onset:][:, :HIT])) for onset in onsets])
+    passed, shaped = (nulls[::2], nulls[1::2]) if direction == "Down" else (nulls[1::2], nulls[::2])
+    assert passed.max() < -60 and shaped.min() > -30
+
+
+def test_the_first_hit_is_as_any_other_and_bounces_repeat():
+    audio, request = (
+        play(sounds("38-PorkpieSnare")[1:2] * 3, [0, 50_001, 100_023]),
+        {**PER_HIT, **shift("hardness", -8)},
+    )
+    plugin = configured(**request)
+    wet = plugin(audio, RATE)
+    assert 0 < plugin.reported_latency_samples <= 0.048 * RATE and np.array_equal(
+        wet, shape(audio, block=37, **request)
+    )
+    assert (
+        report("first against third, dB", db(rms(wet[:, :HIT] - wet[:, 100_023:][:, :HIT]) / rms(wet[:, :HIT]))) < -30
+    )
+    assert not wet[0, 46_000:50_001].any()
+
+
+@pytest.mark.parametrize("gaps", [[3675] * 16, [1100, 20_000] * 4, [2000] * 24], ids=["sixteenths", "flams", "roll"])
+def test_quick_playing_keeps_its_level_and_gains_no_click(gaps):
+    soft, _, hard = sounds("47-Pearl13Tom2")
+    dull = signal.butter(8, 3000, fs=RATE, output="sos")
+    audio = signal.sosfilt(dull, play([0.5 * soft, hard] * (len(gaps) // 2), np.cumsum(gaps))).astype("f4")
+    wet = shape(audio, **PER_HIT, **set_to("hardness", 50))
+    clicks = signal.sosfilt(signal.butter(8, 12_000, "high", fs=RATE, output="sos"), wet)
+    assert abs(db(rms(wet) / rms(audio))) < 2 and report("click, dB", db(abs(clicks).max() / abs(wet).max())) < -60
+
+
+def test_a_ringing_cymbal_does_not_jump_under_other_hits():
+    time, (soft, _, hard) = np.arange(5 * RATE) / RATE, sounds("36-Ludwig26Kick")
+    kicks = play([soft / abs(soft).max() / 3, hard / abs(hard).max() / 3] * 4, 30_000 + SPACING * np.arange(8))
+    audio = (0.02 * np.sin(2 * np.pi * 8000 * time) * np.exp(-time / 3))[None].astype("f4")
+    audio[:, : kicks.shape[1]] += kicks
+    wet = shape(audio, **PER_HIT, **set_to("hardness", 62))
+    dry, out = (
+        abs((take[0] * np.exp(-2j * np.pi * 8000 * time)).reshape(-1, 882).sum(axis=1)) for take in (audio, wet)
+    )
+    assert report("largest step in 20 ms, dB", abs(np.diff(db(out / dry)[10:])).max()) < 1
+
+
+@pytest.mark.parametrize("name", ["ambi_drone", "ambi_glass_hum", "noise"])
+def test_sound_without_onsets_is_not_modulated(name):
+    audio = (
+        np.random.default_rng(1).normal(0, 0.1, 4 * RATE)
+        if name == "noise"
+        else one_shot(SOUNDS / f"freesound/{name}.flac")
+    )
+    audio = audio[None, RATE // 2 :][:, : 5 * RATE // 2].astype("f4")
+    wet = shape(audio, **PER_HIT, **shift("hardness", -8))
+    dry, out = ((take[0, RATE // 2 :].reshape(-1, 4410) ** 2).sum(axis=1) for take in (audio, wet))
+    assert report("largest step in 100 ms, dB", abs(np.diff(10 * np.log10(out / dry))).max()) < 1
+
+
+def test_direction_applies_to_set_in_follow():
+    audio, request = load("dry/grunge", 4), {"timing": "Follow", **set_to("hardness", 95)}
+    down, up = (shape(audio, **request, direction=direction) for direction in ("Down", "Up"))
+    assert db(rms(down - audio) / rms(audio)) < -60 and db(rms(up - audio) / rms(audio)) > -20
