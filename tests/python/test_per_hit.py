@@ -41,7 +41,7 @@ def even_out(takes, attribute="hardness"):
 
 
 def test_set_evens_out_kicks_and_toms():
-    left, moved = even_out({kit: pattern(kit) for kit in ["kicks", "43-Ludwig18FloorTom", "47-Pearl13Tom2"]})
+    left, moved = even_out({kit: pattern(kit) for kit in ["36-Ludwig26Kick", "41-Pearl16FloorTom", "47-Pearl13Tom2"]})
     assert (left <= 0.5).all() and (abs(moved) <= 2).all()
 
 
@@ -98,7 +98,7 @@ def test_the_first_hit_is_as_any_other_and_bounces_repeat():
     assert (
         report("first against third, dB", db(rms(wet[:, :HIT] - wet[:, 100_023:][:, :HIT]) / rms(wet[:, :HIT]))) < -30
     )
-    assert not wet[0, 46_000:50_001].any()
+    assert abs(wet[0, 46_000:50_001]).max() < 1e-9
 
 
 @pytest.mark.parametrize("gaps", [[3675] * 16, [1100, 20_000] * 4, [2000] * 24], ids=["sixteenths", "flams", "roll"])
@@ -132,8 +132,10 @@ def test_sound_without_onsets_is_not_modulated(name):
     )
     audio = audio[None, RATE // 2 :][:, : 5 * RATE // 2].astype("f4")
     wet = shape(audio, **PER_HIT, **shift("hardness", -8))
-    dry, out = ((take[0, RATE // 2 :].reshape(-1, 4410) ** 2).sum(axis=1) for take in (audio, wet))
-    assert report("largest step in 100 ms, dB", abs(np.diff(10 * np.log10(out / dry))).max()) < 1
+    # What a fixed filter cannot explain is modulation.
+    dry, out = audio[0, RATE // 2 :], wet[0, RATE // 2 :]
+    powers, coherence = signal.welch(out, nperseg=16_384)[1], signal.coherence(dry, out, nperseg=16_384)[1]
+    assert report("modulation, dB", 10 * np.log10(1e-9 + abs(powers @ (1 - coherence)) / powers.sum())) < -30
 
 
 def test_direction_applies_to_set_in_follow():

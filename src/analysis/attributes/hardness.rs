@@ -7,6 +7,7 @@ use crate::analysis::features::bandwidth::{self, BandwidthMeter};
 use crate::analysis::features::block_loudness::BlockLoudness;
 use crate::analysis::features::level::STEP;
 use crate::analysis::features::onsets::{Contours, LEAD};
+use crate::analysis::features::percussive;
 use crate::analysis::features::third_octave::{BLOCK, Block, Filterbank};
 use crate::analysis::span::Span;
 use crate::analysis::{Measure, RATE_HZ, Reading};
@@ -36,7 +37,7 @@ const MIDDLING: Features = Features {
 pub const MIDBAND_STEPS: Range<usize> = 70..140;
 
 // The model's own limits.
-const NARROW_BANDWIDTH_HZ: f32 = 512.0;
+pub const NARROW_BANDWIDTH_HZ: f32 = 512.0;
 const MIN_CENTROID_HZ: f32 = 200.0;
 // Ours, far below any recording. They keep the logarithms of pure tones finite.
 const MIN_MIDBAND_LEVEL: f32 = 0.1;
@@ -176,7 +177,8 @@ impl HardnessReader {
         })
     }
 
-    /// The features of the one event that fills `span`, with the sound before it in place.
+    /// The features of the one event that fills `span`. Its bandwidth and attack are read with the
+    /// sound before it in place.
     pub fn hit(
         &mut self,
         span: &Span,
@@ -199,7 +201,8 @@ impl HardnessReader {
                 .measure_hz(from_attack)
                 .or_else(|| self.centroid.measure_hz(audio))?,
             midband_level: loudness.average(&blocks, span.gain)?.midband,
-            percussive_ratio: tape.percussive.as_ref()?.ratio_now(span.range(), &tape.audio)?,
+            percussive_ratio: percussive::ratio_alone(from_attack)
+                .or_else(|| percussive::ratio_alone(audio))?,
             onset_strength,
             attack_seconds: attack.seconds,
         })

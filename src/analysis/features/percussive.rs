@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::stft::{BINS, Frame, HOP, SIZE};
+use super::stft::{BINS, Frame, HOP, SIZE, Stft};
 use crate::analysis::tape::CAPACITY;
 use crate::dsp::fft::{Complex, Fft};
 use crate::dsp::median::{self, Keys, LANES, RunningMedian, mirror};
@@ -223,18 +223,18 @@ impl PercussiveTrack {
     pub fn ratio(&self, range: Range<usize>) -> Option<f32> {
         ratio(self.splits.get(range.start / HOP..range.end / HOP))
     }
+}
 
-    /// The percussive share of `range`, separating its last frames as if the sound ended now.
-    pub fn ratio_now(&self, range: Range<usize>, audio: &Series<f32>) -> Option<f32> {
-        let hops = range.start / HOP..range.end / HOP;
-        let mut splits = self.splits.get(hops.clone()).to_vec();
-        if self.separator.separated < self.separator.pushed {
-            self.separator.clone().finish(|hop, part| {
-                splits.extend(hops.contains(&hop).then(|| Split::of(audio, hop, part)))
-            });
-        }
-        ratio(&splits)
+/// The percussive share of `audio` as a sound of its own.
+pub fn ratio_alone(audio: &[f32]) -> Option<f32> {
+    let (mut series, mut stft, mut track) =
+        (Series::with_capacity(audio.len()), Stft::new(), PercussiveTrack::new());
+    series.extend(audio);
+    while let Some(frame) = stft.next_frame(&series, true) {
+        track.push(&frame, &series);
     }
+    track.finish(&series);
+    track.ratio(0..audio.len())
 }
 
 /// P / (P + H) of the RMS over two hops at a time, weighted by P + H.

@@ -32,8 +32,10 @@ const BODY_END_SECONDS: [f32; 2] = [0.028, SEEN_SECONDS];
 /// The models read a hit's loudness over this long, and its spectrum mostly from the first block.
 const LOUDNESS_SECONDS: f32 = 0.4;
 const BLOCK_SECONDS: f32 = BLOCK as f32 / RATE_HZ;
-/// The head's and the body's windows together keep the inverse of this share of a steady sound.
+/// The head's and the body's windows together keep the inverse of this share of a steady sound, and
+/// the body's alone of the next.
 const WINDOW_LOSS: f32 = 1.42;
+const BODY_LOSS: f32 = 2.7;
 
 // These were chosen to bring the estimated features to the published model's, on recorded hits.
 /// What the windows lose of the head and of the body is made up by these.
@@ -42,7 +44,7 @@ const BODY_GAIN: f32 = 1.5;
 /// A node lasts by the body's share of it, with the head weighted so. Lows last longer, by up to the
 /// next share again, from the first frequency down to the second.
 const HEAD_WEIGHT: f32 = 3.0;
-const LOW_RING: f32 = 2.0;
+const LOW_RING: f32 = 1.3;
 const LOW_HZ: [f32; 2] = [550.0, 180.0];
 /// A node that lasts wholly has so many more bodies to come, in the first block and in the hit.
 const BODIES_IN_BLOCK: f32 = 6.0;
@@ -71,10 +73,17 @@ const NEW_DB: [f32; 2] = [2.0, 6.0];
 /// A ring this far under the hit goes from unheard to heard.
 const HEARD_DB: [f32; 2] = [-42.0, -34.0];
 
+/// From this band up, 2 kHz, a ring also counts in the bands beside it, at this share: their gains
+/// would reach it through their skirts.
+pub const FIRST_CYMBAL_BAND: usize = 7;
+const SKIRT_SHARE: f32 = 0.3;
+
 pub struct HitEstimate {
     pub model: SourceModel,
-    /// For each band, from 0 to 1: how far it is earlier sound that still rings.
-    pub ringing: PerBand,
+    /// For each band, from 0 to 1: how far it is earlier sound that still rings, under the hit's
+    /// attack and after it.
+    pub ringing_under: PerBand,
+    pub ringing_after: PerBand,
     pub peak: f32,
 }
 
@@ -208,24 +217,30 @@ impl HitEstimator {
                 .copy_from_slice(&values.map(|value| value.is_finite().then_some(value)));
         }
 
-        let now: PerBand = from_fn(|band| WINDOW_LOSS * (head.bands[band] + body.bands[band]));
-        let novelty: PerBand = from_fn(|band| {
-            ramp(
-                fast::power_db(now[band]) - fast::power_db(before.bands[band]),
-                NEW_DB[0],
-                NEW_DB[1],
-            )
+        let earlier: PerBand = from_fn(|band| {
+            let beside = &before.bands
+                [band.saturating_sub(1).max(FIRST_CYMBAL_BAND.min(band))..BANDS.min(band + 2)];
+            before.bands[band]
+                .max(f32::from(band >= FIRST_CYMBAL_BAND) * SKIRT_SHARE * simd::max(beside))
         });
-        let total_db = fast::power_db(simd::sum(&now));
-        let heard = |band: usize| {
-            ramp(fast::power_db(before.bands[band]) - total_db, HEARD_DB[0], HEARD_DB[1])
+        // A click is over within the head, so only the body shows what the hit will go on to hold.
+        let now: PerBand = from_fn(|band| WINDOW_LOSS * (head.bands[band] + body.bands[band]));
+        let novelty = |now: PerBand| -> PerBand {
+            from_fn(|band| {
+                ramp(
+                    fast::power_db(now[band]) - fast::power_db(earlier[band]),
+                    NEW_DB[0],
+                    NEW_DB[1],
+                )
+            })
         };
-        model.lift = novelty;
-        Some(HitEstimate {
-            model,
-            peak,
-            ringing: from_fn(|band| (1.0 - novelty[band]) * heard(band)),
-        })
+        let total_db = fast::power_db(simd::sum(&now));
+        let heard =
+            earlier.map(|energy| ramp(fast::power_db(energy) - total_db, HEARD_DB[0], HEARD_DB[1]));
+        let ringing = |novelty: PerBand| from_fn(|band| (1.0 - novelty[band]) * heard[band]);
+        model.lift = novelty(now);
+        let ringing_after = ringing(novelty(body.bands.map(|energy| BODY_LOSS * energy)));
+        Some(HitEstimate { model, peak, ringing_under: ringing(model.lift), ringing_after })
     }
 
     fn energies(&mut self, part: usize) -> Part {

@@ -17,10 +17,11 @@ use std::array::from_fn;
 use super::energies::Energies;
 use super::model::attributes::AttributeFormulas;
 use super::model::problem::{Solution, solve_from_flat};
+use super::processor::bands::PerBand;
 use super::processor::{Gains, Processor};
 use super::{MODELLED, Settings};
 use crate::dsp::simd::vectorized;
-use estimate::{HitEstimate, HitEstimator, LEAD_SECONDS, SEEN_SECONDS};
+use estimate::{FIRST_CYMBAL_BAND, HitEstimate, HitEstimator, LEAD_SECONDS, SEEN_SECONDS};
 use onsets::{Onset, OnsetDetector, STEP_SECONDS};
 use trim::Trim;
 
@@ -31,6 +32,10 @@ const SOLVING_DELAY_SECONDS: f64 = 0.003;
 /// Once the sound has fallen to this share of the hit's peak, -50 dB, the gains go back to flat.
 const ENDED_SHARE: f32 = 0.003;
 const RELEASE_SECONDS: f64 = 0.05;
+/// Beside the square of the peak, it is worth a few milliseconds of a hit.
+const FIRST_ENERGY: f32 = 0.002;
+/// Bands that ring follow the trim no faster than this.
+const RING_DB_PER_SECOND: f32 = 20.0;
 /// More than can be waiting at once.
 const MAX_WAITING: usize = 4;
 
@@ -38,6 +43,8 @@ const MAX_WAITING: usize = 4;
 struct Current {
     gains: Gains,
     trim: Trim,
+    ringing: PerBand,
+    ring_trim_db: f32,
     peak: f32,
     /// The frames at which its gains are reached, and at which the input last held it.
     arrival: u64,
@@ -174,8 +181,17 @@ impl PerHit {
                 spare_ringing(gains, &processor.gains(), &hit).raised(0.0, settings.range_db);
             let arrival = (onset + self.latency() as u64).saturating_sub(step);
             processor.glide_to(&gains, arrival.saturating_sub(self.frames) as usize);
-            let (trim, peak) = (Trim::default(), hit.peak);
-            self.current = Some(Current { gains, trim, peak, arrival, last_heard: self.frames });
+            let (trim, peak) =
+                (Trim::new(FIRST_ENERGY * hit.peak.powi(2) * self.step as f32), hit.peak);
+            self.current = Some(Current {
+                gains,
+                trim,
+                ringing: hit.ringing_after,
+                ring_trim_db: 0.0,
+                peak,
+                arrival,
+                last_heard: self.frames,
+            });
             self.is_short = is_short;
         }
         self.sustain(processor, settings);
@@ -195,8 +211,12 @@ impl PerHit {
             processor.glide_to(&flat, self.frames_in(RELEASE_SECONDS) as usize);
             self.current = None;
         } else if settings.matches_loudness {
-            let trim_db = hit.trim.next(energies, (self.step as f64 / self.sample_rate) as f32);
-            processor.glide_to(&hit.gains.raised(trim_db, settings.range_db), self.step);
+            let seconds = (self.step as f64 / self.sample_rate) as f32;
+            let (trim_db, step_db) =
+                (hit.trim.next(energies, seconds), RING_DB_PER_SECOND * seconds);
+            hit.ring_trim_db += (trim_db - hit.ring_trim_db).clamp(-step_db, step_db);
+            let trims_db = hit.ringing.map(|share| trim_db + share * (hit.ring_trim_db - trim_db));
+            processor.glide_to(&hit.gains.raised_by(&trims_db, settings.range_db), self.step);
         }
     }
 
@@ -215,12 +235,15 @@ impl PerHit {
     }
 }
 
-/// Bands in which earlier sound still rings keep the gain that it had.
+/// Bands in which earlier sound still rings keep the gain that it had. A hit that is to pass
+/// unchanged does so in all but the treble, where a cymbal would be heard to jump.
 fn spare_ringing(gains: Gains, before: &Gains, hit: &HitEstimate) -> Gains {
-    let spared = |gains_db: [f32; _]| {
+    let first = if gains.sustain_db == Gains::FLAT.sustain_db { FIRST_CYMBAL_BAND } else { 0 };
+    let spared = |ringing: PerBand| {
         from_fn(|band| {
-            gains_db[band] + hit.ringing[band] * (before.sustain_db[band] - gains_db[band])
+            let share = if band < first { 0.0 } else { ringing[band] };
+            gains.sustain_db[band] + share * (before.sustain_db[band] - gains.sustain_db[band])
         })
     };
-    Gains { sustain_db: spared(gains.sustain_db), attack_db: spared(gains.attack_db), ..gains }
+    Gains { sustain_db: spared(hit.ringing_after), attack_db: spared(hit.ringing_under), ..gains }
 }

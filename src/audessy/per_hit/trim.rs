@@ -9,7 +9,6 @@ const TOLERANCE_DB: f32 = 0.3;
 const GLIDE_SECONDS: f32 = 0.02;
 
 /// It starts afresh with each hit.
-#[derive(Default)]
 pub struct Trim {
     /// Before shaping, and after it with the trim taken out again.
     energies: [f32; 2],
@@ -17,6 +16,12 @@ pub struct Trim {
 }
 
 impl Trim {
+    /// It starts as if it had heard this `energy` unchanged, so that the faint sound before the
+    /// attack cannot move it.
+    pub fn new(energy: f32) -> Self {
+        Self { energies: [energy; 2], gain_db: 0.0 }
+    }
+
     /// Takes the energies of the last `seconds`, before and after, and gives the next gain in dB.
     pub fn next(&mut self, [dry, wet]: [f32; 2], seconds: f32) -> f32 {
         let latest = [dry, wet * 10f32.powf(-self.gain_db / 10.0)];
@@ -35,7 +40,7 @@ mod tests {
     #[test]
     fn a_small_error_is_left_and_a_large_one_is_taken_out() {
         for (error_db, expected_db) in [(0.2, 0.0), (4.0, TOLERANCE_DB - 4.0)] {
-            let mut trim = Trim::default();
+            let mut trim = Trim::new(0.0);
             let next =
                 |gain_db: f32, _| trim.next([1.0, 10f32.powf((error_db + gain_db) / 10.0)], 0.001);
             assert!(((0..300).fold(0.0, next) - expected_db).abs() < 0.01);

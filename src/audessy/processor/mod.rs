@@ -38,7 +38,14 @@ impl Gains {
 
     /// With `level_db` added to every band, as far as `range_db` allows.
     pub fn raised(&self, level_db: f32, range_db: f32) -> Self {
-        let raise = |gains: PerBand| gains.map(|gain| (gain + level_db).clamp(-range_db, range_db));
+        self.raised_by(&[level_db; BANDS], range_db)
+    }
+
+    /// Likewise, with a level for each band.
+    pub fn raised_by(&self, levels_db: &PerBand, range_db: f32) -> Self {
+        let raise = |gains: PerBand| {
+            from_fn(|band| (gains[band] + levels_db[band]).clamp(-range_db, range_db))
+        };
         Self { sustain_db: raise(self.sustain_db), attack_db: raise(self.attack_db), ..*self }
     }
 }

@@ -109,7 +109,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 fn print_results(render: &Render, take: &Take) -> io::Result<()> {
     let mut rows = vec![["measure", "before", "asked", "achieved", ""].map(String::from).to_vec()];
-    for measure in render.plan.measures().chain([Measure::Lufs]) {
+    for measure in render.measures().chain([Measure::Lufs]) {
         let note = match render.miss(&take.after, measure) {
             _ if measure != Measure::Lufs && render.before.get(measure).is_none() => {
                 "the input has no such reading, so it was left alone"

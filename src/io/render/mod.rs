@@ -103,6 +103,11 @@ impl<'a> Render<'a> {
         })
     }
 
+    /// Those that were given targets.
+    pub fn measures(&self) -> impl Iterator<Item = Measure> + use<'_> {
+        self.request.measures()
+    }
+
     /// The one value that is asked of `measure`, if the source has a value to start from.
     pub fn asked(&self, measure: Measure) -> Option<f32> {
         let before = self

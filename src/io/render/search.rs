@@ -1,6 +1,7 @@
 //! Renders a short source again and again, and keeps the settings that came nearest its targets.
 
 use super::{Render, RenderError};
+use crate::analysis::attributes::hardness::NARROW_BANDWIDTH_HZ;
 use crate::analysis::{Measure, Reading};
 use crate::audessy::{Direction, Settings, Timing};
 use crate::dsp::simd;
@@ -11,10 +12,20 @@ const TRIALS: usize = 5;
 /// One target on a source up to this long gets more trials, and other gestures to try.
 const SAMPLE_SECONDS: f64 = 10.0;
 const SAMPLE_TRIALS: usize = 8;
-/// The models jump, and a jump can lie across the target. Another part of the spectrum then gives
-/// another way there. These are tried in turn as the Focus, unless there is one already.
-const OTHER_FOCUSES_HZ: [[f32; 2]; 4] =
-    [[400.0, 20_000.0], [2000.0, 20_000.0], [500.0, 3500.0], [20.0, 700.0]];
+/// The models jump, and a jump can lie across the target. Or the source's model may misjudge what
+/// would move it. These are then tried in turn: the same target in another Focus, unless there is
+/// one already, and for hardness the broad shelves of other attributes.
+const OTHER_ROUTES: [Route; 7] = [
+    Route::Focus([400.0, 20_000.0]),
+    Route::Shift(Measure::Brightness, 1.0),
+    Route::Focus([500.0, 3500.0]),
+    Route::Shift(Measure::Depth, -1.0),
+    Route::Focus([2000.0, 20_000.0]),
+    Route::Shift(Measure::Sharpness, 1.5),
+    Route::Focus([20.0, 700.0]),
+];
+/// A bandwidth within this ratio of the model's jump may be read on either side of it.
+const NEAR_JUMP: f32 = 1.08;
 /// With a shorter response, a target is asked of each frame, and not only of the whole.
 const AVERAGING_SECONDS: f32 = 0.15;
 /// In points or percent: near enough to stop trying, and to try no other gesture.
@@ -23,6 +34,40 @@ const ON_TARGET_ALONE: f32 = 0.3;
 const NEAR_ENOUGH: f32 = 0.7;
 /// A trial that moves the miss by less than this shows that the bounds have been met.
 const STALLED: f32 = 0.01;
+
+#[derive(Clone, Copy)]
+enum Route {
+    AsAsked,
+    Focus([f32; 2]),
+    /// Of this attribute instead, by this multiple.
+    Shift(Measure, f32),
+}
+
+impl Route {
+    /// The settings that ask for `more` than the `distance` of the `request` for `measure`.
+    fn settings(
+        self,
+        request: &Settings,
+        measure: Measure,
+        distance: f32,
+        more: f32,
+    ) -> Option<Settings> {
+        let mut settings = request.clone();
+        settings.trim(measure, more);
+        match self {
+            Self::AsAsked => Some(settings),
+            Self::Focus(focus_hz) => (request.focus_hz == Settings::default().focus_hz)
+                .then_some(Settings { focus_hz, ..settings }),
+            Self::Shift(other, multiple) => {
+                let free =
+                    Settings { targets: Settings::default().targets, amount: 1.0, ..settings };
+                free.shift(other, multiple * (distance + more))
+                    .ok()
+                    .filter(|_| measure == Measure::Hardness)
+            }
+        }
+    }
+}
 
 /// The least summed square of the misses so far, and the settings that gave it.
 struct Best(f32, Settings);
@@ -35,7 +80,7 @@ impl Render<'_> {
     /// The measure that has the only target, if this is a sample in Steady.
     fn lone_measure(&self) -> Option<Measure> {
         let (mut measures, is_steady) =
-            (self.plan.measures(), self.request.routing().timing == Timing::Steady);
+            (self.measures(), self.request.routing().timing == Timing::Steady);
         let is_sample =
             is_steady && self.seconds() <= SAMPLE_SECONDS && self.plan.curves.is_empty();
         measures.next().filter(|_| is_sample && measures.next().is_none())
@@ -74,7 +119,7 @@ impl Render<'_> {
         };
         let is_met =
             |measure| self.miss(&self.before, measure).is_some_and(|miss| miss.abs() < ON_TARGET);
-        if is_averaged && self.plan.measures().all(is_met) {
+        if is_averaged && self.measures().all(is_met) {
             self.plan.settings = untouched;
             return Ok(());
         }
@@ -88,10 +133,8 @@ impl Render<'_> {
             Best(f32::INFINITY, self.request.clone())
         };
         if let Some(measure) = self.lone_measure() {
-            let has_focus = self.request.focus_hz != Settings::default().focus_hz;
-            let others = OTHER_FOCUSES_HZ.into_iter().filter(|_| !has_focus);
-            for focus_hz in [self.request.focus_hz].into_iter().chain(others) {
-                self.bracket(measure, misses[0], focus_hz, &mut best, progress)?;
+            for route in [Route::AsAsked].into_iter().chain(OTHER_ROUTES) {
+                self.bracket(measure, misses[0], route, &mut best, progress)?;
                 if best.0 < NEAR_ENOUGH * NEAR_ENOUGH {
                     break;
                 }
@@ -109,7 +152,7 @@ impl Render<'_> {
         best: &mut Best,
         progress: &mut dyn FnMut(usize),
     ) -> Result<(), RenderError> {
-        let measures: Vec<Measure> = self.plan.measures().collect();
+        let measures: Vec<Measure> = self.measures().collect();
         for _ in 0..TRIALS {
             let misses = self.try_out(best, progress)?;
             if misses.iter().all(|miss| miss.abs() < ON_TARGET)
@@ -130,15 +173,19 @@ impl Render<'_> {
         &mut self,
         measure: Measure,
         distance: f32,
-        focus_hz: [f32; 2],
+        route: Route,
         best: &mut Best,
         progress: &mut dyn FnMut(usize),
     ) -> Result<(), RenderError> {
         // Each is a multiple of the distance that was asked, and the share of it that was achieved.
         let (mut under, mut over, mut asked) = ((0.0, 0.0), None, 1.0);
         for _ in 0..SAMPLE_TRIALS {
-            self.plan.settings = Settings { focus_hz, ..self.request.clone() };
-            self.plan.settings.trim(measure, (asked - 1.0) * distance);
+            let Some(settings) =
+                route.settings(&self.request, measure, distance, (asked - 1.0) * distance)
+            else {
+                break;
+            };
+            self.plan.settings = settings;
             let miss = self.try_out(best, progress)?[0];
             let achieved = 1.0 - miss / distance;
             let has_stalled = over.is_none() && ((achieved - under.1) * distance).abs() < STALLED;
@@ -172,7 +219,11 @@ impl Render<'_> {
             self.before.get(Measure::Lufs).zip(after.get(Measure::Lufs)).filter(|_| is_matched);
         settings.output_db +=
             loudness.map_or(0.0, |(before, after)| before + self.request.output_db - after);
-        if simd::energy(&misses) < best.0 {
+        let bandwidth = after
+            .get(Measure::MaxBandwidth)
+            .map(|decades| 10f32.powf(decades) / NARROW_BANDWIDTH_HZ);
+        let is_near_jump = bandwidth.is_some_and(|ratio| (1.0..NEAR_JUMP).contains(&ratio));
+        if simd::energy(&misses) < best.0 && !is_near_jump {
             *best = Best(simd::energy(&misses), settings.clone());
         }
         Ok(misses)
@@ -181,6 +232,6 @@ impl Render<'_> {
     /// An output that has lost a reading, as by losing its pitch, misses by NaN: the worst of all.
     fn misses(&self, reading: &Reading) -> Vec<f32> {
         let miss = |measure| self.miss(reading, measure).or(self.asked(measure).map(|_| f32::NAN));
-        self.plan.measures().map(|measure| miss(measure).unwrap_or(0.0)).collect()
+        self.measures().map(|measure| miss(measure).unwrap_or(0.0)).collect()
     }
 }
