@@ -114,7 +114,7 @@ def test_quick_playing_keeps_its_level_and_gains_no_click(gaps):
 def test_a_ringing_cymbal_does_not_jump_under_other_hits():
     time, (soft, _, hard) = np.arange(5 * RATE) / RATE, sounds("36-Ludwig26Kick")
     kicks = play([soft / abs(soft).max() / 3, hard / abs(hard).max() / 3] * 4, 30_000 + SPACING * np.arange(8))
-    audio = (0.02 * np.sin(2 * np.pi * 8000 * time) * np.exp(-time / 3))[None].astype("f4")
+    audio = (0.02 * np.sin(2 * np.pi * 8000 * time) * np.exp(-time / 20))[None].astype("f4")
     audio[:, : kicks.shape[1]] += kicks
     wet = shape(audio, **PER_HIT, **set_to("hardness", 62))
     dry, out = (

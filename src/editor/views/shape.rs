@@ -126,7 +126,7 @@ fn controls(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             "With the Partials engine, the level of all that is not a partial, such as attacks and breath.",
         ),
     ];
-    let width = area.width() - 250.0;
+    let width = area.width() - 268.0;
     for (cell, (parameter, meaning)) in columns(cut_left(&mut area, width), knobs.len()).zip(knobs)
     {
         control::knob(ui, cell.shrink2(egui::vec2(2.0, 0.0)), parameter, meaning, scene.edits);
@@ -134,7 +134,7 @@ fn controls(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     cut_left(&mut area, GAP);
     within(
         ui,
-        cut_left(&mut area, 122.0).shrink2(egui::vec2(0.0, 6.0)),
+        cut_left(&mut area, 134.0).shrink2(egui::vec2(0.0, 6.0)),
         Layout::top_down(Align::Min),
         |ui| {
             control::toggle(
