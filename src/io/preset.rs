@@ -150,15 +150,14 @@ const FACTORY: [(&str, &str, &[Step]); 12] = [
 ];
 
 /// The same for Per Hit, with the direction and the hardness that each is set to.
-const PER_HIT: [(&str, &str, Direction, f32); 4] = [
+const PER_HIT: [(&str, &str, Direction, f32); 3] = [
     (
         "Even snare",
         "Pulls every hit toward one hardness. Drag the line to suit the drum.",
         Direction::Both,
         75.0,
     ),
-    ("Even toms", "The same for toms.", Direction::Both, 58.0),
-    ("Tame hard picks", "Softens only the notes that are struck too hard.", Direction::Down, 45.0),
+    ("Tame hard picks", "Softens only the notes that are struck too hard.", Direction::Down, 52.0),
     ("Firm up soft kicks", "Hardens only the kicks that are too soft.", Direction::Up, 52.0),
 ];
 

@@ -106,7 +106,7 @@ mod tests {
 
     use super::*;
     use crate::analysis::Measure;
-    use crate::audessy::{Engine, Settings};
+    use crate::audessy::{Engine, Settings, Timing};
     use crate::io::preset::Preset;
     use crate::io::text::testing::{damaged, saved_forms};
 
@@ -137,6 +137,17 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         write(file.path(), &Preset(expected.clone())).unwrap();
         assert_eq!(read::<Preset>(file.path()).unwrap().0, expected);
+    }
+
+    #[test]
+    fn a_preset_of_version_2_opens_whole() {
+        let text = include_str!("../../tests/fixtures/version-2.mohs-preset");
+        let preset: Preset = parse(text).unwrap();
+        assert_eq!((preset.0.timing, preset.0.ceiling_db), (Timing::PerHit, Some(-1.5)));
+        assert_eq!(
+            serde_json::to_value(&preset).unwrap(),
+            serde_json::from_str::<Value>(text).unwrap()["content"]
+        );
     }
 
     #[test]

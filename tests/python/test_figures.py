@@ -12,6 +12,7 @@ import pytest
 from conftest import SHARED
 from material import ATTRIBUTES, RATE, learnt_from, lufs, reference, set_to, shape, shift
 
+sys.dont_write_bytecode = True
 sys.path.append(str(SHARED / "tools"))
 import audition  # noqa: E402
 

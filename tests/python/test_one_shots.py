@@ -17,20 +17,22 @@ def shaped(path, folder, request):
     return soundfile.read(folder / "out.wav", always_2d=True)[0].T
 
 
-@pytest.mark.parametrize("step", [-8, 5])
-@pytest.mark.parametrize("sounds", [SOUNDS[::9], pytest.param(SOUNDS, marks=pytest.mark.slow)], ids=["some", "all"])
-def test_a_sample_lands_on_its_target(tmp_path, sounds, step):
-    clips = [shaped(SHARED / "data" / sound["file"], tmp_path, f"hardness={step}") for sound in sounds]
+def moves(sounds, folder, step):
+    clips = [shaped(SHARED / "data" / sound["file"], folder, f"hardness={step}") for sound in sounds]
     moved = reference(clips, ["hardness"], 0)[:, 0] - [float(sound["hardness"]) for sound in sounds]
-    print(
-        [
-            (sound["file"], round(move, 1))
-            for sound, move in zip(sounds, moved.tolist(), strict=True)
-            if abs(move - step) > 1
-        ]
-    )
-    close = report(f"of {len(sounds)} at {step:+}, % within 1", 100 * np.mean(abs(moved - step) <= 1))
-    assert report("least move the right way", (moved * np.sign(step)).min()) >= -0.01 and close >= 85
+    assert report("least move the right way", (moved * np.sign(step)).min()) >= -0.01
+    return moved
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("step", [-8, 5])
+def test_every_sample_is_brought_to_its_target(tmp_path, step):
+    assert report(f"at {step:+}, % within 1", 100 * np.mean(abs(moves(SOUNDS, tmp_path, step) - step) <= 1)) >= 85
+
+
+@pytest.mark.parametrize("step", [-8, 5])
+def test_the_median_sample_lands_on_its_target(tmp_path, step):
+    assert np.median(abs(moves(SOUNDS[::9], tmp_path, step) - step)) <= 0.5
 
 
 def test_a_file_that_ends_at_zero_still_does(tmp_path):

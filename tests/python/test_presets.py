@@ -62,21 +62,26 @@ def picks():
     return play(notes, onsets), onsets
 
 
-@pytest.mark.parametrize(
-    "preset, kit, direction",
-    [
-        ("Even snare", "snares", 0),
-        ("Even toms", "toms", 0),
-        ("Tame hard picks", None, -1),
-        ("Firm up soft kicks", "kicks", 1),
-    ],
-)
-def test_presets_for_hits_narrow_their_spread_from_the_side_that_they_name(tmp_path, preset, kit, direction):
-    audio, onsets = pattern(kit) if kit else picks()
-    before, after = hit_scores([(audio, onsets), (shaped(tmp_path, audio, preset), onsets)])
-    print(before.round(), after.round())
-    assert report(f"{preset}, share of the spread left", after.std() / before.std()) < 0.8
-    assert ((after - before) * direction).min() > -1
+def hits_before_and_after(folder, preset, take):
+    audio, onsets = take
+    return hit_scores([(audio, onsets), (shaped(folder, audio, preset), onsets)])
+
+
+def test_even_snare(tmp_path):
+    before, after = hits_before_and_after(tmp_path, "Even snare", pattern("snares"))
+    assert report("share of the spread left", after.std() / before.std()) < 0.8
+
+
+def test_tame_hard_picks(tmp_path):
+    before, after = hits_before_and_after(tmp_path, "Tame hard picks", picks())
+    assert report("hard notes, points", (after - before)[before > 57].mean()) < -3
+    assert abs(report("soft notes, points", (after - before)[before < 50].mean())) < 1
+
+
+def test_firm_up_soft_kicks(tmp_path):
+    before, after = hits_before_and_after(tmp_path, "Firm up soft kicks", pattern("kicks"))
+    assert report("soft kicks, points", (after - before)[before < 47].mean()) > 4
+    assert abs(report("hard kicks, points", (after - before)[before > 57].mean())) < 2
 
 
 def harmonic_powers(audio):

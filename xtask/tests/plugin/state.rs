@@ -33,6 +33,33 @@ fn state_of_version_1_opens_whole_and_saves_again() {
 }
 
 #[test]
+fn state_of_version_2_opens_whole_with_what_was_learnt() {
+    let frozen: Value = serde_json::from_str(include_str!("../fixtures/state-2.json")).unwrap();
+    let mut plugin = plugin();
+    plugin.restore_json(&frozen).unwrap();
+    let saved = plugin.save_json().unwrap();
+    assert_eq!((&saved["params"], &saved["fields"]), (&frozen["params"], &frozen["fields"]));
+}
+
+#[test]
+fn damage_to_what_was_learnt_leaves_finite_audio() {
+    let frozen: Value = serde_json::from_str(include_str!("../fixtures/state-2.json")).unwrap();
+    let (learnt, mut random) =
+        (frozen["fields"]["learnt"].as_str().unwrap(), mohs::internal::Random::new(5));
+    let starts: Vec<usize> = learnt.match_indices(['[', ',', ':']).map(|(at, _)| at + 1).collect();
+    let (mut plugin, input) = (plugin(), drums(LIVE, 0.05));
+    let mut player = plugin.activate(LIVE).unwrap();
+    for prefix in ["-", "99999999999999999999", "-99999999999999999999"].repeat(300) {
+        let (mut state, at) = (frozen.clone(), starts[random.next_u64() as usize % starts.len()]);
+        state["fields"]["learnt"] = [&learnt[..at], prefix, &learnt[at..]].concat().into();
+        let (_, mut audio) = (plugin.restore_json(&state), input.clone());
+        player.play(&mut audio).unwrap();
+        assert!(audio.iter().all(|sample| sample.abs() < 10.0), "{prefix} at {at}");
+    }
+    plugin.deactivate(player);
+}
+
+#[test]
 fn state_that_cannot_be_applied_whole_is_not_applied_at_all() {
     let mut plugin = plugin();
     let untouched = plugin.save().unwrap();
