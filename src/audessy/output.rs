@@ -40,11 +40,16 @@ impl OutputStage {
     pub fn process(&mut self, dry: &mut [f32], wet: &[f32], settings: &Settings) {
         let goal = blend(settings);
         let blend = self.blend.get_or_insert(goal);
-        for (dry, wet) in dry.chunks_exact_mut(self.channels).zip(wet.chunks_exact(self.channels)) {
-            if *blend != goal {
-                smooth::approach_all(blend, &goal, self.glide_share);
+        let mut done = 0;
+        while done < dry.len() {
+            // Gains that are on their way move with every frame.
+            let end = if *blend == goal { dry.len() } else { done + self.channels };
+            smooth::approach_all(blend, &goal, self.glide_share);
+            let [dry_gain, wet_gain] = *blend;
+            for (dry, wet) in dry[done..end].iter_mut().zip(&wet[done..]) {
+                *dry = dry_gain * *dry + wet_gain * wet;
             }
-            dry.iter_mut().zip(wet).for_each(|(dry, wet)| *dry = blend[0] * *dry + blend[1] * wet);
+            done = end;
         }
         if self.has_ceiling {
             let ceiling_db = settings.ceiling_db.filter(|_| !settings.is_bypassed);

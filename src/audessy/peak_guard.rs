@@ -33,6 +33,10 @@ impl PeakGuard {
         learnt_peak: Option<f32>,
     ) {
         let (rise, floor) = (db_to_gain(rise_db), learnt_peak.unwrap_or(0.0).max(FAINT));
+        let is_idle = self.gain == 1.0 && self.input_peak == floor;
+        if is_idle && simd::peak(dry) <= floor && simd::peak(wet) <= rise * floor {
+            return;
+        }
         let memory = if learnt_peak.is_some() { 1.0 - self.release_share } else { 1.0 };
         for (dry, wet) in dry.chunks_exact(self.channels).zip(wet.chunks_exact_mut(self.channels)) {
             self.input_peak =

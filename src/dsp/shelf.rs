@@ -37,8 +37,8 @@ pub fn power_gain(gain: f32, ratio: f32) -> f32 {
 struct Section {
     /// How the states move.
     feedback: [[f32; CHUNK]; 3],
-    /// The gains of the input, the band-pass and the low-pass.
-    mix: [[f32; CHUNK]; 3],
+    /// What is added to the input: of the band-pass state, and of the input less the low-pass state.
+    mix: [[f32; CHUNK]; 2],
 }
 
 /// The coefficients for each frame of a chunk.
@@ -58,12 +58,13 @@ impl Design {
             for (frame, (corner, spread)) in corners.iter().zip(spreads).enumerate() {
                 let (pole, square) = (corner * spread, spread * spread);
                 let scale = 1.0 / (1.0 + pole * (pole + damping));
-                section.feedback[0][frame] = scale;
-                section.feedback[1][frame] = pole * scale;
-                section.feedback[2][frame] = pole * pole * scale;
-                section.mix[0][frame] = square * square;
-                section.mix[1][frame] = damping * (square - square * square);
-                section.mix[2][frame] = 1.0 - square * square;
+                let (band_gain, low_gain) =
+                    (damping * (square - square * square), 1.0 - square * square);
+                section.feedback[0][frame] = 2.0 * scale - 1.0;
+                section.feedback[1][frame] = 2.0 * pole * scale;
+                section.feedback[2][frame] = 2.0 * pole * pole * scale;
+                section.mix[0][frame] = scale * (band_gain + low_gain * pole);
+                section.mix[1][frame] = pole * scale * (band_gain + low_gain * pole) - low_gain;
             }
         }
     }
@@ -96,14 +97,14 @@ impl Shelf {
 
 #[inline(always)]
 fn step(state: &mut [Frame; 2], section: &Section, index: usize, input: Frame) -> Frame {
-    let ([a1, a2, a3], [m0, m1, m2]) = (&section.feedback, &section.mix);
+    let ([a1, a2, a3], [m1, m2]) = (&section.feedback, &section.mix);
     let [band_state, low_state] = *state;
     let drive: Frame = from_fn(|i| input[i] - low_state[i]);
-    let band: Frame = from_fn(|i| a1[index] * band_state[i] + a2[index] * drive[i]);
-    let rise: Frame = from_fn(|i| a2[index] * band_state[i] + a3[index] * drive[i]);
-    let low: Frame = from_fn(|i| low_state[i] + rise[i]);
-    *state = [from_fn(|i| band[i] + (band[i] - band_state[i])), from_fn(|i| low[i] + rise[i])];
-    from_fn(|i| m0[index] * input[i] + m1[index] * band[i] + m2[index] * low[i])
+    *state = [
+        from_fn(|i| a1[index] * band_state[i] + a2[index] * drive[i]),
+        from_fn(|i| (low_state[i] + a2[index] * band_state[i]) + a3[index] * drive[i]),
+    ];
+    from_fn(|i| (input[i] + m1[index] * band_state[i]) + m2[index] * drive[i])
 }
 
 #[cfg(test)]

@@ -32,8 +32,9 @@ use tails::TailDetector;
 
 /// In hops.
 pub const LATENCY: usize = 2;
-/// The solver starts from the last hop's answer, so it needs few.
-const WARM_ITERATIONS: usize = 2;
+/// The solver starts from the last hop's answer, so it needs one iteration, or for descriptors,
+/// which change with every frame, so many.
+const DESCRIPTOR_ITERATIONS: usize = 2;
 /// Gains glide for half the response time, but no longer than this.
 const LONGEST_GLIDE_SECONDS: f32 = 0.06;
 const GUIDANCE_GLIDE_SECONDS: f32 = 0.1;
@@ -202,7 +203,11 @@ impl Follow {
                 from_fn(
                     |index| Some(self.feedback.predicted_move(index, distances[index]?) as f32),
                 );
-            let iterations = if state.gains.is_some() { WARM_ITERATIONS } else { COLD_ITERATIONS };
+            let iterations = match state.gains {
+                None => COLD_ITERATIONS,
+                Some(_) if wanted[ATTRIBUTES..].contains(&true) => DESCRIPTOR_ITERATIONS,
+                Some(_) => 1,
+            };
             let range_share = guidance.learnt.range_share();
             let problem =
                 GainProblem::new(&predictor, &model, &bands, settings, range_share, distances);

@@ -29,6 +29,9 @@ pub type Unknowns = [f64; UNKNOWNS];
 /// Enough iterations to settle from flat.
 pub const COLD_ITERATIONS: usize = 10;
 
+/// A hit is solved for within one of the host's blocks, and its estimate is too rough to need more.
+const HIT_ITERATIONS: usize = 6;
+
 /// The cost of a gain in one band, and of a step at each edge. Steps are dearest in the presence
 /// range, where a valley would be heard most.
 const GAIN_COST: f64 = 0.3;
@@ -109,8 +112,9 @@ pub fn solve_from_flat(
     let curve = Curve::new(&bands.edges_hz, sample_rate);
     let predictor =
         Predictor::new(formulas, model, curve, None, distances.map(|distance| distance.is_some()));
+    let is_hit = settings.routing().timing == Timing::PerHit;
     GainProblem::new(&predictor, model, &bands, settings, range_share, distances)
-        .solve(&mut Default::default(), COLD_ITERATIONS)
+        .solve(&mut Default::default(), if is_hit { HIT_ITERATIONS } else { COLD_ITERATIONS })
 }
 
 impl<'a> GainProblem<'a> {
