@@ -224,7 +224,7 @@ fn a_preset_is_compared_with_a_and_b_saved_and_opened() {
     ["B", "Presets", "Open…"].into_iter().for_each(|label| rig.click(label));
     assert_eq!(shift(&rig), -8.0);
     rig.choose_path(&path);
-    assert_eq!((shift(&rig), rig.parameters.targets[5].control.value()), (10.0, Control::Hold));
+    assert_eq!((shift(&rig), rig.parameters.targets[5].control.value()), (7.0, Control::Hold));
 }
 
 #[test]

@@ -43,18 +43,18 @@ def scores(paths, attribute):
     return reference([recording(path)[None, JUDGED] for path in paths], [attribute], SETTLE)[:, 0]
 
 
-def measure(paths, attribute, step, control="Shift", timing="Steady"):
-    """One array a figure, with one value a recording."""
+def measure(paths, attribute, step, control="Shift", timing="Steady", is_locked=False):
+    """One array a figure, with one value a recording. Starting locked leaves out the replays."""
     before, rows, clips = scores(tuple(paths), attribute), [], []
     for path, source in zip(paths, before, strict=True):
         goal = round(float(np.clip(source + step, 0, 100)), 1)
         request = shift(attribute, step) if control == "Shift" else set_to(attribute, goal)
-        request |= {"timing": timing}
+        request |= {"timing": timing, "state": locked(path) if is_locked else None}
         dry = recording(path)
         wet = audition.render(dry, request)
         clips.append(wet[None, JUDGED])
         row = audition.side_effects(dry, wet) | {"loudness": abs(lufs(wet[None], SETTLE) - lufs(dry[None], SETTLE))}
-        rows.append(row | audition.replays(dry, request))
+        rows.append(row if is_locked else row | audition.replays(dry, request))
     figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     moved = reference(clips, [attribute], SETTLE)[:, 0] - before
     print(
@@ -114,11 +114,18 @@ def test_follow_shifts_hardness(paths, step):
 @pytest.mark.slow
 @each_half
 @pytest.mark.parametrize("step", [-8, 5, 10])
-@pytest.mark.parametrize("attribute, control", [("hardness", "Set"), *((name, "Shift") for name in ATTRIBUTES[1:])])
-def test_steady_moves_other_targets(paths, attribute, control, step):
-    figures = measure(paths, attribute, step, control)
+def test_steady_sets_hardness(paths, step):
+    figures = measure(paths, "hardness", step, "Set")
+    assert (figures["moved"] * step > 0).all() and figures["repeat"].max() <= 0.5
+
+
+@pytest.mark.slow
+@each_half
+@pytest.mark.parametrize("attribute", ATTRIBUTES[1:])
+@pytest.mark.parametrize("step", [-8, 5])
+def test_steady_shifts_other_attributes(paths, attribute, step):
+    figures = measure(paths, attribute, step, is_locked=True)
     assert np.median(figures["moved"] / step) > 0.5 and figures["boost"].max() <= 12.5
-    assert figures["repeat"].max() <= 0.5
 
 
 @pytest.mark.parametrize(

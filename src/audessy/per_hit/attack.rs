@@ -11,10 +11,9 @@ use crate::dsp::simd;
 
 /// The rise is timed at so many levels.
 const LEVELS: usize = 200;
-/// The heights go from this share of the model's own to as far above them as they can.
-const LOWEST_HEIGHT: f32 = 0.86;
-const HIGHEST_HEIGHT: f32 = 1.11;
-const HEIGHTS: usize = 24;
+/// The thresholds are moved together by up to this share of the peak, down and up.
+const SPREAD: f32 = 0.08;
+const HEIGHTS: usize = 33;
 
 pub fn attack_seconds(samples: &[f32], sample_rate: f32) -> f32 {
     let scale = LEVELS as f32 / (simd::peak(samples) + f32::MIN_POSITIVE);
@@ -27,10 +26,10 @@ pub fn attack_seconds(samples: &[f32], sample_rate: f32) -> f32 {
         }
     }
     let log_seconds = |step: usize| {
-        let height =
-            LOWEST_HEIGHT + (HIGHEST_HEIGHT - LOWEST_HEIGHT) * step as f32 / (HEIGHTS - 1) as f32;
+        let offset = SPREAD * (2.0 * step as f32 / (HEIGHTS - 1) as f32 - 1.0);
         let crossings: [f32; THRESHOLDS] = from_fn(|index| {
-            times[(height * (LEVELS * (index + 1)) as f32 / (THRESHOLDS + 1) as f32) as usize]
+            let share = (index + 1) as f32 / (THRESHOLDS + 1) as f32 + offset;
+            times[(share * LEVELS as f32) as usize]
         });
         let (from, to) = weakest_effort(&crossings);
         (crossings[to] - crossings[from] + 1.0 / RATE_HZ).ln()
@@ -52,8 +51,9 @@ mod tests {
                 .log10()
         };
         let all: Vec<f32> = (0..=130).map(decades).collect();
+        // A quarter of a decade is about a point of hardness.
         assert!(
-            all[0] - all[130] > 1.5 && all.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.2)
+            all[0] - all[130] > 1.5 && all.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.25)
         );
     }
 }

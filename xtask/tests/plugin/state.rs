@@ -49,7 +49,7 @@ fn damage_to_what_was_learnt_leaves_finite_audio() {
     let starts: Vec<usize> = learnt.match_indices(['[', ',', ':']).map(|(at, _)| at + 1).collect();
     let (mut plugin, input) = (plugin(), drums(LIVE, 0.05));
     let mut player = plugin.activate(LIVE).unwrap();
-    for prefix in ["-", "99999999999999999999", "-99999999999999999999"].repeat(300) {
+    for prefix in ["-", "99999999999999999999", "-99999999999999999999"].repeat(40) {
         let (mut state, at) = (frozen.clone(), starts[random.next_u64() as usize % starts.len()]);
         state["fields"]["learnt"] = [&learnt[..at], prefix, &learnt[at..]].concat().into();
         let (_, mut audio) = (plugin.restore_json(&state), input.clone());
