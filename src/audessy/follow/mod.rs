@@ -159,10 +159,12 @@ impl Follow {
             let rise = (simd::dot(powers, &curve) + 1e-30) / (simd::sum(powers) + 1e-30);
             makeup_db + fast::power_db(rise)
         });
+        // A held tone has no bursts, and holding it down hop by hop would modulate it.
+        let is_stationary = self.state.frames.is_stationary();
         let weighted_power = power * simd::sum(&weighted) / (simd::sum(&frame.powers) + 1e-30);
         let burst_db = self.state.bursts.next(
             weighted_power,
-            if is_matched { weighted_rise_db } else { 0.0 },
+            if is_matched && !is_stationary { weighted_rise_db } else { 0.0 },
             seconds,
         );
         let tail_db = self.tail_db(rise_db.max(weighted_rise_db), prominence.tail);
@@ -180,7 +182,9 @@ impl Follow {
         let (state, bands) = (&mut self.state, Bands::new(settings.focus_hz));
         let wanted = settings.wanted();
         let mut model = state.model.unwrap_or(self.typical);
-        if !state.frames.is_empty() {
+        // Gains that move with the frames are matched in loudness on those frames.
+        let needs_frames = state.model.is_none() || wanted[ATTRIBUTES..].contains(&true);
+        if needs_frames && !state.frames.is_empty() {
             model.spectra.loudness = product(&state.frames.powers, &self.k_weights);
         }
         let curve = Curve::new(&bands.edges_hz, self.sample_rate);

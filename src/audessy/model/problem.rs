@@ -167,6 +167,18 @@ impl<'a> GainProblem<'a> {
     pub fn solve(&self, unknowns: &mut Unknowns, iterations: usize) -> Solution {
         if unknowns.iter().all(|&unknown| unknown == 0.0) {
             unknowns[PEAK_MARGIN] = self.peak_limit_db.into();
+            // In a Focus, a small move can go the wrong way where a large one goes the right way.
+            let in_focus = &self.bands.in_focus;
+            if let Some(rises) = self.lean().filter(|_| in_focus.len() < BANDS) {
+                let points = self
+                    .distances
+                    .iter()
+                    .flatten()
+                    .fold(0.0f32, |most, distance| most.max(distance.abs()));
+                let start_db = f64::from(if rises { points } else { -points });
+                unknowns[in_focus.start.max(FIRST_TREBLE_BAND).min(in_focus.end)..in_focus.end]
+                    .fill(start_db);
+            }
         }
         let residuals = self.solver().solve(self, unknowns, iterations);
         let mut misses = residuals[2..].iter().map(|residual| residual.abs() > SHORTFALL);
