@@ -168,7 +168,14 @@ impl Follow {
             seconds,
         );
         let tail_db = self.tail_db(rise_db.max(weighted_rise_db), prominence.tail);
-        gains.raised(makeup_db + tail_db.min(burst_db), settings.range_db)
+        // Make-up gain does not raise a band that holds only noise beside the music, either.
+        let lift = self.state.model.as_ref().unwrap_or(&self.typical).lift;
+        let level_db = makeup_db + tail_db.min(burst_db);
+        let levels_db = from_fn(|band| {
+            let is_noise = lift[band] == 0.0 && !is_stationary;
+            if is_noise { level_db.min(-gains.sustain_db[band]) } else { level_db }
+        });
+        gains.raised_by(&levels_db, settings.range_db)
     }
 
     fn solve(

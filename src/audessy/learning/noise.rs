@@ -18,7 +18,7 @@ const CHANCE_DB: f32 = 5.5;
 // Each pair goes from "not at all" to "surely".
 /// A band stands still if its mean is hardly further over its floor than chance puts it.
 const STILL_DB: [f32; 2] = [2.5, 1.0];
-const NOISY_FLICKER: [f32; 2] = [0.15, 0.3];
+const NOISY_FLICKER: [f32; 2] = [0.1, 0.2];
 /// Nearer than this to the music, steady noise is taken as part of it, like a cymbal's wash.
 const FAINT_DB: [f32; 2] = [18.0, 24.0];
 const EMPTY_DB: [f32; 2] = [75.0, 85.0];
