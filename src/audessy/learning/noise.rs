@@ -20,7 +20,7 @@ const CHANCE_DB: f32 = 5.5;
 const STILL_DB: [f32; 2] = [2.5, 1.0];
 const NOISY_FLICKER: [f32; 2] = [0.1, 0.2];
 /// Nearer than this to the music, steady noise is taken as part of it, like a cymbal's wash.
-const FAINT_DB: [f32; 2] = [18.0, 24.0];
+const FAINT_DB: [f32; 2] = [15.0, 21.0];
 const EMPTY_DB: [f32; 2] = [75.0, 85.0];
 /// In so many of the lowest bands, whatever stands still under moving music is rumble or hum.
 const RUMBLE_BANDS: usize = 2;
