@@ -82,7 +82,8 @@ def make_session(folder, audio, values):
 
     def run(script, **fields):
         Path(folder / "script.lua").write_text(script.format(folder=folder, **fields))
-        subprocess.run(["ardour7-lua", folder / "script.lua"], env=environment, check=True, timeout=600)
+        # Its script runner can crash as it closes after an export, with no plugin too. So the files are judged.
+        subprocess.run(["ardour7-lua", folder / "script.lua"], env=environment, check=script != EXPORT, timeout=600)
 
     run(CREATE, rate=RATE, values="{" + ", ".join(f'["{name}"] = {value}' for name, value in values.items()) + "}")
     place_audio(folder / "song", audio)
