@@ -128,8 +128,9 @@ impl Guidance {
 
 /// The shaper's way to its guide, whether that is on another thread or not.
 pub trait Link {
-    /// The input and the shaped audio, interleaved and aligned with each other.
-    fn listen(&mut self, dry: &[f32], wet: &[f32]);
+    /// The input and the shaped audio, interleaved and aligned with each other, and the output
+    /// that was made of them.
+    fn listen(&mut self, dry: &[f32], wet: &[f32], output: &[f32]);
 
     /// Follows all the audio of its tick.
     fn report(&mut self, report: &Report);

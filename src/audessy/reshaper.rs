@@ -29,7 +29,7 @@ struct Direct {
 }
 
 impl Link for Direct {
-    fn listen(&mut self, dry: &[f32], wet: &[f32]) {
+    fn listen(&mut self, dry: &[f32], wet: &[f32], _: &[f32]) {
         self.guide.listen(dry, wet);
     }
 

@@ -40,7 +40,8 @@ pub struct Shaper {
     filled: usize,
     /// Keeps the input in line with the shaped audio.
     dry_delay: Delay,
-    /// Room for a hop of shaped audio, interleaved.
+    /// Room for a hop of the input and of the shaped audio, interleaved.
+    dry: Vec<f32>,
     wet: Vec<f32>,
     hops: u64,
     report: Report,
@@ -69,6 +70,7 @@ impl Shaper {
             output: OutputStage::new(sample_rate, channels),
             incoming: vec![vec![0.0; hop]; channels],
             filled: 0,
+            dry: vec![0.0; hop * channels],
             wet: vec![0.0; hop * channels],
             hops: 0,
             report: Report::new(0),
@@ -145,8 +147,10 @@ impl Shaper {
                 let learnt_peak = learnt.is_locked().then_some(learnt.peak);
                 self.guard.process(now, wet, GUARDED_RISE_DB * settings.licence(), learnt_peak);
             }
-            link.listen(now, wet);
+            let dry = &mut self.dry[..now.len()];
+            dry.copy_from_slice(now);
             self.output.process(now, wet, settings);
+            link.listen(dry, wet, now);
             self.filled += frames;
             if self.filled == self.hop {
                 self.next_hop(settings, link);

@@ -1,14 +1,11 @@
 //! A look-ahead limiter of true peaks. Under its ceiling it is a plain delay.
 
 use std::collections::VecDeque;
-use std::f64::consts::PI;
 
 use super::delay::Delay;
-use super::simd::{self, larger, vectorized};
+use super::simd::{larger, vectorized};
+use super::true_peak::{Kernel, TAPS};
 
-/// Each gap between two samples is looked into at this many places, from so many samples.
-const PHASES: usize = 8;
-const TAPS: usize = 48;
 /// The gain falls over the attack, and is down for the guard before a peak, so that the samples
 /// from which that peak is made all share it.
 const ATTACK_SECONDS: f64 = 0.001;
@@ -22,7 +19,7 @@ const QUICK_RELEASE_SECONDS: f64 = 0.003;
 const UNITY: f64 = (1u64 << 40) as f64;
 
 pub struct Limiter {
-    kernel: [[f32; PHASES]; TAPS],
+    kernel: Kernel,
     /// Each channel's last [`TAPS`] samples, twice over so that they can be read in one piece.
     histories: Vec<[f32; 2 * TAPS]>,
     delay: Delay,
@@ -43,7 +40,7 @@ impl Limiter {
         let (attack, guard) = (frames(ATTACK_SECONDS), frames(GUARD_SECONDS));
         let (latency, hold) = (TAPS / 2 + attack + guard, attack + guard + frames(HOLD_SECONDS));
         let mut limiter = Self {
-            kernel: std::array::from_fn(|tap| std::array::from_fn(|phase| weight(tap, phase))),
+            kernel: Kernel::new(),
             histories: vec![[0.0; 2 * TAPS]; channels],
             delay: Delay::new(latency * channels),
             latency,
@@ -98,18 +95,7 @@ impl Limiter {
         let (place, mut peak) = ((self.frames % TAPS as u64) as usize, 0.0);
         for (history, &sample) in self.histories.iter_mut().zip(frame) {
             (history[place], history[place + TAPS]) = (sample, sample);
-            // Several sums, so that no addition waits for the last.
-            let mut sums = [[0.0; PHASES]; 4];
-            let samples = history[place + 1..].as_chunks::<4>().0;
-            for (samples, weights) in samples.iter().zip(self.kernel.as_chunks::<4>().0) {
-                for part in 0..4 {
-                    sums[part] =
-                        std::array::from_fn(|i| sums[part][i] + samples[part] * weights[part][i]);
-                }
-            }
-            let between: [f32; PHASES] =
-                std::array::from_fn(|i| (sums[0][i] + sums[1][i]) + (sums[2][i] + sums[3][i]));
-            peak = larger(peak, simd::peak(&between));
+            peak = larger(peak, self.kernel.peak(&history[place + 1..]));
         }
         peak
     }
@@ -129,15 +115,6 @@ impl Limiter {
         self.attack_sum = self.attack_sum + newest - oldest;
         (self.attack_sum as f64 / (UNITY * len as f64)) as f32
     }
-}
-
-/// A sinc under a Hann window. Phase 0 is the sample itself.
-fn weight(tap: usize, phase: usize) -> f32 {
-    let offset = tap as f64 - (TAPS / 2 - 1) as f64 - phase as f64 / PHASES as f64;
-    if phase == 0 {
-        return f32::from(offset == 0.0);
-    }
-    ((PI * offset).sin() / (PI * offset) * (PI * offset / TAPS as f64).cos().powi(2)) as f32
 }
 
 #[cfg(test)]

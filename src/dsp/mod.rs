@@ -20,6 +20,7 @@ pub mod shelf;
 pub mod simd;
 pub mod smooth;
 pub mod stats;
+pub mod true_peak;
 pub mod window;
 
 /// The amplitude ratio of a level in dB.

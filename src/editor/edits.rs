@@ -1,25 +1,19 @@
-//! Changes to parameters: as gestures that the host can record, and as steps that can be undone.
+//! Changes to parameters, as gestures that the host can record.
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::{Param, ParamPtr, Params};
 
 use crate::plugin::params::Parameters;
-
-const MAX_UNDO_STEPS: usize = 200;
-
-/// Normalised values by id.
-pub type Values = std::collections::BTreeMap<String, f32>;
+use crate::plugin::state::Values;
 
 pub struct Edits {
     host: GuiContext,
-    /// They point into `Parameters` that the editor keeps alive.
-    parameters: Vec<(String, ParamPtr)>,
-    /// The gestures that the host has been told of, and not yet of their end.
-    open: Vec<ParamPtr>,
-    /// The values before the step that is under way.
-    before: Option<Values>,
-    undo: Vec<Values>,
-    redo: Vec<Values>,
+    /// All but Bypass, which is for listening: undo, presets and A/B leave it alone. They point into
+    /// `Parameters` that the editor keeps alive.
+    settings: Vec<(String, ParamPtr)>,
+    /// The gestures that the host has been told of, and not yet of their end, each with the value
+    /// that it started from.
+    open: Vec<(ParamPtr, f32)>,
 }
 
 // The framework's type-erased access to parameters is unsafe only because it uses pointers.
@@ -27,16 +21,9 @@ pub struct Edits {
 #[allow(unsafe_code)]
 impl Edits {
     pub fn new(host: GuiContext, parameters: &Parameters) -> Self {
-        let parameters =
-            parameters.param_map().into_iter().map(|(id, pointer, _)| (id, pointer)).collect();
-        Self {
-            host,
-            parameters,
-            open: Vec::new(),
-            before: None,
-            undo: Vec::new(),
-            redo: Vec::new(),
-        }
+        let all = parameters.param_map().into_iter().map(|(id, pointer, _)| (id, pointer));
+        let settings = all.filter(|(_, pointer)| *pointer != parameters.bypass.as_ptr()).collect();
+        Self { host, settings, open: Vec::new() }
     }
 
     pub fn set<P: Param>(&mut self, parameter: &P, value: P::Plain) {
@@ -45,81 +32,49 @@ impl Edits {
 
     /// Starts a gesture if none is open. It ends when the pointer is let go.
     pub fn set_normalized(&mut self, parameter: &impl Param, value: f32) {
-        if self.before.is_none() && value != parameter.unmodulated_normalized_value() {
-            self.before = Some(self.values());
-        }
         self.send(parameter.as_ptr(), value);
     }
 
     fn send(&mut self, parameter: ParamPtr, value: f32) {
-        if unsafe { parameter.unmodulated_normalized_value() } == value {
+        let before = unsafe { parameter.unmodulated_normalized_value() };
+        if before == value {
             return;
         }
-        if !self.open.contains(&parameter) {
-            self.open.push(parameter);
+        if !self.open.iter().any(|(other, _)| *other == parameter) {
+            self.open.push((parameter, before));
             unsafe { self.host.raw_begin_set_parameter(parameter) };
         }
         unsafe { self.host.raw_set_parameter_normalized(parameter, value.clamp(0.0, 1.0)) };
     }
 
-    /// Ends the open gestures. All that they changed is one step.
-    pub fn end_gestures(&mut self) {
-        self.open
-            .drain(..)
-            .for_each(|parameter| unsafe { self.host.raw_end_set_parameter(parameter) });
-        if let Some(before) = self.before.take() {
-            self.undo.push(before);
-            self.undo.drain(..self.undo.len().saturating_sub(MAX_UNDO_STEPS));
-            self.redo.clear();
-        }
+    /// Ends the open gestures, and gives the values that they started from.
+    pub fn end_gestures(&mut self) -> Values {
+        let end = |(parameter, before): (ParamPtr, f32)| {
+            unsafe { self.host.raw_end_set_parameter(parameter) };
+            let (id, _) = self.settings.iter().find(|(_, other)| *other == parameter)?;
+            Some((id.clone(), before))
+        };
+        self.open.drain(..).filter_map(end).collect()
     }
 
     pub fn values(&self) -> Values {
-        self.parameters
-            .iter()
-            .map(|(id, parameter)| {
-                (id.clone(), unsafe { parameter.unmodulated_normalized_value() })
-            })
-            .collect()
+        let value = |(id, parameter): &(String, ParamPtr)| {
+            (id.clone(), unsafe { parameter.unmodulated_normalized_value() })
+        };
+        self.settings.iter().map(value).collect()
     }
 
-    /// Sets `values` as a step that can be undone.
+    /// Whether the parameters have `values`, but for rounding.
+    pub fn have(&self, values: &Values) -> bool {
+        self.settings.iter().all(|(id, parameter)| {
+            let now = unsafe { parameter.unmodulated_normalized_value() };
+            values.get(id).is_none_or(|value| (value - now).abs() < 1e-4)
+        })
+    }
+
     pub fn recall(&mut self, values: &Values) {
-        self.before = self.before.take().or_else(|| Some(self.values()));
-        self.restore(values);
-    }
-
-    fn restore(&mut self, values: &Values) {
-        for (id, parameter) in self.parameters.clone() {
+        for (id, parameter) in self.settings.clone() {
             values.get(&id).inspect(|&&value| self.send(parameter, value));
         }
-    }
-
-    pub fn can_undo(&self) -> bool {
-        !self.undo.is_empty()
-    }
-
-    pub fn can_redo(&self) -> bool {
-        !self.redo.is_empty()
-    }
-
-    pub fn undo(&mut self) {
-        if let Some(values) = self.undo.pop() {
-            self.redo.push(self.values());
-            self.restore(&values);
-        }
-    }
-
-    pub fn redo(&mut self) {
-        if let Some(values) = self.redo.pop() {
-            self.undo.push(self.values());
-            self.restore(&values);
-        }
-    }
-}
-
-impl Drop for Edits {
-    fn drop(&mut self) {
-        self.end_gestures();
     }
 }

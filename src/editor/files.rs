@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use egui::Ui;
 
@@ -12,10 +13,23 @@ use crate::analysis::{Measure, Moment};
 use crate::io::preset::{Listed, Preset};
 use crate::io::report::{self, FileReport, Report};
 use crate::io::{atomic, stored};
+use crate::plugin::state::LoadedPreset;
+
+/// A file that has been written.
+pub struct Saving {
+    path: PathBuf,
+    /// If it is a preset, the settings now go by its name.
+    preset: Option<LoadedPreset>,
+}
 
 pub fn show(ui: &Ui, scene: &mut Scene) {
-    if let Some(Err(error)) = Task::poll(&mut scene.session.saving) {
-        scene.notify(error);
+    match Task::poll(&mut scene.session.saving) {
+        Some(Ok(Saving { path, preset })) => {
+            scene.kept.notices.confirm(format!("Saved {}", path.display()));
+            scene.saved.preset = preset.map(Arc::new).or(scene.saved.preset.take());
+        }
+        Some(Err(error)) => scene.notify(error),
+        None => {}
     }
     let Some(mut browser) = scene.session.browser.take() else { return };
     match browser.show(ui) {
@@ -26,20 +40,22 @@ pub fn show(ui: &Ui, scene: &mut Scene) {
 }
 
 fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
-    if !purpose.is_for_presets() {
-        scene.session.folder = path.parent().map(Into::into);
-    }
+    scene.kept.folders.note(purpose, &path);
     match purpose {
         Purpose::Reference => reference::start_learning(scene, path),
-        Purpose::OpenPreset => presets::load(scene, &Listed::file(&path)),
+        Purpose::OpenPreset => _ = presets::load(scene, &Listed::file(&path)),
         Purpose::RoomModel => scene.saved.room_model = Some(path.to_string_lossy().into()),
         Purpose::SavePreset => {
             let preset = Preset(scene.settings.clone());
-            save(scene, path, move |path| stored::write(path, &preset));
+            let mut values = scene.edits.values();
+            let stored = scene.parameters.values_for(&preset.0);
+            values.retain(|id, _| stored.contains_key(id));
+            let loaded = LoadedPreset { name: Listed::file(&path).name, is_own: true, values };
+            save(scene, path, Some(loaded), move |path| stored::write(path, &preset));
         }
         Purpose::SaveProfile => {
             let profile = scene.saved.reference.as_deref().cloned().unwrap_or_default();
-            save(scene, path, move |path| stored::write(path, &profile));
+            save(scene, path, None, move |path| stored::write(path, &profile));
         }
         Purpose::ExportCsv | Purpose::ExportJson => {
             let timeline = scene
@@ -50,7 +66,7 @@ fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
                 .collect();
             let file = FileReport {
                 file: "live".into(),
-                integrated: scene.snapshot.integrated.clone(),
+                integrated: scene.snapshot.input.integrated.clone(),
                 timeline,
                 ..FileReport::default()
             };
@@ -65,7 +81,7 @@ fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
                 Purpose::ExportCsv => report::csv::write(&report, out),
                 _ => report::json::write(&report, out),
             };
-            save(scene, path, move |path| {
+            save(scene, path, None, move |path| {
                 atomic::replace(path, |file| write(io::BufWriter::new(file)))
             });
         }
@@ -75,9 +91,11 @@ fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
 fn save(
     scene: &mut Scene,
     path: PathBuf,
+    preset: Option<LoadedPreset>,
     write: impl FnOnce(&Path) -> io::Result<()> + Send + 'static,
 ) {
     scene.session.saving = Some(Task::spawn(move |_| {
-        write(&path).map_err(|error| format!("{} was not saved: {error}", path.display()))
+        write(&path).map_err(|error| format!("{} was not saved: {error}", path.display()))?;
+        Ok(Saving { path, preset })
     }));
 }

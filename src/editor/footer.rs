@@ -1,61 +1,74 @@
-//! The bar along the bottom: presets and undo, the meter's state, and the options.
+//! The bar along the bottom: presets, undo and A/B, the levels, and the options.
 
-use egui::{Align, Button, Label, Layout, Rect, RichText, Sense, Ui, vec2};
+use egui::{Align, Button, Layout, Rect, Ui, vec2};
 
 use super::browser::Purpose;
+use super::undo::Travel;
 use super::widgets::layout::{GAP, within};
-use super::{Scene, presets, size, theme};
-use crate::analysis::Measure;
-use crate::engine::Health;
+use super::widgets::levels;
+use super::{Scene, presets, size};
 
-pub const HEIGHT: f32 = 36.0;
+pub const HEIGHT: f32 = 40.0;
+const WIDEST_LEVELS: f32 = 420.0;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    within(ui, area.shrink2(vec2(GAP, 7.0)), Layout::left_to_right(Align::Center), |ui| {
-        ui.spacing_mut().item_spacing.x = 4.0;
-        ui.spacing_mut().button_padding = vec2(8.0, 3.0);
-        ui.menu_button("Presets", |ui| presets::menu(ui, scene));
-        edit_buttons(ui, scene);
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            // The corner is for resizing.
+    let room =
+        within(ui, area.shrink2(vec2(GAP, 9.0)), Layout::left_to_right(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            ui.spacing_mut().button_padding = vec2(6.0, 3.0);
+            presets::chooser(ui, (0.19 * area.width()).min(240.0), scene);
             ui.add_space(GAP);
-            ui.menu_button("Options", |ui| options(ui, scene));
-            if ui
-                .button("Reset")
-                .on_hover_text(
-                    "Clear the integrated readings, the room's evidence and the history.",
-                )
-                .clicked()
-            {
-                scene.shared.reset();
-            }
-            status_label(ui, scene);
+            undo_buttons(ui, scene);
+            ui.add_space(GAP);
+            comparison_buttons(ui, scene);
+            let right = ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                // The corner is for resizing.
+                ui.add_space(GAP);
+                scene.session.shows_help |= ui.button("Help").clicked();
+                ui.menu_button("Options", |ui| options(ui, scene));
+                reset_button(ui, scene);
+                ui.available_rect_before_wrap()
+            });
+            right.inner.shrink2(vec2(GAP, 0.0))
         });
-    });
+    let size = vec2(room.width().min(WIDEST_LEVELS), levels::HEIGHT);
+    levels::show(ui, Rect::from_center_size(room.center(), size), scene.shared);
 }
 
-fn edit_buttons(ui: &mut Ui, scene: &mut Scene) {
-    if ui.add_enabled(scene.edits.can_undo(), Button::new("Undo")).clicked() {
-        scene.edits.undo();
+pub fn reset_button(ui: &mut Ui, scene: &Scene) {
+    let meaning =
+        "Clear the integrated readings, the highest peaks, the room's evidence and the history.";
+    if ui.button("Reset").on_hover_text(meaning).clicked() {
+        scene.shared.reset();
     }
-    if ui.add_enabled(scene.edits.can_redo(), Button::new("Redo")).clicked() {
-        scene.edits.redo();
+}
+
+fn undo_buttons(ui: &mut Ui, scene: &mut Scene) {
+    for (name, travel) in [("Undo", Travel::Undo), ("Redo", Travel::Redo)] {
+        if ui.add_enabled(scene.kept.undo.can(travel), Button::new(name)).clicked() {
+            scene.travel = Some(travel);
+        }
     }
-    ui.add_space(GAP);
-    let comparison = &mut scene.saved.comparison;
+}
+
+fn comparison_buttons(ui: &mut Ui, scene: &mut Scene) {
+    let (comparison, preset) = (&mut scene.saved.comparison, &mut scene.saved.preset);
     for (name, is_b) in [("A", false), ("B", true)] {
-        if ui
-            .selectable_label(comparison.is_b == is_b, name)
-            .on_hover_text("Switch between two sets of settings.")
-            .clicked()
+        let button = ui.selectable_label(comparison.is_b == is_b, name);
+        if button.on_hover_text("Switch between two sets of settings.").clicked()
             && comparison.is_b != is_b
         {
+            // A side that has never been used starts as a copy.
+            if comparison.other.is_empty() {
+                comparison.other_preset.clone_from(preset);
+            }
+            std::mem::swap(preset, &mut comparison.other_preset);
             let other = comparison.swap(scene.edits.values());
             scene.edits.recall(&other);
         }
     }
     if ui.button("Copy").on_hover_text("Copy these settings to the other of A and B.").clicked() {
-        comparison.other = scene.edits.values();
+        (comparison.other, comparison.other_preset) = (scene.edits.values(), preset.clone());
     }
 }
 
@@ -74,40 +87,4 @@ fn options(ui: &mut Ui, scene: &mut Scene) {
     }
     ui.separator();
     size::menu(ui, scene);
-}
-
-pub fn status_label(ui: &mut Ui, scene: &Scene) {
-    let (text, is_warning) = status(scene);
-    let text = RichText::new(text).font(theme::MEDIUM).color(if is_warning {
-        theme::WARNING
-    } else {
-        theme::DIM
-    });
-    if ui.add(Label::new(text).truncate().sense(Sense::click())).clicked() {
-        *scene.parameters.store.notice() = None;
-    }
-}
-
-/// The most pressing thing to say, and whether it is a warning.
-fn status(scene: &Scene) -> (String, bool) {
-    let (snapshot, notice) = (&scene.snapshot, scene.parameters.store.notice().clone());
-    match (scene.shared.health(), notice) {
-        (Health::Stalled, _) => ("Analysis has stalled. Audio goes on.".into(), true),
-        (_, Some(notice)) => (notice, true),
-        _ if snapshot.failures > 0 => ("Analysis failed, and has started afresh.".into(), true),
-        _ if snapshot.dropped_seconds > 0.0 => (
-            format!("{:.1} s went unmeasured: the computer was busy.", snapshot.dropped_seconds),
-            true,
-        ),
-        _ if snapshot.channels_cancel => {
-            ("The channels cancel in mono, so one is read alone.".into(), true)
-        }
-        (Health::Stopped, _) => ("The host has not started the plugin.".into(), false),
-        _ if snapshot.short_term.get(Measure::Hardness).is_none() => ("No signal".into(), false),
-        _ if scene.is_shaping() && scene.settings.is_bypassed => ("Bypassed".into(), true),
-        _ if scene.is_shaping() && scene.settings.plays_difference => {
-            ("Listening to the difference".into(), true)
-        }
-        _ => (String::new(), false),
-    }
 }

@@ -1,24 +1,30 @@
-//! The bar along the top: the name, the views and the mode.
+//! The bar along the top: the name, the views, the mode and Bypass.
 
-use egui::{Align, Layout, Rect, RichText, Ui, vec2};
+use egui::{Align, Button, Layout, Rect, RichText, Ui, vec2};
 
 use super::widgets::control;
 use super::widgets::layout::{GAP, within};
 use super::{Scene, theme, views};
 
 pub const HEIGHT: f32 = 40.0;
+/// A narrower bar has no room for the name.
+const WIDTH_WITH_NAME: f32 = 800.0;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    let area = area.shrink2(vec2(GAP + 4.0, 8.0));
+    let area = area.shrink2(vec2(GAP, 8.0));
     within(ui, area, Layout::left_to_right(Align::Center), |ui| {
-        ui.label(RichText::new("MOHS").font(theme::LARGE).extra_letter_spacing(3.0));
-        ui.add_space(GAP);
+        if area.width() > WIDTH_WITH_NAME {
+            ui.add_space(4.0);
+            ui.label(RichText::new("MOHS").font(theme::LARGE).extra_letter_spacing(3.0));
+            ui.add_space(GAP);
+        }
         ui.spacing_mut().item_spacing.x = 2.0;
         views::TABS
             .into_iter()
             .for_each(|(view, name)| _ = ui.selectable_value(&mut scene.saved.view, view, name));
     });
     within(ui, area.with_min_x(area.center().x), Layout::right_to_left(Align::Center), |ui| {
+        bypass(ui, scene);
         mode(ui, scene)
     });
 }
@@ -29,4 +35,20 @@ pub fn mode(ui: &mut Ui, scene: &mut Scene) {
         "Reshape the sound toward the targets.",
     ];
     control::choice(ui, &scene.parameters.mode, &meanings, scene.edits);
+}
+
+pub fn bypass(ui: &mut Ui, scene: &mut Scene) {
+    let is_on = scene.parameters.bypass.value();
+    let button = if is_on {
+        Button::new(RichText::new("Bypassed").color(theme::BACKGROUND)).fill(theme::WARNING)
+    } else {
+        Button::new("Bypass")
+    };
+    if ui
+        .add_sized([72.0, 24.0], button)
+        .on_hover_text("Pass the input, with the same latency.")
+        .clicked()
+    {
+        scene.edits.set(&scene.parameters.bypass, !is_on);
+    }
 }

@@ -1,78 +1,101 @@
-//! The presets menu, and how a preset's settings become parameters.
+//! The preset's name, its menu, and the steps to the ones before and after it.
 
-use egui::{ScrollArea, Ui};
+use std::sync::Arc;
 
-use super::Scene;
+use egui::containers::menu::MenuButton;
+use egui::{Button, RichText, ScrollArea, Ui, WidgetInfo, vec2};
+
 use super::browser::Purpose;
-use crate::analysis::Group;
-use crate::audessy::{Control, Settings};
+use super::{Scene, theme};
+use crate::audessy::Settings;
 use crate::io::preset::{self, Listed};
-use crate::plugin::params::Matching;
+use crate::plugin::state::LoadedPreset;
 
-pub fn menu(ui: &mut Ui, scene: &mut Scene) {
+pub fn chooser(ui: &mut Ui, name_width: f32, scene: &mut Scene) {
+    step_button(ui, "‹", "Previous preset", -1, scene);
+    let (name, is_edited) = match &scene.saved.preset {
+        Some(preset) => (preset.name.clone(), !scene.edits.have(&preset.values)),
+        None => ("Presets".into(), false),
+    };
+    // The mark comes first, where a long name does not cut it off.
+    let text =
+        if is_edited { RichText::new(format!("* {name}")).italics() } else { RichText::new(&name) };
+    let size = vec2(name_width, ui.available_height());
+    let (button, menu) = ui
+        .allocate_ui(size, |ui| {
+            let button = Button::new(text).truncate().min_size(size);
+            MenuButton::from_button(button).ui(ui, |ui| menu(ui, scene))
+        })
+        .inner;
+    let state = if is_edited { ", edited" } else { "" };
+    let label =
+        scene.saved.preset.as_ref().map_or(name.clone(), |_| format!("Presets: {name}{state}"));
+    button.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &label));
+    scene.session.presets.take_if(|_| menu.is_none());
+    step_button(ui, "›", "Next preset", 1, scene);
+}
+
+fn step_button(ui: &mut Ui, sign: &str, name: &str, step: isize, scene: &mut Scene) {
+    let button = ui.add(Button::new(sign).min_size(vec2(20.0, 0.0))).on_hover_text(name);
+    button.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, name));
+    if !button.clicked() {
+        return;
+    }
+    let all = preset::list();
+    let count = all.len() as isize;
+    let from = all.iter().position(|listed| is_loaded(scene, listed));
+    let from = from.map_or(if step > 0 { -1 } else { 0 }, |place| place as isize);
+    // A file that cannot be read is named, and stepped over.
+    (1..=count).any(|steps| load(scene, &all[(from + steps * step).rem_euclid(count) as usize]));
+}
+
+fn is_loaded(scene: &Scene, listed: &Listed) -> bool {
+    let loaded = scene.saved.preset.as_deref();
+    loaded.is_some_and(|loaded| {
+        loaded.name == listed.name && loaded.is_own == listed.source().is_none()
+    })
+}
+
+fn menu(ui: &mut Ui, scene: &mut Scene) {
     // The folder is read when the menu opens, not in every frame.
     let listed = scene.session.presets.take().unwrap_or_else(preset::list);
     ui.spacing_mut().item_spacing.y = 1.0;
-    ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 170.0).show(ui, |ui| {
-        for preset in &listed {
-            if ui.button(&preset.name).on_hover_text(preset.meaning()).clicked() {
-                load(scene, preset);
+    ui.spacing_mut().button_padding.y = 2.0;
+    ui.set_min_width(190.0);
+    let height = ui.ctx().content_rect().height() - 130.0;
+    ScrollArea::vertical().max_height(height).show(ui, |ui| {
+        for group in listed.chunk_by(|a, b| a.source() == b.source()) {
+            let heading = group[0].source().map_or("Your own", |source| source.label());
+            ui.add_space(3.0);
+            ui.label(RichText::new(heading).font(theme::SMALL).color(theme::DIM));
+            for preset in group {
+                let button = ui.add(Button::selectable(is_loaded(scene, preset), &preset.name));
+                if button.on_hover_text(preset.meaning()).clicked() {
+                    load(scene, preset);
+                }
             }
         }
     });
     ui.separator();
     if ui.button("No targets").clicked() {
-        apply(scene, &Settings::usual());
+        scene.edits.recall(&scene.parameters.values_for(&Settings::usual()));
+        scene.saved.preset = None;
     }
     for (name, purpose) in [("Save…", Purpose::SavePreset), ("Open…", Purpose::OpenPreset)] {
         if ui.button(name).clicked() {
             scene.browse(purpose);
         }
     }
-    scene.listed_presets = Some(listed);
+    scene.session.presets = Some(listed);
 }
 
-pub fn load(scene: &mut Scene, preset: &Listed) {
-    match preset.load() {
-        Ok(settings) => {
-            apply(scene, &settings);
-            scene.start_shaping();
-        }
-        Err(error) => scene.notify(error),
-    }
-}
-
-fn apply(scene: &mut Scene, settings: &Settings) {
-    let (parameters, edits) = (scene.parameters, &mut *scene.edits);
-    edits.set(&parameters.engine, settings.engine);
-    edits.set(&parameters.timing, settings.timing);
-    edits.set(&parameters.direction, settings.direction);
-    edits.set(&parameters.range, settings.range_db);
-    edits.set(&parameters.focus_low, settings.focus_hz[0]);
-    edits.set(&parameters.focus_high, settings.focus_hz[1]);
-    edits.set(&parameters.ceiling, settings.ceiling_db.is_some());
-    settings.ceiling_db.inspect(|&level| edits.set(&parameters.ceiling_level, level));
-    edits.set(&parameters.matching, Matching::Off);
-    edits.set(&parameters.match_loudness, settings.matches_loudness);
-    edits.set(&parameters.response, 1000.0 * settings.response_seconds);
-    edits.set(&parameters.output, settings.output_db);
-    for (parameter, share) in [
-        (&parameters.amount, settings.amount),
-        (&parameters.mix, settings.mix),
-        (&parameters.residual, settings.residual),
-    ] {
-        edits.set(parameter, 100.0 * share);
-    }
-    for (parameters, target) in parameters.targets.iter().zip(settings.targets) {
-        edits.set(&parameters.control, target.control);
-        edits.set(&parameters.shift, target.shift);
-        if target.control == Control::Set {
-            edits.set(&parameters.value, target.value);
-        }
-    }
-    for (slot, word) in parameters.words.iter().zip(settings.words) {
-        edits.set(&slot.shift, word.map_or(0.0, |(_, shift)| shift));
-        word.and_then(|(word, _)| Group::Words.measures().position(|other| other == word))
-            .inspect(|&place| edits.set(&slot.word, place as i32));
-    }
+/// Says whether it could be read.
+pub fn load(scene: &mut Scene, preset: &Listed) -> bool {
+    let Ok(settings) = preset.load().map_err(|error| scene.notify(error)) else { return false };
+    let values = scene.parameters.values_for(&settings);
+    scene.edits.recall(&values);
+    scene.start_shaping();
+    let (name, is_own) = (preset.name.clone(), preset.source().is_none());
+    scene.saved.preset = Some(Arc::new(LoadedPreset { name, is_own, values }));
+    true
 }

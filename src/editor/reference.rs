@@ -10,11 +10,12 @@ use super::task::Task;
 use super::widgets::control;
 use super::widgets::layout::{card, within};
 use super::{Scene, theme};
-use crate::analysis::{Measure, Reading};
+use crate::analysis::Reading;
 use crate::audessy::Profile;
 use crate::io::reference::learn;
+use crate::plugin::params::Matching;
 
-pub const HEIGHT: f32 = 124.0;
+pub const HEIGHT: f32 = 94.0;
 /// A capture ends by itself after this many readings, which is ten minutes.
 const MAX_CAPTURED: usize = 6000;
 
@@ -43,9 +44,9 @@ pub fn update(scene: &mut Scene) {
     if let Some(result) = Task::poll(&mut scene.session.learning.task) {
         adopt(scene, result);
     }
-    let now = &scene.snapshot.short_term;
+    let now = &scene.snapshot.input.short_term;
     if let Some(captured) = &mut scene.session.learning.captured
-        && now.get(Measure::Hardness).is_some()
+        && scene.snapshot.is_live()
         && captured.last() != Some(now)
     {
         captured.push(now.clone());
@@ -71,35 +72,42 @@ fn adopt(scene: &mut Scene, profile: Result<Profile, String>) {
 }
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    within(ui, card(ui, area, "Reference").1, Layout::top_down(Align::Min), |ui| {
+    let (heading, body) = card(ui, area, "Reference");
+    let learning = &scene.session.learning;
+    let (state, colour) = match (&learning.task, &learning.captured, &scene.saved.reference) {
+        (Some(task), ..) => (format!("Learning, {:.0}%", 100.0 * task.share()), theme::DIM),
+        (_, Some(_), _) => ("Capturing".into(), theme::TARGET),
+        (.., Some(profile)) => (profile.name.clone(), theme::REFERENCE),
+        _ => ("None yet".into(), theme::DIM),
+    };
+    within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
+        ui.add(Label::new(RichText::new(state).font(theme::MEDIUM).color(colour)).truncate())
+    });
+    within(ui, body, Layout::top_down(Align::Min), |ui| {
         ui.spacing_mut().button_padding = egui::vec2(5.0, 3.0);
         ui.spacing_mut().item_spacing.x = 4.0;
-        let learning = &scene.session.learning;
-        let (state, colour) = match (&learning.task, &learning.captured, &scene.saved.reference) {
-            (Some(task), ..) => (format!("Learning, {:.0}%", 100.0 * task.share()), theme::DIM),
-            (_, Some(_), _) => ("Capturing what is playing".into(), theme::DIM),
-            (.., Some(profile)) => (profile.name.clone(), theme::REFERENCE),
-            _ => ("None yet".into(), theme::DIM),
-        };
-        ui.add(Label::new(RichText::new(state).color(colour)).truncate());
         ui.horizontal(|ui| buttons(ui, scene));
-        ui.horizontal(|ui| {
-            ui.label(RichText::new("Match").font(theme::SMALL).color(theme::DIM));
-            let meanings = [
-                "Only show the reference's range.",
-                "Bring every Free attribute to the reference's value.",
-                "Bring every Free attribute to the sidechain's value, live.",
-            ];
-            if control::choice(
-                ui,
-                &scene.parameters.matching,
-                &meanings[..if scene.has_sidechain { 3 } else { 2 }],
-                scene.edits,
-            ) {
-                scene.start_shaping();
-            }
-        });
+        ui.horizontal(|ui| matching(ui, scene));
     });
+}
+
+fn matching(ui: &mut Ui, scene: &mut Scene) {
+    ui.label(RichText::new("Match").font(theme::MEDIUM).color(theme::DIM));
+    let has_profile = scene.saved.reference.is_some();
+    let meanings = [
+        "Only show the reference's range.",
+        if has_profile {
+            "Bring every Free attribute to the reference's value."
+        } else {
+            "It has no effect until a reference is loaded or captured."
+        },
+        "Bring every Free attribute to the sidechain's value, live.",
+    ];
+    let meanings = &meanings[..if scene.has_sidechain { 3 } else { 2 }];
+    let idle = (!has_profile).then_some(Matching::Profile);
+    if control::choice_dimming(ui, &scene.parameters.matching, meanings, idle, scene.edits) {
+        scene.start_shaping();
+    }
 }
 
 fn buttons(ui: &mut Ui, scene: &mut Scene) {

@@ -21,6 +21,10 @@ pub const OUTPUT: Color32 = Color32::from_rgb(230, 159, 0);
 pub const TARGET: Color32 = Color32::from_rgb(226, 146, 190);
 pub const REFERENCE: Color32 = Color32::from_rgb(0, 178, 130);
 pub const WARNING: Color32 = Color32::from_rgb(240, 228, 66);
+pub const CLIPPED: Color32 = Color32::from_rgb(255, 82, 48);
+
+/// The opacity of held readings, and of controls that have no effect.
+pub const FADED: f32 = 0.5;
 
 pub const TINY: FontId = FontId::proportional(10.0);
 pub const SMALL: FontId = FontId::proportional(11.5);

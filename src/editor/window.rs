@@ -5,8 +5,8 @@
 
 use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use nice_plug::context::gui::GuiContext;
@@ -14,6 +14,7 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{
     Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
 };
+use nice_plug::prelude::TrackInfo;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::resizable_window::ResizableWindow;
 use nice_plug_egui::{
@@ -21,28 +22,34 @@ use nice_plug_egui::{
     RepaintNotifier, create_egui_editor,
 };
 
+use super::keys::Relay;
+use super::scene::Kept;
 use super::size::{COMPACT, LARGEST};
 use super::{Editor, theme};
 use crate::plugin::params::Parameters;
-use crate::plugin::state::{View, ZOOM};
+use crate::plugin::state::View;
 
 /// How often the window looks for changes made by the host.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 pub struct Window {
     parameters: Arc<Parameters>,
+    kept: Arc<Mutex<Kept>>,
     /// Physical pixels to a logical one, as last seen.
     scale: Arc<atomic_float::AtomicF64>,
 }
 
 impl Window {
     pub fn new(parameters: Arc<Parameters>) -> Self {
-        Self { parameters, scale: Arc::new(1.0.into()) }
+        Self { parameters, kept: Arc::default(), scale: Arc::new(1.0.into()) }
     }
 
     fn logical_size(&self) -> LogicalSize<f32> {
         let saved = self.parameters.store.saved();
-        <[f32; 2]>::from(egui::Vec2::from(saved.window).clamp(COMPACT * saved.zoom, LARGEST)).into()
+        <[f32; 2]>::from(
+            egui::Vec2::from(saved.window).clamp(COMPACT * saved.zoom.max(1.0), LARGEST),
+        )
+        .into()
     }
 }
 
@@ -64,10 +71,16 @@ impl HostEditor for Window {
         let (notifier, zoom) = (RepaintNotifier::new(), self.parameters.store.saved().zoom);
         let waker = notifier.clone();
         let app = App {
-            editor: Editor::new(self.parameters.clone(), context.clone(), move || {
-                waker.request_repaint()
-            }),
+            editor: Editor::new(
+                self.parameters.clone(),
+                self.kept.clone(),
+                context.clone(),
+                move || waker.request_repaint(),
+            ),
             scale: self.scale.clone(),
+            relay: None,
+            was_typing: false,
+            zoom,
         };
         // The window multiplies the size that it is given by the zoom.
         let LogicalSize { width, height } = self.logical_size();
@@ -90,14 +103,24 @@ impl HostEditor for Window {
 
     fn resize_hint(&self) -> ResizeHint {
         let [smallest, largest] =
-            [COMPACT * *ZOOM.start(), LARGEST].map(|size| Some(LogicalSize::new(size.x, size.y)));
+            [COMPACT, LARGEST].map(|size| Some(LogicalSize::new(size.x, size.y)));
         ResizeHint::RESIZABLE.with_min_max_logical_size(smallest, largest)
+    }
+
+    fn track_info_updated(&self, info: TrackInfo) {
+        let mut label = self.parameters.store.shared.label();
+        label.host_name = info.name().into();
+        label.colour = info.color().map(|colour| colour.rgba()).map(|(r, g, b, _)| [r, g, b]);
     }
 }
 
 struct App {
     editor: Editor,
     scale: Arc<atomic_float::AtomicF64>,
+    relay: Option<Relay>,
+    /// At the end of the last frame.
+    was_typing: bool,
+    zoom: f32,
 }
 
 impl NiceEguiApp for App {
@@ -105,32 +128,44 @@ impl NiceEguiApp for App {
         &mut self,
         context: egui::Context,
         _: GuiContext,
-        _: &mut Frame,
+        frame: &mut Frame,
     ) -> Result<(), HandlerError> {
         theme::install(&context);
+        self.relay = Relay::new(frame.baseview_window());
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        // The space bar and the rest stay the host's, except while a value is being typed.
-        frame.set_key_capture(if ui.ctx().text_edit_focused() {
-            KeyCapture::CaptureAll
-        } else {
-            KeyCapture::IgnoreAll
-        });
         // A fault in drawing must not unwind into the host.
         let show =
             |ui: &mut egui::Ui| catch_unwind(AssertUnwindSafe(|| self.editor.show(ui))).is_ok();
         if !ResizableWindow::new("window").min_size(COMPACT).show(ui, show).inner {
             self.editor.parameters.store.edit(|saved| saved.view = View::Hardness);
         }
+        // The key that ends the typing is not the host's either.
+        let is_typing = ui.ctx().text_edit_focused();
+        let was_typing = std::mem::replace(&mut self.was_typing, is_typing);
+        frame.set_key_capture(if is_typing {
+            KeyCapture::CaptureAll
+        } else {
+            KeyCapture::IgnoreAll
+        });
+        if is_typing && !was_typing {
+            ui.send_viewport_cmd(egui::ViewportCommand::Focus);
+        }
+        if let Some(relay) = &self.relay {
+            relay.update(frame.baseview_window(), is_typing || was_typing);
+        }
     }
 
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        self.zoom = zoom;
+    }
+
+    /// The size comes in points, and its scale includes the zoom.
     fn resized(&mut self, size: WindowSize) {
-        self.scale.store(size.scale_factor, Ordering::Relaxed);
-        self.editor
-            .parameters
-            .store
-            .edit(|saved| saved.window = [size.logical.width as f32, size.logical.height as f32]);
+        self.scale.store(size.scale_factor / f64::from(self.zoom), Ordering::Relaxed);
+        let window = [size.logical.width, size.logical.height].map(|side| side as f32 * self.zoom);
+        self.editor.parameters.store.edit(|saved| saved.window = window);
     }
 }

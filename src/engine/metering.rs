@@ -1,35 +1,48 @@
-//! The worker's job in every mode: analyse the input, and publish what the editor shows.
+//! The worker's job in every mode: analyse the audio, and publish what the editor shows.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::guiding::Shaping;
-use super::ring::Block;
+use super::hold::Hold;
+use super::levels::LevelMeter;
+use super::output::OutputMeter;
+use super::ring::{Block, Shaped};
 use super::spectrum::{self, LiveSpectrum};
-use super::{Config, Shared, Snapshot, TICKS_PER_SECOND};
-use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
+use super::{Config, Readings, Shared, Snapshot, TICKS_PER_SECOND, tracks};
+use crate::analysis::{Analyzer, FormatError, Measure, Options};
 use crate::dsp::simd;
 
-/// Seconds between short-term readings when only the history needs them.
-const UNWATCHED_INTERVAL: f64 = 1.0;
-/// Seconds between integrated readings, which cost up to ten short-term ones.
-const INTEGRATED_INTERVAL: f64 = 1.0;
+/// Seconds between readings. An integrated one costs up to ten short-term ones.
+struct Intervals {
+    short_term: f64,
+    integrated: f64,
+}
+
+/// With this instance's editor open, with its readings in a Tracks view, and for the history alone.
+const WATCHED: Intervals = Intervals { short_term: 1.0 / TICKS_PER_SECOND, integrated: 1.0 };
+const LISTED: Intervals = Intervals { short_term: 0.5, integrated: 4.0 };
+const UNWATCHED: Intervals = Intervals { short_term: 1.0, integrated: f64::INFINITY };
 const SPECTRUM_INTERVAL: f64 = 0.03;
-/// The peak level falls by a factor of e in this many seconds.
-const PEAK_RELEASE: f64 = 0.3;
+/// With the transport stopped, the timeline runs on for this many seconds after the last sound.
+const RUN_ON_SECONDS: f64 = 4.0;
 
 pub struct Metering {
     config: Config,
     shared: Arc<Shared>,
     analyzer: Analyzer,
+    level: LevelMeter,
+    output: Option<Box<OutputMeter>>,
     spectrum: LiveSpectrum,
+    hold: Hold,
+    /// The present, without the output's readings.
     snapshot: Snapshot,
     next_stamp: u64,
     /// Where the audio so far ends on the timeline, in seconds.
     timeline: f64,
     was_playing: bool,
-    peak: f32,
-    /// The analyzer's time at the last readings.
+    /// The analyzer's time at the last sound, and at the last readings.
+    sound_time: f64,
     short_term_time: f64,
     integrated_time: f64,
     spectrum_time: f64,
@@ -37,19 +50,19 @@ pub struct Metering {
 
 impl Metering {
     pub fn new(config: Config, shared: Arc<Shared>) -> Result<Self, FormatError> {
+        let options = Options::default().hits(true);
         Ok(Self {
-            analyzer: Analyzer::new(
-                config.sample_rate,
-                config.channels,
-                Options::default().hits(true),
-            )?,
+            analyzer: Analyzer::new(config.sample_rate, config.channels, options)?,
+            level: LevelMeter::new(config),
+            output: None,
             config,
             shared,
+            hold: Hold::default(),
             snapshot: Snapshot::default(),
             next_stamp: 0,
             timeline: 0.0,
             was_playing: false,
-            peak: 0.0,
+            sound_time: f64::NEG_INFINITY,
             short_term_time: 0.0,
             integrated_time: 0.0,
             spectrum_time: 0.0,
@@ -76,97 +89,117 @@ impl Metering {
                 ..fresh
             };
         }
-        self.shared.publish(&self.snapshot);
+        self.publish();
     }
 
     pub fn recover(&mut self) {
         let failures = self.snapshot.failures + 1;
         self.reset();
         self.snapshot.failures = failures;
-        self.shared.publish(&self.snapshot);
+        self.publish();
     }
 
-    pub fn take(&mut self, block: &Block, mut shaping: Option<Shaping>) {
-        let output_hits = shaping.as_mut().map(|shaping| std::mem::take(&mut shaping.hits));
-        if block.position.is_some() && !self.was_playing && self.shared.resets_on_play() {
+    pub fn take(&mut self, block: &Block, shaped: Option<&Shaped>, shaping: Option<Shaping>) {
+        let is_playing = block.position.is_some();
+        if is_playing && !self.was_playing && self.shared.resets_on_play() {
             *self.shared.history() = super::History::default();
+            self.shared.input_level.clear_highest();
+            self.shared.output_level.clear_highest();
             self.reset();
         }
-        self.was_playing = block.position.is_some();
+        let was_playing = std::mem::replace(&mut self.was_playing, is_playing);
         self.snapshot.shaping =
             shaping.or(self.snapshot.shaping.take()).filter(|_| block.is_shaped);
         let seconds = |frames: f64| frames / self.config.sample_rate;
+        let start = block.position.map_or(self.timeline, |position| seconds(position as f64));
         let expected = std::mem::replace(&mut self.next_stamp, block.stamp + block.frames as u64);
-        if block.stamp > expected {
-            let lost = seconds((block.stamp - expected) as f64);
+        let (lost, duration) =
+            (seconds(block.stamp.saturating_sub(expected) as f64), seconds(block.frames as f64));
+        if lost > 0.0 {
             self.analyzer.skip(lost);
+            self.output.iter_mut().for_each(|output| output.analyzer.skip(lost));
             self.snapshot.dropped_seconds += lost;
         }
-        let (samples, duration) =
-            (&block.input[..block.frames * self.config.channels], seconds(block.frames as f64));
-        self.analyzer.push(samples);
-        self.peak =
-            simd::larger(simd::peak(samples), self.peak * (-duration / PEAK_RELEASE).exp() as f32)
-                .min(1e6);
-        if self.peak < 1e-7 {
-            self.peak = 0.0;
-        }
-        self.shared.input_peak.store(self.peak, Ordering::Relaxed);
 
-        // With the transport stopped, the timeline runs on only while there is something to show.
-        let start = block.position.map_or(self.timeline, |position| seconds(position as f64));
-        let is_running = block.position.is_some() || self.peak > 0.0;
+        let (input, is_watched) =
+            (&block.input[..block.frames * self.config.channels], self.shared.is_watched());
+        self.analyzer.push(input);
+        self.output.take_if(|_| !block.is_shaped);
+        let Shared { input_level, output_level, .. } = &*self.shared;
+        let levels =
+            if block.is_shaped { &[input_level][..] } else { &[input_level, output_level] };
+        self.level.measure(input, duration, levels, is_watched);
+        shaped.inspect(|shaped| self.take_output(input, shaped, duration, is_watched));
+
+        let peak = simd::peak(input);
+        self.hold.listen(peak, duration, was_playing, is_playing);
+        if peak > 0.0 {
+            self.sound_time = self.analyzer.time();
+        }
+        let is_running = is_playing || self.analyzer.time() - self.sound_time < RUN_ON_SECONDS;
         if is_running {
             self.timeline = start + duration;
             self.shared.history().advance(start, self.timeline);
         }
-        for (age, reading) in output_hits.into_iter().flatten() {
-            self.shared.history().add_output_hit(self.timeline - age, &reading);
-        }
-        self.read(is_running);
+        self.read(is_running, is_watched);
     }
 
-    fn read(&mut self, is_running: bool) {
-        let (now, is_watched) = (self.analyzer.time(), self.shared.is_watched());
-        let mut has_news = false;
-        for hit in self.analyzer.take_hits() {
-            self.shared.history().add_hit(self.timeline - (now - hit.time), &hit.reading);
-            self.snapshot.hit = hit.reading;
-            has_news = true;
+    fn take_output(&mut self, input: &[f32], shaped: &Shaped, seconds: f64, is_watched: bool) {
+        if self.output.as_ref().is_none_or(|meter| !meter.suits(shaped.routing)) {
+            self.output = OutputMeter::new(self.config, shaped.routing).ok().map(Box::new);
         }
+        let Some(meter) = &mut self.output else { return };
+        let output = &shaped.output[..input.len()];
+        meter.analyzer.describe_hits(is_watched);
+        meter.push(input, output, seconds);
+        meter.level.measure(output, seconds, &[&self.shared.output_level], is_watched);
+    }
+
+    fn read(&mut self, is_running: bool, is_watched: bool) {
+        let now = self.analyzer.time();
         let is_due = |last: f64, interval: f64| now - last > interval - 1e-6;
-        if is_due(
-            self.short_term_time,
-            if is_watched { 1.0 / TICKS_PER_SECOND } else { UNWATCHED_INTERVAL },
-        ) {
+        let intervals = match (is_watched, tracks::are_listed()) {
+            (true, _) => WATCHED,
+            (_, true) => LISTED,
+            _ => UNWATCHED,
+        };
+        let mut has_news = self.collect_hits();
+        if is_due(self.short_term_time, intervals.short_term) {
             self.short_term_time = now;
             self.configure(is_watched);
-            self.snapshot.short_term = self.analyzer.short_term();
-            self.snapshot.channels_cancel = self.analyzer.channels_cancel();
-            if is_running {
-                self.shared.history().add_moment(
-                    &self.snapshot.short_term,
-                    self.snapshot.shaping.as_ref().map(|shaping| &shaping.output),
-                );
-            }
-            if is_watched && is_due(self.integrated_time, INTEGRATED_INTERVAL) {
+            self.read_short_term(is_running);
+            let has_changed = self.integrated_time < self.sound_time + RUN_ON_SECONDS;
+            if has_changed && is_due(self.integrated_time, intervals.integrated) {
                 self.read_integrated();
             }
             has_news = true;
         }
         if is_watched && is_due(self.spectrum_time, SPECTRUM_INTERVAL) {
             self.spectrum_time = now;
-            let gain = 1.0 / self.config.channels as f32;
-            self.spectrum.update(
-                self.analyzer.recent_audio(spectrum::SIZE),
-                gain,
-                &mut self.snapshot.spectrum_db,
-            );
+            self.read_spectra();
             has_news = true;
         }
         if has_news {
-            self.shared.publish(&self.snapshot);
+            self.publish();
         }
+    }
+
+    /// Says whether there were any.
+    fn collect_hits(&mut self) -> bool {
+        let mut are_any = false;
+        for hit in self.analyzer.take_hits() {
+            let time = self.timeline - (self.analyzer.time() - hit.time);
+            self.shared.history().add_hit(time, &hit.reading);
+            (self.snapshot.input.hit, are_any) = (hit.reading, true);
+        }
+        if let Some(output) = &mut self.output {
+            for hit in output.analyzer.take_hits() {
+                let time = self.timeline - (output.analyzer.time() - hit.time);
+                self.shared.history().add_output_hit(time, &hit.reading);
+                output.readings.hit = hit.reading;
+            }
+        }
+        are_any
     }
 
     fn configure(&mut self, is_watched: bool) {
@@ -184,23 +217,63 @@ impl Metering {
         );
     }
 
+    fn read_short_term(&mut self, is_running: bool) {
+        let input = &mut self.snapshot.input;
+        input.short_term = self.analyzer.short_term();
+        self.snapshot.channels_cancel = self.analyzer.channels_cancel();
+        self.output.iter_mut().for_each(|output| output.read_short_term(input));
+        if is_running {
+            let output = self.output.as_ref().map(|output| &output.readings.short_term);
+            self.shared.history().add_moment(&input.short_term, output);
+        }
+    }
+
     fn read_integrated(&mut self) {
         self.integrated_time = self.analyzer.time();
-        self.snapshot.integrated = self.analyzer.integrated();
+        self.snapshot.input.integrated = self.analyzer.integrated();
         self.snapshot.envelope_spectrum = self.analyzer.envelope_spectrum();
+        if let Some(output) = &mut self.output {
+            output.readings.integrated = output.analyzer.integrated();
+        }
+    }
+
+    fn read_spectra(&mut self) {
+        let gain = 1.0 / self.config.channels as f32;
+        let output = self.output.as_deref_mut().map(|meter| (&meter.analyzer, &mut meter.readings));
+        for (analyzer, readings) in
+            output.into_iter().chain([(&self.analyzer, &mut self.snapshot.input)])
+        {
+            let audio = analyzer.recent_audio(spectrum::SIZE);
+            self.spectrum.update(audio, gain, &mut readings.spectrum_db);
+        }
+    }
+
+    fn publish(&mut self) {
+        let mut snapshot = self.snapshot.clone();
+        snapshot.output = self.output.as_ref().map(|output| output.readings.clone());
+        if let Some((input, output)) = self.hold.pass(&snapshot.input, snapshot.output.as_ref()) {
+            let show = |now: &mut Readings, held: Readings| {
+                (now.short_term, now.spectrum_db) = (held.short_term, held.spectrum_db);
+            };
+            show(&mut snapshot.input, input);
+            snapshot
+                .output
+                .iter_mut()
+                .for_each(|now| show(now, output.clone().unwrap_or_default()));
+            snapshot.is_held = true;
+        }
+        self.shared.publish(snapshot);
     }
 
     /// The host has stopped sending audio, so there is no present to show.
     pub fn idle(&mut self) {
         self.was_playing = false;
-        self.peak = 0.0;
-        self.shared.input_peak.store(0.0, Ordering::Relaxed);
-        self.snapshot.short_term = Reading::default();
-        self.snapshot.spectrum_db.clear();
-        self.snapshot.shaping = None;
+        self.hold.end();
+        self.shared.input_level.fall_silent();
+        self.shared.output_level.fall_silent();
         if self.integrated_time < self.analyzer.time() {
             self.read_integrated();
         }
-        self.shared.publish(&self.snapshot);
+        self.publish();
     }
 }

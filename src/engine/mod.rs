@@ -7,11 +7,15 @@
 
 mod guiding;
 mod history;
+mod hold;
+mod levels;
 mod memory;
 mod metering;
+mod output;
 mod ring;
 mod shared;
 mod spectrum;
+pub mod tracks;
 mod worker;
 
 use std::io;
@@ -19,7 +23,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 pub use history::{History, TICKS_PER_SECOND};
-pub use shared::{Health, Preferences, Shared, Snapshot, lock};
+pub use levels::Level;
+pub use shared::{Health, Preferences, Readings, Shared, Snapshot, lock};
 pub use spectrum::SPECTRUM_HZ;
 
 use crate::audessy::{Learnt, Settings, Shaper, Timing};

@@ -40,6 +40,8 @@ pub struct Shaped {
     pub stamp: u64,
     pub epoch: Epoch,
     pub routing: Routing,
+    /// The shaped audio, and what left the plugin after Mix, Output, Ceiling and Bypass.
+    pub wet: [f32; BLOCK_SAMPLES],
     pub output: [f32; BLOCK_SAMPLES],
     pub sidechain: [f32; BLOCK_SAMPLES],
     pub has_sidechain: bool,
@@ -64,6 +66,12 @@ impl Queues {
             reports: ArrayQueue::new(MAX_TICKS),
             guidance: ArrayQueue::new(MAX_TICKS),
         }
+    }
+
+    /// What the shaper added to `block`, if it was shaped.
+    pub fn shaped_with(&self, block: &Block) -> Option<Shaped> {
+        std::iter::from_fn(|| block.is_shaped.then(|| self.shaped.pop())?)
+            .find(|shaped| shaped.stamp == block.stamp)
     }
 }
 
@@ -116,6 +124,7 @@ impl Sender {
                 stamp: 0,
                 epoch: 0,
                 routing: Routing::default(),
+                wet: silence,
                 output: silence,
                 sidechain: silence,
                 has_sidechain: false,
@@ -143,7 +152,7 @@ impl Sender {
     }
 
     /// Takes interleaved audio. `sidechain` is as long as the others, or empty.
-    fn send_shaped(&mut self, input: &[f32], output: &[f32], sidechain: &[f32]) {
+    fn send_shaped(&mut self, input: &[f32], wet: &[f32], output: &[f32], sidechain: &[f32]) {
         let mut sent = 0;
         while sent < input.len() {
             let place =
@@ -151,6 +160,7 @@ impl Sender {
             let part = sent..sent + place.len();
             sent = part.end;
             self.block.input[place.clone()].copy_from_slice(&input[part.clone()]);
+            self.shaped.wet[place.clone()].copy_from_slice(&wet[part.clone()]);
             self.shaped.output[place.clone()].copy_from_slice(&output[part.clone()]);
             if let Some(sidechain) = sidechain.get(part) {
                 self.shaped.sidechain[place].copy_from_slice(sidechain);
@@ -209,9 +219,9 @@ pub struct Linked<'a> {
 }
 
 impl Link for Linked<'_> {
-    fn listen(&mut self, dry: &[f32], wet: &[f32]) {
+    fn listen(&mut self, dry: &[f32], wet: &[f32], output: &[f32]) {
         let sidechain = self.sidechain.split_off(..dry.len()).unwrap_or_default();
-        self.sender.send_shaped(dry, wet, sidechain);
+        self.sender.send_shaped(dry, wet, output, sidechain);
     }
 
     fn report(&mut self, report: &Report) {

@@ -4,23 +4,32 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use atomic_float::AtomicF32;
-
-use super::History;
 use super::memory::Memory;
+use super::tracks::TrackLabel;
+use super::{History, Level};
 use crate::analysis::{Measure, Reading, RoomModel};
 
 /// A worker that has not been round its loop for this long is stalled.
 const STALL_TIME: Duration = Duration::from_secs(1);
 
-/// The meter's readings at one time.
+/// The readings of the input, or of the output.
 #[derive(Clone, Default)]
-pub struct Snapshot {
+pub struct Readings {
     pub hit: Reading,
     pub short_term: Reading,
     pub integrated: Reading,
     /// Levels that are evenly spaced over [`SPECTRUM_HZ`](super::SPECTRUM_HZ), while an editor is open.
     pub spectrum_db: Vec<f32>,
+}
+
+/// What the editor shows at one time.
+#[derive(Clone, Default)]
+pub struct Snapshot {
+    pub input: Readings,
+    /// Of what leaves the plugin. Only in AUDESSY mode.
+    pub output: Option<Readings>,
+    /// Whether the sound has ended, so that short-term readings and spectra are its last ones.
+    pub is_held: bool,
     pub envelope_spectrum: Option<crate::analysis::room::Spectrum>,
     /// Only in AUDESSY mode.
     pub shaping: Option<super::guiding::Shaping>,
@@ -29,6 +38,13 @@ pub struct Snapshot {
     pub dropped_seconds: f64,
     /// How often the analysis has failed and been started afresh, since the last reset.
     pub failures: u32,
+}
+
+impl Snapshot {
+    /// Whether there is sound to read.
+    pub fn is_live(&self) -> bool {
+        !self.is_held && self.input.short_term.get(Measure::Hardness).is_some()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,8 +73,9 @@ pub struct Shared {
     snapshot: Mutex<Snapshot>,
     history: Mutex<History>,
     heartbeat: Mutex<Option<Instant>>,
-    /// The input's recent peak, as an amplitude.
-    pub input_peak: AtomicF32,
+    label: Mutex<TrackLabel>,
+    pub input_level: Level,
+    pub output_level: Level,
     /// That of the open editor. Without one, readings that only it shows are skipped.
     waker: Mutex<Option<Waker>>,
     /// Whether that editor shows a costly measure.
@@ -79,10 +96,20 @@ impl Shared {
         lock(&self.snapshot).clone()
     }
 
-    pub fn publish(&self, snapshot: &Snapshot) {
-        let is_live = |snapshot: &Snapshot| snapshot.short_term.get(Measure::Hardness).is_some();
-        let was_live = is_live(&std::mem::replace(&mut lock(&self.snapshot), snapshot.clone()));
-        if was_live != is_live(snapshot) {
+    /// Those of the input and the output, and whether they are held.
+    pub(super) fn readings(&self) -> (Readings, Option<Readings>, bool) {
+        let snapshot = lock(&self.snapshot);
+        (snapshot.input.clone(), snapshot.output.clone(), snapshot.is_held)
+    }
+
+    pub fn label(&self) -> MutexGuard<'_, TrackLabel> {
+        lock(&self.label)
+    }
+
+    pub fn publish(&self, snapshot: Snapshot) {
+        let is_live = snapshot.is_live();
+        let was_live = std::mem::replace(&mut *lock(&self.snapshot), snapshot).is_live();
+        if was_live != is_live {
             lock(&self.waker).iter().for_each(|wake| wake());
         }
     }
@@ -123,7 +150,9 @@ impl Shared {
     /// Clears the readings and the history.
     pub fn reset(&self) {
         self.reset_is_due.store(true, Ordering::Relaxed);
-        self.publish(&Snapshot::default());
+        self.publish(Snapshot::default());
+        self.input_level.clear_highest();
+        self.output_level.clear_highest();
         *self.history() = History::default();
     }
 

@@ -49,7 +49,7 @@ fn metering_goes_on_with_no_editor_and_through_a_restart() {
     let config = Config { sample_rate: RATE, channels: 1, offline: false };
     let engine = Engine::start(config, shared.clone(), engine.stop()).unwrap();
     engine.stop();
-    assert!(shared.snapshot().integrated.get(Measure::Hardness).is_some());
+    assert!(shared.snapshot().input.integrated.get(Measure::Hardness).is_some());
     assert_eq!(shared.health(), Health::Stopped);
 }
 
@@ -87,7 +87,7 @@ fn a_panic_in_the_worker_is_shown_and_metering_recovers() {
     *shared::lock(&shared.fault) = Some(|| panic!("a fault injected by the test"));
     eventually(|| shared.snapshot().failures == 1);
     play(&mut engine, &demo::drum_pattern(RATE), None);
-    eventually(|| shared.snapshot().integrated.get(Measure::Hardness).is_some());
+    eventually(|| shared.snapshot().input.integrated.get(Measure::Hardness).is_some());
 }
 
 #[test]

@@ -101,10 +101,10 @@ impl Job {
         } else if self.last_audio.take_if(|last| last.elapsed() > IDLE_TIME).is_some() {
             self.metering.idle();
         }
-        let is_watched = self.shared.is_watched();
         for block in std::iter::from_fn(|| self.queues.blocks.pop()).take(BATCH) {
-            let shaping = self.guiding.take(self.config, &block, &self.queues, is_watched);
-            self.metering.take(&block, shaping);
+            let shaped = self.queues.shaped_with(&block);
+            let shaping = self.guiding.take(self.config, &block, shaped.as_ref(), &self.queues);
+            self.metering.take(&block, shaped.as_ref(), shaping);
         }
     }
 }

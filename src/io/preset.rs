@@ -9,6 +9,7 @@ use super::stored::{self, Stored};
 use crate::analysis::Measure::{self, *};
 use crate::analysis::measure::TARGETS;
 use crate::audessy::{Control, Direction, Engine, Settings, SettingsError, Timing};
+use Source::{Drums, Instrument, Mix, Voice};
 use Step::{Hold, Set, Shift};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -117,52 +118,124 @@ impl From<Preset> for Fields {
     }
 }
 
-/// Each one's name, what it does, and its targets.
-const FACTORY: [(&str, &str, &[Step]); 12] = [
-    (
+/// What a preset is meant for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    Drums,
+    Mix,
+    Voice,
+    Instrument,
+}
+
+impl Source {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Drums => "Drums",
+            Self::Mix => "Mixes and buses",
+            Self::Voice => "Voice",
+            Self::Instrument => "Instruments",
+        }
+    }
+}
+
+struct Factory {
+    source: Source,
+    name: &'static str,
+    meaning: &'static str,
+    targets: &'static [Step],
+    /// Given for Per Hit. The rest are Steady.
+    direction: Option<Direction>,
+}
+
+const fn steady(
+    source: Source,
+    name: &'static str,
+    meaning: &'static str,
+    targets: &'static [Step],
+) -> Factory {
+    Factory { source, name, meaning, targets, direction: None }
+}
+
+impl Factory {
+    const fn per_hit(self, direction: Direction) -> Self {
+        Self { direction: Some(direction), ..self }
+    }
+
+    fn listed(&self) -> Listed {
+        let settings = settings(self.targets).expect("the factory's targets are in range");
+        let settings = Box::new(match self.direction {
+            Some(direction) => settings.timing(Timing::PerHit).direction(direction),
+            None => settings,
+        });
+        let Self { source, meaning, .. } = *self;
+        Listed { name: self.name.into(), origin: Origin::Factory { source, meaning, settings } }
+    }
+}
+
+/// Those of one source are together.
+const FACTORY: &[Factory] = &[
+    steady(
+        Drums,
         "Harder kick",
         "More beater, with the boom left as it is.",
         &[Shift(Hardness, 7.0), Hold(Boominess)],
     ),
-    ("Harder snare", "More crack.", &[Shift(Hardness, 5.0)]),
-    (
+    steady(
+        Drums,
+        "Firm up soft kicks",
+        "Hardens only the kicks that are too soft.",
+        &[Set(Hardness, 52.0)],
+    )
+    .per_hit(Direction::Up),
+    steady(Drums, "Harder snare", "More crack.", &[Shift(Hardness, 5.0)]),
+    steady(
+        Drums,
+        "Even snare",
+        "Pulls every hit toward one hardness. Drag the line to suit the drum.",
+        &[Set(Hardness, 75.0)],
+    )
+    .per_hit(Direction::Both),
+    steady(
+        Drums,
         "Softer cymbals",
         "Takes the edge off hats and crashes.",
         &[Shift(Hardness, -7.0), Shift(Sharpness, -7.0)],
     ),
-    ("Softer drums", "From sticks toward mallets.", &[Shift(Hardness, -8.0)]),
-    (
+    steady(Drums, "Softer drums", "From sticks toward mallets.", &[Shift(Hardness, -8.0)]),
+    steady(
+        Mix,
         "Harder mix",
         "More bite, with the low end left as it is.",
         &[Shift(Hardness, 4.0), Hold(Boominess)],
     ),
-    ("Warmer mix", "Fuller low mids and a smoother top.", &[Shift(Warmth, 4.0)]),
-    ("Deeper mix", "More weight.", &[Shift(Depth, 5.0)]),
-    ("Less boom", "Clears the low end.", &[Shift(Boominess, -6.0)]),
-    ("Brighter mix", "More treble.", &[Shift(Brightness, 4.0)]),
-    ("Less sharp voice", "Eases a cutting voice.", &[Shift(Sharpness, -6.0)]),
-    (
+    steady(Mix, "Warmer mix", "Fuller low mids and a smoother top.", &[Shift(Warmth, 4.0)]),
+    steady(Mix, "Deeper mix", "More weight.", &[Shift(Depth, 5.0)]),
+    steady(Mix, "Less boom", "Clears the low end.", &[Shift(Boominess, -6.0)]),
+    steady(Mix, "Brighter mix", "More treble.", &[Shift(Brightness, 4.0)]),
+    steady(Voice, "Less sharp voice", "Eases a cutting voice.", &[Shift(Sharpness, -6.0)]),
+    steady(
+        Instrument,
+        "Tame hard picks",
+        "Softens only the notes that are struck too hard.",
+        &[Set(Hardness, 52.0)],
+    )
+    .per_hit(Direction::Down),
+    steady(
+        Instrument,
         "Hollower note",
         "Favours the odd harmonics of a single line, like a clarinet.",
         &[Shift(OddEven, 150.0)],
     ),
-    ("Warmer note", "Moves a single line toward the word warm.", &[Shift(Warm, 20.0)]),
-];
-
-/// The same for Per Hit, with the direction and the hardness that each is set to.
-const PER_HIT: [(&str, &str, Direction, f32); 3] = [
-    (
-        "Even snare",
-        "Pulls every hit toward one hardness. Drag the line to suit the drum.",
-        Direction::Both,
-        75.0,
+    steady(
+        Instrument,
+        "Warmer note",
+        "Moves a single line toward the word warm.",
+        &[Shift(Warm, 20.0)],
     ),
-    ("Tame hard picks", "Softens only the notes that are struck too hard.", Direction::Down, 52.0),
-    ("Firm up soft kicks", "Hardens only the kicks that are too soft.", Direction::Up, 52.0),
 ];
 
 pub enum Origin {
-    Factory { meaning: &'static str, settings: Box<Settings> },
+    Factory { source: Source, meaning: &'static str, settings: Box<Settings> },
     User(PathBuf),
 }
 
@@ -188,6 +261,14 @@ impl Listed {
         }
     }
 
+    /// `None` for the user's own.
+    pub fn source(&self) -> Option<Source> {
+        match self.origin {
+            Origin::Factory { source, .. } => Some(source),
+            Origin::User(_) => None,
+        }
+    }
+
     pub fn file(path: &Path) -> Self {
         Self {
             name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
@@ -198,18 +279,6 @@ impl Listed {
 
 /// The factory's presets, and then the user's by name.
 pub fn list() -> Vec<Listed> {
-    let steady = FACTORY.map(|(name, meaning, steps)| (name, meaning, settings(steps)));
-    let per_hit = PER_HIT.map(|(name, meaning, direction, hardness)| {
-        let settings = Settings::usual().timing(Timing::PerHit).direction(direction);
-        (name, meaning, settings.set(Hardness, hardness))
-    });
-    let factory = steady.into_iter().chain(per_hit).map(|(name, meaning, settings)| Listed {
-        name: name.into(),
-        origin: Origin::Factory {
-            meaning,
-            settings: Box::new(settings.expect("the factory's targets are in range")),
-        },
-    });
     let files = stored::preset_folder()
         .and_then(|folder| folder.read_dir().ok())
         .into_iter()
@@ -221,5 +290,5 @@ pub fn list() -> Vec<Listed> {
         .map(|path| Listed::file(&path))
         .collect();
     own.sort_by_key(|listed| listed.name.to_lowercase());
-    factory.chain(own).collect()
+    FACTORY.iter().map(Factory::listed).chain(own).collect()
 }

@@ -1,8 +1,8 @@
 //! Presets and profiles as versioned JSON files, which the command and the plugin share.
 
+use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -89,15 +89,7 @@ pub fn is_json(path: &Path) -> bool {
 
 /// Where the user's own presets are kept.
 pub fn preset_folder() -> Option<PathBuf> {
-    let settings = match env::consts::OS {
-        "windows" => env::var_os("APPDATA")?.into(),
-        "macos" => env::home_dir()?.join("Library/Application Support"),
-        _ => env::var_os("XDG_CONFIG_HOME")
-            .filter(|folder| !folder.is_empty())
-            .map(PathBuf::from)
-            .or(Some(env::home_dir()?.join(".config")))?,
-    };
-    Some(settings.join("mohs").join("presets"))
+    Some(dirs::config_dir()?.join("mohs").join("presets"))
 }
 
 #[cfg(test)]

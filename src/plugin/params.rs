@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use super::state::{CEILING_DB, Store};
+use super::state::{CEILING_DB, Store, Values};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Group, Measure};
 use crate::audessy::{Axis, Control, Direction, Engine, Settings, Target, Timing};
@@ -252,6 +252,48 @@ impl Parameters {
     /// `None` in Meter mode. It is safe on the audio thread.
     pub fn settings(&self) -> Option<Settings> {
         (self.mode.value() == Mode::Audessy).then(|| self.shaper_settings())
+    }
+
+    /// The values that make the shaper do as `settings` say. Bypass, Difference and the mode are
+    /// not among them.
+    pub fn values_for(&self, settings: &Settings) -> Values {
+        fn plain<P: Param>(parameter: &P, value: P::Plain) -> (ParamPtr, f32) {
+            (parameter.as_ptr(), parameter.preview_normalized(value))
+        }
+        let mut values = vec![
+            plain(&self.engine, settings.engine),
+            plain(&self.timing, settings.timing),
+            plain(&self.direction, settings.direction),
+            plain(&self.range, settings.range_db),
+            plain(&self.focus_low, settings.focus_hz[0]),
+            plain(&self.focus_high, settings.focus_hz[1]),
+            plain(&self.ceiling, settings.ceiling_db.is_some()),
+            plain(&self.matching, Matching::Off),
+            plain(&self.match_loudness, settings.matches_loudness),
+            plain(&self.response, 1000.0 * settings.response_seconds),
+            plain(&self.output, settings.output_db),
+            plain(&self.amount, 100.0 * settings.amount),
+            plain(&self.mix, 100.0 * settings.mix),
+            plain(&self.residual, 100.0 * settings.residual),
+        ];
+        values.extend(settings.ceiling_db.map(|level| plain(&self.ceiling_level, level)));
+        for (parameters, target) in self.targets.iter().zip(settings.targets) {
+            values.push(plain(&parameters.control, target.control));
+            values.push(plain(&parameters.shift, target.shift));
+            if target.control == Control::Set {
+                values.push(plain(&parameters.value, target.value));
+            }
+        }
+        for (slot, word) in self.words.iter().zip(settings.words) {
+            values.push(plain(&slot.shift, word.map_or(0.0, |(_, shift)| shift)));
+            let place =
+                word.and_then(|(word, _)| Group::Words.measures().position(|other| other == word));
+            values.extend(place.map(|place| plain(&slot.word, place as i32)));
+        }
+        let value = |(id, pointer, _): (String, ParamPtr, String)| {
+            Some((id, values.iter().find(|(other, _)| *other == pointer)?.1))
+        };
+        self.param_map().into_iter().filter_map(value).collect()
     }
 
     pub fn shaper_settings(&self) -> Settings {

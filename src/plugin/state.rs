@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
-
-use std::sync::atomic::Ordering;
 
 use atomic_float::AtomicF32;
 use nice_plug::plugin::ParamValue;
@@ -15,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Measure, Options, RoomModel};
 use crate::audessy::{Learnt, Profile, Settings};
-use crate::engine::{Preferences, Shared, lock};
+use crate::engine::{Preferences, Shared, lock, tracks};
 
 const VERSION: u64 = 2;
 const FIELD: &str = "mohs";
@@ -37,22 +36,67 @@ pub enum View {
     Shape,
     Map,
     Room,
+    Tracks,
 }
 
 pub const ZOOM: RangeInclusive<f32> = 0.75..=2.0;
 const DEFAULT_SIZE: [f32; 2] = [920.0, 620.0];
 
+/// Normalised values of parameters, by id.
+pub type Values = BTreeMap<String, f32>;
+
+/// The preset that the settings came from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LoadedPreset {
+    pub name: String,
+    /// Whether it is a file, since one may share its name with one of the factory's.
+    pub is_own: bool,
+    /// What it set, to tell when it has been edited.
+    pub values: Values,
+}
+
+/// What the Tracks view shows, and in what order.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TrackOptions {
+    pub attribute: Measure,
+    pub order: TrackColumn,
+    pub is_reversed: bool,
+}
+
+impl Default for TrackOptions {
+    fn default() -> Self {
+        Self { attribute: Measure::Hardness, order: TrackColumn::IntegratedOut, is_reversed: false }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TrackColumn {
+    Name,
+    LiveIn,
+    LiveOut,
+    IntegratedIn,
+    IntegratedOut,
+    Loudness,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 /// The settings of A and B that are not the ones in use.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Comparison {
     pub is_b: bool,
-    /// Normalised values by id.
-    pub other: BTreeMap<String, f32>,
+    pub other: Values,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub other_preset: Option<Arc<LoadedPreset>>,
 }
 
 impl Comparison {
     /// Puts `current` aside, and gives the settings that were aside.
-    pub fn swap(&mut self, current: BTreeMap<String, f32>) -> BTreeMap<String, f32> {
+    pub fn swap(&mut self, current: Values) -> Values {
         self.is_b = !self.is_b;
         let mut other = std::mem::replace(&mut self.other, current);
         if !other.is_empty() {
@@ -108,6 +152,16 @@ pub struct Saved {
     pub target_page: usize,
     pub full_scale_db_spl: f32,
     pub reference: Option<Arc<Profile>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub preset: Option<Arc<LoadedPreset>>,
+    /// What the Tracks view calls this instance, instead of the host's name for its track.
+    #[serde(skip_serializing_if = "is_default")]
+    pub name: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub tracks: TrackOptions,
+    /// Whether the map and the history show a measure's whole range, and not just its data's.
+    #[serde(skip_serializing_if = "is_default")]
+    pub shows_whole_range: bool,
 }
 
 impl Default for Saved {
@@ -127,6 +181,10 @@ impl Default for Saved {
             descriptor_page: 0,
             target_page: 0,
             reference: None,
+            preset: None,
+            name: None,
+            tracks: TrackOptions::default(),
+            shows_whole_range: false,
             full_scale_db_spl: Options::FULL_SCALE_DB_SPL,
         }
     }
@@ -179,15 +237,17 @@ pub struct Store {
     pub shared: Arc<Shared>,
     saved: Mutex<Saved>,
     notice: Mutex<Option<String>>,
+    loads: AtomicU64,
 }
 
 impl Default for Store {
     fn default() -> Self {
         Self {
             reference_values: TARGETS.map(|_| f32::NAN.into()),
-            shared: Arc::default(),
+            shared: tracks::register(),
             saved: Mutex::default(),
             notice: Mutex::default(),
+            loads: AtomicU64::new(0),
         }
     }
 }
@@ -197,6 +257,7 @@ impl Store {
         Some(self.reference_values[target].load(Ordering::Relaxed))
             .filter(|value| value.is_finite())
     }
+
     pub fn saved(&self) -> Saved {
         lock(&self.saved).clone()
     }
@@ -224,6 +285,7 @@ impl Store {
         } else {
             saved.room_model.as_deref().and_then(|path| self.load_room_model(path))
         };
+        self.shared.label().typed_name.clone_from(&saved.name);
         self.shared.prefer(Preferences {
             full_scale_db_spl,
             room_model,
@@ -245,6 +307,11 @@ impl Store {
         lock(&self.notice)
     }
 
+    /// How often the host has loaded a state.
+    pub fn loads(&self) -> u64 {
+        self.loads.load(Ordering::Relaxed)
+    }
+
     pub fn save(&self) -> BTreeMap<String, String> {
         let fields = [
             (FIELD, serde_json::to_string(&self.saved())),
@@ -258,6 +325,7 @@ impl Store {
             Ok((loaded, learnt)) => {
                 self.edit(|saved| *saved = Saved { version: VERSION, ..loaded });
                 self.shared.memory.replace(learnt);
+                self.loads.fetch_add(1, Ordering::Relaxed);
             }
             Err(cause) => {
                 let cause = fields.get(REFUSAL_FIELD).unwrap_or(&cause);

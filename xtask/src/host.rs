@@ -4,12 +4,13 @@ use std::ffi::CString;
 use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
-use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_host::events::event_types::ParamValueEvent;
@@ -93,6 +94,7 @@ pub struct Parameter {
     pub id: ClapId,
     pub name: String,
     pub max: f64,
+    pub has_choices: bool,
 }
 
 /// The main thread's side of one instance.
@@ -175,6 +177,14 @@ impl Plugin {
         }
     }
 
+    pub fn pump_for(&mut self, time: Duration) {
+        let start = Instant::now();
+        while start.elapsed() < time {
+            self.pump();
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+
     pub fn has_asked_for_restart(&self) -> bool {
         self.instance.access_shared_handler(|requests| requests.restart.load(Ordering::Relaxed))
     }
@@ -212,6 +222,7 @@ impl Plugin {
                 id: info.id,
                 name: String::from_utf8_lossy(info.name).into(),
                 max: info.max_value,
+                has_choices: info.flags.contains(ParamInfoFlags::IS_ENUM),
             })
         };
         (0..params.count(&handle))

@@ -3,11 +3,17 @@
 use std::collections::HashSet;
 use std::fs::File;
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ChangeWindowAttributesAux, ConnectionExt,
+    CreateWindowAux, EventMask, ImageFormat, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, WindowClass,
+};
+use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
 
 use crate::host::Plugin;
@@ -58,6 +64,26 @@ impl Screen {
     pub fn close(self, plugin: &mut Plugin) -> Result<()> {
         plugin.extension::<PluginGui>()?.destroy(&plugin.instance.plugin_handle());
         Ok(self.connection.destroy_window(self.window)?.check()?)
+    }
+
+    /// Clicks in the editor and presses the space bar. Says whether the key reaches this window.
+    pub fn hears_space_after_click(&self, plugin: &mut Plugin) -> Result<bool> {
+        const SPACE: u8 = 65;
+        let (connection, root) = (&self.connection, self.connection.setup().roots[0].root);
+        let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS);
+        connection.change_window_attributes(self.window, &keys)?;
+        connection.warp_pointer(x11rb::NONE, self.window, 0, 0, 0, 0, 30, 20)?;
+        for (kind, detail) in [
+            (BUTTON_PRESS_EVENT, 1),
+            (BUTTON_RELEASE_EVENT, 1),
+            (KEY_PRESS_EVENT, SPACE),
+            (KEY_RELEASE_EVENT, SPACE),
+        ] {
+            connection.xtest_fake_input(kind, detail, 0, root, 0, 0, 0)?.check()?;
+            plugin.pump_for(Duration::from_millis(400));
+        }
+        let mut events = std::iter::from_fn(|| connection.poll_for_event().ok()?);
+        Ok(events.any(|event| matches!(event, Event::KeyPress(key) if key.detail == SPACE)))
     }
 
     pub fn capture(&self) -> Result<Picture> {

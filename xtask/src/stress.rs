@@ -71,6 +71,8 @@ fn two_editors(bundle: &Path, checks: &mut Checks) -> Result<()> {
     }
     for (screen, plugin) in screens.into_iter().zip(&mut plugins) {
         checks.at_least("colours drawn", screen.capture()?.colours() as f64, 100.0);
+        let is_heard = screen.hears_space_after_click(plugin)?;
+        checks.at_least("space bars that reach the host after a click", f64::from(is_heard), 1.0);
         screen.close(plugin)?;
     }
     Ok(())

@@ -5,10 +5,10 @@ use egui::{Align, Align2, DragValue, Layout, Rect, Ui, pos2};
 use super::selectable_row;
 use crate::analysis::Measure;
 use crate::analysis::measure::Family;
-use crate::editor::widgets::layout::{above, beside, card, cut_bottom, cut_top, rows, within};
+use crate::editor::widgets::layout::{GAP, above, beside, card, cut_bottom, cut_top, rows, within};
 use crate::editor::widgets::readout::{NO_READING, steady};
 use crate::editor::widgets::{history, spectrum};
-use crate::editor::{Scene, theme};
+use crate::editor::{Scene, size, theme};
 use crate::plugin::state::FULL_SCALE_DB_SPL;
 
 const PAGES: [(&str, &[Family]); 5] = [
@@ -18,17 +18,44 @@ const PAGES: [(&str, &[Family]); 5] = [
     ("Track", &[Family::TimbreTrack, Family::Recurrence]),
     ("Level", &[Family::Loudness]),
 ];
-const TALLEST_ROW: f32 = 32.0;
+const TALLEST_ROW: f32 = 40.0;
+/// In a large window all pages are shown, in these columns.
+const COLUMNS: [&[usize]; 2] = [&[0, 2, 4], &[1, 3]];
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    let (left, right) = beside(area, 0.5);
+    let is_large = size::is_large(area) && area.height() > 860.0;
+    let (left, right) = beside(area, if is_large { 0.56 } else { 0.5 });
     let (top, bottom) = above(right, 0.55);
-    list(ui, card(ui, left, "Descriptors").1, scene);
+    if is_large {
+        let (first, second) = beside(left, 0.5);
+        [first, second]
+            .into_iter()
+            .zip(COLUMNS)
+            .for_each(|(area, pages)| column(ui, area, pages, scene));
+    } else {
+        paged(ui, card(ui, left, "Descriptors of the input").1, scene);
+    }
     spectrum::show(ui, card(ui, top, "Spectrum").1, scene);
     history::show(ui, bottom, scene, scene.saved.history);
 }
 
-fn list(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+fn measures(families: &[Family]) -> Vec<Measure> {
+    Measure::ALL.iter().copied().filter(|measure| families.contains(&measure.family())).collect()
+}
+
+fn column(ui: &mut Ui, mut area: Rect, pages: &[usize], scene: &mut Scene) {
+    // A card's headings take about the room of three rows.
+    let weight =
+        |page: &usize| measures(PAGES[*page].1).len() as f32 + if *page == 4 { 4.0 } else { 2.5 };
+    let unit = (area.height() + GAP) / pages.iter().map(weight).sum::<f32>();
+    for page in pages {
+        let (name, families) = PAGES[*page];
+        let part = cut_top(&mut area, unit * weight(page));
+        list(ui, card(ui, part.with_max_y(part.bottom() - GAP), name).1, families, scene);
+    }
+}
+
+fn paged(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     let page = &mut scene.saved.descriptor_page;
     within(ui, cut_top(&mut area, 30.0), Layout::left_to_right(Align::Min), |ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
@@ -38,7 +65,10 @@ fn list(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
             .enumerate()
             .for_each(|(index, (name, _))| _ = ui.selectable_value(page, index, *name));
     });
-    let families = PAGES.get(*page).unwrap_or(&PAGES[0]).1;
+    list(ui, area, PAGES.get(scene.saved.descriptor_page).unwrap_or(&PAGES[0]).1, scene);
+}
+
+fn list(ui: &mut Ui, mut area: Rect, families: &[Family], scene: &mut Scene) {
     scene.shows_costly |= families.contains(&Family::Recurrence);
     let is_level = families.contains(&Family::Loudness);
     if is_level {
@@ -61,14 +91,12 @@ fn list(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     {
         ui.painter().text(pos2(x, heading), Align2::RIGHT_CENTER, name, theme::SMALL, theme::DIM);
     }
-    let measures: Vec<Measure> = Measure::ALL
-        .iter()
-        .copied()
-        .filter(|measure| families.contains(&measure.family()))
-        .collect();
+    let measures = measures(families);
+    let now_colour =
+        theme::INPUT.gamma_multiply(if scene.snapshot.is_held { theme::FADED } else { 1.0 });
     let area = area.with_max_y(area.bottom().min(area.top() + TALLEST_ROW * measures.len() as f32));
     for (row, &measure) in rows(area, measures.len()).zip(&measures) {
-        let (now, overall) = (&scene.snapshot.short_term, &scene.snapshot.integrated);
+        let (now, overall) = (&scene.snapshot.input.short_term, &scene.snapshot.input.integrated);
         let values = steady(
             ui,
             measure,
@@ -93,7 +121,7 @@ fn list(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
             theme::DIM,
         );
         for (column, (text, colour)) in
-            texts.into_iter().zip([theme::INPUT, theme::DIM, theme::TEXT]).enumerate()
+            texts.into_iter().zip([now_colour, theme::DIM, theme::TEXT]).enumerate()
         {
             if !(is_level && column == 1) {
                 painter.text(

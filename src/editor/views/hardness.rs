@@ -3,16 +3,18 @@
 use egui::{Align, Align2, Layout, Rect, Stroke, Ui, pos2, vec2};
 use nice_plug::prelude::Param;
 
+use super::shape::timing;
+use super::timbre;
 use crate::analysis::Measure;
 use crate::audessy::Control;
 use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::layout::{
-    GAP, above, beside, card, cut_bottom, cut_left, cut_right, within,
+    GAP, above, beside, card, cut_bottom, cut_left, cut_right, dimmed, within,
 };
 use crate::editor::widgets::scale::Scale;
 use crate::editor::widgets::target::{self, Standing};
-use crate::editor::widgets::{contributions, control, gauge, history, timing};
-use crate::editor::{Scene, theme};
+use crate::editor::widgets::{contributions, control, gauge, history};
+use crate::editor::{Scene, size, theme};
 use crate::plugin::state::View;
 
 /// The slider reaches this many points each way, which is about as far as any sound will go.
@@ -20,11 +22,22 @@ const REACH: f32 = 20.0;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (top, bottom) = above(area, 0.68);
-    let (left, mut right) = beside(top, 0.42);
+    let top = if size::is_large(area) {
+        let (top, others) = beside(top, 0.72);
+        timbre::attributes(ui, others, scene);
+        top
+    } else {
+        top
+    };
+    let (left, mut right) = beside(top, 0.46);
     let change = cut_bottom(&mut right, 68.0);
     cut_bottom(&mut right, GAP);
     gauge::show(ui, card(ui, left, "Hardness").1, scene);
-    contributions::show(ui, card(ui, right, "Why").1, &scene.snapshot.short_term);
+    let output = scene.output().map(|output| &output.short_term);
+    let why = card(ui, right, if output.is_some() { "Why, at the output" } else { "Why" }).1;
+    dimmed(ui, scene.snapshot.is_held, |ui| {
+        contributions::show(ui, why, &scene.snapshot.input.short_term, output)
+    });
     slider(ui, change, scene);
     history::show(ui, bottom, scene, Measure::Hardness);
 }

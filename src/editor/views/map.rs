@@ -1,13 +1,16 @@
 //! Two measures against each other, and how hard the hits have been.
 
 use egui::{
-    Align, Align2, ComboBox, Layout, Pos2, Rect, Sense, Shape, Stroke, StrokeKind, Ui, WidgetInfo,
-    pos2, vec2,
+    Align, Align2, Layout, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, WidgetInfo, pos2,
+    vec2,
 };
 
-use crate::analysis::{Group, Measure, Reading};
+use super::choose_measure;
+use crate::analysis::{Group, Measure};
 use crate::audessy::Control;
+use crate::editor::widgets::fit::{self, Fit};
 use crate::editor::widgets::layout::{GAP, beside, card, cut_bottom, within};
+use crate::editor::widgets::legend::{self, Mark};
 use crate::editor::widgets::scale::{Scale, plot_area};
 use crate::editor::widgets::target::{self, Standing};
 use crate::editor::widgets::{control, distribution};
@@ -25,37 +28,44 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     reference::show(ui, reference_area, scene);
 }
 
-fn choose(ui: &mut Ui, name: &str, chosen: &mut Measure) {
-    let shown = ComboBox::from_id_salt(name)
-        .width(136.0)
-        .height(320.0)
-        .truncate()
-        .selected_text(chosen.label())
-        .show_ui(ui, |ui| {
-            for &measure in Measure::ALL
-                .iter()
-                .filter(|measure| measure.group() != Group::Room && **measure != Measure::Reverb)
-            {
-                ui.selectable_value(chosen, measure, measure.label())
-                    .on_hover_text(measure.meaning());
-            }
-        });
-    shown.response.widget_info(|| WidgetInfo::labeled(egui::Role::ComboBox, true, name));
+fn controls(ui: &mut Ui, scene: &mut Scene) {
+    ui.spacing_mut().button_padding.y = 2.0;
+    ui.spacing_mut().item_spacing.x = 3.0;
+    fit::zoom_buttons(ui, &mut scene.session.map_zoom);
+    fit::button(ui, &mut scene.saved.shows_whole_range, &mut scene.session.map_zoom);
+    let is_offered =
+        |measure: &Measure| measure.group() != Group::Room && *measure != Measure::Reverb;
+    for (name, measure) in ["Across", "Up"].into_iter().zip(&mut scene.saved.map).rev() {
+        ui.add_space(3.0);
+        choose_measure(ui, name, measure, Measure::ALL.iter().copied().filter(is_offered));
+        ui.label(egui::RichText::new(name).font(theme::SMALL).color(theme::DIM));
+    }
+}
+
+/// The values of the recent hits, newest first.
+fn trail(scene: &Scene) -> Vec<[f32; 2]> {
+    let (history, [across, up]) = (scene.shared.history(), scene.saved.map);
+    let hits = history.hits(history.now() - TRAIL_SECONDS..=history.now()).rev();
+    hits.filter_map(|(_, hit)| Some([hit.get(across)?, hit.get(up)?])).take(TRAIL_HITS).collect()
 }
 
 fn map(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (heading, body) = card(ui, area, "Map");
-    within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
-        ui.spacing_mut().button_padding.y = 2.0;
-        for (name, measure) in ["Across", "Up"].into_iter().zip(&mut scene.saved.map).rev() {
-            choose(ui, name, measure);
-            ui.label(egui::RichText::new(name).font(theme::SMALL).color(theme::DIM));
-        }
-    });
-    let (plot, measures) = (plot_area(body), scene.saved.map);
+    within(ui, heading, Layout::right_to_left(Align::Center), |ui| controls(ui, scene));
+    let (plot, measures, trail) = (plot_area(body), scene.saved.map, trail(scene));
     scene.shows_costly |= measures.iter().any(|measure| measure.is_costly());
-    let (scales, standings) =
-        (measures.map(Scale::of), measures.map(|measure| Standing::of(ui, scene, measure)));
+    let standings = measures.map(|measure| Standing::of(ui, scene, measure));
+    let ranges = measures.map(|measure| scene.reference(measure));
+    let fit = Fit { is_whole: scene.saved.shows_whole_range, zoom: scene.session.map_zoom };
+    let scales = [0, 1].map(|axis| {
+        let Standing { source, achieved, asked, .. } = standings[axis];
+        let data = trail.iter().map(|hit| hit[axis]).chain(source).chain(achieved);
+        let marks = ranges[axis].into_iter().flat_map(|range| [range.low, range.high]);
+        let marks = marks.chain(asked.filter(|_| scene.is_shaping()));
+        fit.scale(ui, ["across", "up"][axis], measures[axis], data, marks)
+    });
+    let response = ui.interact(plot, ui.scope_id().with("map"), Sense::click_and_drag());
+    fit::zoom_by_wheel(ui, &response, &mut scene.session.map_zoom);
     let place = |[across, up]: [Option<f32>; 2]| {
         Some(pos2(scales[0].x(across?, plot.x_range()), scales[1].y(up?, plot.y_range())))
     };
@@ -63,7 +73,6 @@ fn map(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     scales[0].draw_columns(painter, plot);
     scales[1].draw_rows(painter, plot);
 
-    let ranges = measures.map(|measure| scene.reference(measure));
     if let Some((low, high)) = place(ranges.map(|range| Some(range?.low)))
         .zip(place(ranges.map(|range| Some(range?.high))))
     {
@@ -75,17 +84,10 @@ fn map(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             StrokeKind::Inside,
         );
     }
-    let trail: Vec<Pos2> = {
-        let history = scene.shared.history();
-        let of = |(_, hit): (f64, &Reading)| place(measures.map(|measure| hit.get(measure)));
-        history
-            .hits(history.now() - TRAIL_SECONDS..=history.now())
-            .rev()
-            .filter_map(of)
-            .take(TRAIL_HITS)
-            .collect()
-    };
-    for (age, &point) in trail.iter().enumerate() {
+    let mut painter = painter.clone();
+    painter.multiply_opacity(if scene.snapshot.is_held { theme::FADED } else { 1.0 });
+    let in_sight = trail.iter().filter(|hit| scales[0].holds(hit[0]) && scales[1].holds(hit[1]));
+    for (age, point) in in_sight.filter_map(|hit| place(hit.map(Some))).enumerate() {
         painter.circle_filled(
             point,
             3.0,
@@ -107,18 +109,14 @@ fn map(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     }));
 
     let key = [
-        ("Input", theme::INPUT, true),
-        ("Output", theme::OUTPUT, scene.is_shaping()),
-        ("Target", theme::TARGET, scene.is_shaping()),
-        ("Reference", theme::REFERENCE, ranges[0].is_some()),
+        ((Mark::Dot, theme::INPUT, "Hits"), true),
+        ((Mark::Ring, theme::INPUT, "Input"), true),
+        ((Mark::Band, theme::OUTPUT, "Output"), scene.is_shaping()),
+        ((Mark::Pointer, theme::TARGET, "Target"), scene.is_shaping()),
+        ((Mark::Line, theme::REFERENCE, "Reference"), ranges[0].is_some()),
     ];
-    key.into_iter().filter(|entry| entry.2).fold(
-        plot.left_bottom() + vec2(8.0, -6.0),
-        |at, (name, colour, _)| {
-            painter.text(at, Align2::LEFT_BOTTOM, name, theme::SMALL, colour).right_bottom()
-                + vec2(12.0, 0.0)
-        },
-    );
+    let key = key.into_iter().filter_map(|(entry, is_shown)| is_shown.then_some(entry));
+    legend::show(ui.painter(), plot.left_bottom() + vec2(8.0, -12.0), key);
 
     if !scene.is_shaping() || measures.iter().all(|measure| measure.target_index().is_none()) {
         return;
@@ -140,11 +138,17 @@ fn map(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             )
         }
     }
-    drag(ui, plot, scene, standings);
+    drag(ui, &response, scene, standings, scales);
 }
 
-fn drag(ui: &Ui, plot: Rect, scene: &mut Scene, standings: [Standing; 2]) {
-    let response = ui.interact(plot, ui.scope_id().with("map"), Sense::click_and_drag());
+fn drag(
+    ui: &Ui,
+    response: &Response,
+    scene: &mut Scene,
+    standings: [Standing; 2],
+    scales: [Scale; 2],
+) {
+    let plot = response.rect;
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, "Target on the map"));
     let Some(pointer) = response.interact_pointer_pos() else { return };
     let pointed =
@@ -158,9 +162,9 @@ fn drag(ui: &Ui, plot: Rect, scene: &mut Scene, standings: [Standing; 2]) {
             scene.edits.set(&target.control, Control::Free);
         } else if response.dragged() {
             let dragged = (response.drag_delta() / plot.size() * vec2(1.0, -1.0))[axis];
-            let place = control::moved(ui, &response, axis, pointed[axis] - dragged, dragged);
+            let place = control::moved(ui, response, axis, pointed[axis] - dragged, dragged);
             place.inspect(|&place| {
-                target::aim(scene, target, standings[axis].source, Scale::of(measure).value(place))
+                target::aim(scene, target, standings[axis].source, scales[axis].value(place))
             });
         }
     }

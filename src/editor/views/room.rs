@@ -35,7 +35,8 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
 }
 
 fn decay_time(ui: &Ui, area: Rect, scene: &Scene, measures: [Measure; 3]) {
-    let values = measures.map(|measure| glide(ui, measure, scene.snapshot.integrated.get(measure)));
+    let values =
+        measures.map(|measure| glide(ui, measure, scene.snapshot.input.integrated.get(measure)));
     let (text, interval) = match steady(ui, measures[0], values) {
         [Some(value), Some(low), Some(high)] => {
             (format!("{value:.2} s"), format!("80% sure of {low:.2} to {high:.2} s"))
@@ -78,7 +79,7 @@ fn decay_time(ui: &Ui, area: Rect, scene: &Scene, measures: [Measure; 3]) {
 }
 
 fn evidence(ui: &Ui, mut area: Rect, scene: &Scene) {
-    let seconds = scene.snapshot.integrated.get(Measure::RoomEvidence).unwrap_or(0.0);
+    let seconds = scene.snapshot.input.integrated.get(Measure::RoomEvidence).unwrap_or(0.0);
     let text = format!("Evidence {seconds:.0} s");
     describe(ui, area, &text, Measure::RoomEvidence.meaning());
     ui.painter().text(

@@ -13,10 +13,15 @@ const REACH: f32 = 20.0;
 /// A feature is named in the summary from this many points.
 const NOTABLE: f32 = 2.0;
 
-pub fn show(ui: &Ui, mut area: Rect, reading: &Reading) {
+/// With an `output`, the words and the numbers are of that, and the bars of both.
+pub fn show(ui: &Ui, mut area: Rect, input: &Reading, output: Option<&Reading>) {
     let painter = ui.painter();
-    let parts =
-        contributions(reading).map(|(feature, points)| (feature, glide(ui, feature, points)));
+    let parts_of = |name: &str, reading: &Reading| {
+        contributions(reading)
+            .map(|(feature, points)| (feature, glide(ui, (name, feature), points)))
+    };
+    let inputs = parts_of("in", input);
+    let parts = output.map_or(inputs, |output| parts_of("out", output));
     let summary = cut_top(&mut area, 26.0);
     painter.with_clip_rect(summary).text(
         summary.left_top(),
@@ -31,12 +36,18 @@ pub fn show(ui: &Ui, mut area: Rect, reading: &Reading) {
     let (labels, values) = (cut_left(&mut bars, 124.0), cut_right(&mut bars, 40.0));
     let x =
         |points: f32| bars.center().x + points.clamp(-REACH, REACH) / REACH * bars.width() / 2.0;
-    for (row, (feature, points)) in rows(area, parts.len()).zip(parts) {
-        let (y, half) = (row.center().y, (row.height() * 0.2).clamp(3.0, 8.0));
+    for ((row, (feature, points)), (_, before)) in rows(area, parts.len()).zip(parts).zip(inputs) {
+        let (y, half) = (row.center().y, (row.height() * 0.2).clamp(3.0, 12.0));
         let bar =
             |from: f32, to: f32| Rect::from_two_pos(pos2(x(from), y - half), pos2(x(to), y + half));
         painter.rect_filled(bar(-REACH, REACH), 2, theme::TRACK);
-        painter.rect_filled(bar(0.0, points.unwrap_or(0.0)), 2, theme::INPUT);
+        let [before, after] = [before, points].map(|points| bar(0.0, points.unwrap_or(0.0)));
+        if output.is_some() {
+            painter.rect_filled(before.with_max_y(y - 0.5), 2, theme::INPUT);
+            painter.rect_filled(after.with_min_y(y + 0.5), 2, theme::OUTPUT);
+        } else {
+            painter.rect_filled(before, 2, theme::INPUT);
+        }
         let value = points.map_or(NO_READING.into(), |points| {
             format!("{:+}", points.round() as i32).replace("+0", "0")
         });

@@ -1,16 +1,17 @@
 //! Controls for parameters. All of them drag, drag finely with Shift, follow the wheel, go back to
-//! their default on a double-click, and take a typed value.
+//! their default on a double-click, take a typed value, and have a menu on the right button.
 
 use std::f32::consts::PI;
+use std::ops::Range;
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align2, Color32, CursorIcon, Key, Rect, Response, Sense, Shape, Stroke, TextEdit, Ui,
-    UiBuilder, Vec2, WidgetInfo, vec2,
+    Align2, Color32, CursorIcon, Id, Key, PointerButton, Rect, Response, RichText, Sense, Shape,
+    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
 };
 use nice_plug::prelude::{BoolParam, Enum, EnumParam, FloatParam, Param};
 
-use super::layout::{cut_bottom, cut_top};
+use super::layout::{cut_bottom, cut_top, describe, dimmed};
 use crate::editor::edits::Edits;
 use crate::editor::theme;
 
@@ -20,7 +21,8 @@ const FINE: f32 = 0.1;
 const KNOB_TRAVEL: f32 = 200.0;
 /// And the same for the wheel.
 const WHEEL_TRAVEL: f32 = 2000.0;
-pub const HINT: &str = "Drag or scroll, with Shift for fine steps. Double-click to reset.";
+pub const HINT: &str =
+    "Drag or scroll, with Shift for fine steps. Double-click to reset. Right-click for more.";
 
 /// The new place, from 0 to 1, of a control that is at `place` and has been dragged by `dragged` of
 /// its length in this frame, or scrolled.
@@ -29,7 +31,7 @@ pub fn moved(ui: &Ui, response: &Response, axis: usize, place: f32, dragged: f32
         (input.smooth_scroll_delta.x + input.smooth_scroll_delta.y, input.modifiers.shift)
     });
     let scrolled = if response.hovered() { wheel / WHEEL_TRAVEL } else { 0.0 };
-    let is_moving = response.dragged() || scrolled != 0.0;
+    let is_moving = response.dragged_by(PointerButton::Primary) || scrolled != 0.0;
     // The host takes a while to apply a change, so a movement keeps its own count.
     ui.data_mut(|data| {
         let id = response.id.with(axis);
@@ -60,7 +62,50 @@ pub fn draggable(
         response.mark_changed();
         edits.set_normalized(parameter, place);
     }
+    number_menu(&response, parameter, edits);
     response
+}
+
+fn field_id(parameter: &FloatParam) -> Id {
+    Id::unique(("field", parameter.name()))
+}
+
+/// Gives the text field `id` the keyboard, with these characters selected.
+pub fn focus_on(ui: &Ui, id: Id, selected: Range<usize>) {
+    let mut state = egui::text_edit::TextEditState::default();
+    let range = CCursorRange::two(CCursor::new(selected.start), CCursor::new(selected.end));
+    state.cursor.set_char_range(Some(range));
+    state.store(ui.ctx(), id);
+    ui.memory_mut(|memory| memory.request_focus(id));
+}
+
+/// Opens the [`field`] of `parameter` in the next frame.
+pub fn ask_to_type(ui: &Ui, parameter: &FloatParam) {
+    ui.data_mut(|data| data.insert_temp(field_id(parameter), AskedToType));
+}
+
+#[derive(Clone, Default)]
+struct AskedToType;
+
+/// The heading of a parameter's menu, and its way back to the default.
+fn reset_entry<P: Param>(ui: &mut Ui, parameter: &P, edits: &mut Edits) {
+    ui.label(RichText::new(parameter.name()).font(theme::SMALL).color(theme::DIM));
+    let default = parameter.default_normalized_value();
+    if ui
+        .button(format!("Reset to {}", parameter.normalized_value_to_string(default, true)))
+        .clicked()
+    {
+        edits.set_normalized(parameter, default);
+    }
+}
+
+pub fn number_menu(response: &Response, parameter: &FloatParam, edits: &mut Edits) {
+    response.context_menu(|ui| {
+        reset_entry(ui, parameter, edits);
+        if ui.button("Type a value…").clicked() {
+            ask_to_type(ui, parameter);
+        }
+    });
 }
 
 /// The value as text, which a click opens for typing.
@@ -72,7 +117,7 @@ pub fn field(
     colour: Color32,
     edits: &mut Edits,
 ) -> bool {
-    let id = ui.scope_id().with(("field", parameter.name()));
+    let id = field_id(parameter);
     let editor = id.with("editor");
     let Some(mut typed) = ui.data_mut(|data| data.remove_temp::<String>(id)) else {
         let response = ui
@@ -86,15 +131,10 @@ pub fn field(
             ui.painter().rect_filled(area, 4, theme::SELECTED);
         }
         ui.painter().text(area.center(), Align2::CENTER_CENTER, &text, theme::MEDIUM, colour);
-        if response.clicked() {
-            let mut state = egui::text_edit::TextEditState::default();
-            state.cursor.set_char_range(Some(CCursorRange::two(
-                CCursor::new(0),
-                CCursor::new(text.chars().count()),
-            )));
-            state.store(ui.ctx(), editor);
+        number_menu(&response, parameter, edits);
+        if response.clicked() || ui.data_mut(|data| data.remove_temp::<AskedToType>(id)).is_some() {
+            focus_on(ui, editor, 0..text.chars().count());
             ui.data_mut(|data| data.insert_temp(id, text));
-            ui.memory_mut(|memory| memory.request_focus(editor));
         }
         return false;
     };
@@ -113,7 +153,28 @@ pub fn field(
     value.inspect(|&value| edits.set_normalized(parameter, value)).is_some()
 }
 
-pub fn knob(ui: &mut Ui, mut area: Rect, parameter: &FloatParam, meaning: &str, edits: &mut Edits) {
+/// `why_idle` says why it has no effect now, if that is so.
+pub fn knob(
+    ui: &mut Ui,
+    area: Rect,
+    parameter: &FloatParam,
+    meaning: &str,
+    why_idle: Option<&str>,
+    edits: &mut Edits,
+) {
+    why_idle
+        .inspect(|why| _ = describe(ui, area, &format!("{} has no effect", parameter.name()), why));
+    let meaning = why_idle.map_or(meaning.into(), |why| format!("{why}\n{meaning}"));
+    dimmed(ui, why_idle.is_some(), |ui| draw_knob(ui, area, parameter, &meaning, edits));
+}
+
+fn draw_knob(
+    ui: &mut Ui,
+    mut area: Rect,
+    parameter: &FloatParam,
+    meaning: &str,
+    edits: &mut Edits,
+) {
     ui.painter().text(
         cut_top(&mut area, 16.0).center(),
         Align2::CENTER_CENTER,
@@ -152,18 +213,32 @@ pub fn knob(ui: &mut Ui, mut area: Rect, parameter: &FloatParam, meaning: &str, 
 
 pub fn toggle(ui: &mut Ui, parameter: &BoolParam, meaning: &str, edits: &mut Edits) {
     let mut is_on = parameter.value();
-    if ui.checkbox(&mut is_on, parameter.name()).on_hover_text(meaning).changed() {
+    let response = ui.checkbox(&mut is_on, parameter.name()).on_hover_text(meaning);
+    if response.changed() {
         edits.set(parameter, is_on);
     }
+    response.context_menu(|ui| reset_entry(ui, parameter, edits));
 }
 
-/// The first `count` choices, side by side in a well. Says whether one was clicked.
+/// The choices that have `meanings`, side by side in a well. Says whether one was clicked.
 pub fn choice<T: Enum + PartialEq + 'static>(
     ui: &mut Ui,
     parameter: &EnumParam<T>,
     meanings: &[&str],
     edits: &mut Edits,
 ) -> bool {
+    choice_dimming(ui, parameter, meanings, None, edits)
+}
+
+/// The same, with one choice that has no effect now.
+pub fn choice_dimming<T: Enum + PartialEq + 'static>(
+    ui: &mut Ui,
+    parameter: &EnumParam<T>,
+    meanings: &[&str],
+    idle: Option<T>,
+    edits: &mut Edits,
+) -> bool {
+    let idle = idle.map(T::to_index);
     let mut order: Vec<usize> = (0..meanings.len()).collect();
     if ui.layout().prefer_right_to_left() {
         order.reverse();
@@ -172,9 +247,11 @@ pub fn choice<T: Enum + PartialEq + 'static>(
         ui.set_max_height(24.0);
         ui.spacing_mut().item_spacing.x = 0.0;
         let mut is_clicked = |index: &usize| {
-            ui.selectable_label(parameter.value().to_index() == *index, T::variants()[*index])
-                .on_hover_text(meanings[*index])
-                .clicked()
+            let (is_chosen, name) = (parameter.value().to_index() == *index, T::variants()[*index]);
+            let response =
+                dimmed(ui, idle == Some(*index), |ui| ui.selectable_label(is_chosen, name));
+            response.context_menu(|ui| reset_entry(ui, parameter, edits));
+            response.on_hover_text(meanings[*index]).clicked()
         };
         order.into_iter().filter(&mut is_clicked).last()
     });

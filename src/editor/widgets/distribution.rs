@@ -2,13 +2,13 @@
 
 use egui::{Align2, Rect, Ui, pos2};
 
+use super::fit::Fit;
 use super::layout::{cut_top, describe};
-use super::scale::Scale;
 use crate::analysis::Measure;
 use crate::dsp::stats;
 use crate::editor::{Scene, theme};
 
-const BINS: usize = 33;
+const BINS: usize = 24;
 
 pub fn show(ui: &Ui, mut area: Rect, scene: &Scene) {
     let mut values: Vec<f32> = scene
@@ -27,7 +27,11 @@ pub fn show(ui: &Ui, mut area: Rect, scene: &Scene) {
         &summary,
         "Every hit in the history, by its hardness. Eight in ten lie in the range that is named.",
     );
-    let (painter, scale) = (ui.painter(), Scale::of(Measure::Hardness));
+    let fit = Fit { is_whole: scene.saved.shows_whole_range, zoom: 0.0 };
+    let marks =
+        scene.reference(Measure::Hardness).into_iter().flat_map(|range| [range.low, range.high]);
+    let scale = fit.scale(ui, "distribution", Measure::Hardness, values.iter().copied(), marks);
+    let painter = ui.painter();
     painter.text(
         cut_top(&mut area, 26.0).left_top(),
         Align2::LEFT_TOP,

@@ -4,7 +4,8 @@ use std::f32::consts::PI;
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Shape, Stroke, Ui, Vec2, vec2};
 
-use super::layout::{columns, cut_bottom, describe};
+use super::layout::{columns, cut_bottom, describe, dimmed};
+use super::legend::Mark;
 use super::readout::{self, glide};
 use super::target::{self, Standing};
 use crate::analysis::Measure;
@@ -14,6 +15,12 @@ use crate::editor::{Scene, theme};
 const HALF_SWEEP: f32 = 0.62 * PI;
 /// Room outside the dial for its numbers.
 const MARGIN: f32 = 30.0;
+/// What three places on the scale sound like, by the readings of recorded sounds.
+const LANDMARKS: [(f32, &str, Align2); 3] = [
+    (30.0, "synth pad  30", Align2::RIGHT_BOTTOM),
+    (50.0, "50  soft tom", Align2::CENTER_BOTTOM),
+    (70.0, "70  snare", Align2::LEFT_BOTTOM),
+];
 
 struct Dial {
     centre: Pos2,
@@ -31,7 +38,7 @@ impl Dial {
         Self {
             centre: Pos2::new(area.center().x, top + radius),
             radius,
-            width: (radius * 0.1).clamp(6.0, 20.0),
+            width: (radius * 0.1).clamp(6.0, 30.0),
         }
     }
 
@@ -69,25 +76,58 @@ fn verdict(points: f32) -> &'static str {
     }
 }
 
-pub fn show(ui: &Ui, mut area: Rect, scene: &Scene) {
-    let snapshot = &scene.snapshot;
+pub fn show(ui: &mut Ui, mut area: Rect, scene: &Scene) {
     let standing = Standing::of(ui, scene, Measure::Hardness);
-    let short_term = standing.source;
-    let integrated = glide(ui, "integrated", snapshot.integrated.get(Measure::Hardness));
-    let hit = snapshot.hit.get(Measure::Hardness);
+    let readings = scene.output().unwrap_or(&scene.snapshot.input);
+    let integrated = glide(ui, "integrated", readings.integrated.get(Measure::Hardness));
+    // The output's hits are read only in Per Hit.
+    let hit = match readings.hit.get(Measure::Hardness) {
+        Some(points) if scene.output().is_some() => Some((points, theme::OUTPUT)),
+        _ => scene.snapshot.input.hit.get(Measure::Hardness).map(|points| (points, theme::INPUT)),
+    };
     let footer = cut_bottom(&mut area, 48.0);
-    let (dial, painter) = (Dial::fit(area), ui.painter());
+    let dial = Dial::fit(area);
+    draw_scale(ui, &dial);
+    dimmed(ui, scene.snapshot.is_held, |ui| {
+        draw_marks(ui, &dial, scene, standing, integrated, hit);
+        number(ui, area, &dial, scene, standing);
+    });
+    legend(ui, footer, scene, standing, integrated, hit);
+}
 
+fn draw_scale(ui: &Ui, dial: &Dial) {
+    let painter = ui.painter();
     painter.add(dial.arc(0.0, 100.0, 0.0, Stroke::new(dial.width, theme::TRACK)));
-    for mark in [0.0, 20.0, 40.0, 60.0, 80.0, 100.0] {
+    let edge = dial.width / 2.0;
+    for points in (1..10u8).map(|tens| 10.0 * f32::from(tens)) {
+        painter.line_segment(
+            [dial.at(points, edge + 1.0), dial.at(points, edge + 5.0)],
+            (1.0, theme::RAISED),
+        );
+    }
+    for (points, text) in [(0.0, "0"), (100.0, "100")] {
         painter.text(
-            dial.at(mark, dial.width / 2.0 + 14.0),
+            dial.at(points, edge + 14.0),
             Align2::CENTER_CENTER,
-            format!("{mark}"),
+            text,
             theme::SMALL,
             theme::DIM,
         );
     }
+    for (points, text, anchor) in LANDMARKS {
+        painter.text(dial.at(points, edge + 8.0), anchor, text, theme::SMALL, theme::DIM);
+    }
+}
+
+fn draw_marks(
+    ui: &Ui,
+    dial: &Dial,
+    scene: &Scene,
+    standing: Standing,
+    integrated: Option<f32>,
+    hit: Option<(f32, Color32)>,
+) {
+    let (painter, short_term) = (ui.painter(), standing.source);
     if let Some(range) = scene.reference(Measure::Hardness) {
         painter.add(dial.arc(
             range.low - 0.3,
@@ -121,46 +161,98 @@ pub fn show(ui: &Ui, mut area: Rect, scene: &Scene) {
     if let Some(points) = integrated {
         painter.add(dial.notch(points, dial.width / 2.0 + 4.0, theme::TEXT));
     }
-    if let Some(points) = hit.filter(|_| short_term.is_some()) {
-        painter.circle_filled(dial.at(points, -dial.width / 2.0 - 9.0), 4.0, theme::INPUT);
+    if let Some((points, colour)) = hit.filter(|_| short_term.is_some()) {
+        painter.circle_filled(dial.at(points, -dial.width / 2.0 - 9.0), 4.0, colour);
     }
+}
 
-    let size = dial.radius * 0.56;
-    let number = dial.centre - vec2(0.0, dial.radius * 0.2);
+/// While shaping it is the output's, and says so.
+fn number(ui: &Ui, area: Rect, dial: &Dial, scene: &Scene, standing: Standing) {
+    let (points, colour, side) = match (scene.is_shaping(), standing.achieved) {
+        (true, Some(points)) => (Some(points), theme::OUTPUT, "out"),
+        (true, None) if standing.source.is_some() => (standing.source, theme::INPUT, "in"),
+        _ => (standing.source, theme::TEXT, ""),
+    };
     let (colour, words) =
-        short_term.map_or((theme::DIM, "no signal"), |points| (theme::TEXT, verdict(points)));
+        points.map_or((theme::DIM, "no signal"), |points| (colour, verdict(points)));
+    let words = if scene.snapshot.is_held { format!("{words}, held") } else { words.into() };
+    let (painter, size) = (ui.painter(), dial.radius * 0.52);
+    let (centre, small) = (
+        dial.centre - vec2(0.0, dial.radius * 0.16),
+        FontId::proportional((size * 0.24).max(11.0)),
+    );
     painter.text(
-        number,
-        Align2::CENTER_CENTER,
-        readout::points(short_term),
-        FontId::proportional(size),
+        centre - vec2(0.0, size * 0.45),
+        Align2::CENTER_BOTTOM,
+        side.to_uppercase(),
+        small.clone(),
         colour,
     );
     painter.text(
-        number + vec2(0.0, size * 0.52),
-        Align2::CENTER_TOP,
-        words,
-        FontId::proportional((size * 0.25).max(12.0)),
-        theme::DIM,
+        centre,
+        Align2::CENTER_CENTER,
+        readout::points(points),
+        FontId::proportional(size),
+        colour,
     );
-    describe(ui, area, &format!("Hardness: {words}"), Measure::Hardness.meaning());
+    painter.text(centre + vec2(0.0, size * 0.52), Align2::CENTER_TOP, &words, small, theme::DIM);
+    let name = format!("Hardness {side}");
+    describe(ui, area, &format!("{}: {words}", name.trim_end()), Measure::Hardness.meaning());
+}
 
-    let readings = [
-        ("Last hit", hit, "The latest hit alone. It is the dot inside the dial."),
-        ("Short-term", short_term, "The last 3 seconds. It is the band of the dial."),
+/// Each mark of the dial, with its name and its value.
+fn legend(
+    ui: &Ui,
+    area: Rect,
+    scene: &Scene,
+    standing: Standing,
+    integrated: Option<f32>,
+    hit: Option<(f32, Color32)>,
+) {
+    let (hit, hit_colour) = (hit.map(|hit| hit.0), hit.map_or(theme::INPUT, |hit| hit.1));
+    let mut entries = vec![(Mark::Dot, hit_colour, "Last hit", hit, "The latest hit alone.")];
+    if scene.is_shaping() {
+        entries.extend([
+            (Mark::Band, theme::INPUT, "In", standing.source, "The last 3 seconds that came in."),
+            (
+                Mark::Band,
+                theme::OUTPUT,
+                "Out",
+                standing.achieved,
+                "The last 3 seconds that left the plugin.",
+            ),
+        ]);
+    } else {
+        entries.push((
+            Mark::Band,
+            theme::INPUT,
+            "Short-term",
+            standing.source,
+            "The last 3 seconds.",
+        ));
+    }
+    let overall = "All that left the plugin since reset, without the silences.";
+    entries.push((Mark::Notch, theme::TEXT, "Integrated", integrated, overall));
+    let asked = standing.asked.filter(|_| scene.is_shaping());
+    let reference = scene.reference(Measure::Hardness).map(|range| range.value);
+    let others = [
+        (Mark::Pointer, theme::TARGET, "Target", asked, "What is asked for."),
         (
-            "Integrated",
-            integrated,
-            "Everything since reset, without the silences. It is the white notch.",
+            Mark::Line,
+            theme::REFERENCE,
+            "Reference",
+            reference,
+            "The reference's value. The arc is its range.",
         ),
     ];
-    let output = standing.achieved.map(|points| {
-        (("Output", Some(points), "The last 3 seconds, after shaping."), theme::OUTPUT)
-    });
-    let readings: Vec<_> =
-        readings.into_iter().map(|reading| (reading, theme::TEXT)).chain(output).collect();
-    for (cell, ((caption, value, tooltip), colour)) in columns(footer, readings.len()).zip(readings)
+    entries.extend(others.into_iter().filter(|entry| entry.3.is_some()));
+    entries.truncate((area.width() / 58.0) as usize);
+    for (cell, (mark, colour, caption, value, tooltip)) in columns(area, entries.len()).zip(entries)
     {
-        readout::captioned(ui, cell, caption, &readout::points(value), colour, tooltip);
+        let is_held = scene.snapshot.is_held && caption != "Integrated";
+        let text_colour = if is_held { theme::DIM } else { theme::TEXT };
+        let number =
+            readout::captioned(ui, cell, caption, &readout::points(value), text_colour, tooltip);
+        mark.draw(ui.painter(), number.left_center() - vec2(10.0, 0.0), colour);
     }
 }

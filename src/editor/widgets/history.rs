@@ -7,7 +7,8 @@ use egui::{
     pos2, remap,
 };
 
-use super::layout::{card, within};
+use super::fit::{self, Fit};
+use super::layout::{card, describe, within};
 use super::scale::{Scale, plot_area};
 use super::threshold;
 use crate::analysis::{Measure, Reading};
@@ -24,6 +25,7 @@ struct Axes {
     plot: Rect,
     span: RangeInclusive<f64>,
     measure: Measure,
+    scale: Scale,
 }
 
 impl Axes {
@@ -36,7 +38,7 @@ impl Axes {
     }
 
     fn y(&self, value: f32) -> f32 {
-        Scale::of(self.measure).y(value, self.plot.y_range())
+        self.scale.y_beyond(value, self.plot.y_range())
     }
 
     fn values<'a>(
@@ -81,8 +83,13 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
             Some(end - seconds * f64::from(response.drag_delta().x / plot.width()));
     }
 
-    let (axes, history) =
-        (Axes { plot, span: end - seconds..=end, measure }, scene.shared.history());
+    let value_axis = body.with_max_x(plot.left());
+    let value_axis = describe(ui, value_axis, "Value axis", "Scroll here to zoom the values.");
+    fit::zoom_by_wheel(ui, &value_axis, &mut scene.session.history_zoom);
+
+    let (span, history) = (end - seconds..=end, scene.shared.history());
+    let axes =
+        Axes { plot, scale: scale(ui, scene, &history, span.clone(), measure), span, measure };
     draw_axes(ui.painter(), &axes);
     let painter = ui.painter().with_clip_rect(plot.expand(3.0));
     if let Some(range) = scene.reference(measure) {
@@ -124,7 +131,25 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
     response
         .widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, format!("History {text}")));
     drop(history);
-    threshold::show(ui, plot, scene, measure);
+    threshold::show(ui, plot, axes.scale, scene, measure);
+}
+
+fn scale(
+    ui: &Ui,
+    scene: &Scene,
+    history: &History,
+    span: RangeInclusive<f64>,
+    measure: Measure,
+) -> Scale {
+    let hits = history.hits(span.clone());
+    let hits = hits.flat_map(|(time, hit)| [Some(hit), history.output_of_hit(time)]).flatten();
+    let moments =
+        history.moments(span.clone()).chain(history.outputs(span)).map(|(_, moment)| moment);
+    let data = moments.chain(hits).filter_map(|reading| reading.get(measure));
+    let reference = scene.reference(measure).into_iter().flat_map(|range| [range.low, range.high]);
+    let marks = reference.chain(threshold::value(scene, measure));
+    let fit = Fit { is_whole: scene.saved.shows_whole_range, zoom: scene.session.history_zoom };
+    fit.scale(ui, "history", measure, data, marks)
 }
 
 /// Returns the room that they leave.
@@ -139,15 +164,16 @@ fn buttons(ui: &mut Ui, scene: &mut Scene, now: f64) -> Rect {
         *paused_at = paused_at.xor(Some(now));
     }
     for (name, factor) in [("+", 0.5), ("−", 2.0)] {
-        if ui.small_button(name).on_hover_text("Zoom").clicked() {
+        if ui.small_button(name).on_hover_text("Zoom in time").clicked() {
             scene.saved.history_seconds *= factor;
         }
     }
+    fit::button(ui, &mut scene.saved.shows_whole_range, &mut scene.session.history_zoom);
     ui.available_rect_before_wrap()
 }
 
 fn draw_axes(painter: &Painter, axes: &Axes) {
-    Scale::of(axes.measure).draw_rows(painter, axes.plot);
+    axes.scale.draw_rows(painter, axes.plot);
     let least_step = (axes.span.end() - axes.span.start()) * 70.0 / f64::from(axes.plot.width());
     let step = [1, 2, 5, 10, 30, 60, 120]
         .into_iter()

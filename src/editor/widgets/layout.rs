@@ -90,3 +90,12 @@ pub fn describe(ui: &Ui, area: Rect, text: &str, tooltip: &str) -> Response {
     response.widget_info(|| WidgetInfo::labeled(Role::Label, true, text));
     response.on_hover_text(tooltip)
 }
+
+/// Draws `contents` dimly if `is_dim`. They work all the same.
+pub fn dimmed<R>(ui: &mut Ui, is_dim: bool, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let opacity = ui.opacity();
+    ui.set_opacity(if is_dim { opacity.min(theme::FADED) } else { opacity });
+    let result = contents(ui);
+    ui.set_opacity(opacity);
+    result
+}

@@ -40,8 +40,15 @@ pub fn points(value: Option<f32>) -> String {
     value.map_or(NO_READING.into(), |value| format!("{}", value.round() as i32))
 }
 
-/// A value under its caption, centred in `area`.
-pub fn captioned(ui: &Ui, area: Rect, caption: &str, value: &str, colour: Color32, tooltip: &str) {
+/// A value under its caption, in `area`. Gives the value's place, which has room for a mark before it.
+pub fn captioned(
+    ui: &Ui,
+    area: Rect,
+    caption: &str,
+    value: &str,
+    colour: Color32,
+    tooltip: &str,
+) -> Rect {
     let painter = ui.painter();
     painter.text(
         area.center() - vec2(0.0, 14.0),
@@ -50,12 +57,13 @@ pub fn captioned(ui: &Ui, area: Rect, caption: &str, value: &str, colour: Color3
         theme::SMALL,
         theme::DIM,
     );
-    painter.text(
-        area.center() + vec2(0.0, 7.0),
+    let place = painter.text(
+        area.center() + vec2(7.0, 7.0),
         Align2::CENTER_CENTER,
         value,
         theme::VALUE,
         colour,
     );
     describe(ui, area, &format!("{caption} {value}"), tooltip);
+    place
 }

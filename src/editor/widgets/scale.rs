@@ -27,11 +27,23 @@ impl Scale {
         Self { is_logarithmic: measure.is_logarithmic(), ..Self::linear(measure.range()) }
     }
 
+    /// From one share of it to another.
+    pub fn part(self, low: f32, high: f32) -> Self {
+        Self { low: self.value(low), high: self.value(high), ..self }
+    }
+
+    pub fn holds(self, value: f32) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
     /// From 0 at the low end to 1 at the high end.
     pub fn share(self, value: f32) -> f32 {
-        let value = value.clamp(self.low, self.high);
+        self.share_beyond(value).clamp(0.0, 1.0)
+    }
+
+    fn share_beyond(self, value: f32) -> f32 {
         if self.is_logarithmic {
-            (value / self.low).log(self.high / self.low)
+            (value.max(f32::MIN_POSITIVE) / self.low).log(self.high / self.low)
         } else {
             (value - self.low) / (self.high - self.low)
         }
@@ -53,6 +65,11 @@ impl Scale {
         down.max - self.share(value) * down.span()
     }
 
+    /// Like [`y`](Self::y), but it goes on past the ends, for a line that is clipped.
+    pub fn y_beyond(self, value: f32, down: Rangef) -> f32 {
+        down.max - self.share_beyond(value).clamp(-10.0, 10.0) * down.span()
+    }
+
     /// No more than `most` round values.
     pub fn ticks(self, most: usize) -> Vec<f32> {
         let inside = |value: &f32| {
@@ -66,7 +83,9 @@ impl Scale {
                 series(&[1.0, 2.0, 5.0]).filter(inside).collect(),
                 series(&[1.0]).filter(inside).collect(),
             );
-            return if fine.len() <= most {
+            return if fine.len() < 2 {
+                Self::linear(self.low..=self.high).ticks(most)
+            } else if fine.len() <= most {
                 fine
             } else {
                 decades.iter().copied().step_by(decades.len().div_ceil(most.max(1))).collect()

@@ -7,7 +7,7 @@ use nice_plug::prelude::{Enum, Param};
 
 use super::bar::Bar;
 use super::control;
-use super::layout::{cut_left, cut_right, describe, within};
+use super::layout::{cut_left, cut_right, describe, dimmed, within};
 use super::readout::{NO_READING, glide, steady};
 use super::scale::{Scale, tick_label};
 use crate::analysis::Measure;
@@ -34,7 +34,7 @@ pub struct Standing {
 
 impl Standing {
     pub fn of(ui: &Ui, scene: &Scene, measure: Measure) -> Self {
-        let source = glide(ui, ("source", measure), scene.snapshot.short_term.get(measure));
+        let source = glide(ui, ("source", measure), scene.snapshot.input.short_term.get(measure));
         let shaping = scene.snapshot.shaping.as_ref().filter(|_| scene.is_shaping());
         let asked = measure.target_index().and_then(|index| {
             let (target, reference) = (
@@ -56,7 +56,7 @@ impl Standing {
             achieved: glide(
                 ui,
                 ("achieved", measure),
-                shaping.and_then(|shaping| shaping.output.get(measure)),
+                scene.output().and_then(|output| output.short_term.get(measure)),
             ),
             is_short: glide(
                 ui,
@@ -64,7 +64,8 @@ impl Standing {
                 outcome.map(|outcome| f32::from(outcome.is_short)),
             )
             .is_some_and(|share| share > 0.6)
-                && source.is_some(),
+                && source.is_some()
+                && !scene.settings.is_bypassed,
         }
     }
 }
@@ -117,7 +118,8 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, target: &TargetParameters
     ui.painter().text(name.left_center(), Align2::LEFT_CENTER, label, theme::MEDIUM, theme::TEXT);
     describe(ui, name, measure.label(), measure.meaning());
     choose_control(ui, control, scene, target, standing.source);
-    meter(ui, meter_area, scene, target, standing);
+    let is_held = scene.snapshot.is_held;
+    dimmed(ui, is_held, |ui| meter(ui, meter_area, scene, target, standing));
 
     let numbers = steady(ui, ("target", measure), [standing.source, standing.achieved]);
     for ((area, colour), value) in
@@ -128,7 +130,7 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, target: &TargetParameters
             Align2::CENTER_CENTER,
             value.map_or(NO_READING.into(), |value| measure.format(value)),
             theme::MEDIUM,
-            colour,
+            colour.gamma_multiply(if is_held { theme::FADED } else { 1.0 }),
         );
     }
     let asked = asked.shrink2(vec2(0.0, (asked.height() / 2.0 - 11.0).max(0.0)));
@@ -179,18 +181,26 @@ fn choose_control(
         let shown = ComboBox::from_id_salt(target.control.name())
             .width(area.width() - 4.0)
             .selected_text(text)
-            .show_ui(ui, |ui| {
-                for (index, (name, meaning)) in
-                    Control::variants().iter().zip(CONTROL_MEANINGS).enumerate()
-                {
-                    ui.selectable_value(&mut control, Control::from_index(index), *name)
-                        .on_hover_text(meaning);
-                }
-            });
+            .show_ui(ui, |ui| list_controls(ui, &mut control));
         shown
             .response
             .widget_info(|| WidgetInfo::labeled(egui::Role::ComboBox, true, target.control.name()));
     });
+    set_control(scene, target, control, source);
+}
+
+fn list_controls(ui: &mut Ui, control: &mut Control) {
+    for (index, (name, meaning)) in Control::variants().iter().zip(CONTROL_MEANINGS).enumerate() {
+        ui.selectable_value(control, Control::from_index(index), *name).on_hover_text(meaning);
+    }
+}
+
+fn set_control(
+    scene: &mut Scene,
+    target: &TargetParameters,
+    control: Control,
+    source: Option<f32>,
+) {
     if control != target.control.value() {
         // A target that has never been set starts where the sound is, so that nothing jumps.
         let is_untouched = target.value.value() == target.value.default_plain_value();
@@ -240,6 +250,18 @@ fn meter(ui: &Ui, area: Rect, scene: &mut Scene, target: &TargetParameters, stan
     });
     let response =
         response.on_hover_cursor(egui::CursorIcon::ResizeHorizontal).on_hover_text(control::HINT);
+    response.context_menu(|ui| {
+        let mut control = target.control.value();
+        if ui.button("Type a value…").clicked() {
+            control::ask_to_type(
+                ui,
+                if control == Control::Shift { &target.shift } else { &target.value },
+            );
+        }
+        ui.separator();
+        list_controls(ui, &mut control);
+        set_control(scene, target, control, standing.source);
+    });
     // A drag takes hold of the target where it is, or makes one under the pointer.
     let pointed = response
         .interact_pointer_pos()

@@ -11,19 +11,22 @@ use crate::editor::{Scene, theme};
 /// The line can be taken hold of this far from it.
 const REACH: f32 = 6.0;
 
-pub fn show(ui: &Ui, plot: Rect, scene: &mut Scene, measure: Measure) {
-    let Some(parameters) = measure.target_index().map(|index| &scene.parameters.targets[index])
-    else {
-        return;
-    };
+/// Where the line is, if there is one.
+pub fn value(scene: &Scene, measure: Measure) -> Option<f32> {
+    let parameters = &scene.parameters.targets[measure.target_index()?];
     // In Per Hit it is offered before there is a target, since dragging it is the way to make one.
+    let is_shown = match parameters.control.value() {
+        Control::Set => true,
+        Control::Free => scene.settings.timing == Timing::PerHit,
+        _ => false,
+    };
+    (is_shown && scene.is_shaping()).then(|| parameters.value.value())
+}
+
+pub fn show(ui: &Ui, plot: Rect, scale: Scale, scene: &mut Scene, measure: Measure) {
+    let Some((index, value)) = measure.target_index().zip(value(scene, measure)) else { return };
+    let parameters = &scene.parameters.targets[index];
     let is_set = parameters.control.value() == Control::Set;
-    let is_offered =
-        scene.settings.timing == Timing::PerHit && parameters.control.value() == Control::Free;
-    if !scene.is_shaping() || !(is_set || is_offered) {
-        return;
-    }
-    let (scale, value) = (Scale::of(measure), parameters.value.value());
     let y = scale.y(value, plot.y_range());
     let area = Rect::from_x_y_ranges(plot.x_range(), y - REACH..=y + REACH);
     let response = ui.interact(area, ui.scope_id().with(("threshold", measure)), Sense::drag());

@@ -1,10 +1,13 @@
-//! The framework's VST3 object, with three of its answers corrected. All else is passed on.
+//! The framework's VST3 object, with some of its answers corrected. All else is passed on.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Class;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
+    IInfoListener, IInfoListenerTrait,
+};
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
@@ -29,8 +32,14 @@ impl Default for Instance {
 }
 
 impl Class for Instance {
-    type Interfaces =
-        (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IProcessContextRequirements,
+        IUnitInfo,
+        IInfoListener,
+    );
 }
 
 macro_rules! pass_on {
@@ -104,13 +113,31 @@ impl IComponentTrait for Instance {
     }
 }
 
+impl IInfoListenerTrait for Instance {
+    pass_on! { IInfoListenerTrait: setChannelContextInfos(list: *mut IAttributeList) -> tresult; }
+}
+
 impl IEditControllerTrait for Instance {
+    /// Hosts show the names of a parameter's choices only if it is marked as a list.
+    unsafe fn getParameterInfo(&self, index: int32, out: *mut ParameterInfo) -> tresult {
+        // SAFETY: the host's pointer is null or valid, and is filled in if the wrapper succeeds.
+        unsafe {
+            if index >= self.wrapper.getParameterCount() {
+                return kInvalidArgument;
+            }
+            let result = self.wrapper.getParameterInfo(index, out);
+            if result == kResultOk && (*out).stepCount > 0 {
+                (*out).flags |= ParameterInfo_::ParameterFlags_::kIsList;
+            }
+            result
+        }
+    }
+
     pass_on! { IEditControllerTrait:
         setComponentState(stream: *mut IBStream) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
         getParameterCount() -> int32;
-        getParameterInfo(index: int32, out: *mut ParameterInfo) -> tresult;
         getParamStringByValue(id: ParamID, value: ParamValue, out: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, out: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;

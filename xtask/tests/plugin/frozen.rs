@@ -37,3 +37,11 @@ fn parameters_keep_their_ids_and_ranges() {
     assert!(lost.is_empty(), "changed or gone: {lost:#?}");
     assert_eq!(frozen.lines().count(), current.len(), "add the new ones:\n{}", current.join("\n"));
 }
+
+#[test]
+fn choices_are_marked_so_that_hosts_list_their_names() {
+    let parameters = plugin().parameters().unwrap();
+    let has_choices =
+        |name| parameters.iter().find(|other| other.name == name).unwrap().has_choices;
+    assert!(["Mode", "Timing", "Word 1"].into_iter().all(has_choices) && !has_choices("Mix"));
+}

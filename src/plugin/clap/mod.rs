@@ -3,6 +3,8 @@
 // Hosts call in through C interfaces.
 #![allow(unsafe_code)]
 
+mod extensions;
+
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
 use std::sync::{Arc, LazyLock};
@@ -91,6 +93,7 @@ unsafe extern "C" fn create(
     };
     // SAFETY: the host outlives its plugins.
     let wrapper = RenderMode::connect(|| unsafe { Wrapper::<Clap>::new(host) }, answer);
+    extensions::install(&mut wrapper.clap_plugin.borrow_mut());
     let plugin = wrapper.clap_plugin.as_ptr();
     // The plugin's `destroy` takes this reference back.
     let _ = Arc::into_raw(wrapper);

@@ -1,139 +1,6 @@
-//! The main flows, driven as a user would.
-
-use std::sync::Mutex;
-
-use egui::{Key, Modifiers, Vec2, vec2};
-use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
-use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginState};
+//! The main flows.
 
 use super::*;
-use crate::audessy::{Control, Learnt, Timing};
-use crate::engine::{Config, Engine, Transport};
-use crate::plugin::params::Mode;
-use crate::plugin::state::View;
-
-/// Applies changes at once, and notes each gesture as `(`, `=` and `)`.
-#[derive(Default)]
-struct Host(Mutex<String>);
-
-#[allow(unsafe_code)]
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        PluginApi::Clap
-    }
-
-    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
-        self.0.lock().unwrap().push('(');
-    }
-
-    unsafe fn raw_set_parameter_normalized(&self, parameter: ParamPtr, value: f32) {
-        self.0.lock().unwrap().push('=');
-        // SAFETY: the rig keeps the parameters alive.
-        unsafe { parameter._internal_set_normalized_value(value) };
-    }
-
-    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
-        self.0.lock().unwrap().push(')');
-    }
-
-    fn get_state(&self) -> PluginState {
-        unreachable!("the editor goes through parameters")
-    }
-
-    fn set_state(&self, _: PluginState) {}
-
-    fn request_restart(&self) {}
-}
-
-struct Rig {
-    harness: Harness<'static, Editor>,
-    parameters: Arc<Parameters>,
-    host: Arc<Host>,
-}
-
-impl Rig {
-    fn new(view: View) -> Self {
-        let (parameters, host) = (Arc::new(Parameters::default()), Arc::new(Host::default()));
-        parameters.store.edit(|saved| saved.view = view);
-        let editor = Editor::new(parameters.clone(), GuiContext::new(host.clone()), || ());
-        let builder = Harness::builder()
-            .with_size(vec2(940.0, 640.0))
-            .with_step_dt(0.02)
-            .with_accessibility_check(false);
-        Self {
-            harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor),
-            parameters,
-            host,
-        }
-    }
-
-    /// Plays the demo pattern through an engine, and waits for its readings.
-    fn play(&mut self) -> Engine {
-        let shared = self.parameters.store.shared.clone();
-        let mut engine = Engine::start(
-            Config { sample_rate: 44_100.0, channels: 1, offline: true },
-            shared.clone(),
-            None,
-        )
-        .unwrap();
-        engine.process(
-            &mut [&mut crate::demo::drum_pattern(44_100.0)],
-            &[],
-            Transport { position: Some(0), is_offline: true },
-            self.parameters.settings().as_ref(),
-        );
-        self.until(|_| shared.history().now() > 5.98);
-        engine
-    }
-
-    fn until(&mut self, is_so: impl Fn(&Self) -> bool) {
-        for _ in 0..3000 {
-            self.harness.step();
-            if is_so(self) {
-                return self.harness.run_steps(2);
-            }
-            std::thread::sleep(Duration::from_millis(10));
-        }
-        panic!("it never happened");
-    }
-
-    fn shows(&self, text: &str) -> bool {
-        self.harness.query_all_by_label_contains(text).next().is_some()
-    }
-
-    fn click(&mut self, label: &str) {
-        self.harness.get_by_label(label).click();
-        self.harness.run_steps(30);
-    }
-
-    fn drag(&mut self, label: &str, by: Vec2, modifiers: Modifiers) {
-        let from = self.harness.get_by_label(label).rect().center();
-        self.harness.hover_at(from);
-        self.harness.drag_at(from);
-        (1..=4u8).for_each(|step| {
-            self.harness.event_modifiers(
-                egui::Event::PointerMoved(from + by * f32::from(step) / 4.0),
-                modifiers,
-            )
-        });
-        self.harness.drop_at(from + by);
-        self.harness.run_steps(30);
-    }
-
-    fn enter(&mut self, text: &str) {
-        self.harness.event(egui::Event::Text(text.into()));
-        self.harness.key_press(Key::Enter);
-        self.harness.run_steps(30);
-    }
-
-    fn choose_path(&mut self, path: &std::path::Path) {
-        self.harness.get_by_role(egui::Role::TextInput).focus();
-        self.harness.run_steps(2);
-        self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
-        self.enter(path.to_str().unwrap());
-    }
-}
 
 #[test]
 fn the_first_screen_goes_from_no_signal_to_readings_and_back_on_reset() {
@@ -142,7 +9,7 @@ fn the_first_screen_goes_from_no_signal_to_readings_and_back_on_reset() {
     let _engine = rig.play();
     assert!(!rig.shows("Integrated –") && !rig.shows("Last hit –") && !rig.shows("Attack –"));
     rig.click("Reset");
-    assert!(rig.shows("Integrated –") && rig.shows("No signal"));
+    assert!(rig.shows("Integrated –") && rig.shows("Hardness: no signal"));
 }
 
 #[test]
@@ -213,15 +80,15 @@ fn targets_are_dragged_on_their_meter_and_on_the_map() {
 fn a_preset_is_compared_with_a_and_b_saved_and_opened() {
     let (mut rig, folder) = (Rig::new(View::Shape), tempfile::tempdir().unwrap());
     let shift = |rig: &Rig| rig.parameters.targets[0].shift.value().round();
-    for label in ["Presets", "Harder kick", "B", "Presets", "Softer drums"] {
+    for label in ["Presets", "Harder kick", "B", "Presets: Harder kick", "Softer drums"] {
         rig.click(label);
     }
     assert_eq!(shift(&rig), -8.0);
-    ["A", "Presets", "Save…"].into_iter().for_each(|label| rig.click(label));
+    ["A", "Presets: Harder kick", "Save…"].into_iter().for_each(|label| rig.click(label));
     rig.choose_path(&folder.path().join("mine"));
     let path = folder.path().join("mine.mohs-preset");
-    rig.until(|_| path.exists());
-    ["B", "Presets", "Open…"].into_iter().for_each(|label| rig.click(label));
+    rig.until(|rig| rig.shows("Saved ") && rig.shows("Presets: mine"));
+    ["B", "Presets: Softer drums", "Open…"].into_iter().for_each(|label| rig.click(label));
     assert_eq!(shift(&rig), -8.0);
     rig.choose_path(&path);
     assert_eq!((shift(&rig), rig.parameters.targets[5].control.value()), (7.0, Control::Hold));
@@ -279,6 +146,9 @@ fn every_view_fits_every_size() {
             "{view:?} at {size}"
         );
         assert_eq!(rig.shows("Expand"), size == size::COMPACT);
+        assert!(
+            ["Bypass", "In peak", "Out peak", "Next preset"].iter().all(|text| rig.shows(text))
+        );
     }
 }
 
@@ -292,10 +162,11 @@ fn timing_range_and_ceiling_are_set_from_the_shape_view_and_learn_unlocks() {
     rig.until(|rig| rig.shows("Locked"));
     rig.click("Learn");
     assert!(rig.shows("Waiting for sound") && !memory.latest().learnt.is_locked());
-    rig.click("Follow");
-    rig.click("Ceiling");
+    rig.click("Undo");
+    assert!(memory.latest().learnt.is_locked());
+    ["AUDESSY", "Follow", "Ceiling"].into_iter().for_each(|label| rig.click(label));
     rig.drag("Range", vec2(0.0, -40.0), Modifiers::NONE);
-    rig.drag("Focus Low", vec2(0.0, -40.0), Modifiers::NONE);
+    rig.drag("Focus Low", vec2(60.0, 0.0), Modifiers::NONE);
     let settings = rig.parameters.settings().unwrap();
     assert_eq!((settings.timing, settings.ceiling_db), (Timing::Follow, Some(-1.0)));
     assert!(settings.range_db > 15.0 && settings.focus_hz[0] > 30.0);
@@ -319,4 +190,44 @@ fn in_per_hit_each_hit_has_its_output_and_the_threshold_can_be_dragged() {
     let [input, output] =
         [hardest, history.output_of_hit(time).unwrap()].map(|hit| hit.get(Measure::Hardness));
     assert!(output.unwrap() < input.unwrap() - 3.0);
+}
+
+#[test]
+fn presets_are_stepped_through_and_marked_when_edited() {
+    let mut rig = Rig::new(View::Shape);
+    ["Next preset", "Next preset", "Previous preset"]
+        .into_iter()
+        .for_each(|label| rig.click(label));
+    assert!(rig.shows("Presets: Harder kick") && !rig.shows("edited"));
+    rig.drag("Mix", vec2(0.0, 50.0), Modifiers::NONE);
+    rig.click("Presets: Harder kick, edited");
+    assert!(["Drums", "Mixes and buses", "Voice"].iter().all(|heading| rig.shows(heading)));
+}
+
+#[test]
+fn a_control_without_effect_says_so_and_the_right_button_opens_its_menu() {
+    let mut rig = Rig::new(View::Shape);
+    rig.click("AUDESSY");
+    assert!(rig.shows("Residual has no effect") && !rig.shows("Mix has no effect"));
+    rig.click("Partials");
+    assert!(!rig.shows("Residual has no effect"));
+    let choose = |rig: &mut Rig, entry: &str| {
+        rig.harness.get_by_label("Mix").click_secondary();
+        rig.harness.run_steps(3);
+        rig.click(entry);
+    };
+    choose(&mut rig, "Type a value…");
+    rig.enter("40");
+    assert!((rig.parameters.mix.value() - 40.0).abs() < 1e-3);
+    choose(&mut rig, "Reset to 100.0%");
+    assert_eq!(rig.parameters.mix.value(), 100.0);
+}
+
+#[test]
+fn help_gives_the_version_and_the_meaning_of_audessy() {
+    let mut rig = Rig::new(View::Room);
+    rig.click("Help");
+    assert!(rig.shows(env!("CARGO_PKG_VERSION")) && rig.shows("Audio Descriptive Synthesis"));
+    rig.click("Close");
+    assert!(!rig.shows("Audio Descriptive Synthesis"));
 }

@@ -1,0 +1,159 @@
+//! The editor, driven as a user would.
+
+mod faults;
+mod flows;
+mod tracks;
+
+use egui::{Key, Modifiers, Vec2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginState};
+
+use super::*;
+use crate::analysis::Measure;
+use crate::audessy::{Control, Learnt, Timing};
+use crate::engine::{Config, Engine, Transport};
+use crate::plugin::params::Mode;
+
+/// Applies changes at once, and notes each gesture as `(`, `=` and `)`.
+#[derive(Default)]
+struct Host(Mutex<String>);
+
+#[allow(unsafe_code)]
+impl GuiContextInner for Host {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Clap
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
+        self.0.lock().unwrap().push('(');
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, parameter: ParamPtr, value: f32) {
+        self.0.lock().unwrap().push('=');
+        // SAFETY: the rig keeps the parameters alive.
+        unsafe { parameter._internal_set_normalized_value(value) };
+    }
+
+    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
+        self.0.lock().unwrap().push(')');
+    }
+
+    fn get_state(&self) -> PluginState {
+        unreachable!("the editor goes through parameters")
+    }
+
+    fn set_state(&self, _: PluginState) {}
+
+    fn request_restart(&self) {}
+}
+
+struct Rig {
+    harness: Harness<'static, Editor>,
+    parameters: Arc<Parameters>,
+    host: Arc<Host>,
+}
+
+impl Rig {
+    fn new(view: View) -> Self {
+        let parameters = Arc::new(Parameters::default());
+        parameters.store.edit(|saved| saved.view = view);
+        Self::open(parameters, Arc::default())
+    }
+
+    fn reopen(self) -> Self {
+        let (parameters, kept) = (self.parameters.clone(), self.harness.state().kept.clone());
+        drop(self);
+        Self::open(parameters, kept)
+    }
+
+    fn open(parameters: Arc<Parameters>, kept: Arc<Mutex<Kept>>) -> Self {
+        let host = Arc::new(Host::default());
+        let editor = Editor::new(parameters.clone(), kept, GuiContext::new(host.clone()), || ());
+        let builder = Harness::builder()
+            .with_size(vec2(940.0, 640.0))
+            .with_step_dt(0.02)
+            .with_accessibility_check(false);
+        Self {
+            harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor),
+            parameters,
+            host,
+        }
+    }
+
+    /// Plays the demo pattern through an engine, and waits for its readings.
+    fn play(&mut self) -> Engine {
+        let (mut engine, shared) = (start(&self.parameters), self.parameters.store.shared.clone());
+        play(&mut engine, &self.parameters, 1.0, Some(0));
+        self.until(|_| shared.history().now() > 5.98);
+        engine
+    }
+
+    /// The number that follows `caption`.
+    fn number(&self, caption: &str) -> Option<f32> {
+        self.labels().iter().find_map(|label| label.strip_prefix(caption)?.parse().ok())
+    }
+
+    fn labels(&self) -> Vec<String> {
+        let nodes = self.harness.query_all_by(|_| true).map(|node| node.accesskit_node());
+        nodes.filter_map(|node| node.label().or(node.value())).collect()
+    }
+
+    fn until(&mut self, is_so: impl Fn(&Self) -> bool) {
+        for _ in 0..3000 {
+            self.harness.step();
+            if is_so(self) {
+                return self.harness.run_steps(2);
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        panic!("it never happened");
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn click(&mut self, label: &str) {
+        self.harness.get_by_label(label).click();
+        self.harness.run_steps(30);
+    }
+
+    fn drag(&mut self, label: &str, by: Vec2, modifiers: Modifiers) {
+        let from = self.harness.get_by_label(label).rect().center();
+        self.harness.hover_at(from);
+        self.harness.drag_at(from);
+        (1..=4u8).for_each(|step| {
+            self.harness.event_modifiers(
+                egui::Event::PointerMoved(from + by * f32::from(step) / 4.0),
+                modifiers,
+            )
+        });
+        self.harness.drop_at(from + by);
+        self.harness.run_steps(30);
+    }
+
+    fn enter(&mut self, text: &str) {
+        self.harness.event(egui::Event::Text(text.into()));
+        self.harness.key_press(Key::Enter);
+        self.harness.run_steps(30);
+    }
+
+    fn choose_path(&mut self, path: &std::path::Path) {
+        self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.enter(path.to_str().unwrap());
+    }
+}
+
+fn start(parameters: &Parameters) -> Engine {
+    let config = Config { sample_rate: 44_100.0, channels: 1, offline: true };
+    Engine::start(config, parameters.store.shared.clone(), None).unwrap()
+}
+
+/// Plays the demo pattern, whose 6 s are 264,600 frames.
+fn play(engine: &mut Engine, parameters: &Parameters, gain: f32, position: Option<i64>) {
+    let mut audio: Vec<f32> =
+        crate::demo::drum_pattern(44_100.0).iter().map(|sample| gain * sample).collect();
+    let transport = Transport { position, is_offline: true };
+    engine.process(&mut [&mut audio], &[], transport, parameters.settings().as_ref());
+}

@@ -1,0 +1,117 @@
+//! Undo and redo. A step holds only what it changed, so that undoing it leaves automation alone.
+
+use std::sync::Arc;
+
+use super::edits::Edits;
+use crate::audessy::{Learnt, Profile};
+use crate::engine::Shared;
+use crate::plugin::state::{Comparison, LoadedPreset, Saved, Values};
+
+const MAX_STEPS: usize = 200;
+
+#[derive(Clone, Copy)]
+pub enum Travel {
+    Undo,
+    Redo,
+}
+
+/// The part of the saved state that is settings, and not the look of the editor.
+#[derive(PartialEq)]
+struct Setup {
+    comparison: Comparison,
+    reference: Option<Arc<Profile>>,
+    preset: Option<Arc<LoadedPreset>>,
+    room_model: Option<String>,
+}
+
+impl Setup {
+    fn of(saved: &Saved) -> Self {
+        let Saved { comparison, reference, preset, room_model, .. } = saved.clone();
+        Self { comparison, reference, preset, room_model }
+    }
+
+    fn swap_into(self, saved: &mut Saved) -> Self {
+        let before = Self::of(saved);
+        (saved.comparison, saved.reference) = (self.comparison, self.reference);
+        (saved.preset, saved.room_model) = (self.preset, self.room_model);
+        before
+    }
+}
+
+/// What was there before.
+#[derive(Default)]
+struct Step {
+    values: Values,
+    setup: Option<Setup>,
+    learnt: Option<Box<Learnt>>,
+}
+
+#[derive(Default)]
+pub struct UndoHistory {
+    under_way: Step,
+    undo: Vec<Step>,
+    redo: Vec<Step>,
+    /// The count of the host's loads of state, from which the steps go back.
+    loads: u64,
+}
+
+impl UndoHistory {
+    pub fn can(&self, travel: Travel) -> bool {
+        match travel {
+            Travel::Undo => !self.undo.is_empty(),
+            Travel::Redo => !self.redo.is_empty(),
+        }
+    }
+
+    /// Steps make no sense in a state that the host has loaded since.
+    pub fn note_loads(&mut self, loads: u64) {
+        if loads != self.loads {
+            *self = Self { loads, ..Self::default() };
+        }
+    }
+
+    pub fn note_saved(&mut self, before: &Saved, after: &Saved) {
+        let before = Setup::of(before);
+        if before != Setup::of(after) {
+            self.under_way.setup.get_or_insert(before);
+        }
+    }
+
+    /// Before what was learnt is replaced.
+    pub fn note_learnt(&mut self, learnt: Learnt) {
+        self.under_way.learnt.get_or_insert(Box::new(learnt));
+    }
+
+    /// All that has changed since the last call is one step.
+    pub fn end_step(&mut self, edits: &mut Edits) {
+        let step = Step { values: edits.end_gestures(), ..std::mem::take(&mut self.under_way) };
+        if !step.values.is_empty() || step.setup.is_some() || step.learnt.is_some() {
+            self.undo.push(step);
+            self.undo.drain(..self.undo.len().saturating_sub(MAX_STEPS));
+            self.redo.clear();
+        }
+    }
+
+    pub fn travel(
+        &mut self,
+        travel: Travel,
+        edits: &mut Edits,
+        saved: &mut Saved,
+        shared: &Shared,
+    ) {
+        self.end_step(edits);
+        let (from, to) = match travel {
+            Travel::Undo => (&mut self.undo, &mut self.redo),
+            Travel::Redo => (&mut self.redo, &mut self.undo),
+        };
+        let Some(step) = from.pop() else { return };
+        edits.recall(&step.values);
+        let learnt = step.learnt.map(|learnt| {
+            let before = shared.memory.latest().learnt;
+            shared.memory.replace(*learnt);
+            Box::new(before)
+        });
+        let setup = step.setup.map(|setup| setup.swap_into(saved));
+        to.push(Step { values: edits.end_gestures(), setup, learnt });
+    }
+}

@@ -1,0 +1,72 @@
+//! AUDESSY mode: what is being done to the sound, the targets, and how they are met.
+
+mod display;
+mod targets;
+pub mod timing;
+
+use egui::{Align, Layout, Rect, Ui, vec2};
+
+use crate::editor::widgets::layout::{GAP, beside, columns, cut_bottom, cut_right, dimmed, within};
+use crate::editor::widgets::{control, history};
+use crate::editor::{Scene, reference, size, theme};
+
+const OUTPUT_HEIGHT: f32 = 102.0;
+const IN_METER_MODE: &str = "It has no effect in Meter mode.";
+
+pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+    let is_large = size::is_large(area);
+    let side_width = (0.27 * area.width()).clamp(252.0, 360.0);
+    let mut side = cut_right(&mut area, side_width);
+    cut_right(&mut area, GAP);
+    reference::show(ui, cut_bottom(&mut side, reference::HEIGHT), scene);
+    cut_bottom(&mut side, GAP);
+    let output_height = (0.3 * side.height()).clamp(OUTPUT_HEIGHT, 200.0);
+    output(ui, cut_bottom(&mut side, output_height), scene);
+    cut_bottom(&mut side, GAP);
+    timing::show(ui, side, scene);
+
+    let targets_height = targets::least_height(scene).max(0.42 * area.height());
+    let bottom = cut_bottom(&mut area, targets_height);
+    cut_bottom(&mut area, GAP);
+    display::show(ui, area, scene);
+    if is_large {
+        let (left, right) = beside(bottom, 0.58);
+        targets::show(ui, left, scene);
+        history::show(ui, right, scene, targets::leading(scene));
+    } else {
+        targets::show(ui, bottom, scene);
+    }
+}
+
+fn output(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+    ui.painter().rect_filled(area, 6, theme::CARD);
+    let (mut area, parameters) = (area.shrink2(vec2(12.0, 5.0)), scene.parameters);
+    let why_idle = (!scene.is_shaping()).then_some(IN_METER_MODE);
+    within(ui, cut_bottom(&mut area, 22.0), Layout::left_to_right(Align::Center), |ui| {
+        dimmed(ui, why_idle.is_some(), |ui| {
+            let toggles = [
+                (&parameters.match_loudness, "Keep the output as loud as the input."),
+                (&parameters.difference, "Listen to what is being added and taken away."),
+            ];
+            toggles
+                .into_iter()
+                .for_each(|(toggle, meaning)| control::toggle(ui, toggle, meaning, scene.edits));
+        })
+    });
+    let knobs = [
+        (&parameters.amount, "How much of the way to the targets to go."),
+        (&parameters.mix, "The share of the shaped signal. The dry one is delayed to match."),
+        (&parameters.output, "The output's level."),
+    ];
+    for (cell, (parameter, meaning)) in columns(area, knobs.len()).zip(knobs) {
+        control::knob(ui, knob_area(cell), parameter, meaning, why_idle, scene.edits);
+    }
+}
+
+/// A knob with its name and value, in the middle of `cell`.
+fn knob_area(cell: Rect) -> Rect {
+    Rect::from_center_size(
+        cell.center(),
+        vec2(cell.width() - 4.0, cell.height().min(0.6 * cell.width() + 40.0)),
+    )
+}

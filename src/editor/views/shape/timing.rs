@@ -1,0 +1,123 @@
+//! How the gains are chosen and applied, and how far the source has been learnt.
+
+use egui::{Align, Label, Layout, Rect, RichText, Ui, vec2};
+
+use super::{IN_METER_MODE, knob_area};
+use crate::audessy::{Control, Engine, LEARNING_SECONDS, Timing};
+use crate::editor::widgets::control;
+use crate::editor::widgets::layout::{card, columns, cut_top, dimmed, rows, within};
+use crate::editor::{Scene, theme};
+
+const MEANINGS: [&str; 3] = [
+    "Learns the track once and then stays put, like an EQ and a transient shaper. No latency.",
+    "Keeps adjusting as the track changes, like a dynamic EQ. It adds 23 ms of latency.",
+    "Shapes each hit by itself, like a compressor whose threshold is in points. It adds 48 ms.",
+];
+const DIRECTIONS: [&str; 3] = [
+    "Move toward a set value from either side.",
+    "Only bring down what is over a set value.",
+    "Only bring up what is under a set value.",
+];
+const ENGINES: [&str; 2] = [
+    "Band gains and transient shaping, for any material.",
+    "Also resynthesises the partials of single notes. It adds 50 ms of latency.",
+];
+
+pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+    let (heading, mut body) = card(ui, area, "Timing");
+    let (parameters, is_metering) = (scene.parameters, !scene.is_shaping());
+    let is_partials = scene.settings.engine == Engine::Partials;
+    row(ui, heading, "", is_metering || is_partials, |ui| {
+        control::choice(ui, &parameters.timing, &MEANINGS, scene.edits)
+    });
+    let height = (0.58 * body.height()).clamp(104.0, 176.0);
+    let mut rows = rows(cut_top(&mut body, height), 4);
+    let mut next = || rows.next().unwrap_or(Rect::NOTHING);
+    within(ui, next(), Layout::left_to_right(Align::Center), |ui| learning(ui, scene));
+    // Direction bears only on values that are set, by hand or by a reference.
+    let has_value = scene.settings.follows_sidechain
+        || scene.settings.targets.iter().any(|target| target.control == Control::Set);
+    row(ui, next(), "Direction", is_metering || !has_value, |ui| {
+        control::choice(ui, &parameters.direction, &DIRECTIONS, scene.edits)
+    });
+    row(ui, next(), "Engine", is_metering, |ui| {
+        control::choice(ui, &parameters.engine, &ENGINES, scene.edits)
+    });
+    within(ui, next(), Layout::left_to_right(Align::Center), |ui| {
+        let meaning = "Limit true peaks to the ceiling's level. It adds about 2 ms of latency.";
+        dimmed(ui, is_metering, |ui| {
+            control::toggle(ui, &parameters.ceiling, meaning, scene.edits)
+        });
+    });
+    knobs(ui, body, scene);
+}
+
+fn row(ui: &mut Ui, area: Rect, name: &str, is_idle: bool, choice: impl FnOnce(&mut Ui) -> bool) {
+    dimmed(ui, is_idle, |ui| {
+        ui.painter().text(
+            area.left_center(),
+            egui::Align2::LEFT_CENTER,
+            name,
+            theme::MEDIUM,
+            theme::DIM,
+        );
+        let area = Rect::from_center_size(area.center(), vec2(area.width(), 22.0));
+        within(ui, area, Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().button_padding = vec2(6.0, 2.0);
+            choice(ui)
+        });
+    });
+}
+
+fn learning(ui: &mut Ui, scene: &mut Scene) {
+    ui.spacing_mut().button_padding.y = 2.0;
+    let can_learn = scene.settings.routing().timing != Timing::PerHit;
+    let button = ui.add_enabled(can_learn, egui::Button::new("Learn"));
+    if button.on_hover_text("Learn the track again, from its next 10 s.").clicked() {
+        scene.kept.undo.note_learnt(scene.shared.memory.latest().learnt);
+        scene.shared.memory.learn_again();
+        scene.start_shaping();
+    }
+    let (text, is_final) = status(scene);
+    let colour = if is_final { theme::DIM } else { theme::TARGET };
+    ui.add(Label::new(RichText::new(text).font(theme::MEDIUM).color(colour)).truncate());
+}
+
+fn knobs(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+    let (parameters, routing) = (scene.parameters, scene.settings.routing());
+    let knobs = [
+        (
+            &parameters.ceiling_level,
+            "The highest true peak that is let out.",
+            (!routing.has_ceiling).then_some("It has no effect until Ceiling is on."),
+        ),
+        (
+            &parameters.response,
+            "How long the source is averaged. Short follows every change; long moves the average and leaves the playing alone.",
+            (routing.timing != Timing::Follow).then_some("It has an effect only in Follow."),
+        ),
+        (
+            &parameters.residual,
+            "The level of all that is not a partial, such as attacks and breath.",
+            (routing.engine != Engine::Partials)
+                .then_some("It has an effect only with the Partials engine."),
+        ),
+    ];
+    for (cell, (parameter, meaning, why_idle)) in columns(area, knobs.len()).zip(knobs) {
+        let why_idle = why_idle.or((!scene.is_shaping()).then_some(IN_METER_MODE));
+        control::knob(ui, knob_area(cell), parameter, meaning, why_idle, scene.edits);
+    }
+}
+
+/// What is going on, and whether that will stay so.
+pub fn status(scene: &Scene) -> (String, bool) {
+    let learnt = scene.shared.memory.latest().learnt;
+    match scene.settings.timing {
+        _ if scene.settings.engine == Engine::Partials => ("Partials always follows".into(), true),
+        Timing::PerHit => ("Shaping each hit".into(), true),
+        Timing::Steady if learnt.is_locked() => ("Locked".into(), true),
+        _ if learnt.is_locked() => ("Learnt, and following".into(), true),
+        _ if learnt.seconds <= 0.0 => ("Waiting for sound".into(), !scene.is_shaping()),
+        _ => (format!("Learning: {:.0} of {LEARNING_SECONDS} s", learnt.seconds.floor()), false),
+    }
+}

@@ -1,0 +1,220 @@
+//! The tracks as a table that can be sorted. Only the rows in sight are drawn.
+
+use egui::{
+    Align, Align2, Label, Layout, Rect, RichText, ScrollArea, Sense, Shape, Stroke, TextEdit, Ui,
+    WidgetInfo, vec2,
+};
+
+use super::{colour, integrated, live};
+use crate::analysis::Measure;
+use crate::editor::views::{attributes, choose_measure};
+use crate::editor::widgets::bar::Bar;
+use crate::editor::widgets::layout::{
+    card, cut_bottom, cut_left, cut_right, cut_top, dimmed, within,
+};
+use crate::editor::widgets::readout::{self, NO_READING, glide};
+use crate::editor::widgets::scale::Scale;
+use crate::editor::{Scene, theme};
+use crate::engine::tracks::Track;
+use crate::plugin::state::{TrackColumn, TrackOptions};
+
+const LONGEST_NAME: usize = 60;
+/// Each column of numbers: what it sorts by, its heading, what screen readers call it, and its width.
+const NUMBERS: [(TrackColumn, &str, &str, f32); 5] = [
+    (TrackColumn::LiveIn, "In", "live in", 36.0),
+    (TrackColumn::LiveOut, "Out", "live out", 36.0),
+    (TrackColumn::IntegratedIn, "In", "integrated in", 44.0),
+    (TrackColumn::IntegratedOut, "Out", "integrated out", 36.0),
+    (TrackColumn::Loudness, "LUFS", "loudness", 52.0),
+];
+
+/// The places of a row's name, its meter and its numbers.
+struct Columns {
+    name: Rect,
+    meter: Rect,
+    numbers: [Rect; NUMBERS.len()],
+}
+
+impl Columns {
+    fn of(mut row: Rect) -> Self {
+        // For the scroll bar.
+        cut_right(&mut row, 10.0);
+        let mut numbers = cut_right(&mut row, NUMBERS.iter().map(|column| column.3).sum());
+        let width = (0.55 * row.width()).min(220.0);
+        let name = cut_left(&mut row, width);
+        Self { name, meter: row, numbers: NUMBERS.map(|column| cut_left(&mut numbers, column.3)) }
+    }
+}
+
+fn value(track: &Track, column: TrackColumn, attribute: Measure) -> Option<f32> {
+    match column {
+        TrackColumn::Name => None,
+        TrackColumn::LiveIn => live(track, attribute)[0],
+        TrackColumn::LiveOut => live(track, attribute)[1],
+        TrackColumn::IntegratedIn => integrated(track, attribute)[0],
+        TrackColumn::IntegratedOut => integrated(track, attribute)[1],
+        TrackColumn::Loudness => integrated(track, Measure::Lufs)[1],
+    }
+}
+
+/// Names from A, and numbers from the highest. Tracks with no reading come last either way.
+fn sort(tracks: &mut [Track], TrackOptions { attribute, order, is_reversed }: TrackOptions) {
+    if order == TrackColumn::Name {
+        // "Tom 2" comes before "Tom 10".
+        tracks.sort_by_cached_key(|track| {
+            let stem = track.name.trim_end_matches(|c: char| c.is_ascii_digit());
+            (stem.to_lowercase(), track.name[stem.len()..].parse::<u64>().ok())
+        });
+        return if is_reversed {
+            tracks.reverse()
+        };
+    }
+    let sign = if is_reversed { 1.0 } else { -1.0 };
+    let key =
+        |track: &Track| value(track, order, attribute).map_or(f32::INFINITY, |value| sign * value);
+    tracks.sort_by(|a, b| key(a).total_cmp(&key(b)));
+}
+
+/// Gives the number of the track that is pointed at.
+pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [Track], scene: &mut Scene) -> Option<u64> {
+    let count =
+        if tracks.len() == 1 { "1 track".into() } else { format!("{} tracks", tracks.len()) };
+    let (heading, mut body) = card(ui, area, &count);
+    within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
+        ui.spacing_mut().button_padding.y = 2.0;
+        choose_measure(ui, "Attribute", &mut scene.saved.tracks.attribute, attributes());
+    });
+    within(ui, cut_bottom(&mut body, 28.0), Layout::left_to_right(Align::Center), |ui| {
+        own_name(ui, scene)
+    });
+    headings(ui, cut_top(&mut body, 38.0), &mut scene.saved.tracks);
+    sort(tracks, scene.saved.tracks);
+    if tracks.len() == 1 {
+        let text = "Put Mohs on other tracks to compare them here.";
+        ui.painter().text(body.center(), Align2::CENTER_CENTER, text, theme::MEDIUM, theme::DIM);
+    }
+
+    let height = (body.height() / tracks.len() as f32).clamp(24.0, 44.0).floor();
+    within(ui, body, Layout::top_down(Align::Min), |ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let list = ScrollArea::vertical().auto_shrink(false).show_rows(
+            ui,
+            height,
+            tracks.len(),
+            |ui, shown| {
+                let is_pointed =
+                    |track: &&Track| row(ui, height, track, scene.saved.tracks.attribute);
+                tracks[shown].iter().filter(is_pointed).last().map(|track| track.number)
+            },
+        );
+        list.inner
+    })
+}
+
+fn own_name(ui: &mut Ui, scene: &mut Scene) {
+    let label = ui.label(RichText::new("Call this track").font(theme::MEDIUM).color(theme::DIM));
+    let (mut name, hosts) =
+        (scene.saved.name.clone().unwrap_or_default(), scene.shared.label().host_name.clone());
+    let field = TextEdit::singleline(&mut name)
+        .hint_text(hosts)
+        .char_limit(LONGEST_NAME)
+        .font(theme::MEDIUM);
+    if ui.add(field.desired_width(160.0)).labelled_by(label.id).changed() {
+        scene.saved.name = Some(name).filter(|name| !name.trim().is_empty());
+    }
+}
+
+fn headings(ui: &Ui, mut area: Rect, options: &mut TrackOptions) {
+    let (groups, columns) = (Columns::of(cut_top(&mut area, 18.0)).numbers, Columns::of(area));
+    for (place, name) in [(groups[1], "Live"), (groups[3], "Integrated")] {
+        ui.painter().text(
+            place.right_center(),
+            Align2::RIGHT_CENTER,
+            name,
+            theme::SMALL,
+            theme::DIM,
+        );
+    }
+    let name = (TrackColumn::Name, "Track", "name", columns.name);
+    let numbers = NUMBERS
+        .into_iter()
+        .zip(columns.numbers)
+        .map(|(column, area)| (column.0, column.1, column.2, area));
+    for (column, heading, name, area) in numbers.chain([name]) {
+        let response = ui.interact(area, ui.scope_id().with(("sort", name)), Sense::click());
+        response.widget_info(|| {
+            WidgetInfo::labeled(egui::Role::Button, true, format!("Sort by {name}"))
+        });
+        if response.clicked() {
+            options.is_reversed = options.order == column && !options.is_reversed;
+            options.order = column;
+        }
+        let is_sorted = options.order == column;
+        let colour = if is_sorted || response.hovered() { theme::TEXT } else { theme::DIM };
+        let anchor =
+            if column == TrackColumn::Name { Align2::LEFT_CENTER } else { Align2::RIGHT_CENTER };
+        let text =
+            ui.painter().text(anchor.pos_in_rect(&area), anchor, heading, theme::SMALL, colour);
+        if is_sorted {
+            let is_name = column == TrackColumn::Name;
+            let at = if is_name {
+                text.right_center() + vec2(7.0, 0.0)
+            } else {
+                text.left_center() - vec2(6.0, 0.0)
+            };
+            let down = if options.is_reversed != is_name { -2.5 } else { 2.5 };
+            let corners =
+                [vec2(-3.5, -down), vec2(3.5, -down), vec2(0.0, down)].map(|corner| at + corner);
+            ui.painter().add(Shape::convex_polygon(corners.into(), colour, Stroke::NONE));
+        }
+        response.on_hover_text(format!("Sort by {name}."));
+    }
+    ui.painter().hline(area.x_range(), area.bottom() - 1.0, (1.0, theme::TRACK));
+}
+
+/// Says whether it is pointed at.
+fn row(ui: &mut Ui, height: f32, track: &Track, attribute: Measure) -> bool {
+    let (area, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
+    let Columns { mut name, meter, numbers } = Columns::of(area);
+    let is_pointed = response.contains_pointer();
+    if track.is_own || is_pointed {
+        ui.painter().rect_filled(area, 4, theme::SELECTED);
+    }
+    ui.painter().rect_filled(cut_left(&mut name, 12.0).shrink2(vec2(3.5, 4.0)), 2, colour(track));
+    within(ui, name.shrink2(vec2(3.0, 0.0)), Layout::left_to_right(Align::Center), |ui| {
+        ui.add(Label::new(RichText::new(&track.name).font(theme::MEDIUM)).truncate())
+    });
+    dimmed(ui, !track.is_live, |ui| {
+        let [input, output] = [0, 1]
+            .map(|side| glide(ui, (track.number, attribute, side), live(track, attribute)[side]));
+        let bar = Bar::new(ui.painter(), meter, Scale::of(attribute));
+        bar.compare(input, output.filter(|_| track.output.is_some()));
+        bar.notch(integrated(track, attribute)[1], theme::TEXT);
+    });
+
+    let texts = NUMBERS.map(|(column, ..)| match (column, value(track, column, attribute)) {
+        (TrackColumn::Loudness, lufs) => {
+            lufs.map_or(NO_READING.into(), |lufs| format!("{lufs:.1}"))
+        }
+        (_, points) => readout::points(points),
+    });
+    for ((area, text), (column, ..)) in numbers.into_iter().zip(&texts).zip(NUMBERS) {
+        let colour = match column {
+            TrackColumn::LiveIn | TrackColumn::IntegratedIn => theme::INPUT,
+            TrackColumn::LiveOut | TrackColumn::IntegratedOut if track.output.is_some() => {
+                theme::OUTPUT
+            }
+            TrackColumn::Loudness => theme::TEXT,
+            _ => theme::DIM,
+        };
+        let is_held =
+            !track.is_live && matches!(column, TrackColumn::LiveIn | TrackColumn::LiveOut);
+        let colour = colour.gamma_multiply(if is_held { theme::FADED } else { 1.0 });
+        ui.painter().text(area.right_center(), Align2::RIGHT_CENTER, text, theme::BODY, colour);
+    }
+    response.widget_info(|| {
+        WidgetInfo::labeled(egui::Role::Row, true, format!("{}: {}", track.name, texts.join(" ")))
+    });
+    is_pointed
+}

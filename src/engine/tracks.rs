@@ -1,0 +1,106 @@
+//! The instances in this process, for the Tracks view. The audio thread has no part in it.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, Weak};
+
+use super::shared::Readings;
+use super::{Health, Shared, lock};
+
+/// In the order of their making.
+static INSTANCES: Mutex<Vec<(u64, Weak<Shared>)>> = Mutex::new(Vec::new());
+static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
+static OPEN_LISTS: AtomicUsize = AtomicUsize::new(0);
+
+/// What the host and the user call an instance.
+#[derive(Clone, Default)]
+pub struct TrackLabel {
+    pub host_name: String,
+    pub colour: Option<[u8; 3]>,
+    pub typed_name: Option<String>,
+}
+
+/// One instance at one time.
+pub struct Track {
+    /// It is never used again in this process.
+    pub number: u64,
+    pub name: String,
+    pub colour: Option<[u8; 3]>,
+    /// Whether it is the instance that asked.
+    pub is_own: bool,
+    /// Whether its short-term readings are of sound that is playing now.
+    pub is_live: bool,
+    pub input: Readings,
+    /// Only in AUDESSY mode.
+    pub output: Option<Readings>,
+}
+
+/// Makes an instance's shared state, which is listed until it is dropped.
+pub fn register() -> Arc<Shared> {
+    let (shared, mut instances) = (Arc::default(), lock(&INSTANCES));
+    instances.retain(|(_, instance)| instance.strong_count() > 0);
+    instances.push((NEXT_NUMBER.fetch_add(1, Ordering::Relaxed), Arc::downgrade(&shared)));
+    shared
+}
+
+/// Whether any editor shows the list.
+pub fn are_listed() -> bool {
+    OPEN_LISTS.load(Ordering::Relaxed) > 0
+}
+
+/// While there is one, every instance keeps its readings fresh, even with its editor closed.
+pub struct TrackList(());
+
+impl TrackList {
+    pub fn open() -> Self {
+        OPEN_LISTS.fetch_add(1, Ordering::Relaxed);
+        Self(())
+    }
+
+    pub fn tracks(&self, own: &Shared) -> Vec<Track> {
+        let instances = lock(&INSTANCES).clone();
+        let track = |(number, instance): (u64, Weak<Shared>)| {
+            let shared = instance.upgrade()?;
+            let TrackLabel { host_name, colour, typed_name } = shared.label().clone();
+            let name = typed_name.or(Some(host_name).filter(|name| !name.trim().is_empty()));
+            let (input, output, is_held) = shared.readings();
+            Some(Track {
+                number,
+                name: name.unwrap_or_else(|| format!("Mohs {number}")),
+                colour,
+                is_own: std::ptr::eq(&*shared, own),
+                is_live: !is_held && shared.health() == Health::Running,
+                input,
+                output,
+            })
+        };
+        instances.into_iter().filter_map(track).collect()
+    }
+}
+
+impl Drop for TrackList {
+    fn drop(&mut self) {
+        OPEN_LISTS.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn instances_come_and_go_while_they_are_being_listed() {
+        let (own, list) = (register(), TrackList::open());
+        let is_passing = |track: &Track| track.name == "passing";
+        std::thread::scope(|scope| {
+            let makers = [(); 3].map(|()| {
+                scope.spawn(|| {
+                    (0..300).for_each(|_| register().label().host_name = "passing".into())
+                })
+            });
+            while !makers.iter().all(|maker| maker.is_finished()) {
+                assert_eq!(list.tracks(&own).iter().filter(|track| track.is_own).count(), 1);
+            }
+        });
+        assert!(!list.tracks(&own).iter().any(is_passing));
+    }
+}
