@@ -7,7 +7,7 @@ use super::{Scene, theme};
 const TOPICS: [(&str, &str); 7] = [
     (
         "Hardness",
-        "How hard a sound seems, from 0 to 100. A synth pad or a soft, deep kick is about 30. A gently struck tom or a guitar chord is about 50. A snare or a cowbell is about 70. Most mixes lie from 50 to 65.",
+        "How hard a sound seems, from 0 to 100. A synth pad or a soft, deep kick is about 30. A gently struck tom or a guitar chord is about 50. A snare or a cowbell is about 70. Mixes often lie from 50 to 65.",
     ),
     ("Meter", "Only measures. The audio passes untouched."),
     (

@@ -4,6 +4,7 @@ mod browser;
 mod edits;
 mod files;
 mod footer;
+mod handle;
 mod header;
 mod help;
 mod keys;

@@ -18,10 +18,11 @@ use nice_plug::prelude::TrackInfo;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::resizable_window::ResizableWindow;
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
-    RepaintNotifier, create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, RepaintNotifier,
+    create_egui_editor,
 };
 
+use super::handle::{Handle, Resizer};
 use super::keys::Relay;
 use super::scene::Kept;
 use super::size::{COMPACT, LARGEST};
@@ -54,7 +55,7 @@ impl Window {
 }
 
 impl HostEditor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -63,13 +64,14 @@ impl HostEditor for Window {
         fallback_scale: Option<f64>,
         context: GuiContext,
         host: Option<HostMethods>,
-    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
+    ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
         let settings = EguiNiceSettings::new()
             .with_tile("Mohs")
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(POLL_INTERVAL);
         let (notifier, zoom) = (RepaintNotifier::new(), self.parameters.store.saved().zoom);
-        let waker = notifier.clone();
+        let (waker, resizer) = (notifier.clone(), Resizer::default());
+        let (ours, host) = host.map(|host| resizer.connect(host)).unzip();
         let app = App {
             editor: Editor::new(
                 self.parameters.clone(),
@@ -78,6 +80,7 @@ impl HostEditor for Window {
                 move || waker.request_repaint(),
             ),
             scale: self.scale.clone(),
+            resizer: resizer.clone(),
             relay: None,
             was_typing: false,
             zoom,
@@ -91,10 +94,11 @@ impl HostEditor for Window {
             app,
         )
         .ok_or("there is no editor")?;
-        catch_unwind(AssertUnwindSafe(|| {
+        let SpawnedEditor { handle, window } = catch_unwind(AssertUnwindSafe(|| {
             editor.spawn(parent, wait_for_parent, fallback_scale, context, host)
         }))
-        .unwrap_or_else(|_| Err("the window could not be made".into()))
+        .unwrap_or_else(|_| Err("the window could not be made".into()))?;
+        Ok(SpawnedEditor { handle: Handle(handle, resizer), window: (window, ours) })
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -117,10 +121,18 @@ impl HostEditor for Window {
 struct App {
     editor: Editor,
     scale: Arc<atomic_float::AtomicF64>,
+    resizer: Resizer,
     relay: Option<Relay>,
     /// At the end of the last frame.
     was_typing: bool,
     zoom: f32,
+}
+
+impl App {
+    /// In logical pixels.
+    fn ask_for(&mut self, size: egui::Vec2) {
+        self.resizer.ask(<[f32; 2]>::from(size.clamp(COMPACT, LARGEST)).into());
+    }
 }
 
 impl NiceEguiApp for App {
@@ -142,6 +154,12 @@ impl NiceEguiApp for App {
         if !ResizableWindow::new("window").min_size(COMPACT).show(ui, show).inner {
             self.editor.parameters.store.edit(|saved| saved.view = View::Hardness);
         }
+        let commands = ui.ctx().viewport(|viewport| viewport.commands.clone());
+        for command in commands {
+            if let egui::ViewportCommand::InnerSize(size) = command {
+                self.ask_for(size * self.zoom);
+            }
+        }
         // The key that ends the typing is not the host's either.
         let is_typing = ui.ctx().text_edit_focused();
         let was_typing = std::mem::replace(&mut self.was_typing, is_typing);
@@ -159,6 +177,8 @@ impl NiceEguiApp for App {
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
+        let size = egui::Vec2::from(self.editor.parameters.store.saved().window);
+        self.ask_for(size * zoom / self.zoom);
         self.zoom = zoom;
     }
 

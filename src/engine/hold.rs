@@ -37,6 +37,10 @@ impl Hold {
         };
     }
 
+    pub fn has_ended(&self) -> bool {
+        self.phase == Phase::Ended
+    }
+
     pub fn end(&mut self) {
         self.phase = Phase::Ended;
     }

@@ -136,7 +136,8 @@ impl Metering {
         if peak > 0.0 {
             self.sound_time = self.analyzer.time();
         }
-        let is_running = is_playing || self.analyzer.time() - self.sound_time < RUN_ON_SECONDS;
+        let is_sounding = self.analyzer.time() - self.sound_time < RUN_ON_SECONDS;
+        let is_running = is_playing || is_sounding && !self.hold.has_ended();
         if is_running {
             self.timeline = start + duration;
             self.shared.history().advance(start, self.timeline);

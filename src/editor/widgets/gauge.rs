@@ -14,7 +14,7 @@ use crate::editor::{Scene, theme};
 /// The dial turns this far each side of upright, in radians.
 const HALF_SWEEP: f32 = 0.62 * PI;
 /// Room outside the dial for its numbers.
-const MARGIN: f32 = 30.0;
+const MARGIN: f32 = 34.0;
 /// What three places on the scale sound like, by the readings of recorded sounds.
 const LANDMARKS: [(f32, &str, Align2); 3] = [
     (30.0, "synth pad  30", Align2::RIGHT_BOTTOM),

@@ -7,6 +7,8 @@ use egui::{Align2, Painter, Rangef, Rect, Stroke, pos2};
 use crate::analysis::Measure;
 use crate::editor::theme;
 
+const MOST_TICKS: usize = 12;
+
 #[derive(Clone, Copy)]
 pub struct Scale {
     low: f32,
@@ -91,7 +93,7 @@ impl Scale {
                 decades.iter().copied().step_by(decades.len().div_ceil(most.max(1))).collect()
             };
         }
-        let step = series(&[1.0, 2.0, 2.5, 5.0])
+        let step = series(&[1.0, 2.0, 5.0])
             .find(|step| (self.high - self.low) / step < most.max(2) as f32 - 0.5)
             .unwrap_or(self.high);
         ((self.low / step) as i32..=(self.high / step).round() as i32)
@@ -102,7 +104,7 @@ impl Scale {
 
     /// Lines across `plot`, with their values to its left.
     pub fn draw_rows(self, painter: &Painter, plot: Rect) {
-        for value in self.ticks((plot.height() / 22.0) as usize + 1) {
+        for value in self.ticks(((plot.height() / 22.0) as usize + 1).min(MOST_TICKS)) {
             let y = self.y(value, plot.y_range());
             painter.hline(plot.x_range(), y, Stroke::new(1.0, theme::TRACK));
             painter.text(
@@ -117,7 +119,7 @@ impl Scale {
 
     /// Lines down `plot`, with their values below it.
     pub fn draw_columns(self, painter: &Painter, plot: Rect) {
-        for value in self.ticks((plot.width() / 42.0) as usize + 1) {
+        for value in self.ticks(((plot.width() / 42.0) as usize + 1).min(MOST_TICKS)) {
             let x = self.x(value, plot.x_range());
             painter.vline(x, plot.y_range(), Stroke::new(1.0, theme::TRACK));
             painter.text(

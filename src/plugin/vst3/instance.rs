@@ -4,22 +4,30 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use nice_plug::wrapper::vst3::Wrapper;
-use nice_plug::wrapper::vst3::vst3::Class;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
     IInfoListener, IInfoListenerTrait,
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
 
 use super::Vst3;
 use crate::engine::tail_frames;
 use crate::plugin::render_mode::RenderMode;
+
+const HOSTS_THAT_OMIT_UNITS: [&str; 2] = ["Ardour", "Mixbus"];
+
+fn text(string: &String128) -> String {
+    String::from_utf16_lossy(string.split(|&unit| unit == 0).next().unwrap_or_default())
+}
 
 pub struct Instance {
     wrapper: Wrapper<Vst3>,
     tail_frames: AtomicU32,
     /// Of the block in hand.
     is_offline: Arc<AtomicBool>,
+    /// Whether the host shows a value's text alone, and ignores the unit that is given beside it.
+    omits_units: AtomicBool,
 }
 
 impl Default for Instance {
@@ -27,7 +35,12 @@ impl Default for Instance {
         let is_offline = Arc::new(AtomicBool::new(false));
         let flag = is_offline.clone();
         let wrapper = RenderMode::connect(Wrapper::new, |_| move || flag.load(Ordering::Relaxed));
-        Self { wrapper, tail_frames: AtomicU32::new(0), is_offline }
+        Self {
+            wrapper,
+            tail_frames: AtomicU32::new(0),
+            is_offline,
+            omits_units: AtomicBool::new(false),
+        }
     }
 }
 
@@ -93,10 +106,20 @@ impl IAudioProcessorTrait for Instance {
 }
 
 impl IPluginBaseTrait for Instance {
-    pass_on! { IPluginBaseTrait:
-        initialize(context: *mut FUnknown) -> tresult;
-        terminate() -> tresult;
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        let mut name: String128 = [0; 128];
+        // SAFETY: the host's pointer is null or valid.
+        unsafe {
+            let host = ComRef::from_raw(context).and_then(|host| host.cast::<IHostApplication>());
+            host.inspect(|host| _ = host.getName(&mut name));
+            let name = text(&name);
+            let omits_units = HOSTS_THAT_OMIT_UNITS.iter().any(|host| name.starts_with(host));
+            self.omits_units.store(omits_units, Ordering::Relaxed);
+            self.wrapper.initialize(context)
+        }
     }
+
+    pass_on! { IPluginBaseTrait: terminate() -> tresult; }
 }
 
 impl IComponentTrait for Instance {
@@ -133,12 +156,37 @@ impl IEditControllerTrait for Instance {
         }
     }
 
+    unsafe fn getParamStringByValue(
+        &self,
+        id: ParamID,
+        value: ParamValue,
+        out: *mut String128,
+    ) -> tresult {
+        // SAFETY: the host's pointer is null or valid, and is filled in if the wrapper succeeds.
+        // A description is plain numbers, for which zeros are valid.
+        unsafe {
+            let result = self.wrapper.getParamStringByValue(id, value, out);
+            let mut info: ParameterInfo = std::mem::zeroed();
+            let is_it = |index| {
+                self.wrapper.getParameterInfo(index, &mut info) == kResultOk && info.id == id
+            };
+            if result == kResultOk
+                && self.omits_units.load(Ordering::Relaxed)
+                && (0..self.wrapper.getParameterCount()).any(is_it)
+            {
+                let whole = text(&*out) + &text(&info.units);
+                let mut units = whole.encode_utf16().take(127);
+                *out = std::array::from_fn(|_| units.next().unwrap_or(0));
+            }
+            result
+        }
+    }
+
     pass_on! { IEditControllerTrait:
         setComponentState(stream: *mut IBStream) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
         getParameterCount() -> int32;
-        getParamStringByValue(id: ParamID, value: ParamValue, out: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, out: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;

@@ -6,8 +6,10 @@ pub mod timing;
 
 use egui::{Align, Layout, Rect, Ui, vec2};
 
-use crate::editor::widgets::layout::{GAP, beside, columns, cut_bottom, cut_right, dimmed, within};
-use crate::editor::widgets::{control, history};
+use crate::editor::widgets::layout::{
+    GAP, beside, card, columns, cut_bottom, cut_right, dimmed, within,
+};
+use crate::editor::widgets::{control, gauge, history};
 use crate::editor::{Scene, reference, size, theme};
 
 const OUTPUT_HEIGHT: f32 = 102.0;
@@ -20,6 +22,12 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     cut_right(&mut area, GAP);
     reference::show(ui, cut_bottom(&mut side, reference::HEIGHT), scene);
     cut_bottom(&mut side, GAP);
+    if is_large {
+        let body =
+            card(ui, cut_bottom(&mut side, 0.4 * area.height() - reference::HEIGHT), "Hardness").1;
+        gauge::show(ui, body, scene);
+        cut_bottom(&mut side, GAP);
+    }
     let output_height = (0.3 * side.height()).clamp(OUTPUT_HEIGHT, 200.0);
     output(ui, cut_bottom(&mut side, output_height), scene);
     cut_bottom(&mut side, GAP);

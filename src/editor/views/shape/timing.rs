@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             control::toggle(ui, &parameters.ceiling, meaning, scene.edits)
         });
     });
-    knobs(ui, body, scene);
+    knobs(ui, body.with_max_y(body.bottom().min(body.top() + 130.0)), scene);
 }
 
 fn row(ui: &mut Ui, area: Rect, name: &str, is_idle: bool, choice: impl FnOnce(&mut Ui) -> bool) {
