@@ -6,6 +6,7 @@ use super::downmix::Downmix;
 use super::features::third_octave::BLOCK;
 use super::hits::HitFinder;
 use super::integrator::Integrator;
+use super::layout::Layout;
 use super::lufs::Lufs;
 use super::measure::Family;
 use super::reader::Reader;
@@ -22,6 +23,10 @@ const SHORT_TERM: usize = samples(3000);
 const INTEGRATED_SPAN: usize = samples(30_000) / BLOCK * BLOCK;
 /// A span is closed this long after its end, when its records are complete.
 const CLOSING_DELAY: usize = samples(600);
+/// Unless a reading is asked for sooner, so much of the input is looked at for a DC offset before
+/// any of it is analysed.
+const OPENING_SECONDS: f64 = 4.0;
+const MAX_OPENING_SAMPLES: usize = 1 << 20;
 
 /// The result of analysing an input to its end.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +42,8 @@ pub struct Summary {
     pub channels_cancel: bool,
     /// How many samples were NaN or infinite, and were read as zero.
     pub non_finite_samples: u64,
+    /// What a file's decoder had to say of it.
+    pub(crate) remarks: Vec<String>,
 }
 
 /// Measures a stream of audio in fixed memory.
@@ -47,6 +54,9 @@ pub struct Analyzer {
     downmix: Downmix,
     resampler: Resampler,
     meter: Meter,
+    /// The input so far, until its analysis starts, and the length at which it does.
+    opening: Option<Vec<f32>>,
+    opening_len: usize,
 }
 
 impl Analyzer {
@@ -57,23 +67,45 @@ impl Analyzer {
             downmix: Downmix::new(sample_rate, channels),
             resampler: Resampler::new(sample_rate, RATE as f64),
             meter: Meter::new(options, sample_rate, channels),
+            opening: Some(Vec::new()),
+            opening_len: ((OPENING_SECONDS * sample_rate) as usize * channels)
+                .min(MAX_OPENING_SAMPLES),
         })
     }
 
     /// Takes any number of interleaved samples.
-    pub fn push(&mut self, interleaved: &[f32]) {
+    pub fn push(&mut self, mut interleaved: &[f32]) {
+        if let Some(opening) = &mut self.opening {
+            let room = self.opening_len - opening.len();
+            opening
+                .extend(interleaved.split_off(..room.min(interleaved.len())).unwrap_or_default());
+            if interleaved.is_empty() {
+                return;
+            }
+            self.start(false);
+        }
         self.downmix.process(interleaved, |channels, mono| {
             self.meter.take(channels, mono, &mut self.resampler)
         });
     }
 
+    /// Analyses the opening, if that is still to do. `is_whole` says that nothing follows it.
+    fn start(&mut self, is_whole: bool) {
+        if let Some(opening) = self.opening.take() {
+            self.downmix.preview(&opening, is_whole);
+            self.push(&opening);
+        }
+    }
+
     /// The reading of the last 3 s.
     pub fn short_term(&mut self) -> Reading {
+        self.start(false);
         self.meter.short_term()
     }
 
     /// The reading of everything so far, with silence gated out.
     pub fn integrated(&mut self) -> Reading {
+        self.start(false);
         let mut integrator = self.meter.closed.clone();
         self.meter.integrate(self.meter.tape.end(), &mut integrator);
         let mut reading = integrator.reading();
@@ -84,16 +116,19 @@ impl Analyzer {
 
     /// The short-term readings collected since the last call.
     pub fn take_timeline(&mut self) -> Vec<Moment> {
+        self.start(false);
         std::mem::take(&mut self.meter.timeline)
     }
 
     /// The hits collected since the last call. Each is ready within 250 ms of its onset.
     pub fn take_hits(&mut self) -> Vec<Hit> {
+        self.start(false);
         std::mem::take(&mut self.meter.hits)
     }
 
     /// Ends the input.
     pub fn finish(mut self) -> Summary {
+        self.start(true);
         self.downmix.flush(|channels, mono| self.meter.take(channels, mono, &mut self.resampler));
         self.resampler.finish(|part| self.meter.push(part));
         self.meter.finish();
@@ -103,11 +138,13 @@ impl Analyzer {
             hits: self.take_hits(),
             channels_cancel: self.channels_cancel(),
             non_finite_samples: self.downmix.non_finite(),
+            remarks: Vec::new(),
         }
     }
 
     /// The reading of the last `seconds`, up to 3, without loudness or the room.
     pub(crate) fn recent(&mut self, seconds: f32) -> Reading {
+        self.start(false);
         let Meter { reader, tape, recent_ends, .. } = &mut self.meter;
         let steps = (seconds * (RATE / STEP) as f32) as usize;
         reader.read(tape, recent_ends[(SHORT_TERM / STEP).saturating_sub(steps)]..tape.end())
@@ -123,6 +160,7 @@ impl Analyzer {
 impl Analyzer {
     /// Notes that `seconds` of input were lost here, so that the join is not read as an onset.
     pub(crate) fn skip(&mut self, seconds: f64) {
+        self.start(false);
         self.meter.tape.seams.push(self.meter.tape.end());
         self.meter.lost_seconds += seconds;
     }
@@ -185,11 +223,12 @@ impl Meter {
     fn new(options: Options, sample_rate: f64, channels: usize) -> Self {
         let selection =
             options.selection.with(Selection::of(options.hits.then_some(Measure::Hardness)));
+        let layout = options.layout.clone().unwrap_or_else(|| Layout::usual(channels));
         Self {
             pending: Vec::with_capacity(STEP),
             tape: Tape::new(selection),
             reader: Reader::new(selection, calibration(&options, channels)),
-            lufs: Lufs::new(selection.has(Family::Loudness), sample_rate, channels),
+            lufs: Lufs::new(selection.has(Family::Loudness), sample_rate, channels, &layout),
             options,
             steps: 0,
             lost_seconds: 0.0,

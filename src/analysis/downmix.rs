@@ -1,5 +1,6 @@
 //! Turns any input into one clean channel.
 
+use super::offset::Offset;
 use crate::dsp::simd;
 
 /// Samples are limited to +120 dBFS, so that their squares and sums stay finite.
@@ -33,6 +34,7 @@ pub struct Downmix {
     total_energy: f64,
     cancelled_energy: f64,
     non_finite: u64,
+    offset: Offset,
 }
 
 impl Downmix {
@@ -49,7 +51,15 @@ impl Downmix {
             total_energy: 0.0,
             cancelled_energy: 0.0,
             non_finite: 0,
+            offset: Offset::new(),
         }
+    }
+
+    /// Looks at the start of the input, before any of it is processed.
+    pub fn preview(&mut self, interleaved: &[f32], is_whole: bool) {
+        let frames = interleaved.chunks_exact(self.channel_energies.len());
+        let mono: Vec<f32> = frames.map(|frame| frame.iter().copied().map(tame).sum()).collect();
+        self.offset.preview(&mono, self.block_frames, is_whole);
     }
 
     /// Hands `emit` each whole block: its cleaned channels, interleaved, and then their mix.
@@ -103,6 +113,7 @@ impl Downmix {
         }
         self.sum_energy = fade(self.sum_energy) + simd::energy(&self.mono);
         self.choose_source(block_energy);
+        self.offset.remove(&mut self.mono);
         emit(&self.pending[..self.mono.len() * channels], &self.mono);
         self.pending.clear();
     }

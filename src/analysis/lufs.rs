@@ -4,10 +4,11 @@
 //! which is megabytes, and its gating would sum each sample four times more. Both are made here from
 //! the powers of the gating steps.
 
-use ebur128::{EbuR128, Mode};
+use ebur128::{Channel, EbuR128, Mode};
 
 use super::features::level::RELATIVE_GATE;
 use super::format::is_within_studio_limits;
+use super::layout::{Layout, Role};
 use crate::dsp::stats::{self, Mean};
 use crate::dsp::{simd, smooth};
 
@@ -33,11 +34,21 @@ pub struct Lufs {
 
 impl Lufs {
     /// Reads nothing if it is not `wanted`, or if the standard's filters do not suit the format.
-    pub fn new(wanted: bool, sample_rate: f64, channels: usize) -> Self {
+    pub fn new(wanted: bool, sample_rate: f64, channels: usize, layout: &Layout) -> Self {
         let rate = sample_rate.round() as u32;
+        let weighted_as = |channel| match layout.role(channel) {
+            Role::Front => Channel::Center,
+            Role::Surround => Channel::LeftSurround,
+            Role::Lfe => Channel::Unused,
+        };
+        let meter = || {
+            let mut meter = EbuR128::new(channels as u32, rate, Mode::M).ok()?;
+            meter.set_channel_map(&(0..channels).map(weighted_as).collect::<Vec<_>>()).ok()?;
+            Some(meter)
+        };
         Self {
             meter: (wanted && rate >= 8000 && is_within_studio_limits(sample_rate, channels))
-                .then(|| EbuR128::new(channels as u32, rate, Mode::M).ok())
+                .then(meter)
                 .flatten(),
             step: (rate * STEP_MS / 1000) as usize * channels,
             filled: 0,
@@ -93,7 +104,7 @@ mod tests {
     fn both_readings_are_the_crates_own() {
         let audio = crate::demo::drum_pattern(48_000.0);
         let mut theirs = EbuR128::new(1, 48_000, Mode::S | Mode::I).unwrap();
-        let mut ours = Lufs::new(true, 48_000.0, 1);
+        let mut ours = Lufs::new(true, 48_000.0, 1, &Layout::usual(1));
         // The quiet rounds fall under the relative gate, and then under the absolute one.
         for gain in [1.0, 0.05, 1e-5, 0.5] {
             for part in audio.chunks_exact(9600) {

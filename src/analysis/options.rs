@@ -1,5 +1,6 @@
 //! What an analyzer is asked to do.
 
+use super::layout::Layout;
 use super::selection::Selection;
 use super::{Measure, RoomModel};
 
@@ -14,6 +15,7 @@ pub struct Options {
     pub(super) integrates: bool,
     pub(super) room_model: Option<RoomModel>,
     pub(super) full_scale_db_spl: f32,
+    pub(super) layout: Option<Layout>,
 }
 
 impl Default for Options {
@@ -24,6 +26,7 @@ impl Default for Options {
             hits: false,
             integrates: true,
             room_model: None,
+            layout: None,
             full_scale_db_spl: Self::FULL_SCALE_DB_SPL,
         }
     }
@@ -52,6 +55,11 @@ impl Options {
     /// Reads the room with a model for one piece, instead of the general one.
     pub fn room_model(self, model: RoomModel) -> Self {
         Self { room_model: Some(model), ..self }
+    }
+
+    /// The channels' loudspeakers, if they are known.
+    pub(crate) fn layout(self, layout: Option<Layout>) -> Self {
+        Self { layout, ..self }
     }
 
     /// Keeps only what short-term readings need.

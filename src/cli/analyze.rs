@@ -1,6 +1,6 @@
 //! `mohs analyze`.
 
-use std::io::{self, BufWriter};
+use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -8,8 +8,9 @@ use clap::ValueEnum;
 use rayon::prelude::*;
 
 use super::progress::Progress;
-use super::{Outcome, parse_measure, parse_within};
+use super::{Outcome, messages, parse_measure, parse_within};
 use crate::analysis::{Group, Measure, Options};
+use crate::io::input::Input;
 use crate::io::report::table::printable;
 use crate::io::report::{self, FileReport, Report};
 use crate::io::{ReadError, analyze_with_progress, library};
@@ -23,7 +24,7 @@ use crate::io::{ReadError, analyze_with_progress, library};
   mohs analyze stems/ --report stems.html
   mohs analyze mix.flac --timeline --format csv > mix.csv")]
 pub struct Arguments {
-    /// WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A files, or folders to search
+    /// Audio or video files, folders to search, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// How to print the results
@@ -138,9 +139,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         files.sort_by(|a, b| key(a).total_cmp(&key(b)));
     }
     for file in &files {
-        let name = printable(&file.file);
-        file.warnings.iter().for_each(|warning| eprintln!("warning: {name}: {warning}"));
-        file.error.iter().for_each(|error| eprintln!("error: {name}: {error}"));
+        file.warnings.iter().for_each(|warning| messages::warning(Path::new(&file.file), warning));
+        file.error
+            .iter()
+            .for_each(|error| messages::error(format!("{}: {error}", printable(&file.file))));
     }
     let all_read = files.iter().all(|file| file.error.is_none());
 
@@ -160,12 +162,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if matches!(arguments.format, Format::Table) {
         report.measures = arguments.brief_measures();
     }
-    let out = BufWriter::new(io::stdout().lock());
-    match arguments.format {
-        Format::Table => report::table::write(&report, out),
-        Format::Json => report::json::write(&report, out),
-        Format::Csv => report::csv::write(&report, out),
-    }?;
+    messages::print(|out| match arguments.format {
+        Format::Table => report::table::write(&report, BufWriter::new(out)),
+        Format::Json => report::json::write(&report, BufWriter::new(out)),
+        Format::Csv => report::csv::write(&report, BufWriter::new(out)),
+    })?;
     Ok(if all_read { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -174,17 +175,28 @@ fn analyze_all(paths: &[PathBuf], options: &Options) -> Vec<FileReport> {
     let mut jobs: Vec<_> =
         paths.iter().flat_map(|path| library::audio_files(path)).enumerate().collect();
     // Large files go first, so that no core is left with one at the end.
-    jobs.sort_by_cached_key(|(_, (path, _))| std::cmp::Reverse(size(path)));
-    let progress = Progress::new("Analysing", jobs.iter().map(|(_, (path, _))| size(path)).sum());
-    let analyze = |(index, (path, listed)): (usize, library::Entry)| {
+    jobs.sort_by_cached_key(|(_, entry)| std::cmp::Reverse(size(&entry.path)));
+    let progress =
+        Progress::new("Analysing", jobs.iter().map(|(_, entry)| size(&entry.path)).sum());
+    let analyze = |(index, library::Entry { path, listed, is_expected })| {
         let mut advance = progress.task(size(&path));
-        let result = listed
-            .map_err(ReadError::Io)
-            .and_then(|()| analyze_with_progress(&path, options.clone(), &mut advance));
+        let input = listed.map_err(ReadError::Io).and_then(|()| Input::named(&path));
+        let result = input
+            .and_then(|input| analyze_with_progress(input.path(), options.clone(), &mut advance));
         advance(1.0);
-        (index, FileReport::new(path.to_string_lossy().into(), result))
+        (index, path, is_expected, result)
     };
-    let mut files: Vec<_> = jobs.into_iter().par_bridge().map(analyze).collect();
-    files.sort_unstable_by_key(|&(index, _)| index);
-    files.into_iter().map(|(_, file)| file).collect()
+    let mut results: Vec<_> = jobs.into_iter().par_bridge().map(analyze).collect();
+    drop(progress);
+    results.sort_unstable_by_key(|result| result.0);
+    let mut files = Vec::new();
+    for (_, path, is_expected, result) in results {
+        match result {
+            Err(error) if !is_expected && library::is_skippable(&error) => {
+                messages::warning(&path, format!("skipped: {error}"))
+            }
+            result => files.push(FileReport::new(path.to_string_lossy().into(), result)),
+        }
+    }
+    files
 }

@@ -1,6 +1,7 @@
 //! The `mohs` command.
 
 mod analyze;
+mod messages;
 mod presets;
 mod profile;
 mod progress;
@@ -55,7 +56,7 @@ type Outcome = Result<ExitCode, Box<dyn Error>>;
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let outcome = match Arguments::parse_from(wild::args_os()).command {
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Shape(arguments) => shape::run(&arguments),
         Command::Room(arguments) => room::run(&arguments),
@@ -78,7 +79,7 @@ pub fn main() -> ExitCode {
         {
             return ExitCode::SUCCESS;
         }
-        eprintln!("error: {error}");
+        messages::error(error);
         ExitCode::FAILURE
     })
 }
@@ -102,7 +103,7 @@ fn refuse_to_overwrite<'a>(
     // An input that is a folder stands for the audio in it.
     let mut files = inputs.into_iter().flat_map(|input| crate::io::library::audio_files(input));
     let is_input = output.is_file()
-        && files.any(|(input, _)| same_file::is_same_file(input, output).unwrap_or(false));
+        && files.any(|input| same_file::is_same_file(input.path, output).unwrap_or(false));
     if is_input {
         Err(about(output)("it is also an input, and inputs are never overwritten"))
     } else {

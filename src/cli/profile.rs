@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use super::progress::Progress;
 use super::{Outcome, about};
 use crate::audessy::Profile;
+use crate::io::input::Input;
 use crate::io::{reference, stored};
 
 /// Learn a reference's profile, for `mohs shape --like` and for the plugin.
@@ -23,8 +24,12 @@ pub struct Arguments {
 }
 
 pub fn learn(path: &Path) -> Result<Profile, Box<dyn Error>> {
-    reference::learn(path, Progress::new("Learning the reference", 1000).task(1000))
-        .map_err(about(path))
+    let copy = (!path.is_dir()).then(|| Input::named(path)).transpose().map_err(about(path))?;
+    reference::learn(
+        copy.as_ref().map_or(path, Input::path),
+        Progress::new("Learning the reference", 1000).task(1000),
+    )
+    .map_err(about(path))
 }
 
 pub fn run(Arguments { reference, output }: &Arguments) -> Outcome {

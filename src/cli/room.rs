@@ -8,10 +8,11 @@ use std::process::ExitCode;
 use serde::Serialize;
 
 use super::progress::Progress;
-use super::{Outcome, about};
+use super::{Outcome, about, messages};
 use crate::analysis::room::impulse::{self, Decay};
 use crate::analysis::{Group, Measure, Options, RoomModel};
 use crate::io::analyze_with_progress;
+use crate::io::input::Input;
 use crate::io::report::json::Members;
 use crate::io::report::table::write_columns;
 use crate::io::source::Source;
@@ -113,13 +114,12 @@ fn estimate(arguments: &Arguments) -> Forms {
         .transpose()?;
     let options =
         model.into_iter().fold(Options::default().measures(measures.clone()), Options::room_model);
-    let reading = analyze_with_progress(
-        &arguments.file,
-        options,
-        Progress::new("Listening", 1000).task(1000),
-    )
-    .map_err(about(&arguments.file))?
-    .integrated;
+    let input = Input::named(&arguments.file).map_err(about(&arguments.file))?;
+    let summary =
+        analyze_with_progress(input.path(), options, Progress::new("Listening", 1000).task(1000))
+            .map_err(about(&arguments.file))?;
+    summary.remarks.iter().for_each(|remark| messages::warning(&arguments.file, remark));
+    let reading = summary.integrated;
     let row = |name: &str, measures: [Measure; 3]| {
         let [value, low, high] = measures.map(|measure| reading.get(measure));
         vec![

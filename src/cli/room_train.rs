@@ -85,9 +85,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
             row(finding.scores, format!("{:.2}", finding.separability), name)
         }),
     );
-    println!(
+    writeln!(
+        io::stdout(),
         "On the quarter of the rooms that was held out. Valid is within 5% or 0.1 s, and errors are medians."
-    );
+    )?;
     write_columns(&rows, &mut io::stdout().lock())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -52,7 +52,7 @@ fn step_button(ui: &mut Ui, sign: &str, name: &str, step: isize, scene: &mut Sce
 fn is_loaded(scene: &Scene, listed: &Listed) -> bool {
     let loaded = scene.saved.preset.as_deref();
     loaded.is_some_and(|loaded| {
-        loaded.name == listed.name && loaded.is_own == listed.source().is_none()
+        loaded.name == listed.name && loaded.is_own == listed.material().is_none()
     })
 }
 
@@ -64,8 +64,8 @@ fn menu(ui: &mut Ui, scene: &mut Scene) {
     ui.set_min_width(190.0);
     let height = ui.ctx().content_rect().height() - 130.0;
     ScrollArea::vertical().max_height(height).show(ui, |ui| {
-        for group in listed.chunk_by(|a, b| a.source() == b.source()) {
-            let heading = group[0].source().map_or("Your own", |source| source.label());
+        for group in listed.chunk_by(|a, b| a.material() == b.material()) {
+            let heading = group[0].material().map_or("Your own", |material| material.label());
             ui.add_space(3.0);
             ui.label(RichText::new(heading).font(theme::SMALL).color(theme::DIM));
             for preset in group {
@@ -95,7 +95,7 @@ pub fn load(scene: &mut Scene, preset: &Listed) -> bool {
     let values = scene.parameters.values_for(&settings);
     scene.edits.recall(&values);
     scene.start_shaping();
-    let (name, is_own) = (preset.name.clone(), preset.source().is_none());
+    let (name, is_own) = (preset.name.clone(), preset.material().is_none());
     scene.saved.preset = Some(Arc::new(LoadedPreset { name, is_own, values }));
     true
 }

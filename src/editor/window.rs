@@ -84,6 +84,7 @@ impl HostEditor for Window {
             relay: None,
             was_typing: false,
             zoom,
+            zoomed_size: None,
         };
         // The window multiplies the size that it is given by the zoom.
         let LogicalSize { width, height } = self.logical_size();
@@ -126,6 +127,8 @@ struct App {
     /// At the end of the last frame.
     was_typing: bool,
     zoom: f32,
+    /// What a change of zoom calls for. It is asked for in the next frame, after the window library has tried.
+    zoomed_size: Option<egui::Vec2>,
 }
 
 impl App {
@@ -154,6 +157,7 @@ impl NiceEguiApp for App {
         if !ResizableWindow::new("window").min_size(COMPACT).show(ui, show).inner {
             self.editor.parameters.store.edit(|saved| saved.view = View::Hardness);
         }
+        self.zoomed_size.take().inspect(|&size| self.ask_for(size));
         let commands = ui.ctx().viewport(|viewport| viewport.commands.clone());
         for command in commands {
             if let egui::ViewportCommand::InnerSize(size) = command {
@@ -178,7 +182,7 @@ impl NiceEguiApp for App {
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
         let size = egui::Vec2::from(self.editor.parameters.store.saved().window);
-        self.ask_for(size * zoom / self.zoom);
+        self.zoomed_size = Some(size * zoom / self.zoom);
         self.zoom = zoom;
     }
 

@@ -18,6 +18,7 @@ pub fn analyze_with_progress(
     mut progress: impl FnMut(f64) -> bool,
 ) -> Result<Summary, ReadError> {
     let mut file = AudioFile::open(path)?;
+    let options = options.layout(file.format().layout.clone());
     let mut analyzer = Analyzer::new(file.sample_rate(), file.channels(), options)?;
     while let Some(block) = file.next_block()? {
         analyzer.push(block);
@@ -25,5 +26,5 @@ pub fn analyze_with_progress(
             break;
         }
     }
-    Ok(analyzer.finish())
+    Ok(Summary { remarks: file.remarks().into(), ..analyzer.finish() })
 }

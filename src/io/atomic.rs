@@ -22,12 +22,28 @@ pub fn replace<T, E: From<io::Error>>(
     let mut staged =
         tempfile::Builder::new().prefix(".mohs-").suffix(".part").make_in(folder, create)?;
     let written = write(staged.as_file_mut())?;
-    existing
-        .map(|metadata| staged.as_file().set_permissions(metadata.permissions()))
-        .transpose()?;
-    staged.as_file().sync_all()?;
+    // Network shares and memory cards may have no permissions to set.
+    existing.inspect(|metadata| _ = staged.as_file().set_permissions(metadata.permissions()));
+    staged
+        .as_file()
+        .sync_all()
+        .or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })?;
     staged.persist(&path).map_err(|failure| failure.error)?;
     Ok(written)
+}
+
+/// Whether a sync failed only because the file system offers none, and not because data was lost.
+fn is_refusal(error: &io::Error) -> bool {
+    /// ENOTTY and ENOTSUP, or on Windows ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    const CODES: [i32; 2] = if cfg!(windows) {
+        [1, 50]
+    } else if cfg!(target_os = "linux") {
+        [25, 95]
+    } else {
+        [25, 45]
+    };
+    matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+        || error.raw_os_error().is_some_and(|code| CODES.contains(&code))
 }
 
 #[cfg(test)]
@@ -35,6 +51,17 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+
+    #[cfg(unix)]
+    #[test]
+    fn a_sync_that_is_not_offered_is_told_from_one_that_failed() {
+        let (_, pipe) = io::pipe().unwrap();
+        assert!(is_refusal(&File::from(std::os::fd::OwnedFd::from(pipe)).sync_all().unwrap_err()));
+        assert!(
+            !is_refusal(&io::Error::from_raw_os_error(5))
+                && !is_refusal(&io::ErrorKind::StorageFull.into())
+        );
+    }
 
     #[test]
     fn a_failed_write_leaves_the_old_file_and_nothing_else() {

@@ -10,6 +10,8 @@ use crate::analysis::{Analyzer, Measure, Options};
 use crate::audessy::{Settings, SettingsError};
 
 const MAX_BYTES: u64 = 32 << 20;
+/// Only so many are looked at for remarks.
+const MAX_COLUMNS: usize = 64;
 const TIME_NAMES: [&str; 4] = ["time", "time_s", "t", "seconds"];
 /// A sound is followed in windows of the first length, the second apart.
 const FOLLOWING_SECONDS: (f64, f64) = (0.15, 0.05);
@@ -45,8 +47,9 @@ impl Curve {
     }
 }
 
-pub fn read(path: &Path) -> Result<Vec<Curve>, TextError> {
-    parse(&text::read(path, MAX_BYTES)?)
+/// Also gives the names of the columns of remarks, which are ignored.
+pub fn read(path: &Path) -> Result<(Vec<Curve>, Vec<String>), TextError> {
+    parse_with_remarks(&text::read(path, MAX_BYTES)?)
 }
 
 /// The cells of one line, if `delimiter` is what parts them.
@@ -74,7 +77,7 @@ fn is_comment(line: &str) -> bool {
         .is_some_and(|rest| !errors.iter().any(|error| rest.starts_with(error)))
 }
 
-fn parse(text: &str) -> Result<Vec<Curve>, TextError> {
+fn parse_with_remarks(text: &str) -> Result<(Vec<Curve>, Vec<String>), TextError> {
     let mut lines = text::lines(text).filter(|(_, line)| !is_comment(line));
     // Spreadsheets put titles above the header, and part cells in any of these ways.
     let header = lines.find_map(|(line, text)| {
@@ -89,15 +92,37 @@ fn parse(text: &str) -> Result<Vec<Curve>, TextError> {
     });
     let (header_line, delimiter, names, time_column) =
         header.ok_or(TextError::Line(1, "expected a header such as \"time,centroid\"".into()))?;
-    let mut curves =
-        columns(&names, time_column).map_err(|cause| TextError::Line(header_line, cause))?;
+    let is_remark = |column: usize| {
+        let is_unknown = column != time_column
+            && Settings::find_target(names[column].trim_end_matches("_shift")).is_err();
+        // A column of numbers is a target that was misspelt.
+        is_unknown && !names[column].is_empty() && {
+            let rows =
+                text::lines(text).filter(|(line, text)| *line > header_line && !is_comment(text));
+            let mut cells = rows
+                .filter_map(|(_, text)| cells(text, delimiter).into_iter().nth(column))
+                .filter(|cell| !cell.is_empty())
+                .peekable();
+            cells.peek().is_none()
+                || cells.any(|cell| cell.replace(',', ".").parse::<f64>().is_err())
+        }
+    };
+    let remarks: Vec<usize> =
+        (0..names.len().min(MAX_COLUMNS)).filter(|&column| is_remark(column)).collect();
+    let mut curves = columns(&names, time_column, &remarks)
+        .map_err(|cause| TextError::Line(header_line, cause))?;
+    let last_column = curves
+        .iter()
+        .map(|(column, _)| *column)
+        .chain(remarks.iter().copied())
+        .fold(time_column, usize::max);
 
     let rows = lines
         .map(|(line, text)| (line, cells(text, delimiter)))
         .filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty()));
     let mut marks = DecimalMarks { commas_are_usual: delimiter == b';', seen: None };
     for (line, cells) in rows {
-        add_row(&mut curves, &cells, time_column, &mut marks)
+        add_row(&mut curves, &cells, time_column, last_column, &mut marks)
             .map_err(|cause| TextError::Line(line, cause))?;
     }
     match curves.iter().find(|(_, curve)| curve.points.is_empty()) {
@@ -105,15 +130,22 @@ fn parse(text: &str) -> Result<Vec<Curve>, TextError> {
             header_line,
             format!("the column {} has no values", names[*column]),
         )),
-        None => Ok(curves.into_iter().map(|(_, curve)| curve).collect()),
+        None => Ok((
+            curves.into_iter().map(|(_, curve)| curve).collect(),
+            remarks.into_iter().map(|column| names[column].clone()).collect(),
+        )),
     }
 }
 
-fn columns(names: &[String], time_column: usize) -> Result<Vec<(usize, Curve)>, String> {
+fn columns(
+    names: &[String],
+    time_column: usize,
+    remarks: &[usize],
+) -> Result<Vec<(usize, Curve)>, String> {
     let mut curves: Vec<(usize, Curve)> = Vec::new();
-    for (column, name) in
-        names.iter().enumerate().filter(|(column, name)| *column != time_column && !name.is_empty())
-    {
+    for (column, name) in names.iter().enumerate().filter(|(column, name)| {
+        *column != time_column && !name.is_empty() && !remarks.contains(column)
+    }) {
         let measure = Settings::find_target(name.trim_end_matches("_shift"))?;
         if curves.iter().any(|(_, curve)| curve.measure == measure) {
             return Err(format!("{} has two columns", measure.id()));
@@ -123,16 +155,16 @@ fn columns(names: &[String], time_column: usize) -> Result<Vec<(usize, Curve)>, 
             Curve { measure, is_shift: name.ends_with("_shift"), points: Vec::new() },
         ));
     }
-    if curves.is_empty() { Err("there is no column besides the time".into()) } else { Ok(curves) }
+    if curves.is_empty() { Err("no column names a target".into()) } else { Ok(curves) }
 }
 
 fn add_row(
     curves: &mut [(usize, Curve)],
     cells: &[String],
     time_column: usize,
+    last_column: usize,
     marks: &mut DecimalMarks,
 ) -> Result<(), String> {
-    let last_column = curves.iter().map(|(column, _)| *column).fold(time_column, usize::max);
     if cells.iter().skip(last_column + 1).any(|cell| !cell.is_empty()) {
         return Err("there are more cells than the header names; with decimal commas, part the cells with semicolons".into());
     }
@@ -218,6 +250,17 @@ mod tests {
 
     use super::*;
     use crate::io::text::testing::{damaged, saved_forms};
+
+    fn parse(text: &str) -> Result<Vec<Curve>, TextError> {
+        parse_with_remarks(text).map(|(curves, _)| curves)
+    }
+
+    #[test]
+    fn a_column_of_remarks_is_named_and_ignored() {
+        let (curves, remarks) =
+            parse_with_remarks("time,centroid,Notes\n0,500,intro\n1,700,\n").unwrap();
+        assert_eq!((curves.len(), remarks), (1, vec!["notes".into()]));
+    }
 
     #[test]
     fn a_curve_runs_straight_between_its_points_and_level_outside_them() {

@@ -4,24 +4,50 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::AudioFile;
+use super::{AudioFile, ReadError};
 
 /// A file with one of these endings is meant to be audio, so it is reported even if it is not.
 const AUDIO_EXTENSIONS: [&str; 12] =
     ["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "m4a"];
 
+/// These are sounds too, and are named if they cannot be read.
+const OTHER_EXTENSIONS: [&str; 16] = [
+    "caf", "w64", "opus", "aac", "mka", "mp2", "wv", "ape", "wma", "ac3", "au", "snd", "rx2",
+    "rex", "sd2", "ncw",
+];
+
 /// A file to read, or a folder that could not be listed.
-pub type Entry = (PathBuf, io::Result<()>);
+pub struct Entry {
+    pub path: PathBuf,
+    pub listed: io::Result<()>,
+    /// Whether it was asked for, or is named as the commonest audio is. Any other file that has no
+    /// sound that Mohs reads is skipped, and does not fail the run.
+    pub is_expected: bool,
+}
+
+impl Entry {
+    fn new(path: PathBuf, listed: io::Result<()>) -> Self {
+        Self { path, listed, is_expected: true }
+    }
+}
+
+/// Whether `error` is a reason to skip a file that was not expected to be read.
+pub fn is_skippable(error: &ReadError) -> bool {
+    matches!(error, ReadError::Unsupported(_) | ReadError::NotAudio | ReadError::Empty)
+}
 
 /// `path` itself, or the audio files at any depth under it in order of name. Hidden files are left out.
 pub fn audio_files(path: &Path) -> Vec<Entry> {
     if !path.is_dir() {
-        return vec![(path.into(), Ok(()))];
+        return vec![Entry::new(path.into(), Ok(()))];
     }
     let mut found = Vec::new();
     walk(path, &mut HashSet::new(), &mut found);
     if found.is_empty() {
-        found.push((path.into(), Err(io::Error::other("there are no audio files in this folder"))));
+        found.push(Entry::new(
+            path.into(),
+            Err(io::Error::other("there are no audio files in this folder")),
+        ));
     }
     found
 }
@@ -35,22 +61,26 @@ fn walk(folder: &Path, visited: &mut HashSet<PathBuf>, found: &mut Vec<Entry>) {
         folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> = match listing {
         Ok(paths) => paths,
-        Err(error) => return found.push((folder.into(), Err(error))),
+        Err(error) => return found.push(Entry::new(folder.into(), Err(error))),
     };
     paths.retain(|path| {
         path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."))
     });
     paths.sort();
     for path in paths {
-        let is_named_audio = path.extension().is_some_and(|ending| {
-            AUDIO_EXTENSIONS.iter().any(|known| ending.eq_ignore_ascii_case(known))
-        });
+        let is_named = |endings: &[&str]| {
+            path.extension().is_some_and(|ending| {
+                endings.iter().any(|known| ending.eq_ignore_ascii_case(known))
+            })
+        };
+        let is_expected = is_named(&AUDIO_EXTENSIONS);
         if path.is_dir() {
             walk(&path, visited, found);
-        } else if (path.is_file() && (is_named_audio || AudioFile::is_audio(&path)))
-            || (is_named_audio && !path.exists())
+        } else if path.is_file()
+            && (is_expected || is_named(&OTHER_EXTENSIONS) || AudioFile::is_sound(&path))
+            || is_expected && !path.exists()
         {
-            found.push((path, Ok(())));
+            found.push(Entry { path, listed: Ok(()), is_expected });
         }
     }
 }

@@ -13,7 +13,10 @@ pub(crate) mod atomic;
 pub(crate) mod curves;
 #[cfg(feature = "cli")]
 pub(crate) mod encode;
+pub(crate) mod input;
 pub(crate) mod library;
+#[cfg(feature = "cli")]
+pub(crate) mod metadata;
 pub(crate) mod preset;
 pub(crate) mod reference;
 #[cfg(feature = "cli")]

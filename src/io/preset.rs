@@ -9,7 +9,7 @@ use super::stored::{self, Stored};
 use crate::analysis::Measure::{self, *};
 use crate::analysis::measure::TARGETS;
 use crate::audessy::{Control, Direction, Engine, Settings, SettingsError, Timing};
-use Source::{Drums, Instrument, Mix, Voice};
+use Material::{Drums, Instrument, Mix, Voice};
 use Step::{Hold, Set, Shift};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -120,14 +120,14 @@ impl From<Preset> for Fields {
 
 /// What a preset is meant for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Source {
+pub enum Material {
     Drums,
     Mix,
     Voice,
     Instrument,
 }
 
-impl Source {
+impl Material {
     pub fn label(self) -> &'static str {
         match self {
             Self::Drums => "Drums",
@@ -139,7 +139,7 @@ impl Source {
 }
 
 struct Factory {
-    source: Source,
+    material: Material,
     name: &'static str,
     meaning: &'static str,
     targets: &'static [Step],
@@ -148,12 +148,12 @@ struct Factory {
 }
 
 const fn steady(
-    source: Source,
+    material: Material,
     name: &'static str,
     meaning: &'static str,
     targets: &'static [Step],
 ) -> Factory {
-    Factory { source, name, meaning, targets, direction: None }
+    Factory { material, name, meaning, targets, direction: None }
 }
 
 impl Factory {
@@ -167,12 +167,12 @@ impl Factory {
             Some(direction) => settings.timing(Timing::PerHit).direction(direction),
             None => settings,
         });
-        let Self { source, meaning, .. } = *self;
-        Listed { name: self.name.into(), origin: Origin::Factory { source, meaning, settings } }
+        let Self { material, meaning, .. } = *self;
+        Listed { name: self.name.into(), origin: Origin::Factory { material, meaning, settings } }
     }
 }
 
-/// Those of one source are together.
+/// Those of one material are together.
 const FACTORY: &[Factory] = &[
     steady(
         Drums,
@@ -235,7 +235,7 @@ const FACTORY: &[Factory] = &[
 ];
 
 pub enum Origin {
-    Factory { source: Source, meaning: &'static str, settings: Box<Settings> },
+    Factory { material: Material, meaning: &'static str, settings: Box<Settings> },
     User(PathBuf),
 }
 
@@ -262,9 +262,9 @@ impl Listed {
     }
 
     /// `None` for the user's own.
-    pub fn source(&self) -> Option<Source> {
+    pub fn material(&self) -> Option<Material> {
         match self.origin {
-            Origin::Factory { source, .. } => Some(source),
+            Origin::Factory { material, .. } => Some(material),
             Origin::User(_) => None,
         }
     }

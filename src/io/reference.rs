@@ -20,7 +20,7 @@ pub fn learn(
         // The range is that between the files. One that cannot be read does not spoil the rest.
         let files = library::audio_files(path);
         let mut readings: Vec<Reading> = Vec::new();
-        for (done, (file, _)) in files.iter().enumerate() {
+        for (done, library::Entry { path: file, .. }) in files.iter().enumerate() {
             let mut overall = |share: f64| progress((done as f64 + share) / files.len() as f64);
             if !overall(0.0) {
                 break;

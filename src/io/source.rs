@@ -1,39 +1,71 @@
 //! Audio that can be played more than once.
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::decode::stream::Format;
+use super::input::Input;
+use super::metadata::Metadata;
 use super::{AudioFile, ReadError};
+use crate::analysis::layout::Layout;
 use crate::analysis::partials::model::Model;
 use crate::analysis::{Analyzer, Options, RATE, Reading, tame};
+
+/// A file of up to so many samples is decoded only once, and kept in memory.
+const MAX_KEPT_SAMPLES: usize = 1 << 22;
 
 pub struct Source {
     pub sample_rate: f64,
     pub channels: usize,
-    samples: Samples,
-}
-
-enum Samples {
-    File(PathBuf),
-    Memory(Vec<f32>),
+    pub layout: Option<Layout>,
+    /// Of integer samples that were stored without loss.
+    pub bits: Option<u32>,
+    /// What was amiss in the file.
+    pub remarks: Vec<String>,
+    input: Option<Input>,
+    samples: Option<Vec<f32>>,
 }
 
 impl Source {
+    /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self, ReadError> {
-        let file = AudioFile::open(path)?;
+        Self::of_input(Input::named(path)?)
+    }
+
+    /// Reads it through, so that any damage is found before anything is done with it.
+    pub fn of_input(input: Input) -> Result<Self, ReadError> {
+        let (mut file, mut samples) = (AudioFile::open(input.path())?, Some(Vec::new()));
+        while let Some(block) = file.next_block()? {
+            samples.take_if(|samples| samples.len() + block.len() > MAX_KEPT_SAMPLES);
+            samples.iter_mut().for_each(|samples| samples.extend_from_slice(block));
+        }
+        let Format { sample_rate, channels, layout, bits } = file.format().clone();
         Ok(Self {
-            sample_rate: file.sample_rate(),
-            channels: file.channels(),
-            samples: Samples::File(path.into()),
+            sample_rate,
+            channels,
+            layout,
+            bits,
+            remarks: file.remarks().into(),
+            input: Some(input),
+            samples,
         })
     }
 
     pub fn of_model(model: &Model) -> Self {
+        let (sample_rate, samples) = (RATE as f64, Some(model.synthesize(RATE as f64)));
         Self {
-            sample_rate: RATE as f64,
+            sample_rate,
             channels: 1,
-            samples: Samples::Memory(model.synthesize(RATE as f64)),
+            layout: None,
+            bits: None,
+            remarks: Vec::new(),
+            input: None,
+            samples,
         }
+    }
+
+    pub fn metadata(&self) -> Result<Metadata, ReadError> {
+        self.input.as_ref().map_or(Ok(Metadata::default()), |input| Metadata::read(input.path()))
     }
 
     /// Hands `take` each interleaved block from the start, until it has had enough.
@@ -41,19 +73,16 @@ impl Source {
         &self,
         mut take: impl FnMut(&[f32]) -> Result<ControlFlow<()>, E>,
     ) -> Result<(), E> {
-        match &self.samples {
-            Samples::Memory(samples) => {
-                let mut blocks = samples.chunks(4096);
-                while let Some(block) = blocks.next()
-                    && take(block)?.is_continue()
-                {}
-            }
-            Samples::File(path) => {
-                let mut file = AudioFile::open(path)?;
-                while let Some(block) = file.next_block()?
-                    && take(block)?.is_continue()
-                {}
-            }
+        if let Some(samples) = &self.samples {
+            let mut blocks = samples.chunks(4096 * self.channels);
+            while let Some(block) = blocks.next()
+                && take(block)?.is_continue()
+            {}
+        } else if let Some(input) = &self.input {
+            let mut file = AudioFile::open(input.path())?;
+            while let Some(block) = file.next_block()?
+                && take(block)?.is_continue()
+            {}
         }
         Ok(())
     }
@@ -96,8 +125,10 @@ impl Source {
 
     /// The integrated reading, and the length in frames.
     pub fn measure(&self, options: Options) -> Result<(Reading, usize), ReadError> {
-        let (mut analyzer, mut samples) =
-            (Analyzer::new(self.sample_rate, self.channels, options)?, 0);
+        let (mut analyzer, mut samples) = (
+            Analyzer::new(self.sample_rate, self.channels, options.layout(self.layout.clone()))?,
+            0,
+        );
         self.play(|block| {
             analyzer.push(block);
             samples += block.len();

@@ -7,6 +7,8 @@ mod cli;
 mod commands;
 mod descriptors;
 mod files;
+#[cfg(feature = "cli")]
+mod folders;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;

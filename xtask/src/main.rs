@@ -31,7 +31,7 @@ enum Task {
         arguments: Vec<String>,
     },
     /// Check readings against the published models, on the recordings in ../shared/data
-    Conformance,
+    Conformance { parts: Vec<conformance::Part> },
     /// Make the archive of a release, in target/dist
     Dist {
         /// Build for both kinds of Mac
@@ -71,7 +71,7 @@ fn main() -> Result<()> {
         }
         Task::Bundle { arguments } => project::bundler("bundle", arguments),
         Task::BundleUniversal { arguments } => project::bundler("bundle-universal", arguments),
-        Task::Conformance => conformance::run(),
+        Task::Conformance { parts } => conformance::run(&parts),
         Task::Dist { universal } => dist::run(universal),
         Task::Bench { parts } => bench::run(&parts),
         Task::Crowd { bundle } => bench::play_crowd(&bundle),

@@ -23,6 +23,25 @@ pub fn megabytes_in_use() -> Result<f64> {
     megabytes(process::id(), "VmRSS")
 }
 
+/// The processor time of the child processes that have been waited for.
+pub fn children_seconds() -> f64 {
+    #[cfg(target_os = "linux")]
+    {
+        // SAFETY: it is plain numbers, and the pointer is valid for the call.
+        let usage = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+            usage
+        };
+        [usage.ru_utime, usage.ru_stime]
+            .iter()
+            .map(|time| time.tv_sec as f64 + 1e-6 * time.tv_usec as f64)
+            .sum()
+    }
+    #[cfg(not(target_os = "linux"))]
+    f64::NAN
+}
+
 pub fn threads() -> Result<Vec<PathBuf>> {
     Ok(fs::read_dir("/proc/self/task")?.flatten().map(|entry| entry.path()).collect())
 }

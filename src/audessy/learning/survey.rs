@@ -5,6 +5,7 @@ use std::array::from_fn;
 
 use super::noise;
 use super::spectrogram::Spectrogram;
+use crate::analysis::layout::Layout;
 use crate::analysis::lufs::Lufs;
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Analyzer, FormatError, Options, Reading};
@@ -101,7 +102,7 @@ impl Survey {
             let analyzer = Analyzer::new(sample_rate, channels, options.clone())?;
             Ok::<_, FormatError>(Meter {
                 analyzer,
-                lufs: Lufs::new(true, sample_rate, channels),
+                lufs: Lufs::new(true, sample_rate, channels, &Layout::usual(channels)),
                 peak: 0.0,
             })
         };

@@ -3,12 +3,12 @@
 use std::error::Error;
 use std::path::PathBuf;
 
-use super::open;
+use super::job::open;
 use crate::analysis::{Group, Measure, Options, Reading};
-use crate::audessy::{Axis, Control, Direction, Engine, Settings, Timing};
+use crate::audessy::{Axis, Control, Direction, Engine, Profile, Settings, Timing};
 use crate::cli::profile::learn;
-use crate::cli::{about, parse_within, presets};
-use crate::io::curves;
+use crate::cli::{about, messages, parse_within, presets};
+use crate::io::curves::{self, Curve};
 use crate::io::render::Plan;
 use crate::io::source::Source;
 
@@ -125,8 +125,13 @@ impl Request {
             .chain(&self.transpose)
     }
 
-    /// One for each file to write.
-    pub fn plans(&self, source: &Source) -> Result<Vec<Plan>> {
+    /// Whether it writes several files of one input.
+    pub fn morphs(&self) -> bool {
+        self.morph.is_some()
+    }
+
+    /// Reads the files that the targets come from.
+    pub fn planner(&self) -> Result<Planner<'_>> {
         let along = match (&self.along[..], self.engine.as_deref()) {
             ([], Some("partials")) => {
                 &[Measure::HarmonicCentroid, Measure::HarmonicSpread, Measure::OddEven][..]
@@ -134,48 +139,30 @@ impl Request {
             ([], _) => &[Measure::Centroid, Measure::Spread],
             (along, _) => along,
         };
-        let mut curves = self
-            .curve
-            .as_ref()
-            .map(|path| curves::read(path).map_err(about(path)))
-            .transpose()?
-            .unwrap_or_default();
-        if let Some(path) = &self.follow {
-            values(&open(path)?, along).map_err(about(path))?;
-            curves.extend(curves::follow(&open(path)?, along).map_err(about(path))?);
+        let mut curves = Vec::new();
+        if let Some(path) = &self.curve {
+            let remarks;
+            (curves, remarks) = curves::read(path).map_err(about(path))?;
+            for name in remarks {
+                messages::warning(
+                    path,
+                    format!(
+                        "the column \"{}\" is not a target, and is ignored",
+                        name.escape_debug()
+                    ),
+                );
+            }
         }
-        let (stops, profile) =
-            (self.stops(source, along)?, self.like.as_deref().map(learn).transpose()?);
-        let is_one_shot = source.is_shorter_than(ONE_SHOT_SECONDS);
-        let plan = |stop: &Vec<(Measure, f32)>| {
-            let named: Vec<Measure> = self
-                .set
-                .iter()
-                .chain(&self.shift)
-                .chain(stop)
-                .map(|target| target.0)
-                .chain(self.hold.iter().copied())
-                .chain(curves.iter().map(|curve| curve.measure))
-                .collect();
-            if let Some((_, twice)) =
-                named.iter().enumerate().find(|&(index, measure)| named[..index].contains(measure))
-            {
-                return Err(format!("{} has more than one target", twice.id()).into());
-            }
-            let mut settings = self.settings(!curves.is_empty())?;
-            settings = stop.iter().try_fold(settings, |settings, &(measure, value)| {
-                settings.set(measure, measure.limit(value))
-            })?;
-            settings =
-                curves.iter().try_fold(settings, |settings, curve| curve.apply(settings, 0.0))?;
-            if settings.engine == Engine::Partials && self.engine.as_deref() == Some("spectrum") {
-                return Err("harmonic targets, words and --residual need --engine partials".into());
-            }
-            settings = profile.iter().fold(settings, Settings::like);
-            settings.timing = self.timing(&settings, !curves.is_empty(), is_one_shot)?;
-            Ok(Plan { settings, curves: curves.clone() })
-        };
-        stops.iter().map(plan).collect()
+        if let Some(path) = &self.follow {
+            let source = open(path)?;
+            values(&source, along).map_err(about(path))?;
+            curves.extend(curves::follow(&source, along).map_err(about(path))?);
+        }
+        let of = |path: &PathBuf| values(&open(path)?, along).map_err(about(path));
+        let landmarks = self.morph.iter().chain(&self.transpose).map(of).collect::<Result<_>>()?;
+        let profile = self.like.as_deref().map(learn).transpose()?;
+        let settings = self.settings(!curves.is_empty())?;
+        Ok(Planner { request: self, along, curves, profile, landmarks, settings })
     }
 
     fn timing(&self, settings: &Settings, has_curves: bool, is_one_shot: bool) -> Result<Timing> {
@@ -250,29 +237,78 @@ impl Request {
             .into_iter()
             .try_fold(settings, Settings::response_seconds)?)
     }
+}
+
+/// A request whose files have been read.
+pub struct Planner<'a> {
+    request: &'a Request,
+    along: &'a [Measure],
+    curves: Vec<Curve>,
+    profile: Option<Profile>,
+    /// The values of `along` in the sound to morph to, or in the two to transpose by.
+    landmarks: Vec<Vec<f32>>,
+    settings: Settings,
+}
+
+impl Planner<'_> {
+    /// One for each file to write.
+    pub fn plans(&self, source: &Source) -> Result<Vec<Plan>> {
+        let Self { request, curves, profile, .. } = self;
+        let stops = self.stops(source)?;
+        let is_one_shot = source.is_shorter_than(ONE_SHOT_SECONDS);
+        let plan = |stop: &Vec<(Measure, f32)>| {
+            let named: Vec<Measure> = request
+                .set
+                .iter()
+                .chain(&request.shift)
+                .chain(stop)
+                .map(|target| target.0)
+                .chain(request.hold.iter().copied())
+                .chain(curves.iter().map(|curve| curve.measure))
+                .collect();
+            if let Some((_, twice)) =
+                named.iter().enumerate().find(|&(index, measure)| named[..index].contains(measure))
+            {
+                return Err(format!("{} has more than one target", twice.id()).into());
+            }
+            let mut settings = self.settings.clone();
+            settings = stop.iter().try_fold(settings, |settings, &(measure, value)| {
+                settings.set(measure, measure.limit(value))
+            })?;
+            settings =
+                curves.iter().try_fold(settings, |settings, curve| curve.apply(settings, 0.0))?;
+            if settings.engine == Engine::Partials && request.engine.as_deref() == Some("spectrum")
+            {
+                return Err("harmonic targets, words and --residual need --engine partials".into());
+            }
+            settings = profile.iter().fold(settings, Settings::like);
+            settings.timing = request.timing(&settings, !curves.is_empty(), is_one_shot)?;
+            Ok(Plan { settings, curves: curves.clone() })
+        };
+        stops.iter().map(plan).collect()
+    }
 
     /// For each output, the values that a morph or a transposition asks for.
-    fn stops(&self, source: &Source, along: &[Measure]) -> Result<Vec<Vec<(Measure, f32)>>> {
-        let of = |path: &PathBuf| values(&open(path)?, along).map_err(about(path));
+    fn stops(&self, source: &Source) -> Result<Vec<Vec<(Measure, f32)>>> {
+        let (along, steps) = (self.along, self.request.steps);
         let own = || values(source, along).map_err(|error| format!("the input: {error}"));
         let stop = |value: &dyn Fn(usize) -> f32| {
             along.iter().enumerate().map(|(index, &measure)| (measure, value(index))).collect()
         };
-        Ok(match (&self.morph, &self.transpose[..]) {
-            (Some(reference), _) => {
-                let (from, to) = (own()?, of(reference)?);
-                (1..=self.steps)
+        Ok(match &self.landmarks[..] {
+            [to] => {
+                let from = own()?;
+                (1..=steps)
                     .map(|step| {
                         stop(&|index| {
                             from[index]
-                                + (to[index] - from[index]) * f32::from(step)
-                                    / f32::from(self.steps)
+                                + (to[index] - from[index]) * f32::from(step) / f32::from(steps)
                         })
                     })
                     .collect()
             }
-            (_, [a, b]) => {
-                let (a, b, c) = (of(a)?, of(b)?, own()?);
+            [a, b] => {
+                let c = own()?;
                 vec![stop(&|index| {
                     Axis::of(along[index])
                         .moved(c[index], Axis::of(along[index]).distance(a[index], b[index]))

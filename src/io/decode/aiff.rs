@@ -1,32 +1,23 @@
 //! The headers of AIFF and AIFC.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
-
+use super::chunks::Chunks;
 use super::chunks::Order::{Big, Little};
-use super::chunks::{Chunk, Chunks};
+use super::core_audio;
+use super::error::{ReadError, cut_off, damaged};
 use super::pcm::{Encoding, Stream};
-use super::{ReadError, damaged};
+use super::stream::{Decoder, Format};
 use crate::analysis::FormatError;
 
-pub fn open(mut file: BufReader<File>) -> Result<Stream, ReadError> {
-    let names_codec = file.fill_buf()?.get(8..12) == Some(b"AIFC");
-    let mut chunks = Chunks::new(file, Big)?;
-    let (mut header, mut sound) = (None, None);
-    while (header.is_none() || sound.is_none())
-        && let Some(chunk) = chunks.next()?
-    {
-        match &chunk.id {
-            b"COMM" if chunk.len < 18 => return Err(damaged("its common chunk is too short")),
-            b"COMM" => header = Some(chunks.head::<22>(chunk)?),
-            b"SSND" => sound = Some(chunk),
-            _ => {}
-        }
+pub fn open(mut chunks: Chunks) -> Result<Box<dyn Decoder>, ReadError> {
+    let names_codec = chunks.file.read_at(8, 4)? == b"AIFC";
+    let mut header = chunks.head(b"COMM", 22)?.ok_or_else(|| damaged("it has no common chunk"))?;
+    if header.len() < 18 {
+        return Err(damaged("its common chunk is too short"));
     }
-    let header = header.ok_or_else(|| damaged("it has no common chunk"))?;
-    let sound = sound.ok_or_else(|| damaged("it has no sound chunk"))?;
+    header.resize(22, 0);
+    let sound = chunks.find(b"SSND").ok_or_else(|| damaged("it has no sound chunk"))?;
 
-    let field = |offset: usize, len: usize| Big.number(&header[offset..offset + len]);
+    let field = |offset: usize, len: usize| Big.field(&header, offset, len);
     let (channels, stated_frames, bytes) =
         (field(0, 2) as usize, field(2, 4), field(6, 2).div_ceil(8) as usize);
     // An 80-bit float: a biased exponent, then 64 bits of mantissa.
@@ -57,14 +48,22 @@ pub fn open(mut file: BufReader<File>) -> Result<Stream, ReadError> {
         }
     };
 
-    let skipped = 8 + Big.number(&chunks.head::<4>(sound)?);
-    let start = sound.start + skipped;
-    let len = match (sound.len.saturating_sub(skipped), encoding) {
-        // Written to a pipe, with no length.
-        (0, _) if stated_frames == 0 && sound.len == 0 => chunks.file_len.saturating_sub(start),
+    let skipped = 8 + Big.field(&chunks.file.read_at(sound.start, 4)?, 0, 4);
+    let (held, stated) = (
+        sound.len.saturating_sub(skipped),
+        stated_frames * (channels * encoding.packet().0) as u64,
+    );
+    let len = match encoding {
         // Programs disagree on what the frame count of IMA4 counts.
-        (len, Encoding::Ima4) => len,
-        (len, _) => len.min(stated_frames * (channels * encoding.packet().0) as u64),
+        Encoding::Ima4 => held,
+        _ if chunks.is_length_mended => held,
+        _ if held < stated => return Err(cut_off(held, stated)),
+        _ => stated,
     };
-    Stream::new(chunks, Chunk { start, len, ..sound }, encoding, sample_rate, channels)
+    let layout = chunks
+        .head(b"CHAN", core_audio::MAX_LEN)?
+        .and_then(|bytes| core_audio::layout(&bytes, channels));
+    let (start, format) =
+        (sound.start + skipped, Format { sample_rate, channels, layout, bits: None });
+    Ok(Box::new(Stream::new(chunks, start..start + len, encoding, format)?))
 }

@@ -1,153 +1,116 @@
 //! Reads audio files, which are known by their content.
 //!
-//! WAV and AIFF are parsed here, because `symphonia` lacks forms that recorders and editors save:
-//! RF64, padded samples, unfinished headers and QuickTime's codecs. It decodes the rest.
+//! WAV, W64, AIFF and CAF are parsed here, because `symphonia` lacks forms that recorders and editors
+//! save: RF64, padded samples, unfinished headers and QuickTime's codecs. It decodes the rest, and
+//! the modules here add what it leaves out.
 
 mod aiff;
-mod chunks;
-mod compressed;
+mod caf;
+pub(super) mod chunks;
+mod codec;
+pub(super) mod core_audio;
+mod error;
+mod matroska;
 mod mp4;
+mod mpeg;
+mod mpeg_frame;
+mod ogg;
+mod packets;
 mod pcm;
+mod quicktime;
+mod sbr;
+pub(super) mod slice;
+pub(super) mod sniff;
+pub(super) mod stream;
+pub(super) mod tags;
 mod wav;
+pub(super) mod wrapping;
 
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
+pub use error::ReadError;
+
+use super::input::Input;
 use crate::analysis::FormatError;
+use chunks::{Chunks, Form};
+use error::contained;
+use slice::Slice;
+use sniff::{Container, sniff};
+use stream::{Decoder, Format, Tags};
 
-/// Why an audio file could not be read.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ReadError {
-    /// The system could not open or read the file.
-    #[error("{0}")]
-    Io(io::Error),
-    /// The file is not in any known audio format.
-    #[error("not an audio file that Mohs reads (WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A)")]
-    NotAudio,
-    /// The file holds no samples.
-    #[error("the file holds no audio")]
-    Empty,
-    /// The file breaks the rules of its format, in the way described.
-    #[error("damaged file: {0}")]
-    Damaged(String),
-    /// The file uses the feature described, which Mohs lacks.
-    #[error("{0} is not supported")]
-    Unsupported(String),
-    /// The rate or channel count is out of range.
-    #[error(transparent)]
-    Format(#[from] FormatError),
-}
-
-impl From<io::Error> for ReadError {
-    fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::UnexpectedEof => damaged("it ends too early"),
-            _ => Self::Io(error),
-        }
-    }
-}
-
-fn damaged(cause: impl Into<String>) -> ReadError {
-    ReadError::Damaged(cause.into())
-}
-
-#[derive(Clone, Copy)]
-struct Format {
-    sample_rate: f64,
-    channels: usize,
-    /// The length that the file states.
-    frames: Option<u64>,
-}
-
-trait Decoder: Send {
-    fn format(&self) -> Format;
-
-    /// Replaces `block` with the next interleaved samples, or empties it at the end.
-    fn decode(&mut self, block: &mut Vec<f32>) -> Result<(), ReadError>;
-}
-
-#[derive(Clone, Copy)]
-enum Container {
-    Wav,
-    Aiff,
-    Mp4,
-    Other,
-}
-
-fn sniff(file: &mut File) -> Result<Container, ReadError> {
-    let mut start = Vec::new();
-    file.take(12).read_to_end(&mut start)?;
-    file.rewind()?;
-    let has = |offset: usize, tags: &[&[u8]]| {
-        tags.iter().any(|tag| start.get(offset..).is_some_and(|rest| rest.starts_with(tag)))
-    };
-    // An MPEG or ADTS frame; UTF-16 text starts with the one such pattern that is left out.
-    let has_frame_sync = matches!(start[..], [0xFF, second, ..] if second >= 0xE0 && second != 0xFE && second != 0xFF);
-    if start.is_empty() {
-        Err(ReadError::Empty)
-    } else if has(0, &[b"RIFF", b"RIFX", b"RF64", b"BW64"]) && has(8, &[b"WAVE"]) {
-        Ok(Container::Wav)
-    } else if has(0, &[b"FORM"]) && has(8, &[b"AIFF", b"AIFC"]) {
-        Ok(Container::Aiff)
-    } else if has(4, &[b"ftyp"]) {
-        Ok(Container::Mp4)
-    } else if has(0, &[b"fLaC", b"OggS", b"ID3"]) || has_frame_sync {
-        Ok(Container::Other)
-    } else {
-        Err(ReadError::NotAudio)
-    }
-}
+/// So much of an ID3 tag is searched for gapless data.
+const SEARCHED_TAG_LEN: u64 = 1 << 20;
 
 /// An audio file, read block by block.
 pub struct AudioFile {
     decoder: Box<dyn Decoder>,
     block: Vec<f32>,
-    frames_read: u64,
+    has_audio: bool,
+    remarks: Vec<String>,
+    /// Last, so that a pipe's copy is closed before it is deleted.
+    _input: Input,
+}
+
+fn open_decoder(path: &Path) -> Result<Box<dyn Decoder>, ReadError> {
+    let mut whole = Slice::open(path)?;
+    let (container, file) = sniff(&mut whole)?;
+    match container {
+        Container::Chunked(form @ (Form::Wav(_) | Form::W64)) => {
+            wav::open(Chunks::read(file, form)?)
+        }
+        Container::Chunked(form @ Form::Aiff) => aiff::open(Chunks::read(file, form)?),
+        Container::Chunked(form @ Form::Caf) => caf::open(Chunks::read(file, form)?),
+        Container::Flac => packets::open_flac(file),
+        Container::Ogg => packets::open_ogg(file),
+        Container::Mp4 => quicktime::open(&file)?.map_or_else(|| packets::open_mp4(file), Ok),
+        Container::Matroska => packets::open_matroska(file),
+        Container::Adts => packets::open_adts(file),
+        Container::Mpeg => {
+            let before =
+                whole.read_at(0, (whole.len() - file.len()).min(SEARCHED_TAG_LEN) as usize)?;
+            mpeg::open(file, tags::gapless(&before))
+        }
+    }
 }
 
 impl AudioFile {
-    /// Opens a WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A file, whatever its name.
+    /// Opens a WAV, W64, AIFF, CAF, FLAC, Ogg, MP3, MP4 or Matroska file, whatever its name. A pipe
+    /// is first read to its end, into a temporary file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        let mut file = File::open(&path)?;
-        let decoder: Box<dyn Decoder> = match sniff(&mut file)? {
-            Container::Wav => match wav::open(BufReader::new(file))? {
-                Some(stream) => Box::new(stream),
-                None => Box::new(compressed::Stream::open(File::open(&path)?, None)?),
-            },
-            Container::Aiff => Box::new(aiff::open(BufReader::new(file))?),
-            Container::Mp4 => {
-                let edit = mp4::edit(&mut file);
-                file.rewind()?;
-                Box::new(compressed::Stream::open(file, edit)?)
-            }
-            Container::Other => Box::new(compressed::Stream::open(file, None)?),
-        };
+        let input = Input::at(path.as_ref())?;
+        let decoder = contained(|| open_decoder(input.path()))?;
         FormatError::check(decoder.format().sample_rate, decoder.format().channels)?;
-        Ok(Self { decoder, block: Vec::new(), frames_read: 0 })
+        Ok(Self {
+            decoder,
+            block: Vec::new(),
+            has_audio: false,
+            remarks: Vec::new(),
+            _input: input,
+        })
     }
 
-    /// Whether the file starts as audio does.
-    pub(crate) fn is_audio(path: &Path) -> bool {
-        File::open(path).is_ok_and(|mut file| sniff(&mut file).is_ok())
+    /// Whether the file starts as a sound does, even one that Mohs cannot read.
+    pub(crate) fn is_sound(path: &Path) -> bool {
+        Slice::open(path).is_ok_and(|mut file| {
+            matches!(sniff(&mut file), Ok(_) | Err(ReadError::Unsupported(_)))
+        })
     }
 
     /// The sample rate in Hz.
     pub fn sample_rate(&self) -> f64 {
-        self.decoder.format().sample_rate
+        self.format().sample_rate
     }
 
     /// The number of channels.
     pub fn channels(&self) -> usize {
-        self.decoder.format().channels
+        self.format().channels
     }
 
     /// The next whole frames, interleaved, with full scale at 1. `None` at the end.
     pub fn next_block(&mut self) -> Result<Option<&[f32]>, ReadError> {
-        self.decoder.decode(&mut self.block)?;
-        self.frames_read += (self.block.len() / self.channels()) as u64;
-        if self.frames_read == 0 {
+        contained(|| self.decoder.decode(&mut self.block, &mut self.remarks))?;
+        self.has_audio |= !self.block.is_empty();
+        if !self.has_audio {
             return Err(ReadError::Empty);
         }
         Ok((!self.block.is_empty()).then_some(&self.block))
@@ -162,11 +125,21 @@ impl AudioFile {
         Ok(samples)
     }
 
-    /// The share that has been read, or 0 if the file does not state its length.
+    pub(crate) fn format(&self) -> &Format {
+        self.decoder.format()
+    }
+
+    pub(crate) fn tags(&mut self) -> Tags {
+        self.decoder.tags()
+    }
+
+    /// What was amiss in the part that has been read, but did not stop it.
+    pub(crate) fn remarks(&self) -> &[String] {
+        &self.remarks
+    }
+
+    /// The share that has been read.
     pub(crate) fn progress(&self) -> f64 {
-        self.decoder
-            .format()
-            .frames
-            .map_or(0.0, |frames| (self.frames_read as f64 / frames.max(1) as f64).min(1.0))
+        self.decoder.progress()
     }
 }

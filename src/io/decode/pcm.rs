@@ -1,10 +1,12 @@
-//! The sample encodings of WAV and AIFF.
+//! The sample encodings of WAV, AIFF and CAF.
 
-use std::fs::File;
-use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::io::Read;
+use std::ops::Range;
 
-use super::chunks::{Chunk, Chunks, Order};
-use super::{Decoder, Format, ReadError, damaged};
+use super::chunks::{Chunks, Order};
+use super::error::{ReadError, cut_off};
+use super::slice::Progress;
+use super::stream::{Decoder, Format, Trim};
 
 const BLOCK_BYTES: usize = 1 << 16;
 const FULL_SCALE_16: f32 = 32_768.0;
@@ -37,56 +39,99 @@ impl Encoding {
 }
 
 pub struct Stream {
-    file: BufReader<File>,
+    audio: Box<dyn Read + Send>,
+    progress: Progress,
+    trim: Trim,
     encoding: Encoding,
     format: Format,
     /// Rounds of one packet from each channel.
     rounds_left: u64,
     bytes: Vec<u8>,
     predictors: Vec<Ima>,
+    remarks: Vec<String>,
 }
 
 impl Stream {
+    /// `audio` is where the file says that its samples are.
     pub fn new(
-        mut chunks: Chunks,
-        data: Chunk,
+        chunks: Chunks,
+        audio: Range<u64>,
         encoding: Encoding,
-        sample_rate: f64,
-        channels: usize,
+        format: Format,
     ) -> Result<Self, ReadError> {
-        let (bytes, samples) = encoding.packet();
-        let rounds = |len: u64| len / (bytes * channels) as u64;
-        let (stated, held) = (rounds(data.len), rounds(chunks.file_len.saturating_sub(data.start)));
-        if held < stated {
-            return Err(damaged(format!(
-                "it is cut off after {}% of its audio",
-                100 * held / stated
-            )));
+        let rounds = |len: u64| len / (encoding.packet().0 * format.channels) as u64;
+        let (stated, audio) =
+            (rounds(audio.end.saturating_sub(audio.start)), chunks.file.part(audio)?);
+        if rounds(audio.len()) < stated {
+            return Err(cut_off(rounds(audio.len()), stated));
         }
-        chunks.file.seek(SeekFrom::Start(data.start))?;
+        let (len, progress) = (audio.len(), audio.progress());
         Ok(Self {
-            file: chunks.file,
-            encoding,
-            format: Format { sample_rate, channels, frames: Some(stated * samples as u64) },
-            rounds_left: stated,
-            bytes: Vec::new(),
-            predictors: vec![Ima::default(); channels],
+            remarks: chunks.remarks,
+            ..Self::of_bytes(Box::new(audio), len, progress, encoding, format)
         })
+    }
+
+    pub fn of_bytes(
+        audio: Box<dyn Read + Send>,
+        len: u64,
+        progress: Progress,
+        encoding: Encoding,
+        format: Format,
+    ) -> Self {
+        let bits = match encoding {
+            Encoding::Float(..) => None,
+            Encoding::Signed(bytes, _) => Some(format.bits.unwrap_or(8 * bytes as u32)),
+            Encoding::Low24 => Some(24),
+            _ => Some(16),
+        };
+        Self {
+            audio,
+            progress,
+            encoding,
+            predictors: vec![Ima::default(); format.channels],
+            rounds_left: len / (encoding.packet().0 * format.channels) as u64,
+            format: Format { bits, ..format },
+            trim: Trim::default(),
+            bytes: Vec::new(),
+            remarks: Vec::new(),
+        }
+    }
+
+    pub fn trimmed(self, trim: Trim) -> Self {
+        Self { trim, ..self }
     }
 }
 
 impl Decoder for Stream {
-    fn format(&self) -> Format {
-        self.format
+    fn format(&self) -> &Format {
+        &self.format
     }
 
-    fn decode(&mut self, block: &mut Vec<f32>) -> Result<(), ReadError> {
+    fn progress(&self) -> f64 {
+        self.progress.share()
+    }
+
+    fn decode(&mut self, block: &mut Vec<f32>, remarks: &mut Vec<String>) -> Result<(), ReadError> {
+        remarks.append(&mut self.remarks);
+        loop {
+            self.decode_block(block)?;
+            self.trim.apply(block, self.format.channels);
+            if !block.is_empty() || self.rounds_left == 0 {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl Stream {
+    fn decode_block(&mut self, block: &mut Vec<f32>) -> Result<(), ReadError> {
         let (channels, (packet_bytes, packet_samples)) =
             (self.format.channels, self.encoding.packet());
         let rounds = self.rounds_left.min((BLOCK_BYTES / (packet_bytes * channels)) as u64);
         self.rounds_left -= rounds;
         self.bytes.resize(rounds as usize * packet_bytes * channels, 0);
-        self.file.read_exact(&mut self.bytes)?;
+        self.audio.read_exact(&mut self.bytes)?;
 
         block.clear();
         let packets = self.bytes.chunks_exact(packet_bytes);

@@ -1,12 +1,14 @@
-//! The headers of WAV in its plain, extensible, Broadcast and RF64 forms.
+//! The headers of WAV in its plain, extensible, Broadcast, RF64 and W64 forms.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::ops::Range;
 
-use super::chunks::{Chunk, Chunks, Order};
+use super::chunks::{Chunk, Chunks};
+use super::error::{ReadError, cut_off, damaged, unsupported};
 use super::pcm::{Encoding, Stream};
-use super::{ReadError, damaged};
+use super::stream::{Decoder, Format};
+use super::{mpeg, mpeg_frame, packets};
 use crate::analysis::FormatError;
+use crate::analysis::layout::Layout;
 
 const PCM: u64 = 1;
 const MS_ADPCM: u64 = 2;
@@ -14,30 +16,19 @@ const FLOAT: u64 = 3;
 const A_LAW: u64 = 6;
 const MU_LAW: u64 = 7;
 const IMA_ADPCM: u64 = 0x11;
+const MPEG: u64 = 0x50;
+const MP3: u64 = 0x55;
+const OGG: [Range<u64>; 2] = [0x674F..0x6752, 0x676F..0x6772];
 const EXTENSIBLE: u64 = 0xFFFE;
-/// A program that writes to a pipe cannot know the length, and states at least this.
-const PLACEHOLDER_LEN: u64 = 0x7FFF_0000;
 
-/// `None` if the codec is one for the general decoder.
-pub fn open(mut file: BufReader<File>) -> Result<Option<Stream>, ReadError> {
-    let order = if file.fill_buf()?.starts_with(b"RIFX") { Order::Big } else { Order::Little };
-    let mut chunks = Chunks::new(file, order)?;
-    let (mut header, mut data, mut long_len) = (None, None, None);
-    while (header.is_none() || data.is_none())
-        && let Some(chunk) = chunks.next()?
-    {
-        match &chunk.id {
-            b"fmt " if chunk.len < 16 => return Err(damaged("its format chunk is too short")),
-            b"fmt " => header = Some(chunks.head::<26>(chunk)?),
-            b"ds64" => long_len = Some(order.number(&chunks.head::<16>(chunk)?[8..])),
-            b"data" => data = Some(chunk),
-            _ => {}
-        }
+pub fn open(mut chunks: Chunks) -> Result<Box<dyn Decoder>, ReadError> {
+    let header = chunks.head(b"fmt ", 26)?.ok_or_else(|| damaged("it has no format chunk"))?;
+    if header.len() < 16 {
+        return Err(damaged("its format chunk is too short"));
     }
-    let header = header.ok_or_else(|| damaged("it has no format chunk"))?;
-    let data = data.ok_or_else(|| damaged("it has no data chunk"))?;
-
-    let field = |offset: usize, len: usize| order.number(&header[offset..offset + len]);
+    let data = chunks.find(b"data").ok_or_else(|| damaged("it has no data chunk"))?;
+    let (order, audio) = (chunks.form.order(), data.start..data.start.saturating_add(data.len));
+    let field = |offset: usize, len: usize| order.field(&header, offset, len);
     let (channels, sample_rate) = (field(2, 2) as usize, field(4, 4) as f64);
     FormatError::check(sample_rate, channels)?;
     let is_extensible = field(0, 2) == EXTENSIBLE;
@@ -50,38 +41,47 @@ pub fn open(mut file: BufReader<File>) -> Result<Option<Stream>, ReadError> {
         (FLOAT, 4 | 8) => Encoding::Float(bytes, order),
         (A_LAW, 1) => Encoding::ALaw,
         (MU_LAW, 1) => Encoding::MuLaw,
-        (MS_ADPCM | IMA_ADPCM, _) => return Ok(None),
         (PCM | FLOAT | A_LAW | MU_LAW, _) => {
             return Err(damaged(format!("it claims {bytes} bytes a sample")));
         }
-        (codec, _) => return Err(ReadError::Unsupported(format!("WAV codec {codec:#06x}"))),
+        (codec, _) => return open_compressed(chunks, codec, audio),
     };
+    let layout = Layout::of_mask(field(20, 4), channels).filter(|_| is_extensible);
+    let format = Format { sample_rate, channels, layout, bits: Some(valid_bits as u32) };
+    Ok(Box::new(Stream::new(chunks, audio, encoding, format)?))
+}
 
-    let available = chunks.file_len - data.start;
-    let len = long_len.filter(|_| data.len == u64::from(u32::MAX)).unwrap_or(data.len);
-    // A recorder that lost power leaves a length of zero before all its audio.
-    let is_unfinished = (len == 0 && !starts_with_chunk(&mut chunks, data))
-        || (long_len.is_none() && len >= PLACEHOLDER_LEN && len > available);
-    let len = if is_unfinished { available } else { len };
-    Stream::new(chunks, Chunk { len, ..data }, encoding, sample_rate, channels).map(Some)
+fn open_compressed(
+    chunks: Chunks,
+    codec: u64,
+    audio: Range<u64>,
+) -> Result<Box<dyn Decoder>, ReadError> {
+    let mut held = chunks.file.part(audio.clone())?;
+    match codec {
+        _ if held.len() < audio.end - audio.start => {
+            Err(cut_off(held.len(), audio.end - audio.start))
+        }
+        MS_ADPCM | IMA_ADPCM => packets::open_adpcm(chunks.file.part(0..audio.end)?),
+        MPEG | MP3 => {
+            let first = mpeg_frame::find_first(&mut held)?
+                .ok_or_else(|| damaged("it holds no MPEG audio"))?;
+            mpeg::open(held.part(first..u64::MAX)?, None)
+        }
+        _ if OGG.iter().any(|codecs| codecs.contains(&codec)) => packets::open_ogg(held),
+        _ => Err(unsupported(format!("WAV codec {codec:#06x}"))),
+    }
 }
 
 /// Whether 24-bit samples sit at the bottom of their four bytes, as ALSA writes them. The
 /// specification has them at the top, over a zero byte.
 fn fills_low_bytes(chunks: &mut Chunks, data: Chunk) -> Result<bool, ReadError> {
     const PROBE: usize = 4096;
-    let end = chunks.file_len.min(data.start + data.len);
+    let end = chunks.file.len().min(data.start.saturating_add(data.len));
     for start in (data.start..end).step_by(PROBE).take(PROBE) {
-        let bytes = chunks.head::<PROBE>(Chunk { start, len: end - start, ..data })?;
+        let bytes = chunks.file.read_at(start, (end - start).min(PROBE as u64) as usize)?;
         if bytes.iter().any(|&byte| byte != 0) {
             return Ok(bytes.iter().step_by(4).any(|&byte| byte != 0));
         }
     }
     Ok(false)
-}
-
-fn starts_with_chunk(chunks: &mut Chunks, data: Chunk) -> bool {
-    chunks
-        .head::<4>(Chunk { len: 4, ..data })
-        .is_ok_and(|id| id.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b' '))
 }

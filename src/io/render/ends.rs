@@ -1,8 +1,9 @@
 //! Keeps what a sampler needs of a file's ends: a loop stays seamless, and a sound that ends at
 //! zero still does.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
+use super::seams::FADE_SECONDS;
 use crate::analysis::tame;
 use crate::dsp::{simd, smooth};
 use crate::io::ReadError;
@@ -30,45 +31,67 @@ enum Ending {
 pub struct Ends {
     channels: usize,
     /// In samples.
-    kept: usize,
     edge: usize,
     head: Vec<f32>,
     tail: Vec<f32>,
+    /// What is to be played before the source: for a loop, its own end.
+    pub lead_in: Vec<f32>,
     ending: Ending,
 }
 
 impl Ends {
-    pub fn of(source: &Source) -> Result<Self, ReadError> {
-        let samples =
-            |seconds: f64| ((seconds * source.sample_rate) as usize).max(3) * source.channels;
-        let kept = samples(KEPT_SECONDS);
-        let (mut head, mut tail, mut peak) = (Vec::new(), Vec::new(), 0.0f32);
+    /// `loops` are the frames of those that the file states.
+    pub fn of(source: &Source, loops: &[Range<u64>]) -> Result<Self, ReadError> {
+        let (channels, samples) = (source.channels, |seconds: f64| {
+            ((seconds * source.sample_rate) as usize).max(3) * source.channels
+        });
+        let (kept, edge) = (samples(KEPT_SECONDS), samples(EDGE_SECONDS));
+        // Too little comes before such a loop to mend its seam with.
+        let early =
+            loops.iter().find(|frames| frames.start as usize * channels < samples(FADE_SECONDS));
+        let before_jump = early.map_or(0..0, |frames| {
+            let len = (frames.end - frames.start) as usize * channels;
+            len.saturating_sub(kept)..len
+        });
+        let (mut head, mut tail, mut lead_in, mut peak, mut played) =
+            (Vec::new(), Vec::new(), Vec::new(), 0.0f32, 0);
         source.play(|block| {
             let start = tail.len();
             tail.extend(block.iter().copied().map(tame));
             peak = peak.max(simd::peak(&tail[start..]));
             head.extend(tail[start..].iter().take(kept - head.len()));
+            lead_in.extend(
+                tail[start..]
+                    .iter()
+                    .take(before_jump.end.saturating_sub(played))
+                    .skip(before_jump.start.saturating_sub(played)),
+            );
+            played += block.len();
             if tail.len() > 2 * kept {
                 tail.drain(..tail.len() - kept);
             }
             Ok::<_, ReadError>(ControlFlow::Continue(()))
         })?;
         tail.drain(..tail.len().saturating_sub(kept));
-        let (channels, edge) = (source.channels, samples(EDGE_SECONDS));
-        let ending = ending(&head, &tail, channels, edge, ZERO_SHARE * peak);
-        Ok(Self { channels, kept, edge, head, tail, ending })
-    }
-
-    /// What is to be played before the source: for a loop, its own end.
-    pub fn lead_in(&self) -> Vec<f32> {
-        if self.ending == Ending::Loop {
-            self.tail.repeat(self.kept / self.tail.len())
-        } else {
-            Vec::new()
+        let ending = match loops.iter().find(|frames| frames.end as usize * channels == played) {
+            Some(frames) if frames.start == 0 => Ending::Loop,
+            Some(_) => Ending::Cut,
+            None => ending(&head, &tail, channels, edge, ZERO_SHARE * peak),
+        };
+        if ending == Ending::Loop && lead_in.is_empty() {
+            lead_in.clone_from(&tail);
         }
+        Ok(Self {
+            channels,
+            edge,
+            head,
+            tail,
+            lead_in: lead_in.repeat(kept / lead_in.len().max(1)),
+            ending,
+        })
     }
 
-    /// And the `len` samples after it.
+    /// The `len` samples that are to be played after the source.
     pub fn lead_out(&self, len: usize) -> Vec<f32> {
         if self.ending == Ending::Loop {
             self.head.iter().copied().cycle().take(len).collect()
@@ -77,12 +100,12 @@ impl Ends {
         }
     }
 
-    /// If the source ends at zero, fades the last of the output into it, at `gain`. So many samples
-    /// are `left` after `output`.
-    pub fn close(&self, output: &mut [f32], left: usize, gain: f32) {
+    /// If the source ends at zero, fades the last of the output into it, at `gain` and under
+    /// `ceiling`. So many samples are `left` after `output`.
+    pub fn close(&self, output: &mut [f32], left: usize, gain: f32, ceiling: f32) {
         let from_end = (left..self.edge).filter(|_| self.ending == Ending::Zero);
         for (sample, distance) in output.iter_mut().rev().zip(from_end) {
-            let dry = gain * self.tail[self.tail.len() - 1 - distance];
+            let dry = (gain * self.tail[self.tail.len() - 1 - distance]).clamp(-ceiling, ceiling);
             let share = smooth::ramp(
                 (distance / self.channels) as f32,
                 0.0,

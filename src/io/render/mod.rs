@@ -5,10 +5,11 @@
 //! reading is on target.
 
 mod ends;
+mod seams;
 mod search;
 
 use std::io;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use super::ReadError;
 use super::curves::Curve;
@@ -18,6 +19,7 @@ use crate::analysis::{Analyzer, Measure, Options, Reading};
 use crate::audessy::{Axis, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing};
 use crate::dsp::{db_to_gain, simd};
 use ends::Ends;
+use seams::Seams;
 
 const OPENING_SECONDS: f64 = 10.0;
 const REHEARSAL_SECONDS: f64 = 5.0;
@@ -65,6 +67,7 @@ pub struct Render<'a> {
     options: Options,
     learnt: Learnt,
     ends: Ends,
+    loops: Vec<Range<u64>>,
 }
 
 pub struct Take {
@@ -86,11 +89,19 @@ fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
 }
 
 impl<'a> Render<'a> {
-    pub fn new(source: &'a Source, plan: Plan) -> Result<Self, ReadError> {
+    /// `loops` are the frames of those that a sampler will play.
+    pub fn new(
+        source: &'a Source,
+        plan: Plan,
+        mut loops: Vec<Range<u64>>,
+    ) -> Result<Self, ReadError> {
         Reshaper::check_format(source.sample_rate, source.channels)?;
-        let options = Options::default().measures(plan.measures().chain([Measure::Lufs]));
+        let options = Options::default()
+            .measures(plan.measures().chain([Measure::Lufs]))
+            .layout(source.layout.clone());
         let (before, frames) = source.measure(options.clone())?;
-        let (learnt, ends) = (learn(source, &plan.settings)?, Ends::of(source)?);
+        loops.retain(|one| one.start < one.end && one.end <= frames as u64);
+        let (learnt, ends) = (learn(source, &plan.settings)?, Ends::of(source, &loops)?);
         Ok(Self {
             source,
             request: plan.settings.clone(),
@@ -100,6 +111,7 @@ impl<'a> Render<'a> {
             options,
             learnt,
             ends,
+            loops,
         })
     }
 
@@ -136,7 +148,13 @@ impl<'a> Render<'a> {
     pub fn take(&self, sink: Sink, progress: &mut dyn FnMut(usize)) -> Result<Take, RenderError> {
         let Source { sample_rate, channels, .. } = *self.source;
         let mut reshaper = self.rehearsed()?;
-        reshaper.process(&mut self.ends.lead_in());
+        let (settings, mut lead_in) = (&self.plan.settings, self.ends.lead_in.clone());
+        let is_untouched = self.plan.changes_nothing() || settings.amount == 0.0;
+        let loops = if is_untouched { &[][..] } else { &self.loops };
+        let mut seams =
+            Seams::new(loops, sample_rate, channels, lead_in.len() / channels + reshaper.latency());
+        reshaper.process(&mut lead_in);
+        seams.mend(&mut lead_in);
         let mut analyzer =
             Analyzer::new(sample_rate, channels, self.options.clone()).map_err(ReadError::from)?;
         let latency = reshaper.latency() * channels;
@@ -158,11 +176,13 @@ impl<'a> Render<'a> {
                 largest_gain_db = reshaper.largest_gain_db().max(largest_gain_db);
                 played += part.len();
             }
+            seams.mend(&mut block);
             let skipped = early.min(block.len());
             let output = &mut block[skipped..];
             early -= skipped;
             let left = (self.frames * channels + latency).saturating_sub(played);
-            self.ends.close(output, left, db_to_gain(self.plan.settings.output_db));
+            let ceiling = settings.ceiling_db.map_or(f32::INFINITY, db_to_gain);
+            self.ends.close(output, left, db_to_gain(settings.output_db), ceiling);
             peak = simd::larger(peak, simd::peak(output));
             analyzer.push(output);
             progress(output.len() / channels);

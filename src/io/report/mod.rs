@@ -50,5 +50,5 @@ fn warnings(summary: &Summary) -> Vec<String> {
     let count = summary.non_finite_samples;
     let non_finite = (count > 0)
         .then(|| format!("samples that were NaN or infinite were read as zero: {count}"));
-    cancels.into_iter().chain(non_finite).collect()
+    summary.remarks.iter().cloned().chain(cancels).chain(non_finite).collect()
 }

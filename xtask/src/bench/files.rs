@@ -124,6 +124,66 @@ pub fn folder(mohs: &Path, checks: &mut Checks) -> Result<()> {
     Ok(())
 }
 
+/// The seconds of processor time that `command` takes, and its peak memory in MB.
+fn watch(command: &mut Command) -> Result<(f64, f64)> {
+    let (before, mut peak) = (usage::children_seconds(), 0.0);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    while child.try_wait()?.is_none() {
+        peak = usage::megabytes(child.id(), "VmHWM").unwrap_or(peak);
+        thread::sleep(Duration::from_millis(20));
+    }
+    ensure!(child.wait()?.success(), "{command:?} failed");
+    Ok((usage::children_seconds() - before, peak))
+}
+
+pub fn library(mohs: &Path, checks: &mut Checks) -> Result<()> {
+    const LONGEST_SECONDS: f64 = 4.0;
+    checks.section("Evening out 1,000 one-shots to a hardness of 55");
+    let mut one_shots = Vec::new();
+    for folder in ["drums", "freesound"] {
+        for entry in project::shared(&format!("data/sounds/{folder}"))?.read_dir()? {
+            let path = entry?.path();
+            let seconds =
+                |audio: Audio| (audio.samples.len() / audio.channels) as f64 / audio.sample_rate;
+            one_shots.extend(
+                Audio::read(&path)
+                    .is_ok_and(|audio| seconds(audio) <= LONGEST_SECONDS)
+                    .then_some(path),
+            );
+        }
+    }
+    one_shots.sort();
+    let folder = tempfile::tempdir()?;
+    let shape = |count: usize| {
+        let input = folder.path().join(format!("{count}"));
+        std::fs::create_dir(&input)?;
+        for (index, sound) in one_shots.iter().cycle().take(count).enumerate() {
+            std::fs::copy(sound, input.join(format!("{index}.flac")))?;
+        }
+        watch(
+            Command::new(mohs)
+                .arg("shape")
+                .arg(&input)
+                .arg("-o")
+                .arg(input.with_extension("out"))
+                .args(["--set", "hardness=55"]),
+        )
+    };
+    let (few, all) = (shape(one_shots.len())?, shape(1000)?);
+    let analysis = watch(Command::new(mohs).arg("analyze").arg(folder.path().join("1000")))?;
+    checks.at_most(
+        &format!("processor time, {:.0} s as times {:.1} s to analyse", all.0, analysis.0),
+        all.0 / analysis.0,
+        20.0,
+    );
+    checks.at_most(
+        &format!("peak memory, as times {:.0} MB for {}", few.1, one_shots.len()),
+        all.1 / few.1,
+        1.25,
+    );
+    Ok(())
+}
+
 pub fn long(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("An hour beside six minutes, with every usual measure");
     let (music, folder) = (Audio::read(&project::shared(MUSIC)?)?, tempfile::tempdir()?);
@@ -143,15 +203,7 @@ pub fn long(mohs: &Path, checks: &mut Checks) -> Result<()> {
             .take((seconds * music.sample_rate) as usize * music.channels)
             .try_for_each(|sample| writer.write_sample((sample * 32_767.0) as i16))?;
         writer.finalize()?;
-        let (start, mut peak) = (Instant::now(), 0.0);
-        let mut child =
-            Command::new(mohs).arg("analyze").arg(&path).stdout(Stdio::null()).spawn()?;
-        while child.try_wait()?.is_none() {
-            peak = usage::megabytes(child.id(), "VmHWM").unwrap_or(peak);
-            thread::sleep(Duration::from_millis(20));
-        }
-        ensure!(child.wait()?.success(), "the long file was not analysed");
-        Ok((start.elapsed().as_secs_f64(), peak))
+        watch(Command::new(mohs).arg("analyze").arg(&path))
     };
     let (short, long) = (cost(360.0)?, cost(3600.0)?);
     checks.at_most(

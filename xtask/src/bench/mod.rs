@@ -19,6 +19,8 @@ pub enum Part {
     Descriptors,
     /// Two cores beside one
     Folder,
+    /// Shaping 1,000 one-shots beside analysing them
+    Library,
     /// An hour beside six minutes
     Long,
     /// One instance in a host
@@ -37,6 +39,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Stages => files::stages(&release.command, &mut checks),
             Part::Descriptors => files::descriptors(&release.command, &mut checks),
             Part::Folder => files::folder(&release.command, &mut checks),
+            Part::Library => files::library(&release.command, &mut checks),
             Part::Long => files::long(&release.command, &mut checks),
             Part::Live => live::single(&release.clap, &mut checks),
             Part::Odd => live::odd_input(&release.clap, &mut checks),

@@ -1,30 +1,12 @@
 //! Decoding, against the values that come with the AIFF suite and against `ffmpeg`.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use super::Checks;
 use crate::project::{self, Audio};
-
-/// An ending, the arguments that make `ffmpeg` write the form, and the error that decoders may differ by.
-const FORMS: [(&str, &str, f32); 13] = [
-    ("wav", "-c:a pcm_s24le -rf64 always", 0.0),
-    ("wav", "-c:a pcm_f64le -write_bext 1", 0.0),
-    ("wav", "-c:a pcm_alaw", 0.0),
-    ("wav", "-c:a pcm_mulaw", 0.0),
-    ("wav", "-c:a adpcm_ms", 0.02),
-    ("wav", "-c:a adpcm_ima_wav", 0.02),
-    ("aiff", "-c:a pcm_s24be -ac 6", 0.0),
-    ("flac", "-ar 96000 -ac 6 -sample_fmt s32", 0.0),
-    ("ogg", "-c:a libvorbis -ac 2", 1e-4),
-    ("mp3", "-ac 2", 1e-4),
-    ("mp3", "-ar 8000 -id3v2_version 0", 1e-4),
-    ("m4a", "-c:a aac -aac_pns 0 -ac 2", 1e-3),
-    ("m4a", "-c:a alac", 0.0),
-];
 
 pub fn check(checks: &mut Checks) -> Result<()> {
     checks.section("Files that are misread");
@@ -41,20 +23,6 @@ pub fn check(checks: &mut Checks) -> Result<()> {
     };
     count("AIFF and AIFC files", judge(files("aiff")?, matches_its_json));
     count("WAV files", judge([files("hound")?, files("recorders")?].concat(), matches_wav));
-
-    let folder = tempfile::tempdir()?;
-    let encode = |(index, (ending, arguments, tolerance)): (usize, (&str, &str, f32))| {
-        let path = folder.path().join(format!("{index}.{ending}"));
-        let source = project::shared("data/sounds/freesound/loop_amen.flac")?;
-        project::output(
-            Command::new("ffmpeg").arg("-i").arg(source).args(arguments.split(' ')).arg(&path),
-        )?;
-        Ok((path.clone(), matches_ffmpeg(&path, tolerance)))
-    };
-    count(
-        "forms that ffmpeg writes",
-        FORMS.into_iter().enumerate().map(encode).collect::<Result<_>>()?,
-    );
     Ok(())
 }
 
@@ -100,7 +68,7 @@ fn matches_its_json(path: &Path) -> Result<()> {
 
 fn matches_wav(path: &Path) -> Result<()> {
     if !path.to_string_lossy().contains("4byte") {
-        return matches_ffmpeg(path, 0.0);
+        return super::matrix::matches_ffmpeg(path, 0.0, 0);
     }
     // ffmpeg takes 24 bits in four bytes for floats, so hound, whose files these are, is the judge.
     let expected: Vec<i32> = hound::WavReader::open(path)?.samples().collect::<Result<_, _>>()?;
@@ -108,29 +76,5 @@ fn matches_wav(path: &Path) -> Result<()> {
         Audio::read(path)?.samples.iter().map(|sample| (sample * 8_388_608.0) as i32).eq(expected),
         "the samples differ"
     );
-    Ok(())
-}
-
-fn matches_ffmpeg(path: &Path, tolerance: f32) -> Result<()> {
-    let decoded = Command::new("ffmpeg")
-        .arg("-i")
-        .arg(path)
-        .args(["-f", "f32le", "-"])
-        .output()
-        .context("could not run ffmpeg")?
-        .stdout;
-    let expected: Vec<f32> =
-        decoded.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
-    let audio = Audio::read(path)?;
-    // Lossy formats end in a part frame, which decoders trim differently.
-    let slack = if tolerance > 0.0 { 2048 * audio.channels } else { 0 };
-    ensure!(
-        audio.samples.len().abs_diff(expected.len()) <= slack,
-        "{} samples, not {}",
-        audio.samples.len(),
-        expected.len()
-    );
-    let worst = audio.samples.iter().zip(&expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
-    ensure!(worst <= tolerance, "a sample is off by {worst}");
     Ok(())
 }

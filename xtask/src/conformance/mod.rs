@@ -4,6 +4,8 @@ mod attributes;
 mod formats;
 mod hits;
 mod invariance;
+mod matrix;
+mod offsets;
 mod standards;
 
 use std::collections::HashMap;
@@ -13,13 +15,37 @@ use mohs::{Analyzer, Options, Summary};
 
 use crate::project::{self, Audio};
 
-pub fn run() -> Result<()> {
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Part {
+    /// The attributes against the published models
+    Attributes,
+    /// Single hits against them
+    Hits,
+    /// Gain, rate and block size
+    Invariance,
+    /// DC offsets
+    Offsets,
+    /// Sone, acum and pitch
+    Standards,
+    /// Files from recorders and editors
+    Formats,
+    /// Files that FFmpeg and SoX make
+    Matrix,
+}
+
+pub fn run(parts: &[Part]) -> Result<()> {
     let mut checks = Checks::default();
-    attributes::check(&mut checks)?;
-    hits::check(&mut checks)?;
-    invariance::check(&mut checks)?;
-    standards::check(&mut checks)?;
-    formats::check(&mut checks)?;
+    for part in if parts.is_empty() { clap::ValueEnum::value_variants() } else { parts } {
+        match part {
+            Part::Attributes => attributes::check(&mut checks),
+            Part::Hits => hits::check(&mut checks),
+            Part::Invariance => invariance::check(&mut checks),
+            Part::Offsets => offsets::check(&mut checks),
+            Part::Standards => standards::check(&mut checks),
+            Part::Formats => formats::check(&mut checks),
+            Part::Matrix => matrix::check(&mut checks),
+        }?;
+    }
     checks.finish()
 }
 

@@ -1,0 +1,205 @@
+//! Shapes every sound in a folder, into the same tree in another.
+
+use std::collections::HashSet;
+use std::error::Error;
+use std::path::{Component, Path, PathBuf};
+use std::process::ExitCode;
+
+use rayon::prelude::*;
+
+use super::Arguments;
+use super::job::{self, Done, Kind};
+use super::request::Planner;
+use crate::analysis::Measure;
+use crate::cli::progress::Progress;
+use crate::cli::{Outcome, about, messages};
+use crate::io::encode::{Container, Depth};
+use crate::io::library::{self, Entry};
+use crate::io::report::table::{printable, write_columns};
+use crate::io::source::Source;
+
+/// The progress of one file, whatever its length.
+const STEPS: u64 = 100;
+
+struct Job {
+    entry: Entry,
+    /// Within the output folder.
+    name: PathBuf,
+}
+
+enum Fate {
+    Shaped(Done),
+    Skipped(String),
+    Failed(String),
+}
+
+/// What must not be written over, or inside.
+struct Protected(HashSet<PathBuf>);
+
+impl Protected {
+    fn check(&self, output: &Path) -> Result<(), Box<dyn Error>> {
+        if resolved(output).ancestors().any(|place| self.0.contains(place)) {
+            return Err(about(output)(
+                "it is an input or inside one, and inputs are never written to",
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// Where `path` really is, or would be, past any links.
+fn resolved(path: &Path) -> PathBuf {
+    let mut real = PathBuf::new();
+    for part in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
+        match part {
+            Component::ParentDir => _ = real.pop(),
+            part => real.push(part),
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    real
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let Arguments { inputs, output, request, .. } = arguments;
+    if request.morphs() || arguments.save_preset.is_some() {
+        return Err("--morph and --save-preset take one file, and not a folder".into());
+    } else if output.is_file() || !output.exists() && job::container(output).is_some() {
+        return Err(about(output)(
+            "with a folder or several files to shape, the output must be a folder",
+        ));
+    }
+    let jobs = jobs(inputs);
+    let read = inputs.iter().chain(request.inputs()).chain(jobs.iter().map(|job| &job.entry.path));
+    let protected = Protected(read.map(|path| resolved(path)).collect());
+    protected.check(output)?;
+    jobs.iter()
+        .filter(|job| job.entry.listed.is_ok())
+        .try_for_each(|job| protected.check(&output.join(&job.name)))?;
+    let planner = request.planner()?;
+
+    let progress = Progress::new("Shaping", STEPS * jobs.len() as u64);
+    let work = |job: &Job| {
+        let mut advance = progress.task(STEPS);
+        let fate = shape(job, &planner, arguments, &mut advance);
+        advance(1.0);
+        fate
+    };
+    let fates: Vec<Fate> = jobs.par_iter().with_max_len(1).map(work).collect();
+    drop(progress);
+    report(&jobs, &fates, output)?;
+    Ok(if fates.iter().any(|fate| matches!(fate, Fate::Failed(_))) {
+        ExitCode::FAILURE
+    } else {
+        ExitCode::SUCCESS
+    })
+}
+
+/// One folder's tree goes straight into the output. Several each keep their own name there.
+fn jobs(inputs: &[PathBuf]) -> Vec<Job> {
+    let mut jobs = Vec::new();
+    for input in inputs {
+        let own_name = PathBuf::from(resolved(input).file_name().unwrap_or_default());
+        jobs.extend(library::audio_files(input).into_iter().map(|entry| {
+            let name = match entry.path.strip_prefix(input) {
+                Ok(inner) if input.is_dir() && inputs.len() == 1 => inner.into(),
+                Ok(inner) if input.is_dir() => own_name.join(inner),
+                _ => input.file_name().unwrap_or_default().into(),
+            };
+            Job { entry, name }
+        }));
+    }
+    // A format that cannot be written becomes WAV, under a name that no other file has. Some file
+    // systems tell no capitals from small letters.
+    let key = |name: &Path| name.to_string_lossy().to_lowercase();
+    let mut taken = HashSet::new();
+    let (kept, renamed): (Vec<&mut Job>, Vec<&mut Job>) =
+        jobs.iter_mut().partition(|job| job::container(&job.name).is_some());
+    for job in kept.into_iter().chain(renamed) {
+        let ending = job
+            .name
+            .extension()
+            .filter(|_| job::container(&job.name).is_some())
+            .unwrap_or("wav".as_ref());
+        let numbered = (2..).map(|number: u32| {
+            job.name.with_extension(number.to_string()).with_added_extension(ending)
+        });
+        let names = [job.name.with_extension(ending), job.name.with_added_extension(ending)]
+            .into_iter()
+            .chain(numbered);
+        let name = names.into_iter().find(|name| taken.insert(key(name)));
+        job.name = name.unwrap_or_default();
+    }
+    jobs
+}
+
+fn shape(
+    job: &Job,
+    planner: &Planner,
+    arguments: &Arguments,
+    progress: &mut dyn FnMut(f64) -> bool,
+) -> Fate {
+    let (input, output) = (&job.entry.path, arguments.output.join(&job.name));
+    let source = match job.entry.listed.as_ref().map(|()| Source::open(input)) {
+        Ok(Ok(source)) => source,
+        Ok(Err(error)) if !job.entry.is_expected && library::is_skippable(&error) => {
+            return Fate::Skipped(error.to_string());
+        }
+        Ok(Err(error)) => return Fate::Failed(about(input)(error).to_string()),
+        Err(error) => return Fate::Failed(about(input)(error).to_string()),
+    };
+    let container = job::container(&output).unwrap_or(Container::Wav);
+    let own_depth = match source.bits {
+        Some(..=16) => Depth::Int16,
+        Some(..=24) => Depth::Int24,
+        _ => Depth::Float32,
+    };
+    let depth = match arguments.bits.unwrap_or(own_depth) {
+        Depth::Float32 if container == Container::Flac => Depth::Int24,
+        depth => depth,
+    };
+    let mut write = || {
+        let plan = planner.plans(&source).map_err(about(input))?.remove(0);
+        output.parent().map(std::fs::create_dir_all).transpose().map_err(about(&output))?;
+        job::run(&source, plan, [input, &output], Kind::Audio(container, depth), progress)
+    };
+    write().map_or_else(|error| Fate::Failed(error.to_string()), Fate::Shaped)
+}
+
+fn report(jobs: &[Job], fates: &[Fate], output: &Path) -> std::io::Result<()> {
+    let mut rows =
+        vec![["measure", "before", "asked", "achieved", "file"].map(String::from).to_vec()];
+    for (job, fate) in jobs.iter().zip(fates) {
+        let name = printable(&job.name.to_string_lossy());
+        let not_shaped = |why: &str| {
+            let input = printable(&job.entry.path.to_string_lossy());
+            ["-", "-", "-", "-", &format!("{input}  ({why})")].map(String::from).to_vec()
+        };
+        match fate {
+            Fate::Shaped(done) => {
+                done.warnings
+                    .iter()
+                    .for_each(|warning| messages::warning(&output.join(&job.name), warning));
+                for row in done
+                    .rows
+                    .iter()
+                    .filter(|row| row.measure != Measure::Lufs || done.rows.len() == 1)
+                {
+                    let mut cells = row.cells();
+                    let note = cells.pop().filter(|note| note != row.measure.unit());
+                    cells.push(note.map_or(name.clone(), |note| format!("{name}  ({note})")));
+                    rows.push(cells);
+                }
+            }
+            Fate::Skipped(cause) => {
+                messages::warning(&job.entry.path, format!("skipped: {cause}"));
+                rows.push(not_shaped("skipped"));
+            }
+            Fate::Failed(error) => {
+                messages::error(error);
+                rows.push(not_shaped("failed"));
+            }
+        }
+    }
+    messages::print(|out| write_columns(&rows, out))
+}

@@ -1,0 +1,238 @@
+//! What a file holds besides its samples, carried from the input to the output.
+//!
+//! Within a container, chunks are copied as they are. Between containers, what has a counterpart is
+//! translated, and the rest is named.
+
+mod loudness;
+mod read;
+mod sampler;
+mod text;
+
+use std::ops::Range;
+
+use flac_codec::metadata::Block;
+use id3::TagLike;
+
+use super::decode::stream::Tags;
+use sampler::Sampler;
+
+/// The id of the FLAC blocks that hold a WAV file's chunks.
+pub const RIFF_APPLICATION: u32 = u32::from_be_bytes(*b"riff");
+/// Both WAV and AIFF have these, in the same form.
+const SHARED: [&[u8; 4]; 2] = [b"iXML", b"_PMX"];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Chunk {
+    pub id: [u8; 4],
+    pub data: Vec<u8>,
+}
+
+impl Chunk {
+    pub fn new(id: &[u8; 4], data: Vec<u8>) -> Self {
+        Self { id: *id, data }
+    }
+
+    fn name(&self) -> String {
+        format!("its {} chunk", self.id.trim_ascii().escape_ascii())
+    }
+}
+
+fn find<'a>(chunks: &'a [Chunk], id: &[u8; 4]) -> Option<&'a [u8]> {
+    chunks.iter().find(|chunk| chunk.id == *id).map(|chunk| &chunk.data[..])
+}
+
+/// Without anything that a change of the samples outdates.
+#[derive(Default)]
+pub struct Metadata {
+    wav: Vec<Chunk>,
+    aiff: Vec<Chunk>,
+    id3: Option<id3::Tag>,
+    /// Those of FLAC, Ogg, MP4, Matroska or CAF.
+    tags: Tags,
+    /// FLAC's pictures, cue sheet and applications' blocks.
+    blocks: Vec<Block>,
+    /// The names of what was found but cannot be written in any container.
+    lost: Vec<String>,
+}
+
+pub struct ForFlac {
+    pub tags: Tags,
+    /// As they would be in a WAV file.
+    pub chunks: Vec<Chunk>,
+    pub blocks: Vec<Block>,
+    pub lost: Vec<String>,
+}
+
+impl Metadata {
+    /// The frames of each loop that runs forward, and so jumps from its end to its start.
+    pub fn loops(&self) -> Vec<Range<u64>> {
+        self.sampler().forward_loops()
+    }
+
+    fn sampler(&self) -> Sampler {
+        let found = [
+            Sampler::of_wav(&self.wav),
+            Sampler::of_aiff(&self.aiff),
+            Sampler::of_tags(&self.tags),
+        ];
+        found.into_iter().find(|sampler| *sampler != Sampler::default()).unwrap_or_default()
+    }
+
+    /// Every text that is known, by the names of Vorbis comments.
+    fn all_tags(&self, sample_rate: f64, frames: u64) -> Tags {
+        let tempo = self
+            .sampler()
+            .tempo(frames as f64 / sample_rate)
+            .map(|bpm| ("BPM".into(), bpm.to_string()));
+        let sources = [
+            self.id3.as_ref().map(text::of_id3).unwrap_or_default(),
+            text::of_wav(&self.wav),
+            text::of_aiff(&self.aiff),
+            tempo.into_iter().collect(),
+        ];
+        sources.into_iter().fold(self.tags.clone(), |mut all, more| {
+            let known = all.len();
+            for tag in more {
+                if all[..known].iter().all(|(name, _)| *name != tag.0) {
+                    all.push(tag);
+                }
+            }
+            all
+        })
+    }
+
+    /// The ID3 chunk. With `tags` it gains any that it lacks, and FLAC's pictures.
+    fn id3_chunk(&self, id: &[u8; 4], tags: &Tags, lost: &mut Vec<String>) -> Option<Chunk> {
+        let mut tag =
+            self.id3.clone().unwrap_or_else(|| id3::Tag::with_version(id3::Version::Id3v23));
+        text::add_to_id3(&mut tag, tags);
+        for block in &self.blocks {
+            match block {
+                Block::Picture(picture) => _ = tag.add_frame(text::id3_picture(picture)),
+                Block::Cuesheet(_) => lost.push("its cue sheet".into()),
+                _ => lost.push("another program's FLAC block".into()),
+            }
+        }
+        tag.frames().next()?;
+        let mut data = Vec::new();
+        let written = tag.write_to(&mut data, tag.version().max(id3::Version::Id3v23));
+        written.map(|()| Chunk::new(id, data)).inspect_err(|_| lost.push("its ID3 tag".into())).ok()
+    }
+
+    /// WAV's own chunks and AIFF's counterparts, without the texts.
+    fn wav_chunks(&self, sample_rate: f64, frames: u64, lost: &mut Vec<String>) -> Vec<Chunk> {
+        let mut chunks = self.wav.clone();
+        if Sampler::of_wav(&self.wav) == Sampler::default() {
+            chunks.extend(self.sampler().wav_chunks(sample_rate, frames));
+        }
+        chunks.extend(carry(
+            &self.aiff,
+            |chunk| sampler::AIFF_IDS.contains(&&chunk.id) || text::is_of_aiff(chunk),
+            lost,
+        ));
+        chunks
+    }
+
+    /// Also gives the names of what WAV has no place for.
+    pub fn for_wav(&self, sample_rate: f64, frames: u64) -> (Vec<Chunk>, Vec<String>) {
+        let mut lost = self.lost.clone();
+        let mut chunks = self.wav_chunks(sample_rate, frames, &mut lost);
+        // A WAV file's texts are in their places already.
+        let is_from_wav = !self.wav.is_empty() && self.tags.is_empty();
+        let tags = if is_from_wav { Tags::new() } else { self.all_tags(sample_rate, frames) };
+        let (extra, rest) = text::add_to_wav(&chunks, &tags);
+        chunks.extend(extra);
+        chunks.extend(self.id3_chunk(b"id3 ", &rest, &mut lost));
+        (chunks, lost)
+    }
+
+    /// Likewise for AIFF.
+    pub fn for_aiff(&self, sample_rate: f64, frames: u64) -> (Vec<Chunk>, Vec<String>) {
+        let (mut chunks, mut lost) = (self.aiff.clone(), self.lost.clone());
+        let mut tags = Tags::new();
+        if self.aiff.is_empty() {
+            tags = self.all_tags(sample_rate, frames);
+            chunks.extend(self.sampler().aiff_chunks(&mut lost));
+            chunks.extend(text::aiff_chunks(&tags));
+        }
+        chunks.extend(carry(
+            &self.wav,
+            |chunk| sampler::is_of_wav(chunk) || text::is_of_wav(chunk),
+            &mut lost,
+        ));
+        chunks.extend(self.id3_chunk(b"ID3 ", &tags, &mut lost));
+        (chunks, lost)
+    }
+
+    pub fn for_flac(&self, sample_rate: f64, frames: u64) -> ForFlac {
+        const MAX_BLOCK_LEN: usize = (1 << 24) - 1024;
+        let (mut tags, mut blocks, mut lost) =
+            (self.all_tags(sample_rate, frames), self.blocks.clone(), self.lost.clone());
+        let mut chunks = self.wav_chunks(sample_rate, frames, &mut lost);
+        lost.extend(
+            chunks
+                .extract_if(.., |chunk| chunk.data.len() > MAX_BLOCK_LEN)
+                .map(|chunk| chunk.name()),
+        );
+        // Tags alone need no WAV file's chunks around them.
+        if chunks.iter().all(|chunk| chunk.id == *b"LIST")
+            || self.wav.is_empty() && self.aiff.is_empty()
+        {
+            chunks.clear();
+        }
+        if Sampler::of_tags(&tags) == Sampler::default() {
+            tags.extend(self.sampler().tags());
+        }
+        for frame in self.id3.iter().flat_map(|tag| tag.frames()) {
+            match frame.content().picture().filter(|picture| picture.data.len() < MAX_BLOCK_LEN) {
+                Some(picture) => blocks.push(Block::Picture(text::flac_picture(picture))),
+                None if text::of_id3_frame(frame).is_none() => {
+                    lost.push(format!("the {} frame of its ID3 tag", frame.id()))
+                }
+                None => {}
+            }
+        }
+        ForFlac { tags, chunks, blocks, lost }
+    }
+}
+
+/// Of another container's chunks, gives those that are the same in both. Names those that are not,
+/// and have not been `translated`.
+fn carry(
+    chunks: &[Chunk],
+    is_translated: impl Fn(&Chunk) -> bool,
+    lost: &mut Vec<String>,
+) -> Vec<Chunk> {
+    let (shared, others): (Vec<&Chunk>, Vec<&Chunk>) =
+        chunks.iter().partition(|chunk| SHARED.contains(&&chunk.id));
+    lost.extend(others.into_iter().filter(|chunk| !is_translated(chunk)).map(Chunk::name));
+    shared.into_iter().cloned().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(3000))]
+        #[test]
+        fn any_chunks_are_translated_without_a_panic(
+            parts in prop::collection::vec((0usize..10, 0usize..700, prop::collection::vec(prop::sample::select(vec![0u8, 0, 0, 1, 2, 4, 60, 128, 255]), 0..90)), 1..5),
+        ) {
+            let starts: [&[u8]; 10] = [b"smpl", b"inst", b"cue ", b"acid", b"bext", b"LISTINFO", b"LISTadtllabl", b"MARK", b"INST", b"basc"];
+            let chunk = |(kind, len, bytes): (usize, usize, Vec<u8>)| {
+                let (id, start) = starts[kind].split_first_chunk().unwrap();
+                Chunk::new(id, start.iter().chain(bytes.iter().cycle().take(len)).copied().collect())
+            };
+            let chunks: Vec<Chunk> = parts.into_iter().map(chunk).collect();
+            for mut metadata in [Metadata { wav: chunks.clone(), ..Metadata::default() }, Metadata { aiff: chunks.clone(), ..Metadata::default() }] {
+                loudness::clear(&mut metadata);
+                let (wav, aiff) = (metadata.for_wav(44_100.0, 1000).0, metadata.for_aiff(44_100.0, 1000).0);
+                prop_assert!(wav.starts_with(&metadata.wav) && aiff.starts_with(&metadata.aiff));
+                prop_assert!(metadata.for_flac(44_100.0, 1000).tags.iter().all(|(name, _)| !name.is_empty()));
+            }
+        }
+    }
+}
