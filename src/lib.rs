@@ -62,6 +62,7 @@ pub mod internal {
     pub use crate::audessy::partials::problem::solve_frame;
     pub use crate::dsp::convolution::Convolver;
     pub use crate::dsp::random::Random;
+    pub use crate::dsp::simd::vectorized;
 }
 
 /// Settings for a property test that runs the same `cases` every time.

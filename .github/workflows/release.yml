@@ -15,7 +15,9 @@ jobs:
       matrix:
         include:
           - os: ubuntu-22.04
+          - os: ubuntu-22.04-arm
           - os: windows-latest
+          - os: windows-11-arm
           - os: macos-latest
             flags: --universal
     runs-on: ${{ matrix.os }}
@@ -24,6 +26,7 @@ jobs:
       - run: rustup update stable
       - if: runner.os == 'macOS'
         run: rustup target add x86_64-apple-darwin aarch64-apple-darwin
+      - run: cargo test --workspace
       - run: cargo xtask dist ${{ matrix.flags }}
       - uses: actions/upload-artifact@v4
         with:

@@ -175,7 +175,7 @@ impl Analyzer {
 
     /// The envelope spectrum of the note bands, once there has been 10 s of sound.
     pub(crate) fn envelope_spectrum(&self) -> Option<super::room::Spectrum> {
-        Some(self.meter.tape.room.as_ref()?.listener.evidence().spectra?[0])
+        Some(self.meter.tape.room.as_ref()?.listener.spectra()?[0])
     }
 
     /// The last `len` samples at the analysis rate, or as many as there are.

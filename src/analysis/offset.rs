@@ -41,7 +41,8 @@ impl Level {
 /// A Hann window that sums to 1.
 fn smoothing(len: usize) -> Vec<f32> {
     let window = window::hann(len);
-    window.iter().map(|weight| weight / simd::sum(&window)).collect()
+    let total = simd::sum(&window);
+    window.iter().map(|weight| weight / total).collect()
 }
 
 fn mean(block: &[f32]) -> f32 {
@@ -85,7 +86,7 @@ impl Offset {
             levels.extend(lens.filter_map(|len| Level::of(&smoothed[smoothed.len() - len..])));
         }
         if is_whole {
-            levels.extend(levels_of_short_sound(opening, block_len).into_iter().flatten());
+            levels.extend(level_at_end(opening, block_len));
         }
         // A whole sound always takes the best estimate, so that an offset cannot change its reading.
         let surest = levels.into_iter().min_by(|a, b| a.spread.total_cmp(&b.spread));
@@ -132,16 +133,11 @@ impl Offset {
     }
 }
 
-/// What even the shortest sound shows of its level: where it ends, the more surely if it also starts
-/// there, and its mean.
-fn levels_of_short_sound(sound: &[f32], block_len: usize) -> Option<[Level; 2]> {
+/// What even the shortest sound shows of its level: where it ends, the more surely if it also starts there.
+fn level_at_end(sound: &[f32], block_len: usize) -> Option<Level> {
     let end = Level::of(&sound[sound.len().checked_sub(block_len.div_ceil(END_SHARE).max(2))?..])?;
     let (last, first) = (sound[sound.len() - 1], sound[0]);
-    let spread = Level::of(sound)?.spread * (4.0 * block_len as f32 / sound.len() as f32).min(1.0);
-    Some([
-        Level { median: last, spread: end.spread.min((last - first).abs()) },
-        Level { median: simd::dot(sound, &smoothing(sound.len())), spread: spread.max(end.spread) },
-    ])
+    Some(Level { median: last, spread: end.spread.min((last - first).abs()) })
 }
 
 #[cfg(test)]

@@ -58,6 +58,14 @@ impl Profile {
         self.entry(measure).map(|entry| entry.value)
     }
 
+    /// The typical values.
+    #[cfg(any(feature = "cli", feature = "plugin"))]
+    pub(crate) fn reading(&self) -> Reading {
+        let mut reading = Reading::default();
+        self.entries.iter().for_each(|entry| reading.set(entry.measure, entry.value));
+        reading
+    }
+
     pub(crate) fn entry(&self, measure: Measure) -> Option<Entry> {
         self.entries.iter().copied().find(|entry| entry.measure == measure)
     }

@@ -7,6 +7,7 @@ use super::processor::bands::WHOLE_HZ;
 use super::{ATTRIBUTES, MODELLED, PerTarget, Profile};
 use crate::analysis::Measure;
 use crate::analysis::measure::{Family, TARGETS};
+use crate::analysis::words::meaning;
 
 /// Why a setting was refused.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -261,7 +262,8 @@ impl Settings {
     }
 
     /// Moves a measure from the source's value: by points for an attribute or a word, by its own
-    /// unit for a descriptor that can be negative, and by percent for the rest.
+    /// unit for a descriptor that can be negative, and by percent for the rest. A word that means the
+    /// same as an attribute, such as bright or warm, moves that attribute by a quarter as many points.
     pub fn shift(mut self, measure: Measure, shift: f32) -> Result<Self, SettingsError> {
         let shift =
             within(format!("a shift of {}", measure.id()), shift, Axis::of(measure).shifts());
@@ -324,9 +326,36 @@ impl Settings {
         self
     }
 
+    /// With each word that means the same as an attribute turned into a shift of that attribute, since
+    /// the word's own model often moves it the wrong way. An attribute that is set or held stays so.
+    pub(crate) fn with_words_as_attributes(&self) -> Self {
+        let mut settings = self.clone();
+        for slot in settings.words.iter_mut().filter(|_| self.engine == Engine::Partials) {
+            let Some((word, shift)) = *slot else { continue };
+            let Some((attribute, rate)) = meaning::attribute(word) else { continue };
+            let Some(index) = attribute.target_index() else { continue };
+            let target = &mut settings.targets[index];
+            match target.control {
+                Control::Free if shift != 0.0 => {
+                    (target.control, target.shift) = (Control::Shift, rate * shift)
+                }
+                Control::Shift => target.shift += rate * shift,
+                _ => {}
+            }
+            *slot = None;
+        }
+        settings
+    }
+
     pub(crate) fn routing(&self) -> Routing {
         let timing = if self.engine == Engine::Partials { Timing::Follow } else { self.timing };
         Routing { engine: self.engine, timing, has_ceiling: self.ceiling_db.is_some() }
+    }
+
+    /// The same requests, through another signal path.
+    pub(crate) fn routed(self, Routing { engine, timing, has_ceiling }: Routing) -> Self {
+        let ceiling_db = has_ceiling.then(|| self.ceiling_db.unwrap_or(*Self::CEILING_DB.end()));
+        Self { engine, timing, ceiling_db, ..self }
     }
 
     /// 1 up to the usual Range. A wider one asks for reach over restraint, and this grows with it.

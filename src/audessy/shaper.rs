@@ -131,6 +131,7 @@ impl Shaper {
 
     /// Shapes whole interleaved frames in place.
     pub fn process(&mut self, mut audio: &mut [f32], settings: &Settings, link: &mut impl Link) {
+        let settings = &settings.with_words_as_attributes();
         while audio.len() >= self.channels {
             let mut frames = (audio.len() / self.channels).min(self.hop - self.filled);
             if self.routing.timing == Timing::Steady {

@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use super::progress::Progress;
 use super::{Outcome, messages, parse_measure, parse_within};
-use crate::analysis::{Group, Measure, Options};
+use crate::analysis::{Group, Measure, Options, Reading};
 use crate::io::input::Input;
 use crate::io::report::table::printable;
 use crate::io::report::{self, FileReport, Report};
-use crate::io::{ReadError, analyze_with_progress, library};
+use crate::io::{ReadError, analyze_with_progress, library, reference};
 
 /// Measure audio files, and the audio files in folders.
 #[derive(clap::Args)]
@@ -49,6 +49,9 @@ pub struct Arguments {
     /// Also write one self-contained HTML page with plots [default: mohs-report.html]
     #[arg(long, value_name = "PAGE", num_args = 0..=1, default_missing_value = "mohs-report.html", value_parser = parse_page)]
     report: Option<PathBuf>,
+    /// Describe each file against this recording, folder or profile
+    #[arg(long, value_name = "REFERENCE")]
+    like: Option<PathBuf>,
     /// Sort lowest first
     #[arg(long, requires = "sort")]
     reverse: bool,
@@ -130,7 +133,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         .timeline(arguments.timeline || arguments.report.is_some())
         .hits(arguments.hits)
         .full_scale_db_spl(arguments.full_scale);
-    let mut files = analyze_all(&arguments.paths, &options);
+    let learn = |path: &PathBuf| reference::learn(path, |_| true).map_err(super::about(path));
+    let reference =
+        arguments.like.as_ref().map(learn).transpose()?.map(|profile| profile.reading());
+    let mut files = analyze_all(&arguments.paths, &options, reference.as_ref());
     if let Some(measure) = arguments.sort {
         let direction = if arguments.reverse { 1.0 } else { -1.0 };
         let key = |file: &FileReport| {
@@ -170,7 +176,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     Ok(if all_read { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn analyze_all(paths: &[PathBuf], options: &Options) -> Vec<FileReport> {
+fn analyze_all(
+    paths: &[PathBuf],
+    options: &Options,
+    reference: Option<&Reading>,
+) -> Vec<FileReport> {
     let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
     let mut jobs: Vec<_> =
         paths.iter().flat_map(|path| library::audio_files(path)).enumerate().collect();
@@ -195,7 +205,7 @@ fn analyze_all(paths: &[PathBuf], options: &Options) -> Vec<FileReport> {
             Err(error) if !is_expected && library::is_skippable(&error) => {
                 messages::warning(&path, format!("skipped: {error}"))
             }
-            result => files.push(FileReport::new(path.to_string_lossy().into(), result)),
+            result => files.push(FileReport::new(path.to_string_lossy().into(), result, reference)),
         }
     }
     files

@@ -91,9 +91,10 @@ fn measure_response(arguments: &Arguments) -> Forms {
             seconds(band.decay.edt_s),
             seconds(band.decay.rt_s),
             range,
+            band.decay.note.unwrap_or_default().into(),
         ]
     };
-    let rows = [["octave", "EDT", "RT", "range"].map(String::from).into()]
+    let rows = [["octave", "EDT", "RT", "range", ""].map(String::from).into()]
         .into_iter()
         .chain(bands.iter().map(row))
         .collect();
@@ -133,6 +134,11 @@ fn estimate(arguments: &Arguments) -> Forms {
     let rows = vec![
         row("EDT", [Measure::Edt, Measure::EdtLow, Measure::EdtHigh]),
         row("RT", [Measure::Rt, Measure::RtLow, Measure::RtHigh]),
+        vec![
+            "level".into(),
+            reading.get(Measure::ReverbLevel).map_or("-".into(), |db| format!("{db:+.0} dB")),
+            "the reverb against the direct sound".into(),
+        ],
         vec![
             "evidence".into(),
             format!("{:.0} s", reading.get(Measure::RoomEvidence).unwrap_or(0.0)),

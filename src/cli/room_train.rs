@@ -43,7 +43,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mono = source.mono_opening(SECONDS.1, source.channels).map_err(about(dry))?;
     let piece = train::resample(&mono, source.sample_rate);
     if (mono.len() as f64) < SECONDS.0 * source.sample_rate
-        || !train::listen(&piece, &[f32::MAX])[0].is_enough
+        || !train::listen(&piece, &[f32::MAX], false)[0].is_enough
     {
         return Err(about(dry)(format!(
             "training needs at least {} s of music, and not silence or steady sound",

@@ -34,6 +34,7 @@ pub struct Session {
     /// While the Tracks view is shown.
     pub track_list: Option<TrackList>,
     pub shows_help: bool,
+    pub shows_word_scores: bool,
     /// The end of the history's window, unless it follows the present.
     pub paused_at: Option<f64>,
     /// How many times the scales of the map and of the history have been zoomed in by two.

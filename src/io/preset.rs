@@ -226,12 +226,7 @@ const FACTORY: &[Factory] = &[
         "Favours the odd harmonics of a single line, like a clarinet.",
         &[Shift(OddEven, 150.0)],
     ),
-    steady(
-        Instrument,
-        "Warmer note",
-        "Moves a single line toward the word warm.",
-        &[Shift(Warm, 20.0)],
-    ),
+    steady(Instrument, "Warmer note", "More warmth in a single line.", &[Shift(Warm, 20.0)]),
 ];
 
 pub enum Origin {
@@ -277,6 +272,10 @@ impl Listed {
     }
 }
 
+pub fn factory() -> impl Iterator<Item = Listed> {
+    FACTORY.iter().map(Factory::listed)
+}
+
 /// The factory's presets, and then the user's by name.
 pub fn list() -> Vec<Listed> {
     let files = stored::preset_folder()
@@ -290,5 +289,5 @@ pub fn list() -> Vec<Listed> {
         .map(|path| Listed::file(&path))
         .collect();
     own.sort_by_key(|listed| listed.name.to_lowercase());
-    FACTORY.iter().map(Factory::listed).chain(own).collect()
+    factory().chain(own).collect()
 }

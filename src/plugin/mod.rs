@@ -1,8 +1,8 @@
 //! The VST3 and CLAP plugin.
 
 pub mod clap;
+mod host;
 pub mod params;
-mod render_mode;
 pub mod state;
 pub mod vst3;
 
@@ -10,21 +10,25 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
+use crate::audessy::Routing;
 use crate::editor::Window;
 use crate::engine::{Config, Engine, Paused, Transport, tail_frames};
+use host::{Host, HostLink};
 use params::Parameters;
-use render_mode::RenderMode;
 
 /// The framework's VST3 wrapper crashes on mono audio if there is a sidechain, so only the CLAP
 /// export has one.
 #[derive(Default)]
-pub struct Mohs<const HAS_SIDECHAIN: bool> {
+pub struct Mohs<const IS_CLAP: bool> {
     parameters: Arc<Parameters>,
     engine: Option<Engine>,
     paused: Option<Paused>,
-    render_mode: RenderMode,
+    host: HostLink,
     /// As the host was last told.
     latency: u32,
+    /// The signal path that has that latency. `None` in Meter mode.
+    routing: Option<Routing>,
+    has_asked_for_restart: bool,
 }
 
 const MONO: NonZeroU32 = new_nonzero_u32(1);
@@ -39,13 +43,13 @@ const fn layout(channels: NonZeroU32, aux_input_ports: &'static [NonZeroU32]) ->
     }
 }
 
-impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
+impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
     const NAME: &'static str = "Mohs";
     const VENDOR: &'static str = "Mohs";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = if HAS_SIDECHAIN {
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = if IS_CLAP {
         &[layout(STEREO, &[STEREO]), layout(MONO, &[MONO])]
     } else {
         &[layout(STEREO, &[]), layout(MONO, &[])]
@@ -88,7 +92,12 @@ impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
         let settings = self.parameters.settings();
         self.latency =
             self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32);
-        context.set_latency_samples(self.latency);
+        (self.routing, self.has_asked_for_restart) =
+            (settings.map(|settings| settings.routing()), false);
+        match self.host.get() {
+            Some(host) if IS_CLAP => host.report_latency(self.latency),
+            _ => context.set_latency_samples(self.latency),
+        }
         true
     }
 
@@ -114,10 +123,21 @@ impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
     ) -> ProcessStatus {
         let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
         // Restoring state does not reactivate the plugin, so latency is checked in every block.
-        let settings = self.parameters.settings();
+        let mut settings = self.parameters.settings();
         let latency = engine.latency(settings.as_ref()) as u32;
-        if std::mem::replace(&mut self.latency, latency) != latency {
-            context.set_latency_samples(latency);
+        if IS_CLAP && latency != self.latency {
+            // The old path stays until the host has restarted the plugin.
+            if !std::mem::replace(&mut self.has_asked_for_restart, true) {
+                self.host.get().inspect(|host| host.request_restart());
+            }
+            let mut held = self.parameters.shaper_settings();
+            held.is_bypassed |= settings.is_none();
+            settings = self.routing.map(|routing| held.routed(routing));
+        } else {
+            self.routing = settings.as_ref().map(|settings| settings.routing());
+            if std::mem::replace(&mut self.latency, latency) != latency {
+                context.set_latency_samples(latency);
+            }
         }
 
         let follows_sidechain =
@@ -133,7 +153,7 @@ impl<const HAS_SIDECHAIN: bool> Plugin for Mohs<HAS_SIDECHAIN> {
             sidechain,
             Transport {
                 position: transport.pos_samples().filter(|_| transport.playing),
-                is_offline: self.render_mode.is_offline(),
+                is_offline: self.host.get().is_some_and(Host::is_offline),
             },
             settings.as_ref(),
         );

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 from conftest import MOHS, ROOT, SHARED, TARGET
 from harmonics import FRAME, HOP, NUMBERS, RATE, cents_moved, describe, measure
-from material import configured, load, report, set_to, shape, shift
+from material import configured, load, reference, report, set_to, shape, shift
 from scipy.optimize import minimize
 
 SOLVED = [key for key in describe(110.0 * NUMBERS, 1 / NUMBERS) if key not in ("inharmonicity", "harmonic_rolloff")]
@@ -122,7 +122,9 @@ def test_recorded_notes_meet_their_targets_and_keep_their_pitch(tmp_path):
 
 
 @pytest.mark.slow
-def test_words_move_the_right_way(tmp_path):
+def test_other_words_move_their_own_scores(tmp_path):
+    """No outside code scores these, so they are judged by Mohs's own meter."""
+
     def score(path, word):
         reading = json.loads(subprocess.check_output([MOHS, "analyze", path, "--only", "words", "--format", "json"]))[
             0
@@ -142,12 +144,35 @@ def test_words_move_the_right_way(tmp_path):
     cases = [
         (name, request)
         for name in PITCHED
-        for request in [("warm", 20), ("harsh", -20), ("bright", 20), ("dark", 20), ("thin", -20)]
+        for request in [("harsh", -20), ("thin", -20)]
     ]
     moved = np.array(in_parallel(moves, cases))
     print([case for case, move in zip(cases, moved, strict=True) if not move > 0])
     report("median move, points", np.nanmedian(moved))
     assert report(f"of {len(cases)} cases, % the right way", 100 * np.mean(moved > 0)) >= 90
+
+
+MEANINGS = {
+    "bright": ("brightness", 1),
+    "brilliant": ("brightness", 1),
+    "dark": ("brightness", -1),
+    "dull": ("brightness", -1),
+    "warm": ("warmth", 1),
+    "sharp": ("sharpness", 1),
+    "soft": ("hardness", -1),
+    "deep": ("depth", 1),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("word", MEANINGS)
+def test_a_word_moves_the_attribute_of_the_same_meaning(tmp_path, word):
+    attribute, direction = MEANINGS[word]
+    notes = [soundfile.read(SHARED / "data" / f"{name}.flac", 3 * RATE)[0] for name in PITCHED]
+    shaped = in_parallel(lambda index, note: command(tmp_path, index, note, f"--shift=word.{word}=20"), notes)
+    before, after = reference([np.atleast_2d(clip.T) for clip in notes + shaped], [attribute], settle=0).reshape(2, -1)
+    report(f"{word}: median move of {attribute}", np.median(after - before))
+    assert report(f"of {len(notes)} notes, % the right way", 100 * np.mean(direction * (after - before) > 0)) >= 90
 
 
 def test_the_solver_comes_as_near_the_source_as_slsqp():

@@ -1,6 +1,5 @@
 """Each factory preset does what its name says to real audio, as judged by the published models."""
 
-import json
 import subprocess
 
 import numpy as np
@@ -98,8 +97,5 @@ def test_hollower_note(tmp_path):
 
 
 def test_warmer_note(tmp_path):
-    """No outside code scores the words, so this one is judged by Mohs's own meter."""
-    shaped(tmp_path, NOTE, "Warmer note")
-    command = [MOHS, "analyze", tmp_path / "in.wav", tmp_path / "out.wav", "--only", "words", "--format", "json"]
-    before, after = (file["words"]["warm"]["score"] for file in json.loads(subprocess.check_output(command)))
-    assert report("warm, points", after - before) > 10
+    before, after = reference([NOTE, shaped(tmp_path, NOTE, "Warmer note")], ["warmth"], settle=0)[:, 0]
+    assert report("warmth, points", after - before) > 2

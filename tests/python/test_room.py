@@ -4,13 +4,14 @@ import csv
 import json
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import soundfile
 from blind_rt60 import BlindRT60
 from conftest import MOHS, SHARED
-from material import MIXES, RATE, load, report
+from material import MIXES, RATE, load, report, rms
 from scipy import signal
 
 with open(SHARED / "data/rooms/expected.csv") as table:
@@ -92,6 +93,87 @@ def test_any_music(tmp_path):
     assert (errors <= [18, 22]).all() and ((held >= 70) & (held <= 90)).all()
 
 
+def tail(name):
+    """The response without its direct sound."""
+    response = mono(f"rooms/{name}")
+    return response[abs(response).argmax() + RATE // 400 :]
+
+
+def drum_pattern():
+    kit = ["36-Ludwig26Kick-3", "44-SabianRockHatPedal-3", "38-PorkpieSnare-3", "44-SabianRockHatPedal-5"]
+    pattern = np.zeros(34 * RATE)
+    for step in range(100):
+        hit = mono(f"sounds/drums/{kit[step % 4]}.flac")
+        pattern[step * 13_000 :][: len(hit)] += hit
+    return pattern[: 30 * RATE]
+
+
+def drums():
+    return [drum_pattern(), *(load(f"sounds/freesound/loop_{name}", 30).mean(axis=0) for name in ("breakbeat", "amen_full"))]
+
+
+SOURCES = {
+    "mixes": lambda: [mono(f"{piece}.flac")[: 30 * RATE] for piece in MIXES],
+    "speech": lambda: [mono("music/speech.flac")[: 30 * RATE]],
+    "drums": drums,
+}
+HALVES = {"tuning": list(ROOMS)[::2], "other": list(ROOMS)[1::2]}
+
+
+def on_sends(folder, sources, rooms):
+    """One row a case: the level of the send, the true RT, and what was read."""
+
+    def read(numbered):
+        index, (dry, name) = numbered
+        wet = signal.fftconvolve(dry, tail(name))[: len(dry)]
+        (folder / str(index)).mkdir(exist_ok=True)
+        for level in (-6, -12, -18):
+            reading = room(recorded(folder / str(index), dry + 10 ** (level / 20) * rms(dry) / rms(wet) * wet))
+            yield [level, ROOMS[name][1], *(reading[key] for key in ("rt_low_s", "rt_s", "rt_high_s", "reverb_level_db"))]
+
+    with ThreadPoolExecutor(2) as pool:
+        cases = enumerate((dry, name) for dry in sources for name in rooms)
+        return np.array([row for rows in pool.map(lambda case: list(read(case)), cases) for row in rows], float)
+
+
+def judge_sends(label, rows):
+    """The share that is read, the median errors of RT and level, and the share of intervals that hold."""
+    level, truth, low, seconds, high, heard = rows[np.isfinite(rows[:, 3])].T
+    figures = 100 * len(level) / len(rows), 100 * np.median(abs(seconds / truth - 1)), np.median(abs(heard - level))
+    figures += (100 * np.mean((low <= truth) & (truth <= high)),)
+    print("\n    {}: {:.0f}% read, RT {:.1f}%, level {:.1f} dB, {:.0f}% held".format(label, *figures), end="")
+    return figures
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("half", HALVES)
+def test_a_reverb_on_a_send(tmp_path, half):
+    kinds = {kind: on_sends(tmp_path, sources(), HALVES[half]) for kind, sources in SOURCES.items()}
+    rows = np.vstack(list(kinds.values()))
+    for label, part in (kinds | {f"{level} dB": rows[rows[:, 0] == level] for level in (-6, -12, -18)}).items():
+        judge_sends(label, part)
+    read, error, level_error, held = judge_sends("all", rows)
+    assert read >= 50 and error <= 25 and level_error <= 4 and held >= 75
+
+
+def test_a_faint_reverb_on_speech_shows_its_own_time(tmp_path):
+    rooms = [name for name, truth in ROOMS.items() if 0.8 < truth[1] < 3]
+    read, error, level_error, _ = judge_sends("speech", on_sends(tmp_path, SOURCES["speech"](), rooms))
+    assert read >= 80 and error <= 25 and level_error <= 4
+
+
+@pytest.mark.parametrize("ending", ["faded", "gated", "padded"])
+def test_an_edited_response_reads_as_the_whole_one(tmp_path, ending):
+    random, time = np.random.default_rng(1), np.arange(3 * RATE) / RATE
+    response = random.normal(size=len(time)) * (10 ** (-3 * time) + 10 ** (-50 / 20))
+    window = {"faded": np.clip(3 - time, 0, 2) / 2, "gated": time < 0.6, "padded": time < 2}[ending]
+    assert room(recorded(tmp_path, response * window), "--impulse")["rt_s"] == pytest.approx(1, rel=0.1)
+
+
+def test_the_faded_response_of_the_report():
+    assert room(SHARED / "data/reports/ir-faded.wav", "--impulse")["rt_s"] == pytest.approx(1, rel=0.1)
+
+
 def test_the_interval_narrows_as_music_goes_on(tmp_path):
     readings = [
         room(recorded(tmp_path, mono("dry/beatles.flac")[: seconds * RATE], "MaesHowe.flac")) for seconds in (8, 16, 32)
@@ -100,13 +182,7 @@ def test_the_interval_narrows_as_music_goes_on(tmp_path):
 
 
 def test_dry_drums_read_as_dry(tmp_path):
-    kit = ["36-Ludwig26Kick-3", "44-SabianRockHatPedal-3", "38-PorkpieSnare-3", "44-SabianRockHatPedal-5"]
-    pattern = np.zeros(34 * RATE)
-    for step in range(100):
-        hit = mono(f"sounds/drums/{kit[step % 4]}.flac")
-        pattern[step * 13_000 :][: len(hit)] += hit
-    loops = [load(f"sounds/freesound/loop_{name}", 30).mean(axis=0) for name in ("breakbeat", "amen_full")]
-    seconds = [room(recorded(tmp_path, audio))["rt_s"] for audio in (pattern[: 30 * RATE], *loops)]
+    seconds = [room(recorded(tmp_path, audio))["rt_s"] for audio in drums()]
     assert report(f"RTs {np.round(seconds, 2)}, longest", max(seconds)) < 0.49
 
 

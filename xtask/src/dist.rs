@@ -10,47 +10,74 @@ use anyhow::{Context, Result};
 use serde_json::Value;
 
 use crate::install::copy;
-use crate::project;
+use crate::project::{self, Release};
 
 /// With `universal`, the bundles and the command run on both kinds of Mac.
 pub fn run(universal: bool) -> Result<()> {
-    let (release, target) = (project::build_release()?, project::target()?);
+    let (mut release, target) = (project::build_release()?, project::target()?);
     if universal {
+        let triples = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
+        for triple in triples {
+            cargo(&format!("build --release --package mohs --target {triple}"))?;
+        }
         project::bundler("bundle-universal", vec!["mohs".into(), "--release".into()])?;
+        release.command = target.join("bundled/mohs");
+        let commands = triples.map(|triple| target.join(triple).join("release/mohs"));
+        project::output(
+            Command::new("lipo").arg("-create").args(commands).arg("-output").arg(&release.command),
+        )?;
     }
-    let version = project::output(Command::new(&release.command).arg("--version"))?;
-    let name = format!(
-        "{}-{}-{}",
-        version.trim().replace(' ', "-"),
+    if cfg!(target_os = "macos") {
+        sign(&release)?;
+    }
+    pack(
+        &release,
         env::consts::OS,
-        if universal { "universal" } else { env::consts::ARCH }
+        if universal { "universal" } else { env::consts::ARCH },
+        "host-tuple",
+    )
+    .map(drop)
+}
+
+/// Apple silicon runs no unsigned code, and the bundler does not notice when signing fails. These
+/// signatures are ad hoc, so a download is still quarantined.
+fn sign(release: &Release) -> Result<()> {
+    for path in [&release.vst3, &release.clap, &release.command] {
+        project::output(Command::new("codesign").args(["--force", "--sign", "-"]).arg(path))?;
+        project::output(Command::new("codesign").args(["--verify", "--strict"]).arg(path))?;
+    }
+    Ok(())
+}
+
+/// Gives the archive's path. `triple` decides whose licences are listed.
+pub fn pack(release: &Release, system: &str, architecture: &str, triple: &str) -> Result<PathBuf> {
+    let target = project::target()?;
+    let version = cargo("pkgid --package mohs")?;
+    let name = format!(
+        "mohs-{}-{system}-{architecture}",
+        version.trim().rsplit(['@', '#']).next().unwrap_or_default()
     );
     let staging = tempfile::tempdir_in(&target)?;
     let folder = staging.path().join(&name);
     let documents = ["README.md", "docs", "LICENSE-APACHE", "LICENSE-MIT"]
         .map(|name| project::root().join(name));
-    for source in [release.vst3, release.clap, release.command].iter().chain(&documents) {
+    for source in [&release.vst3, &release.clap, &release.command].into_iter().chain(&documents) {
         copy(source, &folder.join(source.file_name().context("a nameless file")?))?;
     }
-    if universal {
-        let commands = ["x86_64", "aarch64"]
-            .map(|kind| target.join(format!("{kind}-apple-darwin/release/mohs")));
-        project::output(
-            Command::new("lipo")
-                .arg("-create")
-                .args(commands)
-                .arg("-output")
-                .arg(folder.join("mohs")),
-        )?;
-    }
-    fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), licences()?)?;
+    fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), licences(triple)?)?;
 
-    let file = format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" });
-    project::output(Command::new("tar").current_dir(&staging).args(["-caf", &file, &name]))?;
+    let file = format!("{name}.{}", if system == "windows" { "zip" } else { "tar.gz" });
+    // Only Windows's own tar writes zip files, and Git's may come before it on the path.
+    let (archiver, flags) = match env::var_os("SystemRoot") {
+        Some(root) if cfg!(windows) => (Path::new(&root).join("System32/tar.exe"), "-caf"),
+        _ if system == "windows" => ("zip".into(), "-qr"),
+        _ => ("tar".into(), "-caf"),
+    };
+    project::output(Command::new(archiver).current_dir(&staging).args([flags, &file, &name]))?;
     let archive = target.join("dist").join(&file);
     copy(&staging.path().join(file), &archive)?;
     println!("Wrote {}", archive.display());
-    Ok(())
+    Ok(archive)
 }
 
 fn cargo(arguments: &str) -> Result<String> {
@@ -60,13 +87,15 @@ fn cargo(arguments: &str) -> Result<String> {
 }
 
 /// Every crate that is linked in, and then each distinct licence text once.
-fn licences() -> Result<String> {
-    let tree = cargo("tree --locked --package mohs --edges normal,no-proc-macro --prefix none")?;
+fn licences(triple: &str) -> Result<String> {
+    let tree = cargo(&format!(
+        "tree --locked --package mohs --edges normal,no-proc-macro --prefix none --target {triple}"
+    ))?;
     let linked: BTreeSet<String> =
         tree.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>().join(" ")).collect();
-    let metadata: Value = serde_json::from_str(&cargo(
-        "metadata --locked --format-version 1 --filter-platform host-tuple",
-    )?)?;
+    let metadata: Value = serde_json::from_str(&cargo(&format!(
+        "metadata --locked --format-version 1 --filter-platform {triple}"
+    ))?)?;
     let mut out =
         String::from("Mohs contains these crates. The source of each is on crates.io.\n\n");
     let mut users = BTreeMap::<String, BTreeSet<String>>::new();

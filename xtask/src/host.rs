@@ -2,14 +2,12 @@
 
 use std::ffi::CString;
 use std::path::Path;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
-use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
-use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
+use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
@@ -17,65 +15,9 @@ use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
+use crate::rules::{Host, MainThread, Phase, Requests};
+
 pub const MAX_BLOCK: usize = 16_384;
-
-#[derive(Default)]
-pub struct Requests {
-    callback: AtomicBool,
-    pub restart: AtomicBool,
-    pub resize: Mutex<Option<GuiSize>>,
-}
-
-impl SharedHandler<'_> for Requests {
-    fn request_restart(&self) {
-        self.restart.store(true, Ordering::Relaxed);
-    }
-
-    fn request_process(&self) {}
-
-    fn request_callback(&self) {
-        self.callback.store(true, Ordering::Relaxed);
-    }
-}
-
-impl HostGuiImpl for Requests {
-    fn resize_hints_changed(&self) {}
-
-    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
-        *self.resize.lock().map_err(|_| HostError::Message("poisoned"))? = Some(size);
-        Ok(())
-    }
-
-    fn request_show(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-
-    fn request_hide(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-
-    fn closed(&self, _: bool) {}
-}
-
-pub struct MainThread;
-
-impl MainThreadHandler<'_> for MainThread {}
-
-impl HostLatencyImpl for MainThread {
-    fn changed(&self) {}
-}
-
-pub struct Host;
-
-impl HostHandlers for Host {
-    type Shared<'a> = Requests;
-    type MainThread<'a> = MainThread;
-    type AudioProcessor<'a> = ();
-
-    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostGui>().register::<HostLatency>();
-    }
-}
 
 pub fn load(bundle: &Path) -> Result<PluginEntry> {
     // SAFETY: loading runs the library's initialisers, and the library is the one we built.
@@ -114,7 +56,7 @@ impl Plugin {
         Ok(Self {
             instance: PluginInstance::new(
                 |_| Requests::default(),
-                |_| MainThread,
+                |requests| MainThread(requests),
                 entry,
                 id,
                 &info,
@@ -136,6 +78,8 @@ impl Plugin {
 
     pub fn activate(&mut self, setup: Setup) -> Result<Player> {
         self.set_offline(setup.offline)?;
+        self.instance
+            .access_shared_handler(|requests| requests.restart.store(false, Ordering::Relaxed));
         let layouts = self.extension::<PluginAudioPortsConfig>()?;
         let (handle, mut buffer) = (self.instance.plugin_handle(), AudioPortsConfigBuffer::new());
         let (layout, inputs) = (0..layouts.count(&handle))
@@ -151,10 +95,13 @@ impl Plugin {
             min_frames_count: 1,
             max_frames_count: MAX_BLOCK as u32,
         };
-        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        let stopped =
+            Phase::Activating.during(|| self.instance.activate(|_, _| (), configuration))?;
         let buffers = vec![vec![0.0; MAX_BLOCK]; setup.channels];
         Ok(Player {
-            processor: stopped.start_processing().map_err(|error| anyhow!("{error}"))?,
+            processor: Phase::Audio
+                .during(|| stopped.start_processing())
+                .map_err(|error| anyhow!("{error}"))?,
             input_ports: AudioPorts::with_capacity(setup.channels * inputs, inputs),
             output_ports: AudioPorts::with_capacity(setup.channels, 1),
             inputs: vec![buffers.clone(); inputs],
@@ -164,7 +111,7 @@ impl Plugin {
     }
 
     pub fn deactivate(&mut self, player: Player) {
-        self.instance.deactivate(player.processor.stop_processing());
+        self.instance.deactivate(Phase::Audio.during(|| player.processor.stop_processing()));
     }
 
     /// Runs what the plugin has asked to have run on the main thread.
@@ -183,6 +130,17 @@ impl Plugin {
             self.pump();
             std::thread::sleep(Duration::from_millis(10));
         }
+    }
+
+    /// Fails if the plugin has called the host from the wrong thread, or in the wrong state.
+    pub fn check_conduct(&self) -> Result<()> {
+        let breach = self.instance.access_shared_handler(|requests| requests.breach.get().copied());
+        ensure!(
+            breach.is_none(),
+            "{} was called when the specification forbids it",
+            breach.unwrap_or_default()
+        );
+        Ok(())
     }
 
     pub fn has_asked_for_restart(&self) -> bool {
@@ -328,14 +286,17 @@ impl Player {
                 self.outputs.iter_mut().map(|channel| &mut channel[..frames]),
             ),
         }]);
-        self.processor.process(
-            &inputs,
-            &mut outputs,
-            &self.events.as_input(),
-            &mut OutputEvents::void(),
-            None,
-            None,
-        )?;
+        let events = self.events.as_input();
+        Phase::Audio.during(|| {
+            self.processor.process(
+                &inputs,
+                &mut outputs,
+                &events,
+                &mut OutputEvents::void(),
+                None,
+                None,
+            )
+        })?;
         self.events.clear();
         Ok(())
     }

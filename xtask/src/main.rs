@@ -2,7 +2,10 @@
 
 mod bench;
 mod conformance;
+#[cfg(target_os = "linux")]
+mod cross;
 mod dist;
+mod exchange;
 mod install;
 mod project;
 mod room;
@@ -32,6 +35,11 @@ enum Task {
     },
     /// Check readings against the published models, on the recordings in ../shared/data
     Conformance { parts: Vec<conformance::Part> },
+    /// Build for another platform from Linux, and test the result there
+    #[cfg(target_os = "linux")]
+    Cross { platform: cross::Platform },
+    #[command(hide = true)]
+    Exchange(exchange::Arguments),
     /// Make the archive of a release, in target/dist
     Dist {
         /// Build for both kinds of Mac
@@ -55,7 +63,11 @@ enum Task {
     /// Regenerate the population of tones among which words are ranked
     Words,
     /// Retrain the general room model
-    TrainRoom,
+    TrainRoom {
+        /// Fit it to the cases that the last run made
+        #[arg(long)]
+        reuse: bool,
+    },
     #[command(hide = true)]
     Solve,
     /// Take a picture of the editor in a CLAP host, with audio playing
@@ -72,12 +84,15 @@ fn main() -> Result<()> {
         Task::Bundle { arguments } => project::bundler("bundle", arguments),
         Task::BundleUniversal { arguments } => project::bundler("bundle-universal", arguments),
         Task::Conformance { parts } => conformance::run(&parts),
+        #[cfg(target_os = "linux")]
+        Task::Cross { platform } => cross::run(platform),
+        Task::Exchange(arguments) => exchange::run(&arguments),
         Task::Dist { universal } => dist::run(universal),
         Task::Bench { parts } => bench::run(&parts),
         Task::Crowd { bundle } => bench::play_crowd(&bundle),
         #[cfg(target_os = "linux")]
         Task::Stress { seeds, without_opengl } => stress::run(seeds, without_opengl),
-        Task::TrainRoom => room::run(),
+        Task::TrainRoom { reuse } => room::run(reuse),
         Task::Solve => solve::run(),
         Task::Words => Ok(std::fs::write(
             project::root().join("src/analysis/words/ranks.rs"),

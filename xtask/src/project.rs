@@ -28,8 +28,28 @@ pub fn shared(path: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
+/// The package of the shared library.
+const BUNDLE: &str = "mohs-bundle";
+
+/// Runs the framework's bundler, to which `mohs` is the package of the shared library.
 pub fn bundler(command: &str, arguments: Vec<String>) -> Result<()> {
-    nice_plug_xtask::main_with_args("cargo xtask", [command.into()].into_iter().chain(arguments))
+    let arguments = arguments
+        .into_iter()
+        .map(|argument| if argument == "mohs" { BUNDLE.into() } else { argument });
+    nice_plug_xtask::main_with_args("cargo xtask", [command.into()].into_iter().chain(arguments))?;
+    mend_bundles(&target()?.join("bundled"))
+}
+
+/// The bundler misspells the folder in which hosts look on Windows for ARM.
+fn mend_bundles(bundled: &Path) -> Result<()> {
+    let contents = bundled.join("Mohs.vst3/Contents");
+    let (wrong, right) = (contents.join("arm_64-win"), contents.join("arm64-win"));
+    if wrong.exists() {
+        std::fs::create_dir_all(&right)?;
+        std::fs::rename(wrong.join("Mohs.vst3"), right.join("Mohs.vst3"))?;
+        std::fs::remove_dir(wrong)?;
+    }
+    Ok(())
 }
 
 pub struct Release {
@@ -40,14 +60,33 @@ pub struct Release {
 
 pub fn build_release() -> Result<Release> {
     nice_plug_xtask::chdir_workspace_root()?;
-    // With the features that xtask itself was built with, the library is not compiled again.
-    let (target, flags) = (target()?, ["--release".into(), "--workspace".into()]);
-    nice_plug_xtask::build(&["mohs".into()], &flags)?;
-    nice_plug_xtask::bundle(&target, "mohs", &flags, false)?;
+    // With the features that xtask itself was built with, the library is not compiled again. Windows
+    // cannot replace xtask while it runs, so its program is left out.
+    let flags = ["--release", "--workspace", "--lib", "--bin", "mohs"].map(String::from);
+    nice_plug_xtask::build(&[BUNDLE.into()], &flags)?;
+    bundle_release(&target()?, None)
+}
+
+/// Bundles what has been built in `target`, for this machine or for `triple`.
+pub fn bundle_release(target: &Path, triple: Option<&str>) -> Result<Release> {
+    nice_plug_xtask::chdir_workspace_root()?;
+    let flags: Vec<String> = triple
+        .map(|triple| format!("--target={triple}"))
+        .into_iter()
+        .chain(["--release".into()])
+        .collect();
+    nice_plug_xtask::bundle(target, BUNDLE, &flags, false)?;
+    let (bundled, is_windows) =
+        (target.join("bundled"), triple.map_or(cfg!(windows), |triple| triple.contains("windows")));
+    mend_bundles(&bundled)?;
     Ok(Release {
-        clap: target.join("bundled/Mohs.clap"),
-        vst3: target.join("bundled/Mohs.vst3"),
-        command: target.join("release").join(format!("mohs{}", env::consts::EXE_SUFFIX)),
+        clap: bundled.join("Mohs.clap"),
+        vst3: bundled.join("Mohs.vst3"),
+        command: target.join(triple.unwrap_or_default()).join("release").join(if is_windows {
+            "mohs.exe"
+        } else {
+            "mohs"
+        }),
     })
 }
 

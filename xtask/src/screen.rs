@@ -87,19 +87,39 @@ impl Screen {
     }
 
     pub fn capture(&self) -> Result<Picture> {
-        let (width, height) = (self.size.width as u16, self.size.height as u16);
-        let image = self
-            .connection
-            .get_image(ImageFormat::Z_PIXMAP, self.window, 0, 0, width, height, !0)?
-            .reply()?;
-        Ok(Picture {
-            size: self.size,
-            rgb: image.data.chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect(),
-        })
+        Picture::of(&self.connection, self.window, self.size)
     }
 }
 
 impl Picture {
+    pub fn of_display() -> Result<Self> {
+        let (connection, screen) = x11rb::connect(None)?;
+        let root = &connection.setup().roots[screen];
+        Self::of(
+            &connection,
+            root.root,
+            GuiSize { width: root.width_in_pixels.into(), height: root.height_in_pixels.into() },
+        )
+    }
+
+    fn of(connection: &RustConnection, window: u32, size: GuiSize) -> Result<Self> {
+        let image = connection
+            .get_image(
+                ImageFormat::Z_PIXMAP,
+                window,
+                0,
+                0,
+                size.width as u16,
+                size.height as u16,
+                !0,
+            )?
+            .reply()?;
+        Ok(Self {
+            size,
+            rgb: image.data.chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect(),
+        })
+    }
+
     pub fn colours(&self) -> usize {
         self.rgb.chunks(3).collect::<HashSet<_>>().len()
     }

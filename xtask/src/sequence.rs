@@ -6,6 +6,7 @@ use clack_host::prelude::Pckn;
 use mohs::internal::Random;
 
 use crate::host::{MAX_BLOCK, Parameter, Player, Plugin, Setup};
+use crate::rules::Phase;
 
 const RATES: [f64; 7] = [8_000.0, 22_050.0, 44_100.0, 48_000.0, 88_200.0, 192_000.0, 384_000.0];
 const BLOCKS: [usize; 8] = [0, 1, 7, 128, 512, 1000, 4096, MAX_BLOCK];
@@ -43,6 +44,7 @@ pub fn run(
 ) -> Result<()> {
     let (mut dice, parameters) = (Dice(Random::new(seed)), plugin.parameters()?);
     let (mut state, mut active) = (plugin.save()?, None::<(Setup, Player)>);
+    let mut latency = 0;
     for _ in 0..steps {
         match (dice.below(40), &mut active) {
             (_, None) => {
@@ -52,18 +54,32 @@ pub fn run(
                     offline: dice.below(4) == 0,
                 };
                 active = Some((setup, plugin.activate(setup)?));
+                latency = plugin.latency()?;
             }
             (0, _) => active.take().into_iter().for_each(|(_, player)| plugin.deactivate(player)),
             (1, _) => state = plugin.save()?,
             (2, _) => plugin.restore(&state)?,
             (3, _) => observer.toggle_editor(plugin)?,
-            (4, Some((_, player))) => observer.callback(&mut || player.processor.reset()),
+            (4, Some((_, player))) => {
+                observer.callback(&mut || Phase::Audio.during(|| player.processor.reset()))
+            }
             (_, Some((setup, player))) => play(*setup, player, &parameters, &mut dice, observer)?,
         }
-        plugin.pump();
+        ensure!(
+            active.is_none() || plugin.latency()? == latency,
+            "the latency changed without a restart"
+        );
+        // What the plugin has asked for may wait until after the next step, even a deactivation.
+        if dice.below(2) == 0 {
+            plugin.pump();
+        }
+        if plugin.has_asked_for_restart() && dice.below(4) == 0 {
+            active.take().into_iter().for_each(|(_, player)| plugin.deactivate(player));
+        }
     }
     active.into_iter().for_each(|(_, player)| plugin.deactivate(player));
-    Ok(())
+    plugin.pump();
+    plugin.check_conduct()
 }
 
 fn play(

@@ -167,17 +167,19 @@ measures! {
     }
     Room {
         Edt "edt_s" "Early Decay Time" "s" (0.1..=10.0)
-            "Six times the time in which sound first falls by 10 dB: how reverberant the room seems.";
+            "Six times the time in which sound first falls by 10 dB, direct sound included: how reverberant it seems.";
         EdtLow "edt_low_s" "EDT, Low End" "s" (0.1..=10.0)
             "The low end of the interval that holds the true EDT 80% of the time.";
         EdtHigh "edt_high_s" "EDT, High End" "s" (0.1..=10.0)
             "The high end of that interval.";
         Rt "rt_s" "Reverberation Time" "s" (0.1..=10.0)
-            "The time in which the room's tail would fall by 60 dB.";
+            "The time in which the tail of the room or the reverb would fall by 60 dB.";
         RtLow "rt_low_s" "RT, Low End" "s" (0.1..=10.0)
             "The low end of the interval that holds the true RT 80% of the time.";
         RtHigh "rt_high_s" "RT, High End" "s" (0.1..=10.0)
             "The high end of that interval.";
+        ReverbLevel "reverb_level_db" "Reverb Level" "dB" (-30.0..=15.0)
+            "How loud the reverb is against the direct sound. Dry sound is under -20 dB.";
         RoomEvidence "evidence_s" "Evidence" "s" (0.0..=60.0)
             "How long the sound has moved enough to show its room. Steady sound adds nothing.";
     }

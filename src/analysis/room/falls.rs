@@ -9,6 +9,7 @@
 use std::collections::VecDeque;
 
 use super::bands::{self, BANDS, FRAME_SECONDS, OCTAVES};
+use super::histogram::Histogram;
 use crate::dsp::{db_to_gain, fast, simd, stats};
 
 /// The narrow bands, and then the octaves.
@@ -90,11 +91,8 @@ pub fn feature_octaves() -> impl Iterator<Item = usize> {
     })
 }
 
-const BINS: usize = 320;
-const BINS_PER_DB: f32 = 3.0;
-const LOWEST_DB: f32 = -40.0;
 /// A distribution of fewer values is taken as all zeros.
-const MIN_COUNT: u32 = 10;
+const MIN_COUNT: f32 = 10.0;
 
 struct Frame {
     powers: Levels,
@@ -108,7 +106,7 @@ pub struct Falls {
     /// The newest first.
     frames: VecDeque<Frame>,
     peaks_db: Levels,
-    histograms: Vec<[[u32; BINS]; OCTAVES.len()]>,
+    histograms: Vec<[Histogram; OCTAVES.len()]>,
     /// The summed powers of the last stretch of frames, and of this one so far.
     stretches: [Levels; 2],
     frame_count: usize,
@@ -125,7 +123,7 @@ impl Falls {
         Self {
             frames: VecDeque::new(),
             peaks_db: [db(0.0); CHANNELS],
-            histograms: vec![[[0; BINS]; OCTAVES.len()]; STATISTICS.len()],
+            histograms: vec![[Histogram::EMPTY; OCTAVES.len()]; STATISTICS.len()],
             stretches: [[0.0; CHANNELS]; 2],
             frame_count: 0,
             heard: 0,
@@ -186,11 +184,10 @@ impl Falls {
                 } {
                     let depth = start.peaks_db[channel] - from[channel];
                     let fall = if statistic.lag == 0 { depth } else { from[channel] - to[channel] };
-                    let count =
-                        &mut histogram[(((fall - LOWEST_DB) * BINS_PER_DB) as usize).min(BINS - 1)];
-                    *count = count.saturating_add(u32::from(
+                    histogram.add(
+                        fall,
                         (depth >= statistic.start_db.0) & (depth < statistic.start_db.1),
-                    ));
+                    );
                 }
             }
         }
@@ -230,26 +227,12 @@ impl Falls {
         )
     }
 
-    /// The percentiles, on a scale that is logarithmic for large falls, as decay times are.
     pub fn features(&self) -> Vec<f32> {
         let mut features = Vec::with_capacity(FEATURES);
-        for (statistic, histogram) in
-            STATISTICS.iter().zip(&self.histograms).flat_map(|(statistic, octaves)| {
-                octaves.iter().map(move |histogram| (statistic, histogram))
-            })
-        {
-            let counts = histogram.map(|count| count as f32);
-            let total = simd::sum(&counts);
-            features.extend(statistic.shares.iter().map(|share| {
-                let bin = simd::reach(&counts, share * total, simd::sum).min(BINS - 1);
-                let place =
-                    bin as f32 + (share * total - simd::sum(&counts[..bin])) / counts[bin].max(1.0);
-                if total < MIN_COUNT as f32 {
-                    0.0
-                } else {
-                    ((LOWEST_DB + place / BINS_PER_DB) / 2.0).asinh()
-                }
-            }));
+        for (statistic, octaves) in STATISTICS.iter().zip(&self.histograms) {
+            for histogram in octaves {
+                histogram.percentiles(statistic.shares, MIN_COUNT, &mut features);
+            }
         }
         features
     }

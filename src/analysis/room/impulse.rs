@@ -21,6 +21,8 @@ pub struct Decay {
     pub rt_s: Option<f32>,
     /// How far the decay goes before it meets the noise.
     pub range_db: Option<f32>,
+    /// Why there is no RT, or that the response's end was left out.
+    pub note: Option<&'static str>,
 }
 
 /// In the octave about `centre_hz`.
@@ -42,7 +44,10 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
     });
     let energies: Vec<f32> = filtered.skip(start).map(|sample| (sample * sample) as f32).collect();
 
-    let (end, beyond, floor) = meet_noise(&energies, (BLOCK_SECONDS * sample_rate).ceil() as usize);
+    let block = (BLOCK_SECONDS * sample_rate).ceil() as usize;
+    let edited_from = edited_from(&energies, block);
+    let (end, beyond, floor) =
+        meet_noise(&energies[..edited_from.unwrap_or(energies.len())], block);
     let mut remaining = f64::from(beyond);
     let mut curve = energies[..end].to_vec();
     for energy in curve.iter_mut().rev() {
@@ -59,11 +64,49 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
         Some(-60.0 / slope / sample_rate as f32)
             .filter(|seconds| seconds.is_finite() && bottom - top < to - 2.0)
     };
-    Decay {
-        edt_s: seconds(EDT_RANGE),
-        rt_s: RT_RANGES.into_iter().find_map(seconds),
-        range_db: Some(top - bottom),
-    }
+    let rt_s = RT_RANGES.into_iter().find_map(seconds);
+    let note = match (rt_s, edited_from) {
+        (Some(_), None) => None,
+        (Some(_), Some(_)) => Some("its faded or gated end was left out"),
+        (None, None) => Some("it ends or meets its noise before it has fallen by 27 dB"),
+        (None, Some(_)) => Some("it is faded or gated before it has fallen by 27 dB"),
+    };
+    Decay { edt_s: seconds(EDT_RANGE), rt_s, range_db: Some(top - bottom), note }
+}
+
+/// Where a fade or a gate sets in. A natural decay only ever slows, as it nears its noise. So this is
+/// where the level leaves the line that it was on, downward and for good.
+fn edited_from(energies: &[f32], block: usize) -> Option<usize> {
+    /// In blocks, and in dB under the top: the start of a response has its own shape.
+    const EARLIEST: usize = 6;
+    const LEAST_FALL_DB: f32 = 12.0;
+    const DEPARTURE_DB: f32 = 4.0;
+    let levels: Vec<f32> = energies
+        .chunks_exact(block)
+        .map(|block| 10.0 * (simd::sum(block) + 1e-30).log10())
+        .collect();
+    let top = stats::first_max(&levels);
+    // The first block may hold the direct sound, which is no part of the decay.
+    let top_db = stats::max(levels.iter().skip(top + 1).copied())?;
+    let departure = |now: usize| {
+        let fitted = (top + now).div_ceil(2)..now;
+        let level = stats::mean(levels[fitted.clone()].iter().copied())?;
+        let slope =
+            stats::slope(fitted.clone().map(|index| (index as f32, levels[index], 1.0))).min(0.0);
+        let line =
+            |index: usize| level + slope * (index as f32 - (fitted.start + now - 1) as f32 / 2.0);
+        let scatter = stats::mean(fitted.clone().map(|index| (levels[index] - line(index)).abs()))?;
+        let ahead = now..levels.len().min(now + fitted.len());
+        let is_under = |index: &usize| levels[*index] < line(*index) - DEPARTURE_DB - 2.0 * scatter;
+        let under = ahead.clone().rev().take_while(is_under).count();
+        let stays_down =
+            levels[ahead.end..].iter().all(|&later| later < line(ahead.end) - DEPARTURE_DB);
+        let is_on_line = |index: &usize| levels[*index] > line(*index) - 1.0 - scatter;
+        let last_on_line = (now - 1..ahead.end - under).rev().find(is_on_line).unwrap_or(now - 1);
+        (line(now) < top_db - LEAST_FALL_DB && under >= 2 && stays_down)
+            .then_some(last_on_line * block)
+    };
+    (top + 2 * EARLIEST..levels.len()).find_map(departure)
 }
 
 /// Where the decay meets the noise, the energy that it would have had beyond (Lundeby et al. 1995),
@@ -124,5 +167,37 @@ mod tests {
                 "{measured:?}"
             );
         }
+    }
+
+    #[test]
+    fn a_fade_a_gate_and_padding_change_nothing_or_are_named() {
+        let read = |gain: &dyn Fn(f32) -> f32| {
+            let mut random = Random::new(4);
+            let sample = |time: f32| {
+                gain(time) * (10f32.powf(-3.0 * time) * random.normal() + 0.005 * random.normal())
+            };
+            decay(
+                &(0..64_000u16)
+                    .map(|index| f32::from(index) / 16_000.0)
+                    .map(sample)
+                    .collect::<Vec<_>>(),
+                16_000.0,
+                1000.0,
+            )
+        };
+        let plain = read(&|_| 1.0).rt_s.unwrap();
+        let gate = |at: f32, floor: f32| move |time: f32| if time < at { 1.0 } else { floor };
+        let fade = |from: f32, to: f32| move |time: f32| crate::dsp::smooth::ramp(time, to, from);
+        let edits: [&dyn Fn(f32) -> f32; 5] =
+            [&fade(1.5, 4.0), &fade(0.8, 1.6), &gate(2.0, 0.0), &gate(1.2, 0.01), &gate(0.6, 1e-3)];
+        for (index, edit) in edits.into_iter().enumerate() {
+            assert!(
+                (read(edit).rt_s.unwrap() / plain - 1.0).abs() < 0.1,
+                "{index}: {:?}",
+                read(edit)
+            );
+        }
+        let early = read(&gate(0.33, 1e-3));
+        assert!(early.rt_s.is_none() && early.note.is_some(), "{early:?}");
     }
 }

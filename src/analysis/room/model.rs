@@ -1,4 +1,4 @@
-//! A trained model, and its file.
+//! A model that a user has trained, and its file.
 //!
 //! The file is `MOHSROOM`, then little-endian 32-bit words: the version; 1 if the model is for one
 //! piece; the networks for each decay time; the floats of [`Parts`] in order; and the FNV-1a hash
@@ -19,7 +19,7 @@ const MAX_NETWORKS: usize = 16;
 const MAX_BYTES: u64 = 4 << 20;
 /// A standardised input is limited to this, so that strange audio cannot take a network far afield.
 const MAX_DEVIATIONS: f32 = 5.0;
-const SECONDS: (f32, f32) = (0.05, 20.0);
+pub const SECONDS: std::ops::RangeInclusive<f32> = 0.05..=20.0;
 
 /// Why a room model could not be loaded.
 #[derive(Debug, thiserror::Error)]
@@ -51,7 +51,7 @@ pub struct Parts {
     pub networks: [Vec<Network>; 2],
 }
 
-/// Estimates decay times from music: any music, or one piece that it was trained for.
+/// Estimates decay times from the one piece of music that it was trained for.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RoomModel(pub(super) Arc<Parts>);
 
@@ -80,11 +80,6 @@ pub fn log_seconds(networks: &[Network], inputs: &[f32]) -> f32 {
 }
 
 impl RoomModel {
-    /// The model for any music, which `cargo xtask train-room` makes.
-    pub(crate) fn general() -> Self {
-        Self::parse(include_bytes!("general.model")).expect("the built-in model is sound")
-    }
-
     /// Reads a file that `mohs room-train` wrote.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
         let mut bytes = Vec::new();
@@ -160,7 +155,9 @@ impl RoomModel {
         Some(std::array::from_fn(|which| {
             let ([lasting, passing], seconds) = (
                 self.0.widths[which],
-                log_seconds(&self.0.networks[which], &inputs).exp().clamp(SECONDS.0, SECONDS.1),
+                log_seconds(&self.0.networks[which], &inputs)
+                    .exp()
+                    .clamp(*SECONDS.start(), *SECONDS.end()),
             );
             [-1.0, 0.0, 1.0]
                 .map(|side| seconds * (side * (lasting + passing / evidence.seconds).sqrt()).exp())
@@ -199,17 +196,9 @@ mod tests {
     /// It fails if the features change under a stored model.
     #[test]
     fn a_model_of_version_1_reads_as_it_did() {
-        let evidence = &train::listen(&bursts(0.8), &[20.0])[0];
+        let evidence = &train::listen(&bursts(0.8), &[20.0], true)[0];
         let [edt, rt] = RoomModel::from_bytes(FROZEN).unwrap().estimate(evidence).unwrap();
         assert!((edt[1] - 0.748).abs() < 2e-3 && (rt[1] - 0.886).abs() < 2e-3, "{edt:?} {rt:?}");
-    }
-
-    #[test]
-    fn the_built_in_model_is_whole() {
-        assert_eq!(
-            RoomModel::from_bytes(include_bytes!("general.model")).unwrap(),
-            RoomModel::general()
-        );
     }
 
     #[test]

@@ -33,7 +33,7 @@ pub const fn weight_count(inputs: usize) -> usize {
 }
 
 #[inline(always)]
-fn layer<const N: usize>(weights: &[f32], inputs: &[f32]) -> [f32; N] {
+pub fn layer<const N: usize>(weights: &[f32], inputs: &[f32]) -> [f32; N] {
     let mut sums = [0.0; N];
     for (sum, neuron) in sums.iter_mut().zip(weights.chunks_exact(inputs.len() + 1)) {
         *sum = simd::dot(neuron, inputs) + neuron[inputs.len()];
@@ -42,13 +42,13 @@ fn layer<const N: usize>(weights: &[f32], inputs: &[f32]) -> [f32; N] {
 }
 
 #[inline(always)]
-fn tanh(x: f32) -> f32 {
+pub fn tanh(x: f32) -> f32 {
     1.0 - 2.0 / (crate::dsp::fast::exp2(2.0 * std::f32::consts::LOG2_E * x) + 1.0)
 }
 
 /// Adds each neuron's `slopes` times its `inputs` to `gradient`.
 #[inline(always)]
-fn accumulate(gradient: &mut [f32], slopes: &[f32], inputs: &[f32]) {
+pub fn accumulate(gradient: &mut [f32], slopes: &[f32], inputs: &[f32]) {
     for (neuron, slope) in gradient.chunks_exact_mut(inputs.len() + 1).zip(slopes) {
         neuron.iter_mut().zip(inputs).for_each(|(sum, input)| *sum += slope * input);
         neuron[inputs.len()] += slope;

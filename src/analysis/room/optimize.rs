@@ -1,7 +1,6 @@
-//! The two ways in which networks are trained.
+//! How a network for one piece is trained.
 
 use super::network::{Example, Network, Objective};
-use crate::dsp::random::Random;
 use crate::dsp::simd::{dot, energy};
 
 fn moved(network: &Network, direction: &[f32], distance: f32) -> Network {
@@ -59,45 +58,6 @@ pub fn scaled_conjugate_gradient(
         };
         if !damping.is_finite() || (iteration % ITERATIONS_PER_CALL == 0 && !go_on(&network)) {
             break;
-        }
-    }
-    network
-}
-
-/// Adam (Kingma and Ba 2015) on small batches, which is far quicker for the general model's many
-/// examples. Noise on the inputs keeps the network from leaning on any one of them.
-pub fn adam(
-    mut network: Network,
-    examples: &[Example],
-    objective: Objective,
-    input_noise: f32,
-    random: &mut Random,
-) -> Network {
-    const STEPS: usize = 20_000;
-    const BATCH: usize = 48;
-    const RATE: f32 = 1.5e-3;
-    let mut moments = vec![(0.0, 0.0); network.0.len()];
-    let noise: Vec<f32> = (0..1 << 16).map(|_| input_noise * random.normal()).collect();
-    for step in 1..=STEPS {
-        let noisy = |_| {
-            let example = examples[random.next_u64() as usize % examples.len()];
-            let noise = &noise[random.next_u64() as usize % (noise.len() - example.inputs.len())..];
-            (
-                example,
-                example.inputs.iter().zip(noise).map(|(input, noise)| input + noise).collect(),
-            )
-        };
-        let drawn: Vec<(Example, Vec<f32>)> = (0..BATCH).map(noisy).collect();
-        let batch: Vec<_> =
-            drawn.iter().map(|(example, inputs)| Example { inputs, ..*example }).collect();
-        let (_, gradient) = network.cost(&batch, objective);
-        let rate = RATE * (1.0 - step as f32 / STEPS as f32) * (step as f32 / 500.0).min(1.0);
-        for ((weight, (mean, square)), slope) in
-            network.0.iter_mut().zip(&mut moments).zip(gradient)
-        {
-            (*mean, *square) =
-                (0.9 * *mean + 0.1 * slope + 1e-20, 0.99 * *square + 0.01 * slope * slope + 1e-20);
-            *weight -= rate * *mean / (square.sqrt() + 1e-8);
         }
     }
     network

@@ -18,7 +18,7 @@ const SIXTY_DB: f32 = 13.816;
 const REFLECTION_ORDER: usize = 3;
 const OCTAVES_HZ: [f32; 5] = [250.0, 500.0, 1000.0, 2000.0, 4000.0];
 /// Labels go no lower, since the listener's bands ring for about as long.
-const SHORTEST_SECONDS: f32 = 0.08;
+pub const SHORTEST_SECONDS: f32 = 0.08;
 
 type Point = [f32; 3];
 
@@ -48,6 +48,18 @@ pub struct Room {
     pub response: Vec<f32>,
     /// EDT and RT at 1 kHz, as measured on the response.
     pub seconds: [f32; 2],
+}
+
+impl Room {
+    /// `rt` stands in for a time that cannot be measured.
+    pub fn measured(response: Vec<f32>, rt: f32) -> Self {
+        let decay = impulse::decay(&response, RATE as f64, 1000.0);
+        Self {
+            response,
+            seconds: [decay.edt_s, decay.rt_s]
+                .map(|seconds| seconds.unwrap_or(rt).max(SHORTEST_SECONDS)),
+        }
+    }
 }
 
 pub struct Simulator {
@@ -149,12 +161,16 @@ impl Simulator {
                 *sample += gain / distance(image);
             }
         });
-        let decay = impulse::decay(&response, RATE as f64, 1000.0);
-        Room {
-            response,
-            seconds: [decay.edt_s, decay.rt_s]
-                .map(|seconds| seconds.unwrap_or(rt).max(SHORTEST_SECONDS)),
-        }
+        Room::measured(response, rt)
+    }
+
+    /// The tail of a reverb unit, with no direct sound. A plate is dense at once, and an algorithm
+    /// builds up.
+    pub fn reverb_unit(&self, seed: u64, seconds: RangeInclusive<f32>) -> Room {
+        let random = &mut Random::new(seed);
+        let rt = random.log_between(*seconds.start(), *seconds.end());
+        let rise = if seed.is_multiple_of(2) { 1e-3 } else { random.log_between(0.01, 0.08) };
+        Room::measured(self.tail(random, rt, 1.0, 0.0, |time| 1.0 - (-time / rise).exp()), rt)
     }
 
     /// From `delay` on, which is when the direct sound comes. `diffuse` gives its share at a time.

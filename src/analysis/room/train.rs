@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
 
 use super::model::{self, Parts, RoomModel};
 use super::network::{Example, Network, Objective};
@@ -39,27 +40,8 @@ pub struct Lesson {
 }
 
 /// `work` for each index, on every core, in order.
-pub fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let next = AtomicUsize::new(0);
-    let take = || {
-        std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-            .take_while(|&index| index < count)
-            .map(|index| (index, work(index)))
-            .collect::<Vec<_>>()
-    };
-    let mut results: Vec<(usize, T)> = std::thread::scope(|scope| {
-        let threads: Vec<_> = (0..std::thread::available_parallelism().map_or(1, usize::from))
-            .map(|_| scope.spawn(take))
-            .collect();
-        threads
-            .into_iter()
-            .flat_map(|thread| {
-                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
-            .collect()
-    });
-    results.sort_unstable_by_key(|&(index, _)| index);
-    results.into_iter().map(|(_, result)| result).collect()
+pub fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Send + Sync) -> Vec<T> {
+    (0..count).into_par_iter().with_max_len(1).map(work).collect()
 }
 
 /// `mono` at the rate of the simulation.
@@ -71,8 +53,9 @@ pub fn resample(mono: &[f32], sample_rate: f64) -> Vec<f32> {
 }
 
 /// The evidence in `audio` after each of the ascending lengths in `seconds`.
-pub fn listen(audio: &[f32], seconds: &[f32]) -> Vec<Evidence> {
-    let (mut listener, mut heard) = (Listener::new(RATE), Series::with_capacity(audio.len()));
+pub fn listen(audio: &[f32], seconds: &[f32], is_for_pieces: bool) -> Vec<Evidence> {
+    let (mut listener, mut heard) =
+        (Listener::new(RATE, is_for_pieces), Series::with_capacity(audio.len()));
     let after = |seconds: &f32| {
         heard.extend(&audio[heard.end()..audio.len().min((seconds * RATE as f32) as usize)]);
         listener.listen(&heard);
@@ -82,11 +65,11 @@ pub fn listen(audio: &[f32], seconds: &[f32]) -> Vec<Evidence> {
 }
 
 /// One piece in each of the rooms. `progress` is called once a room.
-pub fn piece_lessons(dry: &[f32], rooms: usize, progress: impl Fn() + Sync) -> Vec<Lesson> {
+pub fn piece_lessons(dry: &[f32], rooms: usize, progress: impl Fn() + Send + Sync) -> Vec<Lesson> {
     let (simulator, convolver) = (Simulator::default(), Convolver::new(dry, LONGEST));
     in_parallel(rooms, |index| {
         let room = simulator.room(index as u64, ROOM_SECONDS);
-        let evidence = listen(&convolver.apply(&room.response), &[f32::MAX]).remove(0);
+        let evidence = listen(&convolver.apply(&room.response), &[f32::MAX], true).remove(0);
         progress();
         // Boxes and fans alternate, so they are held out in pairs.
         Lesson { evidence, seconds: room.seconds, is_held_out: index / 2 % 4 == 3 }
@@ -177,7 +160,7 @@ impl<'a> Course<'a> {
     }
 
     /// The model of `networks`, with intervals from their errors on the held-out lessons.
-    fn model(self, networks: Vec<Network>, is_for_one_piece: bool) -> RoomModel {
+    fn model(self, networks: Vec<Network>) -> RoomModel {
         let networks: [Vec<Network>; 2] =
             [0, 1].map(|which| networks.iter().skip(which).step_by(2).cloned().collect());
         let widths = [0, 1].map(|which| {
@@ -190,9 +173,14 @@ impl<'a> Course<'a> {
                         .abs(),
                 )
             };
-            interval(held_out.map(error).collect(), is_for_one_piece)
+            interval(held_out.map(error).collect())
         });
-        RoomModel(Arc::new(Parts { is_for_one_piece, scaling: self.scaling, widths, networks }))
+        RoomModel(Arc::new(Parts {
+            is_for_one_piece: true,
+            scaling: self.scaling,
+            widths,
+            networks,
+        }))
     }
 }
 
@@ -210,59 +198,24 @@ fn mean_error(network: &Network, examples: &[Example]) -> (f32, f32) {
 /// ones, so it is more than the 80% that the interval is to hold of them.
 const SIMULATED_COVERAGE: f32 = 0.87;
 
-/// The two terms of the interval for `errors`, each given with its seconds of evidence.
-fn interval(mut errors: Vec<(f32, f32)>, is_for_one_piece: bool) -> [f32; 2] {
-    errors.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let summary = |part: &[(f32, f32)]| {
-        let width = stats::quantiles(
-            &mut part.iter().map(|error| error.1).collect::<Vec<_>>(),
-            [SIMULATED_COVERAGE],
-        )
-        .map_or(1.0, |[width]| width);
-        (
-            stats::mean(part.iter().map(|error| 1.0 / error.0.max(1.0))).unwrap_or(1.0),
-            width * width,
-            1.0,
-        )
-    };
-    let (scarcity, squared, _) = summary(&errors);
-    // A piece is only ever heard whole in training, so its error is put down to both terms alike.
-    let passing = if is_for_one_piece {
-        squared / 2.0 / scarcity
-    } else {
-        stats::slope(errors.chunks(errors.len().div_ceil(6)).map(summary))
-            .clamp(0.0, squared / scarcity)
-    };
-    [squared - passing * scarcity, passing]
+/// The two terms of the interval for `errors`, each given with its seconds of evidence. A piece is
+/// only ever heard whole in training, so its error is put down to both alike.
+fn interval(errors: Vec<(f32, f32)>) -> [f32; 2] {
+    let mut sizes: Vec<f32> = errors.iter().map(|error| error.1).collect();
+    let width = stats::quantiles(&mut sizes, [SIMULATED_COVERAGE]).map_or(1.0, |[width]| width);
+    let scarcity = stats::mean(errors.iter().map(|error| 1.0 / error.0.max(1.0))).unwrap_or(1.0);
+    [width * width / 2.0, width * width / 2.0 / scarcity]
 }
 
 /// `progress` is called once for each of [`PIECE_NETWORKS`].
-pub fn piece_model(lessons: &[Lesson], progress: impl Fn() + Sync) -> Option<RoomModel> {
+pub fn piece_model(lessons: &[Lesson], progress: impl Fn() + Send + Sync) -> Option<RoomModel> {
     let divisors: Vec<f32> = falls::feature_octaves()
         .map(|octave| if bands::OCTAVES[octave] == bands::NOTES { 1.0 } else { OTHER_OCTAVES })
         .collect();
     let course = Course::new(lessons, |evidence| model::inputs(evidence, true), &divisors)?;
     let networks =
         in_parallel(PIECE_NETWORKS, |index| (course.fit(index % 2, index as u64), progress()).0);
-    Some(course.model(networks, true))
-}
-
-pub fn general_model(lessons: &[Lesson]) -> Option<RoomModel> {
-    const NETWORKS: usize = 6;
-    const OBJECTIVE: Objective = Objective { error_knee: 0.05, decay: 2e-4 };
-    const INPUT_NOISE: f32 = 0.1;
-    let course = Course::new(lessons, |evidence| model::inputs(evidence, false), &[])?;
-    let networks = in_parallel(NETWORKS, |index| {
-        let random = &mut Random::new(index as u64);
-        optimize::adam(
-            Network::random(course.scaling.len(), random),
-            &course.examples(index % 2, false),
-            OBJECTIVE,
-            INPUT_NOISE,
-            random,
-        )
-    });
-    Some(course.model(networks, false))
+    Some(course.model(networks))
 }
 
 /// How `model` does on the held-out lessons, for EDT and RT.

@@ -4,6 +4,7 @@
 //! values were not published. Ranks are taken among a population of our own instead, so a word's
 //! score is a relative estimate.
 
+pub mod meaning;
 mod models;
 pub mod population;
 mod ranks;

@@ -106,6 +106,7 @@ pub fn run(
     progress: &mut dyn FnMut(f64) -> bool,
 ) -> Result<Done, Box<dyn Error>> {
     let metadata = source.metadata().map_err(about(input))?;
+    let mut measures: Vec<Measure> = plan.measures().collect();
     let mut render = Render::new(source, plan, metadata.loops()).map_err(about(input))?;
     let (total, mut done, mut warnings) =
         (render.frames * (render.trials() + 1), 0, source.remarks.clone());
@@ -144,8 +145,10 @@ pub fn run(
             limit = Settings::USUAL_RANGE_DB
         ));
     }
+    measures.retain(|&named| render.measures().all(|measure| measure != named));
     let rows = render
         .measures()
+        .chain(measures)
         .chain([Measure::Lufs])
         .map(|measure| row(&render, &take, measure))
         .collect();
@@ -155,6 +158,9 @@ pub fn run(
 fn row(render: &Render, take: &Take, measure: Measure) -> Row {
     let note = match render.miss(&take.after, measure) {
         _ if measure == Measure::Lufs => measure.unit(),
+        _ if render.measures().all(|steered| steered != measure) => {
+            "asked of its attribute instead"
+        }
         _ if render.before.get(measure).is_none() => {
             "the input has no such reading, so it was left alone"
         }

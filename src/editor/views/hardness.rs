@@ -4,7 +4,7 @@ use egui::{Align, Align2, Layout, Rect, Stroke, Ui, pos2, vec2};
 use nice_plug::prelude::Param;
 
 use super::shape::timing;
-use super::timbre;
+use super::{timbre, words};
 use crate::analysis::Measure;
 use crate::audessy::Control;
 use crate::editor::widgets::bar::Bar;
@@ -32,7 +32,18 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (left, mut right) = beside(top, 0.46);
     let change = cut_bottom(&mut right, 68.0);
     cut_bottom(&mut right, GAP);
-    gauge::show(ui, card(ui, left, "Hardness").1, scene);
+    let (heading, body) = card(ui, left, "Hardness");
+    gauge::show(ui, body, scene);
+    within(
+        ui,
+        heading.with_min_x(heading.left() + 76.0),
+        Layout::right_to_left(Align::Center),
+        |ui| {
+            let text =
+                egui::RichText::new(words::summary(scene)).font(theme::BODY).color(theme::TEXT);
+            ui.add(egui::Label::new(text).truncate());
+        },
+    );
     let output = scene.output().map(|output| &output.short_term);
     let why = card(ui, right, if output.is_some() { "Why, at the output" } else { "Why" }).1;
     dimmed(ui, scene.snapshot.is_held, |ui| {

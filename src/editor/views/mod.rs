@@ -8,6 +8,7 @@ mod room;
 mod shape;
 mod timbre;
 mod tracks;
+mod words;
 
 use egui::{ComboBox, Rect, Response, Ui, WidgetInfo};
 

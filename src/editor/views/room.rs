@@ -25,6 +25,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         model(ui, scene)
     });
     evidence(ui, cut_bottom(&mut body, 28.0), scene);
+    reverb_level(ui, cut_bottom(&mut body, 28.0), scene);
     let times = [
         [Measure::Edt, Measure::EdtLow, Measure::EdtHigh],
         [Measure::Rt, Measure::RtLow, Measure::RtHigh],
@@ -76,6 +77,18 @@ fn decay_time(ui: &Ui, area: Rect, scene: &Scene, measures: [Measure; 3]) {
         );
     }
     bar.notch(values[0], theme::TEXT);
+}
+
+fn reverb_level(ui: &Ui, area: Rect, scene: &Scene) {
+    let measure = Measure::ReverbLevel;
+    let [level] =
+        steady(ui, measure, [glide(ui, measure, scene.snapshot.input.integrated.get(measure))]);
+    let text = match level.map(f32::round) {
+        None => format!("{} {NO_READING}", measure.label()),
+        Some(db) => format!("{} {:+.0} dB against the direct sound", measure.label(), db + 0.0),
+    };
+    describe(ui, area, &text, measure.meaning());
+    ui.painter().text(area.left_center(), Align2::LEFT_CENTER, text, theme::BODY, theme::TEXT);
 }
 
 fn evidence(ui: &Ui, mut area: Rect, scene: &Scene) {

@@ -1,13 +1,13 @@
-//! All the attributes at a glance, and the words that stand out.
+//! All the attributes at a glance, and in words.
 
 use egui::{Align2, Rect, Ui};
 
-use super::selectable_row;
-use crate::analysis::{Group, Measure};
+use super::{selectable_row, words};
+use crate::analysis::Measure;
 use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::history;
 use crate::editor::widgets::layout::{
-    above, beside, card, columns, cut_bottom, cut_left, cut_right, cut_top, dimmed, rows,
+    above, beside, card, cut_bottom, cut_left, cut_right, dimmed, rows,
 };
 use crate::editor::widgets::readout::{self, glide};
 use crate::editor::widgets::scale::Scale;
@@ -18,8 +18,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (top, bottom) = above(area, 0.64);
     let (left, right) = beside(top, 0.56);
     attributes(ui, left, scene);
-    let body = card(ui, right, "In words").1;
-    dimmed(ui, scene.snapshot.is_held, |ui| words(ui, body, scene));
+    words::show(ui, right, scene);
     history::show(ui, bottom, scene, scene.saved.history);
 }
 
@@ -64,50 +63,5 @@ fn attribute_rows(ui: &Ui, mut area: Rect, scene: &mut Scene) {
             theme::LARGE,
             if scene.output().is_some() { theme::INPUT } else { theme::TEXT },
         );
-    }
-}
-
-fn words(ui: &Ui, mut area: Rect, scene: &mut Scene) {
-    const COLUMNS: usize = 3;
-    let reading = scene.snapshot.input.short_term.clone();
-    let leading: Vec<_> = reading.leading_words().into_iter().map(Measure::key).collect();
-    let (headline, colour) = match reading.get(Measure::F0) {
-        None => ("Words need a single pitch.".into(), theme::DIM),
-        Some(_) if leading.is_empty() => ("No word stands out.".into(), theme::DIM),
-        Some(_) => (leading.join(", "), theme::INPUT),
-    };
-    ui.painter().text(
-        cut_top(&mut area, 30.0).left_top(),
-        Align2::LEFT_TOP,
-        headline,
-        theme::LARGE,
-        colour,
-    );
-    ui.painter().text(
-        cut_bottom(&mut area, 18.0).left_center(),
-        Align2::LEFT_CENTER,
-        "* a weak or incomplete model",
-        theme::SMALL,
-        theme::DIM,
-    );
-
-    let words: Vec<Measure> = Group::Words.measures().collect();
-    let cells = columns(area.expand2(egui::vec2(6.0, 0.0)), COLUMNS)
-        .flat_map(|column| rows(column.shrink2(egui::vec2(6.0, 0.0)), words.len() / COLUMNS));
-    for (mut cell, &word) in cells.zip(&words) {
-        let score = glide(ui, word, reading.get(word));
-        selectable_row(ui, cell, word, &readout::points(score), scene);
-        let (name, colours) = match word.caveat() {
-            Some(_) => (format!("{}*", word.key()), (theme::DIM, theme::INPUT.gamma_multiply(0.4))),
-            None => (word.key().into(), (theme::TEXT, theme::INPUT)),
-        };
-        ui.painter().text(
-            cut_left(&mut cell, 54.0).left_center(),
-            Align2::LEFT_CENTER,
-            name,
-            theme::SMALL,
-            colours.0,
-        );
-        Bar::new(ui.painter(), cell, Scale::of(word)).fill(score, colours.1);
     }
 }

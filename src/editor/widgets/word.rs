@@ -9,12 +9,16 @@ use super::layout::within;
 use super::readout::points;
 use super::scale::Scale;
 use super::target::{self, Standing};
+use crate::analysis::words::meaning::{self, Listeners};
 use crate::analysis::{Group, Measure};
 use crate::editor::{Scene, theme};
 use crate::plugin::params::WordParameters;
 
 fn name(word: Measure) -> String {
-    word.caveat().map_or(word.label().into(), |caveat| format!("{} ({caveat})", word.label()))
+    match meaning::attribute(word) {
+        Some((attribute, _)) => format!("{} (moves {})", word.label(), attribute.id()),
+        None => format!("{} ({})", word.label(), Listeners::of(word).verdict()),
+    }
 }
 
 pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, slot: &WordParameters) {
@@ -41,10 +45,11 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, slot: &WordParameters) {
             .widget_info(|| WidgetInfo::labeled(egui::Role::ComboBox, true, slot.word.name()));
     });
 
-    let standing = Standing::of(ui, scene, word);
-    let bar = Bar::new(ui.painter(), meter, Scale::of(word));
+    let (moved, rate) = meaning::attribute(word).unwrap_or((word, 1.0));
+    let standing = Standing::of(ui, scene, moved);
+    let bar = Bar::new(ui.painter(), meter, Scale::of(moved));
     bar.compare(standing.source, standing.achieved);
-    let goal = standing.source.unwrap_or(50.0) + shift;
+    let goal = standing.source.unwrap_or(50.0) + rate * shift;
     bar.notch(Some(goal), theme::TARGET);
     ui.painter().add(target::marker(pos2(bar.x(goal), bar.track.top()), vec2(0.0, 1.0)));
     let is_dragged =

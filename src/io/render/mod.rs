@@ -92,16 +92,21 @@ impl<'a> Render<'a> {
     /// `loops` are the frames of those that a sampler will play.
     pub fn new(
         source: &'a Source,
-        plan: Plan,
+        mut plan: Plan,
         mut loops: Vec<Range<u64>>,
     ) -> Result<Self, ReadError> {
         Reshaper::check_format(source.sample_rate, source.channels)?;
+        let (named, steered) =
+            (plan.measures().collect::<Vec<_>>(), plan.settings.with_words_as_attributes());
+        if plan.curves.is_empty() {
+            plan.settings = steered.clone();
+        }
         let options = Options::default()
-            .measures(plan.measures().chain([Measure::Lufs]))
+            .measures(named.into_iter().chain(plan.measures()).chain([Measure::Lufs]))
             .layout(source.layout.clone());
         let (before, frames) = source.measure(options.clone())?;
         loops.retain(|one| one.start < one.end && one.end <= frames as u64);
-        let (learnt, ends) = (learn(source, &plan.settings)?, Ends::of(source, &loops)?);
+        let (learnt, ends) = (learn(source, &steered)?, Ends::of(source, &loops)?);
         Ok(Self {
             source,
             request: plan.settings.clone(),

@@ -78,8 +78,7 @@ fn write_file(
     out: &mut impl Write,
 ) -> io::Result<()> {
     let reading = &file.integrated;
-    let words: Vec<_> = reading.leading_words().into_iter().map(Measure::key).collect();
-    writeln!(out, "<p>{}</p>", words.join(", "))?;
+    writeln!(out, "<p>{}</p>", file.description.join(", "))?;
     write_bars(
         "Attributes",
         (0.0, 100.0),

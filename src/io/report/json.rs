@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
 use super::{FileReport, Report};
+use crate::analysis::words::meaning::Listeners;
 use crate::analysis::{Group, Measure, Reading};
 
 pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
@@ -26,6 +27,7 @@ impl Serialize for File<'_> {
         map.serialize_entry("file", &file.file)?;
         map.serialize_entry("error", &file.error)?;
         map.serialize_entry("warnings", &file.warnings)?;
+        map.serialize_entry("description", &file.description)?;
         write_groups(&mut map, &report.measures, &file.integrated)?;
         if let Some(measures) = &report.timeline {
             map.serialize_entry(
@@ -85,7 +87,7 @@ pub struct Members<'a>(pub &'a [Measure], pub &'a Reading);
 enum Value {
     Plain(f32),
     Descriptor { median: f32, iqr: Option<f32> },
-    Word { score: f32, caveat: Option<&'static str> },
+    Word { score: f32, caveat: Option<&'static str>, listeners: &'static str },
 }
 
 impl Serialize for Members<'_> {
@@ -95,7 +97,11 @@ impl Serialize for Members<'_> {
             Group::Descriptors => {
                 Value::Descriptor { median: value, iqr: reading.interquartile_range(measure) }
             }
-            Group::Words => Value::Word { score: value, caveat: measure.caveat() },
+            Group::Words => Value::Word {
+                score: value,
+                caveat: measure.caveat(),
+                listeners: Listeners::of(measure).verdict(),
+            },
             _ => Value::Plain(value),
         };
         serializer.collect_map(

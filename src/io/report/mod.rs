@@ -5,6 +5,7 @@ pub mod html;
 pub mod json;
 pub mod table;
 
+use crate::analysis::description::describe;
 use crate::analysis::{Hit, Measure, Moment, Reading, Summary};
 
 /// Results for several files, and the measures to show of them.
@@ -25,15 +26,22 @@ pub struct FileReport {
     pub integrated: Reading,
     pub timeline: Vec<Moment>,
     pub hits: Vec<Hit>,
+    /// A few plain words.
+    pub description: Vec<&'static str>,
 }
 
 impl FileReport {
-    pub fn new(file: String, result: Result<Summary, impl ToString>) -> Self {
+    pub fn new(
+        file: String,
+        result: Result<Summary, impl ToString>,
+        reference: Option<&Reading>,
+    ) -> Self {
         match result {
             Ok(summary) => Self {
                 file,
                 error: None,
                 warnings: warnings(&summary),
+                description: describe(&summary.integrated, reference),
                 integrated: summary.integrated,
                 timeline: summary.timeline,
                 hits: summary.hits,

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::{FileReport, Report};
+use crate::analysis::words::meaning::Listeners;
 use crate::analysis::{Group, Measure, Reading};
 
 /// With more measures than this, each gets a line instead of a column.
@@ -52,8 +53,9 @@ fn write_list(measures: &[Measure], file: &FileReport, out: &mut impl Write) -> 
             .integrated
             .interquartile_range(measure)
             .map(|range| format!("IQR {}", measure.format(range)));
-        let note =
-            range.or(measure.caveat().map(|caveat| format!("{caveat} model"))).unwrap_or_default();
+        let caveat = measure.caveat().map(|caveat| format!(", {caveat} model")).unwrap_or_default();
+        let verdict = || format!("{} by listeners{caveat}", Listeners::of(measure).verdict());
+        let note = range.or((measure.group() == Group::Words).then(verdict)).unwrap_or_default();
         vec![
             measure.id().into(),
             cell(measure, file.integrated.get(measure)),
@@ -66,9 +68,9 @@ fn write_list(measures: &[Measure], file: &FileReport, out: &mut impl Write) -> 
     )
 }
 
-/// The file's name, with its error or its leading words.
+/// The file's name, with its error or its description.
 fn title(file: &FileReport) -> String {
-    let words: Vec<_> = file.integrated.leading_words().into_iter().map(Measure::key).collect();
+    let words = &file.description;
     let note = file.error.clone().or((!words.is_empty()).then(|| words.join(", ")));
     printable(&file.file) + &note.map(|note| format!("  ({note})")).unwrap_or_default()
 }

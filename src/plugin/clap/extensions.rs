@@ -2,39 +2,47 @@
 
 use std::ffi::{c_char, c_void};
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
 
 use clap_sys::ext::params::*;
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::plugin::clap_plugin;
 
-use super::is_named;
+use super::instance::Instance;
+use super::{is_named, presets};
 
-/// The framework's own functions, which are the same for every instance.
-static FRAMEWORK: OnceLock<clap_plugin> = OnceLock::new();
 static PARAMETERS: OnceLock<clap_plugin_params> = OnceLock::new();
-
-pub fn install(plugin: &mut clap_plugin) {
-    FRAMEWORK.get_or_init(|| *plugin);
-    plugin.get_extension = Some(extension);
-}
+static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
 /// # Safety
 ///
 /// `plugin` is one of ours, and `id` names an extension of type `T`.
 unsafe fn frameworks<'a, T>(plugin: *const clap_plugin, id: *const c_char) -> Option<&'a T> {
     // SAFETY: the caller's promise.
-    unsafe { FRAMEWORK.get()?.get_extension?(plugin, id).cast::<T>().as_ref() }
+    unsafe { Instance::of(plugin).framework.get_extension?(plugin, id).cast::<T>().as_ref() }
 }
 
 // SAFETY, throughout: by the specification, the host's pointers are valid.
-unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
-    if unsafe { is_named(id, CLAP_EXT_PARAMS) }
+pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
+    let is = |name| unsafe { is_named(id, name) };
+    if is(CLAP_EXT_TAIL) {
+        (&raw const TAIL).cast()
+    } else if presets::LOADER_IDS.into_iter().any(is) {
+        (&raw const presets::LOADER).cast()
+    } else if is(CLAP_EXT_PARAMS)
         && let Some(theirs) = unsafe { frameworks::<clap_plugin_params>(plugin, id) }
     {
         let ours = || clap_plugin_params { get_info: Some(parameter_info), ..*theirs };
-        return std::ptr::from_ref(PARAMETERS.get_or_init(ours)).cast();
+        std::ptr::from_ref(PARAMETERS.get_or_init(ours)).cast()
+    } else {
+        let theirs = unsafe { Instance::of(plugin) }.framework.get_extension;
+        theirs.map_or(std::ptr::null(), |extension| unsafe { extension(plugin, id) })
     }
-    let theirs = FRAMEWORK.get().and_then(|framework| framework.get_extension);
-    theirs.map_or(std::ptr::null(), |extension| unsafe { extension(plugin, id) })
+}
+
+/// The framework knows it only once audio has played.
+unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
+    unsafe { Instance::of(plugin) }.tail_frames.load(Ordering::Relaxed)
 }
 
 /// Hosts list a parameter's choices by name only if it is marked as an enumeration.

@@ -1,18 +1,18 @@
-//! The CLAP entry point and factory. They replace the framework's so as to follow `render.set` at once.
+//! The CLAP entry point and factory. They replace the framework's, so that each instance can be wrapped.
 
 // Hosts call in through C interfaces.
 #![allow(unsafe_code)]
 
 mod extensions;
+mod instance;
+mod presets;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use nice_plug::prelude::*;
 use nice_plug::wrapper::clap::*;
-
-use super::render_mode::RenderMode;
 
 type Clap = super::Mohs<true>;
 
@@ -62,6 +62,8 @@ unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
     // SAFETY: by the specification, ids are C strings.
     if unsafe { is_named(id, CLAP_PLUGIN_FACTORY_ID) } {
         (&raw const FACTORY).cast()
+    } else if presets::FACTORY_IDS.iter().any(|name| unsafe { is_named(id, name) }) {
+        (&raw const presets::FACTORY).cast()
     } else {
         null()
     }
@@ -84,18 +86,6 @@ unsafe extern "C" fn create(
     if host.is_null() || !unsafe { is_named(id, DESCRIPTOR.clap_id()) } {
         return null();
     }
-    let answer = |wrapper: &Arc<Wrapper<Clap>>| {
-        let wrapper = Arc::downgrade(wrapper);
-        move || {
-            let mode = wrapper.upgrade().map(|wrapper| wrapper.current_process_mode.load());
-            mode == Some(ProcessMode::Offline)
-        }
-    };
     // SAFETY: the host outlives its plugins.
-    let wrapper = RenderMode::connect(|| unsafe { Wrapper::<Clap>::new(host) }, answer);
-    extensions::install(&mut wrapper.clap_plugin.borrow_mut());
-    let plugin = wrapper.clap_plugin.as_ptr();
-    // The plugin's `destroy` takes this reference back.
-    let _ = Arc::into_raw(wrapper);
-    plugin
+    unsafe { instance::create(host) }
 }

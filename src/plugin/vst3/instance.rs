@@ -13,7 +13,7 @@ use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
 
 use super::Vst3;
 use crate::engine::tail_frames;
-use crate::plugin::render_mode::RenderMode;
+use crate::plugin::host::{Host, HostLink};
 
 const HOSTS_THAT_OMIT_UNITS: [&str; 2] = ["Ardour", "Mixbus"];
 
@@ -34,7 +34,7 @@ impl Default for Instance {
     fn default() -> Self {
         let is_offline = Arc::new(AtomicBool::new(false));
         let flag = is_offline.clone();
-        let wrapper = RenderMode::connect(Wrapper::new, |_| move || flag.load(Ordering::Relaxed));
+        let wrapper = HostLink::connect(Wrapper::new, |_| flag);
         Self {
             wrapper,
             tail_frames: AtomicU32::new(0),
@@ -221,5 +221,12 @@ impl IUnitInfoTrait for Instance {
             media: MediaType, way: BusDirection, bus: int32, channel: int32, out: *mut UnitID
         ) -> tresult;
         setUnitProgramData(id: int32, program: int32, stream: *mut IBStream) -> tresult;
+    }
+}
+
+/// The mode of the latest block.
+impl Host for Arc<AtomicBool> {
+    fn is_offline(&self) -> bool {
+        self.load(Ordering::Relaxed)
     }
 }

@@ -1,71 +1,103 @@
-//! Trains the general room model, on MIDI music in simulated rooms and on nothing else.
+//! Trains the general room model, on synthetic music and speech in simulated spaces and on nothing else.
 
+mod fit;
 mod music;
+mod speech;
+mod studio;
 
-use anyhow::{Context, Result};
-use mohs::internal::room::simulate::{LONGEST, RATE, Simulator};
-use mohs::internal::room::train::{self, Lesson};
+use anyhow::Result;
+use mohs::internal::room::general::{self, ESTIMATES, INPUTS, LEVEL_STEP_DB};
+use mohs::internal::room::simulate::{LONGEST, Simulator};
+use mohs::internal::room::train;
 use mohs::internal::{Convolver, Random};
 
 use crate::project;
+use fit::Case;
 use music::Library;
+use studio::Space;
 
-const CLIPS: usize = 1000;
-const ROOMS_PER_CLIP: usize = 16;
-/// Each recording is a lesson at each of these lengths.
-const SECONDS: [f32; 3] = [8.0, 16.0, 30.0];
+const CLIPS: usize = 1120;
+/// What each clip is heard in.
+const SPACES: [Space; 11] = {
+    use Space::*;
+    [Dry, Room, Room, Room, Room, Room, Send, Send, Send, Send, Send]
+};
+/// Each recording is a case at each of these lengths.
+const SECONDS: [f32; 3] = [8.0, 15.0, 26.0];
+const SPEECH_SHARE: f32 = 0.12;
 
-pub fn run() -> Result<()> {
-    let (library, simulator) = (Library::load()?, Simulator::default());
-    println!("Playing {CLIPS} clips of {} pieces in {ROOMS_PER_CLIP} rooms each", library.pieces());
-    let lessons: Vec<Lesson> =
-        train::in_parallel(CLIPS, |clip| lessons(&library, &simulator, clip))
+/// With `reuse`, the cases are those of the last run.
+pub fn run(reuse: bool) -> Result<()> {
+    let kept = project::target()?.join("room-cases");
+    if !reuse {
+        let (library, simulator) = (Library::load()?, Simulator::default());
+        println!(
+            "Playing {CLIPS} clips, of {} pieces and of speech, in {} spaces each",
+            library.pieces(),
+            SPACES.len()
+        );
+        let rows = train::in_parallel(CLIPS, |clip| rows(&library, &simulator, clip))
             .into_iter()
-            .flatten()
+            .collect::<Result<Vec<_>>>()?;
+        std::fs::write(
+            &kept,
+            rows.iter().flatten().flat_map(|float| float.to_le_bytes()).collect::<Vec<u8>>(),
+        )?;
+    }
+    let floats: Vec<f32> =
+        std::fs::read(kept)?.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+    let case = |row: &[f32]| Case {
+        is_held_out: row[0] == 1.0,
+        truths: std::array::from_fn(|which| row[1 + which]),
+        inputs: row[1 + ESTIMATES..].into(),
+    };
+    let cases: Vec<Case> = floats.chunks_exact(1 + ESTIMATES + INPUTS).map(case).collect();
+    println!("Training on {} cases", cases.len());
+    let model = fit::model(&cases);
+    for (which, name) in ["EDT", "RT", "level"].into_iter().enumerate() {
+        let held_out = cases.iter().filter(|case| case.is_held_out);
+        let mut errors: Vec<f32> = held_out
+            .map(|case| {
+                (model.estimate(case.inputs.clone())[which].value - case.truths[which]).abs()
+            })
             .collect();
-    println!("Training on {} lessons", lessons.len());
-    let model = train::general_model(&lessons).context("there are no lessons")?;
-    let [edt, rt] =
-        train::held_out_scores(&model, &lessons).map(|score| score.median_percent_error);
-    println!("Median error on held-out pieces and instruments: EDT {edt:.1}%, RT {rt:.1}%");
+        errors.sort_by(f32::total_cmp);
+        let median = errors[errors.len() / 2];
+        let text = if name == "level" {
+            format!("{:.1} dB", LEVEL_STEP_DB * median)
+        } else {
+            format!("{:.1}%", 100.0 * median.exp_m1())
+        };
+        println!("Median error in {name}, on held-out pieces, instruments and voices: {text}");
+    }
     Ok(std::fs::write(project::root().join("src/analysis/room/general.model"), model.to_bytes())?)
 }
 
-fn lessons(library: &Library, simulator: &Simulator, clip: usize) -> Vec<Lesson> {
-    let (random, is_held_out) = (&mut Random::new(clip as u64), clip % 8 == 7);
-    let mut dry = library.render(random, SECONDS[SECONDS.len() - 1], is_held_out);
-    // A studio recording is never quite without a room, and that is not the one to be read.
-    if random.between(0.0, 1.0) < 0.6 {
-        let ambient = Convolver::new(&dry, LONGEST)
-            .apply(&simulator.room(random.next_u64(), 0.2..=0.7).response);
-        let gain = random.log_between(0.1, 0.7) * rms(&dry) / rms(&ambient);
-        dry.iter_mut().zip(ambient).for_each(|(dry, ambient)| *dry += gain * ambient);
-    }
-    add_noise(&mut dry, random);
-    let convolver = Convolver::new(&dry, LONGEST);
-    let in_room = |room: usize| {
-        let seconds = if room == 0 { 0.08..=0.25 } else { 0.2..=10.0 };
-        let room = simulator.room(random.next_u64(), seconds);
-        let mut heard = convolver.apply(&room.response);
-        add_noise(&mut heard, random);
-        let enough =
-            train::listen(&heard, &SECONDS).into_iter().filter(|evidence| evidence.is_enough);
-        enough.map(move |evidence| Lesson { evidence, seconds: room.seconds, is_held_out })
+/// A clip's cases, each as a row: whether it is held out, its truths and its inputs.
+fn rows(library: &Library, simulator: &Simulator, clip: usize) -> Result<Vec<f32>> {
+    let (random, is_held_out, seconds) =
+        (&mut Random::new(clip as u64), clip % 16 == 15, SECONDS[SECONDS.len() - 1]);
+    let mut dry = if random.between(0.0, 1.0) < SPEECH_SHARE {
+        speech::render(random, seconds, is_held_out)?
+    } else {
+        library.render(random, seconds, is_held_out)
     };
-    (0..ROOMS_PER_CLIP).flat_map(in_room).collect()
-}
-
-fn rms(audio: &[f32]) -> f32 {
-    (audio.iter().map(|sample| sample * sample).sum::<f32>() / audio.len() as f32).sqrt().max(1e-9)
-}
-
-/// From 100 to 35 dB under the music, and from white to dull.
-fn add_noise(audio: &mut [f32], random: &mut Random) {
-    let (level, corner_hz) =
-        (rms(audio) * random.log_between(2e-5, 3e-2), random.log_between(300.0, RATE as f32));
-    let (share, mut noise) = (corner_hz / RATE as f32, 0.0);
-    for sample in audio {
-        noise += share * (random.between(-1.0, 1.0) - noise);
-        *sample += level * noise / share.sqrt();
+    studio::record(&mut dry, simulator, random);
+    let (convolver, mut rows) = (Convolver::new(&dry, LONGEST), Vec::new());
+    for space in SPACES {
+        let heard = space.play(&dry, &convolver, simulator, random);
+        for evidence in train::listen(&heard.audio, &SECONDS, false)
+            .iter()
+            .filter(|evidence| evidence.is_enough)
+        {
+            rows.extend([
+                f32::from(is_held_out),
+                heard.seconds[0].ln(),
+                heard.seconds[1].ln(),
+                heard.level_db / LEVEL_STEP_DB,
+            ]);
+            rows.extend(general::inputs(evidence));
+        }
     }
+    Ok(rows)
 }

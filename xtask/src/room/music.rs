@@ -88,7 +88,7 @@ impl Library {
             random.between(0.0, 1.0) * (piece[piece.len() - 1].0 - seconds * tempo).max(0.0);
         // From the whole band down to a few players, with the drums sometimes alone or absent.
         let (style, reorchestrates) = (random.between(0.0, 1.0), random.between(0.0, 1.0) < 0.5);
-        let share = if style < 0.08 { 0.0 } else { random.between(0.3, 1.3) };
+        let share = if style < 0.16 { 0.0 } else { random.between(0.2, 1.3) };
         let parts: [(f32, i32); 16] = std::array::from_fn(|channel| {
             let plays =
                 if channel == DRUMS { style < 0.8 } else { random.between(0.0, 1.0) < share };

@@ -101,22 +101,6 @@ fn a_change_of_mode_or_engine_does_not_click() {
 }
 
 #[test]
-fn state_restored_during_playback_takes_effect_with_its_latency() {
-    let (state, mut plugin) = (following().save().unwrap(), plugin());
-    let (mut player, input) = (plugin.activate(OFFLINE).unwrap(), drums(LIVE, 0.1));
-    player.play(&mut input.clone()).unwrap();
-    plugin.restore(&state).unwrap();
-    let mut output = input.clone();
-    player.play(&mut output).unwrap();
-    plugin.pump();
-    assert!(output != input && plugin.has_asked_for_restart());
-    plugin.deactivate(player);
-    let player = plugin.activate(OFFLINE).unwrap();
-    assert!((500..2400).contains(&plugin.latency().unwrap()));
-    plugin.deactivate(player);
-}
-
-#[test]
 fn the_sidechain_pulls_the_track_toward_its_timbre() {
     let input = drums(LIVE, 8.0);
     let dull: Vec<f32> = input

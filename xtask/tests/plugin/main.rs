@@ -6,6 +6,7 @@ mod erratic;
 mod frozen;
 mod meter;
 mod state;
+mod strict;
 mod vst3;
 
 use clack_host::prelude::PluginEntry;

@@ -1,0 +1,115 @@
+//! One CLAP instance: the framework's, with latency and tail reported as the specification asks.
+
+use std::ffi::CStr;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Weak};
+
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
+use nice_plug::prelude::ProcessMode;
+use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
+
+use super::{Clap, extensions};
+use crate::engine::tail_frames;
+use crate::plugin::host::{Host, HostLink};
+
+#[repr(C)]
+pub struct Instance {
+    /// What the host holds. It has the framework's `plugin_data`, so its functions take it as their own.
+    plugin: clap_plugin,
+    pub framework: clap_plugin,
+    pub wrapper: Weak<Wrapper<Clap>>,
+    pub host: *const clap_host,
+    pub tail_frames: AtomicU32,
+}
+
+impl Host for Weak<Wrapper<Clap>> {
+    fn is_offline(&self) -> bool {
+        self.upgrade()
+            .is_some_and(|wrapper| wrapper.current_process_mode.load() == ProcessMode::Offline)
+    }
+
+    /// The framework's own way queues a task, which may run when `latency.changed` is forbidden.
+    fn report_latency(&self, frames: u32) {
+        self.upgrade().inspect(|wrapper| wrapper.current_latency.store(frames, Ordering::SeqCst));
+    }
+
+    fn request_restart(&self) {
+        self.upgrade().inspect(|wrapper| wrapper.request_restart());
+    }
+}
+
+/// # Safety
+///
+/// `host` is valid until the plugin is destroyed.
+pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
+    // SAFETY: the caller's promise.
+    let wrapper = HostLink::connect(|| unsafe { Wrapper::<Clap>::new(host) }, Arc::downgrade);
+    let framework = *wrapper.clap_plugin.borrow();
+    let plugin = clap_plugin {
+        destroy: Some(destroy),
+        activate: Some(activate),
+        get_extension: Some(extensions::get),
+        ..framework
+    };
+    let instance = Instance {
+        plugin,
+        framework,
+        wrapper: Arc::downgrade(&wrapper),
+        host,
+        tail_frames: AtomicU32::new(0),
+    };
+    // The framework's `destroy` takes this reference back.
+    let _ = Arc::into_raw(wrapper);
+    Box::into_raw(Box::new(instance)).cast()
+}
+
+impl Instance {
+    /// # Safety
+    ///
+    /// `plugin` came from [`create`], and has not been destroyed.
+    pub unsafe fn of<'a>(plugin: *const clap_plugin) -> &'a Self {
+        // SAFETY: the caller's promise.
+        unsafe { &*plugin.cast() }
+    }
+
+    /// # Safety
+    ///
+    /// `id` names an extension of type `T`.
+    pub unsafe fn host_extension<T>(&self, id: &CStr) -> Option<&T> {
+        // SAFETY: the caller's promise, and the host outlives its plugins.
+        unsafe { (*self.host).get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref() }
+    }
+
+    fn latency(&self) -> Option<u32> {
+        Some(self.wrapper.upgrade()?.current_latency.load(Ordering::SeqCst))
+    }
+}
+
+// SAFETY, throughout: by the specification, the host's pointers are valid.
+unsafe extern "C" fn activate(
+    plugin: *const clap_plugin,
+    sample_rate: f64,
+    least_frames: u32,
+    most_frames: u32,
+) -> bool {
+    let instance = unsafe { Instance::of(plugin) };
+    let before = instance.latency();
+    let is_active = instance.framework.activate.is_some_and(|activate| unsafe {
+        activate(plugin, sample_rate, least_frames, most_frames)
+    });
+    instance.tail_frames.store(tail_frames(sample_rate), Ordering::Relaxed);
+    if instance.latency() != before
+        && let Some(&clap_host_latency { changed: Some(changed) }) =
+            unsafe { instance.host_extension(CLAP_EXT_LATENCY) }
+    {
+        unsafe { changed(instance.host) };
+    }
+    is_active
+}
+
+unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    unsafe {
+        Instance::of(plugin).framework.destroy.inspect(|destroy| destroy(plugin));
+        drop(Box::from_raw(plugin.cast::<Instance>().cast_mut()));
+    }
+}

@@ -1,0 +1,171 @@
+//! A small VST3 host for stereo audio. It makes each call once, as a DAW does; `pedalboard` repeats its setup.
+
+use std::cell::RefCell;
+use std::ffi::c_void;
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::ptr::null_mut;
+
+use ::vst3::Steinberg::Vst::*;
+use ::vst3::Steinberg::*;
+use ::vst3::{Class, ComPtr, ComWrapper, Interface};
+use anyhow::{Context, Result, ensure};
+
+use crate::host::Plugin;
+
+pub const BLOCK: usize = 512;
+
+pub struct Vst3 {
+    component: ComPtr<IComponent>,
+    pub processor: ComPtr<IAudioProcessor>,
+    pub controller: ComPtr<IEditController>,
+}
+
+pub fn succeed(result: tresult, call: &str) -> Result<()> {
+    ensure!(result == kResultOk, "{call} gave {result}");
+    Ok(())
+}
+
+fn mode(is_offline: bool) -> i32 {
+    (if is_offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime }) as i32
+}
+
+// SAFETY, throughout: calls come in the specification's order, with pointers that outlive them.
+impl Vst3 {
+    /// # Safety
+    ///
+    /// `factory` is what `GetPluginFactory` has just given.
+    pub unsafe fn new(factory: *mut c_void) -> Result<Self> {
+        unsafe {
+            let factory = ComPtr::<IPluginFactory>::from_raw(factory.cast())
+                .context("there is no factory")?;
+            let (mut class, mut object) = (std::mem::zeroed(), null_mut());
+            ensure!(
+                factory.getClassInfo(1, &mut class) == kInvalidArgument,
+                "there is a second class"
+            );
+            factory.getClassInfo(0, &mut class);
+            factory.createInstance(
+                class.cid.as_ptr(),
+                IComponent::IID.as_ptr().cast(),
+                &mut object,
+            );
+            let component =
+                ComPtr::<IComponent>::from_raw(object.cast()).context("there is no component")?;
+            component.initialize(null_mut());
+            let (processor, controller) =
+                component.cast().zip(component.cast()).context("an interface is missing")?;
+            Ok(Self { component, processor, controller })
+        }
+    }
+
+    /// Sets parameters by name. Both formats number them alike, so `clap` is asked for the numbers.
+    pub fn set(&self, changes: &[(&str, &str)], clap: &mut Plugin) -> Result<()> {
+        changes.iter().try_for_each(|(name, text)| unsafe {
+            let (id, mut value) =
+                (clap.change(name, text)?.param_id().context("no id")?.get(), 0.0);
+            let mut text: Vec<u16> = text.encode_utf16().chain([0]).collect();
+            self.controller.getParamValueByString(id, text.as_mut_ptr(), &mut value);
+            succeed(self.controller.setParamNormalized(id, value), "setParamNormalized")
+        })
+    }
+
+    pub fn set_up(&self, sample_rate: f64, is_offline: bool) -> Result<()> {
+        let mut setup = ProcessSetup {
+            processMode: mode(is_offline),
+            symbolicSampleSize: 0,
+            maxSamplesPerBlock: BLOCK as i32,
+            sampleRate: sample_rate,
+        };
+        succeed(unsafe { self.processor.setupProcessing(&mut setup) }, "setupProcessing")
+    }
+
+    /// The left channel for `mono` in both. `around` runs each audio callback.
+    pub fn play(
+        &self,
+        is_offline: bool,
+        mono: &[f32],
+        mut around: impl FnMut(&mut dyn FnMut()),
+    ) -> Result<Vec<f32>> {
+        let (mut left, mut right, mut result) = (mono.to_vec(), mono.to_vec(), kResultOk);
+        unsafe {
+            self.component.setActive(1);
+            self.processor.setProcessing(1);
+            for (left, right) in left.chunks_mut(BLOCK).zip(right.chunks_mut(BLOCK)) {
+                let mut channels = [left.as_mut_ptr(), right.as_mut_ptr()];
+                let mut bus = AudioBusBuffers { numChannels: 2, ..std::mem::zeroed() };
+                bus.__field0.channelBuffers32 = channels.as_mut_ptr();
+                let mut data = ProcessData {
+                    processMode: mode(is_offline),
+                    numSamples: left.len() as i32,
+                    numInputs: 1,
+                    numOutputs: 1,
+                    inputs: &raw mut bus,
+                    outputs: &raw mut bus,
+                    ..std::mem::zeroed()
+                };
+                around(&mut || result |= self.processor.process(&mut data));
+            }
+            self.processor.setProcessing(0);
+            self.component.setActive(0);
+        }
+        succeed(result, "process").map(|()| left)
+    }
+
+    pub fn save(&self) -> Result<Vec<u8>> {
+        let stream = ComWrapper::new(Stream::default());
+        let pointer = stream.as_com_ref::<IBStream>().context("no stream")?.as_ptr();
+        succeed(unsafe { self.component.getState(pointer) }, "getState")?;
+        Ok(stream.0.take().into_inner())
+    }
+
+    pub fn restore(&self, state: Vec<u8>) -> Result<()> {
+        let stream = ComWrapper::new(Stream(RefCell::new(Cursor::new(state))));
+        let pointer = stream.as_com_ref::<IBStream>().context("no stream")?.as_ptr();
+        succeed(unsafe { self.component.setState(pointer) }, "setState")
+    }
+}
+
+#[derive(Default)]
+struct Stream(RefCell<Cursor<Vec<u8>>>);
+
+impl Class for Stream {
+    type Interfaces = (IBStream,);
+}
+
+/// # Safety
+///
+/// `place` is null, or valid.
+unsafe fn answer<T>(place: *mut T, value: std::io::Result<T>) -> tresult {
+    let Ok(value) = value else { return kResultFalse };
+    if !place.is_null() {
+        // SAFETY: the caller's promise.
+        unsafe { place.write(value) };
+    }
+    kResultOk
+}
+
+impl IBStreamTrait for Stream {
+    unsafe fn read(&self, buffer: *mut c_void, len: i32, done: *mut i32) -> tresult {
+        unsafe {
+            let buffer = std::slice::from_raw_parts_mut(buffer.cast(), len as usize);
+            answer(done, self.0.borrow_mut().read(buffer).map(|count| count as i32))
+        }
+    }
+
+    unsafe fn write(&self, buffer: *mut c_void, len: i32, done: *mut i32) -> tresult {
+        unsafe {
+            let buffer = std::slice::from_raw_parts(buffer.cast(), len as usize);
+            answer(done, self.0.borrow_mut().write(buffer).map(|count| count as i32))
+        }
+    }
+
+    unsafe fn seek(&self, offset: i64, origin: i32, place: *mut i64) -> tresult {
+        let to = [SeekFrom::Start(offset as u64), SeekFrom::Current(offset), SeekFrom::End(offset)]
+            [origin as usize];
+        unsafe { answer(place, self.0.borrow_mut().seek(to).map(|place| place as i64)) }
+    }
+
+    unsafe fn tell(&self, place: *mut i64) -> tresult {
+        unsafe { answer(place, Ok(self.0.borrow().position() as i64)) }
+    }
+}

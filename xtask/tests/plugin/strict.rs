@@ -1,0 +1,80 @@
+//! What the CLAP specification asks of latency, tail and presets.
+
+use std::sync::atomic::Ordering;
+
+use clack_extensions::preset_discovery::PluginPresetLoad;
+use clack_extensions::preset_discovery::preset_data::Location;
+use clack_extensions::tail::{PluginTail, TailLength};
+
+use super::*;
+
+const OFFLINE: Setup = Setup { offline: true, ..LIVE };
+const FOLLOWING: [(&str, &str); 4] = [
+    ("Mode", "AUDESSY"),
+    ("Timing", "Follow"),
+    ("Hardness Control", "Shift"),
+    ("Hardness Shift", "-10"),
+];
+
+fn following() -> Plugin {
+    let mut plugin = plugin();
+    plugin.set(&FOLLOWING).unwrap();
+    plugin
+}
+
+#[test]
+fn the_first_activation_reports_its_latency_and_its_tail_without_a_restart() {
+    let mut plugin = following();
+    let mut player = plugin.activate(LIVE).unwrap();
+    let tail = plugin.extension::<PluginTail>().unwrap().get(&player.processor.plugin_handle());
+    player.play(&mut [0.1; 256]).unwrap();
+    plugin.pump();
+    let latency = plugin.latency().unwrap() as u32;
+    assert!(latency > 500 && matches!(tail, TailLength::Finite(frames) if frames > latency));
+    assert_eq!(
+        plugin.instance.access_shared_handler(|host| host.latency_changes.load(Ordering::Relaxed)),
+        1
+    );
+    assert!(!plugin.has_asked_for_restart() && plugin.check_conduct().is_ok());
+    plugin.deactivate(player);
+}
+
+#[test]
+fn a_new_latency_waits_for_the_restart() {
+    let (input, meter, mut plugin) = (drums(LIVE, 0.15), plugin().save().unwrap(), plugin());
+    let mut player = plugin.activate(OFFLINE).unwrap();
+    plugin.restore(&following().save().unwrap()).unwrap();
+    let mut output = input.clone();
+    player.play(&mut output).unwrap();
+    assert!(output == input && plugin.latency().unwrap() == 0 && plugin.has_asked_for_restart());
+    plugin.deactivate(player);
+    plugin.pump();
+
+    let mut player = plugin.activate(OFFLINE).unwrap();
+    let latency = 2 * plugin.latency().unwrap();
+    plugin.restore(&meter).unwrap();
+    player.play(&mut output).unwrap();
+    assert!(
+        latency > 0
+            && output[latency..]
+                .iter()
+                .zip(&input)
+                .all(|(late, early)| (late - early).abs() < 1e-6)
+    );
+    assert!(plugin.has_asked_for_restart() && plugin.check_conduct().is_ok());
+    plugin.deactivate(player);
+}
+
+#[test]
+fn a_host_loads_a_factory_preset_by_its_key() {
+    let (mut plugin, mut by_hand) = (plugin(), plugin());
+    let loader = plugin.extension::<PluginPresetLoad>().unwrap();
+    let mut load = |key| {
+        loader.load_from_location(&plugin.instance.plugin_handle(), Location::Plugin, Some(key))
+    };
+    assert!(load(c"No such thing").is_err() && load(c"Deeper mix").is_ok());
+    by_hand.set(&[("Mode", "AUDESSY"), ("Depth Control", "Shift"), ("Depth Shift", "5")]).unwrap();
+    let [state, expected] = [&mut plugin, &mut by_hand].map(|plugin| plugin.save_json().unwrap());
+    assert_eq!(state["params"], expected["params"]);
+    assert!(state["fields"]["mohs"].as_str().unwrap().contains("Deeper mix"));
+}
