@@ -40,29 +40,32 @@ mod editor;
 mod engine;
 mod io;
 #[cfg(feature = "plugin")]
+mod parameters;
+#[cfg(feature = "plugin")]
 mod plugin;
+#[allow(missing_docs)]
+#[doc(hidden)]
+pub mod room;
 
-pub use analysis::{
-    Analyzer, FormatError, Group, Hit, Measure, ModelError, Moment, Options, Reading, RoomModel,
-    Summary,
-};
+pub use analysis::{Analyzer, FormatError, Group, Hit, Measure, Moment, Options, Reading, Summary};
 pub use audessy::{Direction, Engine, Profile, Reshaper, Settings, SettingsError, Timing};
 pub use io::{AudioFile, ReadError, analyze_file};
 #[cfg(feature = "plugin")]
 #[doc(hidden)]
 pub use plugin::{clap::clap_entry, vst3::GetPluginFactory};
+pub use room::{ModelError, RoomModel};
 
 /// What the project's own tasks need. None of it is stable.
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod internal {
     pub use crate::analysis::loudness::sone_of_third_octaves;
-    pub use crate::analysis::room;
     pub use crate::analysis::words::population::ranks_source;
     pub use crate::audessy::partials::problem::solve_frame;
     pub use crate::dsp::convolution::Convolver;
     pub use crate::dsp::random::Random;
     pub use crate::dsp::simd::vectorized;
+    pub use crate::room;
 }
 
 /// Settings for a property test that runs the same `cases` every time.

@@ -11,13 +11,12 @@ use super::lufs::Lufs;
 use super::measure::Family;
 use super::reader::Reader;
 use super::selection::Selection;
-use super::span::Span;
 use super::tape::Tape;
 use super::{FormatError, Hit, Measure, Moment, Options, RATE, Reading, samples};
 use crate::dsp::resample::Resampler;
 
 /// All work is done in steps of this length, so nothing depends on how the input is cut up.
-const STEP: usize = samples(10);
+const ANALYSIS_STEP: usize = samples(10);
 const STEPS_PER_MOMENT: usize = 10;
 const SHORT_TERM: usize = samples(3000);
 const INTEGRATED_SPAN: usize = samples(30_000) / BLOCK * BLOCK;
@@ -146,8 +145,9 @@ impl Analyzer {
     pub(crate) fn recent(&mut self, seconds: f32) -> Reading {
         self.start(false);
         let Meter { reader, tape, recent_ends, .. } = &mut self.meter;
-        let steps = (seconds * (RATE / STEP) as f32) as usize;
-        reader.read(tape, recent_ends[(SHORT_TERM / STEP).saturating_sub(steps)]..tape.end())
+        let steps = (seconds * (RATE / ANALYSIS_STEP) as f32) as usize;
+        reader
+            .read(tape, recent_ends[(SHORT_TERM / ANALYSIS_STEP).saturating_sub(steps)]..tape.end())
     }
 
     pub(crate) fn channels_cancel(&self) -> bool {
@@ -174,7 +174,7 @@ impl Analyzer {
     }
 
     /// The envelope spectrum of the note bands, once there has been 10 s of sound.
-    pub(crate) fn envelope_spectrum(&self) -> Option<super::room::Spectrum> {
+    pub(crate) fn envelope_spectrum(&self) -> Option<crate::room::Spectrum> {
         Some(self.meter.tape.room.as_ref()?.listener.spectra()?[0])
     }
 
@@ -225,14 +225,14 @@ impl Meter {
             options.selection.with(Selection::of(options.hits.then_some(Measure::Hardness)));
         let layout = options.layout.clone().unwrap_or_else(|| Layout::usual(channels));
         Self {
-            pending: Vec::with_capacity(STEP),
+            pending: Vec::with_capacity(ANALYSIS_STEP),
             tape: Tape::new(selection),
             reader: Reader::new(selection, calibration(&options, channels)),
             lufs: Lufs::new(selection.has(Family::Loudness), sample_rate, channels, &layout),
             options,
             steps: 0,
             lost_seconds: 0.0,
-            recent_ends: VecDeque::from(vec![0; SHORT_TERM / STEP + 1]),
+            recent_ends: VecDeque::from(vec![0; SHORT_TERM / ANALYSIS_STEP + 1]),
             closed: Integrator::new(),
             open_start: 0,
             hit_finder: HitFinder::default(),
@@ -242,7 +242,7 @@ impl Meter {
     }
 
     fn time(&self) -> f64 {
-        (self.steps * STEP) as f64 / RATE as f64 + self.lost_seconds
+        (self.steps * ANALYSIS_STEP) as f64 / RATE as f64 + self.lost_seconds
     }
 
     fn take(&mut self, channels: &[f32], mono: &[f32], resampler: &mut Resampler) {
@@ -252,10 +252,10 @@ impl Meter {
 
     fn push(&mut self, mut mono: &[f32]) {
         while !mono.is_empty() {
-            let (now, later) = mono.split_at(mono.len().min(STEP - self.pending.len()));
-            self.pending.extend(now.iter().copied().map(super::downmix::tame));
+            let (now, later) = mono.split_at(mono.len().min(ANALYSIS_STEP - self.pending.len()));
+            self.pending.extend(now.iter().copied().map(super::downmix::sanitize));
             mono = later;
-            if self.pending.len() == STEP {
+            if self.pending.len() == ANALYSIS_STEP {
                 self.step();
             }
         }
@@ -295,7 +295,7 @@ impl Meter {
         if reading.get(Measure::LoudnessSone).is_some() {
             reading.set(Measure::Lufs, self.lufs.short_term());
         }
-        if Span::new(&self.tape, self.recent_ends[0]..self.tape.end()).is_some() {
+        if self.tape.span(self.recent_ends[0]..self.tape.end()).is_some() {
             self.read_room(&mut reading);
         }
         reading

@@ -10,13 +10,13 @@ const QUIETEST: f32 = 1e-10;
 const BLOCK_SECONDS: f64 = 0.01;
 /// How much of the channels' energy is remembered from one block to the next: about 0.5 s.
 const MEMORY: f32 = 0.98;
-/// The sum counts as cancelled under the first share of the channels' energy, and as back above
-/// the second.
-const CANCELLED_SHARE: (f32, f32) = (0.01, 0.05);
+/// The sum counts as cancelled under this share of the channels' energy.
+const CANCELLED_SHARE: f32 = 0.01;
+const RESTORED_SHARE: f32 = 0.05;
 
 /// A sample that is safe to compute with: finite, bounded and not denormal.
 #[inline(always)]
-pub(crate) fn tame(sample: f32) -> f32 {
+pub(crate) fn sanitize(sample: f32) -> f32 {
     let usable = sample.abs() >= QUIETEST && sample.abs() < f32::INFINITY;
     if usable { simd::larger(simd::smaller(sample, LOUDEST), -LOUDEST) } else { 0.0 }
 }
@@ -58,7 +58,8 @@ impl Downmix {
     /// Looks at the start of the input, before any of it is processed.
     pub fn preview(&mut self, interleaved: &[f32], is_whole: bool) {
         let frames = interleaved.chunks_exact(self.channel_energies.len());
-        let mono: Vec<f32> = frames.map(|frame| frame.iter().copied().map(tame).sum()).collect();
+        let mono: Vec<f32> =
+            frames.map(|frame| frame.iter().copied().map(sanitize).sum()).collect();
         self.offset.preview(&mono, self.block_frames, is_whole);
     }
 
@@ -85,7 +86,7 @@ impl Downmix {
                 self.non_finite += u64::from(
                     self.pending.iter().map(|sample| u32::from(!sample.is_finite())).sum::<u32>(),
                 );
-                self.pending.iter_mut().for_each(|sample| *sample = tame(*sample));
+                self.pending.iter_mut().for_each(|sample| *sample = sanitize(*sample));
             },
         );
         self.mono.clear();
@@ -122,9 +123,9 @@ impl Downmix {
         let channels = self.channel_energies.len();
         let remembered = simd::sum(&self.channel_energies);
         let before = self.stand_in;
-        if self.sum_energy < CANCELLED_SHARE.0 * remembered {
+        if self.sum_energy < CANCELLED_SHARE * remembered {
             self.stand_in = before.or(Some(crate::dsp::stats::first_max(&self.channel_energies)));
-        } else if self.sum_energy > CANCELLED_SHARE.1 * remembered {
+        } else if self.sum_energy > RESTORED_SHARE * remembered {
             self.stand_in = None;
         }
         self.total_energy += f64::from(block_energy);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::tape::CAPACITY;
+use super::track::CAPACITY;
 use crate::dsp::series::Series;
 
 /// Frame `n` is the `len` samples from `n * hop`. Only whole frames count.

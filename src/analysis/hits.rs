@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::features::level::STEP;
+use super::features::level::ENVELOPE_STEP;
 use super::features::onsets::{MIN_RISE, MIN_SEPARATION};
 use super::features::stft::HOP;
 use super::tape::Tape;
@@ -92,7 +92,7 @@ impl HitFinder {
         let foot = if start == 0 { 0.0 } else { simd::min(&envelope[..top]) };
         let rise = envelope.get(top)? - foot;
         let onset = start
-            + STEP
+            + ENVELOPE_STEP
                 * envelope[..=top]
                     .iter()
                     .rposition(|&level| level < foot + 0.1 * rise)

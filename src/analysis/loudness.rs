@@ -6,7 +6,7 @@ use super::attributes::sharpness;
 use super::features::specific_loudness::{Pattern, Zwicker};
 use super::features::third_octave::{BANDS, centre_hz};
 use super::span::Span;
-use super::tape::{CAPACITY, Track};
+use super::track::{CAPACITY, Track};
 use super::{Measure, Reading, bin_frequencies};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;
@@ -20,14 +20,14 @@ const OVERLAP_GAIN: f32 = 1.5;
 /// A band's filter is cut off this far down, where it no longer adds to loudness.
 const MIN_FILTER_GAIN: f32 = 1e-9;
 
-/// From this bin up, the filters change so slowly that bins are pooled, this many at a time.
-const POOLING: (usize, usize) = (256, 8);
+/// From this bin up, the filters change so slowly that bins are pooled.
+const FIRST_POOLED_BIN: usize = 256;
+const POOL_WIDTH: usize = 8;
 
 /// The bins of each pool.
 fn pools() -> impl Iterator<Item = Range<usize>> {
-    let (first, width) = POOLING;
-    let pooled = (first..SIZE / 2).step_by(width).map(move |bin| bin..bin + width);
-    (0..first).map(|bin| bin..bin + 1).chain(pooled)
+    let pooled = (FIRST_POOLED_BIN..SIZE / 2).step_by(POOL_WIDTH).map(|bin| bin..bin + POOL_WIDTH);
+    (0..FIRST_POOLED_BIN).map(|bin| bin..bin + 1).chain(pooled)
 }
 
 fn din_emphasis(bark: f32) -> f32 {
@@ -110,7 +110,7 @@ impl Track for StationaryTrack {
             vectorized(
                 #[inline(always)]
                 || {
-                    for (place, pool) in pools().enumerate().skip(POOLING.0) {
+                    for (place, pool) in pools().enumerate().skip(FIRST_POOLED_BIN) {
                         self.powers[place] = self.powers[pool].iter().sum();
                     }
                     for (energy, (first, gains)) in energies.iter_mut().zip(&self.filters) {

@@ -24,21 +24,20 @@ mod options;
 pub(crate) mod partials;
 mod reader;
 mod reading;
-#[allow(missing_docs)]
-pub mod room;
+mod room;
 mod selection;
 mod span;
 mod tape;
+mod track;
 pub(crate) mod words;
 
 pub use analyzer::{Analyzer, Summary};
-pub(crate) use downmix::tame;
+pub(crate) use downmix::sanitize;
 pub use format::FormatError;
 pub use hits::Hit;
 pub use measure::{Group, Measure};
 pub use options::Options;
 pub use reading::{Moment, Reading};
-pub use room::{ModelError, RoomModel};
 
 /// Every model runs at this rate, whatever the rate of the input.
 pub(crate) const RATE: usize = 44_100;

@@ -1,8 +1,9 @@
 //! What an analyzer is asked to do.
 
+use super::Measure;
 use super::layout::Layout;
 use super::selection::Selection;
-use super::{Measure, RoomModel};
+use crate::room::RoomModel;
 
 /// What an [`Analyzer`](super::Analyzer) does.
 ///

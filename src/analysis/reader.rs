@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use super::attributes::block_loudness::BlockLoudness;
 use super::attributes::hardness::HardnessReader;
 use super::attributes::warmth::WarmthReader;
 use super::attributes::{boominess, sharpness};
 use super::descriptors::envelope::EnvelopeReader;
 use super::descriptors::recurrence;
-use super::features::block_loudness::BlockLoudness;
 use super::features::onsets::Contours;
 use super::features::stft::Stft;
 use super::measure::Family;
@@ -47,10 +47,10 @@ impl Reader {
     /// Reads `range` as the models would read it cut out into a file of its own.
     pub fn read(&mut self, tape: &Tape, range: Range<usize>) -> Reading {
         let mut reading = Reading::default();
-        let Some(span) = Span::new(tape, range) else { return reading };
+        let Some(span) = tape.span(range) else { return reading };
         if let Some(mel) = &tape.mel {
             let contours = Contours::of_clip(&span, mel.clip_strength(&span, &mut self.stft));
-            self.read_events(&span, &contours, &mut reading);
+            self.read_events(tape, &span, &contours, &mut reading);
         }
         reading
             .set(Measure::Roughness, tape.roughness.as_ref().and_then(|track| track.score(&span)));
@@ -72,8 +72,13 @@ impl Reader {
     }
 
     /// The measures that rest on onsets, and those that share their loudness patterns.
-    fn read_events(&mut self, span: &Span, contours: &Contours, reading: &mut Reading) {
-        let tape = span.tape;
+    fn read_events(
+        &mut self,
+        tape: &Tape,
+        span: &Span,
+        contours: &Contours,
+        reading: &mut Reading,
+    ) {
         let led = contours.after_silence();
         let events = led.events();
         if let Some(track) = &tape.analytic {
@@ -84,7 +89,10 @@ impl Reader {
             return;
         };
         let Some(loudness) = self.loudness.average(blocks, span.gain) else { return };
-        if let Some(features) = self.hardness.clip(span, &led, &events, loudness.midband) {
+        if let Some(tracks) = tape.bandwidth.as_ref().zip(tape.percussive.as_ref())
+            && let Some(features) =
+                self.hardness.clip(span, &led, &events, loudness.midband, tracks)
+        {
             features.write(reading);
         }
         if let Some(filtered) = &tape.filtered {
@@ -107,7 +115,7 @@ impl Reader {
         let mut reading =
             if self.describes_hits { self.read(tape, range.clone()) } else { Reading::default() };
         self.hardness
-            .hit(&Span::new(tape, range)?, onset_strength, &self.loudness)?
+            .hit(&tape.span(range)?, onset_strength, &self.loudness, tape.bandwidth.as_ref()?)?
             .write(&mut reading);
         Some(reading)
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Group, Measure, words};
+use super::{Group, Measure};
 use crate::dsp::stats;
 
 /// One value for each measure. NaN stands for none, which halves the size of a history.
@@ -42,11 +42,6 @@ impl Reading {
     /// How much a descriptor varies over the span.
     pub fn interquartile_range(&self, measure: Measure) -> Option<f32> {
         self.interquartile_ranges.as_ref()?.get(measure)
-    }
-
-    /// Up to three words that stand out, strongest first. Weak and incomplete models are left out.
-    pub fn leading_words(&self) -> Vec<Measure> {
-        words::leading(self)
     }
 
     pub(crate) fn set(&mut self, measure: Measure, value: impl Into<Option<f32>>) {

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::features::level::LevelTrack;
 use super::features::stft;
-use super::tape::Tape;
+use crate::dsp::series::Series;
 use crate::dsp::{db_to_gain, simd};
 
 /// The loudness at which the models were fitted.
@@ -12,7 +13,10 @@ const MODEL_LUFS: f32 = -24.0;
 const SILENCE: f32 = 1e-6;
 
 pub struct Span<'a> {
-    pub tape: &'a Tape,
+    /// All that is on the tape, in and around the span.
+    pub recorded: &'a Series<f32>,
+    pub levels: &'a LevelTrack,
+    pub seams: &'a [usize],
     /// A multiple of [`stft::HOP`], so that it falls on the grid of most records.
     pub start: usize,
     pub end: usize,
@@ -23,16 +27,21 @@ pub struct Span<'a> {
 
 impl<'a> Span<'a> {
     /// `None` if there is nothing to hear in `range`: silence, or a constant offset.
-    pub fn new(tape: &'a Tape, range: Range<usize>) -> Option<Self> {
+    pub fn new(
+        recorded: &'a Series<f32>,
+        levels: &'a LevelTrack,
+        seams: &'a [usize],
+        range: Range<usize>,
+    ) -> Option<Self> {
         let (start, end) = (range.start / stft::HOP * stft::HOP, range.end);
-        let audio = tape.audio.get(start..end);
+        let audio = recorded.get(start..end);
         let first = *audio.first()?;
         audio.iter().find(|&&sample| (sample - first).abs() > SILENCE)?;
-        let peak = simd::max(tape.levels.peaks(start..end));
+        let peak = simd::max(levels.peaks(start..end));
         let to_model =
-            tape.levels.loudness_lufs(start..end, peak).map(|lufs| db_to_gain(MODEL_LUFS - lufs));
+            levels.loudness_lufs(start..end, peak).map(|lufs| db_to_gain(MODEL_LUFS - lufs));
         let gain = to_model.unwrap_or(f32::INFINITY).min(1.0 / peak);
-        (peak > 0.0).then_some(Self { tape, start, end, peak, gain })
+        (peak > 0.0).then_some(Self { recorded, levels, seams, start, end, peak, gain })
     }
 
     pub fn range(&self) -> Range<usize> {
@@ -40,6 +49,6 @@ impl<'a> Span<'a> {
     }
 
     pub fn audio(&self) -> &'a [f32] {
-        self.tape.audio.get(self.range())
+        self.recorded.get(self.range())
     }
 }

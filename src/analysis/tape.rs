@@ -3,6 +3,10 @@
 //! Positions on the tape are in samples at the analysis rate. Digital silence is recorded only for
 //! its first half second, so it costs nothing and does not dilute the integrated reading.
 
+use super::span::Span;
+use super::track::{CAPACITY, Track};
+use std::ops::Range;
+
 use super::attributes::filtered::FilteredTrack;
 use super::attributes::roughness::RoughnessTrack;
 use super::descriptors::envelope::AnalyticTrack;
@@ -22,20 +26,11 @@ use super::samples;
 use super::selection::Selection;
 use crate::dsp::series::Series;
 
-/// The most that the tape holds: one integrated span, with the overlap before and after it.
-pub const CAPACITY: usize = samples(35_000);
 /// Silence is recorded for this long, which lets every front end run out.
 const RECORDED_SILENCE: usize = samples(500);
-/// Input too short to hold one event is followed by this much silence.
-const SHORT_INPUT: (usize, usize) = (768, 8192);
-
-/// A streaming front end, together with the records that it has left.
-pub trait Track {
-    /// Takes in whatever is new in `audio`. `finished` comes once, when the audio has ended.
-    fn advance(&mut self, audio: &Series<f32>, finished: bool);
-
-    fn forget_before(&mut self, position: usize);
-}
+/// Input shorter than this is padded with silence.
+const SHORTEST_EVENT: usize = 768;
+const SHORT_INPUT_PADDING: usize = 8192;
 
 /// A track is absent if no selected measure needs it.
 pub struct Tape {
@@ -87,6 +82,11 @@ impl Tape {
         self.audio.end()
     }
 
+    /// `None` if there is nothing to hear in `range`.
+    pub fn span(&self, range: Range<usize>) -> Option<Span<'_>> {
+        Span::new(&self.audio, &self.levels, &self.seams, range)
+    }
+
     /// Records `input`, which must be shorter than the recorded silence.
     pub fn record(&mut self, input: &[f32]) {
         let leading = input.iter().take_while(|&&sample| sample == 0.0).count();
@@ -105,8 +105,8 @@ impl Tape {
 
     /// Completes the records of an input that has ended.
     pub fn finish(&mut self) {
-        if self.end() < SHORT_INPUT.0 {
-            self.pad(SHORT_INPUT.1);
+        if self.end() < SHORTEST_EVENT {
+            self.pad(SHORT_INPUT_PADDING);
         }
         self.advance(true);
         self.percussive.iter_mut().for_each(|track| track.finish(&self.audio));

@@ -41,12 +41,13 @@ pub(crate) use {
     shaper::Shaper,
 };
 
-use crate::analysis::measure::TARGETS;
+use crate::analysis::measure::{AttributeTarget, SpectrumTarget, TARGETS};
 
 /// One value for each of [`TARGETS`].
 type PerTarget<T> = [T; TARGETS.len()];
 
 /// The first targets are attributes. With the descriptors of the spectrum, they are the ones that
 /// gains alone can move, and that a source's model covers.
-const ATTRIBUTES: usize = 6;
-const MODELLED: usize = ATTRIBUTES + 7;
+const ATTRIBUTES: usize = AttributeTarget::ALL.len();
+const MODELLED: usize = ATTRIBUTES + SpectrumTarget::ALL.len();
+pub(crate) const HARDNESS: usize = AttributeTarget::Hardness as usize;

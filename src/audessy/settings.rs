@@ -359,7 +359,7 @@ impl Settings {
     }
 
     /// 1 up to the usual Range. A wider one asks for reach over restraint, and this grows with it.
-    pub(crate) fn licence(&self) -> f32 {
+    pub(crate) fn range_excess(&self) -> f32 {
         (self.range_db / Self::USUAL_RANGE_DB).max(1.0)
     }
 

@@ -14,7 +14,7 @@ use super::per_hit::PerHit;
 use super::processor::{Gains, Processor};
 use super::steady::Steady;
 use super::{Engine, Routing, Settings, Timing};
-use crate::analysis::tame;
+use crate::analysis::sanitize;
 use crate::dsp::delay::Delay;
 
 /// A hop is the power of two nearest to this.
@@ -146,7 +146,12 @@ impl Shaper {
             if self.routing.engine == Engine::Spectrum && self.routing.timing != Timing::PerHit {
                 let learnt = &self.guidance.learnt;
                 let learnt_peak = learnt.is_locked().then_some(learnt.peak);
-                self.guard.process(now, wet, GUARDED_RISE_DB * settings.licence(), learnt_peak);
+                self.guard.process(
+                    now,
+                    wet,
+                    GUARDED_RISE_DB * settings.range_excess(),
+                    learnt_peak,
+                );
             }
             let dry = &mut self.dry[..now.len()];
             dry.copy_from_slice(now);
@@ -162,7 +167,7 @@ impl Shaper {
 
     /// Leaves the dry signal in `audio`, and the shaped one in `wet`.
     fn shape(&mut self, audio: &mut [f32], settings: &Settings) {
-        audio.iter_mut().for_each(|sample| *sample = tame(*sample));
+        audio.iter_mut().for_each(|sample| *sample = sanitize(*sample));
         let wet = &mut self.wet[..audio.len()];
         if self.routing.timing == Timing::Steady {
             wet.copy_from_slice(audio);

@@ -9,13 +9,14 @@ use serde::Serialize;
 
 use super::progress::Progress;
 use super::{Outcome, about, messages};
-use crate::analysis::room::impulse::{self, Decay};
-use crate::analysis::{Group, Measure, Options, RoomModel};
+use crate::analysis::{Group, Measure, Options};
 use crate::io::analyze_with_progress;
 use crate::io::input::Input;
 use crate::io::report::json::Members;
 use crate::io::report::table::write_columns;
 use crate::io::source::Source;
+use crate::room::RoomModel;
+use crate::room::impulse::{self, Decay};
 
 const OCTAVES_HZ: [f64; 7] = [125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
 const LONGEST_RESPONSE_SECONDS: f64 = 60.0;

@@ -6,14 +6,16 @@ use std::process::ExitCode;
 
 use super::progress::Progress;
 use super::{Outcome, about};
-use crate::analysis::room::findings;
-use crate::analysis::room::train::{self, PIECE_NETWORKS, ROOMS, Score};
 use crate::io::atomic;
 use crate::io::report::table::write_columns;
 use crate::io::source::Source;
+use crate::room::training::findings;
+use crate::room::training::{self, PIECE_NETWORKS, ROOMS, Score};
 
-/// Less gives no envelope spectrum, and more takes long and adds little.
-const SECONDS: (f64, f64) = (11.0, 300.0);
+/// Less gives no envelope spectrum.
+const LEAST_SECONDS: f64 = 11.0;
+/// More takes long and adds little.
+const MOST_SECONDS: f64 = 300.0;
 /// A network takes about as long as this many rooms.
 const ROOMS_PER_NETWORK: u64 = 150;
 
@@ -40,28 +42,30 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { dry, output, .. } = arguments;
     super::refuse_to_overwrite(output, [dry])?;
     let source = Source::open(dry).map_err(about(dry))?;
-    let mono = source.mono_opening(SECONDS.1, source.channels).map_err(about(dry))?;
-    let piece = train::resample(&mono, source.sample_rate);
-    if (mono.len() as f64) < SECONDS.0 * source.sample_rate
-        || !train::listen(&piece, &[f32::MAX], false)[0].is_enough
+    let mono = source.mono_opening(MOST_SECONDS, source.channels).map_err(about(dry))?;
+    let piece = training::resample(&mono, source.sample_rate);
+    if (mono.len() as f64) < LEAST_SECONDS * source.sample_rate
+        || !training::listen(&piece, &[f32::MAX], false)[0].is_enough
     {
         return Err(about(dry)(format!(
             "training needs at least {} s of music, and not silence or steady sound",
-            SECONDS.0
+            LEAST_SECONDS
         )));
     }
 
     // The file is begun first, so that a bad path is found before the wait and not after it.
-    let (lessons, model) = atomic::replace(output, |file| {
+    let (recordings, model) = atomic::replace(output, |file| {
         let progress = Progress::new(
             "Training",
             u64::from(arguments.rooms) + ROOMS_PER_NETWORK * PIECE_NETWORKS as u64,
         );
-        let lessons =
-            train::piece_lessons(&piece, arguments.rooms.into(), || _ = progress.task(1)(1.0));
-        let model = train::piece_model(&lessons, || _ = progress.task(ROOMS_PER_NETWORK)(1.0))
-            .ok_or(io::Error::other("the piece is too short"))?;
-        file.write_all(&model.to_bytes()).map(|()| (lessons, model))
+        let recordings = training::piece_recordings(&piece, arguments.rooms.into(), || {
+            _ = progress.task(1)(1.0)
+        });
+        let model =
+            training::piece_model(&recordings, || _ = progress.task(ROOMS_PER_NETWORK)(1.0))
+                .ok_or(io::Error::other("the piece is too short"))?;
+        file.write_all(&model.to_bytes()).map(|()| (recordings, model))
     })
     .map_err(about(output))?;
 
@@ -77,9 +81,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
             .map(String::from)
             .into(),
     ];
-    rows.push(row(train::held_out_scores(&model, &lessons), "-".into(), "this model"));
+    rows.push(row(training::held_out_scores(&model, &recordings), "-".into(), "this model"));
     let findings =
-        arguments.compare.then(|| findings::compare(&lessons)).flatten().into_iter().flatten();
+        arguments.compare.then(|| findings::compare(&recordings)).flatten().into_iter().flatten();
     rows.extend(
         findings.zip(["note bands alone", "octave band alone"]).map(|(finding, name)| {
             row(finding.scores, format!("{:.2}", finding.separability), name)

@@ -4,7 +4,8 @@
 //! them is vectorised here, since done plainly it costs as much as the transform.
 
 use std::array::from_fn;
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
 use rustfft::FftPlanner;
@@ -19,29 +20,34 @@ const GROUP: usize = 4;
 /// Neighbouring bins that fill one vector, with real and imaginary parts in turn.
 type Group = [f32; 2 * GROUP];
 
-/// Transforms [`time`](Self::time) into [`bins`](Self::bins) and back. Neither way is scaled, and
-/// each leaves its source undefined.
+/// The tables of one length.
 #[derive(Clone)]
-pub struct Fft {
-    pub time: Aligned<f32>,
-    pub bins: Aligned<Complex>,
+struct Plan {
     forward: Arc<dyn rustfft::Fft<f32>>,
     inverse: Arc<dyn rustfft::Fft<f32>>,
     /// For the lower half of the bins, `(1 - i exp(-2 pi i bin / len)) / 2`: as the factors on a
     /// group, and on the group with its real and imaginary parts swapped.
     twiddles: Arc<[[Group; 2]]>,
-    packed: Aligned<Complex>,
-    scratch: Aligned<Complex>,
 }
 
-impl Fft {
-    /// `len` must be even, and at least 6.
-    pub fn new(len: usize) -> Self {
-        assert!(len >= 6 && len.is_multiple_of(2), "a real transform of {len} samples");
+impl Plan {
+    /// Making the tables costs as much as analysing a short sound, so those of the usual lengths are
+    /// kept for the whole process.
+    fn shared(len: usize) -> Self {
+        const MOST_KEPT: usize = 64;
+        const LONGEST_KEPT: usize = 1 << 14;
+        static KEPT: Mutex<BTreeMap<usize, Plan>> = Mutex::new(BTreeMap::new());
+        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+        if len <= LONGEST_KEPT && (kept.len() < MOST_KEPT || kept.contains_key(&len)) {
+            return kept.entry(len).or_insert_with(|| Self::new(len)).clone();
+        }
+        drop(kept);
+        Self::new(len)
+    }
+
+    fn new(len: usize) -> Self {
         let (mut planner, half) = (FftPlanner::new(), len / 2);
         let (forward, inverse) = (planner.plan_fft_forward(half), planner.plan_fft_inverse(half));
-        let scratch_len =
-            forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len());
         let twiddle = |bin: usize| {
             let (sin, cos) = (std::f64::consts::PI * bin as f64 / half as f64).sin_cos();
             Complex::new((0.5 - 0.5 * sin) as f32, (-0.5 * cos) as f32)
@@ -51,11 +57,37 @@ impl Fft {
             [cast(twiddles.map(|w| [w.re, w.re])), cast(twiddles.map(|w| [-w.im, w.im]))]
         };
         Self {
-            time: Aligned::zeros(len),
-            bins: Aligned::zeros(half + 1),
             forward,
             inverse,
             twiddles: (0..=half.div_ceil(2)).step_by(GROUP).map(factors).collect(),
+        }
+    }
+}
+
+/// Transforms [`time`](Self::time) into [`bins`](Self::bins) and back. Neither way is scaled, and
+/// each leaves its source undefined.
+#[derive(Clone)]
+pub struct Fft {
+    pub time: Aligned<f32>,
+    pub bins: Aligned<Complex>,
+    plan: Plan,
+    packed: Aligned<Complex>,
+    scratch: Aligned<Complex>,
+}
+
+impl Fft {
+    /// `len` must be even, and at least 6.
+    pub fn new(len: usize) -> Self {
+        assert!(len >= 6 && len.is_multiple_of(2), "a real transform of {len} samples");
+        let (plan, half) = (Plan::shared(len), len / 2);
+        let scratch_len = plan
+            .forward
+            .get_outofplace_scratch_len()
+            .max(plan.inverse.get_outofplace_scratch_len());
+        Self {
+            time: Aligned::zeros(len),
+            bins: Aligned::zeros(half + 1),
+            plan,
             packed: Aligned::zeros(half + 1),
             scratch: Aligned::zeros(scratch_len),
         }
@@ -81,7 +113,7 @@ impl Fft {
 
     pub fn forward(&mut self) {
         let half = self.time.len() / 2;
-        self.forward.process_outofplace_with_scratch(
+        self.plan.forward.process_outofplace_with_scratch(
             cast_slice_mut(&mut self.time),
             &mut self.packed[..half],
             &mut self.scratch,
@@ -90,7 +122,7 @@ impl Fft {
         self.packed[half] = first;
         vectorized(
             #[inline(always)]
-            || cross(&self.packed, &self.twiddles, &mut self.bins, 1.0, 1.0),
+            || cross(&self.packed, &self.plan.twiddles, &mut self.bins, 1.0, 1.0),
         );
         (self.bins[0], self.bins[half]) =
             ((first.re + first.im).into(), (first.re - first.im).into());
@@ -102,9 +134,9 @@ impl Fft {
         (self.bins[0].im, self.bins[half].im) = (0.0, 0.0);
         vectorized(
             #[inline(always)]
-            || cross(&self.bins, &self.twiddles, &mut self.packed, -1.0, 2.0),
+            || cross(&self.bins, &self.plan.twiddles, &mut self.packed, -1.0, 2.0),
         );
-        self.inverse.process_outofplace_with_scratch(
+        self.plan.inverse.process_outofplace_with_scratch(
             &mut self.packed[..half],
             cast_slice_mut(&mut self.time),
             &mut self.scratch,

@@ -3,8 +3,8 @@
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::{Param, ParamPtr, Params};
 
-use crate::plugin::params::Parameters;
-use crate::plugin::state::Values;
+use crate::parameters::Parameters;
+use crate::parameters::state::Values;
 
 pub struct Edits {
     host: GuiContext,

@@ -7,20 +7,14 @@ use std::sync::Arc;
 use egui::Ui;
 
 use super::browser::{Choice, Purpose};
+use super::session::Saving;
 use super::task::Task;
 use super::{Scene, presets, reference};
 use crate::analysis::{Measure, Moment};
 use crate::io::preset::{Listed, Preset};
 use crate::io::report::{self, FileReport, Report};
 use crate::io::{atomic, stored};
-use crate::plugin::state::LoadedPreset;
-
-/// A file that has been written.
-pub struct Saving {
-    path: PathBuf,
-    /// If it is a preset, the settings now go by its name.
-    preset: Option<LoadedPreset>,
-}
+use crate::parameters::state::LoadedPreset;
 
 pub fn show(ui: &Ui, scene: &mut Scene) {
     match Task::poll(&mut scene.session.saving) {

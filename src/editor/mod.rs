@@ -12,6 +12,7 @@ mod notices;
 mod presets;
 mod reference;
 mod scene;
+mod session;
 mod size;
 mod task;
 mod theme;
@@ -30,10 +31,11 @@ use nice_plug::prelude::PluginApi;
 pub use window::Window;
 
 use crate::engine::lock;
-use crate::plugin::params::Parameters;
-use crate::plugin::state::View;
+use crate::parameters::Parameters;
+use crate::parameters::state::View;
 use edits::Edits;
-use scene::{Kept, Scene, Session};
+use scene::Scene;
+use session::{Kept, Session};
 use widgets::layout::{GAP, cut_bottom, cut_top};
 
 const MOVING_INTERVAL: Duration = Duration::from_millis(33);

@@ -2,34 +2,12 @@
 
 use egui::{Align2, Area, Button, Order, Rect, RichText, Stroke, Ui, vec2};
 
+use super::session::Passing;
 use super::{Scene, theme};
 use crate::engine::Health;
 
 /// How long a notice of something that has passed stays, in seconds.
 const PASSING_SECONDS: f64 = 8.0;
-
-#[derive(Default)]
-pub struct Notices {
-    /// The unmeasured seconds and the failures that have been told of.
-    dropped_seconds: f64,
-    failures: u32,
-    is_cancelling_dismissed: bool,
-    passing: Option<Passing>,
-}
-
-struct Passing {
-    text: String,
-    is_warning: bool,
-    /// Counts only while it is on the screen.
-    shown_seconds: f64,
-}
-
-impl Notices {
-    /// Says for a few seconds that something was done.
-    pub fn confirm(&mut self, text: String) {
-        self.passing = Some(Passing { text, is_warning: false, shown_seconds: 0.0 });
-    }
-}
 
 pub fn show(ui: &Ui, area: Rect, scene: &mut Scene) {
     note_trouble(scene);

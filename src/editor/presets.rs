@@ -9,7 +9,7 @@ use super::browser::Purpose;
 use super::{Scene, theme};
 use crate::audessy::Settings;
 use crate::io::preset::{self, Listed};
-use crate::plugin::state::LoadedPreset;
+use crate::parameters::state::LoadedPreset;
 
 pub fn chooser(ui: &mut Ui, name_width: f32, scene: &mut Scene) {
     step_button(ui, "‹", "Previous preset", -1, scene);

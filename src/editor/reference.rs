@@ -6,31 +6,18 @@ use std::sync::Arc;
 use egui::{Align, Label, Layout, Rect, RichText, Ui};
 
 use super::browser::Purpose;
+use super::session::Learning;
 use super::task::Task;
 use super::widgets::control;
 use super::widgets::layout::{card, within};
 use super::{Scene, theme};
-use crate::analysis::Reading;
 use crate::audessy::Profile;
 use crate::io::reference::learn;
-use crate::plugin::params::Matching;
+use crate::parameters::Matching;
 
 pub const HEIGHT: f32 = 94.0;
 /// A capture ends by itself after this many readings, which is ten minutes.
 const MAX_CAPTURED: usize = 6000;
-
-/// A reference that is being learnt.
-#[derive(Default)]
-pub struct Learning {
-    task: Option<Task<Profile>>,
-    captured: Option<Vec<Reading>>,
-}
-
-impl Learning {
-    pub fn is_busy(&self) -> bool {
-        self.task.is_some()
-    }
-}
 
 pub fn start_learning(scene: &mut Scene, path: PathBuf) {
     scene.session.learning.task = Some(Task::spawn(move |progress| {

@@ -1,46 +1,15 @@
 //! What the views of one frame draw from, and act through.
 
-use super::browser::{Browser, Folders, Purpose};
+use super::browser::{Browser, Purpose};
 use super::edits::Edits;
-use super::files::Saving;
-use super::notices::Notices;
-use super::reference::Learning;
-use super::undo::{Travel, UndoHistory};
+use super::session::{Kept, Session};
+use super::undo::Travel;
 use crate::analysis::Measure;
 use crate::analysis::measure::Family;
 use crate::audessy::{Engine, Entry, Settings};
-use crate::engine::tracks::TrackList;
 use crate::engine::{Readings, Shared, Snapshot};
-use crate::io::preset::Listed;
-use crate::plugin::params::{Mode, Parameters};
-use crate::plugin::state::Saved;
-
-/// What lasts from one opening of the editor to the next, but is not saved with the project.
-#[derive(Default)]
-pub struct Kept {
-    pub undo: UndoHistory,
-    pub folders: Folders,
-    pub notices: Notices,
-}
-
-/// What lasts as long as the editor is open.
-#[derive(Default)]
-pub struct Session {
-    pub browser: Option<Browser>,
-    pub learning: Learning,
-    pub saving: Option<super::task::Task<Saving>>,
-    /// While their menu is open.
-    pub presets: Option<Vec<Listed>>,
-    /// While the Tracks view is shown.
-    pub track_list: Option<TrackList>,
-    pub shows_help: bool,
-    pub shows_word_scores: bool,
-    /// The end of the history's window, unless it follows the present.
-    pub paused_at: Option<f64>,
-    /// How many times the scales of the map and of the history have been zoomed in by two.
-    pub map_zoom: f32,
-    pub history_zoom: f32,
-}
+use crate::parameters::state::Saved;
+use crate::parameters::{Mode, Parameters};
 
 pub struct Scene<'a> {
     pub parameters: &'a Parameters,

@@ -4,7 +4,7 @@ use egui::emath::TSTransform;
 use egui::{Rect, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
 
 use super::Scene;
-use crate::plugin::state::ZOOM;
+use crate::parameters::state::ZOOM;
 
 /// Under this, the compact layout is shown.
 pub const SMALLEST_FULL: Vec2 = vec2(720.0, 520.0);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::edits::Edits;
 use crate::audessy::{Learnt, Profile};
 use crate::engine::Shared;
-use crate::plugin::state::{Comparison, LoadedPreset, Saved, Values};
+use crate::parameters::state::{Comparison, LoadedPreset, Saved, Values};
 
 const MAX_STEPS: usize = 200;
 

@@ -24,11 +24,11 @@ use nice_plug_egui::{
 
 use super::handle::{Handle, Resizer};
 use super::keys::Relay;
-use super::scene::Kept;
+use super::session::Kept;
 use super::size::{COMPACT, LARGEST};
 use super::{Editor, theme};
-use crate::plugin::params::Parameters;
-use crate::plugin::state::View;
+use crate::parameters::Parameters;
+use crate::parameters::state::View;
 
 /// How often the window looks for changes made by the host.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::guiding::Shaping;
+use super::guide_runner::Shaping;
 use super::hold::Hold;
 use super::levels::LevelMeter;
 use super::output::OutputMeter;

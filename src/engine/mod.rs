@@ -5,10 +5,12 @@
 //!      ^------------- tick-stamped guidance ---------'
 //! ```
 
-mod guiding;
+mod config;
+mod guide_runner;
 mod history;
 mod hold;
 mod levels;
+mod lock;
 mod memory;
 mod metering;
 mod output;
@@ -22,9 +24,11 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+pub use config::Config;
 pub use history::{History, TICKS_PER_SECOND};
 pub use levels::Level;
-pub use shared::{Health, Preferences, Readings, Shared, Snapshot, lock};
+pub use lock::lock;
+pub use shared::{Health, Preferences, Readings, Shared, Snapshot};
 pub use spectrum::SPECTRUM_HZ;
 
 use crate::audessy::{Learnt, Settings, Shaper, Timing};
@@ -33,8 +37,6 @@ use metering::Metering;
 use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
 use worker::Worker;
 
-/// The most channels that the engine takes.
-const MAX_CHANNELS: usize = 2;
 /// How long a change of mode takes.
 const FADE_SECONDS: f64 = 0.015;
 
@@ -43,14 +45,6 @@ const FADE_SECONDS: f64 = 0.015;
 pub fn tail_frames(sample_rate: f64) -> u32 {
     const TAIL_SECONDS: f64 = 0.3;
     (TAIL_SECONDS * sample_rate) as u32
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Config {
-    pub sample_rate: f64,
-    pub channels: usize,
-    /// Whether the host has set the plugin up for a bounce, and not for playback.
-    pub offline: bool,
 }
 
 /// What the host says of one block.
@@ -63,7 +57,7 @@ pub struct Transport {
 }
 
 /// The audio thread's half. Dropping it joins the worker.
-pub struct Engine {
+pub struct Pipeline {
     config: Config,
     shared: Arc<Shared>,
     transport: Transport,
@@ -82,7 +76,7 @@ pub struct Engine {
 /// What a stopped engine had measured, for the next one to carry on from.
 pub struct Paused(Metering);
 
-impl Engine {
+impl Pipeline {
     pub fn start(config: Config, shared: Arc<Shared>, paused: Option<Paused>) -> io::Result<Self> {
         let metering = match paused.filter(|paused| paused.0.suits(config)) {
             Some(Paused(metering)) => metering.resumed(),
@@ -235,8 +229,8 @@ impl Engine {
         });
         self.shaper.process(shaped, settings, &mut link);
         for (index, sample) in samples.iter_mut().enumerate() {
-            *sample =
-                crate::analysis::tame(*sample) * (1.0 - fade(index)) + shaped[index] * fade(index);
+            *sample = crate::analysis::sanitize(*sample) * (1.0 - fade(index))
+                + shaped[index] * fade(index);
         }
         self.fade = Some(fade(samples.len() - 1));
     }

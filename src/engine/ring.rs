@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam::queue::ArrayQueue;
 
-use super::{Config, MAX_CHANNELS};
+use super::config::{Config, MAX_CHANNELS};
 use crate::audessy::{Guidance, Link, Report, Routing};
 
 pub const BLOCK_FRAMES: usize = 256;

@@ -1,13 +1,14 @@
 //! What the worker and the editor share. The audio thread touches only the memory's mailboxes.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
+use super::lock::lock;
 use super::memory::Memory;
-use super::tracks::TrackLabel;
 use super::{History, Level};
-use crate::analysis::{Measure, Reading, RoomModel};
+use crate::analysis::{Measure, Reading};
+use crate::room::RoomModel;
 
 /// A worker that has not been round its loop for this long is stalled.
 const STALL_TIME: Duration = Duration::from_secs(1);
@@ -30,9 +31,9 @@ pub struct Snapshot {
     pub output: Option<Readings>,
     /// Whether the sound has ended, so that short-term readings and spectra are its last ones.
     pub is_held: bool,
-    pub envelope_spectrum: Option<crate::analysis::room::Spectrum>,
+    pub envelope_spectrum: Option<crate::room::Spectrum>,
     /// Only in AUDESSY mode.
-    pub shaping: Option<super::guiding::Shaping>,
+    pub shaping: Option<super::guide_runner::Shaping>,
     pub channels_cancel: bool,
     /// Audio that the worker was too late to analyse, since the last reset.
     pub dropped_seconds: f64,
@@ -64,6 +65,14 @@ pub struct Preferences {
     pub resets_on_play: bool,
 }
 
+/// What the host and the user call an instance.
+#[derive(Clone, Default)]
+pub struct TrackLabel {
+    pub host_name: String,
+    pub colour: Option<[u8; 3]>,
+    pub typed_name: Option<String>,
+}
+
 pub type Waker = Box<dyn Fn() + Send>;
 
 #[derive(Default)]
@@ -84,11 +93,6 @@ pub struct Shared {
     reset_is_due: AtomicBool,
     #[cfg(test)]
     pub(super) fault: Mutex<Option<fn()>>,
-}
-
-/// Whatever a panicking thread left is still fit to show.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Shared {

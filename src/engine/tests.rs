@@ -7,20 +7,20 @@ use crate::demo;
 const RATE: f64 = 48_000.0;
 
 pub fn run_fault(shared: &Shared) {
-    let fault = shared::lock(&shared.fault).take();
+    let fault = lock(&shared.fault).take();
     fault.inspect(|fault| fault());
 }
 
-fn start(offline: bool) -> (Engine, Arc<Shared>) {
+fn start(offline: bool) -> (Pipeline, Arc<Shared>) {
     let shared = Arc::new(Shared::default());
     (
-        Engine::start(Config { sample_rate: RATE, channels: 1, offline }, shared.clone(), None)
+        Pipeline::start(Config { sample_rate: RATE, channels: 1, offline }, shared.clone(), None)
             .unwrap(),
         shared,
     )
 }
 
-fn play(engine: &mut Engine, audio: &[f32], from: Option<i64>) {
+fn play(engine: &mut Pipeline, audio: &[f32], from: Option<i64>) {
     for (index, block) in audio.to_vec().chunks_mut(480).enumerate() {
         let position = from.map(|from| from + 480 * index as i64);
         engine.process(
@@ -47,7 +47,7 @@ fn metering_goes_on_with_no_editor_and_through_a_restart() {
     play(&mut engine, &demo::drum_pattern(RATE), None);
     eventually(|| hit_count(&shared) == demo::HITS);
     let config = Config { sample_rate: RATE, channels: 1, offline: false };
-    let engine = Engine::start(config, shared.clone(), engine.stop()).unwrap();
+    let engine = Pipeline::start(config, shared.clone(), engine.stop()).unwrap();
     engine.stop();
     assert!(shared.snapshot().input.integrated.get(Measure::Hardness).is_some());
     assert_eq!(shared.health(), Health::Stopped);
@@ -70,7 +70,7 @@ fn a_stalled_worker_is_seen_and_its_gap_is_counted_but_is_no_hit() {
     let tone = |from: usize, level: f32| {
         (from..from + 24_000).map(|n| level * (n as f32 * 0.06).sin()).collect::<Vec<_>>()
     };
-    *shared::lock(&shared.fault) = Some(|| std::thread::sleep(Duration::from_millis(2500)));
+    *lock(&shared.fault) = Some(|| std::thread::sleep(Duration::from_millis(2500)));
     eventually(|| shared.health() == Health::Stalled);
     play(&mut engine, &(0..6).flat_map(|part| tone(part * 24_000, 0.1)).collect::<Vec<_>>(), None);
     eventually(|| shared.history().now() > 1.33);
@@ -84,7 +84,7 @@ fn a_stalled_worker_is_seen_and_its_gap_is_counted_but_is_no_hit() {
 fn a_panic_in_the_worker_is_shown_and_metering_recovers() {
     let (mut engine, shared) = start(true);
     shared.watch(Some(Box::new(|| ())));
-    *shared::lock(&shared.fault) = Some(|| panic!("a fault injected by the test"));
+    *lock(&shared.fault) = Some(|| panic!("a fault injected by the test"));
     eventually(|| shared.snapshot().failures == 1);
     play(&mut engine, &demo::drum_pattern(RATE), None);
     eventually(|| shared.snapshot().input.integrated.get(Measure::Hardness).is_some());
@@ -94,7 +94,7 @@ fn a_panic_in_the_worker_is_shown_and_metering_recovers() {
 fn a_panic_on_the_audio_thread_stays_there_and_shaping_starts_again() {
     let config = Config { sample_rate: RATE, channels: 2, offline: true };
     let (mut engine, settings) =
-        (Engine::start(config, Arc::default(), None).unwrap(), Settings::default());
+        (Pipeline::start(config, Arc::default(), None).unwrap(), Settings::default());
     // Channels of unequal length are a fault that no host makes.
     engine.process(&mut [&mut [0.5; 64], &mut []], &[], Transport::default(), Some(&settings));
     let (mut left, mut right) = ([0.25; 4096], [0.25; 4096]);
@@ -110,7 +110,7 @@ fn playback_after_a_bounce_does_not_wait_for_a_stalled_worker() {
         engine.process(&mut [&mut vec![0.1; frames]], &[], transport, Some(&settings));
     };
     play(true, 24_000);
-    *shared::lock(&shared.fault) = Some(|| std::thread::sleep(Duration::from_secs(6)));
+    *lock(&shared.fault) = Some(|| std::thread::sleep(Duration::from_secs(6)));
     eventually(|| shared.health() == Health::Stalled);
     play(false, 96_000);
     assert_eq!(shared.health(), Health::Stalled);
@@ -135,7 +135,7 @@ fn latest(shared: &Shared) -> Vec<f32> {
 
 /// Plays the pattern `times` from `*position`, and gives the readings at a fixed place in it.
 fn readings_after(
-    engine: &mut Engine,
+    engine: &mut Pipeline,
     shared: &Shared,
     position: &mut i64,
     times: usize,

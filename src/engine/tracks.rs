@@ -3,21 +3,13 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 
-use super::shared::Readings;
+use super::shared::{Readings, TrackLabel};
 use super::{Health, Shared, lock};
 
 /// In the order of their making.
 static INSTANCES: Mutex<Vec<(u64, Weak<Shared>)>> = Mutex::new(Vec::new());
 static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
 static OPEN_LISTS: AtomicUsize = AtomicUsize::new(0);
-
-/// What the host and the user call an instance.
-#[derive(Clone, Default)]
-pub struct TrackLabel {
-    pub host_name: String,
-    pub colour: Option<[u8; 3]>,
-    pub typed_name: Option<String>,
-}
 
 /// One instance at one time.
 pub struct Track {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant};
 
-use super::guiding::Guiding;
+use super::guide_runner::GuideRunner;
 use super::ring::Queues;
 use super::{Config, Metering, Shared};
 
@@ -28,7 +28,7 @@ pub struct Worker {
 struct Job {
     config: Config,
     metering: Metering,
-    guiding: Guiding,
+    guide_runner: GuideRunner,
     queues: Arc<Queues>,
     shared: Arc<Shared>,
     last_audio: Option<Instant>,
@@ -44,7 +44,14 @@ impl Worker {
         let must_stop = Arc::new(AtomicBool::new(false));
         let (stop, job) = (
             must_stop.clone(),
-            Job { config, metering, guiding: Guiding::default(), queues, shared, last_audio: None },
+            Job {
+                config,
+                metering,
+                guide_runner: GuideRunner::default(),
+                queues,
+                shared,
+                last_audio: None,
+            },
         );
         Ok(Self {
             thread: Some(
@@ -77,11 +84,11 @@ impl Job {
         while !must_stop.load(Ordering::Relaxed) {
             self.shared.beat(true);
             if catch_unwind(AssertUnwindSafe(|| self.work())).is_err() {
-                self.guiding = Guiding::default();
+                self.guide_runner = GuideRunner::default();
                 self.metering.recover();
             }
             if self.queues.blocks.is_empty() {
-                let is_awaited = self.guiding.is_active() || self.shared.is_watched();
+                let is_awaited = self.guide_runner.is_active() || self.shared.is_watched();
                 thread::park_timeout(if is_awaited { POLL_INTERVAL } else { UNHURRIED_INTERVAL });
             }
         }
@@ -103,7 +110,8 @@ impl Job {
         }
         for block in std::iter::from_fn(|| self.queues.blocks.pop()).take(BATCH) {
             let shaped = self.queues.shaped_with(&block);
-            let shaping = self.guiding.take(self.config, &block, shaped.as_ref(), &self.queues);
+            let shaping =
+                self.guide_runner.take(self.config, &block, shaped.as_ref(), &self.queues);
             self.metering.take(&block, shaped.as_ref(), shaping);
         }
     }

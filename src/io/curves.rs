@@ -13,8 +13,9 @@ const MAX_BYTES: u64 = 32 << 20;
 /// Only so many are looked at for remarks.
 const MAX_COLUMNS: usize = 64;
 const TIME_NAMES: [&str; 4] = ["time", "time_s", "t", "seconds"];
-/// A sound is followed in windows of the first length, the second apart.
-const FOLLOWING_SECONDS: (f64, f64) = (0.15, 0.05);
+/// Another sound is followed in overlapping windows.
+const FOLLOWING_WINDOW_SECONDS: f64 = 0.15;
+const FOLLOWING_HOP_SECONDS: f64 = 0.05;
 
 /// Straight lines between its points, and level before and after them.
 #[derive(Clone, Debug, PartialEq)]
@@ -208,9 +209,9 @@ impl DecimalMarks {
     }
 }
 
-/// The course of each of `measures` through `source`, for those that it has.
+/// The set of each of `measures` through `source`, for those that it has.
 pub fn follow(source: &Source, measures: &[Measure]) -> Result<Vec<Curve>, ReadError> {
-    let [len, hop] = [FOLLOWING_SECONDS.0, FOLLOWING_SECONDS.1]
+    let [len, hop] = [FOLLOWING_WINDOW_SECONDS, FOLLOWING_HOP_SECONDS]
         .map(|seconds| (seconds * source.sample_rate) as usize * source.channels);
     let mut curves: Vec<Curve> = measures
         .iter()

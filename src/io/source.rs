@@ -9,7 +9,7 @@ use super::metadata::Metadata;
 use super::{AudioFile, ReadError};
 use crate::analysis::layout::Layout;
 use crate::analysis::partials::model::Model;
-use crate::analysis::{Analyzer, Options, RATE, Reading, tame};
+use crate::analysis::{Analyzer, Options, RATE, Reading, sanitize};
 
 /// A file of up to so many samples is decoded only once, and kept in memory.
 const MAX_KEPT_SAMPLES: usize = 1 << 22;
@@ -117,8 +117,9 @@ impl Source {
     /// The first `seconds` of the sum of the first `channels`, with any sample that is not a number
     /// made zero.
     pub fn mono_opening(&self, seconds: f64, channels: usize) -> Result<Vec<f32>, ReadError> {
-        let (mut mono, sum) =
-            (Vec::new(), |frame: &[f32]| frame[..channels].iter().copied().map(tame).sum::<f32>());
+        let (mut mono, sum) = (Vec::new(), |frame: &[f32]| {
+            frame[..channels].iter().copied().map(sanitize).sum::<f32>()
+        });
         self.play_opening(seconds, |block| mono.extend(block.chunks(self.channels).map(sum)))?;
         Ok(mono)
     }

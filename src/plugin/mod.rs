@@ -2,8 +2,6 @@
 
 pub mod clap;
 mod host;
-pub mod params;
-pub mod state;
 pub mod vst3;
 
 use std::sync::Arc;
@@ -12,16 +10,16 @@ use nice_plug::prelude::*;
 
 use crate::audessy::Routing;
 use crate::editor::Window;
-use crate::engine::{Config, Engine, Paused, Transport, tail_frames};
+use crate::engine::{Config, Paused, Pipeline, Transport, tail_frames};
+use crate::parameters::{Parameters, state};
 use host::{Host, HostLink};
-use params::Parameters;
 
 /// The framework's VST3 wrapper crashes on mono audio if there is a sidechain, so only the CLAP
 /// export has one.
 #[derive(Default)]
 pub struct Mohs<const IS_CLAP: bool> {
     parameters: Arc<Parameters>,
-    engine: Option<Engine>,
+    engine: Option<Pipeline>,
     paused: Option<Paused>,
     host: HostLink,
     /// As the host was last told.
@@ -30,6 +28,9 @@ pub struct Mohs<const IS_CLAP: bool> {
     routing: Option<Routing>,
     has_asked_for_restart: bool,
 }
+
+type Clap = Mohs<true>;
+type Vst3 = Mohs<false>;
 
 const MONO: NonZeroU32 = new_nonzero_u32(1);
 const STEREO: NonZeroU32 = new_nonzero_u32(2);
@@ -88,7 +89,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
         };
         // Without an engine, audio still passes.
         self.engine =
-            Engine::start(config, self.parameters.store.shared.clone(), self.paused.take()).ok();
+            Pipeline::start(config, self.parameters.store.shared.clone(), self.paused.take()).ok();
         let settings = self.parameters.settings();
         self.latency =
             self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32);
@@ -112,7 +113,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
     }
 
     fn reset(&mut self) {
-        self.engine.iter_mut().for_each(Engine::reset);
+        self.engine.iter_mut().for_each(Pipeline::reset);
     }
 
     fn process(

@@ -12,6 +12,7 @@ mod folders;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;
+mod pinned;
 mod signals;
 
 fn seeded(cases: u32) -> proptest::test_runner::Config {

@@ -9,6 +9,17 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 MOHS = TARGET / "release" / "mohs"
 SHARED = Path(os.environ.get("MOHS_SHARED", ROOT.parent / "shared"))
 
+
+class Missing:
+    """Skips any test, or any module, that asks for a recording."""
+
+    def __truediv__(self, name):
+        pytest.skip("it needs the recordings", allow_module_level=True)
+
+
+if not SHARED.is_dir():
+    SHARED = Missing()
+
 # Two processes that fill one cache of librosa's compiled code corrupt it, and later runs then crash.
 os.environ["NUMBA_CACHE_DIR"] = str(TARGET / "numba" / os.environ.get("PYTEST_XDIST_WORKER", "alone"))
 

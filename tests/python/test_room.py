@@ -81,16 +81,16 @@ def music_in_rooms():
 def test_any_music(tmp_path):
     cases = music_in_rooms()
     readings, truths = [room(recorded(tmp_path, *case)) for case in cases], np.array([ROOMS[name] for _, name in cases])
-    is_read = np.isfinite(times(readings)[:, 0])
-    errors = 100 * np.median(abs(times(readings) / truths - 1)[is_read], axis=0)
-    held = 100 * np.mean(
-        ((times(readings, "low_s") <= truths) & (truths <= times(readings, "high_s")))[is_read], axis=0
-    )
-    for key, error, share in zip(KEYS, errors, held, strict=True):
-        report(f"{key}, median % error", error)
-        report(f"{key}, % inside the interval", share)
-    assert report(f"of {len(cases)} cases, % read", 100 * is_read.mean()) >= 80
-    assert (errors <= [18, 22]).all() and ((held >= 70) & (held <= 90)).all()
+    is_read, errors = np.isfinite(times(readings)), 100 * abs(times(readings) / truths - 1)
+    is_held = (times(readings, "low_s") <= truths) & (truths <= times(readings, "high_s"))
+    for half, names in HALVES.items():
+        for column, key in enumerate(KEYS):
+            chosen = is_read[:, column] & [name in names for _, name in cases]
+            report(f"{half} half, {key}, median % error", np.median(errors[chosen, column]))
+            report(f"{half} half, {key}, % inside the interval", 100 * is_held[chosen, column].mean())
+    held = 100 * is_held.sum(axis=0) / is_read.sum(axis=0)
+    assert report(f"of {len(cases)} cases, % read", 100 * is_read.all(axis=1).mean()) >= 80
+    assert (np.nanmedian(errors, axis=0) <= [18, 22]).all() and ((held >= 70) & (held <= 90)).all()
 
 
 def tail(name):

@@ -1,9 +1,11 @@
 //! Boominess, from Hatano and Hashimoto's (2000) booming index and the level of the lows.
+//!
+//! Its constants and its quirks are those of `timbral_models` 0.4.
 
 use std::f32::consts::{LOG2_10, LOG10_2};
 use std::ops::Range;
 
-use crate::analysis::features::block_loudness::Averages;
+use crate::analysis::attributes::averages::Averages;
 use crate::analysis::features::specific_loudness::{Pattern, STEPS};
 use crate::dsp::{fast, simd};
 

@@ -1,6 +1,8 @@
 //! Brightness (Pearce, Brookes and Mason 2017): the share of power in the highs, and its centroid.
+//!
+//! Its constants and its quirks are those of `timbral_models` 0.4.
 
-use super::filtered::Signals;
+use super::signals::Signals;
 use crate::analysis::frames::Frames;
 use crate::analysis::span::Span;
 use crate::analysis::{RATE_HZ, bin_frequencies};

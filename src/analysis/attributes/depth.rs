@@ -1,11 +1,13 @@
 //! Depth (Pearce, Brookes and Mason 2017): low, long sounds with a low fundamental are deep.
+//!
+//! Its constants and its quirks are those of `timbral_models` 0.4.
 
-use super::filtered::{Signals, triple_gain};
+use super::signals::{Signals, triple_gain};
 use crate::analysis::features::level::{self, unread};
 use crate::analysis::features::onsets::{Contours, between};
 use crate::analysis::frames::Frames;
 use crate::analysis::span::Span;
-use crate::analysis::tape::CAPACITY;
+use crate::analysis::track::CAPACITY;
 use crate::analysis::{RATE_HZ, bin_frequencies, samples};
 use crate::dsp::biquad::Biquad;
 use crate::dsp::periodogram::Periodogram;
@@ -76,14 +78,14 @@ impl DepthTrack {
             frames: Frames::new(SIZE, HOP),
             spectrum_sums: Series::with_capacity(CAPACITY / HOP / FRAMES_PER_SUM),
             open_sum: vec![0.0; frequencies.len()],
-            peaks: Series::with_capacity(CAPACITY / level::STEP),
+            peaks: Series::with_capacity(CAPACITY / level::ENVELOPE_STEP),
             block_powers: Series::with_capacity(CAPACITY / RMS_BLOCK),
         }
     }
 
     pub fn advance(&mut self, signals: &Signals, finished: bool) {
         let whole = &signals.whole;
-        unread(whole, self.peaks.end(), level::STEP, finished)
+        unread(whole, self.peaks.end(), level::ENVELOPE_STEP, finished)
             .for_each(|step| self.peaks.push(simd::peak(step)));
         unread(whole, self.block_powers.end(), RMS_BLOCK, finished)
             .for_each(|block| self.block_powers.push(simd::energy(block) / block.len() as f32));
@@ -106,12 +108,14 @@ impl DepthTrack {
     pub fn forget_before(&mut self, position: usize) {
         self.frames.forget_before(position);
         self.spectrum_sums.forget_before(position / HOP / FRAMES_PER_SUM);
-        self.peaks.forget_before(position / level::STEP);
+        self.peaks.forget_before(position / level::ENVELOPE_STEP);
         self.block_powers.forget_before(position / RMS_BLOCK);
     }
 
     pub fn score(&self, span: &Span, contours: &Contours) -> Option<f32> {
-        let peaks = self.peaks.get(span.start / level::STEP..span.end.div_ceil(level::STEP));
+        let peaks = self
+            .peaks
+            .get(span.start / level::ENVELOPE_STEP..span.end.div_ceil(level::ENVELOPE_STEP));
         let quiet = QUIET_POWER * simd::max(peaks).powi(2);
         let mean =
             |feature: fn(&Frame) -> f32| {

@@ -1,39 +1,17 @@
-//! The filtered signals that brightness and depth share.
-
-use std::f64::consts::FRAC_1_SQRT_2;
+//! Filters the audio for brightness and depth.
 
 use super::brightness::{self, BrightnessTrack};
 use super::depth::{self, DepthTrack};
-use crate::analysis::RATE;
-use crate::analysis::tape::Track;
+use super::signals::{RUMBLE_HZ, Signals, triple};
+use crate::analysis::track::Track;
 use crate::dsp::biquad::{Bank, Biquad};
 use crate::dsp::series::Series;
 use crate::dsp::simd::vectorized;
 
-pub const RUMBLE_HZ: f64 = 20.0;
 /// Samples between two checks for a state that has died away.
 const FLUSH_INTERVAL: usize = 64;
 /// The signals are trimmed when this many samples are no longer needed.
 const TRIM_INTERVAL: usize = 4096;
-
-/// The models' filter: an order-2 Butterworth section, three times.
-pub fn triple(design: fn(f64, f64) -> Biquad, corner_hz: f64) -> [Biquad; 3] {
-    [design(corner_hz / RATE as f64, FRAC_1_SQRT_2); 3]
-}
-
-/// The power gain of a triple filter at `hz`.
-pub fn triple_gain(design: fn(f64, f64) -> Biquad, corner_hz: f64, hz: f64) -> f32 {
-    triple(design, corner_hz)[0].power_gain(hz / RATE as f64).powi(3) as f32
-}
-
-/// The last few frames of each signal.
-pub struct Signals {
-    /// Without rumble. The others are filtered from this.
-    pub whole: Series<f32>,
-    pub highs: Series<f32>,
-    pub above_bass: Series<f32>,
-    pub lows: Series<f32>,
-}
 
 pub struct FilteredTrack {
     rumble: [Biquad; 3],

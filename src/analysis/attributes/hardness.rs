@@ -1,13 +1,15 @@
 //! Hardness (Pearce, Brookes and Mason 2019): a linear model of six logarithmic features.
+//!
+//! Its constants and its quirks are those of `timbral_models` 0.4.
 
 use std::ops::Range;
 
+use crate::analysis::attributes::block_loudness::BlockLoudness;
 use crate::analysis::features::attack::{Attack, AttackCentroid};
-use crate::analysis::features::bandwidth::{self, BandwidthMeter};
-use crate::analysis::features::block_loudness::BlockLoudness;
-use crate::analysis::features::level::STEP;
+use crate::analysis::features::bandwidth::{self, BandwidthMeter, BandwidthTrack};
+use crate::analysis::features::level::ENVELOPE_STEP;
 use crate::analysis::features::onsets::{Contours, LEAD};
-use crate::analysis::features::percussive;
+use crate::analysis::features::percussive::{self, PercussiveTrack};
 use crate::analysis::features::third_octave::{BLOCK, Block, Filterbank};
 use crate::analysis::span::Span;
 use crate::analysis::{Measure, RATE_HZ, Reading};
@@ -33,8 +35,6 @@ const MIDDLING: Features = Features {
     onset_strength: 12.0,
     attack_seconds: 0.01,
 };
-
-pub const MIDBAND_STEPS: Range<usize> = 70..140;
 
 // The model's own limits.
 pub const NARROW_BANDWIDTH_HZ: f32 = 512.0;
@@ -136,8 +136,9 @@ impl HardnessReader {
         contours: &Contours,
         events: &[Range<usize>],
         midband_level: f32,
+        (bandwidth_track, percussive_track): (&BandwidthTrack, &PercussiveTrack),
     ) -> Option<Features> {
-        let bandwidths = self.bandwidth.clip_contour(span, span.tape.bandwidth.as_ref()?);
+        let bandwidths = self.bandwidth.clip_contour(span, bandwidth_track);
         let audio = span.audio();
 
         let [mut bandwidth, mut centroid, mut strength, mut log_attack] = [Mean::default(); 4];
@@ -146,7 +147,7 @@ impl HardnessReader {
             let [start, end] =
                 [event.start, event.end].map(|at| at.saturating_sub(LEAD).min(audio.len()));
             let attack = Attack::measure(
-                &contours.envelope[event.start / STEP..event.end / STEP],
+                &contours.envelope[event.start / ENVELOPE_STEP..event.end / ENVELOPE_STEP],
                 silence,
                 &audio[start..end],
             );
@@ -171,7 +172,7 @@ impl HardnessReader {
             bandwidth_hz: bandwidth.get().unwrap_or(0.0),
             centroid_hz: centroid.get().unwrap_or(0.0),
             midband_level,
-            percussive_ratio: span.tape.percussive.as_ref()?.ratio(span.range())?,
+            percussive_ratio: percussive_track.ratio(span.range())?,
             onset_strength: strength.get()?,
             attack_seconds: 10f32.powf(log_attack.get()?),
         })
@@ -184,18 +185,21 @@ impl HardnessReader {
         span: &Span,
         onset_strength: f32,
         loudness: &BlockLoudness,
+        bandwidth_track: &BandwidthTrack,
     ) -> Option<Features> {
-        let (tape, audio) = (span.tape, span.audio());
-        let lead = if span.start == 0 { STEP } else { 0 };
-        let envelope =
-            [vec![0.0; lead / STEP], tape.levels.running_envelope(span.range(), span.peak)]
-                .concat();
+        let audio = span.audio();
+        let lead = if span.start == 0 { ENVELOPE_STEP } else { 0 };
+        let envelope = [
+            vec![0.0; lead / ENVELOPE_STEP],
+            span.levels.running_envelope(span.range(), span.peak),
+        ]
+        .concat();
         let attack = Attack::measure(&envelope, lead, audio);
         let from_attack = audio.get(attack.start.saturating_sub(lead)..)?;
         let blocks: Vec<Block> =
             from_attack.chunks(BLOCK).map(|block| self.filterbank.measure(block)).collect();
         Some(Features {
-            bandwidth_hz: tape.bandwidth.as_ref()?.widest_hz(span),
+            bandwidth_hz: bandwidth_track.widest_hz(span),
             centroid_hz: self
                 .centroid
                 .measure_hz(from_attack)

@@ -2,6 +2,8 @@
 //!
 //! Coefficients are those of the authors' own release, `timbral_models` 0.4.
 
+pub mod averages;
+pub mod block_loudness;
 pub mod boominess;
 pub mod brightness;
 pub mod depth;
@@ -9,4 +11,5 @@ pub mod filtered;
 pub mod hardness;
 pub mod roughness;
 pub mod sharpness;
+pub mod signals;
 pub mod warmth;

@@ -2,12 +2,14 @@
 //!
 //! Which peaks count depends on the loudest frame of the span. So each frame records its roughness
 //! at a ladder of thresholds, and a reading picks the rung.
+//!
+//! Its constants and its quirks are those of `timbral_models` 0.4.
 
 use std::f32::consts::LOG2_E;
 
 use crate::analysis::RATE_HZ;
 use crate::analysis::span::Span;
-use crate::analysis::tape::{CAPACITY, Track};
+use crate::analysis::track::{CAPACITY, Track};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;
 use crate::dsp::simd::{self, vectorized};
@@ -21,9 +23,11 @@ const SMOOTH: f32 = 0.01;
 const LEVEL_EXPONENT: f32 = 0.1;
 const FLUCTUATION_EXPONENT: f32 = 3.11;
 /// Plomp and Levelt's curve, as Sethares fitted it.
-const DECAYS: (f32, f32) = (3.51, 5.75);
+const SLOW_DECAY: f32 = 3.51;
+const FAST_DECAY: f32 = 5.75;
 const ROUGHEST_DISTANCE: f32 = 0.24;
-const CRITICAL_BAND: (f32, f32) = (0.0207, 18.96);
+const CRITICAL_BAND_SLOPE: f32 = 0.0207;
+const CRITICAL_BAND_HZ: f32 = 18.96;
 
 const LEN: usize = 2205;
 const SIZE: usize = 4096;
@@ -128,8 +132,8 @@ fn pair_roughness(a: (f32, f32, f32), b: (f32, f32, f32)) -> f32 {
     let fluctuation = 2.0 * simd::larger(a.1, b.1) / (a.1 + b.1);
     let weight = a.2 + b.2 + FLUCTUATION_EXPONENT * fast::log2(fluctuation);
     let distance = LOG2_E * ROUGHEST_DISTANCE * (a.0 - b.0).abs()
-        / (CRITICAL_BAND.0 * simd::smaller(a.0, b.0) + CRITICAL_BAND.1);
-    0.5 * (fast::exp2(weight - DECAYS.0 * distance) - fast::exp2(weight - DECAYS.1 * distance))
+        / (CRITICAL_BAND_SLOPE * simd::smaller(a.0, b.0) + CRITICAL_BAND_HZ);
+    0.5 * (fast::exp2(weight - SLOW_DECAY * distance) - fast::exp2(weight - FAST_DECAY * distance))
 }
 
 impl Track for RoughnessTrack {

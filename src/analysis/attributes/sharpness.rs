@@ -1,6 +1,8 @@
 //! Sharpness: the logarithm of Fastl and Zwicker's (2007) sharpness, rescaled to points.
+//!
+//! Its constants and its quirks are those of `timbral_models` 0.4.
 
-use crate::analysis::features::block_loudness::Averages;
+use crate::analysis::attributes::averages::Averages;
 use crate::analysis::features::specific_loudness::Pattern;
 use crate::dsp::simd;
 

@@ -1,9 +1,11 @@
 //! Warmth (Pearce, Safavi, Brookes, Mason, Wang and Plumbley 2019): a strong low fundamental, with
 //! an evenly falling spectrum above it.
+//!
+//! Its constants and its quirks are those of `timbral_models` 0.4.
 
 use std::ops::Range;
 
-use crate::analysis::features::block_loudness::Averages;
+use crate::analysis::attributes::averages::Averages;
 use crate::analysis::features::onsets::Contours;
 use crate::analysis::span::Span;
 use crate::analysis::{RATE_HZ, bin_frequencies};
@@ -26,8 +28,9 @@ const SIZE: usize = 8192;
 const HOP: usize = SIZE - SIZE / 8;
 const BIN_HZ: f32 = RATE_HZ / SIZE as f32;
 const PEAK_CONTRAST: f32 = 0.2;
-/// The line is fitted from this multiple of the fundamental, or from the frequency if that is lower.
-const OVERTONES_FROM: (f32, f32) = (3.5, 12_000.0);
+/// The line is fitted from this multiple of the fundamental.
+const FIRST_OVERTONE: f32 = 3.5;
+const HIGHEST_FIRST_OVERTONE_HZ: f32 = 12_000.0;
 
 pub fn formula(centroid_hz: f32, loudness: &Averages, straightness: f32, warm_share: f32) -> f32 {
     CENTROID * centroid_hz.log10()
@@ -85,7 +88,7 @@ impl WarmthReader {
                 warm.map_or(0.0, simd::sum) / total,
                 (simd::energy(event) / event.len() as f32).sqrt(),
             );
-            let first = bin_above((OVERTONES_FROM.0 * fundamental_hz).min(OVERTONES_FROM.1));
+            let first = bin_above((FIRST_OVERTONE * fundamental_hz).min(HIGHEST_FIRST_OVERTONE_HZ));
             vectorized(
                 #[inline(always)]
                 || spectrum.iter_mut().for_each(|power| *power = fast::log2(*power / top + 1e-30)),

@@ -8,7 +8,7 @@ use crate::analysis::features::attack::{THRESHOLDS, weakest_effort};
 use crate::analysis::features::level::unread;
 use crate::analysis::features::onsets::LEAD;
 use crate::analysis::span::Span;
-use crate::analysis::tape::{CAPACITY, Track};
+use crate::analysis::track::{CAPACITY, Track};
 use crate::analysis::{RATE_HZ, Reading};
 use crate::dsp::fft::Fft;
 use crate::dsp::hilbert::Hilbert;
@@ -25,8 +25,8 @@ const MEASURES: [Measure; 7] = [
     ModulationDepth,
 ];
 
-const STEP: usize = 64;
-const STEP_SECONDS: f32 = STEP as f32 / RATE_HZ;
+const ANALYTIC_STEP: usize = 64;
+const STEP_SECONDS: f32 = ANALYTIC_STEP as f32 / RATE_HZ;
 /// 20 ms of Hann smoothing takes out the beating of harmonics, down to a pitch of about 80 Hz.
 const SMOOTHING: usize = 14;
 
@@ -50,18 +50,21 @@ pub struct AnalyticTrack {
 
 impl AnalyticTrack {
     pub fn new() -> Self {
-        Self { hilbert: Hilbert::default(), magnitudes: Series::with_capacity(CAPACITY / STEP) }
+        Self {
+            hilbert: Hilbert::default(),
+            magnitudes: Series::with_capacity(CAPACITY / ANALYTIC_STEP),
+        }
     }
 }
 
 impl Track for AnalyticTrack {
     fn advance(&mut self, audio: &Series<f32>, finished: bool) {
-        unread(audio, self.magnitudes.end(), STEP, finished)
+        unread(audio, self.magnitudes.end(), ANALYTIC_STEP, finished)
             .for_each(|step| self.magnitudes.push(self.hilbert.mean_magnitude(step)));
     }
 
     fn forget_before(&mut self, position: usize) {
-        self.magnitudes.forget_before(position / STEP);
+        self.magnitudes.forget_before(position / ANALYTIC_STEP);
     }
 }
 
@@ -83,18 +86,23 @@ impl EnvelopeReader {
         events: &[Range<usize>],
         reading: &mut Reading,
     ) {
-        let (first, lead) = (span.start / STEP, (LEAD / STEP + SMOOTHING / 2) as isize);
-        let mut padded = vec![0.0; (span.end - span.start + LEAD) / STEP + 2 * SMOOTHING];
+        let (first, lead) =
+            (span.start / ANALYTIC_STEP, (LEAD / ANALYTIC_STEP + SMOOTHING / 2) as isize);
+        let mut padded = vec![0.0; (span.end - span.start + LEAD) / ANALYTIC_STEP + 2 * SMOOTHING];
         track.magnitudes.copy_padded(
             first as isize - lead,
-            first..span.end.div_ceil(STEP),
+            first..span.end.div_ceil(ANALYTIC_STEP),
             &mut padded,
         );
         let envelope: Vec<f32> =
             padded.windows(SMOOTHING).map(|around| simd::dot(around, &self.smoothing)).collect();
         let last = events.len() - 1;
         let steps = |(index, event): (usize, &Range<usize>)| {
-            event.start / STEP..if index == last { envelope.len() } else { event.end / STEP }
+            event.start / ANALYTIC_STEP..if index == last {
+                envelope.len()
+            } else {
+                event.end / ANALYTIC_STEP
+            }
         };
         reading.summarize(
             MEASURES,

@@ -7,7 +7,7 @@ use crate::analysis::partials::harmonics::{Harmonics, audibility};
 use crate::analysis::partials::pitch;
 use crate::analysis::partials::sinusoids::{self, FRAME_SECONDS, Sinusoid};
 use crate::analysis::span::Span;
-use crate::analysis::tape::Track;
+use crate::analysis::track::Track;
 use crate::analysis::{RATE_HZ, Reading, bin_frequencies};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;

@@ -5,7 +5,7 @@ use super::{Frame, audible};
 use crate::analysis::Measure::{self, *};
 use crate::analysis::frames::Frames;
 use crate::analysis::span::Span;
-use crate::analysis::tape::Track;
+use crate::analysis::track::Track;
 use crate::analysis::{Reading, bin_frequencies};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;

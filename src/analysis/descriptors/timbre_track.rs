@@ -6,7 +6,7 @@ use crate::analysis::Measure::{self, *};
 use crate::analysis::attributes::sharpness::ACUM_PER_BARK;
 use crate::analysis::frames::Frames;
 use crate::analysis::span::Span;
-use crate::analysis::tape::Track;
+use crate::analysis::track::Track;
 use crate::analysis::{RATE_HZ, Reading, bin_frequencies, samples};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;

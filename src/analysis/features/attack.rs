@@ -1,6 +1,8 @@
 //! An event's attack: its duration by the weakest-effort method (Peeters 2004), and its centroid.
+//!
+//! Its details follow `timbral_models` 0.4, so that the readings agree.
 
-use super::level::STEP;
+use super::level::ENVELOPE_STEP;
 use crate::analysis::{RATE_HZ, samples};
 use crate::dsp::fft::Fft;
 use crate::dsp::{simd, stats};
@@ -36,8 +38,10 @@ impl Attack {
             let level =
                 low + (high - low) * (index + 1) as f32 / (THRESHOLDS + 1) as f32 * TIE_MARGIN;
             step = (step..top).find(|&step| envelope[step] >= level).unwrap_or(top);
-            let mut samples = audio.iter().skip((step * STEP).saturating_sub(lead)).take(STEP);
-            (step * STEP + samples.position(|sample| sample.abs() >= level).unwrap_or(0)) as f32
+            let mut samples =
+                audio.iter().skip((step * ENVELOPE_STEP).saturating_sub(lead)).take(ENVELOPE_STEP);
+            (step * ENVELOPE_STEP + samples.position(|sample| sample.abs() >= level).unwrap_or(0))
+                as f32
         });
         let (from, to) = weakest_effort(&crossings);
         let (start, end) = (crossings[from], crossings[to]);

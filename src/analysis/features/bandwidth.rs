@@ -1,10 +1,12 @@
 //! Bandwidth (Pearce, Brookes and Mason 2019, section 3.6): from the frequency under which 5% of
 //! the spectrum lies, to the last one above -75 dB.
+//!
+//! Its details follow `timbral_models` 0.4, so that the readings agree.
 
 use std::ops::Range;
 
 use crate::analysis::span::Span;
-use crate::analysis::tape::{CAPACITY, Track};
+use crate::analysis::track::{CAPACITY, Track};
 use crate::analysis::{RATE_HZ, samples};
 use crate::dsp::fft::Fft;
 use crate::dsp::series::Series;
@@ -12,7 +14,8 @@ use crate::dsp::simd::{self, vectorized};
 use crate::dsp::{db_to_gain, median, stats};
 
 const SIZE: usize = 4096;
-pub const HOP: usize = 128;
+/// Twice the published hop. Frames still overlap sixteenfold, and these transforms are the largest cost.
+pub const HOP: usize = 256;
 const BIN_HZ: f32 = RATE_HZ / SIZE as f32;
 const THRESHOLD_DB: f32 = -75.0;
 const LOWER_EDGE_SHARE: f32 = 0.05;
@@ -22,11 +25,12 @@ const QUIET_SHARE: f32 = 0.1;
 const RISE_SHARE: f32 = 0.2;
 const SEARCH_FRAMES: usize = samples(100) / HOP;
 
-/// Bins are recorded in groups: so many fine ones at the bottom, then coarse ones, as `(count,
-/// width)`. The upper edge is then known to about 2%.
-const FINE: (usize, usize) = (64, 8);
-const COARSE: (usize, usize) = (48, 32);
-const GROUPS: usize = FINE.0 + COARSE.0;
+/// Bins are recorded in fine groups at the bottom, and then coarse ones. The upper edge is known to 2%.
+const FINE_GROUPS: usize = 64;
+const FINE_WIDTH: usize = 8;
+const COARSE_GROUPS: usize = 48;
+const COARSE_WIDTH: usize = 32;
+const GROUPS: usize = FINE_GROUPS + COARSE_GROUPS;
 
 /// Enough of a spectrum to apply the threshold once the gain is known.
 #[derive(Clone, Copy)]
@@ -41,9 +45,9 @@ impl Frame {
     fn bandwidth_hz(&self, threshold: f32) -> f32 {
         let share = threshold / self.total;
         let groups = self.ceilings.partition_point(|&ceiling| median::value(ceiling) >= share);
-        let upper_edge_bin = match groups.checked_sub(FINE.0 + 1) {
-            Some(coarse) => FINE.0 * FINE.1 + coarse * COARSE.1 + COARSE.1 / 2,
-            None => (groups * FINE.1).saturating_sub(FINE.1 / 2),
+        let upper_edge_bin = match groups.checked_sub(FINE_GROUPS + 1) {
+            Some(coarse) => FINE_GROUPS * FINE_WIDTH + coarse * COARSE_WIDTH + COARSE_WIDTH / 2,
+            None => (groups * FINE_WIDTH).saturating_sub(FINE_WIDTH / 2),
         };
         (upper_edge_bin as f32 - self.lower_edge_bin).max(0.0) * BIN_HZ
     }
@@ -76,9 +80,8 @@ impl BandwidthMeter {
         let (first, last) = (span.start / HOP, span.end / HOP + 1);
         // Frames that reach across the span's start are measured again without what came before.
         let inside = if span.start == 0 { 0 } else { last.min(first + SIZE / HOP) };
-        let edge: Vec<Frame> = (first..inside)
-            .map(|hop| self.frame(&span.tape.audio, hop * HOP, span.range()))
-            .collect();
+        let edge: Vec<Frame> =
+            (first..inside).map(|hop| self.frame(span.recorded, hop * HOP, span.range())).collect();
         contour(edge.iter().chain(track.frames.get(inside..last)), span.gain)
     }
 }
@@ -88,15 +91,15 @@ fn summarize(magnitudes: &[f32]) -> Frame {
     let total = simd::sum(magnitudes);
     let lower_edge_bin = simd::reach(magnitudes, LOWER_EDGE_SHARE * total, simd::sum);
 
-    let (fine, coarse) = magnitudes.split_at(FINE.0 * FINE.1);
+    let (fine, coarse) = magnitudes.split_at(FINE_GROUPS * FINE_WIDTH);
     let mut peaks = [0; GROUPS];
     // The bits of non-negative floats sort as the floats do, and integer maxima vectorise.
     let peak_bits =
         |group: &[f32]| group.iter().fold(0, |peak, magnitude| magnitude.to_bits().max(peak));
-    for (peak, group) in peaks.iter_mut().zip(fine.as_chunks::<{ FINE.1 }>().0) {
+    for (peak, group) in peaks.iter_mut().zip(fine.as_chunks::<FINE_WIDTH>().0) {
         *peak = peak_bits(group);
     }
-    for (peak, group) in peaks[FINE.0..].iter_mut().zip(coarse.as_chunks::<{ COARSE.1 }>().0) {
+    for (peak, group) in peaks[FINE_GROUPS..].iter_mut().zip(coarse.as_chunks::<COARSE_WIDTH>().0) {
         *peak = peak_bits(group);
     }
     let scale = if total > 0.0 { 1.0 / total } else { 0.0 };

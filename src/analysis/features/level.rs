@@ -3,14 +3,14 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
-use crate::analysis::tape::{CAPACITY, Track};
+use crate::analysis::track::{CAPACITY, Track};
 use crate::analysis::{RATE, samples};
 use crate::dsp::biquad::Biquad;
 use crate::dsp::series::Series;
 use crate::dsp::{envelope, simd, stats};
 
 /// Samples in one step of the envelope. Attack times are then refined on the samples themselves.
-pub const STEP: usize = 16;
+pub const ENVELOPE_STEP: usize = 16;
 /// How long the envelope takes to fall from the span's peak to zero.
 pub const RELEASE: usize = samples(100);
 const HOLD: usize = samples(10);
@@ -32,21 +32,21 @@ pub struct LevelTrack {
 impl LevelTrack {
     pub fn new() -> Self {
         Self {
-            peaks: Series::with_capacity(CAPACITY / STEP),
+            peaks: Series::with_capacity(CAPACITY / ENVELOPE_STEP),
             energies: Series::with_capacity(CAPACITY / ENERGY_STEP),
             k_weighting: k_weighting(RATE as f64),
         }
     }
 
-    /// The peak of each [`STEP`] of `range`.
+    /// The peak of each [`ENVELOPE_STEP`] of `range`.
     pub fn peaks(&self, range: Range<usize>) -> &[f32] {
-        self.peaks.get(range.start / STEP..range.end.div_ceil(STEP))
+        self.peaks.get(range.start / ENVELOPE_STEP..range.end.div_ceil(ENVELOPE_STEP))
     }
 
     /// The envelope over `range`, carrying on from the sound before it.
     pub fn running_envelope(&self, range: Range<usize>, peak: f32) -> Vec<f32> {
         let before = self.peaks(range.start.saturating_sub(HOLD + RELEASE)..range.start).len();
-        let peaks = self.peaks(range.start - before * STEP..range.end);
+        let peaks = self.peaks(range.start - before * ENVELOPE_STEP..range.end);
         envelope(peaks, peak, RELEASE).skip(before).collect()
     }
 
@@ -76,7 +76,7 @@ impl LevelTrack {
 
 impl Track for LevelTrack {
     fn advance(&mut self, audio: &Series<f32>, finished: bool) {
-        for step in unread(audio, self.peaks.end(), STEP, finished) {
+        for step in unread(audio, self.peaks.end(), ENVELOPE_STEP, finished) {
             self.peaks.push(simd::peak(step));
         }
         let [mut shelf, mut high_pass] = self.k_weighting;
@@ -91,7 +91,7 @@ impl Track for LevelTrack {
     }
 
     fn forget_before(&mut self, position: usize) {
-        self.peaks.forget_before(position / STEP);
+        self.peaks.forget_before(position / ENVELOPE_STEP);
         self.energies.forget_before(position / ENERGY_STEP);
     }
 }
@@ -111,7 +111,7 @@ pub fn k_weighting_gain(hz: f32) -> f32 {
 
 /// The models' envelope of per-step `peaks`, falling from `peak` to zero in `release` samples.
 pub fn envelope(peaks: &[f32], peak: f32, release: usize) -> impl Iterator<Item = f32> {
-    envelope::follow(peaks, HOLD / STEP, peak * STEP as f32 / release as f32)
+    envelope::follow(peaks, HOLD / ENVELOPE_STEP, peak * ENVELOPE_STEP as f32 / release as f32)
 }
 
 /// The blocks of `len` samples after the first `done`. A part block counts once the audio has ended.

@@ -1,10 +1,12 @@
 //! Onset strength: the mean rise in dB, from one frame to the next, over 128 mel bands.
+//!
+//! Its details follow `timbral_models` 0.4, so that the readings agree.
 
 use std::ops::Range;
 
 use super::stft::{self, HOP, Stft};
 use crate::analysis::span::Span;
-use crate::analysis::tape::CAPACITY;
+use crate::analysis::track::CAPACITY;
 use crate::analysis::{RATE_HZ, samples};
 use crate::dsp::fast;
 use crate::dsp::series::Series;
@@ -91,14 +93,14 @@ impl MelTrack {
         // These three frames reach across the span's start, so the recorded ones do not serve.
         let edge = [-1, 0, 1].map(|hop| {
             let centre = span.start as isize + hop * HOP as isize;
-            self.frame(stft.frame_at(&span.tape.audio, centre, span.range()).powers)
+            self.frame(stft.frame_at(span.recorded, centre, span.range()).powers)
         });
         let first = span.start / HOP;
         let recorded = self.frames.get(first + 2..span.end / HOP + 1);
         let floor_db = loudest_db(&edge).max(loudest_db(recorded)) - RANGE_DB;
         let frames = [&SILENT, &SILENT].into_iter().chain(&edge).chain(recorded);
         let mut strengths = rises(frames.take(span.end / HOP - first + 2), floor_db);
-        mute_seams(&mut strengths, first, &span.tape.seams);
+        mute_seams(&mut strengths, first, span.seams);
         strengths
     }
 

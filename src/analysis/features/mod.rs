@@ -2,7 +2,6 @@
 
 pub mod attack;
 pub mod bandwidth;
-pub mod block_loudness;
 pub mod level;
 pub mod mel;
 pub mod onsets;

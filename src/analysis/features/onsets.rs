@@ -1,8 +1,10 @@
 //! Splits a span into events (Pearce, Brookes and Mason 2019, section 3.1).
+//!
+//! Its details follow `timbral_models` 0.4, so that the readings agree.
 
 use std::ops::Range;
 
-use super::level::{self, STEP};
+use super::level::{self, ENVELOPE_STEP};
 use super::mel;
 use super::stft::HOP;
 use crate::analysis::samples;
@@ -16,8 +18,8 @@ pub const MIN_SEPARATION: usize = samples(100);
 /// counts. An onset this near the start moves to it.
 pub const LEAD: usize = 4096;
 const MIN_STRENGTH: f32 = 3.0;
-const LOOK_BACK: usize = samples(20) / STEP;
-const LONGEST_DIP: usize = samples(300) / STEP;
+const LOOK_BACK: usize = samples(20) / ENVELOPE_STEP;
+const LONGEST_DIP: usize = samples(300) / ENVELOPE_STEP;
 
 // librosa's peak picking at this rate and hop, in frames.
 const PEAK_SPACING: usize = 2;
@@ -26,7 +28,7 @@ const PEAK_MARGIN: f32 = 0.07;
 
 /// Two views of the same sound, which start together.
 pub struct Contours {
-    /// One value for each [`STEP`].
+    /// One value for each [`ENVELOPE_STEP`].
     pub envelope: Vec<f32>,
     /// One value for each [`HOP`].
     pub strength: Vec<f32>,
@@ -35,12 +37,8 @@ pub struct Contours {
 impl Contours {
     pub fn of_clip(span: &Span, strength: Vec<f32>) -> Self {
         Self {
-            envelope: level::envelope(
-                span.tape.levels.peaks(span.range()),
-                span.peak,
-                level::RELEASE,
-            )
-            .collect(),
+            envelope: level::envelope(span.levels.peaks(span.range()), span.peak, level::RELEASE)
+                .collect(),
             strength,
         }
     }
@@ -48,7 +46,7 @@ impl Contours {
     /// With [`LEAD`] samples of silence first.
     pub fn after_silence(&self) -> Self {
         Self {
-            envelope: [&[0.0; LEAD / STEP], &self.envelope[..]].concat(),
+            envelope: [&[0.0; LEAD / ENVELOPE_STEP], &self.envelope[..]].concat(),
             strength: [&[0.0; LEAD / HOP], &self.strength[..]].concat(),
         }
     }
@@ -66,7 +64,7 @@ impl Contours {
         if onsets.len() < 2 {
             onsets = vec![0];
         }
-        between(&onsets, self.envelope.len() * STEP)
+        between(&onsets, self.envelope.len() * ENVELOPE_STEP)
     }
 
     /// Onsets in samples, in order. One in the first `lead_in` samples moves to the very start.
@@ -75,12 +73,13 @@ impl Contours {
         let mut feet: Vec<usize> = Vec::new();
         let mut last_walk = None;
         for hop in self.picks() {
-            let step = hop * HOP / STEP;
-            let is_at_the_end = !feet.is_empty() && step + HOP / STEP > self.envelope.len();
+            let step = hop * HOP / ENVELOPE_STEP;
+            let is_at_the_end =
+                !feet.is_empty() && step + HOP / ENVELOPE_STEP > self.envelope.len();
             if step < self.envelope.len() && !is_at_the_end {
-                let foot = self.walk_back(step, min_rise, lead_in / STEP, last_walk);
+                let foot = self.walk_back(step, min_rise, lead_in / ENVELOPE_STEP, last_walk);
                 last_walk = Some(foot);
-                feet.push(foot * STEP);
+                feet.push(foot * ENVELOPE_STEP);
             }
         }
         feet.sort_unstable();
@@ -88,7 +87,7 @@ impl Contours {
 
         if feet.len() > 1 {
             self.keep(&mut feet, |event| {
-                let levels = &self.envelope[event.start / STEP..event.end / STEP];
+                let levels = &self.envelope[event.start / ENVELOPE_STEP..event.end / ENVELOPE_STEP];
                 let top = stats::first_max(levels);
                 top > 0 && levels[top] - simd::min(&levels[..top]) >= min_rise
             });
@@ -102,14 +101,14 @@ impl Contours {
     }
 
     pub fn peak_strength(&self, event: Range<usize>) -> f32 {
-        let is_last = event.end >= self.envelope.len() * STEP;
+        let is_last = event.end >= self.envelope.len() * ENVELOPE_STEP;
         let end = if is_last { self.strength.len() } else { event.end / HOP };
         self.strength.iter().take(end).skip(event.start / HOP).copied().fold(0.0, f32::max)
     }
 
     /// Drops the onsets whose events fail `test`. A dropped event joins the one before it.
     fn keep(&self, onsets: &mut Vec<usize>, test: impl Fn(Range<usize>) -> bool) {
-        let mut end = self.envelope.len() * STEP;
+        let mut end = self.envelope.len() * ENVELOPE_STEP;
         onsets.reverse();
         onsets.retain(|&start| {
             let passes = test(start..end);

@@ -1,11 +1,13 @@
 //! The percussive share of the sound, by median-filter separation (FitzGerald 2010).
 //!
 //! What is steady in time is harmonic, and what is smooth across frequency is percussive.
+//!
+//! Its details follow `timbral_models` 0.4, so that the readings agree.
 
 use std::ops::Range;
 
 use super::stft::{BINS, Frame, HOP, SIZE, Stft};
-use crate::analysis::tape::CAPACITY;
+use crate::analysis::track::CAPACITY;
 use crate::dsp::fft::{Complex, Fft};
 use crate::dsp::median::{self, Keys, LANES, RunningMedian, mirror};
 use crate::dsp::series::Series;

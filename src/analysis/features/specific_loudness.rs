@@ -1,4 +1,6 @@
 //! Zwicker's stationary loudness in a free field (ISO 532-1), from third-octave powers.
+//!
+//! Its details follow `timbral_models` 0.4, so that the readings agree.
 
 use std::ops::Range;
 

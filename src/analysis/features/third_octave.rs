@@ -1,11 +1,13 @@
 //! Third-octave powers from 25 Hz to 12.5 kHz, block by block, with the filters starting from rest.
+//!
+//! Its details follow `timbral_models` 0.4, so that the readings agree.
 
 use std::array::from_fn;
 use std::ops::Range;
 
 use super::level::unread;
 use crate::analysis::RATE;
-use crate::analysis::tape::{CAPACITY, Track};
+use crate::analysis::track::{CAPACITY, Track};
 use crate::dsp::biquad::{Biquad, NEGLIGIBLE};
 use crate::dsp::series::Series;
 use crate::dsp::simd::{self, vectorized};

@@ -1,12 +1,13 @@
 //! Measures, and the groups in which they are reported.
 
 mod table;
+mod targets;
 
 use std::ops::RangeInclusive;
 
-pub use table::Measure;
-use table::TABLE;
-pub use table::TARGETS;
+pub use table::{Family, Measure};
+use table::{Row, TABLE};
+pub use targets::{AttributeTarget, SpectrumTarget, TARGETS};
 
 /// The measures that are reported together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,33 +54,6 @@ impl Group {
     pub fn measures(self) -> impl Iterator<Item = Measure> + Clone {
         Measure::ALL.iter().copied().filter(move |measure| measure.group() == self)
     }
-}
-
-/// The measures that are computed together.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Family {
-    Hardness,
-    Attributes,
-    Roughness,
-    HardnessFeatures,
-    Spectrum,
-    Harmonic,
-    Envelope,
-    TimbreTrack,
-    Recurrence,
-    Loudness,
-    Words,
-    Reverb,
-    Room,
-}
-
-struct Row {
-    family: Family,
-    id: &'static str,
-    label: &'static str,
-    unit: &'static str,
-    range: RangeInclusive<f32>,
-    meaning: &'static str,
 }
 
 impl Measure {
@@ -141,11 +115,6 @@ impl Measure {
 
     pub(crate) fn target_index(self) -> Option<usize> {
         TARGETS.iter().position(|&target| target == self)
-    }
-
-    /// `weak` or `incomplete`, for a word whose model should not be trusted.
-    pub fn caveat(self) -> Option<&'static str> {
-        super::words::caveat(self)
     }
 
     /// The group in which it is reported.

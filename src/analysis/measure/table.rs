@@ -1,6 +1,33 @@
 //! The one table of measures. Parameters, flags, JSON keys, tooltips and docs are made from it.
 
-use super::{Family, Row};
+use std::ops::RangeInclusive;
+
+/// The measures that are computed together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Family {
+    Hardness,
+    Attributes,
+    Roughness,
+    HardnessFeatures,
+    Spectrum,
+    Harmonic,
+    Envelope,
+    TimbreTrack,
+    Recurrence,
+    Loudness,
+    Words,
+    Reverb,
+    Room,
+}
+
+pub(super) struct Row {
+    pub family: Family,
+    pub id: &'static str,
+    pub label: &'static str,
+    pub unit: &'static str,
+    pub range: RangeInclusive<f32>,
+    pub meaning: &'static str,
+}
 
 macro_rules! measures {
     ($($family:ident { $($name:ident $id:literal $label:literal $unit:literal ($range:expr) $meaning:literal;)* })*) => {
@@ -246,36 +273,3 @@ measures! {
             "How warm listeners would call the tone, as a rank among instrument tones.";
     }
 }
-
-/// The measures that can be targets, each with three host parameters.
-pub const TARGETS: [Measure; 26] = {
-    use Measure::*;
-    [
-        Hardness,
-        Brightness,
-        Depth,
-        Warmth,
-        Sharpness,
-        Boominess,
-        Centroid,
-        Spread,
-        Skewness,
-        Kurtosis,
-        Decrease,
-        Rolloff,
-        Flatness,
-        Tristimulus1,
-        Tristimulus2,
-        Tristimulus3,
-        OddEven,
-        Deviation,
-        Inharmonicity,
-        HarmonicVariation,
-        HarmonicCentroid,
-        HarmonicSpread,
-        HarmonicSkewness,
-        HarmonicKurtosis,
-        HarmonicDecrease,
-        HarmonicRolloff,
-    ]
-};

@@ -8,8 +8,9 @@ pub const FRAME_SECONDS: f32 = 0.1;
 pub const MAX_SINUSOIDS: usize = 400;
 /// Under this share of the strongest peak, -76 dB, all is side lobes.
 const FLOOR: f32 = 1.6e-4;
-/// Within this distance of a peak, its side lobes reach the share after it: -54 dB.
-const SIDE_LOBES: (f32, f32) = (100.0, 0.002);
+const SIDE_LOBE_REACH_HZ: f32 = 100.0;
+/// A peak's side lobes reach -54 dB.
+const SIDE_LOBE_SHARE: f32 = 0.002;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sinusoid {
@@ -20,12 +21,12 @@ pub struct Sinusoid {
 /// Replaces `found` with the peaks of `magnitudes`, lowest first. Amplitudes are on its scale.
 pub fn find(magnitudes: &[f32], bin_hz: f32, found: &mut Vec<Sinusoid>) {
     let loudest = simd::max(magnitudes);
-    let reach = (SIDE_LOBES.0 / bin_hz) as usize;
+    let reach = (SIDE_LOBE_REACH_HZ / bin_hz) as usize;
     let is_sinusoid = |&bin: &usize| {
         let height = magnitudes[bin];
         let nearby =
             || simd::max(&magnitudes[bin.saturating_sub(reach)..magnitudes.len().min(bin + reach)]);
-        height > SIDE_LOBES.1 * loudest || height > SIDE_LOBES.1 * nearby()
+        height > SIDE_LOBE_SHARE * loudest || height > SIDE_LOBE_SHARE * nearby()
     };
     // The lobes are gathered first, so that they are refined side by side.
     let ([mut places, mut before, mut at, mut after], mut count) = ([[0.0; MAX_SINUSOIDS]; 4], 0);

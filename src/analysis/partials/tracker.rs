@@ -6,8 +6,9 @@ use crate::dsp::smooth;
 
 const HISTORY: usize = 6;
 const ORDER: usize = 2;
-/// A sinusoid continues a partial if it is within this many Hz, plus this ratio, of its prediction.
-const REACH: (f32, f32) = (8.0, 0.03);
+/// A sinusoid continues a partial if it is within the sum of these from its prediction.
+const REACH_HZ: f32 = 8.0;
+const REACH_RATIO: f32 = 0.03;
 /// A factor of e in amplitude counts as this share of that reach.
 const AMPLITUDE_WEIGHT: f32 = 0.1;
 
@@ -87,7 +88,7 @@ impl<T> Tracker<T> {
             for (index, sinusoid) in
                 sinusoids.iter().enumerate().take(above + 1).skip(above.saturating_sub(1))
             {
-                let miss = (sinusoid.hz - hz).abs() / (REACH.0 + REACH.1 * hz.abs());
+                let miss = (sinusoid.hz - hz).abs() / (REACH_HZ + REACH_RATIO * hz.abs());
                 if miss < 1.0 {
                     self.pairs.push((
                         miss + AMPLITUDE_WEIGHT * (sinusoid.amplitude.ln() - log_amplitude).abs(),

@@ -37,7 +37,7 @@ fn index(word: Measure) -> Option<usize> {
 }
 
 /// Why a word's estimate should not be trusted, if there is a reason.
-pub fn caveat(word: Measure) -> Option<&'static str> {
+fn caveat(word: Measure) -> Option<&'static str> {
     let (_, variance_explained, coefficients) = MODELS[index(word)?];
     if coefficients.len() < DESCRIPTORS.len() {
         Some("incomplete")
@@ -104,11 +104,25 @@ pub fn estimate(reading: &mut Reading) {
     }
 }
 
-pub fn leading(reading: &Reading) -> Vec<Measure> {
+fn leading(reading: &Reading) -> Vec<Measure> {
     let trusted = Group::Words.measures().filter(|&word| caveat(word).is_none());
     let mut words: Vec<_> = trusted
         .filter_map(|word| Some((word, reading.get(word).filter(|&score| score >= STANDS_OUT)?)))
         .collect();
     words.sort_by(|a, b| b.1.total_cmp(&a.1));
     words.into_iter().take(MAX_LEADING).map(|(word, _)| word).collect()
+}
+
+impl Measure {
+    /// `weak` or `incomplete`, for a word whose model should not be trusted.
+    pub fn caveat(self) -> Option<&'static str> {
+        caveat(self)
+    }
+}
+
+impl Reading {
+    /// Up to three words that stand out, strongest first. Weak and incomplete models are left out.
+    pub fn leading_words(&self) -> Vec<Measure> {
+        leading(self)
+    }
 }

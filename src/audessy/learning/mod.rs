@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::model::SourceModel;
 use super::model::attributes::AttributeFormulas;
 use super::{ATTRIBUTES, MODELLED};
-use crate::analysis::{FormatError, tame};
+use crate::analysis::{FormatError, sanitize};
 use crate::dsp::{simd, smooth};
 use survey::{Stretch, Survey};
 
@@ -184,7 +184,7 @@ impl FileLearner {
     /// Takes whole interleaved frames.
     pub fn push(&mut self, audio: &[f32]) {
         for block in audio.chunks(1024 * self.channels) {
-            self.survey.push(&block.iter().copied().map(tame).collect::<Vec<_>>());
+            self.survey.push(&block.iter().copied().map(sanitize).collect::<Vec<_>>());
             if self.survey.seconds() >= STRETCH_SECONDS {
                 self.close_stretch();
                 self.survey =

@@ -7,10 +7,11 @@ use std::f32::consts::PI;
 use super::grid::{NODES, PerNode, RELATIVE_WIDTH, node_hz, product};
 use super::{LAYERS, Spectra};
 use crate::analysis::RATE_HZ;
-use crate::analysis::attributes::filtered::{RUMBLE_HZ, triple_gain};
+use crate::analysis::attributes::block_loudness::BlockLoudness;
+use crate::analysis::attributes::signals::{RUMBLE_HZ, triple_gain};
 use crate::analysis::attributes::{boominess, brightness, depth, hardness, sharpness, warmth};
-use crate::analysis::features::block_loudness::BlockLoudness;
 use crate::analysis::features::third_octave::{BANDS, BLOCK, Block};
+use crate::analysis::measure::AttributeTarget;
 use crate::audessy::ATTRIBUTES;
 use crate::dsp::biquad::Biquad;
 use crate::dsp::{fast, simd};
@@ -98,31 +99,31 @@ impl AttributeFormulas {
         let share =
             |filter: &PerNode| simd::dot(&powers, filter) / simd::dot(&powers, &self.no_rumble);
         let onsets = filtered(&spectra.onsets);
-        from_fn(|index| match index {
-            _ if !wanted[index] => 0.0,
-            0 => hardness::spectral_part(
+        AttributeTarget::ALL.map(|target| match target {
+            _ if !wanted[target as usize] => 0.0,
+            AttributeTarget::Hardness => hardness::spectral_part(
                 self.bandwidth_hz(&onsets),
                 self.attack_centroid_hz(&onsets),
                 loudness.midband,
             ),
-            1 => brightness::formula(
+            AttributeTarget::Brightness => brightness::formula(
                 share(&self.highs),
                 self.centroid_hz(&product(&powers, &self.above_bass)),
             ),
-            2 => depth::formula(
+            AttributeTarget::Depth => depth::formula(
                 self.centroid_hz(&product(&powers, &self.below_treble)),
                 share(&self.lows),
                 TYPICAL_SECONDS,
                 self.lowest_peak_hz(&product(&self.densities(&powers), &self.no_rumble)),
             ),
-            3 => warmth::formula(
+            AttributeTarget::Warmth => warmth::formula(
                 self.centroid_hz(&powers),
                 &loudness,
                 self.straightness(&self.densities(&powers)),
                 share(&self.hz.map(|hz| f32::from(hz < warmth::WARM_BELOW_HZ))),
             ),
-            4 => sharpness::score(&loudness),
-            _ => boominess::score(&loudness),
+            AttributeTarget::Sharpness => sharpness::score(&loudness),
+            AttributeTarget::Boominess => boominess::score(&loudness),
         })
     }
 

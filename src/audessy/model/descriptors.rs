@@ -6,6 +6,7 @@ use super::grid::{NODES, PerNode, Place, node_hz};
 use crate::analysis::RATE_HZ;
 use crate::analysis::descriptors::shape::ROLLOFF_SHARE;
 use crate::analysis::descriptors::spectrum::SIZE;
+use crate::analysis::measure::SpectrumTarget;
 use crate::audessy::{ATTRIBUTES, MODELLED};
 use crate::dsp::channels::mix_down;
 use crate::dsp::fft::{self, Fft};
@@ -114,15 +115,19 @@ impl Sums {
         }
         let [_, m1, m2, m3, m4, decrease] = sums.map(|sum| sum / sums[0]);
         let variance = (m2 - m1 * m1).max(1e-6);
-        [
-            1000.0 * m1,
-            1000.0 * variance.sqrt(),
-            (m3 - 3.0 * m1 * m2 + 2.0 * m1.powi(3)) / (variance * variance.sqrt()),
-            (m4 - 4.0 * m1 * m3 + 6.0 * m1 * m1 * m2 - 3.0 * m1.powi(4)) / (variance * variance),
-            decrease,
-            rolloff_hz(&powers, f64::from(ROLLOFF_SHARE) * power),
-            mean_log.exp2() / sums[0],
-        ]
+        SpectrumTarget::ALL.map(|target| match target {
+            SpectrumTarget::Centroid => 1000.0 * m1,
+            SpectrumTarget::Spread => 1000.0 * variance.sqrt(),
+            SpectrumTarget::Skewness => {
+                (m3 - 3.0 * m1 * m2 + 2.0 * m1.powi(3)) / (variance * variance.sqrt())
+            }
+            SpectrumTarget::Kurtosis => {
+                (m4 - 4.0 * m1 * m3 + 6.0 * m1 * m1 * m2 - 3.0 * m1.powi(4)) / (variance * variance)
+            }
+            SpectrumTarget::Decrease => decrease,
+            SpectrumTarget::Rolloff => rolloff_hz(&powers, f64::from(ROLLOFF_SHARE) * power),
+            SpectrumTarget::Flatness => mean_log.exp2() / sums[0],
+        })
     }
 }
 

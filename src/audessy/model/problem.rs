@@ -12,6 +12,7 @@ use super::grid::{Curve, NODES, node_hz};
 use super::prediction::Predictor;
 use crate::analysis::Measure::{Brightness, Hardness, Sharpness};
 use crate::analysis::measure::TARGETS;
+use crate::audessy::HARDNESS;
 use crate::audessy::processor::Gains;
 use crate::audessy::processor::bands::{BANDS, Bands, EDGES, PerBand};
 use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
@@ -52,7 +53,7 @@ const LOWEST_BOOST_DB: f32 = 0.0;
 const HIGHEST_BOOST_DB: f32 = 6.0;
 const FIRST_TREBLE_BAND: usize = 5;
 
-// The next two grow with the licence that a wide Range gives.
+// The next two grow with a Range that is wider than the usual.
 /// The most cost that a point of an attribute is worth. Several attributes share it, since they
 /// overlap, and the last points between them would take extreme gains.
 const ATTRIBUTE_PRICE: f64 = 300.0;
@@ -127,14 +128,14 @@ impl<'a> GainProblem<'a> {
         range_share: f32,
         distances: Distances,
     ) -> Self {
-        let (range_db, licence) = (range_share * settings.range_db, settings.licence());
+        let (range_db, range_excess) = (range_share * settings.range_db, settings.range_excess());
         let lift = model.lift.map(|lift| lift.clamp(0.0, 1.0));
         let mut boosts_db = lift.map(|lift| range_db * lift);
         boosts_db[0] = boosts_db[0].min(LOWEST_BOOST_DB);
-        boosts_db[BANDS - 1] = boosts_db[BANDS - 1].min(HIGHEST_BOOST_DB * licence);
+        boosts_db[BANDS - 1] = boosts_db[BANDS - 1].min(HIGHEST_BOOST_DB * range_excess);
         let attributes = distances[..ATTRIBUTES].iter().flatten().count();
         let attribute_price =
-            ATTRIBUTE_PRICE * f64::from(licence * licence) / attributes.max(1) as f64;
+            ATTRIBUTE_PRICE * f64::from(range_excess * range_excess) / attributes.max(1) as f64;
         let count = 2 + distances.iter().flatten().count();
         Self {
             predictor,
@@ -152,8 +153,8 @@ impl<'a> GainProblem<'a> {
             }),
             matches_loudness: settings.matches_loudness,
             // A hit is a transient as a whole, and a gain on its start alone only upsets its attack.
-            has_punch: distances[0].is_some() && settings.routing().timing != Timing::PerHit,
-            peak_limit_db: PEAK_RISE_DB * licence.powf(1.5),
+            has_punch: distances[HARDNESS].is_some() && settings.routing().timing != Timing::PerHit,
+            peak_limit_db: PEAK_RISE_DB * range_excess.powf(1.5),
             prices: from_fn(|row| match row {
                 0 | 1 => LEVEL_PRICE,
                 _ if row < 2 + attributes => attribute_price,

@@ -7,9 +7,9 @@ use crate::dsp::simd::{self, vectorized};
 use crate::dsp::{smooth, window};
 
 pub const MAX_PARTIALS: usize = 64;
-/// Pitch needs a long frame, but vibrato and decay are followed better by a short one. So a note's
-/// partials are measured over this many periods, or over this many hops if that is longer.
-const SHORT_FRAME: (f32, usize) = (4.5, 3);
+/// Partials are measured over this many periods: a short frame follows vibrato and decay better.
+const SHORT_FRAME_PERIODS: f32 = 4.5;
+const SHORT_FRAME_LEAST_HOPS: usize = 3;
 /// That frame cannot tell apart peaks that are nearer than this share of the fundamental.
 const RESOLUTION: f32 = 0.65;
 
@@ -130,7 +130,9 @@ impl FrameAnalyzer {
         self.partials.truncate(MAX_PARTIALS);
         if !self.partials.is_empty() {
             let half = f0_hz.map_or(usize::MAX, |hz| {
-                ((SHORT_FRAME.0 * self.sample_rate / hz) as usize).max(SHORT_FRAME.1 * self.hop) / 2
+                ((SHORT_FRAME_PERIODS * self.sample_rate / hz) as usize)
+                    .max(SHORT_FRAME_LEAST_HOPS * self.hop)
+                    / 2
             });
             self.transform(half.min(self.delay()));
         }

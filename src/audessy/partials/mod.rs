@@ -23,8 +23,9 @@ use synthesis::{Change, Synthesizer, Voice};
 use variation::Variation;
 
 const ITERATIONS: usize = 3;
-/// How long harmonic targets take to come in on a note, and to fade when there is none.
-const FADE_SECONDS: (f32, f32) = (0.03, 0.12);
+/// Harmonic targets come in on a note, and fade when there is none.
+const FADE_IN_SECONDS: f32 = 0.03;
+const FADE_OUT_SECONDS: f32 = 0.12;
 const LONGEST_GLIDE_SECONDS: f32 = 0.03;
 /// Above the harmonics that are solved for, the last one's gain tapers off by this harmonic.
 const TAPER_END: f32 = 60.0;
@@ -93,9 +94,9 @@ impl PartialsEngine {
         report.unpitched = found.err();
         let state = &mut self.state;
         let fade = if found.is_ok() {
-            self.hop_seconds / FADE_SECONDS.0
+            self.hop_seconds / FADE_IN_SECONDS
         } else {
-            -self.hop_seconds / FADE_SECONDS.1
+            -self.hop_seconds / FADE_OUT_SECONDS
         };
         state.presence = (state.presence + fade).clamp(0.0, 1.0);
         if let Ok(harmonics) = found {

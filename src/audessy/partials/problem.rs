@@ -20,8 +20,10 @@ const GAINS_DB: (f64, f64) = (-48.0, 30.0);
 const SMOOTHNESS: f64 = 0.25;
 /// At minus this the partials are exactly harmonic, and at plus this they are stretched the most.
 const FULL_STRETCH: f32 = 12.0;
-/// The most is this share of the fundamental, from this many harmonics above it.
-const MOST_STRETCH: (f32, f32) = (0.28, 3.0);
+/// A harmonic moves by at most this share of the fundamental.
+const MOST_STRETCH: f32 = 0.28;
+/// The lowest harmonics move less.
+const HARMONICS_TO_MOST_STRETCH: f32 = 3.0;
 /// The most change that a percent of a descriptor is worth, and a point of a word.
 const DESCRIPTOR_PRICE: f64 = 2000.0;
 const WORD_PRICE: f64 = 60.0;
@@ -31,7 +33,7 @@ const MET: f32 = 0.2;
 /// How far harmonic `index` is moved by `stretch`. The fundamental, and so the pitch, stays.
 pub fn detune_hz(harmonics: &Harmonics, index: usize, stretch: f32) -> f32 {
     let off = harmonics.hz[index] - harmonics.f0_hz * (index + 1) as f32;
-    let most = MOST_STRETCH.0 * harmonics.f0_hz * (index as f32 / MOST_STRETCH.1).min(1.0);
+    let most = MOST_STRETCH * harmonics.f0_hz * (index as f32 / HARMONICS_TO_MOST_STRETCH).min(1.0);
     stretch / FULL_STRETCH * if stretch < 0.0 { off } else { (most - off).max(0.0) }
 }
 

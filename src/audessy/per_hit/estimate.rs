@@ -10,6 +10,7 @@ use crate::analysis::RATE_HZ;
 use crate::analysis::attributes::hardness;
 use crate::analysis::features::level::k_weighting_gain;
 use crate::analysis::features::third_octave::BLOCK;
+use crate::audessy::HARDNESS;
 use crate::audessy::model::attributes::AttributeFormulas;
 use crate::audessy::model::correction::Correction;
 use crate::audessy::model::descriptors::FrameReducer;
@@ -205,9 +206,9 @@ impl HitEstimator {
         let [softened, temporal, hardened] = [-TILT_DB, 0.0, TILT_DB].map(|tilt_db| {
             hardness::temporal_part(percussive_ratio, onset_strength, self.attack_seconds(tilt_db))
         });
-        points[0] += temporal;
+        points[HARDNESS] += temporal;
         let moves = [softened, hardened].map(|points| ATTACK_TRUST * (points - temporal));
-        model.corrections[0] = Correction::by_tilt(HARDNESS_SCALE, TILT_DB, moves);
+        model.corrections[HARDNESS] = Correction::by_tilt(HARDNESS_SCALE, TILT_DB, moves);
         model.values[..ATTRIBUTES]
             .copy_from_slice(&points.map(|points| points.is_finite().then_some(points)));
         if wanted[ATTRIBUTES..].contains(&true) {

@@ -12,8 +12,8 @@ use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginState};
 use super::*;
 use crate::analysis::Measure;
 use crate::audessy::{Control, Learnt, Timing};
-use crate::engine::{Config, Engine, Transport};
-use crate::plugin::params::Mode;
+use crate::engine::{Config, Pipeline, Transport};
+use crate::parameters::Mode;
 
 /// Applies changes at once, and notes each gesture as `(`, `=` and `)`.
 #[derive(Default)]
@@ -82,7 +82,7 @@ impl Rig {
     }
 
     /// Plays the demo pattern through an engine, and waits for its readings.
-    fn play(&mut self) -> Engine {
+    fn play(&mut self) -> Pipeline {
         let (mut engine, shared) = (start(&self.parameters), self.parameters.store.shared.clone());
         play(&mut engine, &self.parameters, 1.0, Some(0));
         self.until(|_| shared.history().now() > 5.98);
@@ -145,13 +145,13 @@ impl Rig {
     }
 }
 
-fn start(parameters: &Parameters) -> Engine {
+fn start(parameters: &Parameters) -> Pipeline {
     let config = Config { sample_rate: 44_100.0, channels: 1, offline: true };
-    Engine::start(config, parameters.store.shared.clone(), None).unwrap()
+    Pipeline::start(config, parameters.store.shared.clone(), None).unwrap()
 }
 
 /// Plays the demo pattern, whose 6 s are 264,600 frames.
-fn play(engine: &mut Engine, parameters: &Parameters, gain: f32, position: Option<i64>) {
+fn play(engine: &mut Pipeline, parameters: &Parameters, gain: f32, position: Option<i64>) {
     let mut audio: Vec<f32> =
         crate::demo::drum_pattern(44_100.0).iter().map(|sample| gain * sample).collect();
     let transport = Transport { position, is_offline: true };

@@ -9,7 +9,7 @@ use crate::editor::widgets::layout::{GAP, above, beside, card, cut_bottom, cut_t
 use crate::editor::widgets::readout::{NO_READING, steady};
 use crate::editor::widgets::{history, spectrum};
 use crate::editor::{Scene, size, theme};
-use crate::plugin::state::FULL_SCALE_DB_SPL;
+use crate::parameters::state::FULL_SCALE_DB_SPL;
 
 const PAGES: [(&str, &[Family]); 5] = [
     ("Spectrum", &[Family::Spectrum]),

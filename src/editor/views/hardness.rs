@@ -7,6 +7,7 @@ use super::shape::timing;
 use super::{timbre, words};
 use crate::analysis::Measure;
 use crate::audessy::Control;
+use crate::audessy::HARDNESS;
 use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::layout::{
     GAP, above, beside, card, cut_bottom, cut_left, cut_right, dimmed, within,
@@ -15,7 +16,7 @@ use crate::editor::widgets::scale::Scale;
 use crate::editor::widgets::target::{self, Standing};
 use crate::editor::widgets::{contributions, control, gauge, history};
 use crate::editor::{Scene, size, theme};
-use crate::plugin::state::View;
+use crate::parameters::state::View;
 
 /// The slider reaches this many points each way, which is about as far as any sound will go.
 const REACH: f32 = 20.0;
@@ -66,7 +67,7 @@ fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         }
     });
     let (target, standing) =
-        (&scene.parameters.targets[0], Standing::of(ui, scene, Measure::Hardness));
+        (&scene.parameters.targets[HARDNESS], Standing::of(ui, scene, Measure::Hardness));
     let shift = match target.control.value() {
         _ if !scene.is_shaping() => 0.0,
         Control::Shift => target.shift.value(),

@@ -15,7 +15,7 @@ use egui::{ComboBox, Rect, Response, Ui, WidgetInfo};
 use super::widgets::layout::describe;
 use super::{Scene, theme};
 use crate::analysis::Measure;
-use crate::plugin::state::View;
+use crate::parameters::state::View;
 
 pub const TABS: [(View, &str); 7] = [
     (View::Hardness, "Hardness"),

@@ -3,7 +3,6 @@
 use egui::{Align, Align2, FontId, Label, Layout, Rect, RichText, Shape, Stroke, Ui, pos2};
 
 use crate::analysis::Measure;
-use crate::analysis::room::spectrum_hz;
 use crate::editor::browser::Purpose;
 use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::history;
@@ -13,6 +12,7 @@ use crate::editor::widgets::layout::{
 use crate::editor::widgets::readout::{NO_READING, glide, steady};
 use crate::editor::widgets::scale::{Scale, plot_area};
 use crate::editor::{Scene, theme};
+use crate::room::spectrum_hz;
 
 /// The interval narrows little after this many seconds of evidence.
 const AMPLE_SECONDS: f32 = 30.0;

@@ -9,7 +9,7 @@ use crate::analysis::Measure;
 /// As shares of the whole scale: the least that is shown before zooming, and the steps in which
 /// the ends move, so that they mostly keep still.
 const LEAST_SPAN: f32 = 0.2;
-const STEP: f32 = 0.05;
+const ROUNDING_SHARE: f32 = 0.05;
 /// Zoom counts doublings.
 const ZOOMS: std::ops::RangeInclusive<f32> = -2.5..=3.0;
 /// The wheel doubles the zoom in this distance.
@@ -51,7 +51,10 @@ impl Fit {
     fn ends(self, shares: impl Iterator<Item = f32>) -> [f32; 2] {
         let (low, high) =
             shares.fold((1f32, 0f32), |(low, high), share| (low.min(share), high.max(share)));
-        let (low, high) = ((low / STEP - 0.3).floor() * STEP, (high / STEP + 0.3).ceil() * STEP);
+        let (low, high) = (
+            (low / ROUNDING_SHARE - 0.3).floor() * ROUNDING_SHARE,
+            (high / ROUNDING_SHARE + 0.3).ceil() * ROUNDING_SHARE,
+        );
         let span = if self.is_whole { 1.0 } else { (high - low).max(LEAST_SPAN) };
         let span = (span / self.zoom.exp2()).min(1.0);
         let low = ((low + high - span) / 2.0).clamp(0.0, 1.0 - span);

@@ -13,7 +13,7 @@ use super::scale::{Scale, tick_label};
 use crate::analysis::Measure;
 use crate::audessy::{Axis, Control};
 use crate::editor::{Scene, theme};
-use crate::plugin::params::TargetParameters;
+use crate::parameters::TargetParameters;
 
 const CONTROL_MEANINGS: [&str; 4] = [
     "No target.",

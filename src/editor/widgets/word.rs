@@ -12,7 +12,7 @@ use super::target::{self, Standing};
 use crate::analysis::words::meaning::{self, Listeners};
 use crate::analysis::{Group, Measure};
 use crate::editor::{Scene, theme};
-use crate::plugin::params::WordParameters;
+use crate::parameters::WordParameters;
 
 fn name(word: Measure) -> String {
     match meaning::attribute(word) {

@@ -1,9 +1,9 @@
 //! The headers of AIFF and AIFC.
 
 use super::chunks::Chunks;
-use super::chunks::Order::{Big, Little};
 use super::core_audio;
 use super::error::{ReadError, cut_off, damaged};
+use super::order::Order::{Big, Little};
 use super::pcm::{Encoding, Stream};
 use super::stream::{Decoder, Format};
 use crate::analysis::FormatError;

@@ -1,8 +1,8 @@
 //! The headers of Core Audio Format.
 
 use super::chunks::Chunks;
-use super::chunks::Order::{Big, Little};
 use super::error::{ReadError, cut_off, damaged};
+use super::order::Order::{Big, Little};
 use super::pcm::{Encoding, Stream};
 use super::stream::{Decoder, Format};
 use super::{core_audio, packets};

@@ -1,6 +1,7 @@
 //! The chunk structure that WAV, W64, AIFF and CAF share.
 
 use super::error::{ReadError, damaged};
+use super::order::Order;
 use super::slice::Slice;
 use super::wrapping;
 
@@ -12,29 +13,6 @@ const PLACEHOLDERS: [std::ops::RangeInclusive<u64>; 2] =
     [0x7EFF_0000..=0x8000_0100, 0xFFFF_0000..=0xFFFF_FFFF];
 /// So many stray bytes after the audio are worth no remark.
 const STRAY_LEN: u64 = 256;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Order {
-    Little,
-    Big,
-}
-
-impl Order {
-    /// The unsigned number in up to eight `bytes`.
-    #[inline(always)]
-    pub fn number(self, bytes: &[u8]) -> u64 {
-        let shift_in = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
-        match self {
-            Self::Little => bytes.iter().rev().fold(0, shift_in),
-            Self::Big => bytes.iter().fold(0, shift_in),
-        }
-    }
-
-    /// That of `len` bytes at `offset`, or zero past the end.
-    pub fn field(self, bytes: &[u8], offset: usize, len: usize) -> u64 {
-        bytes.get(offset..offset + len).map_or(0, |bytes| self.number(bytes))
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {

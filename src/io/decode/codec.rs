@@ -11,8 +11,8 @@ use symphonia::core::codecs::audio::{
 };
 use symphonia::core::packet::Packet;
 
-use super::chunks::Order::{Big, Little};
 use super::error::{ReadError, damaged, unsupported};
+use super::order::Order::{Big, Little};
 use super::sbr::SbrWatch;
 use super::stream::Format;
 use crate::analysis::layout::{Layout, reorder};

@@ -1,6 +1,6 @@
 //! Apple's description of a channel layout, which AIFF, CAF and QuickTime share.
 
-use super::chunks::Order::Big;
+use super::order::Order::Big;
 use crate::analysis::layout::Layout;
 use crate::analysis::layout::speaker::{
     BACK_CENTRE as CS, BACK_LEFT as LS, BACK_RIGHT as RS, CENTRE as C, COUNT, LEFT as L,

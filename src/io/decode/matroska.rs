@@ -3,8 +3,8 @@
 
 use std::io::{self, BufReader, Read, Seek};
 
-use super::chunks::Order::Big;
 use super::error::{ReadError, damaged};
+use super::order::Order::Big;
 use super::slice::Slice;
 
 const SEGMENT: u64 = 0x1853_8067;

@@ -15,6 +15,7 @@ mod mp4;
 mod mpeg;
 mod mpeg_frame;
 mod ogg;
+pub mod order;
 mod packets;
 mod pcm;
 mod quicktime;

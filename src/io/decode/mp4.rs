@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use super::chunks::Order::Big;
 use super::core_audio;
 use super::error::{ReadError, unsupported};
+use super::order::Order::Big;
 use super::slice::Slice;
 use super::stream::Trim;
 use crate::analysis::layout::Layout;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::chunks::Order::Big;
+use super::order::Order::Big;
 use super::slice::Slice;
 use super::wrapping;
 

@@ -3,8 +3,9 @@
 use std::io::Read;
 use std::ops::Range;
 
-use super::chunks::{Chunks, Order};
+use super::chunks::Chunks;
 use super::error::{ReadError, cut_off};
+use super::order::Order;
 use super::slice::Progress;
 use super::stream::{Decoder, Format, Trim};
 

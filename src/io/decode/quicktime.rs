@@ -4,9 +4,9 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::chunks::Order::{Big, Little};
 use super::error::{ReadError, cut_off};
 use super::mp4::Movie;
+use super::order::Order::{Big, Little};
 use super::pcm::{Encoding, Stream};
 use super::slice::Slice;
 use super::stream::{Decoder, Format};

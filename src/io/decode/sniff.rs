@@ -3,8 +3,8 @@
 use std::io;
 
 use super::chunks::Form;
-use super::chunks::Order::{Big, Little};
 use super::error::{ReadError, unsupported};
+use super::order::Order::{Big, Little};
 use super::slice::Slice;
 use super::{mpeg_frame, wrapping};
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::chunks::Order::Little;
+use super::order::Order::Little;
 use super::slice::Slice;
 
 /// No real file has more tags in a row.

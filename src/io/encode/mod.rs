@@ -10,6 +10,7 @@ use std::io::{self, BufWriter, Write};
 
 use super::metadata::{Chunk, Metadata};
 use crate::analysis::layout::{Layout, reorder};
+pub use quantize::Depth;
 use quantize::Quantizer;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,24 +18,6 @@ pub enum Container {
     Wav,
     Aiff,
     Flac,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Depth {
-    Int16,
-    Int24,
-    /// It cannot clip.
-    Float32,
-}
-
-impl Depth {
-    pub fn bits(self) -> u32 {
-        match self {
-            Self::Int16 => 16,
-            Self::Int24 => 24,
-            Self::Float32 => 32,
-        }
-    }
 }
 
 /// All that a header states.

@@ -1,7 +1,24 @@
 //! Makes samples into the words of a file, with dither where they are integers.
 
-use super::Depth;
 use crate::dsp::random::Random;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Depth {
+    Int16,
+    Int24,
+    /// It cannot clip.
+    Float32,
+}
+
+impl Depth {
+    pub fn bits(self) -> u32 {
+        match self {
+            Self::Int16 => 16,
+            Self::Int24 => 24,
+            Self::Float32 => 32,
+        }
+    }
+}
 
 pub struct Quantizer {
     depth: Depth,

@@ -3,7 +3,7 @@
 use id3::Tag;
 
 use super::{Metadata, text};
-use crate::io::decode::chunks::Order::Little;
+use crate::io::decode::order::Order::Little;
 
 /// In `bext`: its version, and from version 2 five values of loudness, each "not set" as this.
 const BEXT_VERSION: usize = 346;

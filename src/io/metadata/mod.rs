@@ -3,6 +3,7 @@
 //! Within a container, chunks are copied as they are. Between containers, what has a counterpart is
 //! translated, and the rest is named.
 
+mod chunk;
 mod loudness;
 mod read;
 mod sampler;
@@ -14,32 +15,14 @@ use flac_codec::metadata::Block;
 use id3::TagLike;
 
 use super::decode::stream::Tags;
+pub use chunk::Chunk;
+use chunk::find;
 use sampler::Sampler;
 
 /// The id of the FLAC blocks that hold a WAV file's chunks.
 pub const RIFF_APPLICATION: u32 = u32::from_be_bytes(*b"riff");
 /// Both WAV and AIFF have these, in the same form.
 const SHARED: [&[u8; 4]; 2] = [b"iXML", b"_PMX"];
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Chunk {
-    pub id: [u8; 4],
-    pub data: Vec<u8>,
-}
-
-impl Chunk {
-    pub fn new(id: &[u8; 4], data: Vec<u8>) -> Self {
-        Self { id: *id, data }
-    }
-
-    fn name(&self) -> String {
-        format!("its {} chunk", self.id.trim_ascii().escape_ascii())
-    }
-}
-
-fn find<'a>(chunks: &'a [Chunk], id: &[u8; 4]) -> Option<&'a [u8]> {
-    chunks.iter().find(|chunk| chunk.id == *id).map(|chunk| &chunk.data[..])
-}
 
 /// Without anything that a change of the samples outdates.
 #[derive(Default)]

@@ -6,7 +6,8 @@ use std::path::Path;
 use flac_codec::metadata::{Block, read_blocks};
 
 use super::{Chunk, Metadata, RIFF_APPLICATION, loudness};
-use crate::io::decode::chunks::{Chunks, Form, Order};
+use crate::io::decode::chunks::{Chunks, Form};
+use crate::io::decode::order::Order;
 use crate::io::decode::slice::Slice;
 use crate::io::decode::sniff::{Container, sniff};
 use crate::io::decode::stream::Tags;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::{Chunk, find, text};
-use crate::io::decode::chunks::Order::{Big, Little};
+use crate::io::decode::order::Order::{Big, Little};
 use crate::io::decode::stream::Tags;
 
 pub const AIFF_IDS: [&[u8; 4]; 3] = [b"INST", b"MARK", b"basc"];

@@ -7,7 +7,7 @@ use id3::frame::{Comment, Content, ExtendedText, Picture, PictureType};
 use id3::{Frame, Tag, TagLike};
 
 use super::{Chunk, find};
-use crate::io::decode::chunks::Order::Little;
+use crate::io::decode::order::Order::Little;
 use crate::io::decode::stream::Tags;
 
 /// A Vorbis comment's name, and its ids in WAV's INFO list, in ID3 and in AIFF, where it has them.
@@ -40,7 +40,8 @@ const BEXT_TEXTS: [(&str, usize, usize); 6] = [
 ];
 const BEXT_LEN: usize = 602;
 /// The timecode, in frames since midnight.
-const TIME_REFERENCE: (&str, usize) = ("TIME_REFERENCE", 338);
+const TIME_REFERENCE_TAG: &str = "TIME_REFERENCE";
+const TIME_REFERENCE_OFFSET: usize = 338;
 
 /// Up to the first zero. Old files are in Latin-1.
 pub fn decode(bytes: &[u8]) -> String {
@@ -94,7 +95,10 @@ pub fn of_wav(chunks: &[Chunk]) -> Tags {
             (name.into(), decode(&bext[start..bext.len().min(start.saturating_add(len))]))
         };
         tags.extend(BEXT_TEXTS.map(text));
-        tags.push((TIME_REFERENCE.0.into(), Little.field(bext, TIME_REFERENCE.1, 8).to_string()));
+        tags.push((
+            TIME_REFERENCE_TAG.into(),
+            Little.field(bext, TIME_REFERENCE_OFFSET, 8).to_string(),
+        ));
     }
     tags.retain(|(name, value)| !name.is_empty() && !value.is_empty());
     tags
@@ -111,7 +115,7 @@ pub fn add_to_wav(chunks: &[Chunk], tags: &Tags) -> (Vec<Chunk>, Tags) {
             known.filter_map(|names| Some((names.1, [value(names.0)?, &[0]].concat()))),
         ));
     }
-    let time = value(TIME_REFERENCE.0).and_then(|time| decode(time).parse::<u64>().ok());
+    let time = value(TIME_REFERENCE_TAG).and_then(|time| decode(time).parse::<u64>().ok());
     if let Some(time) = time.filter(|_| find(chunks, b"bext").is_none()) {
         let mut bext = vec![0; BEXT_LEN + value(BEXT_TEXTS[5].0).map_or(0, <[u8]>::len)];
         for (name, start, len) in BEXT_TEXTS {
@@ -121,7 +125,7 @@ pub fn add_to_wav(chunks: &[Chunk], tags: &Tags) -> (Vec<Chunk>, Tags) {
                 .zip(value(name).unwrap_or_default())
                 .for_each(|(place, &byte)| *place = byte);
         }
-        bext[TIME_REFERENCE.1..][..8].copy_from_slice(&time.to_le_bytes());
+        bext[TIME_REFERENCE_OFFSET..][..8].copy_from_slice(&time.to_le_bytes());
         added.push(Chunk::new(b"bext", bext));
     }
     let held: HashSet<_> = of_wav(chunks).into_iter().chain(of_wav(&added)).collect();

@@ -4,7 +4,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::seams::FADE_SECONDS;
-use crate::analysis::tame;
+use crate::analysis::sanitize;
 use crate::dsp::{simd, smooth};
 use crate::io::ReadError;
 use crate::io::source::Source;
@@ -57,7 +57,7 @@ impl Ends {
             (Vec::new(), Vec::new(), Vec::new(), 0.0f32, 0);
         source.play(|block| {
             let start = tail.len();
-            tail.extend(block.iter().copied().map(tame));
+            tail.extend(block.iter().copied().map(sanitize));
             peak = peak.max(simd::peak(&tail[start..]));
             head.extend(tail[start..].iter().take(kept - head.len()));
             lead_in.extend(

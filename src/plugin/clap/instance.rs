@@ -1,6 +1,6 @@
 //! One CLAP instance: the framework's, with latency and tail reported as the specification asks.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, c_char, c_void};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Weak};
 
@@ -8,8 +8,8 @@ use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use nice_plug::prelude::ProcessMode;
 use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
 
-use super::{Clap, extensions};
 use crate::engine::tail_frames;
+use crate::plugin::Clap;
 use crate::plugin::host::{Host, HostLink};
 
 #[repr(C)]
@@ -41,14 +41,17 @@ impl Host for Weak<Wrapper<Clap>> {
 /// # Safety
 ///
 /// `host` is valid until the plugin is destroyed.
-pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
+pub unsafe fn create(
+    host: *const clap_host,
+    extension: unsafe extern "C" fn(*const clap_plugin, *const c_char) -> *const c_void,
+) -> *const clap_plugin {
     // SAFETY: the caller's promise.
     let wrapper = HostLink::connect(|| unsafe { Wrapper::<Clap>::new(host) }, Arc::downgrade);
     let framework = *wrapper.clap_plugin.borrow();
     let plugin = clap_plugin {
         destroy: Some(destroy),
         activate: Some(activate),
-        get_extension: Some(extensions::get),
+        get_extension: Some(extension),
         ..framework
     };
     let instance = Instance {

@@ -14,7 +14,7 @@ use std::sync::LazyLock;
 use nice_plug::prelude::*;
 use nice_plug::wrapper::clap::*;
 
-type Clap = super::Mohs<true>;
+use super::Clap;
 
 impl ClapPlugin for Clap {
     const CLAP_ID: &'static str = "audio.mohs.mohs";
@@ -87,5 +87,5 @@ unsafe extern "C" fn create(
         return null();
     }
     // SAFETY: the host outlives its plugins.
-    unsafe { instance::create(host) }
+    unsafe { instance::create(host, extensions::get) }
 }

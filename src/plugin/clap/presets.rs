@@ -14,8 +14,8 @@ use nice_plug::wrapper::clap::{CLAP_VERSION, clap_plugin};
 use super::instance::Instance;
 use super::{DESCRIPTOR, is_named};
 use crate::io::preset::{self, Listed};
-use crate::plugin::params::{Mode, Parameters};
-use crate::plugin::state::LoadedPreset;
+use crate::parameters::state::LoadedPreset;
+use crate::parameters::{Mode, Parameters};
 
 pub const FACTORY_IDS: [&CStr; 2] =
     [CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT];

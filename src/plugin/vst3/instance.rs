@@ -11,8 +11,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
 
-use super::Vst3;
 use crate::engine::tail_frames;
+use crate::plugin::Vst3;
 use crate::plugin::host::{Host, HostLink};
 
 const HOSTS_THAT_OMIT_UNITS: [&str; 2] = ["Ardour", "Mixbus"];

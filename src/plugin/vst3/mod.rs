@@ -12,9 +12,8 @@ use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
+use super::Vst3;
 use instance::Instance;
-
-type Vst3 = super::Mohs<false>;
 
 impl Vst3Plugin for Vst3 {
     const VST3_CLASS_ID: [u8; 16] = *b"MohsTimbreMeter1";

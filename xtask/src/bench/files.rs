@@ -17,19 +17,24 @@ const ATTRIBUTES: &str = "hardness,depth,brightness,roughness,warmth,sharpness,b
 const DESCRIPTORS: &str = "centroid,spread,rolloff,flatness";
 
 /// The best time, in seconds, for each choice of measures and cores. They take turns, so that a slow
-/// spell of the machine does not fall on one alone.
+/// spell of the machine does not fall on one alone. Where all are on one core it is processor time.
 fn race<const N: usize>(mohs: &Path, path: &Path, runs: [(&str, usize); N]) -> Result<[f64; N]> {
+    let is_parallel = runs.iter().any(|&(_, cores)| cores > 1);
     let mut bests = [f64::INFINITY; N];
     for _ in 0..REPEATS {
         for (best, (measures, cores)) in bests.iter_mut().zip(runs) {
-            let start = Instant::now();
+            let (start, busy) = (Instant::now(), usage::children_seconds());
             project::output(
                 Command::new(mohs)
                     .env("RAYON_NUM_THREADS", cores.to_string())
                     .args(["analyze", "--only", measures])
                     .arg(path),
             )?;
-            *best = best.min(start.elapsed().as_secs_f64());
+            *best = best.min(if is_parallel {
+                start.elapsed().as_secs_f64()
+            } else {
+                usage::children_seconds() - busy
+            });
         }
     }
     Ok(bests)
@@ -39,17 +44,20 @@ fn analysis_seconds(mohs: &Path, path: &Path, measures: &str) -> Result<f64> {
     race(mohs, path, [(measures, 1)]).map(|[seconds]| seconds)
 }
 
+/// The models' own time, without starting Python or reading the file.
+fn reference_seconds(models: &str, path: &Path) -> Result<f64> {
+    let csv = project::output(
+        Command::new(project::shared("tools/reference")?).args(["--only", models]).arg(path),
+    )?;
+    Ok(csv.trim().rsplit(',').next().context("the reference printed nothing")?.parse()?)
+}
+
 pub fn models(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("30 s of music on one core, as times the reference's speed");
     let music = project::shared(MUSIC)?;
-    for (name, models, goal) in [("hardness", "hardness", 50.0), ("all seven", ATTRIBUTES, 60.0)] {
+    for (name, models, goal) in [("hardness", "hardness", 85.0), ("all seven", ATTRIBUTES, 85.0)] {
         let ours = analysis_seconds(mohs, &music, models)?;
-        // The models' own time, without starting Python or reading the file.
-        let csv = project::output(
-            Command::new(project::shared("tools/reference")?).args(["--only", models]).arg(&music),
-        )?;
-        let theirs: f64 =
-            csv.trim().rsplit(',').next().context("the reference printed nothing")?.parse()?;
+        let theirs = reference_seconds(models, &music)?.min(reference_seconds(models, &music)?);
         checks.at_least(&format!("{name}: {ours:.3} s against {theirs:.1} s"), theirs / ours, goal);
         if models == "hardness" {
             let floor = python("floor", &music)?;

@@ -16,7 +16,7 @@ use crate::project::{self, Audio};
 const SETUP: Setup = Setup { sample_rate: 48_000.0, channels: 2, offline: false };
 const BLOCK: usize = 128;
 const BLOCK_SECONDS: f64 = BLOCK as f64 / SETUP.sample_rate;
-const CROWD: usize = 50;
+const CROWD: usize = 100;
 /// Long enough to fill the 30 s that the analysis keeps.
 const CROWD_SECONDS: f64 = 45.0;
 
@@ -141,7 +141,7 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
     );
     checks.note("audio thread, woken for every block", paced.mean());
     checks.note("the host and the framework alone, likewise", empty_callbacks(&entry)?);
-    checks.at_most("worker", paced.workers, 2.0);
+    checks.at_most("worker", paced.workers, 1.0);
     checks.at_most("worker, on silence", cost(&[0.0; 2 * BLOCK], 1, "Meter", &[])?.workers, 0.3);
 
     let spectrum = [("Hardness", "-8"), ("Brightness", "4"), ("Warmth", "3")];
@@ -230,7 +230,7 @@ pub fn crowd(bundle: &Path, checks: &mut Checks) -> Result<()> {
         log.matches("was not analysed").count() as f64,
         0.0,
     );
-    checks.at_most("MB each", megabytes.parse()?, 25.0);
+    checks.at_most("MB each", megabytes.parse()?, 15.0);
     checks.note("all workers, % of a core", workers.parse()?);
     Ok(())
 }

@@ -27,7 +27,7 @@ pub enum Part {
     Live,
     /// Input that is not a number, denormal or far too loud, beside music
     Odd,
-    /// Fifty instances in a host
+    /// A hundred instances in a host
     Crowd,
 }
 

@@ -7,11 +7,11 @@ use mohs::internal::room::general::{
     ESTIMATES, FIRST, GeneralModel, INPUTS, OUTPUTS, SECOND, STARTS, WEIGHTS, activations,
 };
 use mohs::internal::room::network::accumulate;
-use mohs::internal::room::{standardize, train};
+use mohs::internal::room::{standardize, training};
 use mohs::internal::{Random, vectorized};
 
 const NETWORKS: usize = 4;
-const STEPS: usize = 24_000;
+const STEPS: usize = 36_000;
 const BATCH: usize = 48;
 const RATE: f32 = 1.5e-3;
 const WEIGHT_DECAY: f32 = 4e-4;
@@ -43,7 +43,7 @@ pub fn model(cases: &[Case]) -> GeneralModel {
     };
     let training: Vec<Case> = training.iter().map(standardized).collect();
     GeneralModel {
-        networks: train::in_parallel(NETWORKS, |seed| {
+        networks: training::in_parallel(NETWORKS, |seed| {
             network(&training, &mut Random::new(seed as u64))
         }),
         scaling,

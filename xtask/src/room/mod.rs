@@ -7,8 +7,8 @@ mod studio;
 
 use anyhow::Result;
 use mohs::internal::room::general::{self, ESTIMATES, INPUTS, LEVEL_STEP_DB};
-use mohs::internal::room::simulate::{LONGEST, Simulator};
-use mohs::internal::room::train;
+use mohs::internal::room::training;
+use mohs::internal::room::training::simulate::{LONGEST, Simulator};
 use mohs::internal::{Convolver, Random};
 
 use crate::project;
@@ -16,15 +16,15 @@ use fit::Case;
 use music::Library;
 use studio::Space;
 
-const CLIPS: usize = 1120;
+const CLIPS: usize = 1440;
 /// What each clip is heard in.
-const SPACES: [Space; 11] = {
+const SPACES: [Space; 12] = {
     use Space::*;
-    [Dry, Room, Room, Room, Room, Room, Send, Send, Send, Send, Send]
+    [Dry, Dry, Room, Room, Room, Room, Room, Send, Send, Send, Send, Send]
 };
 /// Each recording is a case at each of these lengths.
 const SECONDS: [f32; 3] = [8.0, 15.0, 26.0];
-const SPEECH_SHARE: f32 = 0.12;
+const SPEECH_SHARE: f32 = 0.14;
 
 /// With `reuse`, the cases are those of the last run.
 pub fn run(reuse: bool) -> Result<()> {
@@ -36,7 +36,7 @@ pub fn run(reuse: bool) -> Result<()> {
             library.pieces(),
             SPACES.len()
         );
-        let rows = train::in_parallel(CLIPS, |clip| rows(&library, &simulator, clip))
+        let rows = training::in_parallel(CLIPS, |clip| rows(&library, &simulator, clip))
             .into_iter()
             .collect::<Result<Vec<_>>>()?;
         std::fs::write(
@@ -70,7 +70,7 @@ pub fn run(reuse: bool) -> Result<()> {
         };
         println!("Median error in {name}, on held-out pieces, instruments and voices: {text}");
     }
-    Ok(std::fs::write(project::root().join("src/analysis/room/general.model"), model.to_bytes())?)
+    Ok(std::fs::write(project::root().join("src/room/general.model"), model.to_bytes())?)
 }
 
 /// A clip's cases, each as a row: whether it is held out, its truths and its inputs.
@@ -86,7 +86,7 @@ fn rows(library: &Library, simulator: &Simulator, clip: usize) -> Result<Vec<f32
     let (convolver, mut rows) = (Convolver::new(&dry, LONGEST), Vec::new());
     for space in SPACES {
         let heard = space.play(&dry, &convolver, simulator, random);
-        for evidence in train::listen(&heard.audio, &SECONDS, false)
+        for evidence in training::listen(&heard.audio, &SECONDS, false)
             .iter()
             .filter(|evidence| evidence.is_enough)
         {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use midly::{MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
 use mohs::internal::Random;
-use mohs::internal::room::{simulate, train};
+use mohs::internal::room::training::{self, simulate};
 use rustysynth::{SoundFont, Synthesizer, SynthesizerSettings};
 
 const PACKAGES: &str = "apt-get install openttd-openmsx simutrans-data planetblupi-music-midi fluid-soundfont-gm timgm6mb-soundfont csound-soundfont";
@@ -136,7 +136,7 @@ impl Library {
             synthesizer.process_midi_message(channel as i32, command, first, second);
         }
         synthesizer.render(&mut left[done..], &mut right[done..]);
-        train::resample(
+        training::resample(
             &left.iter().zip(&right).map(|(left, right)| left + right).collect::<Vec<_>>(),
             RATE as f64,
         )

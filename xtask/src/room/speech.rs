@@ -4,7 +4,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 use mohs::internal::Random;
-use mohs::internal::room::{simulate, train};
+use mohs::internal::room::training::{self, simulate};
 
 use crate::project::{self, Audio};
 
@@ -30,7 +30,7 @@ pub fn render(random: &mut Random, seconds: f32, is_held_out: bool) -> Result<Ve
         )
         .context("on Debian, apt-get install flite")?;
         let audio = Audio::read(file.path())?;
-        speech.extend(train::resample(
+        speech.extend(training::resample(
             &audio.samples,
             (audio.sample_rate * f64::from(speed) / 100.0).round() * 100.0,
         ));

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use mohs::internal::room::simulate::{LONGEST, RATE, Room, SHORTEST_SECONDS, Simulator};
+use mohs::internal::room::training::simulate::{LONGEST, RATE, Room, SHORTEST_SECONDS, Simulator};
 use mohs::internal::{Convolver, Random};
 
 /// The direct sound is the first 2.5 ms of a response.
@@ -86,7 +86,7 @@ fn on_send(
     simulator: &Simulator,
     random: &mut Random,
 ) -> Heard {
-    let seconds = if happens(random, 0.75) { 0.45..=4.0 } else { 0.25..=9.0 };
+    let seconds = if happens(random, 0.75) { 0.6..=4.5 } else { 0.25..=9.0 };
     let mut unit = if happens(random, 0.5) {
         simulator.reverb_unit(random.next_u64(), seconds)
     } else {
@@ -94,6 +94,9 @@ fn on_send(
         room.response[..DIRECT].fill(0.0);
         Room::measured(room.response, room.seconds[1])
     };
+    if happens(random, 0.5) {
+        unit = with_early_reflections(unit, random);
+    }
     colour(&mut unit.response, random);
     let pre_delay = if happens(random, 0.5) { 0.0 } else { random.between(0.0, 0.1) };
     let mut response = [vec![0.0; (pre_delay * RATE as f32) as usize], unit.response].concat();
@@ -108,6 +111,15 @@ fn on_send(
         seconds: [edt, unit.seconds[1]],
         level_db,
     }
+}
+
+/// Measured rooms often start much stronger than their tails would have it.
+fn with_early_reflections(mut unit: Room, random: &mut Random) -> Room {
+    let (boost, seconds) = (random.log_between(0.7, 5.0), random.log_between(0.015, 0.15));
+    for (index, sample) in unit.response.iter_mut().enumerate() {
+        *sample *= 1.0 + boost * (-(index as f32) / (seconds * RATE as f32)).exp();
+    }
+    Room::measured(unit.response, unit.seconds[1])
 }
 
 /// Returns are mostly cut at both ends.

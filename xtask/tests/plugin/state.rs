@@ -34,11 +34,14 @@ fn state_of_version_1_opens_whole_and_saves_again() {
 
 #[test]
 fn state_of_version_2_opens_whole_with_what_was_learnt() {
-    let frozen: Value = serde_json::from_str(include_str!("../fixtures/state-2.json")).unwrap();
-    let mut plugin = plugin();
-    plugin.restore_json(&frozen).unwrap();
-    let saved = plugin.save_json().unwrap();
-    assert_eq!((&saved["params"], &saved["fields"]), (&frozen["params"], &frozen["fields"]));
+    for frozen in
+        [include_str!("../fixtures/state-2.json"), include_str!("../fixtures/state-2-named.json")]
+    {
+        let (frozen, mut plugin): (Value, _) = (serde_json::from_str(frozen).unwrap(), plugin());
+        plugin.restore_json(&frozen).unwrap();
+        let saved = plugin.save_json().unwrap();
+        assert_eq!((&saved["params"], &saved["fields"]), (&frozen["params"], &frozen["fields"]));
+    }
 }
 
 #[test]

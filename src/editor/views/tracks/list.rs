@@ -16,7 +16,7 @@ use crate::editor::widgets::readout::{self, NO_READING, glide};
 use crate::editor::widgets::scale::Scale;
 use crate::editor::{Scene, theme};
 use crate::engine::tracks::Track;
-use crate::plugin::state::{TrackColumn, TrackOptions};
+use crate::parameters::state::{TrackColumn, TrackOptions};
 
 const LONGEST_NAME: usize = 60;
 /// Each column of numbers: what it sorts by, its heading, what screen readers call it, and its width.

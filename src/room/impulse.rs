@@ -46,8 +46,11 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
 
     let block = (BLOCK_SECONDS * sample_rate).ceil() as usize;
     let edited_from = edited_from(&energies, block);
-    let (end, beyond, floor) =
-        meet_noise(&energies[..edited_from.unwrap_or(energies.len())], block);
+    let (end, beyond, floor) = meet_noise(
+        &energies[..edited_from.unwrap_or(energies.len())],
+        block,
+        edited_from.is_some(),
+    );
     let mut remaining = f64::from(beyond);
     let mut curve = energies[..end].to_vec();
     for energy in curve.iter_mut().rev() {
@@ -80,7 +83,10 @@ fn edited_from(energies: &[f32], block: usize) -> Option<usize> {
     /// In blocks, and in dB under the top: the start of a response has its own shape.
     const EARLIEST: usize = 6;
     const LEAST_FALL_DB: f32 = 12.0;
-    const DEPARTURE_DB: f32 = 4.0;
+    /// Some real decays bend downward early on, so until it has fallen this far only a gate counts.
+    const LATE_FALL_DB: f32 = 25.0;
+    const GATE_DB: f32 = 12.0;
+    const FADE_DB: f32 = 4.0;
     let levels: Vec<f32> = energies
         .chunks_exact(block)
         .map(|block| 10.0 * (simd::sum(block) + 1e-30).log10())
@@ -96,11 +102,12 @@ fn edited_from(energies: &[f32], block: usize) -> Option<usize> {
         let line =
             |index: usize| level + slope * (index as f32 - (fitted.start + now - 1) as f32 / 2.0);
         let scatter = stats::mean(fitted.clone().map(|index| (levels[index] - line(index)).abs()))?;
+        let departure_db = if line(now) < top_db - LATE_FALL_DB { FADE_DB } else { GATE_DB };
         let ahead = now..levels.len().min(now + fitted.len());
-        let is_under = |index: &usize| levels[*index] < line(*index) - DEPARTURE_DB - 2.0 * scatter;
+        let is_under = |index: &usize| levels[*index] < line(*index) - departure_db - 2.0 * scatter;
         let under = ahead.clone().rev().take_while(is_under).count();
         let stays_down =
-            levels[ahead.end..].iter().all(|&later| later < line(ahead.end) - DEPARTURE_DB);
+            levels[ahead.end..].iter().all(|&later| later < line(ahead.end) - departure_db);
         let is_on_line = |index: &usize| levels[*index] > line(*index) - 1.0 - scatter;
         let last_on_line = (now - 1..ahead.end - under).rev().find(is_on_line).unwrap_or(now - 1);
         (line(now) < top_db - LEAST_FALL_DB && under >= 2 && stays_down)
@@ -111,7 +118,7 @@ fn edited_from(energies: &[f32], block: usize) -> Option<usize> {
 
 /// Where the decay meets the noise, the energy that it would have had beyond (Lundeby et al. 1995),
 /// and the noise's power, if it lasts long enough to be told from the end of the decay.
-fn meet_noise(energies: &[f32], block: usize) -> (usize, f32, f32) {
+fn meet_noise(energies: &[f32], block: usize, was_cut: bool) -> (usize, f32, f32) {
     let powers: Vec<f32> =
         energies.chunks_exact(block).map(|block| simd::sum(block) / block.len() as f32).collect();
     let levels: Vec<f32> = powers.iter().map(|power| 10.0 * (power + 1e-30).log10()).collect();
@@ -137,8 +144,11 @@ fn meet_noise(energies: &[f32], block: usize) -> (usize, f32, f32) {
         let crossing = (centre + (noise_db - level) / slope).min(powers.len() as f32);
         let beyond = 10f32.powf((level + slope * (crossing - centre)) / 10.0) * block as f32 * 10.0
             / (-slope * std::f32::consts::LN_10);
-        let floor =
-            if crossing < 0.6 * powers.len() as f32 { 10f32.powf(noise_db / 10.0) } else { 0.0 };
+        let floor = if crossing < if was_cut { 0.9 } else { 0.6 } * powers.len() as f32 {
+            10f32.powf(noise_db / 10.0)
+        } else {
+            0.0
+        };
         met = ((crossing * block as f32) as usize, beyond, floor);
         noise_from = ((crossing - NOISE_MARGIN_DB / slope) as usize).min(last_tenth);
     }

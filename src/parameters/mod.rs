@@ -1,15 +1,17 @@
 //! The host's parameters. Ids, ranges and the order of choices never change.
 
+pub mod state;
+
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use super::state::{CEILING_DB, Store, Values};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Group, Measure};
 use crate::audessy::{Axis, Control, Direction, Engine, Settings, Target, Timing};
+use state::{CEILING_DB, Store, Values};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {

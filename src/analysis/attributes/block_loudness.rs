@@ -1,20 +1,16 @@
 //! Everything that the models take from specific loudness, in one pass over a span's blocks.
 
-use super::specific_loudness::{BarkWeighting, Pattern, Zwicker};
-use super::third_octave::Block;
-use crate::analysis::attributes::boominess::BoomingIndex;
-use crate::analysis::attributes::{boominess, hardness, sharpness, warmth};
+use std::ops::Range;
+
+use super::averages::Averages;
+use super::boominess::{self, BoomingIndex};
+use super::{sharpness, warmth};
+use crate::analysis::features::specific_loudness::{BarkWeighting, Pattern, Zwicker};
+use crate::analysis::features::third_octave::Block;
 use crate::dsp::stats::Mean;
 
-/// Averages over blocks, each with the weights that its model gives them.
-pub struct Averages {
-    pub midband: f32,
-    pub highs: f32,
-    pub warm_region: f32,
-    pub lows: f32,
-    pub sharpness_acum: f32,
-    pub booming_index: f32,
-}
+/// The middle band of the hardness model, in tenths of a Bark.
+const MIDBAND_STEPS: Range<usize> = 70..140;
 
 pub struct BlockLoudness {
     pub zwicker: Zwicker,
@@ -28,7 +24,7 @@ impl BlockLoudness {
         Self {
             zwicker: Zwicker::new(),
             weightings: [
-                hardness::MIDBAND_STEPS,
+                MIDBAND_STEPS,
                 warmth::HIGH_STEPS,
                 warmth::WARM_STEPS,
                 boominess::LOW_STEPS,

@@ -15,9 +15,9 @@ pub struct Shaping {
 
 /// A guide, for as long as the shaper runs without a reset. It holds nothing in Meter mode.
 #[derive(Default)]
-pub struct Guiding(Option<Box<(Epoch, Guide)>>);
+pub struct GuideRunner(Option<Box<(Epoch, Guide)>>);
 
-impl Guiding {
+impl GuideRunner {
     pub fn is_active(&self) -> bool {
         self.0.is_some()
     }

@@ -1,41 +1,14 @@
-//! The decay of a room, from the music that is played in it (after Kendrick et al. 2006).
-//!
-//! The paper's envelope spectrum tells rooms apart only for a piece that the network was trained
-//! on. How fast levels fall, and what is left in the gaps, say something whatever the piece. Unlike
-//! other readings, this one rests on everything since the start.
+//! The room's readings, as a track on the tape.
 
-mod bands;
-mod contrasts;
-mod envelope_spectrum;
-mod estimate;
-mod evidence;
-mod falls;
-#[cfg(feature = "cli")]
-pub mod findings;
-mod gaps;
-pub mod general;
-mod histogram;
-pub mod impulse;
-mod model;
-pub mod network;
-mod optimize;
-pub mod simulate;
-#[cfg(feature = "cli")]
-pub mod train;
-
-pub use envelope_spectrum::{BANDS as SPECTRUM_BANDS, Spectrum, spectrum_hz};
-pub use estimate::Room;
-pub use evidence::{Evidence, Listener};
-pub use model::{ModelError, RoomModel, standardize};
-
-use super::tape::Track;
+use super::track::Track;
 use super::{Measure, RATE, Reading};
 use crate::dsp::series::Series;
+use crate::room::{Listener, Room, RoomModel};
 
-/// A sound is reverberant from this RT on, as in `timbral_models`.
+/// A sound is reverberant from this RT on, as in `timbral_models`. Where no RT can be read, EDT decides.
 const REVERBERANT_SECONDS: f32 = 0.49;
 
-pub(super) struct RoomTrack {
+pub struct RoomTrack {
     pub listener: Listener,
 }
 
@@ -59,7 +32,10 @@ impl RoomTrack {
                 .for_each(|(measure, seconds)| reading.set(measure, seconds));
         }
         reading.set(Measure::ReverbLevel, level_db);
-        reading.set(Measure::Reverb, rt.map(|[_, rt, _]| f32::from(rt >= REVERBERANT_SECONDS)));
+        reading.set(
+            Measure::Reverb,
+            rt.or(edt).map(|[_, seconds, _]| f32::from(seconds >= REVERBERANT_SECONDS)),
+        );
     }
 }
 

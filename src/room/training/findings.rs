@@ -1,8 +1,8 @@
 //! The paper's comparison of note bands with the plain octave band, on its own 40 inputs.
 
-use super::train::{Course, Lesson, Score, in_parallel};
-use super::{SPECTRUM_BANDS, Spectrum};
+use super::{Recording, Score, TrainingSet, in_parallel};
 use crate::dsp::simd;
+use crate::room::{SPECTRUM_BANDS, Spectrum};
 
 /// Rooms are grouped by EDT in steps of this many seconds, and a group needs this many.
 const GROUP_SECONDS: f32 = 0.5;
@@ -15,33 +15,33 @@ pub struct Finding {
 }
 
 /// For the note bands, and for the octave band.
-pub fn compare(lessons: &[Lesson]) -> Option<[Finding; 2]> {
+pub fn compare(recordings: &[Recording]) -> Option<[Finding; 2]> {
     let [notes, octave] = [0, 1].map(|kind| {
-        let course = Course::new(lessons, |evidence| Some(evidence.spectra?[kind].into()), &[])?;
+        let set =
+            TrainingSet::new(recordings, |evidence| Some(evidence.spectra?[kind].into()), &[])?;
         let score = |which: usize| {
-            let network = course.fit(which, 0);
+            let network = set.fit(which, 0);
             Score::of(
-                course
-                    .examples(which, true)
+                set.examples(which, true)
                     .into_iter()
                     .map(|example| (network.output(example.inputs).exp(), example.truth.exp())),
             )
         };
         Some(Finding {
             scores: in_parallel(2, score).try_into().ok()?,
-            separability: separability(lessons, kind),
+            separability: separability(recordings, kind),
         })
     });
     Some([notes?, octave?])
 }
 
 /// Equation 2: the mean Mahalanobis distance between the spectra of neighbouring groups.
-fn separability(lessons: &[Lesson], kind: usize) -> f32 {
+fn separability(recordings: &[Recording], kind: usize) -> f32 {
     let group = |index: usize| -> Vec<Spectrum> {
-        lessons
+        recordings
             .iter()
-            .filter(|lesson| (lesson.seconds[0] / GROUP_SECONDS) as usize == index)
-            .filter_map(|lesson| Some(lesson.evidence.spectra?[kind]))
+            .filter(|recording| (recording.seconds[0] / GROUP_SECONDS) as usize == index)
+            .filter_map(|recording| Some(recording.evidence.spectra?[kind]))
             .collect()
     };
     let groups: Vec<_> = (0..).map(group).take_while(|group| group.len() >= MIN_GROUP).collect();

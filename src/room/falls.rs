@@ -22,9 +22,9 @@ const PEAK_FALL_DB: f32 = 0.1;
 const EMPTY_DB: f32 = 55.0;
 const FLOOR_DB: f32 = 80.0;
 
-/// Music is moving if, over this many frames, its bands change by this many dB on average. Steady
-/// noise changes by about 1 dB.
-const MOVEMENT: (usize, f32) = (16, 1.9);
+const MOVEMENT_FRAMES: usize = 16;
+/// Music is moving if its bands change by this much in those frames. Steady noise changes by about 1 dB.
+const MOVEMENT_DB: f32 = 1.9;
 
 /// One distribution, which is kept for each octave.
 struct Statistic {
@@ -134,7 +134,7 @@ impl Falls {
     /// How long the sound has been moving, and how long it has been there.
     pub fn seconds(&self) -> (f32, f32) {
         [self.moving, self.heard]
-            .map(|stretches| (stretches * MOVEMENT.0) as f32 * FRAME_SECONDS)
+            .map(|stretches| (stretches * MOVEMENT_FRAMES) as f32 * FRAME_SECONDS)
             .into()
     }
 
@@ -196,12 +196,12 @@ impl Falls {
     fn follow_movement(&mut self) {
         simd::add(&mut self.stretches[1], &self.frames[0].powers);
         self.frame_count += 1;
-        if !self.frame_count.is_multiple_of(MOVEMENT.0) {
+        if !self.frame_count.is_multiple_of(MOVEMENT_FRAMES) {
             return;
         }
         if let Some(change_db) = self.change_db() {
             self.heard += 1;
-            self.moving += usize::from(change_db > MOVEMENT.1 || self.is_pulsing());
+            self.moving += usize::from(change_db > MOVEMENT_DB || self.is_pulsing());
         }
         self.stretches = [self.stretches[1], [0.0; CHANNELS]];
     }
@@ -220,8 +220,11 @@ impl Falls {
         const SWING_DB: f32 = 7.0;
         (BANDS + 2..CHANNELS).filter(|&octave| self.frames[0].peaks_db[octave].is_finite()).any(
             |octave| {
-                let levels =
-                    self.frames.iter().take(MOVEMENT.0).map(|frame| frame.levels_db[2][octave]);
+                let levels = self
+                    .frames
+                    .iter()
+                    .take(MOVEMENT_FRAMES)
+                    .map(|frame| frame.levels_db[2][octave]);
                 levels.clone().fold(f32::MIN, f32::max) - levels.fold(f32::MAX, f32::min) > SWING_DB
             },
         )

@@ -4,10 +4,10 @@
 use std::f32::consts::PI;
 use std::ops::RangeInclusive;
 
-use super::impulse;
 use crate::dsp::db_to_gain;
 use crate::dsp::fft::Fft;
 use crate::dsp::random::Random;
+use crate::room::impulse;
 
 /// The rate at which rooms are simulated. It covers the listener's bands.
 pub const RATE: usize = 10_240;

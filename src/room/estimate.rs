@@ -8,7 +8,12 @@ use super::model::{RoomModel, SECONDS};
 /// would be 1.6, and real rooms and music vary more.
 const REACH: f32 = 1.9;
 /// A time whose interval reaches further each way than this factor is not given.
-const WIDEST: f32 = 3.0;
+const WIDEST: f32 = 2.6;
+/// A reverb this faint is as good as none, and that can be said without knowing its time.
+const DRY_DB: f32 = -24.0;
+/// The networks become sure sooner than they should, so this error is added at one second of evidence,
+/// and falls as that grows.
+const BRIEF_ERROR: f32 = 0.9;
 
 #[derive(Default)]
 pub struct Room {
@@ -26,11 +31,16 @@ impl Room {
             return Self::default();
         }
         let [edt, rt, level] = GENERAL.estimate(general::inputs(evidence));
+        let widened = |Estimate { value, error }| Estimate {
+            value,
+            error: error.hypot(BRIEF_ERROR / evidence.seconds),
+        };
         let [edt, rt] = match model {
             Some(model) => model.estimate(evidence).map_or([None; 2], |times| times.map(Some)),
-            None => [edt, rt].map(interval),
+            None => [edt, rt].map(widened).map(interval),
         };
-        Self { edt, rt, level_db: rt.map(|_| LEVEL_STEP_DB * level.value) }
+        let level_db = Some(LEVEL_STEP_DB * level.value).filter(|&db| rt.is_some() || db < DRY_DB);
+        Self { edt, rt, level_db }
     }
 }
 

@@ -12,9 +12,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::measure::TARGETS;
-use crate::analysis::{Measure, Options, RoomModel};
+use crate::analysis::{Measure, Options};
 use crate::audessy::{Learnt, Profile, Settings};
 use crate::engine::{Preferences, Shared, lock, tracks};
+use crate::room::RoomModel;
 
 const VERSION: u64 = 2;
 const FIELD: &str = "mohs";

@@ -170,11 +170,11 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::analysis::room::simulate::RATE;
-    use crate::analysis::room::train;
     use crate::dsp::random::Random;
+    use crate::room::training;
+    use crate::room::training::simulate::RATE;
 
-    const FROZEN: &[u8] = include_bytes!("../../../tests/fixtures/version-1.model");
+    const FROZEN: &[u8] = include_bytes!("../../tests/fixtures/version-1.model");
 
     #[test]
     fn a_model_of_version_1_opens_whole() {
@@ -196,7 +196,7 @@ mod tests {
     /// It fails if the features change under a stored model.
     #[test]
     fn a_model_of_version_1_reads_as_it_did() {
-        let evidence = &train::listen(&bursts(0.8), &[20.0], true)[0];
+        let evidence = &training::listen(&bursts(0.8), &[20.0], true)[0];
         let [edt, rt] = RoomModel::from_bytes(FROZEN).unwrap().estimate(evidence).unwrap();
         assert!((edt[1] - 0.748).abs() < 2e-3 && (rt[1] - 0.886).abs() < 2e-3, "{edt:?} {rt:?}");
     }

@@ -1,7 +1,7 @@
 //! How a network for one piece is trained.
 
-use super::network::{Example, Network, Objective};
 use crate::dsp::simd::{dot, energy};
+use crate::room::network::{Example, Network, Objective};
 
 fn moved(network: &Network, direction: &[f32], distance: f32) -> Network {
     Network(

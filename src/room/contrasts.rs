@@ -139,7 +139,7 @@ impl Contrasts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::room::bands::BANDS;
+    use crate::room::bands::BANDS;
 
     /// Of a note every half second, which then falls by `decay` in each frame.
     fn features(gain: f32, decay: f32, silent_frames: usize) -> Vec<f32> {

@@ -1,5 +1,9 @@
 //! Plays dry music in simulated rooms, and trains networks on what a listener gathers there.
 
+pub mod findings;
+mod optimize;
+pub mod simulate;
+
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -7,13 +11,13 @@ use rayon::prelude::*;
 
 use super::model::{self, Parts, RoomModel};
 use super::network::{Example, Network, Objective};
-use super::simulate::{LONGEST, RATE, Simulator};
-use super::{Evidence, Listener, bands, falls, optimize};
+use super::{Evidence, Listener, bands, falls};
 use crate::dsp::convolution::Convolver;
 use crate::dsp::random::Random;
 use crate::dsp::resample::Resampler;
 use crate::dsp::series::Series;
 use crate::dsp::stats;
+use simulate::{LONGEST, RATE, Simulator};
 
 /// The paper's number of rooms, of which every fourth is held out.
 pub const ROOMS: usize = 3208;
@@ -24,8 +28,9 @@ const PIECE_OBJECTIVE: Objective = Objective { error_knee: 0.1, decay: 6e-4 };
 /// A piece has few examples for its many inputs, so those of other octaves than the one that is
 /// estimated are made this many times smaller, and thereby dearer to lean on.
 const OTHER_OCTAVES: f32 = 3.0;
-/// The paper's limit of error: this share, or this many seconds if that is more.
-const LIMIT: (f32, f32) = (0.05, 0.1);
+/// The paper's limit of error is the larger of these.
+const LIMIT_SHARE: f32 = 0.05;
+const LIMIT_SECONDS: f32 = 0.1;
 /// However wide that limit is for a short decay, its error counts this much.
 const LEAST_WEIGHT: f32 = 0.1;
 const MAX_ROUNDS: usize = 20;
@@ -33,7 +38,7 @@ const MAX_ROUNDS: usize = 20;
 const SIGNIFICANT: f32 = 2.33;
 
 /// What a listener gathered in a room whose EDT and RT are known.
-pub struct Lesson {
+pub struct Recording {
     pub evidence: Evidence,
     pub seconds: [f32; 2],
     pub is_held_out: bool,
@@ -65,42 +70,48 @@ pub fn listen(audio: &[f32], seconds: &[f32], is_for_pieces: bool) -> Vec<Eviden
 }
 
 /// One piece in each of the rooms. `progress` is called once a room.
-pub fn piece_lessons(dry: &[f32], rooms: usize, progress: impl Fn() + Send + Sync) -> Vec<Lesson> {
+pub fn piece_recordings(
+    dry: &[f32],
+    rooms: usize,
+    progress: impl Fn() + Send + Sync,
+) -> Vec<Recording> {
     let (simulator, convolver) = (Simulator::default(), Convolver::new(dry, LONGEST));
     in_parallel(rooms, |index| {
         let room = simulator.room(index as u64, ROOM_SECONDS);
         let evidence = listen(&convolver.apply(&room.response), &[f32::MAX], true).remove(0);
         progress();
         // Boxes and fans alternate, so they are held out in pairs.
-        Lesson { evidence, seconds: room.seconds, is_held_out: index / 2 % 4 == 3 }
+        Recording { evidence, seconds: room.seconds, is_held_out: index / 2 % 4 == 3 }
     })
 }
 
 fn limit_seconds(truth: f32) -> f32 {
-    (LIMIT.0 * truth).max(LIMIT.1)
+    (LIMIT_SHARE * truth).max(LIMIT_SECONDS)
 }
 
 /// Lessons as standardised inputs.
-pub struct Course<'a> {
-    lessons: &'a [Lesson],
+pub struct TrainingSet<'a> {
+    recordings: &'a [Recording],
     inputs: Vec<Vec<f32>>,
     scaling: Vec<[f32; 2]>,
 }
 
-impl<'a> Course<'a> {
-    /// `None` if a lesson lacks its inputs. The first of those are further divided by `divisors`.
+impl<'a> TrainingSet<'a> {
+    /// `None` if a recording lacks its inputs. The first of those are further divided by `divisors`.
     pub fn new(
-        lessons: &'a [Lesson],
+        recordings: &'a [Recording],
         inputs: impl Fn(&Evidence) -> Option<Vec<f32>>,
         divisors: &[f32],
     ) -> Option<Self> {
-        let mut inputs: Vec<Vec<f32>> =
-            lessons.iter().map(|lesson| inputs(&lesson.evidence)).collect::<Option<_>>()?;
+        let mut inputs: Vec<Vec<f32>> = recordings
+            .iter()
+            .map(|recording| inputs(&recording.evidence))
+            .collect::<Option<_>>()?;
         let scale = |column: usize| {
             let values = inputs
                 .iter()
-                .zip(lessons)
-                .filter(|(_, lesson)| !lesson.is_held_out)
+                .zip(recordings)
+                .filter(|(_, recording)| !recording.is_held_out)
                 .map(|(inputs, _)| inputs[column]);
             let mean = stats::mean(values.clone())?;
             Some([mean, stats::mean(values.map(|value| (value - mean).powi(2)))?.sqrt().max(0.02)])
@@ -112,20 +123,20 @@ impl<'a> Course<'a> {
             .zip(divisors)
             .for_each(|([_, deviation], divisor)| *deviation *= divisor);
         inputs.iter_mut().for_each(|inputs| model::standardize(inputs, &scaling));
-        Some(Self { lessons, inputs, scaling })
+        Some(Self { recordings, inputs, scaling })
     }
 
     /// For EDT if `which` is 0, and for RT if it is 1.
     pub fn examples(&self, which: usize, is_held_out: bool) -> Vec<Example<'_>> {
-        let lessons = self
+        let recordings = self
             .inputs
             .iter()
-            .zip(self.lessons)
-            .filter(|(_, lesson)| lesson.is_held_out == is_held_out);
-        lessons
-            .map(|(inputs, lesson)| Example {
+            .zip(self.recordings)
+            .filter(|(_, recording)| recording.is_held_out == is_held_out);
+        recordings
+            .map(|(inputs, recording)| Example {
                 inputs,
-                truth: lesson.seconds[which].ln(),
+                truth: recording.seconds[which].ln(),
                 weight: 1.0,
             })
             .collect()
@@ -139,7 +150,7 @@ impl<'a> Course<'a> {
             let mut examples = self.examples(which, is_held_out);
             for example in &mut examples {
                 let seconds = example.truth.exp();
-                example.weight = (LIMIT.0 * seconds / limit_seconds(seconds)).max(LEAST_WEIGHT);
+                example.weight = (LIMIT_SHARE * seconds / limit_seconds(seconds)).max(LEAST_WEIGHT);
             }
             examples
         });
@@ -159,17 +170,20 @@ impl<'a> Course<'a> {
         best.1
     }
 
-    /// The model of `networks`, with intervals from their errors on the held-out lessons.
+    /// The model of `networks`, with intervals from their errors on the held-out recordings.
     fn model(self, networks: Vec<Network>) -> RoomModel {
         let networks: [Vec<Network>; 2] =
             [0, 1].map(|which| networks.iter().skip(which).step_by(2).cloned().collect());
         let widths = [0, 1].map(|which| {
-            let held_out =
-                self.lessons.iter().zip(&self.inputs).filter(|(lesson, _)| lesson.is_held_out);
-            let error = |(lesson, inputs): (&Lesson, &Vec<f32>)| {
+            let held_out = self
+                .recordings
+                .iter()
+                .zip(&self.inputs)
+                .filter(|(recording, _)| recording.is_held_out);
+            let error = |(recording, inputs): (&Recording, &Vec<f32>)| {
                 (
-                    lesson.evidence.seconds,
-                    (model::log_seconds(&networks[which], inputs) - lesson.seconds[which].ln())
+                    recording.evidence.seconds,
+                    (model::log_seconds(&networks[which], inputs) - recording.seconds[which].ln())
                         .abs(),
                 )
             };
@@ -208,26 +222,29 @@ fn interval(errors: Vec<(f32, f32)>) -> [f32; 2] {
 }
 
 /// `progress` is called once for each of [`PIECE_NETWORKS`].
-pub fn piece_model(lessons: &[Lesson], progress: impl Fn() + Send + Sync) -> Option<RoomModel> {
+pub fn piece_model(
+    recordings: &[Recording],
+    progress: impl Fn() + Send + Sync,
+) -> Option<RoomModel> {
     let divisors: Vec<f32> = falls::feature_octaves()
         .map(|octave| if bands::OCTAVES[octave] == bands::NOTES { 1.0 } else { OTHER_OCTAVES })
         .collect();
-    let course = Course::new(lessons, |evidence| model::inputs(evidence, true), &divisors)?;
+    let set = TrainingSet::new(recordings, |evidence| model::inputs(evidence, true), &divisors)?;
     let networks =
-        in_parallel(PIECE_NETWORKS, |index| (course.fit(index % 2, index as u64), progress()).0);
-    Some(course.model(networks))
+        in_parallel(PIECE_NETWORKS, |index| (set.fit(index % 2, index as u64), progress()).0);
+    Some(set.model(networks))
 }
 
-/// How `model` does on the held-out lessons, for EDT and RT.
-pub fn held_out_scores(model: &RoomModel, lessons: &[Lesson]) -> [Score; 2] {
-    let held_out = || lessons.iter().filter(|lesson| lesson.is_held_out);
+/// How `model` does on the held-out recordings, for EDT and RT.
+pub fn held_out_scores(model: &RoomModel, recordings: &[Recording]) -> [Score; 2] {
+    let held_out = || recordings.iter().filter(|recording| recording.is_held_out);
     [0, 1].map(|which| {
-        Score::of(held_out().map(|lesson| {
+        Score::of(held_out().map(|recording| {
             (
                 model
-                    .estimate(&lesson.evidence)
+                    .estimate(&recording.evidence)
                     .map_or(f32::INFINITY, |estimates| estimates[which][1]),
-                lesson.seconds[which],
+                recording.seconds[which],
             )
         }))
     })

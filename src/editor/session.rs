@@ -1,0 +1,82 @@
+//! What the editor keeps between frames.
+
+use std::path::PathBuf;
+
+use super::browser::{Browser, Folders};
+use super::task::Task;
+use super::undo::UndoHistory;
+use crate::analysis::Reading;
+use crate::audessy::Profile;
+use crate::engine::tracks::TrackList;
+use crate::io::preset::Listed;
+use crate::parameters::state::LoadedPreset;
+
+/// What lasts from one opening of the editor to the next, but is not saved with the project.
+#[derive(Default)]
+pub struct Kept {
+    pub undo: UndoHistory,
+    pub folders: Folders,
+    pub notices: Notices,
+}
+
+/// What lasts as long as the editor is open.
+#[derive(Default)]
+pub struct Session {
+    pub browser: Option<Browser>,
+    pub learning: Learning,
+    pub saving: Option<Task<Saving>>,
+    /// While their menu is open.
+    pub presets: Option<Vec<Listed>>,
+    /// While the Tracks view is shown.
+    pub track_list: Option<TrackList>,
+    pub shows_help: bool,
+    pub shows_word_scores: bool,
+    /// The end of the history's window, unless it follows the present.
+    pub paused_at: Option<f64>,
+    /// How many times the scales of the map and of the history have been zoomed in by two.
+    pub map_zoom: f32,
+    pub history_zoom: f32,
+}
+
+/// A file that has been written.
+pub struct Saving {
+    pub path: PathBuf,
+    /// If it is a preset, the settings now go by its name.
+    pub preset: Option<LoadedPreset>,
+}
+
+/// A reference that is being learnt.
+#[derive(Default)]
+pub struct Learning {
+    pub task: Option<Task<Profile>>,
+    pub captured: Option<Vec<Reading>>,
+}
+
+impl Learning {
+    pub fn is_busy(&self) -> bool {
+        self.task.is_some()
+    }
+}
+
+#[derive(Default)]
+pub struct Notices {
+    /// The unmeasured seconds and the failures that have been told of.
+    pub dropped_seconds: f64,
+    pub failures: u32,
+    pub is_cancelling_dismissed: bool,
+    pub passing: Option<Passing>,
+}
+
+pub struct Passing {
+    pub text: String,
+    pub is_warning: bool,
+    /// Counts only while it is on the screen.
+    pub shown_seconds: f64,
+}
+
+impl Notices {
+    /// Says for a few seconds that something was done.
+    pub fn confirm(&mut self, text: String) {
+        self.passing = Some(Passing { text, is_warning: false, shown_seconds: 0.0 });
+    }
+}
