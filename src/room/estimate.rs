@@ -6,9 +6,9 @@ use super::model::{RoomModel, SECONDS};
 
 /// An 80% interval reaches this many mean absolute errors each way. For the errors of training it
 /// would be 1.6, and real rooms and music vary more.
-const REACH: f32 = 1.9;
+const REACH: f32 = 1.75;
 /// A time whose interval reaches further each way than this factor is not given.
-const WIDEST: f32 = 2.6;
+const WIDEST: f32 = 2.4;
 /// A reverb this faint is as good as none, and that can be said without knowing its time.
 const DRY_DB: f32 = -24.0;
 /// The networks become sure sooner than they should, so this error is added at one second of evidence,

@@ -11,6 +11,7 @@ const BLOCK_SECONDS: f64 = 0.02;
 /// A decay is fitted down to this far above the noise, to find where the two meet.
 const NOISE_MARGIN_DB: f32 = 10.0;
 const ITERATIONS: usize = 4;
+const FADED_NOISE_BLOCKS: usize = 15;
 /// Levels in dB between which EDT is fitted, RT, and RT when there is too little range for that.
 const EDT_RANGE: (f32, f32) = (0.0, -10.0);
 const RT_RANGES: [(f32, f32); 2] = [(-5.0, -35.0), (-5.0, -25.0)];
@@ -125,7 +126,9 @@ fn meet_noise(energies: &[f32], block: usize, was_cut: bool) -> (usize, f32, f32
     let (top, last_tenth) = (stats::first_max(&levels), powers.len() * 9 / 10);
     let (mut noise_from, mut met) = (last_tenth, (energies.len(), 0.0, 0.0));
     for _ in 0..ITERATIONS {
-        let Some(noise_db) = stats::mean(powers[noise_from..].iter().copied())
+        // A slow fade is found late, so the noise is then taken from just after the decay.
+        let noise_len = if was_cut { FADED_NOISE_BLOCKS } else { powers.len() };
+        let Some(noise_db) = stats::mean(powers[noise_from..].iter().copied().take(noise_len))
             .map(|noise| 10.0 * (noise + 1e-30).log10())
         else {
             break;

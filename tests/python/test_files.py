@@ -166,5 +166,7 @@ def test_reported_files_read_right_or_are_refused():
 
 
 def test_he_aac_is_refused_even_where_no_header_says_so(tmp_path):
-    subprocess.run(["ffmpeg", "-v", "error", "-i", REPORTS / "he-aac.m4a", "-c", "copy", tmp_path / "a.aac"], check=True)
+    subprocess.run(
+        ["ffmpeg", "-v", "error", "-i", REPORTS / "he-aac.m4a", "-c", "copy", tmp_path / "a.aac"], check=True
+    )
     assert "HE-AAC" in mohs("analyze", tmp_path / "a.aac").stderr

@@ -141,11 +141,7 @@ def test_other_words_move_their_own_scores(tmp_path):
         )
         return (score(tmp_path / f"{index}-out.wav", word) - score(tmp_path / f"{index}-in.wav", word)) * np.sign(step)
 
-    cases = [
-        (name, request)
-        for name in PITCHED
-        for request in [("harsh", -20), ("thin", -20)]
-    ]
+    cases = [(name, request) for name in PITCHED for request in [("harsh", -20), ("thin", -20)]]
     moved = np.array(in_parallel(moves, cases))
     print([case for case, move in zip(cases, moved, strict=True) if not move > 0])
     report("median move, points", np.nanmedian(moved))

@@ -109,7 +109,10 @@ def drum_pattern():
 
 
 def drums():
-    return [drum_pattern(), *(load(f"sounds/freesound/loop_{name}", 30).mean(axis=0) for name in ("breakbeat", "amen_full"))]
+    return [
+        drum_pattern(),
+        *(load(f"sounds/freesound/loop_{name}", 30).mean(axis=0) for name in ("breakbeat", "amen_full")),
+    ]
 
 
 SOURCES = {
@@ -129,7 +132,11 @@ def on_sends(folder, sources, rooms):
         (folder / str(index)).mkdir(exist_ok=True)
         for level in (-6, -12, -18):
             reading = room(recorded(folder / str(index), dry + 10 ** (level / 20) * rms(dry) / rms(wet) * wet))
-            yield [level, ROOMS[name][1], *(reading[key] for key in ("rt_low_s", "rt_s", "rt_high_s", "reverb_level_db"))]
+            yield [
+                level,
+                ROOMS[name][1],
+                *(reading[key] for key in ("rt_low_s", "rt_s", "rt_high_s", "reverb_level_db")),
+            ]
 
     with ThreadPoolExecutor(2) as pool:
         cases = enumerate((dry, name) for dry in sources for name in rooms)
@@ -165,7 +172,7 @@ def test_a_faint_reverb_on_speech_shows_its_own_time(tmp_path):
 @pytest.mark.parametrize("ending", ["faded", "gated", "padded"])
 def test_an_edited_response_reads_as_the_whole_one(tmp_path, ending):
     random, time = np.random.default_rng(1), np.arange(3 * RATE) / RATE
-    response = random.normal(size=len(time)) * (10 ** (-3 * time) + 10 ** (-50 / 20))
+    response = random.normal(size=len(time)) * 10 ** (-3 * time) + random.normal(size=len(time)) * 10 ** (-50 / 20)
     window = {"faded": np.clip(3 - time, 0, 2) / 2, "gated": time < 0.6, "padded": time < 2}[ending]
     assert room(recorded(tmp_path, response * window), "--impulse")["rt_s"] == pytest.approx(1, rel=0.1)
 
@@ -181,9 +188,11 @@ def test_the_interval_narrows_as_music_goes_on(tmp_path):
     assert (np.diff(times(readings, "high_s") / times(readings, "low_s"), axis=0) < 0).all()
 
 
-def test_dry_drums_read_as_dry(tmp_path):
-    seconds = [room(recorded(tmp_path, audio))["rt_s"] for audio in drums()]
-    assert report(f"RTs {np.round(seconds, 2)}, longest", max(seconds)) < 0.49
+def test_dry_sound_reads_as_dry(tmp_path):
+    """A ringing cymbal may leave the RT unknown, but it never reads as a reverb."""
+    for audio in drums() + SOURCES["speech"]() + SOURCES["mixes"]():
+        reading = room(recorded(tmp_path, audio))
+        assert reading["edt_s"] < 0.2 and (reading["rt_s"] or 0) < 0.49 and (reading["reverb_level_db"] or -30) < -20
 
 
 def test_steady_sound_silence_and_scraps_are_not_evidence(tmp_path):

@@ -14,8 +14,8 @@ use crate::dsp::simd::{self, vectorized};
 use crate::dsp::{db_to_gain, median, stats};
 
 const SIZE: usize = 4096;
-/// Twice the published hop. Frames still overlap sixteenfold, and these transforms are the largest cost.
-pub const HOP: usize = 256;
+/// These transforms are the largest cost, but with twice the hop a kick's bandwidth reads 8% low.
+pub const HOP: usize = 128;
 const BIN_HZ: f32 = RATE_HZ / SIZE as f32;
 const THRESHOLD_DB: f32 = -75.0;
 const LOWER_EDGE_SHARE: f32 = 0.05;

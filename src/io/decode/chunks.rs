@@ -159,7 +159,9 @@ impl Chunks {
         let is_unknown = len == 0
             || len >= 1 << 62
             || long_len.is_none() && PLACEHOLDERS.iter().any(|range| range.contains(&len));
-        Ok(if is_unknown && !ends_after(unwrapped)? { available } else { unwrapped })
+        // What is too short to be a chunk is audio.
+        let is_scrap = len == 0 && available < 8;
+        Ok(if is_scrap || is_unknown && !ends_after(unwrapped)? { available } else { unwrapped })
     }
 }
 

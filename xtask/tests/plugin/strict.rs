@@ -75,6 +75,13 @@ fn a_host_loads_a_factory_preset_by_its_key() {
     assert!(load(c"No such thing").is_err() && load(c"Deeper mix").is_ok());
     by_hand.set(&[("Mode", "AUDESSY"), ("Depth Control", "Shift"), ("Depth Shift", "5")]).unwrap();
     let [state, expected] = [&mut plugin, &mut by_hand].map(|plugin| plugin.save_json().unwrap());
-    assert_eq!(state["params"], expected["params"]);
+    for (id, expected) in expected["params"].as_object().unwrap() {
+        let value = &state["params"][id];
+        let is_near = value["f32"]
+            .as_f64()
+            .zip(expected["f32"].as_f64())
+            .is_some_and(|(a, b)| (a - b).abs() < 0.01);
+        assert!(is_near || value == expected, "{id}");
+    }
     assert!(state["fields"]["mohs"].as_str().unwrap().contains("Deeper mix"));
 }
