@@ -92,14 +92,22 @@ impl Screen {
 }
 
 impl Picture {
-    pub fn of_display() -> Result<Self> {
+    /// Wine draws an OpenGL child window off the screen, in a window whose parent is one pixel wide.
+    /// Under Xvfb, Wine 8 does not copy it back.
+    pub fn of_wine_child() -> Result<Self> {
         let (connection, screen) = x11rb::connect(None)?;
-        let root = &connection.setup().roots[screen];
-        Self::of(
-            &connection,
-            root.root,
-            GuiSize { width: root.width_in_pixels.into(), height: root.height_in_pixels.into() },
-        )
+        let children = |window| anyhow::Ok(connection.query_tree(window)?.reply()?.children);
+        let size = |window| {
+            let geometry = connection.get_geometry(window).ok()?.reply().ok()?;
+            Some(GuiSize { width: geometry.width.into(), height: geometry.height.into() })
+        };
+        let parents = children(connection.setup().roots[screen].root)?.into_iter();
+        let hidden = parents.filter(|&parent| size(parent).is_some_and(|size| size.width == 1));
+        let windows =
+            hidden.flat_map(children).flatten().filter_map(|window| Some((window, size(window)?)));
+        let (window, size) =
+            windows.max_by_key(|(_, size)| size.width).context("there is no OpenGL window")?;
+        Self::of(&connection, window, size)
     }
 
     fn of(connection: &RustConnection, window: u32, size: GuiSize) -> Result<Self> {

@@ -95,7 +95,7 @@ fn with_coarse_timer(guest: &mut Command, folder: &Path) -> Result<Vec<(String, 
         let line = line?;
         match line.trim().strip_prefix(exchange::PICTURE) {
             Some(name) => {
-                let picture = Picture::of_display()?;
+                let picture = Picture::of_wine_child()?;
                 picture.save(&folder.join(format!("{name}.png")))?;
                 pictures.push((name.into(), picture));
             }

@@ -17,7 +17,7 @@ use xtask::vst3::{BLOCK, Vst3};
 
 use crate::conformance::Checks;
 
-/// A line that starts so asks whoever reads it for a picture of the display.
+/// A line that starts so asks whoever reads it for a picture of the editor.
 #[cfg(any(windows, target_os = "linux"))]
 pub const PICTURE: &str = "Picture: ";
 const OFFLINE: Setup = Setup { sample_rate: 48_000.0, channels: 1, offline: true };
