@@ -127,7 +127,11 @@ impl Render<'_> {
             return Ok(());
         }
         // Leaving it alone beats going the wrong way.
-        let mut best = if timing == Timing::Steady && self.plan.curves.is_empty() {
+        let is_one_score = misses.len() == 1
+            && self.measures().all(Measure::is_in_points)
+            && self.request.residual == 1.0;
+        let may_leave = timing == Timing::Steady || is_averaged && is_one_score;
+        let mut best = if may_leave && self.plan.curves.is_empty() {
             Best(simd::energy(&misses), untouched)
         } else {
             Best(f32::INFINITY, self.request.clone())
