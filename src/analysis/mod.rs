@@ -6,7 +6,6 @@
 
 mod analyzer;
 pub(crate) mod attributes;
-#[cfg(any(feature = "cli", feature = "plugin", test))]
 pub mod description;
 pub(crate) mod descriptors;
 mod downmix;

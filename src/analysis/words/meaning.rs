@@ -20,7 +20,6 @@ pub fn attribute(word: Measure) -> Option<(Measure, f32)> {
 }
 
 /// What outside listeners say of a word's score. `docs/trust.md` has the sources and the rule.
-#[cfg(any(feature = "cli", feature = "plugin"))]
 #[derive(Clone, Copy, PartialEq)]
 pub enum Listeners {
     Support,
@@ -29,7 +28,6 @@ pub enum Listeners {
     HaveNotRated,
 }
 
-#[cfg(any(feature = "cli", feature = "plugin"))]
 impl Listeners {
     pub fn of(word: Measure) -> Self {
         match word {
