@@ -2,6 +2,9 @@
 
 use super::{Measure, Reading};
 
+/// The hardness under which a sound is soft, and that from which it is hard.
+pub const SOFT: f32 = 43.0;
+pub const HARD: f32 = 57.0;
 const MOST_WORDS: usize = 3;
 /// An attribute is named when it is this many points from the reference's.
 const LEAST_DIFFERENCE: f32 = 3.0;
@@ -20,7 +23,7 @@ const fn end(threshold: f32, word: &'static str, comparative: &'static str) -> E
 
 /// Each attribute with its low end and its high end.
 const SCALES: [(Measure, End, End); 7] = [
-    (Measure::Hardness, end(43.0, "soft", "softer"), end(57.0, "hard", "harder")),
+    (Measure::Hardness, end(SOFT, "soft", "softer"), end(HARD, "hard", "harder")),
     (Measure::Brightness, end(48.0, "dark", "darker"), end(65.0, "bright", "brighter")),
     (Measure::Depth, end(40.0, "shallow", "shallower"), end(60.0, "deep", "deeper")),
     (Measure::Warmth, end(35.0, "cold", "colder"), end(52.0, "warm", "warmer")),

@@ -9,6 +9,7 @@ use super::legend::Mark;
 use super::readout::{self, glide};
 use super::target::{self, Standing};
 use crate::analysis::Measure;
+use crate::analysis::description::{HARD, SOFT};
 use crate::editor::{Scene, theme};
 
 /// The dial turns this far each side of upright, in radians.
@@ -69,8 +70,8 @@ impl Dial {
 fn verdict(points: f32) -> &'static str {
     match points {
         ..25.0 => "very soft",
-        ..43.0 => "soft",
-        ..57.0 => "medium",
+        ..SOFT => "soft",
+        ..HARD => "medium",
         ..72.0 => "hard",
         _ => "very hard",
     }
