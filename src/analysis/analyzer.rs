@@ -214,6 +214,7 @@ struct Meter {
     recent_ends: VecDeque<usize>,
     closed: Integrator,
     open_start: usize,
+    kept_from: usize,
     hit_finder: HitFinder,
     timeline: Vec<Moment>,
     hits: Vec<Hit>,
@@ -235,6 +236,7 @@ impl Meter {
             recent_ends: VecDeque::from(vec![0; SHORT_TERM / ANALYSIS_STEP + 1]),
             closed: Integrator::new(),
             open_start: 0,
+            kept_from: 0,
             hit_finder: HitFinder::default(),
             timeline: Vec::new(),
             hits: Vec::new(),
@@ -280,7 +282,15 @@ impl Meter {
             self.integrate(self.open_start + INTEGRATED_SPAN, &mut closed);
             self.closed = closed;
             self.open_start += INTEGRATED_SPAN;
-            self.tape.forget_before(self.open_start - SHORT_TERM);
+        }
+        // A closed span is kept for as long as the short-term reading reaches into it.
+        if self.options.integrates {
+            let is_reached = self.tape.end() < self.open_start + SHORT_TERM + CLOSING_DELAY;
+            let needed =
+                self.open_start.saturating_sub(if is_reached { SHORT_TERM } else { BLOCK });
+            if needed > std::mem::replace(&mut self.kept_from, needed) {
+                self.tape.forget_before(needed);
+            }
         }
     }
 

@@ -126,6 +126,11 @@ impl Offset {
         }
         if self.blocks.is_multiple_of(BLOCKS_PER_ESTIMATE) && self.smoothed.len() >= REMEMBERED / 2
         {
+            // Most of the time the value lies between the quartiles, which counting shows without a sort.
+            let below = self.smoothed.iter().filter(|&&mean| mean < self.value).count();
+            if below.min(self.smoothed.len() - below) > self.smoothed.len() / 4 + 1 {
+                return;
+            }
             let level = Level::of(self.smoothed.make_contiguous())
                 .filter(|level| level.is_apart_from(self.value));
             self.value = level.map_or(self.value, |level| level.median);

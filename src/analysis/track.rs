@@ -3,8 +3,8 @@
 use super::samples;
 use crate::dsp::series::Series;
 
-/// The most that the tape holds: one integrated span, with the overlap before and after it.
-pub const CAPACITY: usize = samples(35_000);
+/// The most that the tape holds: one integrated span, and the wait for its records.
+pub const CAPACITY: usize = samples(31_000);
 
 /// A streaming front end, together with the records that it has left.
 pub trait Track {

@@ -12,10 +12,13 @@ pub const NEGLIGIBLE: f32 = 1e-15;
 pub struct Biquad {
     pub b: [f64; 3],
     pub a: [f64; 2],
-    state: [f64; 2],
+    pub(super) state: [f64; 2],
 }
 
 impl Biquad {
+    /// Changes nothing.
+    pub const WIRE: Self = Self { b: [1.0, 0.0, 0.0], a: [0.0; 2], state: [0.0; 2] };
+
     fn normalized(b: [f64; 3], a: [f64; 3]) -> Self {
         Self { b: b.map(|b| b / a[0]), a: [a[1] / a[0], a[2] / a[0]], state: [0.0; 2] }
     }

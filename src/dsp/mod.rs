@@ -2,6 +2,7 @@
 
 mod aligned;
 pub mod biquad;
+pub mod cascade;
 pub mod channels;
 pub mod convolution;
 pub mod delay;

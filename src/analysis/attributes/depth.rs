@@ -12,7 +12,7 @@ use crate::analysis::{RATE_HZ, bin_frequencies, samples};
 use crate::dsp::biquad::Biquad;
 use crate::dsp::periodogram::Periodogram;
 use crate::dsp::series::Series;
-use crate::dsp::{peaks, simd, stats, window};
+use crate::dsp::{median, peaks, simd, stats, window};
 
 const LOW_CENTROID: f32 = -0.004_370_36;
 const LOW_SHARE: f32 = 32.8374;
@@ -54,12 +54,25 @@ struct Frame {
     low_centroid_hz: f32,
 }
 
+/// Each power is a 16-bit key of its share of the largest.
+struct SpectrumSum {
+    largest: f32,
+    shares: Vec<i16>,
+}
+
+impl SpectrumSum {
+    fn of(powers: &[f32]) -> Self {
+        let largest = simd::max(powers).max(f32::MIN_POSITIVE);
+        Self { largest, shares: powers.iter().map(|power| median::key(power / largest)).collect() }
+    }
+}
+
 pub struct DepthTrack {
     periodogram: Periodogram,
     /// The low-pass before the centroid, by bin, and the same times the bin's frequency.
     low_pass: [Vec<f32>; 2],
     frames: Frames<Frame>,
-    spectrum_sums: Series<Vec<f32>>,
+    spectrum_sums: Series<SpectrumSum>,
     open_sum: Vec<f32>,
     peaks: Series<f32>,
     block_powers: Series<f32>,
@@ -94,8 +107,8 @@ impl DepthTrack {
             let spectrum = self.periodogram.spectrum(whole.get(range.clone()));
             self.open_sum.iter_mut().zip(spectrum).for_each(|(sum, power)| *sum += power);
             if (range.start / HOP + 1).is_multiple_of(FRAMES_PER_SUM) {
-                self.spectrum_sums
-                    .push(std::mem::replace(&mut self.open_sum, vec![0.0; spectrum.len()]));
+                self.spectrum_sums.push(SpectrumSum::of(&self.open_sum));
+                self.open_sum.fill(0.0);
             }
             let (power, [passed, moment]) = (
                 simd::sum(spectrum),
@@ -166,7 +179,9 @@ impl DepthTrack {
         let mut spectrum =
             if is_current { self.open_sum.clone() } else { vec![0.0; self.open_sum.len()] };
         for sum in self.spectrum_sums.get(nearest_sum(span.start)..last) {
-            spectrum.iter_mut().zip(sum).for_each(|(total, power)| *total += power);
+            for (total, &share) in spectrum.iter_mut().zip(&sum.shares) {
+                *total += sum.largest * median::value(share);
+            }
         }
         let lowest = peaks::contrasting(&spectrum, PEAK_CONTRAST * simd::max(&spectrum))
             .into_iter()

@@ -162,9 +162,8 @@ impl HardnessReader {
             strength.add(peak_strength, 1.0);
             let last_frame =
                 if end == audio.len() { bandwidths.len() } else { end / bandwidth::HOP };
-            if let Some(hz) =
-                bandwidth::event_maximum_hz(&bandwidths[start / bandwidth::HOP..last_frame])
-            {
+            let contour = bandwidths.get(start / bandwidth::HOP..last_frame.min(bandwidths.len()));
+            if let Some(hz) = contour.and_then(bandwidth::event_maximum_hz) {
                 bandwidth.add(hz, peak_strength);
             }
         }

@@ -31,6 +31,8 @@ const PEAK_CONTRAST: f32 = 0.2;
 /// The line is fitted from this multiple of the fundamental.
 const FIRST_OVERTONE: f32 = 3.5;
 const HIGHEST_FIRST_OVERTONE_HZ: f32 = 12_000.0;
+/// Under this share of the top, a bin holds the transform's own rounding, which differs between processors.
+const ROUNDING_FLOOR: f32 = 1e-15;
 
 pub fn formula(centroid_hz: f32, loudness: &Averages, straightness: f32, warm_share: f32) -> f32 {
     CENTROID * centroid_hz.log10()
@@ -91,7 +93,7 @@ impl WarmthReader {
             let first = bin_above((FIRST_OVERTONE * fundamental_hz).min(HIGHEST_FIRST_OVERTONE_HZ));
             vectorized(
                 #[inline(always)]
-                || spectrum.iter_mut().for_each(|power| *power = fast::log2(*power / top + 1e-30)),
+                || spectrum.iter_mut().for_each(|power| *power = fast::log2(*power / top + ROUNDING_FLOOR)),
             );
             straightness.add(
                 stats::correlation(&self.log_frequencies[first..], &spectrum[first..]).powi(2),

@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::analysis::track::{CAPACITY, Track};
 use crate::analysis::{RATE, samples};
 use crate::dsp::biquad::Biquad;
+use crate::dsp::cascade::Cascade;
 use crate::dsp::series::Series;
 use crate::dsp::{envelope, simd, stats};
 
@@ -26,7 +27,7 @@ pub const RELATIVE_GATE: f32 = 0.1;
 pub struct LevelTrack {
     peaks: Series<f32>,
     energies: Series<f32>,
-    k_weighting: [Biquad; 2],
+    k_weighting: Cascade,
 }
 
 impl LevelTrack {
@@ -34,7 +35,7 @@ impl LevelTrack {
         Self {
             peaks: Series::with_capacity(CAPACITY / ENVELOPE_STEP),
             energies: Series::with_capacity(CAPACITY / ENERGY_STEP),
-            k_weighting: k_weighting(RATE as f64),
+            k_weighting: Cascade::new(k_weighting(RATE as f64)),
         }
     }
 
@@ -76,18 +77,20 @@ impl LevelTrack {
 
 impl Track for LevelTrack {
     fn advance(&mut self, audio: &Series<f32>, finished: bool) {
-        for step in unread(audio, self.peaks.end(), ENVELOPE_STEP, finished) {
-            self.peaks.push(simd::peak(step));
-        }
-        let [mut shelf, mut high_pass] = self.k_weighting;
-        for step in unread(audio, self.energies.end(), ENERGY_STEP, finished) {
-            let weighted =
-                step.iter().map(|&sample| high_pass.process(shelf.process(sample.into())));
-            self.energies.push(weighted.map(|sample| sample * sample).sum::<f64>() as f32);
-            shelf.flush();
-            high_pass.flush();
-        }
-        self.k_weighting = [shelf, high_pass];
+        simd::vectorized(
+            #[inline(always)]
+            || {
+                for step in unread(audio, self.peaks.end(), ENVELOPE_STEP, finished) {
+                    self.peaks.push(simd::peak(step));
+                }
+                for step in unread(audio, self.energies.end(), ENERGY_STEP, finished) {
+                    let [mut padded, mut weighted] = [[0.0; ENERGY_STEP]; 2];
+                    padded[..step.len()].copy_from_slice(step);
+                    self.k_weighting.process(&padded, &mut weighted);
+                    self.energies.push(simd::energy(&weighted[..step.len()]));
+                }
+            },
+        );
     }
 
     fn forget_before(&mut self, position: usize) {

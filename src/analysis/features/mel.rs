@@ -21,13 +21,39 @@ pub const LAG: usize = 3;
 /// How long after a seam onsets are ignored: the input's buffering, and then one frame.
 const SEAM_SHADOW: usize = samples(60) + stft::SIZE + HOP;
 
+/// Levels are kept in these steps under their frame's loudest, so gain does not change their rounding.
+const STEP_DB: f32 = 1.0 / 256.0;
+
 #[derive(Clone, Copy)]
 struct MelFrame {
-    levels_db: [f32; BANDS],
+    steps_down: [u16; BANDS],
     loudest_db: f32,
 }
 
-const SILENT: MelFrame = MelFrame { levels_db: [SILENT_DB; BANDS], loudest_db: SILENT_DB };
+impl MelFrame {
+    #[inline(always)]
+    fn new(levels_db: &[f32; BANDS]) -> Self {
+        /// Adding this rounds a float to a whole number, which is then its low bits.
+        const ROUNDER: f32 = (1 << 23) as f32;
+        let (loudest_db, mut steps_down) = (simd::max(levels_db), [0; BANDS]);
+        for (steps, level) in steps_down.iter_mut().zip(levels_db) {
+            *steps = (simd::smaller((loudest_db - level) / STEP_DB, u16::MAX.into()) + ROUNDER)
+                .to_bits() as u16;
+        }
+        Self { steps_down, loudest_db }
+    }
+
+    #[inline(always)]
+    fn levels_db(&self) -> [f32; BANDS] {
+        let mut levels_db = [0.0; BANDS];
+        for (level, &steps) in levels_db.iter_mut().zip(&self.steps_down) {
+            *level = self.loudest_db - STEP_DB * f32::from(steps);
+        }
+        levels_db
+    }
+}
+
+const SILENT: MelFrame = MelFrame { steps_down: [0; BANDS], loudest_db: SILENT_DB };
 
 /// A triangle of unit area, from its first bin.
 struct Band {
@@ -83,9 +109,9 @@ impl MelTrack {
                 for level in &mut levels_db {
                     *level = larger(fast::power_db(*level), SILENT_DB);
                 }
+                MelFrame::new(&levels_db)
             },
-        );
-        MelFrame { levels_db, loudest_db: simd::max(&levels_db) }
+        )
     }
 
     /// The strength at each hop of `span`, as if silence came before it.
@@ -126,14 +152,22 @@ fn loudest_db(frames: &[MelFrame]) -> f32 {
     frames.iter().fold(SILENT_DB, |loudest, frame| larger(loudest, frame.loudest_db))
 }
 
-fn rises<'a>(frames: impl Iterator<Item = &'a MelFrame> + Clone, floor_db: f32) -> Vec<f32> {
+fn rises<'a>(frames: impl Iterator<Item = &'a MelFrame>, floor_db: f32) -> Vec<f32> {
     let rise = |before: f32, after: f32| larger(after - larger(before, floor_db), 0.0);
-    let pairs = frames.clone().zip(frames.skip(1));
-    pairs
-        .map(|(before, after)| {
-            simd::sum_pairs(&before.levels_db, &after.levels_db, rise) / BANDS as f32
-        })
-        .collect()
+    vectorized(
+        #[inline(always)]
+        || {
+            let (mut strengths, mut before) = (Vec::new(), None::<[f32; BANDS]>);
+            for frame in frames {
+                let after = frame.levels_db();
+                if let Some(before) = &before {
+                    strengths.push(simd::sum_pairs(before, &after, rise) / BANDS as f32);
+                }
+                before = Some(after);
+            }
+            strengths
+        },
+    )
 }
 
 fn mute_seams(strengths: &mut [f32], first_hop: usize, seams: &[usize]) {

@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use super::stft::{BINS, Frame, HOP, SIZE, Stft};
+use super::stft::{BINS, Frame, HOP, SIZE, Stft, WINDOW};
 use crate::analysis::track::CAPACITY;
 use crate::dsp::fft::{Complex, Fft};
 use crate::dsp::median::{self, Keys, LANES, RunningMedian, mirror};
 use crate::dsp::series::Series;
 use crate::dsp::simd::{self, vectorized};
-use crate::dsp::{stats, window};
+use crate::dsp::stats;
 
 /// Both medians are this wide, in frames and in bins.
 const WIDTH: usize = 31;
@@ -30,7 +30,6 @@ type Hop = [f32; HOP];
 #[derive(Clone)]
 struct Separator {
     fft: Fft,
-    window: Vec<f32>,
     /// The powers of recent frames, and the bins of those that are not yet separated.
     powers: Vec<Spectrum>,
     bins: Vec<[Complex; BINS]>,
@@ -46,7 +45,6 @@ impl Separator {
     fn new() -> Self {
         Self {
             fft: Fft::new(SIZE),
-            window: window::hann(SIZE),
             powers: vec![[[0; LANES]; ROWS]; HISTORY],
             bins: vec![[Complex::ZERO; BINS]; REACH + 1],
             across_time: vec![RunningMedian::ZEROS; ROWS],
@@ -89,7 +87,7 @@ impl Separator {
             #[inline(always)]
             || {
                 let sums = self.overlap.iter_mut().zip(&mut self.overlap_weight);
-                let weighted = self.fft.time.iter().zip(&self.window);
+                let weighted = self.fft.time.iter().zip(&*WINDOW);
                 for ((sum, weight_sum), (sample, weight)) in sums.zip(weighted) {
                     *sum += sample * weight / SIZE as f32;
                     *weight_sum += weight * weight;

@@ -1,6 +1,7 @@
 //! The transform that onset strength and percussive separation share.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use crate::dsp::fft::{Complex, Fft};
 use crate::dsp::series::Series;
@@ -10,6 +11,8 @@ pub const SIZE: usize = 2048;
 pub const HOP: usize = 512;
 pub const BINS: usize = SIZE / 2 + 1;
 
+pub static WINDOW: LazyLock<Vec<f32>> = LazyLock::new(|| window::hann(SIZE));
+
 pub struct Frame<'a> {
     pub bins: &'a [Complex],
     pub powers: &'a [f32],
@@ -18,14 +21,13 @@ pub struct Frame<'a> {
 /// Hann frames; frame `n` is centred on sample `n * HOP`.
 pub struct Stft {
     fft: Fft,
-    window: Vec<f32>,
     powers: Vec<f32>,
     next: usize,
 }
 
 impl Stft {
     pub fn new() -> Self {
-        Self { fft: Fft::new(SIZE), window: window::hann(SIZE), powers: vec![0.0; BINS], next: 0 }
+        Self { fft: Fft::new(SIZE), powers: vec![0.0; BINS], next: 0 }
     }
 
     pub fn next_frame(&mut self, audio: &Series<f32>, finished: bool) -> Option<Frame<'_>> {
@@ -45,7 +47,7 @@ impl Stft {
         within: Range<usize>,
     ) -> Frame<'_> {
         audio.copy_padded(centre - SIZE as isize / 2, within, &mut self.fft.time);
-        window::apply(&self.window, &mut self.fft.time);
+        window::apply(&WINDOW, &mut self.fft.time);
         self.fft.forward();
         self.fft.powers(&mut self.powers);
         Frame { bins: &self.fft.bins, powers: &self.powers }

@@ -9,6 +9,7 @@ use super::level::unread;
 use crate::analysis::RATE;
 use crate::analysis::track::{CAPACITY, Track};
 use crate::dsp::biquad::{Biquad, NEGLIGIBLE};
+use crate::dsp::cascade::Halver;
 use crate::dsp::series::Series;
 use crate::dsp::simd::{self, vectorized};
 
@@ -18,8 +19,8 @@ pub const BANDS: usize = 28;
 /// after the rate is halved.
 const FILTERS: usize = 4;
 const SECTIONS: usize = 4;
-/// The second half of each filter runs beside its first, one sample behind, to fill a vector.
-const STAGES: usize = SECTIONS / 2;
+/// The top octave's filters, and beside them those of one lower octave after another. Together the
+/// lower octaves have fewer samples than the top one.
 type Lanes = [f32; 2 * FILTERS];
 /// Samples between two checks for a state that has died away.
 const FLUSH_INTERVAL: usize = 64;
@@ -43,28 +44,28 @@ impl Block {
     }
 }
 
-/// One section of each half of each filter. The numerators are all `1 - 1/z²`.
-struct Stage {
+/// One section of each filter. The numerators are all `1 - 1/z²`.
+struct Section {
     a1: Lanes,
     a2: Lanes,
 }
 
-impl Stage {
-    /// The output is one operation from the input, since the next step waits for it.
+impl Section {
     #[inline(always)]
     fn filter(&self, input: Lanes, delays: &mut [Lanes; 2]) -> Lanes {
         let [last, before] = *delays;
-        let feedback: Lanes = from_fn(|i| self.a1[i] * last[i] + self.a2[i] * before[i]);
-        *delays = [from_fn(|i| input[i] - feedback[i]), last];
-        from_fn(|i| input[i] - (feedback[i] + before[i]))
+        let next: Lanes = from_fn(|i| (input[i] - self.a2[i] * before[i]) - self.a1[i] * last[i]);
+        *delays = [next, last];
+        from_fn(|i| next[i] - before[i])
     }
 }
 
 pub struct Filterbank {
-    stages: [Stage; STAGES],
+    sections: [Section; SECTIONS],
     power_gains: [f32; FILTERS],
-    anti_alias: Biquad,
-    signal: Vec<f32>,
+    halver: Halver,
+    /// The block, and then each lower octave's half as many samples.
+    octaves: Vec<f32>,
 }
 
 impl Filterbank {
@@ -74,84 +75,96 @@ impl Filterbank {
                 (centre_hz(BANDS - FILTERS + filter) / RATE as f64, 2f64.powf(1.0 / 6.0));
             Biquad::butterworth_band_pass(centre / half_width, centre * half_width)
         });
-        let feedback = |stage: usize, term: usize| {
-            from_fn(|lane| filters[lane % FILTERS][lane / FILTERS * STAGES + stage].a[term] as f32)
+        let feedback = |section: usize, term: usize| {
+            from_fn(|lane| filters[lane % FILTERS][section].a[term] as f32)
         };
         Self {
-            stages: from_fn(|stage| Stage { a1: feedback(stage, 0), a2: feedback(stage, 1) }),
+            sections: from_fn(|section| Section {
+                a1: feedback(section, 0),
+                a2: feedback(section, 1),
+            }),
             power_gains: filters.map(|filter| {
                 filter.iter().map(|section| section.b[0].powi(2)).product::<f64>() as f32
             }),
-            anti_alias: Biquad::chebyshev_low_pass(0.2, 0.1),
-            signal: Vec::with_capacity(BLOCK),
+            halver: Halver::new([Biquad::chebyshev_low_pass(0.2, 0.1), Biquad::WIRE]),
+            octaves: vec![0.0; 2 * BLOCK],
         }
     }
 
     /// Measures up to [`BLOCK`] samples, padded with silence.
     pub fn measure(&mut self, audio: &[f32]) -> Block {
-        self.signal.clear();
-        self.signal.extend_from_slice(audio);
-        self.signal.resize(BLOCK, 0.0);
-        let mut powers = [0.0; BANDS];
-        let (lower, top) = powers.split_at_mut(BANDS - FILTERS);
-        top.copy_from_slice(&self.filtered_powers());
-        for octave in lower.rchunks_exact_mut(3) {
-            octave.copy_from_slice(&self.filtered_powers()[..3]);
+        let (top, mut below) = self.octaves.split_at_mut(BLOCK);
+        top[..audio.len()].copy_from_slice(audio);
+        top[audio.len()..].fill(0.0);
+        let (mut state, mut powers) = (State::default(), [0.0; BANDS]);
+        let (lower_powers, top_powers) = powers.split_at_mut(BANDS - FILTERS);
+        let (mut unfiltered, mut above) = (&*top, &*top);
+        for powers in lower_powers.rchunks_exact_mut(3) {
+            let octave = below.split_off_mut(..above.len() / 2).unwrap_or_default();
+            self.halver.reset();
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (above, octave) in
+                        above.chunks(2 * FLUSH_INTERVAL).zip(octave.chunks_mut(FLUSH_INTERVAL))
+                    {
+                        self.halver.process(above, octave);
+                    }
+                },
+            );
+            let beside = unfiltered.split_off(..octave.len()).unwrap_or_default();
+            state.run(&self.sections, beside, octave);
+            let energies = state.end_lower_octave();
+            for (filter, power) in powers.iter_mut().enumerate() {
+                *power = energies[filter] * self.power_gains[filter] / octave.len() as f32;
+            }
+            above = octave;
+        }
+        state.run(&self.sections, unfiltered, unfiltered);
+        for (filter, power) in top_powers.iter_mut().enumerate() {
+            *power = state.energies[filter] * self.power_gains[filter] / BLOCK as f32;
         }
         Block { powers, power: simd::energy(audio) / BLOCK as f32 }
     }
-
-    /// Also halves the signal's rate. Both filters wait on their own last sample, so together they
-    /// take the time of one.
-    fn filtered_powers(&mut self) -> [f32; FILTERS] {
-        let (mut state, mut anti_alias) = (State::default(), self.anti_alias);
-        let (len, mut halved) = (self.signal.len(), [0.0; FLUSH_INTERVAL / 2]);
-        for start in (0..len).step_by(FLUSH_INTERVAL) {
-            let end = len.min(start + FLUSH_INTERVAL);
-            (state, anti_alias) = vectorized(
-                #[inline(always)]
-                || {
-                    let (mut state, mut anti_alias) = (state, anti_alias);
-                    for (index, &sample) in (0..FLUSH_INTERVAL).zip(&self.signal[start..end]) {
-                        halved[index / 2] = anti_alias.process(sample.into()) as f32;
-                        state.step(&self.stages, sample);
-                    }
-                    (state, anti_alias)
-                },
-            );
-            self.signal[start / 2..end / 2].copy_from_slice(&halved[..(end - start) / 2]);
-            anti_alias.flush();
-            state.flush();
-        }
-        self.signal.truncate(len / 2);
-        // The second halves catch up.
-        state.step(&self.stages, 0.0);
-        from_fn(|filter| state.energies[FILTERS + filter] * self.power_gains[filter] / len as f32)
-    }
 }
 
-/// The band filters, on their way through one octave of a block.
+/// The band filters, on their way through a block.
 #[derive(Clone, Copy, Default)]
 struct State {
-    delays: [[Lanes; 2]; STAGES],
-    outputs: Lanes,
+    delays: [[Lanes; 2]; SECTIONS],
     energies: Lanes,
 }
 
 impl State {
-    #[inline(always)]
-    fn step(&mut self, stages: &[Stage; STAGES], sample: f32) {
-        let signal: Lanes =
-            from_fn(|i| i.checked_sub(FILTERS).map_or(sample, |first| self.outputs[first]));
-        let [first, second] = &mut self.delays;
-        self.outputs = stages[1].filter(stages[0].filter(signal, first), second);
-        self.energies = from_fn(|i| self.energies[i] + self.outputs[i] * self.outputs[i]);
+    fn run(&mut self, sections: &[Section; SECTIONS], top: &[f32], lower: &[f32]) {
+        for (top, lower) in top.chunks(FLUSH_INTERVAL).zip(lower.chunks(FLUSH_INTERVAL)) {
+            *self = vectorized(
+                #[inline(always)]
+                || {
+                    let mut state = *self;
+                    for (&top, &lower) in top.iter().zip(lower) {
+                        state.step(sections, [top, top, top, top, lower, lower, lower, lower]);
+                    }
+                    state
+                },
+            );
+            for delay in self.delays.as_flattened_mut().as_flattened_mut() {
+                *delay = if delay.abs() < NEGLIGIBLE { 0.0 } else { *delay };
+            }
+        }
     }
 
-    fn flush(&mut self) {
-        for delay in self.delays.as_flattened_mut().as_flattened_mut() {
-            *delay = if delay.abs() < NEGLIGIBLE { 0.0 } else { *delay };
-        }
+    #[inline(always)]
+    fn step(&mut self, [first, second, third, fourth]: &[Section; SECTIONS], input: Lanes) {
+        let [a, b, c, d] = &mut self.delays;
+        let output = fourth.filter(third.filter(second.filter(first.filter(input, a), b), c), d);
+        self.energies = from_fn(|i| self.energies[i] + output[i] * output[i]);
+    }
+
+    /// Gives the lower octave's energies, and puts its filters at rest for the next.
+    fn end_lower_octave(&mut self) -> [f32; FILTERS] {
+        self.delays.as_flattened_mut().iter_mut().for_each(|delays| delays[FILTERS..].fill(0.0));
+        from_fn(|filter| std::mem::take(&mut self.energies[FILTERS + filter]))
     }
 }
 
@@ -180,5 +193,22 @@ impl Track for ThirdOctaveTrack {
 
     fn forget_before(&mut self, position: usize) {
         self.blocks.forget_before(position / BLOCK);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::stats;
+
+    #[test]
+    fn a_tone_falls_in_its_own_band_at_its_own_power() {
+        for band in 10..BANDS {
+            let step = std::f64::consts::TAU * centre_hz(band) / RATE as f64;
+            let tone: Vec<f32> = (0..BLOCK).map(|n| (step * n as f64).sin() as f32).collect();
+            let powers = Filterbank::new().measure(&tone).powers;
+            assert_eq!(stats::first_max(&powers), band);
+            assert!((0.35..0.52).contains(&powers[band]), "{} in band {band}", powers[band]);
+        }
     }
 }
