@@ -93,7 +93,11 @@ impl WarmthReader {
             let first = bin_above((FIRST_OVERTONE * fundamental_hz).min(HIGHEST_FIRST_OVERTONE_HZ));
             vectorized(
                 #[inline(always)]
-                || spectrum.iter_mut().for_each(|power| *power = fast::log2(*power / top + ROUNDING_FLOOR)),
+                || {
+                    spectrum
+                        .iter_mut()
+                        .for_each(|power| *power = fast::log2(*power / top + ROUNDING_FLOOR))
+                },
             );
             straightness.add(
                 stats::correlation(&self.log_frequencies[first..], &spectrum[first..]).powi(2),

@@ -114,7 +114,9 @@ impl AttributeFormulas {
                 self.centroid_hz(&product(&powers, &self.below_treble)),
                 share(&self.lows),
                 TYPICAL_SECONDS,
-                self.lowest_peak_hz(&product(&self.densities(&powers), &self.no_rumble)),
+                // Raising rumble until it counts as the fundamental would score, and sound no deeper.
+                self.lowest_peak_hz(&powers)
+                    .max(self.lowest_peak_hz(&from_fn(|node| powers[node] / gains[node]))),
             ),
             AttributeTarget::Warmth => warmth::formula(
                 self.centroid_hz(&powers),
@@ -173,7 +175,8 @@ impl AttributeFormulas {
     }
 
     /// The expected frequency of the lowest band that has enough contrast to be a peak.
-    fn lowest_peak_hz(&self, densities: &PerNode) -> f32 {
+    fn lowest_peak_hz(&self, powers: &PerNode) -> f32 {
+        let densities = product(&self.densities(powers), &self.no_rumble);
         let smooth_max = simd::energy(&densities.map(|density| density * 1e6)).sqrt() * 1e-6;
         let threshold = BAND_CONTRAST * depth::PEAK_CONTRAST * smooth_max;
         let expected_log =

@@ -11,10 +11,10 @@ use mohs::internal::room::{standardize, training};
 use mohs::internal::{Random, vectorized};
 
 const NETWORKS: usize = 4;
-const STEPS: usize = 36_000;
+const STEPS: usize = 70_000;
 const BATCH: usize = 48;
 const RATE: f32 = 1.5e-3;
-const WEIGHT_DECAY: f32 = 4e-4;
+const WEIGHT_DECAY: f32 = 3e-4;
 /// Noise on the inputs keeps a network from leaning on any one of them.
 const INPUT_NOISE: f32 = 0.2;
 /// Errors under this cost their square.

@@ -1,7 +1,8 @@
-//! Trains the general room model, on synthetic music and speech in simulated spaces and on nothing else.
+//! Trains the general room model, on music, drums and speech from Debian's packages in simulated spaces.
 
 mod fit;
 mod music;
+mod recorded;
 mod speech;
 mod studio;
 
@@ -14,29 +15,48 @@ use mohs::internal::{Convolver, Random};
 use crate::project;
 use fit::Case;
 use music::Library;
+use recorded::Sets;
 use studio::Space;
 
-const CLIPS: usize = 1440;
+const CLIPS: usize = 3200;
 /// What each clip is heard in.
-const SPACES: [Space; 12] = {
+const SPACES: [Space; 14] = {
     use Space::*;
-    [Dry, Dry, Room, Room, Room, Room, Room, Send, Send, Send, Send, Send]
+    [Dry, Dry, Dry, Room, Room, Room, Room, Room, Send, Send, Send, Send, Send, Send]
 };
 /// Each recording is a case at each of these lengths.
 const SECONDS: [f32; 3] = [8.0, 15.0, 26.0];
-const SPEECH_SHARE: f32 = 0.14;
+
+struct Sources {
+    library: Library,
+    kits: Sets,
+    voices: Sets,
+}
+
+impl Sources {
+    fn dry_clip(&self, random: &mut Random, seconds: f32, is_held_out: bool) -> Result<Vec<f32>> {
+        match random.next_u64() % 100 {
+            0..7 => speech::render(random, seconds, is_held_out),
+            7..19 => self.voices.talk(random, seconds, is_held_out),
+            19..39 => self.kits.beat(random, seconds, is_held_out),
+            _ => Ok(self.library.render(random, seconds, is_held_out)),
+        }
+    }
+}
 
 /// With `reuse`, the cases are those of the last run.
 pub fn run(reuse: bool) -> Result<()> {
     let kept = project::target()?.join("room-cases");
     if !reuse {
-        let (library, simulator) = (Library::load()?, Simulator::default());
+        let sources =
+            Sources { library: Library::load()?, kits: Sets::kits()?, voices: Sets::voices()? };
+        let simulator = Simulator::default();
         println!(
-            "Playing {CLIPS} clips, of {} pieces and of speech, in {} spaces each",
-            library.pieces(),
+            "Playing {CLIPS} clips, of {} pieces, drums and speech, in {} spaces each",
+            sources.library.pieces(),
             SPACES.len()
         );
-        let rows = training::in_parallel(CLIPS, |clip| rows(&library, &simulator, clip))
+        let rows = training::in_parallel(CLIPS, |clip| rows(&sources, &simulator, clip))
             .into_iter()
             .collect::<Result<Vec<_>>>()?;
         std::fs::write(
@@ -74,14 +94,10 @@ pub fn run(reuse: bool) -> Result<()> {
 }
 
 /// A clip's cases, each as a row: whether it is held out, its truths and its inputs.
-fn rows(library: &Library, simulator: &Simulator, clip: usize) -> Result<Vec<f32>> {
+fn rows(sources: &Sources, simulator: &Simulator, clip: usize) -> Result<Vec<f32>> {
     let (random, is_held_out, seconds) =
         (&mut Random::new(clip as u64), clip % 16 == 15, SECONDS[SECONDS.len() - 1]);
-    let mut dry = if random.between(0.0, 1.0) < SPEECH_SHARE {
-        speech::render(random, seconds, is_held_out)?
-    } else {
-        library.render(random, seconds, is_held_out)
-    };
+    let mut dry = sources.dry_clip(random, seconds, is_held_out)?;
     studio::record(&mut dry, simulator, random);
     let (convolver, mut rows) = (Convolver::new(&dry, LONGEST), Vec::new());
     for space in SPACES {

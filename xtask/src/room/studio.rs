@@ -122,15 +122,16 @@ fn with_early_reflections(mut unit: Room, random: &mut Random) -> Room {
     Room::measured(unit.response, unit.seconds[1])
 }
 
-/// Returns are mostly cut at both ends.
+/// Returns are mostly cut at both ends, and a measured room often has more bass than the rest.
 fn colour(tail: &mut [f32], random: &mut Random) {
     let share = |hz: f32| 1.0 - (-TAU * hz / RATE as f32).exp();
     let (low, high) =
         (share(random.log_between(20.0, 250.0)), share(random.log_between(1500.0, 15_000.0)));
+    let bass_gain = if happens(random, 0.35) { random.between(0.0, 3.0) } else { 0.0 };
     let (mut bass, mut kept) = (0.0, 0.0);
     for sample in tail {
         bass += low * (*sample - bass);
-        kept += high * (*sample - bass - kept);
+        kept += high * (*sample + (bass_gain - 1.0) * bass - kept);
         *sample = kept;
     }
 }
