@@ -57,9 +57,11 @@ impl Downmix {
 
     /// Looks at the start of the input, before any of it is processed.
     pub fn preview(&mut self, interleaved: &[f32], is_whole: bool) {
-        let frames = interleaved.chunks_exact(self.channel_energies.len());
-        let mono: Vec<f32> =
-            frames.map(|frame| frame.iter().copied().map(sanitize).sum()).collect();
+        let sum = |frame: &[f32]| frame.iter().copied().map(sanitize).sum();
+        let mono: Vec<f32> = match self.channel_energies.len() {
+            2 => interleaved.as_chunks::<2>().0.iter().map(|frame| sum(frame)).collect(),
+            channels => interleaved.chunks_exact(channels).map(sum).collect(),
+        };
         self.offset.preview(&mono, self.block_frames, is_whole);
     }
 
@@ -91,32 +93,46 @@ impl Downmix {
         );
         self.mono.clear();
         self.mono.resize(self.pending.len() / channels, 0.0);
-        let mut block_energy = 0.0;
-        for (index, remembered) in self.channel_energies.iter_mut().enumerate() {
-            self.channel.clear();
-            match channels {
-                1 => self.channel.extend_from_slice(&self.pending),
-                2 => self.channel.extend(
-                    self.pending
-                        .as_chunks()
-                        .0
-                        .iter()
-                        .map(|&[left, right]| if index == 0 { left } else { right }),
-                ),
-                _ => self
-                    .channel
-                    .extend(self.pending.chunks_exact(channels).map(|frame| frame[index])),
-            }
-            self.mono.iter_mut().zip(&self.channel).for_each(|(sum, sample)| *sum += sample);
-            let energy = simd::energy(&self.channel);
-            *remembered = fade(*remembered) + energy;
-            block_energy += energy;
-        }
+        let block_energy = simd::vectorized(
+            #[inline(always)]
+            || self.sum_channels(),
+        );
         self.sum_energy = fade(self.sum_energy) + simd::energy(&self.mono);
         self.choose_source(block_energy);
         self.offset.remove(&mut self.mono);
         emit(&self.pending[..self.mono.len() * channels], &self.mono);
         self.pending.clear();
+    }
+
+    /// Gives their summed energy.
+    #[inline(always)]
+    fn sum_channels(&mut self) -> f32 {
+        let (channels, mut block_energy) = (self.channel_energies.len(), 0.0);
+        self.channel.resize(self.mono.len(), 0.0);
+        for (index, remembered) in self.channel_energies.iter_mut().enumerate() {
+            match channels {
+                1 => self.channel.copy_from_slice(&self.pending),
+                2 => {
+                    for (sample, &[left, right]) in
+                        self.channel.iter_mut().zip(self.pending.as_chunks().0)
+                    {
+                        *sample = if index == 0 { left } else { right };
+                    }
+                }
+                _ => {
+                    for (sample, frame) in
+                        self.channel.iter_mut().zip(self.pending.chunks_exact(channels))
+                    {
+                        *sample = frame[index];
+                    }
+                }
+            }
+            simd::add(&mut self.mono, &self.channel);
+            let energy = simd::energy(&self.channel);
+            *remembered = fade(*remembered) + energy;
+            block_energy += energy;
+        }
+        block_energy
     }
 
     fn choose_source(&mut self, block_energy: f32) {

@@ -382,6 +382,14 @@ impl Settings {
             .chain(self.words.into_iter().flatten().map(|(word, _)| word))
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn needs_partials(&self) -> bool {
+        self.residual != 1.0
+            || self
+                .measures()
+                .any(|measure| matches!(measure.family(), Family::Harmonic | Family::Words))
+    }
+
     /// Asks the engine to take `measure` further along its axis.
     #[cfg(feature = "cli")]
     pub(crate) fn trim(&mut self, measure: Measure, distance: f32) {

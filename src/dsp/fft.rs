@@ -1,13 +1,14 @@
 //! Real Fourier transforms that own their buffers, so that running them never allocates.
 //!
 //! Even and odd samples go through one complex transform of half the length. The pass that separates
-//! them is vectorised here, since done plainly it costs as much as the transform.
+//! them is vectorised here, since in `realfft` it costs as much as the transform. The benchmark builds
+//! with `--cfg plain_fft` to compare the two.
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
+use pulp::bytemuck::{cast, cast_slice_mut};
 use rustfft::FftPlanner;
 
 use super::aligned::Aligned;
@@ -28,6 +29,8 @@ struct Plan {
     /// For the lower half of the bins, `(1 - i exp(-2 pi i bin / len)) / 2`: as the factors on a
     /// group, and on the group with its real and imaginary parts swapped.
     twiddles: Arc<[[Group; 2]]>,
+    #[cfg(plain_fft)]
+    plain: (Arc<dyn realfft::RealToComplex<f32>>, Arc<dyn realfft::ComplexToReal<f32>>),
 }
 
 impl Plan {
@@ -35,7 +38,7 @@ impl Plan {
     /// kept for the whole process.
     fn shared(len: usize) -> Self {
         const MOST_KEPT: usize = 64;
-        const LONGEST_KEPT: usize = 1 << 14;
+        const LONGEST_KEPT: usize = 1 << 15;
         static KEPT: Mutex<BTreeMap<usize, Plan>> = Mutex::new(BTreeMap::new());
         let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
         if len <= LONGEST_KEPT && (kept.len() < MOST_KEPT || kept.contains_key(&len)) {
@@ -60,6 +63,11 @@ impl Plan {
             forward,
             inverse,
             twiddles: (0..=half.div_ceil(2)).step_by(GROUP).map(factors).collect(),
+            #[cfg(plain_fft)]
+            plain: {
+                let mut planner = realfft::RealFftPlanner::new();
+                (planner.plan_fft_forward(len), planner.plan_fft_inverse(len))
+            },
         }
     }
 }
@@ -71,7 +79,6 @@ pub struct Fft {
     pub time: Aligned<f32>,
     pub bins: Aligned<Complex>,
     plan: Plan,
-    packed: Aligned<Complex>,
     scratch: Aligned<Complex>,
 }
 
@@ -88,7 +95,6 @@ impl Fft {
             time: Aligned::zeros(len),
             bins: Aligned::zeros(half + 1),
             plan,
-            packed: Aligned::zeros(half + 1),
             scratch: Aligned::zeros(scratch_len),
         }
     }
@@ -112,17 +118,24 @@ impl Fft {
     }
 
     pub fn forward(&mut self) {
+        #[cfg(plain_fft)]
+        return self
+            .plan
+            .plain
+            .0
+            .process_with_scratch(&mut self.time, &mut self.bins, &mut self.scratch)
+            .unwrap();
         let half = self.time.len() / 2;
         self.plan.forward.process_outofplace_with_scratch(
             cast_slice_mut(&mut self.time),
-            &mut self.packed[..half],
+            &mut self.bins[..half],
             &mut self.scratch,
         );
-        let first = self.packed[0];
-        self.packed[half] = first;
+        let first = self.bins[0];
+        self.bins[half] = first;
         vectorized(
             #[inline(always)]
-            || cross(&self.packed, &self.plan.twiddles, &mut self.bins, 1.0, 1.0),
+            || cross(&mut self.bins, &self.plan.twiddles, 1.0, 1.0),
         );
         (self.bins[0], self.bins[half]) =
             ((first.re + first.im).into(), (first.re - first.im).into());
@@ -132,12 +145,19 @@ impl Fft {
     pub fn inverse(&mut self) {
         let half = self.time.len() / 2;
         (self.bins[0].im, self.bins[half].im) = (0.0, 0.0);
+        #[cfg(plain_fft)]
+        return self
+            .plan
+            .plain
+            .1
+            .process_with_scratch(&mut self.bins, &mut self.time, &mut self.scratch)
+            .unwrap();
         vectorized(
             #[inline(always)]
-            || cross(&self.bins, &self.plan.twiddles, &mut self.packed, -1.0, 2.0),
+            || cross(&mut self.bins, &self.plan.twiddles, -1.0, 2.0),
         );
         self.plan.inverse.process_outofplace_with_scratch(
-            &mut self.packed[..half],
+            &mut self.bins[..half],
             cast_slice_mut(&mut self.time),
             &mut self.scratch,
         );
@@ -173,26 +193,27 @@ impl Fft {
 /// Mixes each bin with its mirror image, which shares its product with the twiddle. A `direction` of
 /// -1 conjugates the twiddles.
 #[inline(always)]
-fn cross(from: &[Complex], twiddles: &[[Group; 2]], to: &mut [Complex], direction: f32, gain: f32) {
+fn cross(bins: &mut [Complex], twiddles: &[[Group; 2]], direction: f32, gain: f32) {
     // If the compiler sees the signs, it splits the vectors up by them.
     let signs = std::hint::black_box([1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 1.0, -1.0]);
-    let mixer = Mixer { signs, direction, gain };
-    let (from, to) = (cast_slice::<_, f32>(from), cast_slice_mut::<_, f32>(to));
-    let (rising, falling) = (from.as_chunks().0, from.as_rchunks().1);
-    let (lower, upper) = to.split_at_mut(from.len() / 2);
-    let (lower, upper) = (lower.as_chunks_mut().0, upper.as_rchunks_mut().1);
-    let pairs = lower.len();
-    let (upper, falling_pairs) = (&mut upper[..pairs], &falling[falling.len() - pairs..]);
-    let (rising_pairs, pair_twiddles) = (&rising[..pairs], &twiddles[..pairs]);
+    let (mixer, floats) = (Mixer { signs, direction, gain }, cast_slice_mut::<_, f32>(bins));
+    let pairs = floats.len() / (4 * GROUP);
+    let inner_high = floats.len() / (2 * GROUP) - 1 - pairs;
+    // The innermost groups overlap each other and their neighbours, so they are read first and written last.
+    let inner = mixer.mix(
+        &floats.as_chunks().0[pairs],
+        &floats.as_rchunks().1[inner_high],
+        &twiddles[pairs],
+    );
+    let (lower, upper) = floats.split_at_mut(floats.len() / 2);
+    let (lower, upper) =
+        (&mut lower.as_chunks_mut().0[..pairs], &mut upper.as_rchunks_mut().1[..pairs]);
+    let twiddles = &twiddles[..pairs];
     for low in 0..pairs {
         let high = pairs - 1 - low;
-        [lower[low], upper[high]] =
-            mixer.mix(&rising_pairs[low], &falling_pairs[high], &pair_twiddles[low]);
+        [lower[low], upper[high]] = mixer.mix(&lower[low], &upper[high], &twiddles[low]);
     }
-    // The last two groups overlap in the middle.
-    let high = falling.len() - 1 - pairs;
-    [to.as_chunks_mut().0[pairs], to.as_rchunks_mut().1[high]] =
-        mixer.mix(&rising[pairs], &falling[high], &twiddles[pairs]);
+    [floats.as_chunks_mut().0[pairs], floats.as_rchunks_mut().1[inner_high]] = inner;
 }
 
 struct Mixer {

@@ -30,6 +30,22 @@ pub struct RunningMedian<const WIDTH: usize> {
 impl<const WIDTH: usize> RunningMedian<WIDTH> {
     pub const ZEROS: Self = Self { sorted: [[0; LANES]; WIDTH] };
 
+    /// Sorts the `keys` of each lane.
+    #[inline(always)]
+    pub fn of(keys: &[Keys; WIDTH]) -> Self {
+        let mut sorted = *std::hint::black_box(keys);
+        for count in 1..WIDTH {
+            let mut carried = sorted[count];
+            for keys in &mut sorted[..count] {
+                let this = *keys;
+                *keys = from_fn(|lane| this[lane].min(carried[lane]));
+                carried = from_fn(|lane| this[lane].max(carried[lane]));
+            }
+            sorted[count] = carried;
+        }
+        Self { sorted }
+    }
+
     /// Swaps `old`, which must be in the window, for `new`, without a branch.
     #[inline(always)]
     pub fn replace(&mut self, old: Keys, new: Keys) {
@@ -74,6 +90,8 @@ mod tests {
                 let mut sorted = window[1..].to_vec();
                 sorted.sort_unstable();
                 assert_eq!(running.median(), [sorted[3]; LANES]);
+                let fresh = RunningMedian::<7>::of(&from_fn(|place| [window[1 + place]; LANES]));
+                assert_eq!(fresh.median(), running.median());
             }
         }
     }

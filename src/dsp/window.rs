@@ -50,7 +50,9 @@ pub fn noise_bandwidth(window: &[f32], size: usize) -> f32 {
     size as f32 * simd::energy(window) / simd::sum(window).powi(2)
 }
 
-#[inline(always)]
 pub fn apply(window: &[f32], frame: &mut [f32]) {
-    frame.iter_mut().zip(window).for_each(|(sample, weight)| *sample *= weight);
+    simd::vectorized(
+        #[inline(always)]
+        || frame.iter_mut().zip(window).for_each(|(sample, weight)| *sample *= weight),
+    );
 }

@@ -82,14 +82,15 @@ impl Pipeline {
             Some(Paused(metering)) => metering.resumed(),
             None => Metering::new(config, shared.clone()).map_err(io::Error::other)?,
         };
-        let queues = Arc::new(ring::Queues::new(config));
-        let worker = Worker::spawn(config, metering, queues.clone(), shared.clone())?;
+        let (mut sender, receiver) = ring::open(config);
+        let worker = Worker::spawn(config, metering, receiver, shared.clone())?;
+        sender.worker = worker.thread();
         Ok(Self {
             config,
             kept: shared.memory.latest(),
             shared,
             transport: Transport::default(),
-            sender: ring::Sender::new(config, queues, worker.thread()),
+            sender,
             worker,
             shaper: Box::new(Shaper::new(config.sample_rate, config.channels)),
             shaping: None,

@@ -6,6 +6,7 @@ use std::thread::Thread;
 use std::time::{Duration, Instant};
 
 use crossbeam::queue::ArrayQueue;
+use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::config::{Config, MAX_CHANNELS};
 use crate::audessy::{Guidance, Link, Report, Routing};
@@ -34,7 +35,8 @@ pub struct Block {
     pub is_shaped: bool,
 }
 
-/// What the shaper adds to a block. It has a queue of its own, so that Meter mode does not copy it.
+/// What the shaper adds to a block. It has a ring of its own, which in Meter mode takes neither time
+/// nor memory, since it is never written.
 #[derive(Clone, Copy)]
 pub struct Shaped {
     pub stamp: u64,
@@ -51,28 +53,35 @@ pub struct Shaped {
 
 pub struct Queues {
     pub blocks: ArrayQueue<Block>,
-    pub shaped: ArrayQueue<Shaped>,
     pub reports: ArrayQueue<(u64, Report)>,
     pub guidance: ArrayQueue<(Epoch, Guidance)>,
 }
 
-impl Queues {
-    pub fn new(config: Config) -> Self {
-        let blocks = (config.sample_rate * RING_SECONDS) as usize / BLOCK_FRAMES + 64;
-        // The worker takes a block before what goes with it, so that queue needs one more place.
-        Self {
-            blocks: ArrayQueue::new(blocks),
-            shaped: ArrayQueue::new(blocks + 1),
-            reports: ArrayQueue::new(MAX_TICKS),
-            guidance: ArrayQueue::new(MAX_TICKS),
-        }
-    }
+/// The worker's end.
+pub struct Receiver {
+    pub queues: Arc<Queues>,
+    shaped: Consumer<Shaped>,
+}
 
-    /// What the shaper added to `block`, if it was shaped.
-    pub fn shaped_with(&self, block: &Block) -> Option<Shaped> {
-        std::iter::from_fn(|| block.is_shaped.then(|| self.shaped.pop())?)
-            .find(|shaped| shaped.stamp == block.stamp)
+impl Receiver {
+    /// The next block, and what the shaper added to it if it was shaped.
+    pub fn next(&mut self) -> Option<(Block, Option<Shaped>)> {
+        let block = self.queues.blocks.pop()?;
+        let mut waiting = std::iter::from_fn(|| block.is_shaped.then(|| self.shaped.pop().ok())?);
+        Some((block, waiting.find(|shaped| shaped.stamp == block.stamp)))
     }
+}
+
+pub fn open(config: Config) -> (Sender, Receiver) {
+    let blocks = (config.sample_rate * RING_SECONDS) as usize / BLOCK_FRAMES + 64;
+    let queues = Arc::new(Queues {
+        blocks: ArrayQueue::new(blocks),
+        reports: ArrayQueue::new(MAX_TICKS),
+        guidance: ArrayQueue::new(MAX_TICKS),
+    });
+    // The worker takes a block before what goes with it, so that ring needs one more place.
+    let (producer, consumer) = RingBuffer::new(blocks + 1);
+    (Sender::new(config, queues.clone(), producer), Receiver { queues, shaped: consumer })
 }
 
 /// Writes `part` of `channels` to the start of `buffer`, in frames of `width`, and gives that start.
@@ -101,7 +110,8 @@ pub struct Sender {
     pub position: Option<i64>,
     queues: Arc<Queues>,
     channels: usize,
-    worker: Option<Thread>,
+    shaped_ring: Producer<Shaped>,
+    pub worker: Option<Thread>,
     /// While rendering offline, for as long as the worker answers.
     pub waits: bool,
     block: Block,
@@ -111,13 +121,14 @@ pub struct Sender {
 }
 
 impl Sender {
-    pub fn new(config: Config, queues: Arc<Queues>, worker: Option<Thread>) -> Self {
+    fn new(config: Config, queues: Arc<Queues>, shaped_ring: Producer<Shaped>) -> Self {
         let silence = [0.0; BLOCK_SAMPLES];
         Self {
             position: None,
             queues,
             channels: config.channels,
-            worker,
+            shaped_ring,
+            worker: None,
             waits: false,
             block: Block { stamp: 0, position: None, frames: 0, input: silence, is_shaped: false },
             shaped: Shaped {
@@ -193,7 +204,7 @@ impl Sender {
         self.wait_if_offline(|queues| !queues.blocks.is_full());
         if !self.queues.blocks.is_full() {
             if self.block.is_shaped {
-                let _ = self.queues.shaped.push(Shaped { stamp: self.block.stamp, ..self.shaped });
+                let _ = self.shaped_ring.push(Shaped { stamp: self.block.stamp, ..self.shaped });
             }
             let _ = self.queues.blocks.push(self.block);
         }

@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant};
 
 use super::guide_runner::GuideRunner;
-use super::ring::Queues;
+use super::ring::Receiver;
 use super::{Config, Metering, Shared};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(15);
@@ -29,7 +29,7 @@ struct Job {
     config: Config,
     metering: Metering,
     guide_runner: GuideRunner,
-    queues: Arc<Queues>,
+    receiver: Receiver,
     shared: Arc<Shared>,
     last_audio: Option<Instant>,
 }
@@ -38,7 +38,7 @@ impl Worker {
     pub fn spawn(
         config: Config,
         metering: Metering,
-        queues: Arc<Queues>,
+        receiver: Receiver,
         shared: Arc<Shared>,
     ) -> io::Result<Self> {
         let must_stop = Arc::new(AtomicBool::new(false));
@@ -48,7 +48,7 @@ impl Worker {
                 config,
                 metering,
                 guide_runner: GuideRunner::default(),
-                queues,
+                receiver,
                 shared,
                 last_audio: None,
             },
@@ -87,7 +87,7 @@ impl Job {
                 self.guide_runner = GuideRunner::default();
                 self.metering.recover();
             }
-            if self.queues.blocks.is_empty() {
+            if self.receiver.queues.blocks.is_empty() {
                 let is_awaited = self.guide_runner.is_active() || self.shared.is_watched();
                 thread::park_timeout(if is_awaited { POLL_INTERVAL } else { UNHURRIED_INTERVAL });
             }
@@ -103,15 +103,15 @@ impl Job {
         if self.shared.take_reset() {
             self.metering.reset();
         }
-        if !self.queues.blocks.is_empty() {
+        if !self.receiver.queues.blocks.is_empty() {
             self.last_audio = Some(Instant::now());
         } else if self.last_audio.take_if(|last| last.elapsed() > IDLE_TIME).is_some() {
             self.metering.idle();
         }
-        for block in std::iter::from_fn(|| self.queues.blocks.pop()).take(BATCH) {
-            let shaped = self.queues.shaped_with(&block);
+        for _ in 0..BATCH {
+            let Some((block, shaped)) = self.receiver.next() else { break };
             let shaping =
-                self.guide_runner.take(self.config, &block, shaped.as_ref(), &self.queues);
+                self.guide_runner.take(self.config, &block, shaped.as_ref(), &self.receiver.queues);
             self.metering.take(&block, shaped.as_ref(), shaping);
         }
     }

@@ -90,7 +90,7 @@ def test_any_music(tmp_path):
             report(f"{half} half, {key}, % inside the interval", 100 * is_held[chosen, column].mean())
     held = 100 * is_held.sum(axis=0) / is_read.sum(axis=0)
     assert report(f"of {len(cases)} cases, % read", 100 * is_read.all(axis=1).mean()) >= 80
-    assert (np.nanmedian(errors, axis=0) <= [18, 22]).all() and ((held >= 70) & (held <= 90)).all()
+    assert (np.nanmedian(errors, axis=0) <= 15).all() and ((held >= 70) & (held <= 90)).all()
 
 
 def tail(name):
@@ -157,10 +157,10 @@ def judge_sends(label, rows):
 def test_a_reverb_on_a_send(tmp_path, half):
     kinds = {kind: on_sends(tmp_path, sources(), HALVES[half]) for kind, sources in SOURCES.items()}
     rows = np.vstack(list(kinds.values()))
-    for label, part in (kinds | {f"{level} dB": rows[rows[:, 0] == level] for level in (-6, -12, -18)}).items():
-        judge_sends(label, part)
-    read, error, level_error, held = judge_sends("all", rows)
-    assert read >= 50 and error <= 25 and level_error <= 4 and held >= 75
+    parts = kinds | {f"{level} dB": rows[rows[:, 0] == level] for level in (-6, -12, -18)} | {"all": rows}
+    figures = {label: judge_sends(label, part) for label, part in parts.items()}
+    missed = [label for label, (_, error, level, held) in figures.items() if error > 25 or level > 4 or held < 75]
+    assert figures["all"][0] >= 50 and not missed
 
 
 def test_a_faint_reverb_on_speech_shows_its_own_time(tmp_path):
@@ -189,9 +189,11 @@ def test_the_interval_narrows_as_music_goes_on(tmp_path):
 
 
 def test_dry_sound_reads_as_dry(tmp_path):
-    """A ringing cymbal may leave the RT unknown, but it never reads as a reverb."""
-    for audio in drums() + SOURCES["speech"]() + SOURCES["mixes"]():
+    """A dense mix may leave the RT unknown, but it never reads as a reverb."""
+    gapped = drums() + SOURCES["speech"]()
+    for index, audio in enumerate(gapped + SOURCES["mixes"]()):
         reading = room(recorded(tmp_path, audio))
+        assert reading["rt_s"] or index >= len(gapped)
         assert reading["edt_s"] < 0.2 and (reading["rt_s"] or 0) < 0.49 and (reading["reverb_level_db"] or -30) < -20
 
 

@@ -25,12 +25,25 @@ pub fn megabytes_in_use() -> Result<f64> {
 
 /// The processor time of the child processes that have been waited for.
 pub fn children_seconds() -> f64 {
+    processor_seconds(true)
+}
+
+/// The processor time of all this process's threads, living or not.
+pub fn own_seconds() -> f64 {
+    processor_seconds(false)
+}
+
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+fn processor_seconds(of_children: bool) -> f64 {
     #[cfg(target_os = "linux")]
     {
         // SAFETY: it is plain numbers, and the pointer is valid for the call.
         let usage = unsafe {
             let mut usage: libc::rusage = std::mem::zeroed();
-            libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+            libc::getrusage(
+                if of_children { libc::RUSAGE_CHILDREN } else { libc::RUSAGE_SELF },
+                &mut usage,
+            );
             usage
         };
         [usage.ru_utime, usage.ru_stime]

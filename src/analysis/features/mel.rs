@@ -2,6 +2,7 @@
 //!
 //! Its details follow `timbral_models` 0.4, so that the readings agree.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::stft::{self, HOP, Stft};
@@ -55,10 +56,26 @@ impl MelFrame {
 
 const SILENT: MelFrame = MelFrame { steps_down: [0; BANDS], loudest_db: SILENT_DB };
 
-/// A triangle of unit area, from its first bin.
+/// Weights are applied this many at a time.
+const GROUP: usize = 8;
+
+/// A triangle of unit area, from its first bin, padded with zeros to whole groups.
 struct Band {
     first_bin: usize,
-    weights: Vec<f32>,
+    weights: Vec<[f32; GROUP]>,
+}
+
+impl Band {
+    #[inline(always)]
+    fn group_sums(&self, powers: &[f32]) -> [f32; GROUP] {
+        let mut sums = [0.0; GROUP];
+        for (weights, powers) in
+            self.weights.iter().zip(powers[self.first_bin..].as_chunks::<GROUP>().0)
+        {
+            sums = from_fn(|lane| sums[lane] + weights[lane] * powers[lane]);
+        }
+        sums
+    }
 }
 
 pub struct MelTrack {
@@ -73,16 +90,16 @@ impl MelTrack {
             |edge: usize| mel_to_hz(hz_to_mel(RATE_HZ / 2.0) * edge as f32 / (BANDS + 1) as f32);
         let band = |index: usize| {
             let [low, centre, high] = [index, index + 1, index + 2].map(edge_hz);
-            let first_bin = (low / bin_hz).ceil() as usize;
-            let triangle =
-                |hz: f32| ((hz - low) / (centre - low)).min((high - hz) / (high - centre));
-            let bins = first_bin..((high / bin_hz).ceil() as usize).min(stft::BINS);
-            Band {
-                first_bin,
-                weights: bins
-                    .map(|bin| triangle(bin as f32 * bin_hz) * 2.0 / (high - low))
-                    .collect(),
-            }
+            let end = ((high / bin_hz).ceil() as usize).min(stft::BINS);
+            let groups = (end - (low / bin_hz).ceil() as usize).div_ceil(GROUP);
+            let first_bin = end.saturating_sub(groups * GROUP);
+            let weight = |bin: usize| {
+                let hz = bin as f32 * bin_hz;
+                let triangle = ((hz - low) / (centre - low)).min((high - hz) / (high - centre));
+                triangle.max(0.0) * 2.0 / (high - low)
+            };
+            let group = |group: usize| from_fn(|lane| weight(first_bin + group * GROUP + lane));
+            Band { first_bin, weights: (0..groups).map(group).collect() }
         };
         Self {
             bands: (0..BANDS).map(band).collect(),
@@ -99,12 +116,15 @@ impl MelTrack {
     }
 
     fn frame(&self, powers: &[f32]) -> MelFrame {
-        let mut levels_db = [0.0; BANDS];
         vectorized(
             #[inline(always)]
             || {
-                for (power, band) in levels_db.iter_mut().zip(&self.bands) {
-                    *power = simd::dot(&band.weights, &powers[band.first_bin..]);
+                let (mut sums, mut levels_db) = ([[0.0; GROUP]; BANDS], [0.0; BANDS]);
+                for (sums, band) in sums.iter_mut().zip(&self.bands) {
+                    *sums = band.group_sums(powers);
+                }
+                for (level, sums) in levels_db.iter_mut().zip(&sums) {
+                    *level = sums.iter().sum();
                 }
                 for level in &mut levels_db {
                     *level = larger(fast::power_db(*level), SILENT_DB);

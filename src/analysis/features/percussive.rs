@@ -57,7 +57,14 @@ impl Separator {
 
     fn push(&mut self, frame: &Frame, emit: impl FnMut(usize, &Hop)) {
         let keys = self.powers[self.pushed % HISTORY].as_flattened_mut();
-        keys.iter_mut().zip(frame.powers).for_each(|(key, &power)| *key = median::key(power));
+        vectorized(
+            #[inline(always)]
+            || {
+                keys.iter_mut()
+                    .zip(frame.powers)
+                    .for_each(|(key, &power)| *key = median::key(power))
+            },
+        );
         self.bins[self.pushed % (REACH + 1)].copy_from_slice(frame.bins);
         self.pushed += 1;
         if self.pushed > REACH {
@@ -135,10 +142,17 @@ impl Separator {
     /// Emits the oldest hop of the overlap-add, to which no later frame contributes.
     fn emit_hop(&mut self, mut emit: impl FnMut(usize, &Hop)) {
         if let Some(hop) = self.separated.checked_sub(1 + SIZE / HOP / 2) {
-            emit(
-                hop,
-                &std::array::from_fn(|index| self.overlap[index] / self.overlap_weight[index]),
+            let mut part = [0.0; HOP];
+            vectorized(
+                #[inline(always)]
+                || {
+                    let sums = self.overlap.iter().zip(&self.overlap_weight);
+                    part.iter_mut()
+                        .zip(sums)
+                        .for_each(|(sample, (sum, weight))| *sample = sum / weight);
+                },
             );
+            emit(hop, &part);
         }
         for sums in [&mut self.overlap, &mut self.overlap_weight] {
             sums.copy_within(HOP.., 0);
@@ -160,17 +174,14 @@ fn across_frequency(keys: &[i16]) -> [i16; ROWS * LANES] {
     for (step, column) in columns.iter_mut().enumerate() {
         *column = std::array::from_fn(|lane| padded[lane * ROWS + step]);
     }
-    let mut window = RunningMedian::<WIDTH>::ZEROS;
+    let mut window = RunningMedian::<WIDTH>::of(&std::array::from_fn(|step| columns[step]));
     let mut medians = [0; ROWS * LANES];
-    for (step, &entering) in columns.iter().enumerate() {
-        window.replace(
-            step.checked_sub(WIDTH).map_or([0; LANES], |leaving| columns[leaving]),
-            entering,
-        );
-        if let Some(row) = step.checked_sub(WIDTH - 1) {
-            for (lane, key) in window.median().into_iter().enumerate() {
-                medians[lane * ROWS + row] = key;
-            }
+    for row in 0..ROWS {
+        if row > 0 {
+            window.replace(columns[row - 1], columns[row + WIDTH - 1]);
+        }
+        for (lane, key) in window.median().into_iter().enumerate() {
+            medians[lane * ROWS + row] = key;
         }
     }
     medians
@@ -187,12 +198,15 @@ impl Split {
     /// The two masks sum to one, so what is not percussive is harmonic.
     fn of(audio: &Series<f32>, hop: usize, percussive: &Hop) -> Self {
         let whole = audio.get(hop * HOP..(hop + 1) * HOP);
-        Self {
-            percussive: simd::energy(percussive),
-            harmonic: simd::sum_pairs(whole, percussive, |whole, part| {
-                (whole - part) * (whole - part)
-            }),
-        }
+        vectorized(
+            #[inline(always)]
+            || Self {
+                percussive: simd::energy(percussive),
+                harmonic: simd::sum_pairs(whole, percussive, |whole, part| {
+                    (whole - part) * (whole - part)
+                }),
+            },
+        )
     }
 }
 

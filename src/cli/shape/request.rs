@@ -4,6 +4,7 @@ use std::error::Error;
 use std::path::PathBuf;
 
 use super::job::open;
+use crate::analysis::words::meaning;
 use crate::analysis::{Group, Measure, Options, Reading};
 use crate::audessy::{Axis, Control, Direction, Engine, Profile, Settings, Timing};
 use crate::cli::profile::learn;
@@ -169,6 +170,7 @@ impl Request {
         let suits_steady = |measure: Measure| {
             let control = measure.target_index().map(|index| settings.targets[index].control);
             measure.group() == Group::Attributes && (is_one_shot || control != Some(Control::Set))
+                || meaning::attribute(measure).is_some()
         };
         let is_simple =
             settings.measures().all(suits_steady) && !has_curves && self.response.is_none();

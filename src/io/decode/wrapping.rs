@@ -55,10 +55,10 @@ pub fn end(file: &mut Slice) -> io::Result<u64> {
         {
             Little.number(&footer[12..16]) + if footer[23] & 0x80 == 0 { 0 } else { APE_FOOTER_LEN }
         } else {
-            let reaches_end = |at: &usize| {
-                last[*at] == b'I' && tag_len(&last[*at..]) == Some((last.len() - at) as u64)
+            let reaches_end = |at: &usize| tag_len(&last[*at..]) == Some((last.len() - at) as u64);
+            let Some(at) = memchr::memmem::find_iter(&last, b"ID3").find(reaches_end) else {
+                break;
             };
-            let Some(at) = (0..last.len()).find(reaches_end) else { break };
             (last.len() - at) as u64
         };
         end = end.saturating_sub(len);

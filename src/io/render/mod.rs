@@ -16,7 +16,9 @@ use super::curves::Curve;
 use super::encode::Sink;
 use super::source::Source;
 use crate::analysis::{Analyzer, Measure, Options, Reading};
-use crate::audessy::{Axis, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing};
+use crate::audessy::{
+    Axis, Engine, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing,
+};
 use crate::dsp::{db_to_gain, simd};
 use ends::Ends;
 use seams::Seams;
@@ -96,9 +98,13 @@ impl<'a> Render<'a> {
         mut loops: Vec<Range<u64>>,
     ) -> Result<Self, ReadError> {
         Reshaper::check_format(source.sample_rate, source.channels)?;
-        let (named, steered) =
+        let (named, mut steered) =
             (plan.measures().collect::<Vec<_>>(), plan.settings.with_words_as_attributes());
         if plan.curves.is_empty() {
+            // Words that mean attributes leave the partials nothing to do, and Steady reaches further.
+            if steered.words != plan.settings.words && !steered.needs_partials() {
+                steered.engine = Engine::Spectrum;
+            }
             plan.settings = steered.clone();
         }
         let options = Options::default()

@@ -16,32 +16,31 @@ const MUSIC: &str = "data/music/vibe-ace.flac";
 const ATTRIBUTES: &str = "hardness,depth,brightness,roughness,warmth,sharpness,boominess";
 const DESCRIPTORS: &str = "centroid,spread,rolloff,flatness";
 
-/// The best time, in seconds, for each choice of measures and cores. They take turns, so that a slow
-/// spell of the machine does not fall on one alone. Where all are on one core it is processor time.
-fn race<const N: usize>(mohs: &Path, path: &Path, runs: [(&str, usize); N]) -> Result<[f64; N]> {
-    let is_parallel = runs.iter().any(|&(_, cores)| cores > 1);
+fn analysis(mohs: &Path, path: &Path, measures: &str, cores: usize) -> Command {
+    let mut command = Command::new(mohs);
+    command
+        .env("RAYON_NUM_THREADS", cores.to_string())
+        .args(["analyze", "--only", measures])
+        .arg(path);
+    command
+}
+
+/// The least processor time, in seconds on one core, for each choice of measures. They take turns,
+/// so that a slow spell of the machine does not fall on one alone.
+fn race<const N: usize>(mohs: &Path, path: &Path, choices: [&str; N]) -> Result<[f64; N]> {
     let mut bests = [f64::INFINITY; N];
     for _ in 0..REPEATS {
-        for (best, (measures, cores)) in bests.iter_mut().zip(runs) {
-            let (start, busy) = (Instant::now(), usage::children_seconds());
-            project::output(
-                Command::new(mohs)
-                    .env("RAYON_NUM_THREADS", cores.to_string())
-                    .args(["analyze", "--only", measures])
-                    .arg(path),
-            )?;
-            *best = best.min(if is_parallel {
-                start.elapsed().as_secs_f64()
-            } else {
-                usage::children_seconds() - busy
-            });
+        for (best, measures) in bests.iter_mut().zip(choices) {
+            let before = usage::children_seconds();
+            project::output(&mut analysis(mohs, path, measures, 1))?;
+            *best = best.min(usage::children_seconds() - before);
         }
     }
     Ok(bests)
 }
 
 fn analysis_seconds(mohs: &Path, path: &Path, measures: &str) -> Result<f64> {
-    race(mohs, path, [(measures, 1)]).map(|[seconds]| seconds)
+    race(mohs, path, [measures]).map(|[seconds]| seconds)
 }
 
 /// The models' own time, without starting Python or reading the file.
@@ -56,8 +55,11 @@ pub fn models(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("30 s of music on one core, as times the reference's speed");
     let music = project::shared(MUSIC)?;
     for (name, models, goal) in [("hardness", "hardness", 85.0), ("all seven", ATTRIBUTES, 85.0)] {
-        let ours = analysis_seconds(mohs, &music, models)?;
-        let theirs = reference_seconds(models, &music)?.min(reference_seconds(models, &music)?);
+        let (mut ours, mut theirs) = (f64::INFINITY, f64::INFINITY);
+        for _ in 0..3 {
+            ours = ours.min(analysis_seconds(mohs, &music, models)?);
+            theirs = theirs.min(reference_seconds(models, &music)?);
+        }
         checks.at_least(&format!("{name}: {ours:.3} s against {theirs:.1} s"), theirs / ours, goal);
         if models == "hardness" {
             let floor = python("floor", &music)?;
@@ -70,6 +72,37 @@ pub fn models(mohs: &Path, checks: &mut Checks) -> Result<()> {
     Ok(())
 }
 
+pub fn transforms(checks: &mut Checks) -> Result<()> {
+    checks.section("The whole job, as times its speed with realfft");
+    let (music, mut commands) = (project::shared(MUSIC)?, Vec::new());
+    for (name, flags) in [("own-fft", ""), ("plain-fft", "--cfg plain_fft")] {
+        let target = project::target()?.join(name);
+        let mut build = Command::new(env!("CARGO"));
+        build.current_dir(project::root()).env("RUSTFLAGS", flags);
+        build.args([
+            "build",
+            "--release",
+            "--no-default-features",
+            "--features",
+            "cli",
+            "--target-dir",
+        ]);
+        project::output(build.arg(&target))?;
+        commands.push(target.join("release/mohs"));
+    }
+    for measures in ["hardness", ATTRIBUTES, "attributes,descriptors,room"] {
+        // Each ratio is of two runs in a row, so both meet much the same machine.
+        let ratio = |_| {
+            Ok(analysis_seconds(&commands[1], &music, measures)?
+                / analysis_seconds(&commands[0], &music, measures)?)
+        };
+        let mut ratios = (0..REPEATS).map(ratio).collect::<Result<Vec<f64>>>()?;
+        ratios.sort_by(f64::total_cmp);
+        checks.note(measures, ratios[REPEATS / 2]);
+    }
+    Ok(())
+}
+
 pub fn stages(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("Each stage alone, with decoding, in ms for a second of audio");
     let music = project::shared(MUSIC)?;
@@ -77,7 +110,7 @@ pub fn stages(mohs: &Path, checks: &mut Checks) -> Result<()> {
     {
         checks.note(measures, 1e3 * analysis_seconds(mohs, &music, measures)? / 30.0);
     }
-    let [with, without] = race(mohs, &music, [("hardness,room", 1), ("hardness", 1)])?;
+    let [with, without] = race(mohs, &music, ["hardness,room", "hardness"])?;
     checks.at_most("the room beside hardness, % of a core", 100.0 * (with - without) / 30.0, 0.5);
     Ok(())
 }
@@ -124,11 +157,31 @@ fn python(job: &str, audio: &Path) -> Result<f64> {
     .parse()?)
 }
 
+/// Two virtual cores may share one real one. So one core is timed while the other does the same work.
 pub fn folder(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("A folder of sounds");
     let sounds = project::shared("data/sounds")?;
-    let [one, two] = race(mohs, &sounds, [(ATTRIBUTES, 1), (ATTRIBUTES, 2)])?;
-    checks.at_least(&format!("two cores, {two:.2} s, as times one, {one:.2} s"), one / two, 1.8);
+    let seconds = |processes: usize, cores: usize| {
+        let (start, run) =
+            (Instant::now(), || project::output(&mut analysis(mohs, &sounds, ATTRIBUTES, cores)));
+        thread::scope(|scope| {
+            let others: Vec<_> = (1..processes).map(|_| scope.spawn(run)).collect();
+            run()?;
+            others.into_iter().try_for_each(|other| other.join().expect("it only waits").map(drop))
+        })?;
+        anyhow::Ok(start.elapsed().as_secs_f64())
+    };
+    let [mut alone, mut beside, mut two] = [f64::INFINITY; 3];
+    for _ in 0..REPEATS {
+        (alone, beside, two) =
+            (alone.min(seconds(1, 1)?), beside.min(seconds(2, 1)?), two.min(seconds(1, 2)?));
+    }
+    checks.at_least(
+        &format!("two cores, {two:.2} s, as times one, {beside:.2} s"),
+        beside / two,
+        1.8,
+    );
+    checks.note(&format!("as times one with the other idle, {alone:.2} s"), alone / two);
     Ok(())
 }
 

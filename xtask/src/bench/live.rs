@@ -28,6 +28,15 @@ struct Cost {
 }
 
 impl Cost {
+    /// Two runs do the same work in the same callbacks, so what only one has is the machine's.
+    fn quicker(&self, other: &Self) -> Self {
+        let pairs = self.callbacks.iter().zip(&other.callbacks);
+        Self {
+            callbacks: pairs.map(|(a, b)| a.min(*b)).collect(),
+            workers: self.workers.min(other.workers),
+        }
+    }
+
     fn mean(&self) -> f64 {
         self.callbacks.iter().sum::<f64>() / self.callbacks.len() as f64
     }
@@ -133,12 +142,11 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
         println!("\nReal-time priority is not allowed here, so workers will interrupt callbacks.");
     }
     checks.section("Meter mode, 48 kHz stereo, 128-sample blocks, editor closed, in % of a core");
-    let paced = cost(&music, 1, "Meter", &[])?;
-    checks.at_most(
-        "audio thread, woken every 32 blocks",
-        cost(&music, 32, "Meter", &[])?.mean(),
-        0.05,
-    );
+    let metering = |burst: usize| {
+        anyhow::Ok(cost(&music, burst, "Meter", &[])?.quicker(&cost(&music, burst, "Meter", &[])?))
+    };
+    let paced = metering(1)?;
+    checks.at_most("audio thread, woken every 32 blocks", metering(32)?.mean(), 0.05);
     checks.note("audio thread, woken for every block", paced.mean());
     checks.note("the host and the framework alone, likewise", empty_callbacks(&entry)?);
     checks.at_most("worker", paced.workers, 1.0);
@@ -158,24 +166,24 @@ pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
         ("Partials", &forty_partials(), &partials, 5.0),
     ] {
         checks.section(&format!("AUDESSY: {engine} with {} targets, likewise", shifts.len()));
-        let runs = [cost(audio, 1, engine, shifts)?, cost(audio, 1, engine, shifts)?];
-        let [first, second] = runs.each_ref().map(|run| &run.callbacks[..]);
-        checks.at_most("audio thread", (runs[0].mean() + runs[1].mean()) / 2.0, limit);
-        let slowest = percentile_99_9([first, second].concat());
-        checks.at_most("99.9th-percentile callback, % of the block", slowest, 25.0);
-        // The runs do the same work in the same callbacks, so what only one has is the machine's.
-        let quicker = first.iter().zip(second).map(|(first, second)| first.min(*second));
+        let [first, second] = [cost(audio, 1, engine, shifts)?, cost(audio, 1, engine, shifts)?];
+        let quicker = first.quicker(&second);
+        checks.at_most("audio thread", quicker.mean(), limit);
         checks.at_most(
-            "the same, of each callback's quicker run",
-            percentile_99_9(quicker.collect()),
+            "99.9th-percentile callback, % of the block",
+            percentile_99_9(quicker.callbacks),
             25.0,
         );
-        checks.note("worker", runs[0].workers);
+        checks.note(
+            "the same, with the machine's stalls",
+            percentile_99_9([first.callbacks, second.callbacks].concat()),
+        );
+        checks.note("worker", quicker.workers);
     }
     Ok(())
 }
 
-/// A bounce waits for the worker, so its time is that of all the work.
+/// A bounce waits for the worker, so its processor time is that of all the work.
 pub fn odd_input(bundle: &Path, checks: &mut Checks) -> Result<()> {
     type Change = fn(usize, f32) -> f32;
     const INPUTS: [(&str, Change); 5] = [
@@ -194,9 +202,9 @@ pub fn odd_input(bundle: &Path, checks: &mut Checks) -> Result<()> {
             let audio: Vec<f32> = (0..1_000_000).map(|index| change(index, music[index])).collect();
             let mut plugin = Plugin::new(&entry)?;
             plugin.set(settings)?;
-            let start = Instant::now();
+            let start = usage::own_seconds();
             plugin.bounce(Setup { offline: true, ..SETUP }, &audio, BLOCK)?;
-            anyhow::Ok(start.elapsed().as_secs_f64())
+            anyhow::Ok(usage::own_seconds() - start)
         };
         // The inputs take turns, so that a slow spell of the machine does not fall on one alone.
         let (mut usual, mut odd) = (f64::INFINITY, [f64::INFINITY; INPUTS.len()]);

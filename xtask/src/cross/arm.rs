@@ -14,7 +14,7 @@ const TRIPLE: &str = "aarch64-unknown-linux-gnu";
 const ARM: &str = "qemu-aarch64 -L /usr/aarch64-linux-gnu";
 /// A processor with nothing past SSE2.
 const PLAIN_X86: &str = "qemu-x86_64 -cpu qemu64";
-const TESTS: [&str; 4] = ["--lib", "--", "dsp::", "analysis::"];
+const TESTS: [&str; 5] = ["--lib", "--", "dsp::", "analysis::", "room::"];
 /// Emulation is slow, so only one of so many sounds is read.
 const STRIDE: usize = 4;
 

@@ -2,6 +2,7 @@
 
 mod allocator;
 mod audessy;
+mod discovery;
 mod erratic;
 mod frozen;
 mod meter;
@@ -14,11 +15,15 @@ use xtask::host::{Plugin, Setup};
 
 const LIVE: Setup = Setup { sample_rate: 48_000.0, channels: 2, offline: false };
 
-fn plugin() -> Plugin {
+fn entry() -> PluginEntry {
     // SAFETY: both crates lay the entry out as the CLAP header does, and it lives for ever.
     let entry =
         unsafe { PluginEntry::load_from_raw(&*(&raw const mohs::clap_entry).cast(), c"Mohs.clap") };
-    Plugin::new(&entry.unwrap()).unwrap()
+    entry.unwrap()
+}
+
+fn plugin() -> Plugin {
+    Plugin::new(&entry()).unwrap()
 }
 
 fn drums(setup: Setup, seconds: f64) -> Vec<f32> {
