@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::features::level::ENVELOPE_STEP;
+use super::features::level::{ENVELOPE_STEP, running_envelope};
 use super::features::onsets::{MIN_RISE, MIN_SEPARATION};
 use super::features::stft::HOP;
 use super::tape::Tape;
@@ -86,8 +86,11 @@ impl HitFinder {
         }
 
         let start = frame.saturating_sub(LAG_FRAMES) * HOP;
-        let context_peak = simd::max(tape.levels.peaks(context.clone()));
-        let envelope = tape.levels.running_envelope(start..context.end, context_peak);
+        let context_peak = simd::vectorized(
+            #[inline(always)]
+            || simd::peak(tape.audio.get(context.clone())),
+        );
+        let envelope = running_envelope(&tape.audio, start..context.end, context_peak);
         let top = stats::first_max(&envelope);
         let foot = if start == 0 { 0.0 } else { simd::min(&envelope[..top]) };
         let rise = envelope.get(top)? - foot;

@@ -15,7 +15,6 @@ const SILENCE: f32 = 1e-6;
 pub struct Span<'a> {
     /// All that is on the tape, in and around the span.
     pub recorded: &'a Series<f32>,
-    pub levels: &'a LevelTrack,
     pub seams: &'a [usize],
     /// A multiple of [`stft::HOP`], so that it falls on the grid of most records.
     pub start: usize,
@@ -29,7 +28,7 @@ impl<'a> Span<'a> {
     /// `None` if there is nothing to hear in `range`: silence, or a constant offset.
     pub fn new(
         recorded: &'a Series<f32>,
-        levels: &'a LevelTrack,
+        levels: &LevelTrack,
         seams: &'a [usize],
         range: Range<usize>,
     ) -> Option<Self> {
@@ -37,11 +36,14 @@ impl<'a> Span<'a> {
         let audio = recorded.get(start..end);
         let first = *audio.first()?;
         audio.iter().find(|&&sample| (sample - first).abs() > SILENCE)?;
-        let peak = simd::max(levels.peaks(start..end));
+        let peak = simd::vectorized(
+            #[inline(always)]
+            || simd::peak(audio),
+        );
         let to_model =
             levels.loudness_lufs(start..end, peak).map(|lufs| db_to_gain(MODEL_LUFS - lufs));
         let gain = to_model.unwrap_or(f32::INFINITY).min(1.0 / peak);
-        (peak > 0.0).then_some(Self { recorded, levels, seams, start, end, peak, gain })
+        (peak > 0.0).then_some(Self { recorded, seams, start, end, peak, gain })
     }
 
     pub fn range(&self) -> Range<usize> {

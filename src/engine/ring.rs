@@ -16,7 +16,7 @@ pub const BLOCK_SAMPLES: usize = BLOCK_FRAMES * MAX_CHANNELS;
 /// How far the worker may fall behind before analysis is dropped.
 const RING_SECONDS: f64 = 1.0;
 /// More than a ring's worth of ticks.
-const MAX_TICKS: usize = 32;
+const MAX_TICKS: usize = 24;
 /// How long a bounce waits for a worker that has stopped responding.
 const PATIENCE: Duration = Duration::from_secs(10);
 

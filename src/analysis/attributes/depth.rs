@@ -54,7 +54,8 @@ struct Frame {
     low_centroid_hz: f32,
 }
 
-/// Each power is a 16-bit key of its share of the largest.
+/// Each power is a 16-bit key of its share of the largest. The top of the spectrum is left off where it
+/// is far too faint to hold a peak.
 struct SpectrumSum {
     largest: f32,
     shares: Vec<i16>,
@@ -63,7 +64,9 @@ struct SpectrumSum {
 impl SpectrumSum {
     fn of(powers: &[f32]) -> Self {
         let largest = simd::max(powers).max(f32::MIN_POSITIVE);
-        Self { largest, shares: powers.iter().map(|power| median::key(power / largest)).collect() }
+        let last = powers.iter().rposition(|&power| power > 0.02 * PEAK_CONTRAST * largest);
+        let kept = &powers[..last.map_or(0, |last| powers.len().min(last + 2))];
+        Self { largest, shares: kept.iter().map(|power| median::key(power / largest)).collect() }
     }
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::analysis::attributes::block_loudness::BlockLoudness;
 use crate::analysis::features::attack::{Attack, AttackCentroid};
 use crate::analysis::features::bandwidth::{self, BandwidthMeter, BandwidthTrack};
-use crate::analysis::features::level::ENVELOPE_STEP;
+use crate::analysis::features::level::{ENVELOPE_STEP, running_envelope};
 use crate::analysis::features::onsets::{Contours, LEAD};
 use crate::analysis::features::percussive::{self, PercussiveTrack};
 use crate::analysis::features::third_octave::{BLOCK, Block, Filterbank};
@@ -190,7 +190,7 @@ impl HardnessReader {
         let lead = if span.start == 0 { ENVELOPE_STEP } else { 0 };
         let envelope = [
             vec![0.0; lead / ENVELOPE_STEP],
-            span.levels.running_envelope(span.range(), span.peak),
+            running_envelope(span.recorded, span.range(), span.peak),
         ]
         .concat();
         let attack = Attack::measure(&envelope, lead, audio);

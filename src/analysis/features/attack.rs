@@ -93,3 +93,24 @@ impl AttackCentroid {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_start_is_not_part_of_the_attack() {
+        assert_eq!(
+            weakest_effort(&[0.0, 900.0, 910.0, 920.0, 930.0, 940.0, 950.0, 960.0, 970.0]),
+            (1, 7)
+        );
+    }
+
+    #[test]
+    fn the_centroid_of_a_click_is_halfway_up_and_silence_has_none() {
+        let (mut centroid, mut audio) = (AttackCentroid::new(), [0.0; 2000]);
+        assert_eq!(centroid.measure_hz(&audio), None);
+        audio[3] = 1.0;
+        assert!((centroid.measure_hz(&audio).unwrap() - RATE_HZ / 4.0).abs() < 30.0);
+    }
+}

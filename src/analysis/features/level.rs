@@ -25,7 +25,6 @@ const ABSOLUTE_GATE: f32 = 1e-7;
 pub const RELATIVE_GATE: f32 = 0.1;
 
 pub struct LevelTrack {
-    peaks: Series<f32>,
     energies: Series<f32>,
     k_weighting: Cascade,
 }
@@ -33,22 +32,9 @@ pub struct LevelTrack {
 impl LevelTrack {
     pub fn new() -> Self {
         Self {
-            peaks: Series::with_capacity(CAPACITY / ENVELOPE_STEP),
             energies: Series::with_capacity(CAPACITY / ENERGY_STEP),
             k_weighting: Cascade::new(k_weighting(RATE as f64)),
         }
-    }
-
-    /// The peak of each [`ENVELOPE_STEP`] of `range`.
-    pub fn peaks(&self, range: Range<usize>) -> &[f32] {
-        self.peaks.get(range.start / ENVELOPE_STEP..range.end.div_ceil(ENVELOPE_STEP))
-    }
-
-    /// The envelope over `range`, carrying on from the sound before it.
-    pub fn running_envelope(&self, range: Range<usize>, peak: f32) -> Vec<f32> {
-        let before = self.peaks(range.start.saturating_sub(HOLD + RELEASE)..range.start).len();
-        let peaks = self.peaks(range.start - before * ENVELOPE_STEP..range.end);
-        envelope(peaks, peak, RELEASE).skip(before).collect()
     }
 
     /// The summed K-weighted RMS of `range`, which grows with both its length and its level.
@@ -80,9 +66,6 @@ impl Track for LevelTrack {
         simd::vectorized(
             #[inline(always)]
             || {
-                for step in unread(audio, self.peaks.end(), ENVELOPE_STEP, finished) {
-                    self.peaks.push(simd::peak(step));
-                }
                 for step in unread(audio, self.energies.end(), ENERGY_STEP, finished) {
                     let [mut padded, mut weighted] = [[0.0; ENERGY_STEP]; 2];
                     padded[..step.len()].copy_from_slice(step);
@@ -94,7 +77,6 @@ impl Track for LevelTrack {
     }
 
     fn forget_before(&mut self, position: usize) {
-        self.peaks.forget_before(position / ENVELOPE_STEP);
         self.energies.forget_before(position / ENERGY_STEP);
     }
 }
@@ -112,6 +94,34 @@ pub fn k_weighting_gain(hz: f32) -> f32 {
         .product()
 }
 
+/// The peak of each [`ENVELOPE_STEP`] of `range`.
+pub fn peaks(audio: &Series<f32>, range: Range<usize>) -> Vec<f32> {
+    let audio = audio.get(
+        range.start / ENVELOPE_STEP * ENVELOPE_STEP..range.end.next_multiple_of(ENVELOPE_STEP),
+    );
+    let (steps, rest) = audio.as_chunks::<ENVELOPE_STEP>();
+    let mut peaks = vec![simd::peak(rest); audio.len().div_ceil(ENVELOPE_STEP)];
+    simd::vectorized(
+        #[inline(always)]
+        || {
+            for (peak, step) in peaks.iter_mut().zip(steps) {
+                // The bits of non-negative floats sort as the floats do, and integer maxima vectorise.
+                *peak = f32::from_bits(
+                    step.iter().fold(0, |bits, sample| sample.abs().to_bits().max(bits)),
+                );
+            }
+        },
+    );
+    peaks
+}
+
+/// The envelope over `range`, carrying on from the sound before it.
+pub fn running_envelope(audio: &Series<f32>, range: Range<usize>, peak: f32) -> Vec<f32> {
+    let before = peaks(audio, range.start.saturating_sub(HOLD + RELEASE)..range.start).len();
+    let peaks = peaks(audio, range.start - before * ENVELOPE_STEP..range.end);
+    envelope(&peaks, peak, RELEASE).skip(before).collect()
+}
+
 /// The models' envelope of per-step `peaks`, falling from `peak` to zero in `release` samples.
 pub fn envelope(peaks: &[f32], peak: f32, release: usize) -> impl Iterator<Item = f32> {
     envelope::follow(peaks, HOLD / ENVELOPE_STEP, peak * ENVELOPE_STEP as f32 / release as f32)
@@ -126,4 +136,19 @@ pub fn unread(
 ) -> impl Iterator<Item = &[f32]> {
     let end = if finished { audio.end() } else { audio.end() / len * len };
     audio.get(done * len..end).chunks(len)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_scale_tone_at_1_khz_has_the_standards_loudness() {
+        let (mut audio, mut track) = (Series::with_capacity(0), LevelTrack::new());
+        let step = std::f64::consts::TAU * 997.0 / RATE as f64;
+        audio.extend(&(0..RATE).map(|n| (step * n as f64).sin() as f32).collect::<Vec<_>>());
+        track.advance(&audio, true);
+        assert!((track.loudness_lufs(0..RATE, 1.0).unwrap() + 3.01).abs() < 0.1);
+        assert_eq!(peaks(&audio, 0..RATE).len(), RATE.div_ceil(ENVELOPE_STEP));
+    }
 }

@@ -207,3 +207,16 @@ fn hz_to_mel(hz: f32) -> f32 {
 fn mel_to_hz(mel: f32) -> f32 {
     if mel < 15.0 { mel / 0.015 } else { 1000.0 * 6.4f32.powf((mel - 15.0) / 27.0) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rise_of_every_band_is_its_strength_and_a_fall_is_none() {
+        let mut track = MelTrack::new();
+        [1.0, 100.0, 1.0].into_iter().for_each(|power| track.push(&[power; stft::BINS]));
+        let strengths = track.running_strength(LAG..LAG + 2, 0..3 * HOP, &[]);
+        assert!((strengths[0] - 20.0).abs() < 0.01 && strengths[1] == 0.0, "{strengths:?}");
+    }
+}

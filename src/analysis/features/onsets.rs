@@ -37,8 +37,12 @@ pub struct Contours {
 impl Contours {
     pub fn of_clip(span: &Span, strength: Vec<f32>) -> Self {
         Self {
-            envelope: level::envelope(span.levels.peaks(span.range()), span.peak, level::RELEASE)
-                .collect(),
+            envelope: level::envelope(
+                &level::peaks(span.recorded, span.range()),
+                span.peak,
+                level::RELEASE,
+            )
+            .collect(),
             strength,
         }
     }
@@ -188,4 +192,21 @@ impl Contours {
 pub fn between(starts: &[usize], end: usize) -> Vec<Range<usize>> {
     let ends = starts.iter().skip(1).copied().chain([end]);
     starts.iter().zip(ends).map(|(&start, end)| start..end).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_hit_is_an_onset_and_a_ripple_is_not() {
+        let (mut envelope, mut strength) = (vec![0.0; 100 * HOP / ENVELOPE_STEP], vec![0.0; 100]);
+        for (hop, height) in [(20, 1.0), (50, 0.03), (70, 0.8)] {
+            strength[hop] = 10.0;
+            let from_onset = envelope[hop * HOP / ENVELOPE_STEP - 8..].iter_mut().zip(0u16..300);
+            from_onset.for_each(|(level, age)| *level = height * (1.0 - f32::from(age) / 300.0));
+        }
+        let onsets = Contours { envelope, strength }.onsets(LEAD);
+        assert_eq!(onsets.iter().map(|onset| onset.div_ceil(HOP)).collect::<Vec<_>>(), [20, 70]);
+    }
 }

@@ -259,3 +259,17 @@ fn ratio(splits: &[Split]) -> Option<f32> {
         (both > 0.0).then(|| (percussive / both, both))
     }))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clicks_are_percussive_and_a_tone_is_not() {
+        let ratio = |sample: fn(usize) -> f32| {
+            ratio_alone(&(0..44_100).map(sample).collect::<Vec<_>>()).unwrap()
+        };
+        assert!(ratio(|n| f32::from(n % 11_025 == 5000)) > 0.95);
+        assert!(ratio(|n| (n as f32 * 0.1).sin()) < 0.05);
+    }
+}
