@@ -22,12 +22,12 @@ const END_SHARE: usize = 4;
 
 /// Where some values lie.
 #[derive(Clone, Copy)]
-struct Level {
+struct RestingLevel {
     median: f32,
     spread: f32,
 }
 
-impl Level {
+impl RestingLevel {
     fn of(values: &[f32]) -> Option<Self> {
         let [lower, median, upper] = stats::quantiles(&mut values.to_vec(), [0.25, 0.5, 0.75])?;
         Some(Self { median, spread: upper - lower })
@@ -83,7 +83,8 @@ impl Offset {
             // A sound that dies away shows its level best at its end.
             let lens = std::iter::successors(Some(smoothed.len()), |len| Some(len / 2))
                 .take_while(|&len| len >= LEAST);
-            levels.extend(lens.filter_map(|len| Level::of(&smoothed[smoothed.len() - len..])));
+            levels
+                .extend(lens.filter_map(|len| RestingLevel::of(&smoothed[smoothed.len() - len..])));
         }
         if is_whole {
             levels.extend(level_at_end(opening, block_len));
@@ -131,7 +132,7 @@ impl Offset {
             if below.min(self.smoothed.len() - below) > self.smoothed.len() / 4 + 1 {
                 return;
             }
-            let level = Level::of(self.smoothed.make_contiguous())
+            let level = RestingLevel::of(self.smoothed.make_contiguous())
                 .filter(|level| level.is_apart_from(self.value));
             self.value = level.map_or(self.value, |level| level.median);
         }
@@ -139,10 +140,11 @@ impl Offset {
 }
 
 /// What even the shortest sound shows of its level: where it ends, the more surely if it also starts there.
-fn level_at_end(sound: &[f32], block_len: usize) -> Option<Level> {
-    let end = Level::of(&sound[sound.len().checked_sub(block_len.div_ceil(END_SHARE).max(2))?..])?;
+fn level_at_end(sound: &[f32], block_len: usize) -> Option<RestingLevel> {
+    let end =
+        RestingLevel::of(&sound[sound.len().checked_sub(block_len.div_ceil(END_SHARE).max(2))?..])?;
     let (last, first) = (sound[sound.len() - 1], sound[0]);
-    Some(Level { median: last, spread: end.spread.min((last - first).abs()) })
+    Some(RestingLevel { median: last, spread: end.spread.min((last - first).abs()) })
 }
 
 #[cfg(test)]

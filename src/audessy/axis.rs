@@ -81,3 +81,21 @@ impl Axis {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::measure::TARGETS;
+
+    #[test]
+    fn moving_by_the_distance_to_a_value_arrives_there() {
+        for measure in TARGETS {
+            let (axis, (low, high)) = (Axis::of(measure), measure.range().into_inner());
+            let [from, to] = [0.1, 0.6].map(|share| low + share * (high - low));
+            let distance = axis.distance(from, to);
+            assert!(
+                distance > 0.0 && (axis.moved(from, distance) - to).abs() < 1e-4 * (high - low)
+            );
+        }
+    }
+}

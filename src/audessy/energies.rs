@@ -38,3 +38,18 @@ impl Energies {
         energies
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gain_is_the_ratio_of_the_energies_and_taking_them_starts_afresh() {
+        let mut energies = Energies::new(48_000.0, 1);
+        let dry: Vec<f32> = (0..4800).map(|n| (n as f32 * 0.1).sin()).collect();
+        let wet: Vec<f32> = dry.iter().map(|sample| 2.0 * sample).collect();
+        energies.add(0, dry.iter().zip(&wet));
+        let [before, after] = energies.take();
+        assert!((after / before - 4.0).abs() < 1e-4 && energies.take() == [0.0; 2]);
+    }
+}

@@ -1,4 +1,4 @@
-//! What the shaper and the guide tell each other, once a tick.
+//! What the shaper and the observer tell each other, once a tick.
 
 use super::learning::Learnt;
 use super::model::SourceModel;
@@ -10,7 +10,7 @@ use crate::dsp::smooth::approach_all;
 
 /// A tick is about 0.1 s.
 pub const HOPS_PER_TICK: u64 = 10;
-/// What the guide makes of tick `n` takes effect when tick `n + DELAY_TICKS` ends, however soon
+/// What the observer makes of tick `n` takes effect when tick `n + DELAY_TICKS` ends, however soon
 /// it is ready. That is what makes bounces repeat.
 pub const DELAY_TICKS: u64 = 2;
 
@@ -20,7 +20,7 @@ pub struct Report {
     pub tick: u64,
     /// Counts the times that what was learnt has been replaced from outside.
     pub generation: u64,
-    /// What a new guide carries on from.
+    /// What a new observer carries on from.
     pub learnt: Learnt,
     pub seconds: f32,
     pub response_seconds: f32,
@@ -106,7 +106,7 @@ impl Feedback {
     }
 }
 
-/// From the guide.
+/// From the observer.
 #[derive(Clone, Copy, Debug)]
 pub struct Guidance {
     pub tick: u64,
@@ -119,14 +119,14 @@ pub struct Guidance {
 }
 
 impl Guidance {
-    /// Before there is any from the guide.
+    /// Before there is any from the observer.
     pub fn starting_from(learnt: Learnt, generation: u64) -> Self {
         let (recent, references) = (learnt.model, learnt.references);
         Self { tick: 0, generation, learnt, recent, references, feedback: Feedback::NONE }
     }
 }
 
-/// The shaper's way to its guide, whether that is on another thread or not.
+/// The shaper's way to its observer, whether that is on another thread or not.
 pub trait Link {
     /// The input and the shaped audio, interleaved and aligned with each other, and the output
     /// that was made of them.

@@ -1,16 +1,16 @@
 //! AUDESSY (Kazazis 2014, chapter 5): the sound nearest the source that meets every target.
 //!
 //! One [`processor`] applies gains. [`steady`], [`follow`] and [`per_hit`] choose them, by solving a
-//! [`model`] of the source. The [`Shaper`] runs these on the audio thread. The [`Guide`] does the
+//! [`model`] of the source. The [`Shaper`] runs these on the audio thread. The [`Observer`] does the
 //! [`learning`] on the worker, whose results take effect a fixed time later.
 
 mod axis;
 mod energies;
 mod follow;
 mod guidance;
-mod guide;
 mod learning;
 mod model;
+mod observer;
 mod output;
 pub(crate) mod partials;
 mod peak_guard;
@@ -33,9 +33,9 @@ pub use settings::{Direction, Engine, Settings, SettingsError, Timing};
 #[cfg(feature = "plugin")]
 pub(crate) use {
     guidance::{Guidance, Link, Report},
-    guide::Guide,
     learning::LEARNING_SECONDS,
     model::grid::{Curve, node_hz},
+    observer::Observer,
     processor::Gains,
     profile::Entry,
     shaper::Shaper,

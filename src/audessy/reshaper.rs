@@ -1,11 +1,11 @@
-//! The shaper and its guide on one thread, for files and for other programs.
+//! The shaper and its observer on one thread, for files and for other programs.
 
 use std::collections::VecDeque;
 
 use super::Settings;
 use super::guidance::{Guidance, Link, Report};
-use super::guide::Guide;
 use super::learning::Learnt;
+use super::observer::Observer;
 use super::shaper::Shaper;
 use crate::analysis::FormatError;
 use crate::analysis::format::is_within_studio_limits;
@@ -24,17 +24,17 @@ pub struct Reshaper {
 }
 
 struct Direct {
-    guide: Guide,
+    observer: Observer,
     waiting: VecDeque<Guidance>,
 }
 
 impl Link for Direct {
     fn listen(&mut self, dry: &[f32], wet: &[f32], _: &[f32]) {
-        self.guide.listen(dry, wet);
+        self.observer.listen(dry, wet);
     }
 
     fn report(&mut self, report: &Report) {
-        self.waiting.push_back(self.guide.tick(report));
+        self.waiting.push_back(self.observer.tick(report));
     }
 
     fn guidance(&mut self, _: u64) -> Option<Guidance> {
@@ -61,7 +61,7 @@ impl Reshaper {
     ) -> Result<Self, FormatError> {
         Self::check_format(sample_rate, channels)?;
         let link = Direct {
-            guide: Guide::new(sample_rate, channels, settings.routing())?,
+            observer: Observer::new(sample_rate, channels, settings.routing())?,
             waiting: VecDeque::new(),
         };
         let mut shaper = Box::new(Shaper::new(sample_rate, channels));

@@ -23,7 +23,7 @@ type Group = [f32; 2 * GROUP];
 
 /// The tables of one length.
 #[derive(Clone)]
-struct Plan {
+struct Tables {
     forward: Arc<dyn rustfft::Fft<f32>>,
     inverse: Arc<dyn rustfft::Fft<f32>>,
     /// For the lower half of the bins, `(1 - i exp(-2 pi i bin / len)) / 2`: as the factors on a
@@ -33,13 +33,13 @@ struct Plan {
     plain: (Arc<dyn realfft::RealToComplex<f32>>, Arc<dyn realfft::ComplexToReal<f32>>),
 }
 
-impl Plan {
+impl Tables {
     /// Making the tables costs as much as analysing a short sound, so those of the usual lengths are
     /// kept for the whole process.
     fn shared(len: usize) -> Self {
         const MOST_KEPT: usize = 64;
         const LONGEST_KEPT: usize = 1 << 15;
-        static KEPT: Mutex<BTreeMap<usize, Plan>> = Mutex::new(BTreeMap::new());
+        static KEPT: Mutex<BTreeMap<usize, Tables>> = Mutex::new(BTreeMap::new());
         let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
         if len <= LONGEST_KEPT && (kept.len() < MOST_KEPT || kept.contains_key(&len)) {
             return kept.entry(len).or_insert_with(|| Self::new(len)).clone();
@@ -78,7 +78,7 @@ impl Plan {
 pub struct Fft {
     pub time: Aligned<f32>,
     pub bins: Aligned<Complex>,
-    plan: Plan,
+    tables: Tables,
     scratch: Aligned<Complex>,
 }
 
@@ -86,15 +86,15 @@ impl Fft {
     /// `len` must be even, and at least 6.
     pub fn new(len: usize) -> Self {
         assert!(len >= 6 && len.is_multiple_of(2), "a real transform of {len} samples");
-        let (plan, half) = (Plan::shared(len), len / 2);
-        let scratch_len = plan
+        let (tables, half) = (Tables::shared(len), len / 2);
+        let scratch_len = tables
             .forward
             .get_outofplace_scratch_len()
-            .max(plan.inverse.get_outofplace_scratch_len());
+            .max(tables.inverse.get_outofplace_scratch_len());
         Self {
             time: Aligned::zeros(len),
             bins: Aligned::zeros(half + 1),
-            plan,
+            tables,
             scratch: Aligned::zeros(scratch_len),
         }
     }
@@ -120,13 +120,13 @@ impl Fft {
     pub fn forward(&mut self) {
         #[cfg(plain_fft)]
         return self
-            .plan
+            .tables
             .plain
             .0
             .process_with_scratch(&mut self.time, &mut self.bins, &mut self.scratch)
             .unwrap();
         let half = self.time.len() / 2;
-        self.plan.forward.process_outofplace_with_scratch(
+        self.tables.forward.process_outofplace_with_scratch(
             cast_slice_mut(&mut self.time),
             &mut self.bins[..half],
             &mut self.scratch,
@@ -135,7 +135,7 @@ impl Fft {
         self.bins[half] = first;
         vectorized(
             #[inline(always)]
-            || cross(&mut self.bins, &self.plan.twiddles, 1.0, 1.0),
+            || cross(&mut self.bins, &self.tables.twiddles, 1.0, 1.0),
         );
         (self.bins[0], self.bins[half]) =
             ((first.re + first.im).into(), (first.re - first.im).into());
@@ -147,16 +147,16 @@ impl Fft {
         (self.bins[0].im, self.bins[half].im) = (0.0, 0.0);
         #[cfg(plain_fft)]
         return self
-            .plan
+            .tables
             .plain
             .1
             .process_with_scratch(&mut self.bins, &mut self.time, &mut self.scratch)
             .unwrap();
         vectorized(
             #[inline(always)]
-            || cross(&mut self.bins, &self.plan.twiddles, -1.0, 2.0),
+            || cross(&mut self.bins, &self.tables.twiddles, -1.0, 2.0),
         );
-        self.plan.inverse.process_outofplace_with_scratch(
+        self.tables.inverse.process_outofplace_with_scratch(
             &mut self.bins[..half],
             cast_slice_mut(&mut self.time),
             &mut self.scratch,

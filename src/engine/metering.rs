@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::guide_runner::Shaping;
 use super::hold::Hold;
 use super::levels::LevelMeter;
+use super::observer_runner::Shaping;
 use super::output::OutputMeter;
 use super::ring::{Block, Shaped};
 use super::spectrum::{self, LiveSpectrum};

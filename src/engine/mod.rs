@@ -6,13 +6,13 @@
 //! ```
 
 mod config;
-mod guide_runner;
 mod history;
 mod hold;
 mod levels;
 mod lock;
 mod memory;
 mod metering;
+mod observer_runner;
 mod output;
 mod ring;
 mod shared;

@@ -33,7 +33,7 @@ pub struct Snapshot {
     pub is_held: bool,
     pub envelope_spectrum: Option<crate::room::Spectrum>,
     /// Only in AUDESSY mode.
-    pub shaping: Option<super::guide_runner::Shaping>,
+    pub shaping: Option<super::observer_runner::Shaping>,
     pub channels_cancel: bool,
     /// Audio that the worker was too late to analyse, since the last reset.
     pub dropped_seconds: f64,

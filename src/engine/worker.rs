@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant};
 
-use super::guide_runner::GuideRunner;
+use super::observer_runner::ObserverRunner;
 use super::ring::Receiver;
 use super::{Config, Metering, Shared};
 
@@ -28,7 +28,7 @@ pub struct Worker {
 struct Job {
     config: Config,
     metering: Metering,
-    guide_runner: GuideRunner,
+    observer_runner: ObserverRunner,
     receiver: Receiver,
     shared: Arc<Shared>,
     last_audio: Option<Instant>,
@@ -47,7 +47,7 @@ impl Worker {
             Job {
                 config,
                 metering,
-                guide_runner: GuideRunner::default(),
+                observer_runner: ObserverRunner::default(),
                 receiver,
                 shared,
                 last_audio: None,
@@ -84,11 +84,11 @@ impl Job {
         while !must_stop.load(Ordering::Relaxed) {
             self.shared.beat(true);
             if catch_unwind(AssertUnwindSafe(|| self.work())).is_err() {
-                self.guide_runner = GuideRunner::default();
+                self.observer_runner = ObserverRunner::default();
                 self.metering.recover();
             }
             if self.receiver.queues.blocks.is_empty() {
-                let is_awaited = self.guide_runner.is_active() || self.shared.is_watched();
+                let is_awaited = self.observer_runner.is_active() || self.shared.is_watched();
                 thread::park_timeout(if is_awaited { POLL_INTERVAL } else { UNHURRIED_INTERVAL });
             }
         }
@@ -110,8 +110,12 @@ impl Job {
         }
         for _ in 0..BATCH {
             let Some((block, shaped)) = self.receiver.next() else { break };
-            let shaping =
-                self.guide_runner.take(self.config, &block, shaped.as_ref(), &self.receiver.queues);
+            let shaping = self.observer_runner.take(
+                self.config,
+                &block,
+                shaped.as_ref(),
+                &self.receiver.queues,
+            );
             self.metering.take(&block, shaped.as_ref(), shaping);
         }
     }

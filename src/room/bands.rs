@@ -60,7 +60,7 @@ fn lower_edge_hz(band: usize) -> f32 {
     }
 }
 
-pub struct Filterbank {
+pub struct EnvelopeBank {
     fft: Fft,
     window: Vec<f32>,
     inverse: Arc<dyn rustfft::Fft<f32>>,
@@ -71,7 +71,7 @@ pub struct Filterbank {
     blocks: usize,
 }
 
-impl Filterbank {
+impl EnvelopeBank {
     pub fn new(sample_rate: usize) -> Self {
         let size = sample_rate * POINTS / ENVELOPE_RATE;
         let band = |band: usize| {

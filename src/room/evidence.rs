@@ -1,6 +1,6 @@
 //! Gathers what the models are given, in fixed memory.
 
-use super::bands::{self, Filterbank};
+use super::bands::{self, EnvelopeBank};
 use super::contrasts::Contrasts;
 use super::envelope_spectrum::{EnvelopeSpectrum, Spectrum};
 use super::falls::Falls;
@@ -12,7 +12,7 @@ const MIN_SECONDS: f32 = 4.0;
 const MIN_MOVING_SHARE: f32 = 0.3;
 
 pub struct Listener {
-    filterbank: Filterbank,
+    bank: EnvelopeBank,
     falls: Falls,
     gaps: Gaps,
     /// Only a model for one piece needs these.
@@ -35,7 +35,7 @@ impl Listener {
     /// `sample_rate` must be a multiple of 10 Hz, and at least 10 kHz.
     pub fn new(sample_rate: usize, is_for_pieces: bool) -> Self {
         Self {
-            filterbank: Filterbank::new(sample_rate),
+            bank: EnvelopeBank::new(sample_rate),
             falls: Falls::new(),
             gaps: Gaps::new(),
             of_piece: is_for_pieces.then(|| (Contrasts::new(), EnvelopeSpectrum::new())),
@@ -43,7 +43,7 @@ impl Listener {
     }
 
     pub fn listen(&mut self, audio: &Series<f32>) {
-        while let Some(powers) = self.filterbank.next_block(audio) {
+        while let Some(powers) = self.bank.next_block(audio) {
             for frame in bands::frames(powers) {
                 self.falls.push(&frame);
                 self.gaps.push(&frame);

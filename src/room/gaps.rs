@@ -36,8 +36,9 @@ const KEPT: usize = 16;
 const STATISTICS: usize = AGES.len() + LAGS.len() * DEPTHS_DB.len();
 const SHARES: [f32; 3] = [0.15, 0.5, 0.88];
 const MIN_COUNT: f32 = 2.0;
-/// Each statistic gives its percentiles, and how often it could be taken.
-pub const FEATURES: usize = POOLS * STATISTICS * (SHARES.len() + 1);
+/// Each statistic gives its percentiles, and how often it could be taken. Then come the octaves' shares
+/// of the energy, which say whose gaps matter most to the reverb's level.
+pub const FEATURES: usize = POOLS * STATISTICS * (SHARES.len() + 1) + OCTAVES.len();
 
 #[derive(Clone)]
 struct Channel {
@@ -58,6 +59,7 @@ pub struct Gaps {
     channels: [Channel; CHANNELS],
     histograms: Vec<[Histogram; STATISTICS]>,
     frames: usize,
+    energies: [f64; OCTAVES.len()],
 }
 
 fn db(power: f32) -> f32 {
@@ -88,6 +90,7 @@ impl Gaps {
             channels: std::array::from_fn(channel),
             histograms: vec![[Histogram::EMPTY; STATISTICS]; POOLS],
             frames: 0,
+            energies: Default::default(),
         }
     }
 
@@ -99,6 +102,9 @@ impl Gaps {
         let (floor_db, empty_db) =
             (loudest_db - FLOOR_DB, (loudest_db - EMPTY_DB).max(db(0.0) + FLOOR_DB));
         self.frames += 1;
+        for (energy, bands) in self.energies.iter_mut().zip(OCTAVES) {
+            *energy += f64::from(simd::sum(&frame[bands]));
+        }
         for channel in &mut self.channels {
             channel.powers.rotate_right(1);
             channel.powers[0] = simd::sum(&frame[channel.bands.clone()]);
@@ -138,6 +144,8 @@ impl Gaps {
             let count = histogram.percentiles(&SHARES, MIN_COUNT, &mut features);
             features.push((1000.0 * count / self.frames.max(1) as f32).ln_1p());
         }
+        let total = self.energies.iter().sum::<f64>() + 1e-30;
+        features.extend(self.energies.map(|energy| (energy / total).sqrt() as f32));
         features
     }
 }

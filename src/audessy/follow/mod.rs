@@ -3,10 +3,10 @@
 //! The audio is two hops late, so a frame's gains are reached at that frame's middle.
 
 mod bursts;
+pub mod feedback_loop;
 mod frames;
 mod makeup;
 mod tails;
-pub mod tracker;
 
 use std::array::from_fn;
 
@@ -16,13 +16,12 @@ use super::guidance::{Feedback, Guidance, Report};
 use super::model::SourceModel;
 use super::model::attributes::AttributeFormulas;
 use super::model::descriptors::FrameReducer;
-use super::model::grid::{Curve, PerNode, node_hz, product};
+use super::model::grid::{Curve, PerNode, k_weights, product};
 use super::model::prediction::Predictor;
 use super::model::problem::{COLD_ITERATIONS, Distances, GainProblem, Unknowns, asks_for_change};
 use super::processor::Gains;
 use super::processor::bands::Bands;
 use super::{ATTRIBUTES, MODELLED, Settings};
-use crate::analysis::features::level::k_weighting_gain;
 use crate::analysis::measure::TARGETS;
 use crate::dsp::{fast, simd, smooth};
 use bursts::BurstLimiter;
@@ -81,7 +80,7 @@ impl Follow {
             hop,
             hop_seconds: (hop as f64 / sample_rate) as f32,
             typical: SourceModel::typical(),
-            k_weights: from_fn(|node| k_weighting_gain(node_hz(node))),
+            k_weights: k_weights(),
             reducer: FrameReducer::new(sample_rate),
             energies: Energies::new(sample_rate, channels),
             inputs: vec![vec![0.0; (LATENCY + 1) * hop]; channels],

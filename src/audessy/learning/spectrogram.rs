@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use crate::analysis::RATE_HZ;
 use crate::analysis::features::level::{RELATIVE_GATE, k_weighting_gain};
-use crate::audessy::model::grid::{NODES, PerNode, Place, node_hz, product};
+use crate::audessy::model::grid::{NODES, PerNode, Place, k_weights, node_hz, product};
 use crate::audessy::model::{LAYERS, MODEL_POWER, Spectra};
 use crate::audessy::processor::bands::{BANDS, PerBand, band_of};
 use crate::dsp::channels::{mix_down, slide_channels};
@@ -60,7 +60,7 @@ impl Spectrogram {
             fft: Fft::new(size),
             window: window.iter().map(|weight| weight * scale).collect(),
             bins: hz.iter().map(|&hz| (Place::of(hz), band_of(hz))).collect(),
-            k_weights: from_fn(|node| k_weighting_gain(node_hz(node))),
+            k_weights: k_weights(),
             bin_k_weights: hz.iter().map(|&hz| k_weighting_gain(hz)).collect(),
             histories: vec![vec![0.0; size]; channels],
             mono: vec![0.0; size],

@@ -58,13 +58,13 @@ pub struct Stretch {
     pub seconds: f32,
 }
 
-struct Meter {
+struct ProbeMeter {
     analyzer: Analyzer,
     lufs: Lufs,
     peak: f32,
 }
 
-impl Meter {
+impl ProbeMeter {
     fn push(&mut self, audio: &[f32]) {
         self.analyzer.push(audio);
         self.lufs.push(audio);
@@ -77,8 +77,8 @@ pub struct Survey {
     channels: usize,
     wanted: [bool; MODELLED],
     frames: usize,
-    source: Meter,
-    probes: Vec<(Processor, Meter)>,
+    source: ProbeMeter,
+    probes: Vec<(Processor, ProbeMeter)>,
     spectrogram: Spectrogram,
     detector: TransientDetector,
     /// For each region, the sums of its energy times its transience to the powers 0, 1 and 2.
@@ -100,7 +100,7 @@ impl Survey {
         let options = Options::default().measures(measures);
         let meter = || {
             let analyzer = Analyzer::new(sample_rate, channels, options.clone())?;
-            Ok::<_, FormatError>(Meter {
+            Ok::<_, FormatError>(ProbeMeter {
                 analyzer,
                 lufs: Lufs::new(true, sample_rate, channels, &Layout::usual(channels)),
                 peak: 0.0,

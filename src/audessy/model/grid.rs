@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::f32::consts::LOG2_10;
 
+use crate::analysis::features::level::k_weighting_gain;
 use crate::audessy::processor::bands::{self, EDGES, PerBand};
 use crate::dsp::{fast, shelf};
 
@@ -15,6 +16,11 @@ pub const RELATIVE_WIDTH: f32 = 0.2316;
 
 pub fn node_hz(node: usize) -> f32 {
     1000.0 * ((node as f32 - NODE_OF_1_KHZ) / 3.0).exp2()
+}
+
+/// The K-weighting's power gain at each node.
+pub fn k_weights() -> PerNode {
+    from_fn(|node| k_weighting_gain(node_hz(node)))
 }
 
 #[inline(always)]

@@ -17,12 +17,11 @@ use serde::{Deserialize, Serialize};
 use super::processor::bands::{BANDS, PerBand};
 use super::processor::transients::{PerRegion, REGIONS};
 use super::{ATTRIBUTES, MODELLED, Settings};
-use crate::analysis::features::level::k_weighting_gain;
 use crate::analysis::measure::TARGETS;
 use crate::dsp::{simd, smooth};
 use correction::Correction;
 use descriptors::Sums;
-use grid::{PerNode, node_hz};
+use grid::{PerNode, k_weights, node_hz};
 
 /// A source's frames are sorted by level, and merged into so many layers.
 pub const LAYERS: usize = 3;
@@ -96,7 +95,7 @@ impl SourceModel {
             let share = smooth::ramp(node_hz(node).ln(), low_hz.ln(), high_hz.ln());
             10f32.powf((low_db + share * (high_db - low_db)) / 10.0)
         });
-        let k_weights: PerNode = from_fn(|node| k_weighting_gain(node_hz(node)));
+        let k_weights: PerNode = k_weights();
         let scale = MODEL_POWER / simd::dot(&shape, &k_weights);
         let at = |db: f32| shape.map(|power| power * scale * 10f32.powf(db / 10.0));
         Self {

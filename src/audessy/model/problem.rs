@@ -270,3 +270,49 @@ impl Problem<UNKNOWNS> for GainProblem<'_> {
         residuals
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::measure::AttributeTarget;
+    use crate::audessy::model::grid::PerNode;
+
+    fn solve(model: &SourceModel, target: AttributeTarget, points: f32) -> Solution {
+        let distances = from_fn(|index| (index == target as usize).then_some(points));
+        solve_from_flat(
+            model,
+            &Settings::usual(),
+            1.0,
+            distances,
+            48_000.0,
+            &AttributeFormulas::new(),
+        )
+    }
+
+    #[test]
+    fn a_darker_sound_is_one_falling_slope_at_the_same_loudness() {
+        let model = SourceModel::typical();
+        let Solution { gains, is_short } = solve(&model, AttributeTarget::Brightness, -5.0);
+        assert!(
+            !is_short.contains(&true)
+                && gains.sustain_db[2..9].is_sorted_by(|low, high| *high < low + 0.1)
+        );
+        let curve = Curve::new(&gains.edges_hz, 48_000.0).power_gains(&gains.sustain_db);
+        let loudness = &model.spectra.loudness;
+        assert!((simd::dot(loudness, &curve) / simd::sum(loudness) - 1.0).abs() < 0.03);
+    }
+
+    #[test]
+    fn a_high_note_is_not_made_deeper_by_raising_its_rumble() {
+        let mut model = SourceModel::typical();
+        let note: PerNode = from_fn(|node| match node {
+            2..9 => 1e-7,
+            17 => 4e-3,
+            _ => 1e-9,
+        });
+        (model.spectra.layers, model.spectra.loudness, model.spectra.peaks) =
+            ([note; _], note, note);
+        let gains = solve(&model, AttributeTarget::Depth, 5.0).gains;
+        assert!(simd::max(&gains.sustain_db) < 3.0, "{:?}", gains.sustain_db);
+    }
+}

@@ -10,9 +10,8 @@ mod synthesis;
 mod variation;
 
 use super::guidance::{Feedback, Report};
-use super::model::grid::{NODES, Place, node_hz};
+use super::model::grid::{NODES, Place, k_weights};
 use super::{ATTRIBUTES, Settings};
-use crate::analysis::features::level::k_weighting_gain;
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::partials::pitch;
 use crate::analysis::partials::tracker::Tracker;
@@ -64,7 +63,7 @@ impl PartialsEngine {
             analyzer: FrameAnalyzer::new(sample_rate as f32, channels, hop),
             tracker: Tracker::new(MAX_PARTIALS),
             synthesizer: Synthesizer::new(sample_rate as f32, channels, hop),
-            k_weights: std::array::from_fn(|node| k_weighting_gain(node_hz(node))),
+            k_weights: k_weights(),
             state: State::default(),
         }
     }

@@ -265,3 +265,25 @@ pub fn solve_frame(f0_hz: f32, amplitudes: [f32; COUNT], targets: &Settings) -> 
     problem.solver().solve(&problem, &mut unknowns, ITERATIONS);
     unknowns[..COUNT].into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_meets_its_target_and_one_that_does_so_already_is_left() {
+        let source: [f32; COUNT] = std::array::from_fn(|index| 1.0 / (index + 1) as f32);
+        let solve = |share: f32| {
+            solve_frame(
+                200.0,
+                source,
+                &Settings::default().set(Measure::Tristimulus1, share).unwrap(),
+            )
+        };
+        let gains = solve(0.5).into_iter().map(|db| 10f32.powf(db as f32 / 20.0));
+        let shaped: Vec<f32> =
+            gains.zip(source).map(|(gain, amplitude)| gain * amplitude).collect();
+        assert!((shaped[0] / simd::sum(&shaped) - 0.5).abs() < 0.005);
+        assert!(solve(1.0 / simd::sum(&source)).iter().all(|db| db.abs() < 0.01));
+    }
+}

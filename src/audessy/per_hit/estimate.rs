@@ -8,13 +8,12 @@ use std::array::from_fn;
 use super::attack::attack_seconds;
 use crate::analysis::RATE_HZ;
 use crate::analysis::attributes::hardness;
-use crate::analysis::features::level::k_weighting_gain;
 use crate::analysis::features::third_octave::BLOCK;
 use crate::audessy::HARDNESS;
 use crate::audessy::model::attributes::AttributeFormulas;
 use crate::audessy::model::correction::Correction;
 use crate::audessy::model::descriptors::FrameReducer;
-use crate::audessy::model::grid::{NODES, PerNode, Place, node_hz, product};
+use crate::audessy::model::grid::{NODES, PerNode, Place, k_weights, node_hz, product};
 use crate::audessy::model::{MODEL_POWER, SourceModel, Spectra};
 use crate::audessy::processor::bands::{BANDS, PerBand, band_of};
 use crate::audessy::{ATTRIBUTES, MODELLED};
@@ -141,7 +140,7 @@ impl HitEstimator {
                     fade(time, HEAD_END_SECONDS).powi(2) * fade_out(time, BODY_END_SECONDS).powi(2)
                 }),
             ],
-            k_weights: from_fn(|node| k_weighting_gain(node_hz(node))),
+            k_weights: k_weights(),
             magnitudes: vec![0.0; bins.len()],
             bins,
             mono: vec![0.0; 2 * seen],

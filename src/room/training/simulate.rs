@@ -44,13 +44,13 @@ impl Wall {
     }
 }
 
-pub struct Room {
+pub struct SimulatedRoom {
     pub response: Vec<f32>,
     /// EDT and RT at 1 kHz, as measured on the response.
     pub seconds: [f32; 2],
 }
 
-impl Room {
+impl SimulatedRoom {
     /// `rt` stands in for a time that cannot be measured.
     pub fn measured(response: Vec<f32>, rt: f32) -> Self {
         let decay = impulse::decay(&response, RATE as f64, 1000.0);
@@ -96,7 +96,7 @@ impl Default for Simulator {
 
 impl Simulator {
     /// Even seeds give boxes and odd ones fans, with a nominal RT that is log-uniform in `seconds`.
-    pub fn room(&self, seed: u64, seconds: RangeInclusive<f32>) -> Room {
+    pub fn room(&self, seed: u64, seconds: RangeInclusive<f32>) -> SimulatedRoom {
         let random = &mut Random::new(seed);
         let rt = random.log_between(*seconds.start(), *seconds.end());
         // By Eyring's formula, a decay time and an absorption imply a mean free path.
@@ -161,16 +161,19 @@ impl Simulator {
                 *sample += gain / distance(image);
             }
         });
-        Room::measured(response, rt)
+        SimulatedRoom::measured(response, rt)
     }
 
     /// The tail of a reverb unit, with no direct sound. A plate is dense at once, and an algorithm
     /// builds up.
-    pub fn reverb_unit(&self, seed: u64, seconds: RangeInclusive<f32>) -> Room {
+    pub fn reverb_unit(&self, seed: u64, seconds: RangeInclusive<f32>) -> SimulatedRoom {
         let random = &mut Random::new(seed);
         let rt = random.log_between(*seconds.start(), *seconds.end());
         let rise = if seed.is_multiple_of(2) { 1e-3 } else { random.log_between(0.01, 0.08) };
-        Room::measured(self.tail(random, rt, 1.0, 0.0, |time| 1.0 - (-time / rise).exp()), rt)
+        SimulatedRoom::measured(
+            self.tail(random, rt, 1.0, 0.0, |time| 1.0 - (-time / rise).exp()),
+            rt,
+        )
     }
 
     /// From `delay` on, which is when the direct sound comes. `diffuse` gives its share at a time.

@@ -1,8 +1,8 @@
 //! Trains the general room model, on music, drums and speech from Debian's packages in simulated spaces.
 
+mod drums;
 mod fit;
 mod music;
-mod recorded;
 mod speech;
 mod studio;
 
@@ -13,32 +13,33 @@ use mohs::internal::room::training::simulate::{LONGEST, Simulator};
 use mohs::internal::{Convolver, Random};
 
 use crate::project;
+use drums::Kits;
 use fit::Case;
 use music::Library;
-use recorded::Sets;
+use speech::Prompts;
 use studio::Space;
 
-const CLIPS: usize = 3200;
+const CLIPS: usize = 3000;
 /// What each clip is heard in.
-const SPACES: [Space; 14] = {
+const SPACES: [Space; 15] = {
     use Space::*;
-    [Dry, Dry, Dry, Room, Room, Room, Room, Room, Send, Send, Send, Send, Send, Send]
+    [Dry, Dry, Dry, Dry, Room, Room, Room, Room, Room, Send, Send, Send, Send, Send, Send]
 };
 /// Each recording is a case at each of these lengths.
 const SECONDS: [f32; 3] = [8.0, 15.0, 26.0];
 
 struct Sources {
     library: Library,
-    kits: Sets,
-    voices: Sets,
+    kits: Kits,
+    prompts: Prompts,
 }
 
 impl Sources {
     fn dry_clip(&self, random: &mut Random, seconds: f32, is_held_out: bool) -> Result<Vec<f32>> {
         match random.next_u64() % 100 {
             0..7 => speech::render(random, seconds, is_held_out),
-            7..19 => self.voices.talk(random, seconds, is_held_out),
-            19..39 => self.kits.beat(random, seconds, is_held_out),
+            7..18 => Ok(self.prompts.render(random, seconds, is_held_out)),
+            18..38 => self.kits.beat(random, seconds, is_held_out),
             _ => Ok(self.library.render(random, seconds, is_held_out)),
         }
     }
@@ -49,7 +50,7 @@ pub fn run(reuse: bool) -> Result<()> {
     let kept = project::target()?.join("room-cases");
     if !reuse {
         let sources =
-            Sources { library: Library::load()?, kits: Sets::kits()?, voices: Sets::voices()? };
+            Sources { library: Library::load()?, kits: Kits::load()?, prompts: Prompts::load()? };
         let simulator = Simulator::default();
         println!(
             "Playing {CLIPS} clips, of {} pieces, drums and speech, in {} spaces each",

@@ -1,13 +1,20 @@
 //! What happens to a dry track: a microphone out in a room, or a reverb on a send and a compressor.
 
 use std::f32::consts::TAU;
+use std::ops::RangeInclusive;
 
-use mohs::internal::room::training::simulate::{LONGEST, RATE, Room, SHORTEST_SECONDS, Simulator};
+use mohs::internal::room::training::simulate::{
+    LONGEST, RATE, SHORTEST_SECONDS, SimulatedRoom, Simulator,
+};
 use mohs::internal::{Convolver, Random};
 
 /// The direct sound is the first 2.5 ms of a response.
 const DIRECT: usize = RATE / 400;
-const LEVELS_DB: std::ops::RangeInclusive<f32> = -30.0..=15.0;
+const LEVELS_DB: RangeInclusive<f32> = -30.0..=15.0;
+
+/// A booth, and the faint spill of a live room: the chance of each, its RT, and its least and most gain.
+const AMBIENCES: [(f32, RangeInclusive<f32>, [f32; 2]); 2] =
+    [(0.55, 0.2..=0.7, [0.08, 0.6]), (0.15, 0.5..=1.0, [0.03, 0.1])];
 
 #[derive(Clone, Copy)]
 pub enum Space {
@@ -33,11 +40,13 @@ fn happens(random: &mut Random, chance: f32) -> bool {
 
 /// A studio recording is never quite without a room, and that is not the one to be read.
 pub fn record(dry: &mut [f32], simulator: &Simulator, random: &mut Random) {
-    if happens(random, 0.65) {
-        let ambient = Convolver::new(dry, LONGEST)
-            .apply(&simulator.room(random.next_u64(), 0.2..=0.7).response);
-        let gain = random.log_between(0.08, 0.7) * rms(dry) / rms(&ambient);
-        dry.iter_mut().zip(ambient).for_each(|(dry, ambient)| *dry += gain * ambient);
+    for (chance, seconds, [least, most]) in AMBIENCES {
+        if happens(random, chance) {
+            let room = simulator.room(random.next_u64(), seconds).response;
+            let ambient = Convolver::new(dry, LONGEST).apply(&room);
+            let gain = random.log_between(least, most) * rms(dry) / rms(&ambient);
+            dry.iter_mut().zip(ambient).for_each(|(dry, ambient)| *dry += gain * ambient);
+        }
     }
     add_noise(dry, random);
 }
@@ -52,7 +61,7 @@ impl Space {
         random: &mut Random,
     ) -> Heard {
         let mut heard = match self {
-            Self::Dry if happens(random, 0.7) => Heard {
+            Self::Dry if happens(random, 0.8) => Heard {
                 audio: dry.into(),
                 seconds: [SHORTEST_SECONDS, 0.15],
                 level_db: *LEVELS_DB.start(),
@@ -69,7 +78,7 @@ impl Space {
     }
 }
 
-fn in_room(room: Room, convolver: &Convolver) -> Heard {
+fn in_room(room: SimulatedRoom, convolver: &Convolver) -> Heard {
     let energy = |part: &[f32]| part.iter().map(|sample| sample * sample).sum::<f32>();
     let level_db =
         10.0 * (energy(&room.response[DIRECT..]) / energy(&room.response[..DIRECT])).log10();
@@ -92,7 +101,7 @@ fn on_send(
     } else {
         let mut room = simulator.room(random.next_u64(), seconds);
         room.response[..DIRECT].fill(0.0);
-        Room::measured(room.response, room.seconds[1])
+        SimulatedRoom::measured(room.response, room.seconds[1])
     };
     if happens(random, 0.5) {
         unit = with_early_reflections(unit, random);
@@ -105,7 +114,7 @@ fn on_send(
     let gain = 10f32.powf(level_db / 20.0) * rms(dry) / rms(&wet[..dry.len()]);
     response.iter_mut().for_each(|sample| *sample *= gain);
     response[0] += 1.0;
-    let edt = Room::measured(response, SHORTEST_SECONDS).seconds[0];
+    let edt = SimulatedRoom::measured(response, SHORTEST_SECONDS).seconds[0];
     Heard {
         audio: dry.iter().zip(wet).map(|(dry, wet)| dry + gain * wet).collect(),
         seconds: [edt, unit.seconds[1]],
@@ -114,25 +123,30 @@ fn on_send(
 }
 
 /// Measured rooms often start much stronger than their tails would have it.
-fn with_early_reflections(mut unit: Room, random: &mut Random) -> Room {
+fn with_early_reflections(mut unit: SimulatedRoom, random: &mut Random) -> SimulatedRoom {
     let (boost, seconds) = (random.log_between(0.7, 5.0), random.log_between(0.015, 0.15));
     for (index, sample) in unit.response.iter_mut().enumerate() {
         *sample *= 1.0 + boost * (-(index as f32) / (seconds * RATE as f32)).exp();
     }
-    Room::measured(unit.response, unit.seconds[1])
+    SimulatedRoom::measured(unit.response, unit.seconds[1])
 }
 
-/// Returns are mostly cut at both ends, and a measured room often has more bass than the rest.
+/// Returns are mostly cut at both ends, and a measured room is often heavy in the low mids, or thin.
 fn colour(tail: &mut [f32], random: &mut Random) {
-    let share = |hz: f32| 1.0 - (-TAU * hz / RATE as f32).exp();
-    let (low, high) =
-        (share(random.log_between(20.0, 250.0)), share(random.log_between(1500.0, 15_000.0)));
-    let bass_gain = if happens(random, 0.35) { random.between(0.0, 3.0) } else { 0.0 };
-    let (mut bass, mut kept) = (0.0, 0.0);
-    for sample in tail {
-        bass += low * (*sample - bass);
-        kept += high * (*sample + (bass_gain - 1.0) * bass - kept);
-        *sample = kept;
+    let mut share = |low_hz: f32, high_hz: f32| {
+        1.0 - (-TAU * random.log_between(low_hz, high_hz) / RATE as f32).exp()
+    };
+    let shares =
+        [share(20.0, 250.0), share(1500.0, 15_000.0), share(250.0, 900.0), share(250.0, 900.0)];
+    let mut shelf = || if happens(random, 0.5) { random.log_between(0.55, 2.6) } else { 1.0 };
+    // Each stage passes so much of its input, and of that input's lows.
+    let mixes = [(1.0, -1.0), (0.0, 1.0), (1.0, shelf() - 1.0), (1.0, shelf() - 1.0)];
+    for (share, (whole, lows)) in shares.into_iter().zip(mixes) {
+        let mut low = 0.0;
+        for sample in tail.iter_mut() {
+            low += share * (*sample - low);
+            *sample = whole * *sample + lows * low;
+        }
     }
 }
 

@@ -62,28 +62,28 @@ impl Weight {
 }
 
 /// The mean gains of late, and how far they moved each attribute.
-struct Evidence {
+struct MeasuredMoves {
     weight: Weight,
     gains: Gains,
     moves: [Option<f32>; ATTRIBUTES],
 }
 
-const NO_EVIDENCE: Evidence =
-    Evidence { weight: Weight(0.0), gains: Gains::FLAT, moves: [None; ATTRIBUTES] };
+const NO_EVIDENCE: MeasuredMoves =
+    MeasuredMoves { weight: Weight(0.0), gains: Gains::FLAT, moves: [None; ATTRIBUTES] };
 
-pub struct Tracker {
+pub struct FeedbackLoop {
     sample_rate: f32,
     dry: Analyzer,
     wet: Analyzer,
     spectrogram: Spectrogram,
     window: VecDeque<Report>,
     source_weight: Option<Weight>,
-    evidence: Evidence,
+    evidence: MeasuredMoves,
     /// Each descriptor's bias, measured move and predicted move.
     descriptors: PerTarget<(Weight, [f32; 3])>,
 }
 
-impl Tracker {
+impl FeedbackLoop {
     pub fn new(sample_rate: f64, channels: usize, engine: Engine) -> Result<Self, FormatError> {
         let measures = TARGETS.into_iter().filter(|measure: &Measure| {
             engine == Engine::Partials || measure.family() != Family::Harmonic
@@ -199,7 +199,7 @@ impl Tracker {
     }
 
     fn correct_attributes(&self, predictor: &Predictor, feedback: &mut Feedback) {
-        let Evidence { weight: Weight(weight), gains, moves } = &self.evidence;
+        let MeasuredMoves { weight: Weight(weight), gains, moves } = &self.evidence;
         let trust = weight / (weight + MODEL_WEIGHT);
         for (index, (moved, predicted)) in
             moves.iter().zip(predictor.predict(gains).moves).enumerate()

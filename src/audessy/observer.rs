@@ -1,6 +1,6 @@
 //! The worker's part of AUDESSY: it learns the source, and for Follow keeps up with it.
 
-use super::follow::tracker::Tracker;
+use super::follow::feedback_loop::FeedbackLoop;
 use super::guidance::{Guidance, Report};
 use super::learning::{LEARNING_SECONDS, Learner};
 use super::model::attributes::AttributeFormulas;
@@ -14,7 +14,7 @@ const TICKS_PER_REFERENCE: u64 = 2;
 /// Follow averages it for this long, or for the response time if that is longer.
 const REFERENCE_SECONDS: f32 = 2.5;
 
-pub struct Guide {
+pub struct Observer {
     sample_rate: f64,
     channels: usize,
     formulas: AttributeFormulas,
@@ -22,15 +22,15 @@ pub struct Guide {
     input: Vec<f32>,
     learns: bool,
     learner: Option<Learner>,
-    tracker: Option<Tracker>,
+    feedback_loop: Option<FeedbackLoop>,
     sidechain: Option<Analyzer>,
     guidance: Guidance,
 }
 
-impl Guide {
+impl Observer {
     pub fn new(sample_rate: f64, channels: usize, routing: Routing) -> Result<Self, FormatError> {
-        let tracker = (routing.timing == Timing::Follow)
-            .then(|| Tracker::new(sample_rate, channels, routing.engine));
+        let feedback_loop = (routing.timing == Timing::Follow)
+            .then(|| FeedbackLoop::new(sample_rate, channels, routing.engine));
         Ok(Self {
             sample_rate,
             channels,
@@ -38,7 +38,7 @@ impl Guide {
             input: Vec::new(),
             learns: routing.timing != Timing::PerHit,
             learner: None,
-            tracker: tracker.transpose()?,
+            feedback_loop: feedback_loop.transpose()?,
             sidechain: None,
             guidance: Guidance::starting_from(Default::default(), 0),
         })
@@ -46,7 +46,7 @@ impl Guide {
 
     pub fn listen(&mut self, dry: &[f32], wet: &[f32]) {
         self.input.extend_from_slice(dry);
-        self.tracker.iter_mut().for_each(|tracker| tracker.listen(dry, wet));
+        self.feedback_loop.iter_mut().for_each(|feedback_loop| feedback_loop.listen(dry, wet));
     }
 
     #[cfg(feature = "plugin")]
@@ -87,8 +87,8 @@ impl Guide {
             }
         }
         self.guidance.learnt = learner.learnt;
-        if let Some(tracker) = &mut self.tracker {
-            tracker.tick(report, &self.formulas, &mut self.guidance);
+        if let Some(feedback_loop) = &mut self.feedback_loop {
+            feedback_loop.tick(report, &self.formulas, &mut self.guidance);
         }
         self.guidance.tick = report.tick;
         self.guidance

@@ -1,4 +1,4 @@
-//! Recorded drum kits and voices from Debian's packages, played in random patterns.
+//! Hydrogen's recorded drum kits, played in random patterns.
 
 use std::path::{Path, PathBuf};
 
@@ -8,12 +8,10 @@ use mohs::internal::room::training::{self, simulate::RATE};
 
 use crate::project::Audio;
 
-const PACKAGES: &str = "on Debian, apt-get install hydrogen-data hydrogen-drumkits fillets-ng-data-cs fillets-ng-data-nl";
+const PACKAGES: &str = "on Debian, apt-get install hydrogen-data hydrogen-drumkits";
 const KITS: &str = "/usr/share/hydrogen/data/drumkits";
 /// The drums that Mohs is judged on come from the maker of this kit.
 const LEFT_OUT_KIT: &str = "The Black Pearl 1.0";
-const SCENES: &str = "/usr/share/games/fillets-ng/sound";
-const LANGUAGES: [&str; 2] = ["cs", "nl"];
 /// Parts of the names of the drums that carry most beats.
 const MAIN_DRUMS: [&str; 7] = ["kick", "bass", "bd", "sn", "hat", "hh", "beat"];
 const STEPS: usize = 16;
@@ -24,10 +22,10 @@ struct Sound {
     audio: Vec<f32>,
 }
 
-/// Sounds in sets, of which every eighth is held out.
-pub struct Sets(Vec<Vec<Sound>>);
+/// Every eighth is held out.
+pub struct Kits(Vec<Vec<Sound>>);
 
-fn entries(folder: &Path) -> Vec<PathBuf> {
+pub fn entries(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> =
         folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     paths.sort();
@@ -38,26 +36,10 @@ fn pick<'a, T>(items: &'a [T], random: &mut Random) -> &'a T {
     &items[random.next_u64() as usize % items.len()]
 }
 
-impl Sets {
-    pub fn kits() -> Result<Self> {
-        Self::load(
-            entries(KITS.as_ref()).into_iter().filter(|kit| !kit.ends_with(LEFT_OUT_KIT)).collect(),
-        )
-    }
-
-    /// A set is one scene of a game, in one language.
-    pub fn voices() -> Result<Self> {
-        let scenes = entries(SCENES.as_ref());
-        Self::load(
-            scenes
-                .iter()
-                .step_by(2)
-                .flat_map(|scene| LANGUAGES.map(|language| scene.join(language)))
-                .collect(),
-        )
-    }
-
-    fn load(folders: Vec<PathBuf>) -> Result<Self> {
+impl Kits {
+    pub fn load() -> Result<Self> {
+        let mut folders = entries(KITS.as_ref());
+        folders.retain(|kit| !kit.ends_with(LEFT_OUT_KIT));
         let sound = |path: &PathBuf| {
             let (audio, name) =
                 (Audio::read(path).ok()?, path.file_name()?.to_str()?.to_lowercase());
@@ -68,18 +50,18 @@ impl Sets {
                 audio: training::resample(&mono, audio.sample_rate),
             })
         };
-        let mut sets: Vec<Vec<Sound>> = training::in_parallel(folders.len(), |set| {
-            entries(&folders[set]).iter().filter_map(sound).collect()
+        let mut kits: Vec<Vec<Sound>> = training::in_parallel(folders.len(), |kit| {
+            entries(&folders[kit]).iter().filter_map(sound).collect()
         });
-        sets.retain(|set| !set.is_empty());
-        ensure!(sets.len() >= 8, "the training recordings are missing; {PACKAGES}");
-        Ok(Self(sets))
+        kits.retain(|kit| !kit.is_empty());
+        ensure!(kits.len() >= 8, "the training drums are missing; {PACKAGES}");
+        Ok(Self(kits))
     }
 
     fn choose(&self, random: &mut Random, is_held_out: bool) -> Result<&[Sound]> {
-        let sets = self.0.iter().enumerate().filter(|(index, _)| (index % 8 == 7) == is_held_out);
-        let count = sets.clone().count().max(1);
-        Ok(sets.map(|(_, set)| set).nth(random.next_u64() as usize % count).context(PACKAGES)?)
+        let kits = self.0.iter().enumerate().filter(|(index, _)| (index % 8 == 7) == is_held_out);
+        let count = kits.clone().count().max(1);
+        Ok(kits.map(|(_, kit)| kit).nth(random.next_u64() as usize % count).context(PACKAGES)?)
     }
 
     /// A bar of a few drums, over and over.
@@ -104,21 +86,5 @@ impl Sets {
             }
         }
         Ok(beat)
-    }
-
-    /// Lines one after another, with pauses.
-    pub fn talk(&self, random: &mut Random, seconds: f32, is_held_out: bool) -> Result<Vec<f32>> {
-        let (scene, longest_pause) =
-            (self.choose(random, is_held_out)?, random.log_between(0.05, 1.0));
-        let (len, mut talk) = ((seconds * RATE as f32) as usize, Vec::new());
-        while talk.len() < len {
-            talk.extend(&pick(scene, random).audio);
-            talk.resize(
-                talk.len() + (random.between(0.0, longest_pause) * RATE as f32) as usize,
-                0.0,
-            );
-        }
-        talk.truncate(len);
-        Ok(talk)
     }
 }

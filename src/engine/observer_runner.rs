@@ -1,8 +1,8 @@
-//! The worker's job in AUDESSY mode: run the guide, and send its guidance back.
+//! The worker's job in AUDESSY mode: run the observer, and send its guidance back.
 
 use super::Config;
 use super::ring::{Block, Epoch, Queues, Shaped};
-use crate::audessy::{Guide, Report, Timing};
+use crate::audessy::{Observer, Report, Timing};
 
 /// The shaper's work at one tick, for the editor.
 #[derive(Clone)]
@@ -13,11 +13,11 @@ pub struct Shaping {
     pub sample_rate: f32,
 }
 
-/// A guide, for as long as the shaper runs without a reset. It holds nothing in Meter mode.
+/// An observer, for as long as the shaper runs without a reset. It holds nothing in Meter mode.
 #[derive(Default)]
-pub struct GuideRunner(Option<Box<(Epoch, Guide)>>);
+pub struct ObserverRunner(Option<Box<(Epoch, Observer)>>);
 
-impl GuideRunner {
+impl ObserverRunner {
     pub fn is_active(&self) -> bool {
         self.0.is_some()
     }
@@ -33,17 +33,17 @@ impl GuideRunner {
         self.0.take_if(|_| !block.is_shaped);
         let shaped = shaped?;
         if self.0.as_ref().is_none_or(|run| run.0 != shaped.epoch) {
-            let guide = Guide::new(config.sample_rate, config.channels, shaped.routing).ok();
-            self.0 = guide.map(|guide| Box::new((shaped.epoch, guide)));
+            let observer = Observer::new(config.sample_rate, config.channels, shaped.routing).ok();
+            self.0 = observer.map(|observer| Box::new((shaped.epoch, observer)));
         }
-        let (guide, len) = (&mut self.0.as_mut()?.1, block.frames * config.channels);
-        guide.listen(&block.input[..len], &shaped.wet[..len]);
+        let (observer, len) = (&mut self.0.as_mut()?.1, block.frames * config.channels);
+        observer.listen(&block.input[..len], &shaped.wet[..len]);
         if shaped.has_sidechain {
-            guide.listen_to_sidechain(&shaped.sidechain[..len]);
+            observer.listen_to_sidechain(&shaped.sidechain[..len]);
         }
         let mut reports = std::iter::from_fn(|| shaped.ends_tick.then(|| queues.reports.pop())?);
         let (_, report) = reports.find(|(stamp, _)| *stamp == block.stamp)?;
-        let guidance = guide.tick(&report);
+        let guidance = observer.tick(&report);
         queues.guidance.force_push((shaped.epoch, guidance));
         let references = match shaped.routing.timing {
             Timing::Steady => guidance.learnt.references,
