@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::attributes::block_loudness::BlockLoudness;
 use super::attributes::hardness::HardnessReader;
-use super::attributes::warmth::WarmthReader;
-use super::attributes::{boominess, sharpness};
+use super::attributes::{boominess, sharpness, warmth};
 use super::descriptors::envelope::EnvelopeReader;
 use super::descriptors::recurrence;
 use super::features::onsets::Contours;
@@ -26,7 +25,6 @@ pub struct Reader {
     stft: Stft,
     loudness: BlockLoudness,
     hardness: HardnessReader,
-    warmth: WarmthReader,
     envelope: EnvelopeReader,
 }
 
@@ -39,7 +37,6 @@ impl Reader {
             stft: Stft::new(),
             loudness: BlockLoudness::new(),
             hardness: HardnessReader::new(),
-            warmth: WarmthReader::new(),
             envelope: EnvelopeReader::new(),
         }
     }
@@ -99,7 +96,7 @@ impl Reader {
             reading.set(Measure::Depth, filtered.depth.score(span, contours));
             reading.set(Measure::Brightness, filtered.brightness.score(span));
 
-            reading.set(Measure::Warmth, self.warmth.score(span, contours, &loudness));
+            reading.set(Measure::Warmth, warmth::score(span, contours, &loudness));
             reading.set(Measure::Sharpness, sharpness::score(&loudness));
             reading.set(Measure::Boominess, boominess::score(&loudness));
         }

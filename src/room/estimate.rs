@@ -1,19 +1,24 @@
 //! From evidence to readings, with their intervals.
 
 use super::evidence::Evidence;
+use super::gaps;
 use super::general::{self, Estimate, GENERAL, LEVEL_STEP_DB};
 use super::model::{RoomModel, SECONDS};
 
-/// An 80% interval reaches this many mean absolute errors each way. For the errors of training it
-/// would be 1.6, and real rooms and music vary more.
-const REACH: f32 = 1.75;
+/// An 80% interval reaches this many mean absolute errors each way.
+const REACH: f32 = 1.6;
 /// A time whose interval reaches further each way than this factor is not given.
-const WIDEST: f32 = 2.4;
+const WIDEST: f32 = 2.6;
 /// A reverb this faint is as good as none, and that can be said without knowing its time.
 const DRY_DB: f32 = -24.0;
+/// Notes that die away in less than this show that a sound is dry, unless there is a sign of a tail
+/// that is louder or longer than the next two.
+const DRY_NOTE_SECONDS: f32 = 0.45;
+const RING_DB: f32 = -21.0;
+const RING_SECONDS: f32 = 0.7;
 /// The networks become sure sooner than they should, so this error is added at one second of evidence,
 /// and falls as that grows.
-const BRIEF_ERROR: f32 = 0.9;
+const BRIEF_ERROR: f32 = 1.2;
 
 #[derive(Default)]
 pub struct Room {
@@ -35,11 +40,15 @@ impl Room {
             value,
             error: error.hypot(BRIEF_ERROR / evidence.seconds),
         };
+        let (rt, level_db) = (widened(rt), LEVEL_STEP_DB * level.value);
         let [edt, rt] = match model {
             Some(model) => model.estimate(evidence).map_or([None; 2], |times| times.map(Some)),
-            None => [edt, rt].map(widened).map(interval),
+            None => [
+                interval(widened(edt)),
+                interval(rt).or_else(|| of_dry_notes(evidence, rt, level_db)),
+            ],
         };
-        let level_db = Some(LEVEL_STEP_DB * level.value).filter(|&db| rt.is_some() || db < DRY_DB);
+        let level_db = Some(level_db).filter(|&db| rt.is_some() || db < DRY_DB);
         Self { edt, rt, level_db }
     }
 }
@@ -48,4 +57,14 @@ fn interval(Estimate { value, error }: Estimate) -> Option<[f32; 3]> {
     let (seconds, factor) =
         (value.exp().clamp(*SECONDS.start(), *SECONDS.end()), (REACH * error).exp());
     (factor <= WIDEST).then_some([seconds / factor, seconds, seconds * factor])
+}
+
+/// A drum's own ring cannot be told from a faint tail. So the time is that of the notes themselves,
+/// and the interval reaches as far as such a tail might.
+fn of_dry_notes(evidence: &Evidence, tail: Estimate, level_db: f32) -> Option<[f32; 3]> {
+    let seconds = gaps::note_decay_seconds(&evidence.gaps).max(*SECONDS.start());
+    let is_dry =
+        seconds < DRY_NOTE_SECONDS && level_db < RING_DB && tail.value.exp() < RING_SECONDS;
+    is_dry
+        .then(|| [*SECONDS.start(), seconds, (tail.value + REACH * tail.error).exp().max(seconds)])
 }

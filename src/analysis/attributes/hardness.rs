@@ -115,17 +115,12 @@ pub fn contributions(reading: &Reading) -> [(Measure, Option<f32>); 6] {
 
 pub struct HardnessReader {
     bandwidth: BandwidthMeter,
-    centroid: AttackCentroid,
     filterbank: Filterbank,
 }
 
 impl HardnessReader {
     pub fn new() -> Self {
-        Self {
-            bandwidth: BandwidthMeter::new(),
-            centroid: AttackCentroid::new(),
-            filterbank: Filterbank::new(),
-        }
+        Self { bandwidth: BandwidthMeter::new(), filterbank: Filterbank::new() }
     }
 
     /// The features of `span` as a sound of its own, averaged over its `events`. Those and the
@@ -139,7 +134,7 @@ impl HardnessReader {
         (bandwidth_track, percussive_track): (&BandwidthTrack, &PercussiveTrack),
     ) -> Option<Features> {
         let bandwidths = self.bandwidth.clip_contour(span, bandwidth_track);
-        let audio = span.audio();
+        let (audio, mut attack_centroid) = (span.audio(), AttackCentroid::new());
 
         let [mut bandwidth, mut centroid, mut strength, mut log_attack] = [Mean::default(); 4];
         for event in events.iter().cloned() {
@@ -152,8 +147,7 @@ impl HardnessReader {
                 &audio[start..end],
             );
             log_attack.add(attack.seconds.log10(), 1.0);
-            if let Some(hz) = self
-                .centroid
+            if let Some(hz) = attack_centroid
                 .measure_hz(&audio[(start + attack.start).saturating_sub(silence).min(end)..end])
             {
                 centroid.add(hz, 1.0);
@@ -186,7 +180,7 @@ impl HardnessReader {
         loudness: &BlockLoudness,
         bandwidth_track: &BandwidthTrack,
     ) -> Option<Features> {
-        let audio = span.audio();
+        let (audio, mut centroid) = (span.audio(), AttackCentroid::new());
         let lead = if span.start == 0 { ENVELOPE_STEP } else { 0 };
         let envelope = [
             vec![0.0; lead / ENVELOPE_STEP],
@@ -199,10 +193,7 @@ impl HardnessReader {
             from_attack.chunks(BLOCK).map(|block| self.filterbank.measure(block)).collect();
         Some(Features {
             bandwidth_hz: bandwidth_track.widest_hz(span),
-            centroid_hz: self
-                .centroid
-                .measure_hz(from_attack)
-                .or_else(|| self.centroid.measure_hz(audio))?,
+            centroid_hz: centroid.measure_hz(from_attack).or_else(|| centroid.measure_hz(audio))?,
             midband_level: loudness.average(&blocks, span.gain)?.midband,
             percussive_ratio: percussive::ratio_alone(from_attack)
                 .or_else(|| percussive::ratio_alone(audio))?,

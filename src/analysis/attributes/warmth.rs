@@ -4,6 +4,7 @@
 //! Its constants and its quirks are those of `timbral_models` 0.4.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use crate::analysis::attributes::averages::Averages;
 use crate::analysis::features::onsets::Contours;
@@ -43,67 +44,53 @@ pub fn formula(centroid_hz: f32, loudness: &Averages, straightness: f32, warm_sh
         + INTERCEPT
 }
 
-pub struct WarmthReader {
-    periodogram: Periodogram,
-    frequencies: Vec<f32>,
-    log_frequencies: Vec<f32>,
-}
+static FREQUENCIES: LazyLock<Vec<f32>> = LazyLock::new(|| bin_frequencies(SIZE));
+static LOG_FREQUENCIES: LazyLock<Vec<f32>> =
+    LazyLock::new(|| FREQUENCIES.iter().map(|hz| hz.log2()).collect());
 
-impl WarmthReader {
-    pub fn new() -> Self {
-        let frequencies = bin_frequencies(SIZE);
-        Self {
-            periodogram: Periodogram::new(SIZE, window::quarter_tukey),
-            log_frequencies: frequencies.iter().map(|hz| hz.log2()).collect(),
-            frequencies,
+pub fn score(span: &Span, contours: &Contours, loudness: &Averages) -> Option<f32> {
+    let mut periodogram = Periodogram::new(SIZE, window::quarter_tukey);
+    let audio = span.audio();
+    let [mut centroid, mut straightness, mut warm_share] = [Mean::default(); 3];
+    for event in contours.abrupt().events() {
+        let event = &audio[event.start.min(audio.len())..event.end.min(audio.len())];
+        let mut spectrum = vec![0.0; FREQUENCIES.len()];
+        for frame in event.windows(event.len().clamp(1, SIZE)).step_by(HOP) {
+            spectrum
+                .iter_mut()
+                .zip(periodogram.spectrum(frame))
+                .for_each(|(sum, power)| *sum += power);
         }
-    }
+        let (total, top) = (simd::sum(&spectrum), simd::max(&spectrum));
+        let Some(lowest) = peaks::contrasting(&spectrum, PEAK_CONTRAST * top)
+            .first()
+            .copied()
+            .filter(|_| top > 0.0)
+        else {
+            continue;
+        };
+        let fundamental_hz = peaks::refine(&spectrum, lowest.index).0 * BIN_HZ;
+        let bin_above = |hz: f32| (hz / BIN_HZ) as usize + 1;
 
-    pub fn score(&mut self, span: &Span, contours: &Contours, loudness: &Averages) -> Option<f32> {
-        let audio = span.audio();
-        let [mut centroid, mut straightness, mut warm_share] = [Mean::default(); 3];
-        for event in contours.abrupt().events() {
-            let event = &audio[event.start.min(audio.len())..event.end.min(audio.len())];
-            let mut spectrum = vec![0.0; self.frequencies.len()];
-            for frame in event.windows(event.len().clamp(1, SIZE)).step_by(HOP) {
+        centroid.add(simd::dot(&spectrum, &FREQUENCIES) / total, 1.0);
+        let warm = spectrum
+            .get(lowest.index..bin_above(WARM_BELOW_HZ))
+            .filter(|_| fundamental_hz < WARM_BELOW_HZ);
+        warm_share.add(
+            warm.map_or(0.0, simd::sum) / total,
+            (simd::energy(event) / event.len() as f32).sqrt(),
+        );
+        let first = bin_above((FIRST_OVERTONE * fundamental_hz).min(HIGHEST_FIRST_OVERTONE_HZ));
+        vectorized(
+            #[inline(always)]
+            || {
                 spectrum
                     .iter_mut()
-                    .zip(self.periodogram.spectrum(frame))
-                    .for_each(|(sum, power)| *sum += power);
-            }
-            let (total, top) = (simd::sum(&spectrum), simd::max(&spectrum));
-            let Some(lowest) = peaks::contrasting(&spectrum, PEAK_CONTRAST * top)
-                .first()
-                .copied()
-                .filter(|_| top > 0.0)
-            else {
-                continue;
-            };
-            let fundamental_hz = peaks::refine(&spectrum, lowest.index).0 * BIN_HZ;
-            let bin_above = |hz: f32| (hz / BIN_HZ) as usize + 1;
-
-            centroid.add(simd::dot(&spectrum, &self.frequencies) / total, 1.0);
-            let warm = spectrum
-                .get(lowest.index..bin_above(WARM_BELOW_HZ))
-                .filter(|_| fundamental_hz < WARM_BELOW_HZ);
-            warm_share.add(
-                warm.map_or(0.0, simd::sum) / total,
-                (simd::energy(event) / event.len() as f32).sqrt(),
-            );
-            let first = bin_above((FIRST_OVERTONE * fundamental_hz).min(HIGHEST_FIRST_OVERTONE_HZ));
-            vectorized(
-                #[inline(always)]
-                || {
-                    spectrum
-                        .iter_mut()
-                        .for_each(|power| *power = fast::log2(*power / top + ROUNDING_FLOOR))
-                },
-            );
-            straightness.add(
-                stats::correlation(&self.log_frequencies[first..], &spectrum[first..]).powi(2),
-                1.0,
-            );
-        }
-        Some(formula(centroid.get()?, loudness, straightness.get()?, warm_share.get()?))
+                    .for_each(|power| *power = fast::log2(*power / top + ROUNDING_FLOOR))
+            },
+        );
+        straightness
+            .add(stats::correlation(&LOG_FREQUENCIES[first..], &spectrum[first..]).powi(2), 1.0);
     }
+    Some(formula(centroid.get()?, loudness, straightness.get()?, warm_share.get()?))
 }

@@ -2,6 +2,8 @@
 //!
 //! Its details follow `timbral_models` 0.4, so that the readings agree.
 
+use std::sync::LazyLock;
+
 use super::level::ENVELOPE_STEP;
 use crate::analysis::{RATE_HZ, samples};
 use crate::dsp::fft::Fft;
@@ -17,6 +19,7 @@ const LONGEST: usize = samples(100) + 1;
 
 const CENTROID_WINDOW: usize = samples(125);
 const CENTROID_FFT_SIZES: [usize; 4] = [1024, 2048, 4096, 8192];
+const CENTROID_BINS: usize = CENTROID_WINDOW.next_power_of_two() / 2 + 1;
 const LOWEST_HZ: f32 = 20.0;
 
 pub struct Attack {
@@ -60,20 +63,18 @@ pub fn weakest_effort(crossings: &[f32; THRESHOLDS]) -> (usize, usize) {
     if crossings[first] < crossings[end] { (first, end) } else { (0, last) }
 }
 
+/// It makes each transform when that is first needed.
 pub struct AttackCentroid {
-    ffts: [Fft; CENTROID_FFT_SIZES.len()],
+    ffts: [Option<Fft>; CENTROID_FFT_SIZES.len()],
     magnitudes: Vec<f32>,
-    bin_numbers: Vec<f32>,
 }
+
+static BIN_NUMBERS: LazyLock<Vec<f32>> =
+    LazyLock::new(|| (0..CENTROID_BINS).map(|bin| bin as f32).collect());
 
 impl AttackCentroid {
     pub fn new() -> Self {
-        let bins = CENTROID_WINDOW.next_power_of_two() / 2 + 1;
-        Self {
-            ffts: CENTROID_FFT_SIZES.map(Fft::new),
-            magnitudes: vec![0.0; bins],
-            bin_numbers: (0..bins).map(|bin| bin as f32).collect(),
-        }
+        Self { ffts: Default::default(), magnitudes: vec![0.0; CENTROID_BINS] }
     }
 
     /// The magnitude centroid of the start of `audio`, unwindowed. `None` if that is silent or
@@ -81,16 +82,16 @@ impl AttackCentroid {
     pub fn measure_hz(&mut self, audio: &[f32]) -> Option<f32> {
         let audio = &audio[..audio.len().min(CENTROID_WINDOW)];
         let size = audio.len().next_power_of_two();
-        let fft = self.ffts.iter_mut().find(|fft| fft.time.len() == size)?;
+        let place = CENTROID_FFT_SIZES.iter().position(|&other| other == size)?;
+        let fft = self.ffts[place].get_or_insert_with(|| Fft::new(size));
         fft.load(audio.iter().copied());
         fft.forward();
         fft.magnitudes(&mut self.magnitudes);
         let bin_hz = RATE_HZ / size as f32;
         let bins = (LOWEST_HZ / bin_hz).ceil() as usize..size / 2 + 1;
         let total = simd::sum(&self.magnitudes[bins.clone()]);
-        (total > 0.0).then(|| {
-            bin_hz * simd::dot(&self.magnitudes[bins.clone()], &self.bin_numbers[bins]) / total
-        })
+        (total > 0.0)
+            .then(|| bin_hz * simd::dot(&self.magnitudes[bins.clone()], &BIN_NUMBERS[bins]) / total)
     }
 }
 

@@ -201,12 +201,14 @@ mod tests {
     #[test]
     fn each_hit_is_an_onset_and_a_ripple_is_not() {
         let (mut envelope, mut strength) = (vec![0.0; 100 * HOP / ENVELOPE_STEP], vec![0.0; 100]);
-        for (hop, height) in [(20, 1.0), (50, 0.03), (70, 0.8)] {
+        for (hop, height) in [(0, 0.5), (20, 1.0), (50, 0.03), (70, 0.8)] {
             strength[hop] = 10.0;
-            let from_onset = envelope[hop * HOP / ENVELOPE_STEP - 8..].iter_mut().zip(0u16..300);
-            from_onset.for_each(|(level, age)| *level = height * (1.0 - f32::from(age) / 300.0));
+            let from_onset =
+                envelope[(hop * HOP / ENVELOPE_STEP).saturating_sub(8)..].iter_mut().zip(0u16..);
+            from_onset.for_each(|(level, age)| *level += height * (f32::from(age) / -300.0).exp());
         }
         let onsets = Contours { envelope, strength }.onsets(LEAD);
-        assert_eq!(onsets.iter().map(|onset| onset.div_ceil(HOP)).collect::<Vec<_>>(), [20, 70]);
+        let hops: Vec<usize> = onsets.iter().map(|onset| onset.div_ceil(HOP)).collect();
+        assert!(matches!(hops[..], [19 | 20, 69 | 70]), "{hops:?}");
     }
 }

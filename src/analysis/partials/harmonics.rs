@@ -71,6 +71,12 @@ impl Harmonics {
             stats::max(sinusoids.iter().map(|sinusoid| sinusoid.amplitude)).unwrap_or(0.0);
         let mut harmonics =
             Self { count: ((highest_hz / estimate) as usize).clamp(1, COUNT), ..Self::default() };
+        let [(low_hz, low_share), (high_hz, high_share)] = MIN_HARMONIC_SHARE;
+        let min_share = low_share
+            + (high_share - low_share) * ((estimate - low_hz) / (high_hz - low_hz)).clamp(0.0, 1.0);
+        let heard = |peaks: &[Sinusoid]| {
+            peaks.iter().map(|peak| peak.amplitude.powi(2) * audibility(peak.hz)).sum::<f32>()
+        };
         // Each harmonic sets where the next is expected, which follows a stiff string's stretch.
         let (mut spacing, mut harmonic_power, mut f0_hz, mut rest) =
             (estimate, 0.0, None, sinusoids);
@@ -79,7 +85,12 @@ impl Harmonics {
         for number in 1..=MAX_NUMBER {
             let (expected, width) = (spacing * number as f32, SEARCH_WIDTH * estimate);
             rest = &rest[rest.iter().take_while(|peak| peak.hz < expected - width).count()..];
-            if rest.is_empty() {
+            // Past the harmonics that are kept, the search only decides whether the frame is pitched.
+            let lacking = min_share * power - harmonic_power;
+            let is_decided = number % COUNT == 1
+                && number > COUNT
+                && (lacking < 0.0 && f0_hz.is_some() || heard(rest) < lacking);
+            if rest.is_empty() || is_decided {
                 break;
             }
             let near = rest.iter().take_while(|peak| peak.hz < expected + width);
@@ -133,9 +144,6 @@ impl Harmonics {
         }
         let has_root = simd::sum(&harmonics.amplitudes[..3])
             > MIN_ROOT_SHARE * simd::sum(&harmonics.amplitudes);
-        let [(low_hz, low_share), (high_hz, high_share)] = MIN_HARMONIC_SHARE;
-        let min_share = low_share
-            + (high_share - low_share) * ((estimate - low_hz) / (high_hz - low_hz)).clamp(0.0, 1.0);
         if has_root && harmonic_power > min_share * power {
             return Ok(harmonics);
         }
