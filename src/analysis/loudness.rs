@@ -1,6 +1,7 @@
 //! Loudness and sharpness in standard units: ISO 532-1 (stationary) and DIN 45692.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::attributes::sharpness;
 use super::features::specific_loudness::{Pattern, Zwicker};
@@ -47,7 +48,7 @@ fn sone(pattern: &Pattern) -> f32 {
 /// filterbank will not do: it restarts in every block, which spreads a tone over other bands.
 pub struct StationaryTrack {
     fft: Fft,
-    window: Vec<f32>,
+    window: Arc<[f32]>,
     powers: Vec<f32>,
     /// Each filter's power gains, from its first pool.
     filters: [(usize, Vec<f32>); BANDS],
@@ -72,7 +73,7 @@ impl StationaryTrack {
         };
         Self {
             fft: Fft::new(SIZE),
-            window: window::hann(SIZE),
+            window: window::shared::hann(SIZE),
             powers: vec![0.0; bins.len()],
             filters: std::array::from_fn(filter),
             sharpness_weights: sharpness::weights(din_emphasis),

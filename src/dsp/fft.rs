@@ -5,13 +5,13 @@
 //! with `--cfg plain_fft` to compare the two.
 
 use std::array::from_fn;
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use pulp::bytemuck::{cast, cast_slice_mut};
 use rustfft::FftPlanner;
 
 use super::aligned::Aligned;
+use super::kept::Kept;
 use super::simd::vectorized;
 
 pub type Complex = rustfft::num_complex::Complex32;
@@ -37,15 +37,8 @@ impl Tables {
     /// Making the tables costs as much as analysing a short sound, so those of the usual lengths are
     /// kept for the whole process.
     fn shared(len: usize) -> Self {
-        const MOST_KEPT: usize = 64;
-        const LONGEST_KEPT: usize = 1 << 15;
-        static KEPT: Mutex<BTreeMap<usize, Tables>> = Mutex::new(BTreeMap::new());
-        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-        if len <= LONGEST_KEPT && (kept.len() < MOST_KEPT || kept.contains_key(&len)) {
-            return kept.entry(len).or_insert_with(|| Self::new(len)).clone();
-        }
-        drop(kept);
-        Self::new(len)
+        static KEPT: Kept<Tables> = Kept::new();
+        KEPT.get(len, || Self::new(len))
     }
 
     fn new(len: usize) -> Self {

@@ -10,6 +10,7 @@ pub mod envelope;
 pub mod fast;
 pub mod fft;
 pub mod hilbert;
+mod kept;
 pub mod limiter;
 pub mod median;
 pub mod peaks;

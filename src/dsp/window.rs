@@ -2,7 +2,9 @@
 
 use std::f32::consts::PI;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
+use super::kept::Kept;
 use super::{fast, simd};
 
 fn cosine_sum(len: usize, terms: &[f64]) -> Vec<f32> {
@@ -43,6 +45,26 @@ pub fn quarter_tukey(len: usize) -> Vec<f32> {
     );
     (1..taper).for_each(|index| window[len - index] = window[index]);
     window
+}
+
+/// The long windows of the live analysis, which all instances share.
+pub mod shared {
+    use super::*;
+
+    pub fn hann(len: usize) -> Arc<[f32]> {
+        static KEPT: Kept<Arc<[f32]>> = Kept::new();
+        KEPT.get(len, || super::hann(len).into())
+    }
+
+    pub fn blackman(len: usize) -> Arc<[f32]> {
+        static KEPT: Kept<Arc<[f32]>> = Kept::new();
+        KEPT.get(len, || super::blackman(len).into())
+    }
+
+    pub fn quarter_tukey(len: usize) -> Arc<[f32]> {
+        static KEPT: Kept<Arc<[f32]>> = Kept::new();
+        KEPT.get(len, || super::quarter_tukey(len).into())
+    }
 }
 
 /// The energy of a sinusoid's lobe over its squared height, in a transform of `size`.

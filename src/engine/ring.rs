@@ -14,9 +14,9 @@ use crate::audessy::{Guidance, Link, Report, Routing};
 pub const BLOCK_FRAMES: usize = 256;
 pub const BLOCK_SAMPLES: usize = BLOCK_FRAMES * MAX_CHANNELS;
 /// How far the worker may fall behind before analysis is dropped.
-const RING_SECONDS: f64 = 1.5;
+const RING_SECONDS: f64 = 1.25;
 /// More than a ring's worth of ticks.
-const MAX_TICKS: usize = 32;
+const MAX_TICKS: usize = 24;
 /// How long a bounce waits for a worker that has stopped responding.
 const PATIENCE: Duration = Duration::from_secs(10);
 

@@ -1,6 +1,7 @@
 //! The live spectrum, on a logarithmic frequency axis.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use crate::analysis::RATE_HZ;
 use crate::dsp::fft::Fft;
@@ -15,7 +16,7 @@ const FALL_DB: f32 = 2.0;
 
 pub struct LiveSpectrum {
     fft: Fft,
-    window: Vec<f32>,
+    window: Arc<[f32]>,
     magnitudes: Vec<f32>,
 }
 
@@ -23,7 +24,7 @@ impl LiveSpectrum {
     pub fn new() -> Self {
         Self {
             fft: Fft::new(SIZE),
-            window: window::hann(SIZE),
+            window: window::shared::hann(SIZE),
             magnitudes: vec![0.0; SIZE / 2 + 1],
         }
     }

@@ -62,7 +62,7 @@ fn lower_edge_hz(band: usize) -> f32 {
 
 pub struct EnvelopeBank {
     fft: Fft,
-    window: Vec<f32>,
+    window: Arc<[f32]>,
     inverse: Arc<dyn rustfft::Fft<f32>>,
     /// Each band's first bin, and its gains from there.
     bands: Vec<(usize, [f32; POINTS])>,
@@ -86,7 +86,7 @@ impl EnvelopeBank {
         Self {
             fft: Fft::new(size),
             // The taper keeps the block's ends from splashing into the part that is kept.
-            window: window::quarter_tukey(size),
+            window: window::shared::quarter_tukey(size),
             inverse: rustfft::FftPlanner::new().plan_fft_inverse(POINTS),
             bands: (0..BANDS).map(band).collect(),
             analytic: vec![Complex::ZERO; BANDS * POINTS],

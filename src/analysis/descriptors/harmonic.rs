@@ -1,5 +1,7 @@
 //! Descriptors of the harmonic representation (Kazazis 2014, section 2.2.2).
 
+use std::sync::Arc;
+
 use super::{Frame, audible, shape};
 use crate::analysis::Measure::{self, *};
 use crate::analysis::frames::Frames;
@@ -40,7 +42,7 @@ const MEASURES: [Measure; 16] = [
 
 pub struct HarmonicTrack {
     fft: Fft,
-    window: Vec<f32>,
+    window: Arc<[f32]>,
     /// The energy of a sinusoid's lobe, over its squared height.
     lobe_width: f32,
     audibilities: Vec<f32>,
@@ -52,7 +54,7 @@ pub struct HarmonicTrack {
 
 impl HarmonicTrack {
     pub fn new() -> Self {
-        let window = window::blackman(LEN);
+        let window = window::shared::blackman(LEN);
         Self {
             fft: Fft::new(SIZE),
             lobe_width: window::noise_bandwidth(&window, SIZE),

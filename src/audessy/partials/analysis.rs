@@ -1,5 +1,7 @@
 //! Finds the pitch and the partials of each hop, and their complex amplitudes in every channel.
 
+use std::sync::Arc;
+
 use crate::analysis::partials::harmonics::{Harmonics, Unpitched, audibility};
 use crate::analysis::partials::sinusoids::{self, FRAME_SECONDS, MAX_SINUSOIDS, Sinusoid};
 use crate::dsp::fft::{Complex, Fft};
@@ -20,7 +22,7 @@ pub struct FrameAnalyzer {
     sample_rate: f32,
     hop: usize,
     fft: Fft,
-    window: Vec<f32>,
+    window: Arc<[f32]>,
     /// Turns squared magnitudes into the power that pitch is judged against.
     power_weights: Vec<f32>,
     /// Each channel's last frame, and the spectrum about its centre.
@@ -38,7 +40,8 @@ pub struct FrameAnalyzer {
 impl FrameAnalyzer {
     pub fn new(sample_rate: f32, channels: usize, hop: usize) -> Self {
         let len = ((FRAME_SECONDS * sample_rate) as usize / 2 * 2).max(4 * hop);
-        let (fft, window) = (Fft::new((3 * len / 2).next_power_of_two()), window::blackman(len));
+        let (fft, window) =
+            (Fft::new((3 * len / 2).next_power_of_two()), window::shared::blackman(len));
         let (size, bins) = (fft.time.len(), fft.bins.len());
         let lobe_width = window::noise_bandwidth(&window, size);
         Self {
