@@ -16,7 +16,7 @@ use crate::audessy::HARDNESS;
 use crate::audessy::processor::Gains;
 use crate::audessy::processor::bands::{BANDS, Bands, EDGES, PerBand};
 use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
-use crate::audessy::{ATTRIBUTES, MODELLED, Settings, Timing};
+use crate::audessy::{ATTRIBUTES, Control, MODELLED, Settings, Timing};
 use crate::dsp::simd;
 
 /// After the bands' gains as they are heard: the gain outside the Focus, the gain on transients,
@@ -44,6 +44,8 @@ const IMBALANCE_COST: f32 = 5.0;
 const DESCRIPTOR_GAIN_COST: f64 = 1.0;
 const DESCRIPTOR_STEP_COST: f64 = 1.0;
 const PUNCH_COST: f64 = 2.0;
+/// To hold hardness, the transients go against the curve. No probe measures that, so it is trusted less.
+const HOLDING_PUNCH_COST: f64 = 6.0;
 /// The most that transients are lowered and raised, and the share of that in each band. The lowest
 /// have none: a gain that moves within their period would distort them.
 const PUNCH_DB: [f64; 2] = [-9.0, 7.0];
@@ -85,6 +87,7 @@ pub struct GainProblem<'a> {
     imbalance_costs: [f64; EDGES],
     matches_loudness: bool,
     has_punch: bool,
+    punch_cost: f64,
     peak_limit_db: f32,
     /// The residuals are loudness, peak, and then the targets that are not free.
     prices: Residuals,
@@ -154,6 +157,11 @@ impl<'a> GainProblem<'a> {
             matches_loudness: settings.matches_loudness,
             // A hit is a transient as a whole, and a gain on its start alone only upsets its attack.
             has_punch: distances[HARDNESS].is_some() && settings.routing().timing != Timing::PerHit,
+            punch_cost: if settings.targets[HARDNESS].control == Control::Hold {
+                HOLDING_PUNCH_COST
+            } else {
+                PUNCH_COST
+            },
             peak_limit_db: PEAK_RISE_DB * range_excess.powf(1.5),
             prices: from_fn(|row| match row {
                 0 | 1 => LEVEL_PRICE,
@@ -208,7 +216,7 @@ impl<'a> GainProblem<'a> {
         let lean = self.lean().filter(|_| in_focus.len() < BANDS);
         Solver {
             weights: from_fn(|index| match index {
-                PUNCH => PUNCH_COST,
+                PUNCH => self.punch_cost,
                 PEAK_MARGIN => 1e-3,
                 _ => gain_cost,
             }),
