@@ -64,6 +64,8 @@ def configured(state=None, **settings):
     plugin.raw_state = state or new
     for name, value in {"mode": "AUDESSY", **settings}.items():
         setattr(plugin, name, value)
+    # Played with reset=False, it would otherwise carry on from whichever test came before.
+    plugin.reset()
     return plugin
 
 

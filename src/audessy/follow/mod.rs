@@ -39,8 +39,8 @@ const LONGEST_GLIDE_SECONDS: f32 = 0.06;
 const GUIDANCE_GLIDE_SECONDS: f32 = 0.1;
 /// The first models are rough, so attributes start with this share of the way, lest they overshoot.
 /// They go the whole way once so much sound has been learnt.
-const FIRST_SHARE: f32 = 0.62;
-const WHOLE_WAY_SECONDS: f32 = 6.0;
+const FIRST_SHARE: f32 = 0.7;
+const WHOLE_WAY_SECONDS: f32 = 4.5;
 /// A tail is let back down over this long, and playing is restored at once.
 const TAIL_GLIDE_SECONDS: f32 = 0.03;
 
