@@ -72,10 +72,10 @@ fn a_stalled_worker_is_seen_and_its_gap_is_counted_but_is_no_hit() {
     };
     *lock(&shared.fault) = Some(|| std::thread::sleep(Duration::from_millis(2500)));
     eventually(|| shared.health() == Health::Stalled);
-    play(&mut engine, &(0..6).flat_map(|part| tone(part * 24_000, 0.1)).collect::<Vec<_>>(), None);
-    eventually(|| shared.history().now() > 1.33);
+    play(&mut engine, &(0..7).flat_map(|part| tone(part * 24_000, 0.1)).collect::<Vec<_>>(), None);
+    eventually(|| shared.history().now() > 1.58);
     play(&mut engine, &[tone(17, 0.5), tone(24_017, 0.5)].concat(), None);
-    eventually(|| shared.history().now() > 2.3);
+    eventually(|| shared.history().now() > 2.55);
     assert!(shared.snapshot().dropped_seconds > 1.5);
     assert_eq!((hit_count(&shared), shared.health()), (1, Health::Running));
 }
