@@ -105,9 +105,7 @@ impl Analyzer {
     /// The reading of everything so far, with silence gated out.
     pub fn integrated(&mut self) -> Reading {
         self.start(false);
-        let mut integrator = self.meter.closed.clone();
-        self.meter.integrate(self.meter.tape.end(), &mut integrator);
-        let mut reading = integrator.reading();
+        let mut reading = self.meter.integrated_to(self.meter.tape.end()).reading();
         reading.set(Measure::Lufs, self.meter.lufs.integrated());
         self.meter.read_room(&mut reading);
         reading
@@ -163,6 +161,14 @@ impl Analyzer {
         self.start(false);
         self.meter.tape.seams.push(self.meter.tape.end());
         self.meter.lost_seconds += seconds;
+    }
+
+    /// Makes the integrated reading include all that `earlier` has heard.
+    pub(crate) fn integrate_on_from(&mut self, earlier: &mut Self) {
+        earlier.start(false);
+        self.meter.closed = earlier.meter.integrated_to(earlier.meter.tape.end());
+        self.meter.closed.keep_only(self.meter.reader.selection);
+        self.meter.lufs.integrate_on_from(&earlier.meter.lufs);
     }
 
     /// Changes what later readings hold, among the measures that the analyzer was made for and
@@ -278,9 +284,7 @@ impl Meter {
             self.open_start = self.tape.end() - SHORT_TERM - CLOSING_DELAY;
             self.tape.forget_before(self.open_start);
         } else if self.tape.end() >= self.open_start + INTEGRATED_SPAN + CLOSING_DELAY {
-            let mut closed = self.closed.clone();
-            self.integrate(self.open_start + INTEGRATED_SPAN, &mut closed);
-            self.closed = closed;
+            self.closed = self.integrated_to(self.open_start + INTEGRATED_SPAN);
             self.open_start += INTEGRATED_SPAN;
         }
         // A closed span is kept for as long as the short-term reading reaches into it.
@@ -315,11 +319,12 @@ impl Meter {
         self.tape.room.iter().for_each(|room| room.read(self.options.room_model.as_ref(), reading));
     }
 
-    /// Adds the open span up to `end`. Like the models' own blocks, spans count by their summed
-    /// RMS, so a fade or a noise floor has next to no say.
-    fn integrate(&mut self, end: usize, integrator: &mut Integrator) {
-        let weight = self.tape.levels.weight(self.open_start..end);
-        integrator.add(&self.reader.read(&self.tape, self.open_start..end), weight);
+    /// The closed spans, and the open one up to `end`. Like the models' own blocks, spans count by
+    /// their summed RMS, so a fade or a noise floor has next to no say.
+    fn integrated_to(&mut self, end: usize) -> Integrator {
+        let (mut integrator, open) = (self.closed.clone(), self.open_start..end);
+        integrator.add(&self.reader.read(&self.tape, open.clone()), self.tape.levels.weight(open));
+        integrator
     }
 
     fn collect_hits(&mut self, finished: bool) {

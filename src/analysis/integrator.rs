@@ -26,6 +26,14 @@ impl Integrator {
         }
     }
 
+    #[cfg(feature = "plugin")]
+    pub fn keep_only(&mut self, selection: super::selection::Selection) {
+        for &measure in Measure::ALL.iter().filter(|measure| !selection.has(measure.family())) {
+            self.values[measure as usize] = Mean::default();
+            self.interquartile_ranges[measure as usize] = Mean::default();
+        }
+    }
+
     pub fn reading(&self) -> Reading {
         let mut reading = Reading::default();
         for &measure in Measure::ALL {

@@ -82,6 +82,12 @@ impl Lufs {
         }
     }
 
+    /// Makes the integrated reading include all that `earlier` has heard.
+    #[cfg(feature = "plugin")]
+    pub fn integrate_on_from(&mut self, earlier: &Self) {
+        self.bins.clone_from(&earlier.bins);
+    }
+
     pub fn short_term(&self) -> Option<f32> {
         self.meter.as_ref()?;
         Some(10.0 * stats::mean(self.step_powers)?.log10())

@@ -16,7 +16,7 @@ pub const DELAY_TICKS: u64 = 2;
 
 /// From the shaper: what it did in one tick.
 #[derive(Clone, Copy, Debug)]
-pub struct Report {
+pub struct TickReport {
     pub tick: u64,
     /// Counts the times that what was learnt has been replaced from outside.
     pub generation: u64,
@@ -53,7 +53,7 @@ impl Outcome {
     }
 }
 
-impl Report {
+impl TickReport {
     pub fn new(tick: u64) -> Self {
         Self {
             tick,
@@ -133,7 +133,7 @@ pub trait Link {
     fn listen(&mut self, dry: &[f32], wet: &[f32], output: &[f32]);
 
     /// Follows all the audio of its tick.
-    fn report(&mut self, report: &Report);
+    fn report(&mut self, report: &TickReport);
 
     /// The newest guidance up to that of `tick`, if there is any that has not been taken.
     fn guidance(&mut self, tick: u64) -> Option<Guidance>;

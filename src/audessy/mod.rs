@@ -32,7 +32,7 @@ pub(crate) use settings::{Control, Routing, Target};
 pub use settings::{Direction, Engine, Settings, SettingsError, Timing};
 #[cfg(feature = "plugin")]
 pub(crate) use {
-    guidance::{Guidance, Link, Report},
+    guidance::{Guidance, Link, TickReport},
     learning::LEARNING_SECONDS,
     model::grid::{Curve, node_hz},
     observer::Observer,

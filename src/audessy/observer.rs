@@ -1,7 +1,7 @@
 //! The worker's part of AUDESSY: it learns the source, and for Follow keeps up with it.
 
 use super::follow::feedback_loop::FeedbackLoop;
-use super::guidance::{Guidance, Report};
+use super::guidance::{Guidance, TickReport};
 use super::learning::{LEARNING_SECONDS, Learner};
 use super::model::attributes::AttributeFormulas;
 use super::{ATTRIBUTES, Routing, Timing};
@@ -59,7 +59,7 @@ impl Observer {
         self.sidechain.iter_mut().for_each(|meter| meter.push(audio));
     }
 
-    pub fn tick(&mut self, report: &Report) -> Guidance {
+    pub fn tick(&mut self, report: &TickReport) -> Guidance {
         self.learner.take_if(|_| report.generation != self.guidance.generation);
         if self.learner.is_none() {
             self.guidance = Guidance::starting_from(report.learnt, report.generation);

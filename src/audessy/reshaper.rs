@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Settings;
-use super::guidance::{Guidance, Link, Report};
+use super::guidance::{Guidance, Link, TickReport};
 use super::learning::Learnt;
 use super::observer::Observer;
 use super::shaper::Shaper;
@@ -33,7 +33,7 @@ impl Link for Direct {
         self.observer.listen(dry, wet);
     }
 
-    fn report(&mut self, report: &Report) {
+    fn report(&mut self, report: &TickReport) {
         self.waiting.push_back(self.observer.tick(report));
     }
 

@@ -347,6 +347,22 @@ impl Settings {
         settings
     }
 
+    /// Words that mean attributes leave the partials nothing to do. A file then goes through the
+    /// Spectrum engine, where Steady reaches further.
+    #[cfg(feature = "cli")]
+    pub(crate) fn for_a_file(&self) -> Self {
+        let settings = self.with_words_as_attributes();
+        let needs_partials = settings.residual != 1.0
+            || settings
+                .measures()
+                .any(|measure| matches!(measure.family(), Family::Harmonic | Family::Words));
+        if settings.words == self.words || needs_partials {
+            settings
+        } else {
+            settings.engine(Engine::Spectrum)
+        }
+    }
+
     pub(crate) fn routing(&self) -> Routing {
         let timing = if self.engine == Engine::Partials { Timing::Follow } else { self.timing };
         Routing { engine: self.engine, timing, has_ceiling: self.ceiling_db.is_some() }
@@ -380,14 +396,6 @@ impl Settings {
             .filter(|(_, target)| target.control != Control::Free)
             .map(|(measure, _)| measure)
             .chain(self.words.into_iter().flatten().map(|(word, _)| word))
-    }
-
-    #[cfg(feature = "cli")]
-    pub(crate) fn needs_partials(&self) -> bool {
-        self.residual != 1.0
-            || self
-                .measures()
-                .any(|measure| matches!(measure.family(), Family::Harmonic | Family::Words))
     }
 
     /// Asks the engine to take `measure` further along its axis.

@@ -4,7 +4,7 @@
 //! blocks.
 
 use super::follow::{self, Follow};
-use super::guidance::{DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, Report};
+use super::guidance::{DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, TickReport};
 use super::learning::Learnt;
 use super::model::attributes::AttributeFormulas;
 use super::output::OutputStage;
@@ -44,7 +44,7 @@ pub struct Shaper {
     dry: Vec<f32>,
     wet: Vec<f32>,
     hops: u64,
-    report: Report,
+    report: TickReport,
     guidance: Guidance,
 }
 
@@ -73,7 +73,7 @@ impl Shaper {
             dry: vec![0.0; hop * channels],
             wet: vec![0.0; hop * channels],
             hops: 0,
-            report: Report::new(0),
+            report: TickReport::new(0),
             guidance: Guidance::starting_from(Learnt::default(), 0),
         }
     }
@@ -110,7 +110,7 @@ impl Shaper {
         self.guard.reset();
         self.output.reset(routing.has_ceiling);
         self.dry_delay.reset(self.shaping_latency(routing) * self.channels);
-        (self.filled, self.hops, self.report) = (0, 0, Report::new(0));
+        (self.filled, self.hops, self.report) = (0, 0, TickReport::new(0));
         self.adopt(learnt);
     }
 
@@ -223,14 +223,14 @@ impl Shaper {
             self.report.mark_short(&is_short);
         }
         let (tick, generation) = (self.report.tick, self.guidance.generation);
-        link.report(&Report {
+        link.report(&TickReport {
             generation,
             learnt: self.guidance.learnt,
             seconds: HOPS_PER_TICK as f32 * self.hop_seconds,
             response_seconds: settings.response_seconds,
             ..self.report
         });
-        self.report = Report { gains: self.report.gains, ..Report::new(tick + 1) };
+        self.report = TickReport { gains: self.report.gains, ..TickReport::new(tick + 1) };
         let due = tick.checked_sub(DELAY_TICKS).and_then(|due| link.guidance(due));
         if let Some(guidance) = due.filter(|guidance| guidance.generation == generation) {
             if guidance.learnt != self.guidance.learnt {

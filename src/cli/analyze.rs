@@ -7,8 +7,9 @@ use std::process::ExitCode;
 use clap::ValueEnum;
 use rayon::prelude::*;
 
+use super::checks::{parse_measure, parse_within, refuse_to_overwrite};
+use super::messages::{self, Outcome, about};
 use super::progress::Progress;
-use super::{Outcome, messages, parse_measure, parse_within};
 use crate::analysis::{Group, Measure, Options, Reading};
 use crate::io::input::Input;
 use crate::io::report::table::printable;
@@ -124,16 +125,13 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    arguments
-        .report
-        .iter()
-        .try_for_each(|page| super::refuse_to_overwrite(page, &arguments.paths))?;
+    arguments.report.iter().try_for_each(|page| refuse_to_overwrite(page, &arguments.paths))?;
     let options = Options::default()
         .measures(arguments.measures())
         .timeline(arguments.timeline || arguments.report.is_some())
         .hits(arguments.hits)
         .full_scale_db_spl(arguments.full_scale);
-    let learn = |path: &PathBuf| reference::learn(path, |_| true).map_err(super::about(path));
+    let learn = |path: &PathBuf| reference::learn(path, |_| true).map_err(about(path));
     let reference =
         arguments.like.as_ref().map(learn).transpose()?.map(|profile| profile.reading());
     let mut files = analyze_all(&arguments.paths, &options, reference.as_ref());
@@ -160,7 +158,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
     if let Some(page) = &arguments.report {
         crate::io::atomic::replace(page, |file| report::html::write(&report, file))
-            .map_err(super::about(page))?;
+            .map_err(about(page))?;
     }
     if !arguments.timeline {
         report.files.iter_mut().for_each(|file| file.timeline.clear());

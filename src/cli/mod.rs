@@ -1,6 +1,7 @@
 //! The `mohs` command.
 
 mod analyze;
+mod checks;
 mod messages;
 mod presets;
 mod profile;
@@ -9,14 +10,10 @@ mod room;
 mod room_train;
 mod shape;
 
-use std::error::Error;
 use std::io;
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-use crate::analysis::Measure;
 
 /// Measures the hardness and timbre of sound, and reshapes it toward target values.
 #[derive(Parser)]
@@ -52,8 +49,6 @@ enum Command {
     },
 }
 
-type Outcome = Result<ExitCode, Box<dyn Error>>;
-
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let outcome = match Arguments::parse_from(wild::args_os()).command {
@@ -82,43 +77,4 @@ pub fn main() -> ExitCode {
         messages::error(error);
         ExitCode::FAILURE
     })
-}
-
-/// Makes an error name the file that it is about.
-fn about<E: ToString>(path: &Path) -> impl Fn(E) -> Box<dyn Error> {
-    move |error| {
-        format!(
-            "{}: {}",
-            crate::io::report::table::printable(&path.to_string_lossy()),
-            error.to_string()
-        )
-        .into()
-    }
-}
-
-fn refuse_to_overwrite<'a>(
-    output: &Path,
-    inputs: impl IntoIterator<Item = &'a PathBuf>,
-) -> Result<(), Box<dyn Error>> {
-    // An input that is a folder stands for the audio in it.
-    let mut files = inputs.into_iter().flat_map(|input| crate::io::library::audio_files(input));
-    let is_input = output.is_file()
-        && files.any(|input| same_file::is_same_file(input.path, output).unwrap_or(false));
-    if is_input {
-        Err(about(output)("it is also an input, and inputs are never overwritten"))
-    } else {
-        Ok(())
-    }
-}
-
-fn parse_measure(id: &str) -> Result<Measure, String> {
-    Measure::from_id(id).ok_or_else(|| {
-        let ids: Vec<_> = Measure::ALL.iter().map(|measure| measure.id()).collect();
-        format!("there is no such measure; the choices are {}", ids.join(", "))
-    })
-}
-
-fn parse_within(text: &str, range: std::ops::RangeInclusive<f32>) -> Result<f32, String> {
-    let number = text.parse().ok().filter(|number| range.contains(number));
-    number.ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
 }

@@ -4,8 +4,7 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
-use super::Outcome;
-use crate::audessy::Settings;
+use super::messages::Outcome;
 use crate::io::preset::{self, Listed};
 use crate::io::report::table::{printable, write_columns};
 
@@ -18,22 +17,20 @@ pub fn run() -> Outcome {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The settings of a preset's file, or of the preset with that name. The user's own come first.
-pub fn find(name: &Path) -> Result<Settings, String> {
+/// A preset's file, or the preset with that name. The user's own come first.
+pub fn find(name: &Path) -> Result<Listed, String> {
     if name.is_file() {
-        return Listed::file(name).load();
+        return Ok(Listed::file(name));
     }
     let all = preset::list();
-    let choices =
-        || all.iter().map(|listed| format!("\"{}\"", listed.name)).collect::<Vec<_>>().join(", ");
-    let listed = all.iter().rfind(|listed| name.as_os_str().eq_ignore_ascii_case(&listed.name));
-    listed
-        .ok_or_else(|| {
+    let choices: Vec<_> = all.iter().map(|listed| format!("\"{}\"", listed.name)).collect();
+    all.into_iter().rfind(|listed| name.as_os_str().eq_ignore_ascii_case(&listed.name)).ok_or_else(
+        || {
             format!(
                 "there is no preset or file \"{}\"; the choices are {}",
                 name.display(),
-                choices()
+                choices.join(", ")
             )
-        })?
-        .load()
+        },
+    )
 }

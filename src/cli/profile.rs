@@ -4,8 +4,9 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use super::checks::refuse_to_overwrite;
+use super::messages::{Outcome, about};
 use super::progress::Progress;
-use super::{Outcome, about};
 use crate::audessy::Profile;
 use crate::io::input::Input;
 use crate::io::{reference, stored};
@@ -33,7 +34,7 @@ pub fn learn(path: &Path) -> Result<Profile, Box<dyn Error>> {
 }
 
 pub fn run(Arguments { reference, output }: &Arguments) -> Outcome {
-    super::refuse_to_overwrite(output, [reference])?;
+    refuse_to_overwrite(output, [reference])?;
     stored::write(output, &learn(reference)?).map_err(about(output))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -7,8 +7,8 @@ use std::process::ExitCode;
 
 use serde::Serialize;
 
+use super::messages::{self, Outcome, about};
 use super::progress::Progress;
-use super::{Outcome, about, messages};
 use crate::analysis::{Group, Measure, Options};
 use crate::io::analyze_with_progress;
 use crate::io::input::Input;

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::checks::refuse_to_overwrite;
+use super::messages::{Outcome, about};
 use super::progress::Progress;
-use super::{Outcome, about};
 use crate::io::atomic;
 use crate::io::report::table::write_columns;
 use crate::io::source::Source;
@@ -40,7 +41,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { dry, output, .. } = arguments;
-    super::refuse_to_overwrite(output, [dry])?;
+    refuse_to_overwrite(output, [dry])?;
     let source = Source::open(dry).map_err(about(dry))?;
     let mono = source.mono_opening(MOST_SECONDS, source.channels).map_err(about(dry))?;
     let piece = training::resample(&mono, source.sample_rate);

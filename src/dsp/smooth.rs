@@ -29,6 +29,19 @@ pub fn ramp(value: f32, from: f32, to: f32) -> f32 {
     ((value - from) / (to - from)).clamp(0.0, 1.0)
 }
 
+/// The ends of a [`ramp`].
+#[derive(Clone, Copy)]
+pub struct Ramp {
+    pub zero_at: f32,
+    pub one_at: f32,
+}
+
+impl Ramp {
+    pub fn of(self, value: f32) -> f32 {
+        ramp(value, self.zero_at, self.one_at)
+    }
+}
+
 /// Drops the oldest samples of `history` to make room for `newest` at its end.
 pub fn slide(history: &mut [f32], newest: impl ExactSizeIterator<Item = f32>) {
     let kept = history.len() - newest.len();

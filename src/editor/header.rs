@@ -44,11 +44,10 @@ pub fn bypass(ui: &mut Ui, scene: &mut Scene) {
     } else {
         Button::new("Bypass")
     };
-    if ui
-        .add_sized([72.0, 24.0], button)
-        .on_hover_text("Pass the input, with the same latency.")
-        .clicked()
-    {
+    let response =
+        ui.add_sized([72.0, 24.0], button).on_hover_text("Pass the input, with the same latency.");
+    response.context_menu(|ui| control::reset_entry(ui, &scene.parameters.bypass, scene.edits));
+    if response.clicked() {
         scene.edits.set(&scene.parameters.bypass, !is_on);
     }
 }

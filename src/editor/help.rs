@@ -24,7 +24,7 @@ const TOPICS: [(&str, &str); 7] = [
     ),
     (
         "Controls",
-        "Drag or scroll, with Shift for fine steps. Double-click to reset, click a value to type one, or right-click for a menu. A dim control has no effect now, and says why when you point at it.",
+        "Drag or scroll, with Shift for fine steps. Double-click to reset, click a value to type one, or right-click for a menu. A dim control has no effect now.",
     ),
     ("Tracks", "Lists every Mohs that the host runs in one process with this one."),
 ];

@@ -51,7 +51,7 @@ mod system {
         }
 
         /// Once a frame. Every key brings on a frame.
-        pub fn update(&self, _: &WindowContext, is_typing: bool) {
+        pub fn update(&self, _: &WindowContext, is_typing: bool, _is_pressed: bool) {
             while let Ok(Some(event)) = self.connection.poll_for_event() {
                 let (key, mask) = match event {
                     Event::KeyPress(key) => (key, EventMask::KEY_PRESS),
@@ -116,9 +116,9 @@ mod system {
             }
         }
 
-        /// Once a frame.
-        pub fn update(&self, window: &WindowContext, is_typing: bool) {
-            if window.has_focus() && !is_typing {
+        /// Once a frame. egui forgets Shift with the focus, so that stays while a button is down.
+        pub fn update(&self, window: &WindowContext, is_typing: bool, is_pressed: bool) {
+            if window.has_focus() && !is_typing && !is_pressed {
                 SetFocus(GetParent(self.window));
             }
         }
@@ -137,6 +137,6 @@ mod system {
             None
         }
 
-        pub fn update(&self, _: &WindowContext, _: bool) {}
+        pub fn update(&self, _: &WindowContext, _: bool, _: bool) {}
     }
 }

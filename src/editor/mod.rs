@@ -35,7 +35,7 @@ use crate::parameters::Parameters;
 use crate::parameters::state::View;
 use edits::Edits;
 use scene::Scene;
-use session::{Kept, Session};
+use session::{Lasting, Session};
 use widgets::layout::{GAP, cut_bottom, cut_top};
 
 const MOVING_INTERVAL: Duration = Duration::from_millis(33);
@@ -46,7 +46,7 @@ struct Editor {
     /// First, so that it is dropped before the parameters that it points into.
     edits: Edits,
     parameters: Arc<Parameters>,
-    kept: Arc<Mutex<Kept>>,
+    kept: Arc<Mutex<Lasting>>,
     session: Session,
     has_sidechain: bool,
 }
@@ -55,7 +55,7 @@ impl Editor {
     /// `wake` is called from the worker, and should bring on a frame.
     fn new(
         parameters: Arc<Parameters>,
-        kept: Arc<Mutex<Kept>>,
+        kept: Arc<Mutex<Lasting>>,
         host: GuiContext,
         wake: impl Fn() + Send + 'static,
     ) -> Self {

@@ -2,7 +2,7 @@
 
 use super::browser::{Browser, Purpose};
 use super::edits::Edits;
-use super::session::{Kept, Session};
+use super::session::{Lasting, Session};
 use super::undo::Travel;
 use crate::analysis::Measure;
 use crate::analysis::measure::Family;
@@ -15,7 +15,7 @@ pub struct Scene<'a> {
     pub parameters: &'a Parameters,
     pub shared: &'a Shared,
     pub edits: &'a mut Edits,
-    pub kept: &'a mut Kept,
+    pub kept: &'a mut Lasting,
     pub session: &'a mut Session,
     pub snapshot: Snapshot,
     /// What the parameters ask for, in either mode.

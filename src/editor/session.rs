@@ -13,7 +13,7 @@ use crate::parameters::state::LoadedPreset;
 
 /// What lasts from one opening of the editor to the next, but is not saved with the project.
 #[derive(Default)]
-pub struct Kept {
+pub struct Lasting {
     pub undo: UndoHistory,
     pub folders: Folders,
     pub notices: Notices,

@@ -24,7 +24,7 @@ use nice_plug_egui::{
 
 use super::handle::{Handle, Resizer};
 use super::keys::Relay;
-use super::session::Kept;
+use super::session::Lasting;
 use super::size::{COMPACT, LARGEST};
 use super::{Editor, theme};
 use crate::parameters::Parameters;
@@ -35,7 +35,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 pub struct Window {
     parameters: Arc<Parameters>,
-    kept: Arc<Mutex<Kept>>,
+    kept: Arc<Mutex<Lasting>>,
     /// Physical pixels to a logical one, as last seen.
     scale: Arc<atomic_float::AtomicF64>,
 }
@@ -176,7 +176,8 @@ impl NiceEguiApp for App {
             ui.send_viewport_cmd(egui::ViewportCommand::Focus);
         }
         if let Some(relay) = &self.relay {
-            relay.update(frame.baseview_window(), is_typing || was_typing);
+            let is_pressed = ui.input(|input| input.pointer.any_down());
+            relay.update(frame.baseview_window(), is_typing || was_typing, is_pressed);
         }
     }
 

@@ -1,9 +1,9 @@
 //! What AUDESSY has learnt, where it outlasts an engine and can be saved. The audio thread's side
-//! of it is two lock-free mailboxes.
+//! of it is two wait-free mailboxes.
 
 use std::sync::Mutex;
 
-use crossbeam::queue::ArrayQueue;
+use triple_buffer::{Input, Output, triple_buffer};
 
 use super::lock;
 use crate::audessy::Learnt;
@@ -15,49 +15,64 @@ pub struct Revision {
     pub learnt: Learnt,
 }
 
-pub struct Memory {
-    latest: Mutex<Revision>,
-    to_audio: ArrayQueue<Revision>,
-    from_audio: ArrayQueue<Revision>,
+/// One side's ends of the two mailboxes. Each holds only its newest message.
+pub struct Mailboxes {
+    outgoing: Input<Revision>,
+    incoming: Output<Revision>,
 }
 
-impl Default for Memory {
-    fn default() -> Self {
-        Self {
-            latest: Mutex::default(),
-            to_audio: ArrayQueue::new(1),
-            from_audio: ArrayQueue::new(1),
-        }
+impl Mailboxes {
+    pub fn receive(&mut self) -> Option<Revision> {
+        self.incoming.updated().then(|| *self.incoming.read())
+    }
+
+    pub fn send(&mut self, revision: &Revision) {
+        self.outgoing.write(*revision);
     }
 }
+
+#[derive(Default)]
+struct State {
+    latest: Revision,
+    /// To the newest engine.
+    mailboxes: Option<Mailboxes>,
+}
+
+impl State {
+    fn update(&mut self) -> Revision {
+        let newer = self.mailboxes.as_mut().and_then(Mailboxes::receive);
+        self.latest =
+            newer.filter(|newer| newer.number == self.latest.number).unwrap_or(self.latest);
+        self.latest
+    }
+}
+
+#[derive(Default)]
+pub struct Memory(Mutex<State>);
 
 impl Memory {
     pub fn latest(&self) -> Revision {
-        let mut latest = lock(&self.latest);
-        if let Some(newer) = self.from_audio.pop().filter(|newer| newer.number == latest.number) {
-            *latest = newer;
-        }
-        *latest
+        lock(&self.0).update()
     }
 
     pub fn replace(&self, learnt: Learnt) {
-        let mut latest = lock(&self.latest);
+        let State { latest, mailboxes } = &mut *lock(&self.0);
         *latest = Revision { number: latest.number + 1, learnt };
-        self.to_audio.force_push(*latest);
+        mailboxes.iter_mut().for_each(|mailboxes| mailboxes.send(latest));
     }
 
     pub fn learn_again(&self) {
         self.replace(self.latest().learnt.unlocked());
     }
 
-    /// For the audio thread.
-    pub(super) fn take_replacement(&self) -> Option<Revision> {
-        self.to_audio.pop()
-    }
-
-    /// For the audio thread.
-    pub(super) fn keep(&self, revision: &Revision) {
-        self.from_audio.force_push(*revision);
+    /// Gives a new engine what it starts from, and its audio thread's ends of the mailboxes.
+    pub(super) fn connect(&self) -> (Revision, Mailboxes) {
+        let mut state = lock(&self.0);
+        let latest = state.update();
+        let ((to_audio, replacements), (to_memory, learnt)) =
+            (triple_buffer(&latest), triple_buffer(&latest));
+        state.mailboxes = Some(Mailboxes { outgoing: to_audio, incoming: learnt });
+        (latest, Mailboxes { outgoing: to_memory, incoming: replacements })
     }
 }
 
@@ -69,14 +84,15 @@ mod tests {
     fn learning_that_was_under_way_does_not_undo_a_replacement() {
         let (memory, after) =
             (Memory::default(), |seconds| Learnt { seconds, ..Learnt::default() });
-        let mut playing = Revision { learnt: after(1.0), ..memory.latest() };
-        memory.keep(&playing);
+        let (start, mut audio) = memory.connect();
+        let mut playing = Revision { learnt: after(1.0), ..start };
+        audio.send(&playing);
         assert_eq!(memory.latest().learnt, after(1.0));
         memory.replace(after(7.0));
-        memory.keep(&playing);
+        audio.send(&playing);
         assert_eq!(memory.latest().learnt, after(7.0));
-        playing = Revision { learnt: after(8.0), ..memory.take_replacement().unwrap() };
-        memory.keep(&playing);
-        assert_eq!(memory.latest().learnt, after(8.0));
+        playing = Revision { learnt: after(8.0), ..audio.receive().unwrap() };
+        audio.send(&playing);
+        assert_eq!(memory.connect().0.learnt, after(8.0));
     }
 }

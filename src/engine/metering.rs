@@ -26,6 +26,8 @@ const UNWATCHED: Intervals = Intervals { short_term: 1.0, integrated: f64::INFIN
 const SPECTRUM_INTERVAL: f64 = 0.03;
 /// With the transport stopped, the timeline runs on for this many seconds after the last sound.
 const RUN_ON_SECONDS: f64 = 4.0;
+/// A host that restarts the plugin during playback skips less of the timeline than this.
+const RESTART_SECONDS: f64 = 2.0;
 
 pub struct Metering {
     config: Config,
@@ -41,6 +43,8 @@ pub struct Metering {
     /// Where the audio so far ends on the timeline, in seconds.
     timeline: f64,
     was_playing: bool,
+    /// Whether the engine was stopped during playback, as for a change of latency.
+    was_interrupted: bool,
     /// The analyzer's time at the last sound, and at the last readings.
     sound_time: f64,
     short_term_time: f64,
@@ -62,6 +66,7 @@ impl Metering {
             next_stamp: 0,
             timeline: 0.0,
             was_playing: false,
+            was_interrupted: false,
             sound_time: f64::NEG_INFINITY,
             short_term_time: 0.0,
             integrated_time: 0.0,
@@ -100,8 +105,12 @@ impl Metering {
     }
 
     pub fn take(&mut self, block: &Block, shaped: Option<&Shaped>, shaping: Option<Shaping>) {
-        let is_playing = block.position.is_some();
-        if is_playing && !self.was_playing && self.shared.resets_on_play() {
+        let (is_playing, sample_rate) = (block.position.is_some(), self.config.sample_rate);
+        let seconds = |frames: f64| frames / sample_rate;
+        let start = block.position.map_or(self.timeline, |position| seconds(position as f64));
+        let carries_on = std::mem::take(&mut self.was_interrupted)
+            && (0.0..RESTART_SECONDS).contains(&(start - self.timeline));
+        if is_playing && !self.was_playing && !carries_on && self.shared.resets_on_play() {
             *self.shared.history() = super::History::default();
             self.shared.input_level.clear_highest();
             self.shared.output_level.clear_highest();
@@ -110,8 +119,6 @@ impl Metering {
         let was_playing = std::mem::replace(&mut self.was_playing, is_playing);
         self.snapshot.shaping =
             shaping.or(self.snapshot.shaping.take()).filter(|_| block.is_shaped);
-        let seconds = |frames: f64| frames / self.config.sample_rate;
-        let start = block.position.map_or(self.timeline, |position| seconds(position as f64));
         let expected = std::mem::replace(&mut self.next_stamp, block.stamp + block.frames as u64);
         let (lost, duration) =
             (seconds(block.stamp.saturating_sub(expected) as f64), seconds(block.frames as f64));
@@ -147,7 +154,13 @@ impl Metering {
 
     fn take_output(&mut self, input: &[f32], shaped: &Shaped, seconds: f64, is_watched: bool) {
         if self.output.as_ref().is_none_or(|meter| !meter.suits(shaped.routing)) {
-            self.output = OutputMeter::new(self.config, shaped.routing).ok().map(Box::new);
+            let (analyzer, readings) = match self.output.as_deref_mut() {
+                Some(meter) => (&mut meter.analyzer, &meter.readings),
+                None => (&mut self.analyzer, &self.snapshot.input),
+            };
+            self.output = OutputMeter::new(self.config, shaped.routing, analyzer, readings)
+                .ok()
+                .map(Box::new);
         }
         let Some(meter) = &mut self.output else { return };
         let output = &shaped.output[..input.len()];
@@ -256,14 +269,20 @@ impl Metering {
             let show = |now: &mut Readings, held: Readings| {
                 (now.short_term, now.spectrum_db) = (held.short_term, held.spectrum_db);
             };
+            // Sound that was held in Meter mode left as it came.
+            if let Some(now) = &mut snapshot.output {
+                show(now, output.unwrap_or_else(|| input.clone()));
+            }
             show(&mut snapshot.input, input);
-            snapshot
-                .output
-                .iter_mut()
-                .for_each(|now| show(now, output.clone().unwrap_or_default()));
             snapshot.is_held = true;
         }
         self.shared.publish(snapshot);
+    }
+
+    /// The engine is being stopped.
+    pub fn stop(&mut self) {
+        self.was_interrupted = self.was_playing;
+        self.idle();
     }
 
     /// The host has stopped sending audio, so there is no present to show.

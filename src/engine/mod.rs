@@ -32,7 +32,7 @@ pub use shared::{Health, Preferences, Readings, Shared, Snapshot};
 pub use spectrum::SPECTRUM_HZ;
 
 use crate::audessy::{Learnt, Settings, Shaper, Timing};
-use memory::Revision;
+use memory::{Mailboxes, Revision};
 use metering::Metering;
 use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
 use worker::Worker;
@@ -59,7 +59,7 @@ pub struct Transport {
 /// The audio thread's half. Dropping it joins the worker.
 pub struct Pipeline {
     config: Config,
-    shared: Arc<Shared>,
+    memory: Mailboxes,
     transport: Transport,
     /// What the shaper starts from after a reset.
     kept: Revision,
@@ -85,10 +85,11 @@ impl Pipeline {
         let (mut sender, receiver) = ring::open(config);
         let worker = Worker::spawn(config, metering, receiver, shared.clone())?;
         sender.worker = worker.thread();
+        let (kept, memory) = shared.memory.connect();
         Ok(Self {
             config,
-            kept: shared.memory.latest(),
-            shared,
+            kept,
+            memory,
             transport: Transport::default(),
             sender,
             worker,
@@ -182,14 +183,14 @@ impl Pipeline {
             && progress(self.shaper.learnt()) != progress(&self.kept.learnt)
         {
             self.kept.learnt = *self.shaper.learnt();
-            self.shared.memory.keep(&self.kept);
+            self.memory.send(&self.kept);
         }
     }
 
     /// Starts the shaper when it is wanted, and stops it once it has faded out. A change of routing
     /// does both in turn. Says whether the shaper is wanted as it is.
     fn follow(&mut self, settings: Option<&Settings>) -> bool {
-        if let Some(replacement) = settings.and_then(|_| self.shared.memory.take_replacement()) {
+        if let Some(replacement) = settings.and_then(|_| self.memory.receive()) {
             self.kept = replacement;
             self.shaper.adopt(&self.kept.learnt);
         }

@@ -1,13 +1,13 @@
 //! The worker's job in AUDESSY mode: run the observer, and send its guidance back.
 
 use super::Config;
-use super::ring::{Block, Epoch, Queues, Shaped};
-use crate::audessy::{Observer, Report, Timing};
+use super::ring::{Block, Epoch, Receiver, Shaped};
+use crate::audessy::{Observer, TickReport, Timing};
 
 /// The shaper's work at one tick, for the editor.
 #[derive(Clone)]
 pub struct Shaping {
-    pub report: Report,
+    pub report: TickReport,
     /// The values that the sidechain asks of the attributes.
     pub references: Vec<Option<f32>>,
     pub sample_rate: f32,
@@ -28,7 +28,7 @@ impl ObserverRunner {
         config: Config,
         block: &Block,
         shaped: Option<&Shaped>,
-        queues: &Queues,
+        receiver: &mut Receiver,
     ) -> Option<Shaping> {
         self.0.take_if(|_| !block.is_shaped);
         let shaped = shaped?;
@@ -41,10 +41,12 @@ impl ObserverRunner {
         if shaped.has_sidechain {
             observer.listen_to_sidechain(&shaped.sidechain[..len]);
         }
-        let mut reports = std::iter::from_fn(|| shaped.ends_tick.then(|| queues.reports.pop())?);
+        let mut reports =
+            std::iter::from_fn(|| shaped.ends_tick.then(|| receiver.reports.pop().ok())?);
         let (_, report) = reports.find(|(stamp, _)| *stamp == block.stamp)?;
         let guidance = observer.tick(&report);
-        queues.guidance.force_push((shaped.epoch, guidance));
+        // The ring is full only if the shaper has stopped reading it.
+        let _ = receiver.guidance.push((shaped.epoch, guidance));
         let references = match shaped.routing.timing {
             Timing::Steady => guidance.learnt.references,
             _ => guidance.references,

@@ -9,7 +9,7 @@ use crossbeam::queue::ArrayQueue;
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::config::{Config, MAX_CHANNELS};
-use crate::audessy::{Guidance, Link, Report, Routing};
+use crate::audessy::{Guidance, Link, Routing, TickReport};
 
 pub const BLOCK_FRAMES: usize = 256;
 pub const BLOCK_SAMPLES: usize = BLOCK_FRAMES * MAX_CHANNELS;
@@ -47,41 +47,59 @@ pub struct Shaped {
     pub output: [f32; BLOCK_SAMPLES],
     pub sidechain: [f32; BLOCK_SAMPLES],
     pub has_sidechain: bool,
-    /// Whether a [`Report`] with the same stamp goes with it.
+    /// Whether a [`TickReport`] with the same stamp goes with it.
     pub ends_tick: bool,
 }
 
-pub struct Queues {
-    pub blocks: ArrayQueue<Block>,
-    pub reports: ArrayQueue<(u64, Report)>,
-    pub guidance: ArrayQueue<(Epoch, Guidance)>,
-}
+/// crossbeam's queue spins if a slot is pushed while its last content is still being popped. With
+/// this many slots left free, the audio thread never comes to such a slot.
+const SPARE_BLOCKS: usize = 1;
 
 /// The worker's end.
 pub struct Receiver {
-    pub queues: Arc<Queues>,
+    pub blocks: Arc<ArrayQueue<Block>>,
     shaped: Consumer<Shaped>,
+    pub reports: Consumer<(u64, TickReport)>,
+    pub guidance: Producer<(Epoch, Guidance)>,
 }
 
 impl Receiver {
     /// The next block, and what the shaper added to it if it was shaped.
     pub fn next(&mut self) -> Option<(Block, Option<Shaped>)> {
-        let block = self.queues.blocks.pop()?;
+        let block = self.blocks.pop()?;
         let mut waiting = std::iter::from_fn(|| block.is_shaped.then(|| self.shaped.pop().ok())?);
         Some((block, waiting.find(|shaped| shaped.stamp == block.stamp)))
     }
 }
 
+/// The audio thread's ends.
+struct Rings {
+    blocks: Arc<ArrayQueue<Block>>,
+    shaped: Producer<Shaped>,
+    reports: Producer<(u64, TickReport)>,
+    guidance: Consumer<(Epoch, Guidance)>,
+}
+
+impl Rings {
+    fn has_room(&self) -> bool {
+        self.blocks.len() + SPARE_BLOCKS < self.blocks.capacity()
+    }
+}
+
 pub fn open(config: Config) -> (Sender, Receiver) {
-    let blocks = (config.sample_rate * RING_SECONDS) as usize / BLOCK_FRAMES + 64;
-    let queues = Arc::new(Queues {
-        blocks: ArrayQueue::new(blocks),
-        reports: ArrayQueue::new(MAX_TICKS),
-        guidance: ArrayQueue::new(MAX_TICKS),
-    });
-    // The worker takes a block before what goes with it, so that ring needs one more place.
-    let (producer, consumer) = RingBuffer::new(blocks + 1);
-    (Sender::new(config, queues.clone(), producer), Receiver { queues, shaped: consumer })
+    let capacity = (config.sample_rate * RING_SECONDS) as usize / BLOCK_FRAMES + 64 + SPARE_BLOCKS;
+    let blocks = Arc::new(ArrayQueue::new(capacity));
+    // The worker takes a block before what goes with it, so that ring needs the spare place.
+    let (shaped_ring, shaped) = RingBuffer::new(capacity);
+    let (report_ring, reports) = RingBuffer::new(MAX_TICKS);
+    let (guidance, guidance_ring) = RingBuffer::new(MAX_TICKS);
+    let rings = Rings {
+        blocks: blocks.clone(),
+        shaped: shaped_ring,
+        reports: report_ring,
+        guidance: guidance_ring,
+    };
+    (Sender::new(config, rings), Receiver { blocks, shaped, reports, guidance })
 }
 
 /// Writes `part` of `channels` to the start of `buffer`, in frames of `width`, and gives that start.
@@ -108,9 +126,8 @@ pub fn interleave<'a>(
 pub struct Sender {
     /// The place on the host's timeline of the next frame to be sent.
     pub position: Option<i64>,
-    queues: Arc<Queues>,
+    rings: Rings,
     channels: usize,
-    shaped_ring: Producer<Shaped>,
     pub worker: Option<Thread>,
     /// While rendering offline, for as long as the worker answers.
     pub waits: bool,
@@ -121,13 +138,12 @@ pub struct Sender {
 }
 
 impl Sender {
-    fn new(config: Config, queues: Arc<Queues>, shaped_ring: Producer<Shaped>) -> Self {
+    fn new(config: Config, rings: Rings) -> Self {
         let silence = [0.0; BLOCK_SAMPLES];
         Self {
             position: None,
-            queues,
+            rings,
             channels: config.channels,
-            shaped_ring,
             worker: None,
             waits: false,
             block: Block { stamp: 0, position: None, frames: 0, input: silence, is_shaped: false },
@@ -146,7 +162,7 @@ impl Sender {
     }
 
     pub fn start_epoch(&mut self, routing: Routing) {
-        self.flush();
+        self.flush(None);
         self.shaped.routing = routing;
         self.shaped.epoch += 1;
         self.early = None;
@@ -184,7 +200,7 @@ impl Sender {
         let is_alike = self.block.is_shaped == is_shaped
             && (!is_shaped || self.shaped.has_sidechain == has_sidechain);
         if self.block.frames == BLOCK_FRAMES || !is_alike {
-            self.flush();
+            self.flush(None);
         }
         if self.block.frames == 0 {
             (self.block.position, self.block.is_shaped) = (self.position, is_shaped);
@@ -196,25 +212,28 @@ impl Sender {
         start * self.channels..self.block.frames * self.channels
     }
 
-    /// A full ring drops the block. The worker sees that from the next stamp.
-    fn flush(&mut self) {
+    /// Sends the block, with the `report` of a tick that it ends. A full ring drops it. The worker sees that from the next stamp.
+    fn flush(&mut self, report: Option<&TickReport>) {
         if self.block.frames == 0 {
             return;
         }
-        self.wait_if_offline(|queues| !queues.blocks.is_full());
-        if !self.queues.blocks.is_full() {
+        self.wait_if_offline(Rings::has_room);
+        if self.rings.has_room() {
+            let stamp = self.block.stamp;
+            let ends_tick =
+                report.is_some_and(|report| self.rings.reports.push((stamp, *report)).is_ok());
             if self.block.is_shaped {
-                let _ = self.shaped_ring.push(Shaped { stamp: self.block.stamp, ..self.shaped });
+                let _ = self.rings.shaped.push(Shaped { stamp, ends_tick, ..self.shaped });
             }
-            let _ = self.queues.blocks.push(self.block);
+            let _ = self.rings.blocks.push(self.block);
         }
         self.block.stamp += self.block.frames as u64;
-        (self.block.frames, self.shaped.ends_tick) = (0, false);
+        self.block.frames = 0;
     }
 
-    fn wait_if_offline(&mut self, is_ready: impl Fn(&Queues) -> bool) {
+    fn wait_if_offline(&mut self, is_ready: impl Fn(&Rings) -> bool) {
         let is_ready = || {
-            is_ready(&self.queues) || {
+            is_ready(&self.rings) || {
                 self.worker.iter().for_each(Thread::unpark);
                 false
             }
@@ -235,10 +254,8 @@ impl Link for Linked<'_> {
         self.sender.send_shaped(dry, wet, output, sidechain);
     }
 
-    fn report(&mut self, report: &Report) {
-        self.sender.queues.reports.force_push((self.sender.block.stamp, *report));
-        self.sender.shaped.ends_tick = true;
-        self.sender.flush();
+    fn report(&mut self, report: &TickReport) {
+        self.sender.flush(Some(report));
     }
 
     fn guidance(&mut self, tick: u64) -> Option<Guidance> {
@@ -253,8 +270,8 @@ impl Link for Linked<'_> {
                 }
                 None => {}
             }
-            sender.wait_if_offline(|queues| !queues.guidance.is_empty());
-            let Some((epoch, guidance)) = sender.queues.guidance.pop() else { return newest };
+            sender.wait_if_offline(|rings| !rings.guidance.is_empty());
+            let Ok((epoch, guidance)) = sender.rings.guidance.pop() else { return newest };
             sender.early = (epoch == sender.shaped.epoch).then_some(guidance);
         }
     }

@@ -1,4 +1,4 @@
-//! What the worker and the editor share. The audio thread touches only the memory's mailboxes.
+//! What the worker and the editor share. The audio thread touches none of it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard};

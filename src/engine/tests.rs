@@ -6,11 +6,6 @@ use crate::demo;
 
 const RATE: f64 = 48_000.0;
 
-pub fn run_fault(shared: &Shared) {
-    let fault = lock(&shared.fault).take();
-    fault.inspect(|fault| fault());
-}
-
 fn start(offline: bool) -> (Pipeline, Arc<Shared>) {
     let shared = Arc::new(Shared::default());
     (
@@ -124,6 +119,39 @@ fn reset_on_play_forgets_what_came_before_the_transport_started() {
     eventually(|| hit_count(&shared) == demo::HITS);
     play(&mut engine, &demo::drum_pattern(RATE)[..48_000], Some(480_000));
     eventually(|| hit_count(&shared) == 2);
+}
+
+#[test]
+fn a_restart_during_playback_is_not_taken_for_a_new_start() {
+    let ((mut engine, shared), pattern) = (start(true), demo::drum_pattern(RATE));
+    shared.prefer(Preferences { resets_on_play: true, ..Preferences::default() });
+    play(&mut engine, &pattern, Some(0));
+    eventually(|| shared.history().now() > 5.98);
+    let mut engine = Pipeline::start(engine.config, shared.clone(), engine.stop()).unwrap();
+    play(&mut engine, &pattern, Some(pattern.len() as i64));
+    eventually(|| shared.history().now() > 11.98);
+    assert_eq!(hit_count(&shared), 2 * demo::HITS);
+}
+
+#[test]
+fn bypassed_the_output_reads_as_the_input_though_shaping_began_later_and_has_a_ceiling() {
+    let ((mut engine, shared), pattern) = (start(true), demo::drum_pattern(RATE));
+    let verse: Vec<f32> = (0..pattern.len()).map(|n| 0.3 * (n as f32 * 0.02).sin()).collect();
+    shared.watch(Some(Box::new(|| ())));
+    play(&mut engine, &verse, Some(0));
+    let mut settings = Settings::usual().ceiling_db(-1.0).unwrap();
+    settings.is_bypassed = true;
+    let transport = Transport { position: Some(verse.len() as i64), is_offline: true };
+    engine.process(&mut [&mut pattern.clone()], &[], transport, Some(&settings));
+    eventually(|| shared.history().now() > 11.98);
+    engine.stop();
+    let Snapshot { input, output: Some(output), .. } = shared.snapshot() else {
+        panic!("no output")
+    };
+    assert_eq!(input.short_term, output.short_term);
+    let [lufs_in, lufs_out] =
+        [input, output].map(|side| side.integrated.get(Measure::Lufs).unwrap());
+    assert!((lufs_in - lufs_out).abs() < 0.3, "{lufs_in} {lufs_out}");
 }
 
 fn latest(shared: &Shared) -> Vec<f32> {

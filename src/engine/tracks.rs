@@ -12,7 +12,7 @@ static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
 static OPEN_LISTS: AtomicUsize = AtomicUsize::new(0);
 
 /// One instance at one time.
-pub struct Track {
+pub struct ListedTrack {
     /// It is never used again in this process.
     pub number: u64,
     pub name: String,
@@ -48,14 +48,14 @@ impl TrackList {
         Self(())
     }
 
-    pub fn tracks(&self, own: &Shared) -> Vec<Track> {
+    pub fn tracks(&self, own: &Shared) -> Vec<ListedTrack> {
         let instances = lock(&INSTANCES).clone();
         let track = |(number, instance): (u64, Weak<Shared>)| {
             let shared = instance.upgrade()?;
             let TrackLabel { host_name, colour, typed_name } = shared.label().clone();
             let name = typed_name.or(Some(host_name).filter(|name| !name.trim().is_empty()));
             let (input, output, is_held) = shared.readings();
-            Some(Track {
+            Some(ListedTrack {
                 number,
                 name: name.unwrap_or_else(|| format!("Mohs {number}")),
                 colour,
@@ -82,7 +82,7 @@ mod tests {
     #[test]
     fn instances_come_and_go_while_they_are_being_listed() {
         let (own, list) = (register(), TrackList::open());
-        let is_passing = |track: &Track| track.name == "passing";
+        let is_passing = |track: &ListedTrack| track.name == "passing";
         std::thread::scope(|scope| {
             let makers = [(); 3].map(|()| {
                 scope.spawn(|| {

@@ -87,35 +87,34 @@ impl Job {
                 self.observer_runner = ObserverRunner::default();
                 self.metering.recover();
             }
-            if self.receiver.queues.blocks.is_empty() {
+            if self.receiver.blocks.is_empty() {
                 let is_awaited = self.observer_runner.is_active() || self.shared.is_watched();
                 thread::park_timeout(if is_awaited { POLL_INTERVAL } else { UNHURRIED_INTERVAL });
             }
         }
-        let _ = catch_unwind(AssertUnwindSafe(|| self.metering.idle()));
+        let _ = catch_unwind(AssertUnwindSafe(|| self.metering.stop()));
         self.shared.beat(false);
         self.metering
     }
 
     fn work(&mut self) {
         #[cfg(test)]
-        super::tests::run_fault(&self.shared);
+        {
+            let fault = super::lock(&self.shared.fault).take();
+            fault.inspect(|fault| fault());
+        }
         if self.shared.take_reset() {
             self.metering.reset();
         }
-        if !self.receiver.queues.blocks.is_empty() {
+        if !self.receiver.blocks.is_empty() {
             self.last_audio = Some(Instant::now());
         } else if self.last_audio.take_if(|last| last.elapsed() > IDLE_TIME).is_some() {
             self.metering.idle();
         }
         for _ in 0..BATCH {
             let Some((block, shaped)) = self.receiver.next() else { break };
-            let shaping = self.observer_runner.take(
-                self.config,
-                &block,
-                shaped.as_ref(),
-                &self.receiver.queues,
-            );
+            let shaping =
+                self.observer_runner.take(self.config, &block, shaped.as_ref(), &mut self.receiver);
             self.metering.take(&block, shaped.as_ref(), shaping);
         }
     }

@@ -19,14 +19,14 @@ const FOLLOWING_HOP_SECONDS: f64 = 0.05;
 
 /// Straight lines between its points, and level before and after them.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Curve {
+pub struct TargetCurve {
     pub measure: Measure,
     pub is_shift: bool,
     /// Times in seconds and values: at least one, in order.
     points: Vec<(f64, f32)>,
 }
 
-impl Curve {
+impl TargetCurve {
     fn value(&self, time: f64) -> f32 {
         let after = self.points.partition_point(|point| point.0 <= time);
         let (from, to) =
@@ -49,7 +49,7 @@ impl Curve {
 }
 
 /// Also gives the names of the columns of remarks, which are ignored.
-pub fn read(path: &Path) -> Result<(Vec<Curve>, Vec<String>), TextError> {
+pub fn read(path: &Path) -> Result<(Vec<TargetCurve>, Vec<String>), TextError> {
     parse_with_remarks(&text::read(path, MAX_BYTES)?)
 }
 
@@ -78,7 +78,7 @@ fn is_comment(line: &str) -> bool {
         .is_some_and(|rest| !errors.iter().any(|error| rest.starts_with(error)))
 }
 
-fn parse_with_remarks(text: &str) -> Result<(Vec<Curve>, Vec<String>), TextError> {
+fn parse_with_remarks(text: &str) -> Result<(Vec<TargetCurve>, Vec<String>), TextError> {
     let mut lines = text::lines(text).filter(|(_, line)| !is_comment(line));
     // Spreadsheets put titles above the header, and part cells in any of these ways.
     let header = lines.find_map(|(line, text)| {
@@ -142,8 +142,8 @@ fn columns(
     names: &[String],
     time_column: usize,
     remarks: &[usize],
-) -> Result<Vec<(usize, Curve)>, String> {
-    let mut curves: Vec<(usize, Curve)> = Vec::new();
+) -> Result<Vec<(usize, TargetCurve)>, String> {
+    let mut curves: Vec<(usize, TargetCurve)> = Vec::new();
     for (column, name) in names.iter().enumerate().filter(|(column, name)| {
         *column != time_column && !name.is_empty() && !remarks.contains(column)
     }) {
@@ -153,14 +153,14 @@ fn columns(
         }
         curves.push((
             column,
-            Curve { measure, is_shift: name.ends_with("_shift"), points: Vec::new() },
+            TargetCurve { measure, is_shift: name.ends_with("_shift"), points: Vec::new() },
         ));
     }
     if curves.is_empty() { Err("no column names a target".into()) } else { Ok(curves) }
 }
 
 fn add_row(
-    curves: &mut [(usize, Curve)],
+    curves: &mut [(usize, TargetCurve)],
     cells: &[String],
     time_column: usize,
     last_column: usize,
@@ -210,12 +210,12 @@ impl DecimalMarks {
 }
 
 /// The set of each of `measures` through `source`, for those that it has.
-pub fn follow(source: &Source, measures: &[Measure]) -> Result<Vec<Curve>, ReadError> {
+pub fn follow(source: &Source, measures: &[Measure]) -> Result<Vec<TargetCurve>, ReadError> {
     let [len, hop] = [FOLLOWING_WINDOW_SECONDS, FOLLOWING_HOP_SECONDS]
         .map(|seconds| (seconds * source.sample_rate) as usize * source.channels);
-    let mut curves: Vec<Curve> = measures
+    let mut curves: Vec<TargetCurve> = measures
         .iter()
-        .map(|&measure| Curve { measure, is_shift: false, points: Vec::new() })
+        .map(|&measure| TargetCurve { measure, is_shift: false, points: Vec::new() })
         .collect();
     let (mut pending, mut start) = (Vec::new(), 0);
     source.play(|block| {
@@ -252,7 +252,7 @@ mod tests {
     use super::*;
     use crate::io::text::testing::{damaged, saved_forms};
 
-    fn parse(text: &str) -> Result<Vec<Curve>, TextError> {
+    fn parse(text: &str) -> Result<Vec<TargetCurve>, TextError> {
         parse_with_remarks(text).map(|(curves, _)| curves)
     }
 

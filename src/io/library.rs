@@ -38,11 +38,16 @@ pub fn is_skippable(error: &ReadError) -> bool {
 
 /// `path` itself, or the audio files at any depth under it in order of name. Hidden files are left out.
 pub fn audio_files(path: &Path) -> Vec<Entry> {
+    audio_files_while(path, &mut || true)
+}
+
+/// The same, cut short once `goes_on` says no. A home folder can take minutes to go through.
+pub fn audio_files_while(path: &Path, goes_on: &mut dyn FnMut() -> bool) -> Vec<Entry> {
     if !path.is_dir() {
         return vec![Entry::new(path.into(), Ok(()))];
     }
     let mut found = Vec::new();
-    walk(path, &mut HashSet::new(), &mut found);
+    walk(path, &mut HashSet::new(), &mut found, goes_on);
     if found.is_empty() {
         found.push(Entry::new(
             path.into(),
@@ -52,7 +57,12 @@ pub fn audio_files(path: &Path) -> Vec<Entry> {
     found
 }
 
-fn walk(folder: &Path, visited: &mut HashSet<PathBuf>, found: &mut Vec<Entry>) {
+fn walk(
+    folder: &Path,
+    visited: &mut HashSet<PathBuf>,
+    found: &mut Vec<Entry>,
+    goes_on: &mut dyn FnMut() -> bool,
+) {
     // Links can lead in a circle.
     if !visited.insert(folder.canonicalize().unwrap_or_else(|_| folder.into())) {
         return;
@@ -68,6 +78,9 @@ fn walk(folder: &Path, visited: &mut HashSet<PathBuf>, found: &mut Vec<Entry>) {
     });
     paths.sort();
     for path in paths {
+        if !goes_on() {
+            return;
+        }
         let is_named = |endings: &[&str]| {
             path.extension().is_some_and(|ending| {
                 endings.iter().any(|known| ending.eq_ignore_ascii_case(known))
@@ -75,12 +88,27 @@ fn walk(folder: &Path, visited: &mut HashSet<PathBuf>, found: &mut Vec<Entry>) {
         };
         let is_expected = is_named(&AUDIO_EXTENSIONS);
         if path.is_dir() {
-            walk(&path, visited, found);
+            walk(&path, visited, found, goes_on);
         } else if path.is_file()
             && (is_expected || is_named(&OTHER_EXTENSIONS) || AudioFile::is_sound(&path))
             || is_expected && !path.exists()
         {
             found.push(Entry { path, listed: Ok(()), is_expected });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_walk_ends_when_it_is_told_to() {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["a.wav", "b.wav", "c.wav"] {
+            std::fs::write(folder.path().join(name), "").unwrap();
+        }
+        let mut answers = [true, true, false].into_iter();
+        assert_eq!(audio_files_while(folder.path(), &mut || answers.next().unwrap()).len(), 2);
     }
 }

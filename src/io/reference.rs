@@ -18,7 +18,7 @@ pub fn learn(
     let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
     let profile = if path.is_dir() {
         // The range is that between the files. One that cannot be read does not spoil the rest.
-        let files = library::audio_files(path);
+        let files = library::audio_files_while(path, &mut || progress(0.0));
         let mut readings: Vec<Reading> = Vec::new();
         for (done, library::Entry { path: file, .. }) in files.iter().enumerate() {
             let mut overall = |share: f64| progress((done as f64 + share) / files.len() as f64);

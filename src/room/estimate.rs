@@ -11,10 +11,11 @@ const REACH: f32 = 1.6;
 const WIDEST: f32 = 2.6;
 /// A reverb this faint is as good as none, and that can be said without knowing its time.
 const DRY_DB: f32 = -24.0;
-/// Notes that die away in less than this show that a sound is dry, unless there is a sign of a tail
-/// that is louder or longer than the next two.
+/// Notes that die away in less than this show that a sound is dry, unless there is a sign of a tail.
 const DRY_NOTE_SECONDS: f32 = 0.45;
+/// A tail louder than this is more than a drum's own ring.
 const RING_DB: f32 = -21.0;
+/// A tail longer than this is more than a drum's own ring.
 const RING_SECONDS: f32 = 0.7;
 /// The networks become sure sooner than they should, so this error is added at one second of evidence,
 /// and falls as that grows.

@@ -18,8 +18,9 @@ type Levels = [f32; CHANNELS];
 
 /// Levels are measured against a peak that falls by this much in each frame.
 const PEAK_FALL_DB: f32 = 0.1;
-/// A band this far under the loudest is empty, and no level is further under it than the second.
+/// A band this far under the loudest is empty.
 const EMPTY_DB: f32 = 55.0;
+/// No level is taken as further than this under the loudest band.
 const FLOOR_DB: f32 = 80.0;
 
 const MOVEMENT_FRAMES: usize = 16;
@@ -48,29 +49,29 @@ const fn falls(
     Statistic { is_narrow, smoothing, lag, start_db, shares }
 }
 
-const EARLY: (f32, f32) = (-9.0, 10.0);
-const LATE: (f32, f32) = (10.0, 40.0);
+const EARLY_DB: (f32, f32) = (-9.0, 10.0);
+const LATE_DB: (f32, f32) = (10.0, 40.0);
 const UPPER: &[f32] = &[0.5, 0.8, 0.95, 0.99];
 const BOTH_ENDS: &[f32] = &[0.01, 0.1, 0.5, 0.9, 0.99];
 const STATISTICS: [Statistic; 19] = [
     falls(true, 0, 1, (-9.0, 40.0), BOTH_ENDS),
-    falls(true, 1, 2, EARLY, UPPER),
-    falls(true, 1, 4, EARLY, UPPER),
-    falls(true, 2, 8, EARLY, UPPER),
-    falls(true, 2, 16, EARLY, UPPER),
-    falls(true, 2, 32, EARLY, UPPER),
-    falls(true, 1, 4, LATE, BOTH_ENDS),
-    falls(true, 2, 8, LATE, UPPER),
-    falls(true, 2, 16, LATE, UPPER),
+    falls(true, 1, 2, EARLY_DB, UPPER),
+    falls(true, 1, 4, EARLY_DB, UPPER),
+    falls(true, 2, 8, EARLY_DB, UPPER),
+    falls(true, 2, 16, EARLY_DB, UPPER),
+    falls(true, 2, 32, EARLY_DB, UPPER),
+    falls(true, 1, 4, LATE_DB, BOTH_ENDS),
+    falls(true, 2, 8, LATE_DB, UPPER),
+    falls(true, 2, 16, LATE_DB, UPPER),
     falls(true, 2, 0, (-9.0, 99.0), &[0.1, 0.5, 0.9, 0.99]),
     falls(false, 0, 1, (-9.0, 40.0), BOTH_ENDS),
-    falls(false, 0, 2, EARLY, UPPER),
-    falls(false, 1, 4, EARLY, UPPER),
-    falls(false, 1, 8, EARLY, UPPER),
-    falls(false, 2, 16, EARLY, UPPER),
-    falls(false, 2, 32, EARLY, UPPER),
-    falls(false, 1, 4, LATE, &[0.5, 0.8, 0.95]),
-    falls(false, 2, 8, LATE, &[0.5, 0.8, 0.95]),
+    falls(false, 0, 2, EARLY_DB, UPPER),
+    falls(false, 1, 4, EARLY_DB, UPPER),
+    falls(false, 1, 8, EARLY_DB, UPPER),
+    falls(false, 2, 16, EARLY_DB, UPPER),
+    falls(false, 2, 32, EARLY_DB, UPPER),
+    falls(false, 1, 4, LATE_DB, &[0.5, 0.8, 0.95]),
+    falls(false, 2, 8, LATE_DB, &[0.5, 0.8, 0.95]),
     falls(false, 1, 0, (-9.0, 99.0), &[0.1, 0.5, 0.9, 0.99]),
 ];
 const LONGEST_LAG: usize = 32;

@@ -13,16 +13,17 @@ use crate::dsp::simd::vectorized;
 
 /// The falls, the gaps, and the seconds of evidence.
 pub const INPUTS: usize = falls::FEATURES + gaps::FEATURES + 1;
-pub const FIRST: usize = 64;
-pub const SECOND: usize = 48;
+pub const FIRST_WIDTH: usize = 64;
+pub const SECOND_WIDTH: usize = 48;
 /// The logarithms of EDT and RT, and the reverb's level in these steps.
 pub const ESTIMATES: usize = 3;
 pub const LEVEL_STEP_DB: f32 = 10.0;
 /// Each estimate, and then the logarithm of each one's mean absolute error.
 pub const OUTPUTS: usize = 2 * ESTIMATES;
 /// Where the second layer's weights start, and the outputs'.
-pub const STARTS: [usize; 2] = [FIRST * (INPUTS + 1), FIRST * (INPUTS + 1) + SECOND * (FIRST + 1)];
-pub const WEIGHTS: usize = STARTS[1] + OUTPUTS * (SECOND + 1);
+pub const STARTS: [usize; 2] =
+    [FIRST_WIDTH * (INPUTS + 1), FIRST_WIDTH * (INPUTS + 1) + SECOND_WIDTH * (FIRST_WIDTH + 1)];
+pub const WEIGHTS: usize = STARTS[1] + OUTPUTS * (SECOND_WIDTH + 1);
 
 pub static GENERAL: LazyLock<GeneralModel> =
     LazyLock::new(|| GeneralModel::from_bytes(include_bytes!("general.model")));
@@ -47,7 +48,7 @@ pub fn inputs(evidence: &Evidence) -> Vec<f32> {
 pub fn activations(
     weights: &[f32],
     inputs: &[f32],
-) -> ([f32; FIRST], [f32; SECOND], [f32; OUTPUTS]) {
+) -> ([f32; FIRST_WIDTH], [f32; SECOND_WIDTH], [f32; OUTPUTS]) {
     let first = layer(weights, inputs).map(tanh);
     let second = layer(&weights[STARTS[0]..], &first).map(tanh);
     (first, second, layer(&weights[STARTS[1]..], &second))

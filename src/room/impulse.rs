@@ -13,8 +13,8 @@ const NOISE_MARGIN_DB: f32 = 10.0;
 const ITERATIONS: usize = 4;
 const FADED_NOISE_BLOCKS: usize = 15;
 /// Levels in dB between which EDT is fitted, RT, and RT when there is too little range for that.
-const EDT_RANGE: (f32, f32) = (0.0, -10.0);
-const RT_RANGES: [(f32, f32); 2] = [(-5.0, -35.0), (-5.0, -25.0)];
+const EDT_RANGE_DB: (f32, f32) = (0.0, -10.0);
+const RT_RANGES_DB: [(f32, f32); 2] = [(-5.0, -35.0), (-5.0, -25.0)];
 
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
 pub struct Decay {
@@ -68,14 +68,14 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
         Some(-60.0 / slope / sample_rate as f32)
             .filter(|seconds| seconds.is_finite() && bottom - top < to - 2.0)
     };
-    let rt_s = RT_RANGES.into_iter().find_map(seconds);
+    let rt_s = RT_RANGES_DB.into_iter().find_map(seconds);
     let note = match (rt_s, edited_from) {
         (Some(_), None) => None,
         (Some(_), Some(_)) => Some("its faded or gated end was left out"),
         (None, None) => Some("it ends or meets its noise before it has fallen by 27 dB"),
         (None, Some(_)) => Some("it is faded or gated before it has fallen by 27 dB"),
     };
-    Decay { edt_s: seconds(EDT_RANGE), rt_s, range_db: Some(top - bottom), note }
+    Decay { edt_s: seconds(EDT_RANGE_DB), rt_s, range_db: Some(top - bottom), note }
 }
 
 /// Where a fade or a gate sets in. A natural decay only ever slows, as it nears its noise. So this is

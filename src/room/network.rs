@@ -3,8 +3,8 @@
 use crate::dsp::random::Random;
 use crate::dsp::simd::{self, vectorized};
 
-const FIRST: usize = 30;
-const SECOND: usize = 10;
+const FIRST_WIDTH: usize = 30;
+const SECOND_WIDTH: usize = 10;
 /// What training minimises.
 #[derive(Clone, Copy)]
 pub struct Objective {
@@ -29,7 +29,7 @@ pub struct Example<'a> {
 pub struct Network(pub Vec<f32>);
 
 pub const fn weight_count(inputs: usize) -> usize {
-    FIRST * (inputs + 1) + SECOND * (FIRST + 1) + SECOND + 1
+    FIRST_WIDTH * (inputs + 1) + SECOND_WIDTH * (FIRST_WIDTH + 1) + SECOND_WIDTH + 1
 }
 
 #[inline(always)]
@@ -57,7 +57,9 @@ pub fn accumulate(gradient: &mut [f32], slopes: &[f32], inputs: &[f32]) {
 
 impl Network {
     pub fn random(inputs: usize, random: &mut Random) -> Self {
-        let fan_in = |index: usize| if index < FIRST * (inputs + 1) { 4 * inputs } else { FIRST };
+        let fan_in = |index: usize| {
+            if index < FIRST_WIDTH * (inputs + 1) { 4 * inputs } else { FIRST_WIDTH }
+        };
         Self(
             (0..weight_count(inputs))
                 .map(|index| random.normal() / (fan_in(index) as f32).sqrt())
@@ -67,11 +69,11 @@ impl Network {
 
     /// Where the second layer's weights start, and the output's.
     fn starts(&self) -> (usize, usize) {
-        (self.0.len() - weight_count(0) + FIRST, self.0.len() - SECOND - 1)
+        (self.0.len() - weight_count(0) + FIRST_WIDTH, self.0.len() - SECOND_WIDTH - 1)
     }
 
     #[inline(always)]
-    fn activations(&self, inputs: &[f32]) -> ([f32; FIRST], [f32; SECOND], f32) {
+    fn activations(&self, inputs: &[f32]) -> ([f32; FIRST_WIDTH], [f32; SECOND_WIDTH], f32) {
         let (middle, last) = self.starts();
         let first = layer(&self.0, inputs).map(tanh);
         let second = layer(&self.0[middle..], &first).map(tanh);
@@ -98,15 +100,15 @@ impl Network {
                     let size = (output - truth).hypot(error_knee);
                     cost += f64::from(share * size);
                     let slope = share * (output - truth) / size;
-                    let second_slopes: [f32; SECOND] = std::array::from_fn(|i| {
+                    let second_slopes: [f32; SECOND_WIDTH] = std::array::from_fn(|i| {
                         slope * self.0[last + i] * (1.0 - second[i] * second[i])
                     });
                     let from_second = |i: usize| {
-                        (0..SECOND)
-                            .map(|j| second_slopes[j] * self.0[middle + j * (FIRST + 1) + i])
+                        (0..SECOND_WIDTH)
+                            .map(|j| second_slopes[j] * self.0[middle + j * (FIRST_WIDTH + 1) + i])
                             .sum::<f32>()
                     };
-                    let first_slopes: [f32; FIRST] =
+                    let first_slopes: [f32; FIRST_WIDTH] =
                         std::array::from_fn(|i| from_second(i) * (1.0 - first[i] * first[i]));
                     accumulate(&mut gradient[last..], &[slope], &second);
                     accumulate(&mut gradient[middle..], &second_slopes, &first);

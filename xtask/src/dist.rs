@@ -28,6 +28,7 @@ pub fn run(universal: bool) -> Result<()> {
         )?;
     }
     if cfg!(target_os = "macos") {
+        identify(&release)?;
         sign(&release)?;
     }
     pack(
@@ -37,6 +38,28 @@ pub fn run(universal: bool) -> Result<()> {
         "host-tuple",
     )
     .map(drop)
+}
+
+/// The bundler gives both bundles one identifier, its own, and version 1.0.0.
+fn identify(release: &Release) -> Result<()> {
+    let version = version()?;
+    for (bundle, id) in [(&release.vst3, "audio.mohs.vst3"), (&release.clap, "audio.mohs.clap")] {
+        for (key, value) in [
+            ("CFBundleIdentifier", id),
+            ("CFBundleShortVersionString", &version),
+            ("CFBundleVersion", &version),
+        ] {
+            let list = bundle.join("Contents/Info.plist");
+            project::output(
+                Command::new("plutil").args(["-replace", key, "-string", value]).arg(list),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn version() -> Result<String> {
+    Ok(cargo("pkgid --package mohs")?.trim().rsplit(['@', '#']).next().unwrap_or_default().into())
 }
 
 /// Apple silicon runs no unsigned code, and the bundler does not notice when signing fails. These
@@ -52,11 +75,7 @@ fn sign(release: &Release) -> Result<()> {
 /// Gives the archive's path. `triple` decides whose licences are listed.
 pub fn pack(release: &Release, system: &str, architecture: &str, triple: &str) -> Result<PathBuf> {
     let target = project::target()?;
-    let version = cargo("pkgid --package mohs")?;
-    let name = format!(
-        "mohs-{}-{system}-{architecture}",
-        version.trim().rsplit(['@', '#']).next().unwrap_or_default()
-    );
+    let name = format!("mohs-{}-{system}-{architecture}", version()?);
     let staging = tempfile::tempdir_in(&target)?;
     let folder = staging.path().join(&name);
     let documents = ["README.md", "docs", "LICENSE-APACHE", "LICENSE-MIT"]

@@ -11,7 +11,8 @@ use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
-use clack_host::events::event_types::ParamValueEvent;
+use clack_extensions::track_info::PluginTrackInfo;
+use clack_host::events::event_types::{ParamValueEvent, TransportEvent};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
@@ -71,6 +72,14 @@ impl Plugin {
             .context("the plugin lacks an extension")
     }
 
+    /// Puts it on a track, once.
+    pub fn name_track(&mut self, name: &str, colour: [u8; 3]) -> Result<()> {
+        self.instance
+            .access_shared_handler(|requests| _ = requests.track.set((name.into(), colour)));
+        self.extension::<PluginTrackInfo>()?.changed(&self.instance.plugin_handle());
+        Ok(())
+    }
+
     pub fn set_offline(&mut self, is_offline: bool) -> Result<()> {
         let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
         Ok(self.extension::<PluginRender>()?.set(&self.instance.plugin_handle(), mode)?)
@@ -106,6 +115,7 @@ impl Plugin {
             output_ports: AudioPorts::with_capacity(setup.channels, 1),
             inputs: vec![buffers.clone(); inputs],
             outputs: buffers,
+            transport: None,
             events: EventBuffer::with_capacity(256),
         })
     }
@@ -238,6 +248,7 @@ pub struct Player {
     pub processor: StartedPluginAudioProcessor<Host>,
     /// Sent with the next block.
     pub events: EventBuffer,
+    pub transport: Option<TransportEvent>,
     input_ports: AudioPorts,
     output_ports: AudioPorts,
     /// By port, then by channel.
@@ -294,7 +305,7 @@ impl Player {
                 &events,
                 &mut OutputEvents::void(),
                 None,
-                None,
+                self.transport.as_ref(),
             )
         })?;
         self.events.clear();

@@ -12,7 +12,9 @@ use clack_extensions::params::{
 };
 use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
+use clack_extensions::track_info::{HostTrackInfo, HostTrackInfoImpl, TrackInfo, TrackInfoWriter};
 use clack_host::prelude::*;
+use clack_host::utils::Color;
 
 /// What the host is doing on this thread. One thread may play both parts in turn.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,6 +42,8 @@ pub struct Requests {
     pub restart: AtomicBool,
     pub resize: Mutex<Option<GuiSize>>,
     pub latency_changes: AtomicUsize,
+    /// The name and the colour of the plugin's track.
+    pub track: OnceLock<(String, [u8; 3])>,
     /// The first call that broke a rule.
     pub breach: OnceLock<&'static str>,
 }
@@ -52,6 +56,7 @@ impl Default for Requests {
             restart: false.into(),
             resize: None.into(),
             latency_changes: 0.into(),
+            track: OnceLock::new(),
             breach: OnceLock::new(),
         }
     }
@@ -144,6 +149,16 @@ impl HostStateImpl for MainThread<'_> {
     }
 }
 
+impl HostTrackInfoImpl for MainThread<'_> {
+    fn get<'a>(&'a self, writer: &mut TrackInfoWriter<'_, 'a>) {
+        self.0.allow("track_info.get", self.0.is_main_thread());
+        if let Some(&(ref name, [red, green, blue])) = self.0.track.get() {
+            let colour = Color { alpha: u8::MAX, red, green, blue };
+            writer.set(&TrackInfo::new().with_name(Some(name.as_bytes())).with_color(Some(colour)));
+        }
+    }
+}
+
 pub struct Host;
 
 impl HostHandlers for Host {
@@ -157,6 +172,7 @@ impl HostHandlers for Host {
             .register::<HostLatency>()
             .register::<HostParams>()
             .register::<HostState>()
-            .register::<HostThreadCheck>();
+            .register::<HostThreadCheck>()
+            .register::<HostTrackInfo>();
     }
 }

@@ -1,16 +1,18 @@
 //! A picture of the real editor in a real window.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
-use xtask::host::{self, Plugin, Setup};
+use xtask::host::{self, Player, Plugin, Setup};
 use xtask::screen::Screen;
 
 use crate::project::{self, Audio};
 
-const BLOCK: usize = 512;
+const STEP_SECONDS: f64 = 0.01;
+const TRACK_COLOURS: [[u8; 3]; 5] =
+    [[214, 96, 77], [230, 190, 80], [110, 190, 120], [120, 150, 230], [190, 130, 210]];
 /// The colour in which the editor draws readings of the input.
 const READING_COLOUR: [u8; 3] = [86, 180, 233];
 
@@ -21,6 +23,9 @@ pub struct Arguments {
     /// A file to play in a loop, instead of the demo pattern
     #[arg(long)]
     audio: Option<PathBuf>,
+    /// Files to play on other tracks, each with its own instance
+    #[arg(long, num_args = 1..)]
+    beside: Vec<PathBuf>,
     #[arg(long, default_value_t = 20.0)]
     seconds: f64,
     /// Editor state as JSON, such as {"window":[720,480]}
@@ -34,48 +39,69 @@ pub struct Arguments {
     bundle: Option<PathBuf>,
 }
 
+struct Track {
+    plugin: Plugin,
+    player: Player,
+    audio: Audio,
+    played_frames: usize,
+}
+
+impl Track {
+    /// It is named after its file. With none, it plays the demo pattern.
+    fn start(mut plugin: Plugin, path: Option<&Path>, number: usize) -> Result<Self> {
+        let audio = match path {
+            Some(path) => Audio::read(path)?,
+            None => Audio {
+                samples: mohs::demo::drum_pattern(48_000.0),
+                sample_rate: 48_000.0,
+                channels: 1,
+            },
+        };
+        let name =
+            path.and_then(Path::file_stem).map_or("Demo".into(), |name| name.to_string_lossy());
+        plugin.name_track(&name, TRACK_COLOURS[number % TRACK_COLOURS.len()])?;
+        let setup =
+            Setup { sample_rate: audio.sample_rate, channels: audio.channels, offline: false };
+        Ok(Self { player: plugin.activate(setup)?, plugin, audio, played_frames: 0 })
+    }
+
+    fn play_until(&mut self, seconds: f64) -> Result<()> {
+        let Audio { samples, sample_rate, channels } = &self.audio;
+        let end = (seconds * sample_rate) as usize;
+        let places = std::mem::replace(&mut self.played_frames, end) * channels..end * channels;
+        self.player
+            .play(&mut places.map(|place| samples[place % samples.len()]).collect::<Vec<_>>())?;
+        self.plugin.pump();
+        Ok(())
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     let bundle = arguments
         .bundle
         .clone()
         .map_or_else(|| project::build_release().map(|release| release.clap), Ok)?;
-    let audio = match &arguments.audio {
-        Some(path) => Audio::read(path)?,
-        None => Audio {
-            samples: mohs::demo::drum_pattern(48_000.0),
-            sample_rate: 48_000.0,
-            channels: 1,
-        },
-    };
-    let mut plugin = Plugin::new(&host::load(&bundle)?)?;
+    let (entry, own) = (host::load(&bundle)?, arguments.audio.as_deref());
+    let mut plugin = Plugin::new(&entry)?;
     restore(&mut plugin, &arguments.state)?;
-    plugin.set(
-        &arguments
-            .set
-            .iter()
-            .map(|change| change.split_once('=').context("expected NAME=VALUE"))
-            .collect::<Result<Vec<_>>>()?,
-    )?;
-    let mut player = plugin.activate(Setup {
-        sample_rate: audio.sample_rate,
-        channels: audio.channels,
-        offline: false,
-    })?;
-    let screen = Screen::open(&mut plugin, 0)?;
+    let changes =
+        arguments.set.iter().map(|change| change.split_once('=').context("expected NAME=VALUE"));
+    plugin.set(&changes.collect::<Result<Vec<_>>>()?)?;
+    let mut tracks = vec![Track::start(plugin, own, 0)?];
+    for (path, number) in arguments.beside.iter().zip(1..) {
+        tracks.push(Track::start(Plugin::new(&entry)?, Some(path), number)?);
+    }
+    let screen = Screen::open(&mut tracks[0].plugin, 0)?;
 
-    let (start, mut played) = (Instant::now(), 0.0);
-    for block in audio.samples.chunks(BLOCK * audio.channels).cycle() {
-        player.play(&mut block.to_vec())?;
-        plugin.pump();
-        played += (block.len() / audio.channels) as f64 / audio.sample_rate;
-        if played >= arguments.seconds {
-            break;
-        }
-        std::thread::sleep(Duration::from_secs_f64(played).saturating_sub(start.elapsed()));
+    let start = Instant::now();
+    for step in 1..=(arguments.seconds / STEP_SECONDS) as u32 {
+        let seconds = f64::from(step) * STEP_SECONDS;
+        tracks.iter_mut().try_for_each(|track| track.play_until(seconds))?;
+        std::thread::sleep(Duration::from_secs_f64(seconds).saturating_sub(start.elapsed()));
     }
     let picture = screen.capture()?;
-    screen.close(&mut plugin)?;
-    plugin.deactivate(player);
+    screen.close(&mut tracks[0].plugin)?;
+    tracks.into_iter().for_each(|mut track| track.plugin.deactivate(track.player));
     picture.save(&arguments.output)?;
     ensure!(
         picture.colours() > 100 && picture.count(READING_COLOUR) > 100,

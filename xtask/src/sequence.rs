@@ -1,14 +1,29 @@
 //! A seeded, erratic host: all that a host may do, in any order.
 
 use anyhow::{Result, ensure};
-use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::event_types::{
+    ParamModEvent, ParamValueEvent, TransportEvent, TransportFlags,
+};
+use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::Pckn;
+use clack_host::utils::SecondsTime;
 use mohs::internal::Random;
 
 use crate::host::{MAX_BLOCK, Parameter, Player, Plugin, Setup};
 use crate::rules::Phase;
 
-const RATES: [f64; 7] = [8_000.0, 22_050.0, 44_100.0, 48_000.0, 88_200.0, 192_000.0, 384_000.0];
+const RATES: [f64; 10] = [
+    1_234.567_8,
+    8_000.0,
+    22_050.0,
+    44_100.0,
+    45_678.901,
+    48_000.0,
+    88_200.0,
+    192_000.0,
+    384_000.0,
+    768_000.0,
+];
 const BLOCKS: [usize; 8] = [0, 1, 7, 128, 512, 1000, 4096, MAX_BLOCK];
 const ODD_SAMPLES: [f32; 6] = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 1e-42, 1000.0, f32::MAX];
 
@@ -63,6 +78,7 @@ pub fn run(
             (4, Some((_, player))) => {
                 observer.callback(&mut || Phase::Audio.during(|| player.processor.reset()))
             }
+            (5, Some((_, player))) => player.transport = transport(&mut dice),
             (_, Some((setup, player))) => play(*setup, player, &parameters, &mut dice, observer)?,
         }
         ensure!(
@@ -80,6 +96,28 @@ pub fn run(
     active.into_iter().for_each(|(_, player)| plugin.deactivate(player));
     plugin.pump();
     plugin.check_conduct()
+}
+
+/// None, stopped or playing, at any place on the timeline.
+fn transport(dice: &mut Dice) -> Option<TransportEvent> {
+    let state =
+        dice.pick(&[None, Some(TransportFlags::empty()), Some(TransportFlags::IS_PLAYING)])?;
+    Some(TransportEvent {
+        header: EventHeader::new_core(0, EventFlags::empty()),
+        flags: state | TransportFlags::HAS_SECONDS_TIMELINE,
+        song_pos_seconds: SecondsTime::from_float(dice.pick(&[-2.0, 0.0, 61.3, 1e9])),
+        song_pos_beats: Default::default(),
+        tempo: 0.0,
+        tempo_inc: 0.0,
+        loop_start_beats: Default::default(),
+        loop_end_beats: Default::default(),
+        loop_start_seconds: Default::default(),
+        loop_end_seconds: Default::default(),
+        bar_start: Default::default(),
+        bar_number: 0,
+        time_signature_numerator: 0,
+        time_signature_denominator: 0,
+    })
 }
 
 fn play(
@@ -107,12 +145,13 @@ fn play(
                 [if count == parameters.len() { index } else { dice.below(parameters.len()) }];
             let share = dice.0.between(0.0, 1.0) as f64;
             let value = dice.pick(&[0.0, 1.0, share, share]) * parameter.max;
-            player.events.push(&ParamValueEvent::new(
-                (index * frames / count) as u32,
-                parameter.id,
-                Pckn::match_all(),
-                value,
-            ));
+            let (time, id) = ((index * frames / count) as u32, parameter.id);
+            if dice.below(8) == 0 {
+                let offset = value - parameter.max / 2.0;
+                player.events.push(&ParamModEvent::new(time, id, Pckn::match_all(), offset));
+            } else {
+                player.events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value));
+            }
         }
     }
     let (input, mut outcome) = (audio.clone(), Ok(()));

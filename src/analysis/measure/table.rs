@@ -205,71 +205,71 @@ measures! {
             "The low end of the interval that holds the true RT 80% of the time.";
         RtHigh "rt_high_s" "RT, High End" "s" (0.1..=10.0)
             "The high end of that interval.";
-        ReverbLevel "reverb_level_db" "Reverb Level" "dB" (-30.0..=15.0)
-            "How loud the reverb is against the direct sound. Dry sound is under -20 dB.";
         RoomEvidence "evidence_s" "Evidence" "s" (0.0..=60.0)
             "How long the sound has moved enough to show its room. Steady sound adds nothing.";
+        ReverbLevel "reverb_level_db" "Reverb Level" "dB" (-30.0..=15.0)
+            "How loud the reverb is against the direct sound. Dry sound is under -20 dB.";
     }
     Words {
         Bright "word.bright" "Bright" "" (0.0..=100.0)
-            "How bright listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for bright, as a rank among instrument tones.";
         Brilliant "word.brilliant" "Brilliant" "" (0.0..=100.0)
-            "How brilliant listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for brilliant, as a rank among instrument tones.";
         Clear "word.clear" "Clear" "" (0.0..=100.0)
-            "How clear listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for clear, as a rank among instrument tones.";
         Cold "word.cold" "Cold" "" (0.0..=100.0)
-            "How cold listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for cold, as a rank among instrument tones.";
         Compact "word.compact" "Compact" "" (0.0..=100.0)
-            "How compact listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for compact, as a rank among instrument tones.";
         Dark "word.dark" "Dark" "" (0.0..=100.0)
-            "How dark listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for dark, as a rank among instrument tones.";
         Deep "word.deep" "Deep" "" (0.0..=100.0)
-            "How deep listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for deep, as a rank among instrument tones.";
         Dense "word.dense" "Dense" "" (0.0..=100.0)
-            "How dense listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for dense, as a rank among instrument tones.";
         Dirty "word.dirty" "Dirty" "" (0.0..=100.0)
-            "How dirty listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for dirty, as a rank among instrument tones.";
         Distinct "word.distinct" "Distinct" "" (0.0..=100.0)
-            "How distinct listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for distinct, as a rank among instrument tones.";
         Dry "word.dry" "Dry" "" (0.0..=100.0)
-            "How dry listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for dry, as a rank among instrument tones.";
         Dull "word.dull" "Dull" "" (0.0..=100.0)
-            "How dull listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for dull, as a rank among instrument tones.";
         Empty "word.empty" "Empty" "" (0.0..=100.0)
-            "How empty listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for empty, as a rank among instrument tones.";
         Full "word.full" "Full" "" (0.0..=100.0)
-            "How full listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for full, as a rank among instrument tones.";
         Harsh "word.harsh" "Harsh" "" (0.0..=100.0)
-            "How harsh listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for harsh, as a rank among instrument tones.";
         Hollow "word.hollow" "Hollow" "" (0.0..=100.0)
-            "How hollow listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for hollow, as a rank among instrument tones.";
         Light "word.light" "Light" "" (0.0..=100.0)
-            "How light listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for light, as a rank among instrument tones.";
         Metallic "word.metallic" "Metallic" "" (0.0..=100.0)
-            "How metallic listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for metallic, as a rank among instrument tones.";
         Mussed "word.mussed" "Mussed" "" (0.0..=100.0)
-            "How mussed listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for mussed, as a rank among instrument tones.";
         Nasal "word.nasal" "Nasal" "" (0.0..=100.0)
-            "How nasal listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for nasal, as a rank among instrument tones.";
         Rich "word.rich" "Rich" "" (0.0..=100.0)
-            "How rich listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for rich, as a rank among instrument tones.";
         Rough "word.rough" "Rough" "" (0.0..=100.0)
-            "How rough listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for rough, as a rank among instrument tones.";
         Rounded "word.rounded" "Rounded" "" (0.0..=100.0)
-            "How rounded listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for rounded, as a rank among instrument tones.";
         Sharp "word.sharp" "Sharp" "" (0.0..=100.0)
-            "How sharp listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for sharp, as a rank among instrument tones.";
         Shrill "word.shrill" "Shrill" "" (0.0..=100.0)
-            "How shrill listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for shrill, as a rank among instrument tones.";
         Smooth "word.smooth" "Smooth" "" (0.0..=100.0)
-            "How smooth listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for smooth, as a rank among instrument tones.";
         Soft "word.soft" "Soft" "" (0.0..=100.0)
-            "How soft listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for soft, as a rank among instrument tones.";
         Thick "word.thick" "Thick" "" (0.0..=100.0)
-            "How thick listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for thick, as a rank among instrument tones.";
         Thin "word.thin" "Thin" "" (0.0..=100.0)
-            "How thin listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for thin, as a rank among instrument tones.";
         Warm "word.warm" "Warm" "" (0.0..=100.0)
-            "How warm listeners would call the tone, as a rank among instrument tones.";
+            "The thesis's score for warm, as a rank among instrument tones.";
     }
 }

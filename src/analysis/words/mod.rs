@@ -15,6 +15,7 @@ use super::{Group, Measure, Reading};
 use models::MODELS;
 use ranks::{QUANTILES, WORD_DEVIATIONS};
 
+const QUANTILE_COUNT: usize = 17;
 /// A model that explains less of the variance than this, in percent, is weak.
 const MIN_VARIANCE_EXPLAINED: f32 = 60.0;
 /// A word stands out from this score.
@@ -58,7 +59,7 @@ fn rank(quantiles: &[f32], value: f32) -> f32 {
 
 /// A descriptor that does not apply, such as the skewness of a sine, takes the middle rank.
 fn ranks(
-    quantiles: &[[f32; population::QUANTILE_COUNT]; DESCRIPTORS.len()],
+    quantiles: &[[f32; QUANTILE_COUNT]; DESCRIPTORS.len()],
     value: impl Fn(Measure) -> Option<f32>,
 ) -> Ranks {
     std::array::from_fn(|index| {

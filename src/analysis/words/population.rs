@@ -4,12 +4,12 @@
 
 use std::f32::consts::{PI, TAU};
 
+use super::QUANTILE_COUNT;
 use super::models::{DESCRIPTORS, MODELS};
 use crate::analysis::{Analyzer, Measure, Options, RATE, RATE_HZ, Reading};
 use crate::dsp::random::Random;
 use crate::dsp::stats;
 
-pub const QUANTILE_COUNT: usize = 17;
 const TONES: usize = 600;
 const HARMONICS: usize = 24;
 

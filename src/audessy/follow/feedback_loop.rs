@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
 use crate::audessy::axis::Axis;
-use crate::audessy::guidance::{Feedback, Guidance, Report};
+use crate::audessy::guidance::{Feedback, Guidance, TickReport};
 use crate::audessy::learning::spectrogram::Spectrogram;
 use crate::audessy::model::SourceModel;
 use crate::audessy::model::attributes::AttributeFormulas;
@@ -76,7 +76,7 @@ pub struct FeedbackLoop {
     dry: Analyzer,
     wet: Analyzer,
     spectrogram: Spectrogram,
-    window: VecDeque<Report>,
+    window: VecDeque<TickReport>,
     source_weight: Option<Weight>,
     evidence: MeasuredMoves,
     /// Each descriptor's bias, measured move and predicted move.
@@ -108,7 +108,12 @@ impl FeedbackLoop {
     }
 
     /// Brings the recent model and the feedback of `guidance` up to date.
-    pub fn tick(&mut self, report: &Report, formulas: &AttributeFormulas, guidance: &mut Guidance) {
+    pub fn tick(
+        &mut self,
+        report: &TickReport,
+        formulas: &AttributeFormulas,
+        guidance: &mut Guidance,
+    ) {
         self.window.push_back(*report);
         if self.window.len() as f32 * report.seconds > WINDOW_SECONDS + report.seconds / 2.0 {
             self.window.pop_front();

@@ -2,14 +2,15 @@
 
 use crate::audessy::model::descriptors::{Outline, Sums};
 use crate::audessy::model::grid::PerNode;
-use crate::dsp::{simd, smooth};
+use crate::dsp::simd;
+use crate::dsp::smooth::{self, Ramp};
 
 /// Leakage flickers with a tone's phase, so it is averaged for at least this long.
 const LEAKAGE_SECONDS: f32 = 0.15;
-/// A frame whose outline is beyond the first distance from the recent ones is not stationary, and
-/// one within the second is. Following the frames of a held tone would only follow its phase, and
-/// modulate it. So such sound is averaged, and its gains glide, for at least the time after.
-const STATIONARY_DISTANCES: [f32; 2] = [0.08, 0.03];
+/// How stationary a frame is, by its outline's distance from the recent ones.
+const STATIONARY_DISTANCES: Ramp = Ramp { zero_at: 0.08, one_at: 0.03 };
+/// The shortest average and glide for stationary sound. Following a held tone's frames would follow
+/// its phase, and modulate it.
 const STATIONARY_SECONDS: f32 = 0.3;
 /// Loudness is judged on this many response times of the source, up to this many seconds, so that
 /// the level does not ride each hit's decay.
@@ -58,8 +59,7 @@ impl FrameAverage {
         let distance = simd::sum_pairs(&outline, &self.outline, |now, before| (now - before).abs());
         smooth::approach_all(&mut self.outline, &outline, smooth::share(seconds, LEAKAGE_SECONDS));
         self.stationarity =
-            smooth::ramp(distance, STATIONARY_DISTANCES[0], STATIONARY_DISTANCES[1])
-                .min(self.stationarity + seconds / STATIONARY_SECONDS);
+            STATIONARY_DISTANCES.of(distance).min(self.stationarity + seconds / STATIONARY_SECONDS);
         let response_seconds = response_seconds.max(self.least_seconds());
         // Until a response time has passed, all frames so far count equally.
         self.weight += weight;

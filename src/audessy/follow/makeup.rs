@@ -1,12 +1,13 @@
 //! Makes up the loudness that the solver's prediction misses, by measuring both signals.
 
-use crate::dsp::{simd, smooth};
+use crate::dsp::simd;
+use crate::dsp::smooth::{self, Ramp};
 
 const LOUDNESS_SECONDS: f32 = 1.0;
-/// Loudness is gated as in ITU-R BS.1770: blocks of 400 ms count if they are within 10 dB of the
-/// mean. The gate opens between these shares of it.
+/// Loudness is gated in blocks of 400 ms, as in ITU-R BS.1770.
 const BLOCK_HOPS: usize = 36;
-const RELATIVE_GATE: [f32; 2] = [0.07, 0.14];
+/// How far a block counts, by its power over the mean. It is the standard's -10 dB, softened.
+const RELATIVE_GATE: Ramp = Ramp { zero_at: 0.07, one_at: 0.14 };
 const MAX_MAKEUP_DB: f32 = 24.0;
 const GLIDE_SECONDS: f32 = 0.1;
 
@@ -27,8 +28,7 @@ impl Loudness {
         smooth::slide(&mut self.hops, [energy].into_iter());
         let block = simd::sum(&self.hops);
         smooth::approach(&mut self.ungated, block, share);
-        let passes =
-            smooth::ramp(block / (self.ungated + 1e-20), RELATIVE_GATE[0], RELATIVE_GATE[1]);
+        let passes = RELATIVE_GATE.of(block / (self.ungated + 1e-20));
         smooth::approach(&mut self.gated, passes * block, share);
         smooth::approach(&mut self.gated_share, passes, share);
         (self.gated + 1e-20) / (self.gated_share + 1e-10)

@@ -12,7 +12,7 @@ use std::array::from_fn;
 
 use super::axis::Axis;
 use super::energies::Energies;
-use super::guidance::{Feedback, Guidance, Report};
+use super::guidance::{Feedback, Guidance, TickReport};
 use super::model::SourceModel;
 use super::model::attributes::AttributeFormulas;
 use super::model::descriptors::FrameReducer;
@@ -124,7 +124,7 @@ impl Follow {
         settings: &Settings,
         guidance: &Guidance,
         formulas: &AttributeFormulas,
-        report: &mut Report,
+        report: &mut TickReport,
     ) -> Gains {
         for (input, newest) in self.inputs.iter_mut().zip(audio) {
             smooth::slide(input, newest.iter().copied());
@@ -183,7 +183,7 @@ impl Follow {
         guidance: &Guidance,
         formulas: &AttributeFormulas,
         audibility: f32,
-        report: &mut Report,
+        report: &mut TickReport,
     ) -> Gains {
         let (state, bands) = (&mut self.state, Bands::new(settings.focus_hz));
         let wanted = settings.wanted();

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use super::spectrogram::{FRAME_SECONDS, Frame};
 use crate::analysis::RATE_HZ;
 use crate::audessy::processor::bands::{BANDS, EDGES_HZ, PerBand};
-use crate::dsp::smooth::ramp;
+use crate::dsp::smooth::Ramp;
 use crate::dsp::{fast, simd, stats};
 
 /// Less sound than this cannot show that a band stands still.
@@ -15,13 +15,14 @@ const LEAST_SECONDS: f32 = 0.6;
 const FLOOR_SHARE: f32 = 0.2;
 /// By chance alone, the mean of one bin of noise lies this far over that floor.
 const CHANCE_DB: f32 = 5.5;
-// Each pair goes from "not at all" to "surely".
 /// A band stands still if its mean is hardly further over its floor than chance puts it.
-const STILL_DB: [f32; 2] = [2.5, 1.0];
-const NOISY_FLICKER: [f32; 2] = [0.1, 0.2];
+const STILL_DB: Ramp = Ramp { zero_at: 2.5, one_at: 1.0 };
+const NOISY_FLICKER: Ramp = Ramp { zero_at: 0.1, one_at: 0.2 };
 /// Nearer than this to the music, steady noise is taken as part of it, like a cymbal's wash.
-const FAINT_DB: [f32; 2] = [15.0, 21.0];
-const EMPTY_DB: [f32; 2] = [75.0, 85.0];
+const FAINT_DB: Ramp = Ramp { zero_at: 15.0, one_at: 21.0 };
+/// How far still bass counts as rumble, by its distance under the loudest band that moves.
+const RUMBLE_DB: Ramp = Ramp { zero_at: -6.0, one_at: 0.0 };
+const EMPTY_DB: Ramp = Ramp { zero_at: 75.0, one_at: 85.0 };
 /// In so many of the lowest bands, whatever stands still under moving music is rumble or hum.
 const RUMBLE_BANDS: usize = 2;
 
@@ -43,24 +44,21 @@ pub fn lift(frames: &VecDeque<Frame>) -> PerBand {
         let low_hz = band.checked_sub(1).map_or(0.0, |edge| EDGES_HZ[edge]);
         let bins = (EDGES_HZ.get(band).unwrap_or(&(RATE_HZ / 2.0)) - low_hz) * FRAME_SECONDS;
         let excess_db = levels_db[band] - fast::power_db(floor) - CHANCE_DB / bins.sqrt();
-        ramp(excess_db, STILL_DB[0], STILL_DB[1])
+        STILL_DB.of(excess_db)
     });
-    let noisiness: PerBand = from_fn(|band| {
-        stillness[band]
-            * ramp(mean(&|frame| frame.flicker[band]), NOISY_FLICKER[0], NOISY_FLICKER[1])
-    });
+    let noisiness: PerBand =
+        from_fn(|band| stillness[band] * NOISY_FLICKER.of(mean(&|frame| frame.flicker[band])));
     // A source that is all noise has no music for noise to be under.
     let loudest_without = |faults: &PerBand| {
         stats::max((0..BANDS).filter(|&band| faults[band] < 0.5).map(|band| levels_db[band]))
     };
     let (music_db, moving_db) = (loudest_without(&noisiness), loudest_without(&stillness));
     from_fn(|band| {
-        let under = |level_db: Option<f32>, [from, to]: [f32; 2]| {
-            level_db.map_or(0.0, |level_db| ramp(level_db - levels_db[band], from, to))
+        let under = |level_db: Option<f32>, ramp: Ramp| {
+            level_db.map_or(0.0, |level_db| ramp.of(level_db - levels_db[band]))
         };
         let noise = noisiness[band] * under(music_db, FAINT_DB);
-        let rumble =
-            f32::from(band < RUMBLE_BANDS) * stillness[band] * under(moving_db, [-6.0, 0.0]);
+        let rumble = f32::from(band < RUMBLE_BANDS) * stillness[band] * under(moving_db, RUMBLE_DB);
         1.0 - noise.max(rumble).max(under(Some(simd::max(&levels_db)), EMPTY_DB))
     })
 }

@@ -7,7 +7,7 @@ use super::noise;
 use super::spectrogram::Spectrogram;
 use crate::analysis::layout::Layout;
 use crate::analysis::lufs::Lufs;
-use crate::analysis::measure::TARGETS;
+use crate::analysis::measure::{SpectrumTarget, TARGETS};
 use crate::analysis::{Analyzer, FormatError, Options, Reading};
 use crate::audessy::axis::Axis;
 use crate::audessy::model::attributes::AttributeFormulas;
@@ -242,8 +242,10 @@ impl Survey {
     fn mean_shape(&self) -> Option<Sums> {
         let floor = INAUDIBLE_POWER * self.shapes.iter().map(|shape| shape.1).fold(0.0, f32::max);
         let audible = self.shapes.iter().filter(|shape| shape.1 > floor);
+        let centroid =
+            |shape: &Sums| shape.descriptors(&[1.0; NODES])[SpectrumTarget::Centroid as usize];
         let mut shapes: Vec<(&Sums, f64)> =
-            audible.map(|(shape, _)| (shape, shape.descriptors(&[1.0; NODES])[0])).collect();
+            audible.map(|(shape, _)| (shape, centroid(shape))).collect();
         shapes.sort_by(|a, b| a.1.total_cmp(&b.1));
         let outer = (OUTER_SHARE * shapes.len() as f32) as usize;
         let mut mean = None;

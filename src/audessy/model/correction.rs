@@ -5,6 +5,7 @@ use std::array::from_fn;
 use serde::{Deserialize, Serialize};
 
 use super::grid::PerNode;
+use crate::audessy::HARDNESS;
 use crate::dsp::{simd, smooth};
 
 /// The predicted move, and then the four parts of a [`Gesture`].
@@ -64,7 +65,7 @@ pub struct Correction([f32; TERMS]);
 impl Correction {
     /// For target `index` of a source that has not been heard.
     pub fn typical(index: usize) -> Self {
-        Self(from_fn(|term| if (index, term) == (0, PUNCH) { TYPICAL_PUNCH } else { 0.0 }))
+        Self(from_fn(|term| if (index, term) == (HARDNESS, PUNCH) { TYPICAL_PUNCH } else { 0.0 }))
     }
 
     /// Multiplies the predicted move by `scale`, and adds the `moves` that the mids make at

@@ -55,14 +55,14 @@ const LOWEST_BOOST_DB: f32 = 0.0;
 const HIGHEST_BOOST_DB: f32 = 6.0;
 const FIRST_TREBLE_BAND: usize = 5;
 
-// The next two grow with a Range that is wider than the usual.
 /// The most cost that a point of an attribute is worth. Several attributes share it, since they
-/// overlap, and the last points between them would take extreme gains.
+/// overlap, and the last points between them would take extreme gains. It grows with a wide Range.
 const ATTRIBUTE_PRICE: f64 = 300.0;
-/// The most that peaks are let rise. It leaves room for passages that have not been heard.
+/// The most that peaks may rise at the usual Range. It leaves room for unheard passages.
 const PEAK_RISE_DB: f32 = 3.3;
-/// Likewise for a percent of a descriptor, and for a dB of loudness or of peak.
+/// The most cost that a percent of a descriptor is worth.
 const DESCRIPTOR_PRICE: f64 = 500.0;
+/// The most cost that a dB of loudness or of peak is worth.
 const LEVEL_PRICE: f64 = 20_000.0;
 /// A smaller distance asks for no change.
 const NO_DISTANCE: f32 = 1e-3;

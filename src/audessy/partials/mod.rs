@@ -9,7 +9,7 @@ pub mod problem;
 mod synthesis;
 mod variation;
 
-use super::guidance::{Feedback, Report};
+use super::guidance::{Feedback, TickReport};
 use super::model::grid::{NODES, Place, k_weights};
 use super::{ATTRIBUTES, Settings};
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
@@ -87,7 +87,7 @@ impl PartialsEngine {
         settings: &Settings,
         feedback: &Feedback,
         later_db: &[f32],
-        report: &mut Report,
+        report: &mut TickReport,
     ) {
         let found = self.analyzer.analyze(audio, self.state.note.map(|note| note.f0_hz));
         report.unpitched = found.err();
@@ -154,7 +154,7 @@ impl PartialsEngine {
         settings: &Settings,
         feedback: &Feedback,
         later_db: &[f32],
-        report: &mut Report,
+        report: &mut TickReport,
     ) {
         let state = &mut self.state;
         let later = state.average.hz.map(|hz| db_to_gain(Place::of(hz).interpolate(later_db)));

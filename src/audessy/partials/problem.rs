@@ -6,7 +6,7 @@ use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::words;
 use crate::audessy::axis::Axis;
-use crate::audessy::guidance::{Feedback, Outcome, Report};
+use crate::audessy::guidance::{Feedback, Outcome, TickReport};
 use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
 use crate::audessy::{ATTRIBUTES, Settings};
 use crate::dsp::{fast, simd};
@@ -172,7 +172,7 @@ impl HarmonicProblem {
         })
     }
 
-    pub fn report_shortfalls(&self, residuals: &Residuals, report: &mut Report) {
+    pub fn report_shortfalls(&self, residuals: &Residuals, report: &mut TickReport) {
         for (goal, residual) in self.goals[..self.count].iter().zip(residuals) {
             if let Goal::Descriptor(index, _) | Goal::Rolloff(index, ..) = *goal {
                 report.targets[index].is_short = residual.abs() > SHORTFALL;

@@ -8,7 +8,7 @@ use crate::analysis::descriptors::shape;
 use crate::analysis::partials::harmonics::COUNT;
 use crate::audessy::Settings;
 use crate::audessy::axis::Axis;
-use crate::audessy::guidance::{Feedback, Report};
+use crate::audessy::guidance::{Feedback, TickReport};
 use crate::dsp::fft::Complex;
 use crate::dsp::{simd, smooth};
 
@@ -69,7 +69,7 @@ impl Variation {
         amplitudes: &[f32; COUNT],
         settings: &Settings,
         feedback: &Feedback,
-        report: &mut Report,
+        report: &mut TickReport,
     ) {
         let (Some(index), Some(source)) =
             (Measure::HarmonicVariation.target_index(), self.of_source())

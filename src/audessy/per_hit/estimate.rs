@@ -20,32 +20,34 @@ use crate::audessy::{ATTRIBUTES, MODELLED};
 use crate::dsp::biquad::Biquad;
 use crate::dsp::channels::mix_down;
 use crate::dsp::fft::{self, Fft};
-use crate::dsp::smooth::ramp;
+use crate::dsp::smooth::{Ramp, ramp};
 use crate::dsp::{fast, simd};
 
 /// What is seen of a hit, and as much before it, starts this long before its onset.
 pub const LEAD_SECONDS: f32 = 0.002;
 pub const SEEN_SECONDS: f32 = 0.04;
-/// The head of a hit gives way to its body over these times, and the body fades out over the next.
+/// The head of a hit gives way to its body between these times.
 const HEAD_END_SECONDS: [f32; 2] = [0.010, 0.022];
+/// The body fades out between these times.
 const BODY_END_SECONDS: [f32; 2] = [0.028, SEEN_SECONDS];
 /// The models read a hit's loudness over this long, and its spectrum mostly from the first block.
 const LOUDNESS_SECONDS: f32 = 0.4;
 const BLOCK_SECONDS: f32 = BLOCK as f32 / RATE_HZ;
-/// The head's and the body's windows together keep the inverse of this share of a steady sound, and
-/// the body's alone of the next.
+/// A steady sound's energy over what the head's and the body's windows keep of it together.
 const WINDOW_LOSS: f32 = 1.42;
+/// A steady sound's energy over what the body's window keeps of it.
 const BODY_LOSS: f32 = 2.7;
 
 // These were chosen to bring the estimated features to the published model's, on recorded hits.
 /// What the windows lose of the head and of the body is made up by these.
 const HEAD_GAIN: f32 = 1.2;
 const BODY_GAIN: f32 = 1.5;
-/// A node lasts by the body's share of it, with the head weighted so. Lows last longer, by up to the
-/// next share again, from the first frequency down to the second.
+/// The head's weight, when a node's sustain is estimated as the body's share of its energy.
 const HEAD_WEIGHT: f32 = 3.0;
+/// Low nodes ring for longer, by up to 130%.
 const LOW_RING: f32 = 1.3;
-const LOW_HZ: [f32; 2] = [550.0, 180.0];
+/// How low a node counts as, by its frequency.
+const LOW_HZ: Ramp = Ramp { zero_at: 550.0, one_at: 180.0 };
 /// A node that lasts wholly has so many more bodies to come, in the first block and in the hit.
 const BODIES_IN_BLOCK: f32 = 6.0;
 const BODIES_IN_HIT: f32 = 16.0;
@@ -67,11 +69,10 @@ const MEDIAN_HZ: f32 = 670.0;
 const TILT_HZ: f32 = 700.0;
 const TILT_DB: f32 = 9.0;
 
-/// A band belongs to the sound that still rings if the hit raises it by less than the first figure,
-/// and to the hit if by more than the second.
-const NEW_DB: [f32; 2] = [2.0, 6.0];
-/// A ring this far under the hit goes from unheard to heard.
-const HEARD_DB: [f32; 2] = [-42.0, -34.0];
+/// How far a band belongs to the hit rather than to an earlier ring, by how much the hit raises it.
+const NEW_DB: Ramp = Ramp { zero_at: 2.0, one_at: 6.0 };
+/// How audible a ring is, by its level against the hit.
+const HEARD_DB: Ramp = Ramp { zero_at: -42.0, one_at: -34.0 };
 
 /// From this band up, 2 kHz, a ring also counts in the bands beside it, at this share: their gains
 /// would reach it through their skirts.
@@ -170,7 +171,7 @@ impl HitEstimator {
         let lasting: PerNode = from_fn(|node| {
             let near = node.saturating_sub(1)..NODES.min(node + 2);
             let [head, body] = [&head, &body].map(|part| simd::sum(&part.nodes[near.clone()]));
-            let lowness = ramp(node_hz(node), LOW_HZ[0], LOW_HZ[1]);
+            let lowness = LOW_HZ.of(node_hz(node));
             body / (body + HEAD_WEIGHT * head + 1e-30) * (1.0 + LOW_RING * lowness)
         });
         let with = |more_bodies: f32| -> PerNode {
@@ -226,17 +227,10 @@ impl HitEstimator {
         // A click is over within the head, so only the body shows what the hit will go on to hold.
         let now: PerBand = from_fn(|band| WINDOW_LOSS * (head.bands[band] + body.bands[band]));
         let novelty = |now: PerBand| -> PerBand {
-            from_fn(|band| {
-                ramp(
-                    fast::power_db(now[band]) - fast::power_db(earlier[band]),
-                    NEW_DB[0],
-                    NEW_DB[1],
-                )
-            })
+            from_fn(|band| NEW_DB.of(fast::power_db(now[band]) - fast::power_db(earlier[band])))
         };
         let total_db = fast::power_db(simd::sum(&now));
-        let heard =
-            earlier.map(|energy| ramp(fast::power_db(energy) - total_db, HEARD_DB[0], HEARD_DB[1]));
+        let heard = earlier.map(|energy| HEARD_DB.of(fast::power_db(energy) - total_db));
         let ringing = |novelty: PerBand| from_fn(|band| (1.0 - novelty[band]) * heard[band]);
         model.lift = novelty(now);
         let ringing_after = ringing(novelty(body.bands.map(|energy| BODY_LOSS * energy)));

@@ -23,7 +23,7 @@ use super::{MODELLED, Settings};
 use crate::dsp::simd::vectorized;
 use estimate::{FIRST_CYMBAL_BAND, HitEstimate, HitEstimator, LEAD_SECONDS, SEEN_SECONDS};
 use onsets::{Onset, OnsetDetector, STEP_SECONDS};
-use trim::Trim;
+use trim::LevelTrim;
 
 /// With the ceiling's, it is under 50 ms.
 const LATENCY_SECONDS: f64 = 0.0475;
@@ -42,7 +42,7 @@ const MAX_WAITING: usize = 4;
 /// The hit whose gains are in force.
 struct Current {
     gains: Gains,
-    trim: Trim,
+    trim: LevelTrim,
     ringing: PerBand,
     ring_trim_db: f32,
     peak: f32,
@@ -182,7 +182,7 @@ impl PerHit {
             let arrival = (onset + self.latency() as u64).saturating_sub(step);
             processor.glide_to(&gains, arrival.saturating_sub(self.frames) as usize);
             let (trim, peak) =
-                (Trim::new(FIRST_ENERGY * hit.peak.powi(2) * self.step as f32), hit.peak);
+                (LevelTrim::new(FIRST_ENERGY * hit.peak.powi(2) * self.step as f32), hit.peak);
             self.current = Some(Current {
                 gains,
                 trim,

@@ -9,13 +9,13 @@ const TOLERANCE_DB: f32 = 0.3;
 const GLIDE_SECONDS: f32 = 0.02;
 
 /// It starts afresh with each hit.
-pub struct Trim {
+pub struct LevelTrim {
     /// Before shaping, and after it with the trim taken out again.
     energies: [f32; 2],
     gain_db: f32,
 }
 
-impl Trim {
+impl LevelTrim {
     /// It starts as if it had heard this `energy` unchanged, so that the faint sound before the
     /// attack cannot move it.
     pub fn new(energy: f32) -> Self {
@@ -40,7 +40,7 @@ mod tests {
     #[test]
     fn a_small_error_is_left_and_a_large_one_is_taken_out() {
         for (error_db, expected_db) in [(0.2, 0.0), (4.0, TOLERANCE_DB - 4.0)] {
-            let mut trim = Trim::new(0.0);
+            let mut trim = LevelTrim::new(0.0);
             let next =
                 |gain_db: f32, _| trim.next([1.0, 10f32.powf((error_db + gain_db) / 10.0)], 0.001);
             assert!(((0..300).fold(0.0, next) - expected_db).abs() < 0.01);

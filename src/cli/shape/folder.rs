@@ -7,12 +7,12 @@ use std::process::ExitCode;
 
 use rayon::prelude::*;
 
-use super::Arguments;
+use super::arguments::Arguments;
 use super::job::{self, Done, Kind};
 use super::request::Planner;
 use crate::analysis::Measure;
+use crate::cli::messages::{self, Outcome, about};
 use crate::cli::progress::Progress;
-use crate::cli::{Outcome, about, messages};
 use crate::io::encode::{Container, Depth};
 use crate::io::library::{self, Entry};
 use crate::io::report::table::{printable, write_columns};

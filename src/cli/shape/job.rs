@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::analysis::Measure;
 use crate::analysis::partials::model::Model;
 use crate::audessy::{Settings, Timing};
-use crate::cli::about;
+use crate::cli::messages::about;
 use crate::io::encode::{self, Container, Depth, Spec};
 use crate::io::input::Input;
 use crate::io::metadata::Metadata;

@@ -1,5 +1,6 @@
 //! `mohs shape`.
 
+mod arguments;
 mod folder;
 mod job;
 mod request;
@@ -8,57 +9,15 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-
+use super::checks::refuse_to_overwrite;
+use super::messages::{self, Outcome, about};
 use super::progress::Progress;
-use super::{Outcome, about, messages};
-use crate::io::encode::Depth;
 use crate::io::input::Input;
 use crate::io::preset::Preset;
 use crate::io::report::table::write_columns;
 use crate::io::{atomic, spear, stored};
+pub use arguments::Arguments;
 use job::Kind;
-use request::Request;
-
-/// Reshape a file or a folder toward target values, or convert between audio and SPEAR's partials.
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  mohs shape drums.wav -o harder.wav --shift hardness=10
-  mohs shape kit/ -o even-kit/ --set hardness=55
-  mohs shape pad.wav -o out.flac --set centroid=700 --hold spread --response 0
-  mohs shape snare.wav -o even.wav --timing per-hit --set hardness=70 --direction down
-  mohs shape mix.wav -o matched.wav --like reference.flac
-  mohs shape oboe.wav -o warm.wav --engine partials --shift word.warm=20
-  mohs shape oboe.wav -o step.wav --engine partials --morph flute.wav --steps 5
-  mohs shape oboe.wav -o oboe.txt --spear-format partials")]
-pub struct Arguments {
-    /// An audio file, a SPEAR text file, or - for standard input; or a folder, or several files
-    #[arg(value_name = "IN", required = true)]
-    inputs: Vec<PathBuf>,
-    /// The file to write: .wav, .aiff, .flac or .txt (SPEAR); or the folder to write into
-    #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
-    /// 16 or 24 with dither, or 32 as floats [default: 32 for a .wav and 24 for the others; in a
-    /// folder, each file's own]
-    #[arg(long, value_parser = PossibleValuesParser::new(["16", "24", "32"]).map(parse_bits))]
-    bits: Option<Depth>,
-    /// Which of SPEAR's formats a .txt gets
-    #[arg(long, value_name = "FORMAT", default_value = "frames")]
-    spear_format: spear::Format,
-    /// Also save the settings as a preset, which the plugin can open
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "follow", "morph"])]
-    save_preset: Option<PathBuf>,
-    #[command(flatten)]
-    request: Request,
-}
-
-fn parse_bits(bits: String) -> Depth {
-    match &*bits {
-        "16" => Depth::Int16,
-        "24" => Depth::Int24,
-        _ => Depth::Float32,
-    }
-}
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let output = &arguments.output;
@@ -82,7 +41,7 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
         count => (1..=count).map(|step| numbered(output, step)).collect(),
     };
     outputs.iter().chain(&arguments.save_preset).try_for_each(|output| {
-        super::refuse_to_overwrite(output, [path].into_iter().chain(request.inputs()))
+        refuse_to_overwrite(output, [path].into_iter().chain(request.inputs()))
     })?;
 
     if let Some(path) = &arguments.save_preset {

@@ -7,9 +7,12 @@ use super::job::open;
 use crate::analysis::words::meaning;
 use crate::analysis::{Group, Measure, Options, Reading};
 use crate::audessy::{Axis, Control, Direction, Engine, Profile, Settings, Timing};
+use crate::cli::checks::parse_within;
+use crate::cli::messages::{self, about};
+use crate::cli::presets;
 use crate::cli::profile::learn;
-use crate::cli::{about, messages, parse_within, presets};
-use crate::io::curves::{self, Curve};
+use crate::io::curves::{self, TargetCurve};
+use crate::io::preset::{Listed, Origin};
 use crate::io::render::Plan;
 use crate::io::source::Source;
 
@@ -47,7 +50,7 @@ pub struct Request {
     /// Which way a measure that is set may move [default: both]
     #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["both", "down", "up"]))]
     direction: Option<String>,
-    /// The most that any band is raised or lowered [default: 36]
+    /// The most that any band is raised or lowered [default: 36, or a preset's own]
     #[arg(long, value_name = "DB", value_parser = |text: &str| parse_within(text, Settings::RANGE_DB))]
     range: Option<f32>,
     /// Leave all flat outside these frequencies, as in 200-5000 or 2k-8k
@@ -175,9 +178,10 @@ impl Request {
         let is_simple =
             settings.measures().all(suits_steady) && !has_curves && self.response.is_none();
         let keeps_preset = is_simple || settings.timing == Timing::PerHit || !self.adds_targets();
+        let engine = if has_curves { settings.engine } else { settings.for_a_file().engine };
         Ok(match self.timing.as_deref() {
             Some("follow") => Timing::Follow,
-            Some(timing) if settings.engine == Engine::Partials => {
+            Some(timing) if engine == Engine::Partials => {
                 return Err(format!(
                     "the Partials engine always follows, so it cannot have --timing {timing}"
                 )
@@ -200,8 +204,14 @@ impl Request {
     }
 
     fn settings(&self, has_curves: bool) -> Result<Settings> {
-        let mut settings =
-            self.preset.as_deref().map(presets::find).transpose()?.unwrap_or_default();
+        let preset = self.preset.as_deref().map(presets::find).transpose()?;
+        let mut settings = preset.as_ref().map(Listed::load).transpose()?.unwrap_or_default();
+        // A factory preset's Range suits its own targets, and others might need more.
+        if self.adds_targets()
+            && matches!(preset, Some(Listed { origin: Origin::Factory { .. }, .. }))
+        {
+            settings.range_db = *Settings::RANGE_DB.end();
+        }
         settings = self.range.into_iter().try_fold(settings, Settings::range_db)?;
         settings = self.ceiling.into_iter().try_fold(settings, Settings::ceiling_db)?;
         settings.direction = match self.direction.as_deref() {
@@ -245,7 +255,7 @@ impl Request {
 pub struct Planner<'a> {
     request: &'a Request,
     along: &'a [Measure],
-    curves: Vec<Curve>,
+    curves: Vec<TargetCurve>,
     profile: Option<Profile>,
     /// The values of `along` in the sound to morph to, or in the two to transpose by.
     landmarks: Vec<Vec<f32>>,

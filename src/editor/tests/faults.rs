@@ -99,6 +99,30 @@ fn stopping_holds_the_last_reading() {
 }
 
 #[test]
+fn what_is_held_stays_when_shaping_is_switched_on_after_the_stop() {
+    let mut rig = Rig::new(View::Hardness);
+    let (mut engine, shared) = (rig.play(), rig.parameters.store.shared.clone());
+    play(&mut engine, &rig.parameters, 0.0, None);
+    rig.until(|rig| rig.shows(", held"));
+    ["Presets", "Softer drums"].into_iter().for_each(|label| rig.click(label));
+    play(&mut engine, &rig.parameters, 0.0, None);
+    rig.until(|_| shared.snapshot().output.is_some());
+    rig.harness.run_steps(100);
+    assert!(rig.number("Out ").is_some() && rig.number("In ") == rig.number("Out "));
+}
+
+#[test]
+fn a_value_that_is_clicked_and_left_changes_nothing() {
+    let mut rig = Rig::new(View::Hardness);
+    let value =
+        rig.labels().into_iter().find(|label| label.starts_with("Hardness Shift: ")).unwrap();
+    rig.click(&value);
+    assert!(rig.harness.query_by_role(egui::Role::TextInput).is_some());
+    rig.click("Pause");
+    assert!(rig.host.0.lock().unwrap().is_empty() && rig.parameters.mode.value() == Mode::Meter);
+}
+
+#[test]
 fn the_notice_of_a_busy_computer_is_dismissed_or_passes_and_hides_nothing() {
     let mut rig = Rig::new(View::Hardness);
     let drop_audio = |rig: &mut Rig, dropped_seconds| {

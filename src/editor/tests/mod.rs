@@ -67,7 +67,7 @@ impl Rig {
         Self::open(parameters, kept)
     }
 
-    fn open(parameters: Arc<Parameters>, kept: Arc<Mutex<Kept>>) -> Self {
+    fn open(parameters: Arc<Parameters>, kept: Arc<Mutex<Lasting>>) -> Self {
         let host = Arc::new(Host::default());
         let editor = Editor::new(parameters.clone(), kept, GuiContext::new(host.clone()), || ());
         let builder = Harness::builder()

@@ -2,10 +2,10 @@
 
 use egui::{Align, Align2, DragValue, Layout, Rect, Ui, pos2};
 
-use super::selectable_row;
 use crate::analysis::Measure;
 use crate::analysis::measure::Family;
 use crate::editor::widgets::layout::{GAP, above, beside, card, cut_bottom, cut_top, rows, within};
+use crate::editor::widgets::measure::selectable_row;
 use crate::editor::widgets::readout::{NO_READING, steady};
 use crate::editor::widgets::{history, spectrum};
 use crate::editor::{Scene, size, theme};

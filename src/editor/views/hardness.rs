@@ -13,7 +13,7 @@ use crate::editor::widgets::layout::{
     GAP, above, beside, card, cut_bottom, cut_left, cut_right, dimmed, within,
 };
 use crate::editor::widgets::scale::Scale;
-use crate::editor::widgets::target::{self, Standing};
+use crate::editor::widgets::target::{self, TargetValues};
 use crate::editor::widgets::{contributions, control, gauge, history};
 use crate::editor::{Scene, size, theme};
 use crate::parameters::state::View;
@@ -67,7 +67,7 @@ fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         }
     });
     let (target, standing) =
-        (&scene.parameters.targets[HARDNESS], Standing::of(ui, scene, Measure::Hardness));
+        (&scene.parameters.targets[HARDNESS], TargetValues::of(ui, scene, Measure::Hardness));
     let shift = match target.control.value() {
         _ if !scene.is_shaping() => 0.0,
         Control::Shift => target.shift.value(),

@@ -5,14 +5,14 @@ use egui::{
     vec2,
 };
 
-use super::choose_measure;
 use crate::analysis::{Group, Measure};
 use crate::audessy::Control;
 use crate::editor::widgets::fit::{self, Fit};
 use crate::editor::widgets::layout::{GAP, beside, card, cut_bottom, within};
 use crate::editor::widgets::legend::{self, Mark};
+use crate::editor::widgets::measure::choose_measure;
 use crate::editor::widgets::scale::{Scale, plot_area};
-use crate::editor::widgets::target::{self, Standing};
+use crate::editor::widgets::target::{self, TargetValues};
 use crate::editor::widgets::{control, distribution};
 use crate::editor::{Scene, reference, theme};
 
@@ -54,11 +54,11 @@ fn map(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     within(ui, heading, Layout::right_to_left(Align::Center), |ui| controls(ui, scene));
     let (plot, measures, trail) = (plot_area(body), scene.saved.map, trail(scene));
     scene.shows_costly |= measures.iter().any(|measure| measure.is_costly());
-    let standings = measures.map(|measure| Standing::of(ui, scene, measure));
+    let standings = measures.map(|measure| TargetValues::of(ui, scene, measure));
     let ranges = measures.map(|measure| scene.reference(measure));
     let fit = Fit { is_whole: scene.saved.shows_whole_range, zoom: scene.session.map_zoom };
     let scales = [0, 1].map(|axis| {
-        let Standing { source, achieved, asked, .. } = standings[axis];
+        let TargetValues { source, achieved, asked, .. } = standings[axis];
         let data = trail.iter().map(|hit| hit[axis]).chain(source).chain(achieved);
         let marks = ranges[axis].into_iter().flat_map(|range| [range.low, range.high]);
         let marks = marks.chain(asked.filter(|_| scene.is_shaping()));
@@ -145,7 +145,7 @@ fn drag(
     ui: &Ui,
     response: &Response,
     scene: &mut Scene,
-    standings: [Standing; 2],
+    standings: [TargetValues; 2],
     scales: [Scale; 2],
 ) {
     let plot = response.rect;

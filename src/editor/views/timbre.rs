@@ -2,16 +2,17 @@
 
 use egui::{Align2, Rect, Ui};
 
-use super::{selectable_row, words};
+use super::words;
 use crate::analysis::Measure;
 use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::history;
 use crate::editor::widgets::layout::{
     above, beside, card, cut_bottom, cut_left, cut_right, dimmed, rows,
 };
+use crate::editor::widgets::measure::{self, selectable_row};
 use crate::editor::widgets::readout::{self, glide};
 use crate::editor::widgets::scale::Scale;
-use crate::editor::widgets::target::Standing;
+use crate::editor::widgets::target::TargetValues;
 use crate::editor::{Scene, theme};
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
@@ -33,7 +34,7 @@ fn attribute_rows(ui: &Ui, mut area: Rect, scene: &mut Scene) {
     let mut bars = area;
     let outputs = cut_right(&mut bars, if scene.output().is_some() { 34.0 } else { 0.0 });
     let (labels, values) = (cut_left(&mut bars, 88.0), cut_right(&mut bars, 44.0));
-    let measures: Vec<Measure> = super::attributes().collect();
+    let measures: Vec<Measure> = measure::attributes().collect();
     Scale::of(Measure::Hardness).draw_columns(ui.painter(), bars);
     for (row, &measure) in rows(area, measures.len()).zip(&measures) {
         let now = glide(ui, measure, scene.snapshot.input.short_term.get(measure));
@@ -41,7 +42,7 @@ fn attribute_rows(ui: &Ui, mut area: Rect, scene: &mut Scene) {
         selectable_row(ui, row, measure, &value, scene);
         let bar = Bar::new(ui.painter(), row.intersect(bars), Scale::of(measure));
         bar.reference(scene.reference(measure));
-        let achieved = Standing::of(ui, scene, measure).achieved;
+        let achieved = TargetValues::of(ui, scene, measure).achieved;
         bar.compare(now, achieved);
         let overall = &scene.output().unwrap_or(&scene.snapshot.input).integrated;
         bar.notch(overall.get(measure), theme::TEXT);

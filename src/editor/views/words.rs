@@ -2,7 +2,6 @@
 
 use egui::{Align, Align2, Color32, FontId, Label, Layout, Rect, RichText, Ui, vec2};
 
-use super::selectable_row;
 use crate::analysis::description::describe;
 use crate::analysis::words::meaning::Listeners;
 use crate::analysis::{Group, Measure, Reading};
@@ -10,6 +9,7 @@ use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::layout::{
     card, columns, cut_bottom, cut_left, cut_top, dimmed, rows, within,
 };
+use crate::editor::widgets::measure::selectable_row;
 use crate::editor::widgets::readout::{self, NO_READING, glide};
 use crate::editor::widgets::scale::Scale;
 use crate::editor::{Scene, theme};

@@ -88,7 +88,7 @@ pub fn ask_to_type(ui: &Ui, parameter: &FloatParam) {
 struct AskedToType;
 
 /// The heading of a parameter's menu, and its way back to the default.
-fn reset_entry<P: Param>(ui: &mut Ui, parameter: &P, edits: &mut Edits) {
+pub fn reset_entry<P: Param>(ui: &mut Ui, parameter: &P, edits: &mut Edits) {
     ui.label(RichText::new(parameter.name()).font(theme::SMALL).color(theme::DIM));
     let default = parameter.default_normalized_value();
     if ui
@@ -108,6 +108,12 @@ pub fn number_menu(response: &Response, parameter: &FloatParam, edits: &mut Edit
     });
 }
 
+#[derive(Clone, Default)]
+struct Typing {
+    text: String,
+    has_changed: bool,
+}
+
 /// The value as text, which a click opens for typing.
 pub fn field(
     ui: &mut Ui,
@@ -119,7 +125,7 @@ pub fn field(
 ) -> bool {
     let id = field_id(parameter);
     let editor = id.with("editor");
-    let Some(mut typed) = ui.data_mut(|data| data.remove_temp::<String>(id)) else {
+    let Some(mut typing) = ui.data_mut(|data| data.remove_temp::<Typing>(id)) else {
         let response = ui
             .interact(area, id, Sense::click())
             .on_hover_cursor(CursorIcon::Text)
@@ -134,22 +140,25 @@ pub fn field(
         number_menu(&response, parameter, edits);
         if response.clicked() || ui.data_mut(|data| data.remove_temp::<AskedToType>(id)).is_some() {
             focus_on(ui, editor, 0..text.chars().count());
-            ui.data_mut(|data| data.insert_temp(id, text));
+            ui.data_mut(|data| data.insert_temp(id, Typing { text, has_changed: false }));
         }
         return false;
     };
-    let edit = TextEdit::singleline(&mut typed)
+    let edit = TextEdit::singleline(&mut typing.text)
         .id(editor)
         .font(theme::MEDIUM)
         .align(Align2::CENTER_CENTER);
     let response = ui.new_child(UiBuilder::new().max_rect(area)).put(area, edit);
+    typing.has_changed |= response.changed();
     if response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(id, typed));
+        ui.data_mut(|data| data.insert_temp(id, typing));
         return false;
     }
+    // A value that was only clicked, and then left, must not switch its target on.
+    let is_meant = typing.has_changed || ui.input(|input| input.key_pressed(Key::Enter));
     let value = parameter
-        .string_to_normalized_value(&typed)
-        .filter(|_| !ui.input(|input| input.key_pressed(Key::Escape)));
+        .string_to_normalized_value(&typing.text)
+        .filter(|_| is_meant && !ui.input(|input| input.key_pressed(Key::Escape)));
     value.inspect(|&value| edits.set_normalized(parameter, value)).is_some()
 }
 

@@ -7,7 +7,7 @@ use egui::{Align2, Color32, FontId, Pos2, Rect, Shape, Stroke, Ui, Vec2, vec2};
 use super::layout::{columns, cut_bottom, describe, dimmed};
 use super::legend::Mark;
 use super::readout::{self, glide};
-use super::target::{self, Standing};
+use super::target::{self, TargetValues};
 use crate::analysis::Measure;
 use crate::analysis::description::{HARD, SOFT};
 use crate::editor::{Scene, theme};
@@ -78,7 +78,7 @@ fn verdict(points: f32) -> &'static str {
 }
 
 pub fn show(ui: &mut Ui, mut area: Rect, scene: &Scene) {
-    let standing = Standing::of(ui, scene, Measure::Hardness);
+    let standing = TargetValues::of(ui, scene, Measure::Hardness);
     let readings = scene.output().unwrap_or(&scene.snapshot.input);
     let integrated = glide(ui, "integrated", readings.integrated.get(Measure::Hardness));
     // The output's hits are read only in Per Hit.
@@ -124,7 +124,7 @@ fn draw_marks(
     ui: &Ui,
     dial: &Dial,
     scene: &Scene,
-    standing: Standing,
+    standing: TargetValues,
     integrated: Option<f32>,
     hit: Option<(f32, Color32)>,
 ) {
@@ -168,7 +168,7 @@ fn draw_marks(
 }
 
 /// While shaping it is the output's, and says so.
-fn number(ui: &Ui, area: Rect, dial: &Dial, scene: &Scene, standing: Standing) {
+fn number(ui: &Ui, area: Rect, dial: &Dial, scene: &Scene, standing: TargetValues) {
     let (points, colour, side) = match (scene.is_shaping(), standing.achieved) {
         (true, Some(points)) => (Some(points), theme::OUTPUT, "out"),
         (true, None) if standing.source.is_some() => (standing.source, theme::INPUT, "in"),
@@ -206,7 +206,7 @@ fn legend(
     ui: &Ui,
     area: Rect,
     scene: &Scene,
-    standing: Standing,
+    standing: TargetValues,
     integrated: Option<f32>,
     hit: Option<(f32, Color32)>,
 ) {

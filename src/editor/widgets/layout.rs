@@ -99,3 +99,11 @@ pub fn dimmed<R>(ui: &mut Ui, is_dim: bool, contents: impl FnOnce(&mut Ui) -> R)
     ui.set_opacity(opacity);
     result
 }
+
+/// A knob with its name and value, in the middle of `cell`.
+pub fn knob_area(cell: Rect) -> Rect {
+    Rect::from_center_size(
+        cell.center(),
+        vec2(cell.width() - 4.0, cell.height().min(0.6 * cell.width() + 40.0)),
+    )
+}

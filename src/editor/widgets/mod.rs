@@ -10,6 +10,7 @@ pub mod history;
 pub mod layout;
 pub mod legend;
 pub mod levels;
+pub mod measure;
 pub mod readout;
 pub mod scale;
 pub mod spectrum;

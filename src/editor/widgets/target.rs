@@ -25,14 +25,14 @@ pub const OUT_OF_REACH: &str = "Out of reach. This is as near as the sound will 
 
 /// What is known of a measure now, with meter ballistics.
 #[derive(Clone, Copy)]
-pub struct Standing {
+pub struct TargetValues {
     pub source: Option<f32>,
     pub asked: Option<f32>,
     pub achieved: Option<f32>,
     pub is_short: bool,
 }
 
-impl Standing {
+impl TargetValues {
     pub fn of(ui: &Ui, scene: &Scene, measure: Measure) -> Self {
         let source = glide(ui, ("source", measure), scene.snapshot.input.short_term.get(measure));
         let shaping = scene.snapshot.shaping.as_ref().filter(|_| scene.is_shaping());
@@ -113,7 +113,7 @@ pub fn columns(mut row: Rect) -> [Rect; 6] {
 pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, target: &TargetParameters) {
     let (measure, [name, control, meter_area, source, asked, achieved]) =
         (target.measure, columns(area));
-    let standing = Standing::of(ui, scene, measure);
+    let standing = TargetValues::of(ui, scene, measure);
     let label = measure.label().trim_start_matches("Harmonic ");
     ui.painter().text(name.left_center(), Align2::LEFT_CENTER, label, theme::MEDIUM, theme::TEXT);
     describe(ui, name, measure.label(), measure.meaning());
@@ -212,7 +212,13 @@ fn set_control(
     }
 }
 
-fn meter(ui: &Ui, area: Rect, scene: &mut Scene, target: &TargetParameters, standing: Standing) {
+fn meter(
+    ui: &Ui,
+    area: Rect,
+    scene: &mut Scene,
+    target: &TargetParameters,
+    standing: TargetValues,
+) {
     let (measure, scale) = (target.measure, Scale::of(target.measure));
     let has_room = area.height() > 34.0;
     let bar = Bar::new(

@@ -34,6 +34,7 @@ pub fn show(ui: &Ui, plot: Rect, scale: Scale, scene: &mut Scene, measure: Measu
         WidgetInfo::slider(true, value.into(), format!("{} threshold", measure.label()))
     });
     let response = response.on_hover_cursor(CursorIcon::ResizeVertical);
+    response.context_menu(|ui| control::reset_entry(ui, &parameters.control, scene.edits));
     let dragged = -response.drag_delta().y / plot.height();
     if let Some(place) = control::moved(ui, &response, 0, scale.share(value), dragged) {
         target::aim(scene, parameters, None, scale.value(place));
@@ -49,5 +50,9 @@ pub fn show(ui: &Ui, plot: Rect, scale: Scale, scene: &mut Scene, measure: Measu
         _ => "Toward",
     };
     let text = format!("{action} {}", measure.format(value));
-    ui.painter().text(ends[0] + vec2(4.0, -2.0), Align2::LEFT_BOTTOM, text, theme::SMALL, colour);
+    // Hits gather at the line, so the label covers them.
+    let label = ui.painter().layout_no_wrap(text, theme::SMALL, colour);
+    let place = Align2::LEFT_BOTTOM.anchor_size(ends[0] + vec2(4.0, -2.0), label.size());
+    ui.painter().rect_filled(place.expand2(vec2(3.0, 1.0)), 3, theme::CARD);
+    ui.painter().galley(place.min, label, colour);
 }

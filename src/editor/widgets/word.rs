@@ -8,7 +8,7 @@ use super::control;
 use super::layout::within;
 use super::readout::points;
 use super::scale::Scale;
-use super::target::{self, Standing};
+use super::target::{self, TargetValues};
 use crate::analysis::words::meaning::{self, Listeners};
 use crate::analysis::{Group, Measure};
 use crate::editor::{Scene, theme};
@@ -46,7 +46,7 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, slot: &WordParameters) {
     });
 
     let (moved, rate) = meaning::attribute(word).unwrap_or((word, 1.0));
-    let standing = Standing::of(ui, scene, moved);
+    let standing = TargetValues::of(ui, scene, moved);
     let bar = Bar::new(ui.painter(), meter, Scale::of(moved));
     bar.compare(standing.source, standing.achieved);
     let goal = standing.source.unwrap_or(50.0) + rate * shift;

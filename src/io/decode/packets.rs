@@ -13,7 +13,7 @@ use symphonia::default::formats::{
 use super::codec::{self, Codec};
 use super::error::{ReadError, damaged, unsupported};
 use super::mp4::Movie;
-use super::slice::{Progress, Slice};
+use super::slice::{ReadPosition, Slice};
 use super::stream::{Decoder, Format, Tags, Trim, itunes_trim};
 use super::{matroska, ogg, tags, wrapping};
 use crate::analysis::layout::Layout;
@@ -27,7 +27,7 @@ type Opened = Result<Box<dyn Decoder>, ReadError>;
 
 struct Stream {
     reader: Box<dyn FormatReader>,
-    progress: Progress,
+    progress: ReadPosition,
     codec: Box<dyn Codec>,
     track: Track,
     format: Format,

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::chunks::Chunks;
 use super::error::{ReadError, cut_off};
 use super::order::Order;
-use super::slice::Progress;
+use super::slice::ReadPosition;
 use super::stream::{Decoder, Format, Trim};
 
 const BLOCK_BYTES: usize = 1 << 16;
@@ -41,7 +41,7 @@ impl Encoding {
 
 pub struct Stream {
     audio: Box<dyn Read + Send>,
-    progress: Progress,
+    progress: ReadPosition,
     trim: Trim,
     encoding: Encoding,
     format: Format,
@@ -76,7 +76,7 @@ impl Stream {
     pub fn of_bytes(
         audio: Box<dyn Read + Send>,
         len: u64,
-        progress: Progress,
+        progress: ReadPosition,
         encoding: Encoding,
         format: Format,
     ) -> Self {

@@ -18,9 +18,9 @@ pub struct Slice {
 }
 
 /// How far a [`Slice`] has been read.
-pub struct Progress(Arc<AtomicU64>, u64);
+pub struct ReadPosition(Arc<AtomicU64>, u64);
 
-impl Progress {
+impl ReadPosition {
     pub fn share(&self) -> f64 {
         (self.0.load(Ordering::Relaxed) as f64 / self.1.max(1) as f64).min(1.0)
     }
@@ -61,8 +61,8 @@ impl Slice {
         Ok(bytes)
     }
 
-    pub fn progress(&self) -> Progress {
-        Progress(self.position.clone(), self.len())
+    pub fn progress(&self) -> ReadPosition {
+        ReadPosition(self.position.clone(), self.len())
     }
 }
 

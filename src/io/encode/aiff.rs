@@ -2,13 +2,14 @@
 
 use std::io;
 
-use super::{Depth, Frame, Spec, framed, total_len};
+use super::header::{Framing, Spec, framed, total_len};
+use super::quantize::Depth;
 use crate::io::decode::core_audio;
 use crate::io::metadata::Chunk;
 
 const AIFC_VERSION: u32 = 0xA280_5140;
 
-pub(super) fn frame(spec: &Spec, chunks: &[Chunk]) -> io::Result<Frame> {
+pub(super) fn frame(spec: &Spec, chunks: &[Chunk]) -> io::Result<Framing> {
     let is_float = spec.depth == Depth::Float32;
     let mut common = [
         &(spec.channels as u16).to_be_bytes()[..],
@@ -42,5 +43,5 @@ pub(super) fn frame(spec: &Spec, chunks: &[Chunk]) -> io::Result<Frame> {
         [*b"FORM", len.to_be_bytes(), *if is_float { b"AIFC" } else { b"AIFF" }].concat(),
     );
     before.push([*b"SSND", (spec.audio_len() as u32 + 8).to_be_bytes(), [0; 4], [0; 4]].concat());
-    Ok(Frame { before, after: Vec::new() })
+    Ok(Framing { before, after: Vec::new() })
 }

@@ -5,7 +5,9 @@ use std::io::{self, Seek, Write};
 use flac_codec::encode::{FlacSampleWriter, Options};
 use flac_codec::metadata::{Application, Block, VorbisComment};
 
-use super::{Depth, Spec, wav};
+use super::header::Spec;
+use super::quantize::Depth;
+use super::wav;
 use crate::analysis::layout::Layout;
 use crate::io::decode::tags::CHANNEL_MASK;
 use crate::io::metadata::{Metadata, RIFF_APPLICATION};

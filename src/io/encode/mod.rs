@@ -2,14 +2,16 @@
 
 mod aiff;
 mod flac;
+mod header;
 mod quantize;
 mod wav;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
-use super::metadata::{Chunk, Metadata};
-use crate::analysis::layout::{Layout, reorder};
+use super::metadata::Metadata;
+use crate::analysis::layout::reorder;
+pub use header::Spec;
 pub use quantize::Depth;
 use quantize::Quantizer;
 
@@ -18,34 +20,6 @@ pub enum Container {
     Wav,
     Aiff,
     Flac,
-}
-
-/// All that a header states.
-#[derive(Clone)]
-pub struct Spec {
-    pub depth: Depth,
-    pub sample_rate: f64,
-    pub channels: usize,
-    pub layout: Option<Layout>,
-    pub frames: u64,
-}
-
-impl Spec {
-    fn frame_len(&self) -> u64 {
-        self.channels as u64 * u64::from(self.depth.bits() / 8)
-    }
-
-    fn audio_len(&self) -> u64 {
-        self.frames * self.frame_len()
-    }
-
-    /// That of the layout, if there is more to say than mono or stereo.
-    fn mask(&self) -> Option<u32> {
-        self.layout
-            .as_ref()
-            .filter(|layout| self.channels > 2 || **layout != Layout::usual(self.channels))
-            .map(Layout::mask)
-    }
 }
 
 pub type Sink<'a> = &'a mut dyn FnMut(&[f32]) -> io::Result<()>;
@@ -105,20 +79,4 @@ pub fn write<T, E: From<io::Error>>(
         return Err(io::Error::other("the input changed while it was being shaped").into());
     }
     Ok((produced, lost))
-}
-
-/// The parts of a file that go before its samples and after them: its header, and each chunk.
-struct Frame {
-    before: Vec<Vec<u8>>,
-    after: Vec<Vec<u8>>,
-}
-
-/// A chunk with its id, its length as `len_bytes` writes it, and its padding.
-fn framed(chunk: &Chunk, len_bytes: fn(u32) -> [u8; 4]) -> Vec<u8> {
-    [&chunk.id[..], &len_bytes(chunk.data.len() as u32), &chunk.data, &[0][..chunk.data.len() % 2]]
-        .concat()
-}
-
-fn total_len(parts: &[Vec<u8>]) -> u64 {
-    parts.iter().map(|part| part.len() as u64).sum()
 }

@@ -1,6 +1,7 @@
 //! The header of a WAV file, which past 4 GB is RF64.
 
-use super::{Depth, Frame, Spec, framed, total_len};
+use super::header::{Framing, Spec, framed, total_len};
+use super::quantize::Depth;
 use crate::io::metadata::Chunk;
 
 const EXTENSIBLE: u16 = 0xFFFE;
@@ -9,7 +10,7 @@ const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9
 /// Recorders put these before the audio, and some readers look only there.
 const EARLY: [&[u8; 4]; 2] = [b"bext", b"iXML"];
 
-pub(super) fn frame(spec: &Spec, chunks: &[Chunk]) -> Frame {
+pub(super) fn frame(spec: &Spec, chunks: &[Chunk]) -> Framing {
     let bytes = |chunk: &Chunk| framed(chunk, u32::to_le_bytes);
     let (early, late): (Vec<&Chunk>, Vec<&Chunk>) =
         chunks.iter().partition(|chunk| EARLY.contains(&&chunk.id));
@@ -30,7 +31,7 @@ pub(super) fn frame(spec: &Spec, chunks: &[Chunk]) -> Frame {
     };
     before.insert(0, [&form[..], &lens[0].to_le_bytes(), b"WAVE"].concat());
     before.push([*b"data", lens[1].to_le_bytes()].concat());
-    Frame { before, after }
+    Framing { before, after }
 }
 
 fn format(spec: &Spec) -> Chunk {

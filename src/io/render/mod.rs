@@ -12,13 +12,11 @@ use std::io;
 use std::ops::{ControlFlow, Range};
 
 use super::ReadError;
-use super::curves::Curve;
+use super::curves::TargetCurve;
 use super::encode::Sink;
 use super::source::Source;
 use crate::analysis::{Analyzer, Measure, Options, Reading};
-use crate::audessy::{
-    Axis, Engine, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing,
-};
+use crate::audessy::{Axis, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing};
 use crate::dsp::{db_to_gain, simd};
 use ends::Ends;
 use seams::Seams;
@@ -46,7 +44,7 @@ pub enum RenderError {
 pub struct Plan {
     /// With each curve's target as it starts.
     pub settings: Settings,
-    pub curves: Vec<Curve>,
+    pub curves: Vec<TargetCurve>,
 }
 
 impl Plan {
@@ -98,15 +96,11 @@ impl<'a> Render<'a> {
         mut loops: Vec<Range<u64>>,
     ) -> Result<Self, ReadError> {
         Reshaper::check_format(source.sample_rate, source.channels)?;
-        let (named, mut steered) =
-            (plan.measures().collect::<Vec<_>>(), plan.settings.with_words_as_attributes());
+        let named: Vec<Measure> = plan.measures().collect();
         if plan.curves.is_empty() {
-            // Words that mean attributes leave the partials nothing to do, and Steady reaches further.
-            if steered.words != plan.settings.words && !steered.needs_partials() {
-                steered.engine = Engine::Spectrum;
-            }
-            plan.settings = steered.clone();
+            plan.settings = plan.settings.for_a_file();
         }
+        let steered = plan.settings.with_words_as_attributes();
         let options = Options::default()
             .measures(named.into_iter().chain(plan.measures()).chain([Measure::Lufs]))
             .layout(source.layout.clone());

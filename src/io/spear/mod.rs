@@ -1,5 +1,6 @@
 //! SPEAR's two text formats for partials (Klingbeil 2009).
 
+mod format;
 mod parse;
 mod write;
 
@@ -7,36 +8,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub use format::{Format, MAX_SECONDS};
 pub use write::write;
 
 use super::text::{self, TextError};
 use crate::analysis::partials::model::Model;
 
 const MAX_BYTES: u64 = 256 << 20;
-/// Of partials, and of frames.
-const MAX_COUNT: usize = 1_000_000;
-pub const MAX_SECONDS: f64 = 600.0;
-/// The lengths of all the partials together, which is what synthesis takes time for.
-const MAX_PARTIAL_SECONDS: f64 = 250_000.0;
-const MAX_HZ: f64 = 1e6;
-const MAX_AMPLITUDE: f64 = 1e3;
-
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Format {
-    /// par-text-frame-format: a line for each moment
-    Frames,
-    /// par-text-partials-format: two lines for each partial
-    Partials,
-}
-
-impl Format {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Frames => "par-text-frame-format",
-            Self::Partials => "par-text-partials-format",
-        }
-    }
-}
 
 /// Whether the file starts as one of SPEAR's does.
 pub fn is_spear(path: &Path) -> bool {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Format, MAX_AMPLITUDE, MAX_COUNT, MAX_HZ, MAX_PARTIAL_SECONDS, MAX_SECONDS};
+use super::format::{Format, MAX_AMPLITUDE, MAX_COUNT, MAX_HZ, MAX_PARTIAL_SECONDS, MAX_SECONDS};
 use crate::analysis::partials::model::{Model, Point};
 use crate::io::text::{self, TextError};
 

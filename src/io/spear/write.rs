@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::Format;
+use super::format::Format;
 use crate::analysis::partials::model::{HOP_SECONDS, Model};
 
 pub fn write(model: &Model, format: Format, out: impl Write) -> io::Result<()> {

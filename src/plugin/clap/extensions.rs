@@ -4,12 +4,14 @@ use std::ffi::{c_char, c_void};
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::params::*;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::plugin::clap_plugin;
 
+use super::identity::is_named;
 use super::instance::Instance;
-use super::{is_named, presets};
+use super::presets;
 
 static PARAMETERS: OnceLock<clap_plugin_params> = OnceLock::new();
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
@@ -27,6 +29,11 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
     let is = |name| unsafe { is_named(id, name) };
     if is(CLAP_EXT_TAIL) {
         (&raw const TAIL).cast()
+    } else if is(CLAP_EXT_GUI)
+        && unsafe { Instance::of(plugin).host_extension::<clap_host_gui>(CLAP_EXT_GUI) }.is_none()
+    {
+        // The framework would abort such a host when it opened the editor.
+        std::ptr::null()
     } else if presets::LOADER_IDS.into_iter().any(is) {
         (&raw const presets::LOADER).cast()
     } else if is(CLAP_EXT_PARAMS)

@@ -12,6 +12,9 @@ use crate::engine::tail_frames;
 use crate::plugin::Clap;
 use crate::plugin::host::{Host, HostLink};
 
+/// Stands in for the sample rate until the first activation.
+const USUAL_RATE: f64 = 48_000.0;
+
 #[repr(C)]
 pub struct Instance {
     /// What the host holds. It has the framework's `plugin_data`, so its functions take it as their own.
@@ -59,7 +62,7 @@ pub unsafe fn create(
         framework,
         wrapper: Arc::downgrade(&wrapper),
         host,
-        tail_frames: AtomicU32::new(0),
+        tail_frames: AtomicU32::new(tail_frames(USUAL_RATE)),
     };
     // The framework's `destroy` takes this reference back.
     let _ = Arc::into_raw(wrapper);

@@ -4,26 +4,17 @@
 #![allow(unsafe_code)]
 
 mod extensions;
+mod identity;
 mod instance;
 mod presets;
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{c_char, c_void};
 use std::ptr::null;
-use std::sync::LazyLock;
 
-use nice_plug::prelude::*;
 use nice_plug::wrapper::clap::*;
 
 use super::Clap;
-
-impl ClapPlugin for Clap {
-    const CLAP_ID: &'static str = "audio.mohs.mohs";
-    const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
-    const CLAP_MANUAL_URL: Option<&'static str> = None;
-    const CLAP_SUPPORT_URL: Option<&'static str> = None;
-    const CLAP_FEATURES: &'static [ClapFeature] =
-        &[ClapFeature::AudioEffect, ClapFeature::Analyzer, ClapFeature::Stereo, ClapFeature::Mono];
-}
+use identity::{DESCRIPTOR, is_named};
 
 /// Where a host starts.
 #[unsafe(no_mangle)]
@@ -41,15 +32,6 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
     get_plugin_descriptor: Some(describe),
     create_plugin: Some(create),
 };
-static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Clap>);
-
-/// # Safety
-///
-/// `text` is null, or ends in a zero.
-unsafe fn is_named(text: *const c_char, name: &CStr) -> bool {
-    // SAFETY: the caller's promise.
-    !text.is_null() && unsafe { CStr::from_ptr(text) } == name
-}
 
 extern "C" fn init(_path: *const c_char) -> bool {
     nice_plug::wrapper::setup_logger::<Clap>();

@@ -11,8 +11,8 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use nice_plug::wrapper::clap::{CLAP_VERSION, clap_plugin};
 
+use super::identity::{DESCRIPTOR, is_named};
 use super::instance::Instance;
-use super::{DESCRIPTOR, is_named};
 use crate::io::preset::{self, Listed};
 use crate::parameters::state::LoadedPreset;
 use crate::parameters::{Mode, Parameters};

@@ -28,14 +28,8 @@ pub fn run(platform: Platform) -> Result<()> {
         Platform::Arm => arm::run(),
         Platform::Macos => {
             require(&[])?;
-            let check = |triple| {
-                succeed(cargo("check", triple)?.args([
-                    "--package",
-                    "mohs",
-                    "--package",
-                    "mohs-bundle",
-                ]))
-            };
+            let check =
+                |triple| succeed(cargo("check", triple)?.args(["--workspace", "--all-targets"]));
             ["aarch64-apple-darwin", "x86_64-apple-darwin"].into_iter().try_for_each(check)
         }
     }

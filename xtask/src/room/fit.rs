@@ -4,7 +4,8 @@
 //! when it cannot know.
 
 use mohs::internal::room::general::{
-    ESTIMATES, FIRST, GeneralModel, INPUTS, OUTPUTS, SECOND, STARTS, WEIGHTS, activations,
+    ESTIMATES, FIRST_WIDTH, GeneralModel, INPUTS, OUTPUTS, SECOND_WIDTH, STARTS, WEIGHTS,
+    activations,
 };
 use mohs::internal::room::network::accumulate;
 use mohs::internal::room::{standardize, training};
@@ -51,7 +52,7 @@ pub fn model(cases: &[Case]) -> GeneralModel {
 }
 
 fn network(cases: &[Case], random: &mut Random) -> Vec<f32> {
-    let fan_in = |index: usize| if index < STARTS[0] { 4 * INPUTS } else { FIRST };
+    let fan_in = |index: usize| if index < STARTS[0] { 4 * INPUTS } else { FIRST_WIDTH };
     let mut weights: Vec<f32> =
         (0..WEIGHTS).map(|index| random.normal() / (fan_in(index) as f32).sqrt()).collect();
     let noise: Vec<f32> = (0..1 << 16).map(|_| INPUT_NOISE * random.normal()).collect();
@@ -96,8 +97,8 @@ fn add_gradient(weights: &[f32], inputs: &[f32], truths: [f32; ESTIMATES], gradi
         slopes[which] = 0.5 * error / size / scale.sqrt();
         slopes[ESTIMATES + which] = 0.25 * (1.0 - size / scale).max(-8.0);
     }
-    let second_slopes: [f32; SECOND] = back(&weights[STARTS[1]..], &slopes, second);
-    let first_slopes: [f32; FIRST] = back(&weights[STARTS[0]..], &second_slopes, first);
+    let second_slopes: [f32; SECOND_WIDTH] = back(&weights[STARTS[1]..], &slopes, second);
+    let first_slopes: [f32; FIRST_WIDTH] = back(&weights[STARTS[0]..], &second_slopes, first);
     accumulate(&mut gradient[STARTS[1]..], &slopes, &second);
     accumulate(&mut gradient[STARTS[0]..], &second_slopes, &first);
     accumulate(gradient, &first_slopes, inputs);

@@ -7,13 +7,12 @@ pub mod timing;
 use egui::{Align, Layout, Rect, Ui, vec2};
 
 use crate::editor::widgets::layout::{
-    GAP, beside, card, columns, cut_bottom, cut_right, dimmed, within,
+    GAP, beside, card, columns, cut_bottom, cut_right, dimmed, knob_area, within,
 };
 use crate::editor::widgets::{control, gauge, history};
 use crate::editor::{Scene, reference, size, theme};
 
 const OUTPUT_HEIGHT: f32 = 102.0;
-const IN_METER_MODE: &str = "It has no effect in Meter mode.";
 
 pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     let is_large = size::is_large(area);
@@ -49,7 +48,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
 fn output(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     ui.painter().rect_filled(area, 6, theme::CARD);
     let (mut area, parameters) = (area.shrink2(vec2(12.0, 5.0)), scene.parameters);
-    let why_idle = (!scene.is_shaping()).then_some(IN_METER_MODE);
+    let why_idle = (!scene.is_shaping()).then_some(timing::IN_METER_MODE);
     within(ui, cut_bottom(&mut area, 22.0), Layout::left_to_right(Align::Center), |ui| {
         dimmed(ui, why_idle.is_some(), |ui| {
             let toggles = [
@@ -69,12 +68,4 @@ fn output(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     for (cell, (parameter, meaning)) in columns(area, knobs.len()).zip(knobs) {
         control::knob(ui, knob_area(cell), parameter, meaning, why_idle, scene.edits);
     }
-}
-
-/// A knob with its name and value, in the middle of `cell`.
-fn knob_area(cell: Rect) -> Rect {
-    Rect::from_center_size(
-        cell.center(),
-        vec2(cell.width() - 4.0, cell.height().min(0.6 * cell.width() + 40.0)),
-    )
 }

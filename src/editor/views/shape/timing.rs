@@ -2,11 +2,12 @@
 
 use egui::{Align, Label, Layout, Rect, RichText, Ui, vec2};
 
-use super::{IN_METER_MODE, knob_area};
 use crate::audessy::{Control, Engine, LEARNING_SECONDS, Timing};
 use crate::editor::widgets::control;
-use crate::editor::widgets::layout::{card, columns, cut_top, dimmed, rows, within};
+use crate::editor::widgets::layout::{card, columns, cut_top, dimmed, knob_area, rows, within};
 use crate::editor::{Scene, theme};
+
+pub const IN_METER_MODE: &str = "It has no effect in Meter mode.";
 
 const MEANINGS: [&str; 3] = [
     "Learns the track once and then stays put, like an EQ and a transient shaper. No latency.",

@@ -5,17 +5,17 @@ use egui::{
     WidgetInfo, vec2,
 };
 
-use super::{colour, integrated, live};
+use super::track::{colour, integrated, live};
 use crate::analysis::Measure;
-use crate::editor::views::{attributes, choose_measure};
 use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::layout::{
     card, cut_bottom, cut_left, cut_right, cut_top, dimmed, within,
 };
+use crate::editor::widgets::measure::{attributes, choose_measure};
 use crate::editor::widgets::readout::{self, NO_READING, glide};
 use crate::editor::widgets::scale::Scale;
 use crate::editor::{Scene, theme};
-use crate::engine::tracks::Track;
+use crate::engine::tracks::ListedTrack;
 use crate::parameters::state::{TrackColumn, TrackOptions};
 
 const LONGEST_NAME: usize = 60;
@@ -46,7 +46,7 @@ impl Columns {
     }
 }
 
-fn value(track: &Track, column: TrackColumn, attribute: Measure) -> Option<f32> {
+fn value(track: &ListedTrack, column: TrackColumn, attribute: Measure) -> Option<f32> {
     match column {
         TrackColumn::Name => None,
         TrackColumn::LiveIn => live(track, attribute)[0],
@@ -58,7 +58,7 @@ fn value(track: &Track, column: TrackColumn, attribute: Measure) -> Option<f32> 
 }
 
 /// Names from A, and numbers from the highest. Tracks with no reading come last either way.
-fn sort(tracks: &mut [Track], TrackOptions { attribute, order, is_reversed }: TrackOptions) {
+fn sort(tracks: &mut [ListedTrack], TrackOptions { attribute, order, is_reversed }: TrackOptions) {
     if order == TrackColumn::Name {
         // "Tom 2" comes before "Tom 10".
         tracks.sort_by_cached_key(|track| {
@@ -70,13 +70,14 @@ fn sort(tracks: &mut [Track], TrackOptions { attribute, order, is_reversed }: Tr
         };
     }
     let sign = if is_reversed { 1.0 } else { -1.0 };
-    let key =
-        |track: &Track| value(track, order, attribute).map_or(f32::INFINITY, |value| sign * value);
+    let key = |track: &ListedTrack| {
+        value(track, order, attribute).map_or(f32::INFINITY, |value| sign * value)
+    };
     tracks.sort_by(|a, b| key(a).total_cmp(&key(b)));
 }
 
 /// Gives the number of the track that is pointed at.
-pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [Track], scene: &mut Scene) -> Option<u64> {
+pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [ListedTrack], scene: &mut Scene) -> Option<u64> {
     let count =
         if tracks.len() == 1 { "1 track".into() } else { format!("{} tracks", tracks.len()) };
     let (heading, mut body) = card(ui, area, &count);
@@ -103,7 +104,7 @@ pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [Track], scene: &mut Scene) ->
             tracks.len(),
             |ui, shown| {
                 let is_pointed =
-                    |track: &&Track| row(ui, height, track, scene.saved.tracks.attribute);
+                    |track: &&ListedTrack| row(ui, height, track, scene.saved.tracks.attribute);
                 tracks[shown].iter().filter(is_pointed).last().map(|track| track.number)
             },
         );
@@ -173,7 +174,7 @@ fn headings(ui: &Ui, mut area: Rect, options: &mut TrackOptions) {
 }
 
 /// Says whether it is pointed at.
-fn row(ui: &mut Ui, height: f32, track: &Track, attribute: Measure) -> bool {
+fn row(ui: &mut Ui, height: f32, track: &ListedTrack, attribute: Measure) -> bool {
     let (area, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
     let Columns { mut name, meter, numbers } = Columns::of(area);

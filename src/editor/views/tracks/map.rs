@@ -2,19 +2,19 @@
 
 use egui::{Align, Layout, Pos2, Rect, RichText, Sense, Ui, pos2, vec2};
 
-use super::{colour, integrated, live};
+use super::track::{colour, integrated, live};
 use crate::analysis::Measure;
-use crate::editor::views::{attributes, choose_measure};
 use crate::editor::widgets::fit::{self, Fit};
 use crate::editor::widgets::layout::{card, cut_bottom, within};
 use crate::editor::widgets::legend::{self, Mark};
+use crate::editor::widgets::measure::{attributes, choose_measure};
 use crate::editor::widgets::readout::glide;
 use crate::editor::widgets::scale::plot_area;
 use crate::editor::{Scene, theme};
-use crate::engine::tracks::Track;
+use crate::engine::tracks::ListedTrack;
 
 /// In and out: of the present while the track sounds, and otherwise of all that it has played.
-fn values(track: &Track, measure: Measure) -> [Option<f32>; 2] {
+fn values(track: &ListedTrack, measure: Measure) -> [Option<f32>; 2] {
     if track.is_live && live(track, measure)[0].is_some() {
         live(track, measure)
     } else {
@@ -23,7 +23,13 @@ fn values(track: &Track, measure: Measure) -> [Option<f32>; 2] {
 }
 
 /// `pointed` is the number of a track that is to stand out.
-pub fn show(ui: &mut Ui, area: Rect, tracks: &[Track], pointed: Option<u64>, scene: &mut Scene) {
+pub fn show(
+    ui: &mut Ui,
+    area: Rect,
+    tracks: &[ListedTrack],
+    pointed: Option<u64>,
+    scene: &mut Scene,
+) {
     let up = scene.saved.tracks.attribute;
     let (heading, mut body) = card(ui, area, up.label());
     let others = attributes().filter(move |measure| *measure != up);
@@ -66,14 +72,14 @@ pub fn show(ui: &mut Ui, area: Rect, tracks: &[Track], pointed: Option<u64>, sce
     });
     scales[0].draw_columns(ui.painter(), plot);
     scales[1].draw_rows(ui.painter(), plot);
-    let place = |track: &Track, side: usize| {
+    let place = |track: &ListedTrack, side: usize| {
         let [x, y] = [across, up].map(|measure| {
             glide(ui, ("map", track.number, measure, side), values(track, measure)[side])
         });
         let (x, y) = x.zip(y).filter(|&(x, y)| scales[0].holds(x) && scales[1].holds(y))?;
         Some(pos2(scales[0].x(x, plot.x_range()), scales[1].y(y, plot.y_range())))
     };
-    let mut placed: Vec<(&Track, Option<Pos2>, Pos2)> = tracks
+    let mut placed: Vec<(&ListedTrack, Option<Pos2>, Pos2)> = tracks
         .iter()
         .filter_map(|track| Some((track, place(track, 0), place(track, 1)?)))
         .collect();

@@ -2,13 +2,13 @@
 
 mod list;
 mod map;
+mod track;
 
-use egui::{Color32, Rect, Ui};
+use egui::{Rect, Ui};
 
-use crate::analysis::Measure;
+use crate::editor::Scene;
 use crate::editor::widgets::layout::beside;
-use crate::editor::{Scene, theme};
-use crate::engine::tracks::{Track, TrackList};
+use crate::engine::tracks::TrackList;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let mut tracks =
@@ -16,19 +16,4 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (left, right) = beside(area, if area.width() > 1200.0 { 0.5 } else { 0.62 });
     let pointed = list::show(ui, left, &mut tracks, scene);
     map::show(ui, right, &tracks, pointed, scene);
-}
-
-fn colour(track: &Track) -> Color32 {
-    track.colour.map_or(theme::DIM, |[red, green, blue]| Color32::from_rgb(red, green, blue))
-}
-
-/// The short-term value of `measure`, in and out. In Meter mode they are the same.
-fn live(track: &Track, measure: Measure) -> [Option<f32>; 2] {
-    [&track.input, track.output.as_ref().unwrap_or(&track.input)]
-        .map(|side| side.short_term.get(measure))
-}
-
-fn integrated(track: &Track, measure: Measure) -> [Option<f32>; 2] {
-    [&track.input, track.output.as_ref().unwrap_or(&track.input)]
-        .map(|side| side.integrated.get(measure))
 }

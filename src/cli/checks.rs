@@ -1,0 +1,34 @@
+//! Checks of arguments that the subcommands share.
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+
+use super::messages::about;
+use crate::analysis::Measure;
+
+pub fn refuse_to_overwrite<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Box<dyn Error>> {
+    // An input that is a folder stands for the audio in it.
+    let mut files = inputs.into_iter().flat_map(|input| crate::io::library::audio_files(input));
+    let is_input = output.is_file()
+        && files.any(|input| same_file::is_same_file(input.path, output).unwrap_or(false));
+    if is_input {
+        Err(about(output)("it is also an input, and inputs are never overwritten"))
+    } else {
+        Ok(())
+    }
+}
+
+pub fn parse_measure(id: &str) -> Result<Measure, String> {
+    Measure::from_id(id).ok_or_else(|| {
+        let ids: Vec<_> = Measure::ALL.iter().map(|measure| measure.id()).collect();
+        format!("there is no such measure; the choices are {}", ids.join(", "))
+    })
+}
+
+pub fn parse_within(text: &str, range: std::ops::RangeInclusive<f32>) -> Result<f32, String> {
+    let number = text.parse().ok().filter(|number| range.contains(number));
+    number.ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
+}
