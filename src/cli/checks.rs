@@ -3,6 +3,8 @@
 use std::error::Error;
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
+
 use super::messages::about;
 use crate::analysis::Measure;
 
@@ -12,8 +14,16 @@ pub fn refuse_to_overwrite<'a>(
 ) -> Result<(), Box<dyn Error>> {
     // An input that is a folder stands for the audio in it.
     let mut files = inputs.into_iter().flat_map(|input| crate::io::library::audio_files(input));
+    let open = |path: &Path| {
+        if path == Path::new("-") { Handle::stdin() } else { Handle::from_path(path) }
+    };
     let is_input = output.is_file()
-        && files.any(|input| same_file::is_same_file(input.path, output).unwrap_or(false));
+        && Handle::from_path(output).is_ok_and(|output| {
+            files.any(|input| {
+                (input.path.is_file() || input.path == Path::new("-"))
+                    && open(&input.path).is_ok_and(|input| input == output)
+            })
+        });
     if is_input {
         Err(about(output)("it is also an input, and inputs are never overwritten"))
     } else {

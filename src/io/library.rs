@@ -1,6 +1,6 @@
 //! Finds the audio files in folders.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -11,9 +11,9 @@ const AUDIO_EXTENSIONS: [&str; 12] =
     ["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "m4a"];
 
 /// These are sounds too, and are named if they cannot be read.
-const OTHER_EXTENSIONS: [&str; 16] = [
+const OTHER_EXTENSIONS: [&str; 25] = [
     "caf", "w64", "opus", "aac", "mka", "mp2", "wv", "ape", "wma", "ac3", "au", "snd", "rx2",
-    "rex", "sd2", "ncw",
+    "rex", "sd2", "ncw", "sf", "ircam", "gsm", "vox", "wve", "cvs", "latm", "loas", "spx",
 ];
 
 /// A file to read, or a folder that could not be listed.
@@ -36,7 +36,7 @@ pub fn is_skippable(error: &ReadError) -> bool {
     matches!(error, ReadError::Unsupported(_) | ReadError::NotAudio | ReadError::Empty)
 }
 
-/// `path` itself, or the audio files at any depth under it in order of name. Hidden files are left out.
+/// `path` itself, or the audio files at any depth under it in order of name. Hidden folders are left out.
 pub fn audio_files(path: &Path) -> Vec<Entry> {
     audio_files_while(path, &mut || true)
 }
@@ -47,7 +47,12 @@ pub fn audio_files_while(path: &Path, goes_on: &mut dyn FnMut() -> bool) -> Vec<
         return vec![Entry::new(path.into(), Ok(()))];
     }
     let mut found = Vec::new();
-    walk(path, &mut HashSet::new(), &mut found, goes_on);
+    // Links are followed last, so that a folder is listed under its own name and not a link's.
+    let (mut starts, mut visited) = (VecDeque::from([path.to_owned()]), HashSet::new());
+    while let Some(start) = starts.pop_front() {
+        walk(&start, &mut visited, &mut starts, &mut found, goes_on);
+    }
+    found.sort_by(|a, b| a.path.cmp(&b.path));
     if found.is_empty() {
         found.push(Entry::new(
             path.into(),
@@ -60,6 +65,7 @@ pub fn audio_files_while(path: &Path, goes_on: &mut dyn FnMut() -> bool) -> Vec<
 fn walk(
     folder: &Path,
     visited: &mut HashSet<PathBuf>,
+    links: &mut VecDeque<PathBuf>,
     found: &mut Vec<Entry>,
     goes_on: &mut dyn FnMut() -> bool,
 ) {
@@ -73,9 +79,6 @@ fn walk(
         Ok(paths) => paths,
         Err(error) => return found.push(Entry::new(folder.into(), Err(error))),
     };
-    paths.retain(|path| {
-        path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."))
-    });
     paths.sort();
     for path in paths {
         if !goes_on() {
@@ -87,8 +90,14 @@ fn walk(
             })
         };
         let is_expected = is_named(&AUDIO_EXTENSIONS);
-        if path.is_dir() {
-            walk(&path, visited, found, goes_on);
+        let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+        // macOS keeps a file's attributes under its name after "._".
+        if name.starts_with(b"._") || name.starts_with(b".") && (!is_expected || path.is_dir()) {
+            continue;
+        } else if path.is_dir() && path.is_symlink() {
+            links.push_back(path);
+        } else if path.is_dir() {
+            walk(&path, visited, links, found, goes_on);
         } else if path.is_file()
             && (is_expected || is_named(&OTHER_EXTENSIONS) || AudioFile::is_sound(&path))
             || is_expected && !path.exists()

@@ -196,11 +196,15 @@ proptest! {
 
     #[test]
     fn our_own_parsers_never_panic(
-        form in 0usize..4,
+        form in 0usize..8,
         changes in prop::collection::vec((0usize..90, prop::sample::select(vec![0u8, 1, 8, 64, 127, 128, 251, 255])), 1..6),
         cut in prop_oneof![0usize..200, Just(usize::MAX)],
     ) {
-        let mut bytes = [caf(84, &[5; 80]), w64(&[5; 80]), [ID3, &lame(6)].concat(), aifc(b"sowt", 40, &[5; 80])][form].clone();
+        let flawed_wav = [&wav(16, 1, &[9; 4])[..], b"\0\0LIST\x0C\0\0\0", &[7; 12], b"smpl\x14\0\0\0", &[7; 16]].concat();
+        let ogg = [&b"OggS\0\x02"[..], &[0; 20], b"\x02\x13\x40OpusHead", &[1; 75]].concat();
+        let matroska = [&b"\x1A\x45\xDF\xA3\x80\x18\x53\x80\x67\xFF\x10\x43\xA7\x70\x8A"[..], &[0; 10], b"\xAE\xC5\xD7\x81\x01\x63\xA2\xBF", &[1; 63]].concat();
+        let adts = [&[0; 3][..], &b"\xFF\xF1\x4C\x80\x02\x1F\xFC\0\0\0\0\0\0\0\0\0".repeat(6)].concat();
+        let mut bytes = [caf(84, &[5; 80]), w64(&[5; 80]), [ID3, &lame(6)].concat(), aifc(b"sowt", 40, &[5; 80]), flawed_wav, ogg, matroska, adts][form].clone();
         changes.into_iter().for_each(|(place, byte)| bytes[place] = byte);
         bytes.truncate(cut);
         let error = read(&bytes).err().map(|error| error.to_string()).unwrap_or_default();

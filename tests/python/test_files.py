@@ -11,9 +11,12 @@ import soundfile
 from conftest import MOHS, SHARED
 from wavinfo import WavInfoReader
 
-REPORTS = SHARED / "data/reports"
 RATE = 44_100
 LOOP = (11_025, 33_075)
+
+
+def reported(name):
+    return SHARED / "data/reports" / name
 
 
 def mohs(*arguments):
@@ -109,7 +112,7 @@ def test_tags_are_kept_and_replay_gain_is_not(sample, tmp_path, source, output):
 
 @pytest.mark.parametrize("timing", ["steady", "follow", "per-hit"])
 def test_loops_have_no_step(sample, tmp_path, timing):
-    for source, (start, end) in ((sample, LOOP), (REPORTS / "looped.wav", (0, RATE))):
+    for source, (start, end) in ((sample, LOOP), (reported("looped.wav"), (0, RATE))):
         shape(source, tmp_path / "out.wav", "--shift", "brightness=-10", "--timing", timing)
         audio = soundfile.read(tmp_path / "out.wav")[0]
         bends = abs(np.diff(np.concatenate([audio[end - 900 : end], audio[start : start + 900]]), 2))
@@ -119,9 +122,9 @@ def test_loops_have_no_step(sample, tmp_path, timing):
 @pytest.mark.parametrize("ending", ["wav", "flac", "aiff"])
 def test_the_layout_is_written_back(tmp_path, ending):
     for name, layout in (("quad", "quad"), ("lfe-2.1", "2.1"), ("sides-7.1", "7.1")):
-        shape(REPORTS / f"{name}.wav", output := tmp_path / f"out.{ending}", "--bits", "16")
+        shape(reported(f"{name}.wav"), output := tmp_path / f"out.{ending}", "--bits", "16")
         assert probe(output)["streams"][0]["channel_layout"] == layout
-        assert np.allclose(soundfile.read(output)[0], soundfile.read(REPORTS / f"{name}.wav")[0], atol=1e-4)
+        assert np.allclose(soundfile.read(output)[0], soundfile.read(reported(f"{name}.wav"))[0], atol=1e-4)
 
 
 def test_sixteen_bits_have_dither_and_not_distortion(tmp_path):
@@ -148,25 +151,25 @@ def test_sixteen_bits_have_dither_and_not_distortion(tmp_path):
     ],
 )
 def test_reported_files_are_whole(tmp_path, name, frames):
-    shape(REPORTS / name, tmp_path / "out.wav")
+    shape(reported(name), tmp_path / "out.wav")
     assert soundfile.info(tmp_path / "out.wav").frames == frames
 
 
 def test_reported_files_read_right_or_are_refused():
     def read(name):
-        return json.loads(mohs("analyze", REPORTS / name, "--format", "json").stdout)[0]
+        return json.loads(mohs("analyze", reported(name), "--format", "json").stdout)[0]
 
     for name, cause in (("cut-off.mp3", "cut off"), ("he-aac.m4a", "HE-AAC"), ("surround.m4a", "5.1 AAC")):
         assert cause in read(name)["error"]
     for name, lufs in (("surround.ogg", -13.8), ("sides-7.1.wav", -18.5), ("lfe-2.1.wav", -43.0)):
         assert read(name)["loudness"]["lufs"] == pytest.approx(lufs, abs=0.1)
     assert read("snare-dc.wav")["attributes"] == pytest.approx(read("snare.wav")["attributes"], abs=1)
-    scan = mohs("analyze", REPORTS / "skipped")
+    scan = mohs("analyze", reported("skipped"))
     assert scan.returncode == 0 and "WavPack" in scan.stderr and len(scan.stdout.splitlines()) == 5
 
 
 def test_he_aac_is_refused_even_where_no_header_says_so(tmp_path):
     subprocess.run(
-        ["ffmpeg", "-v", "error", "-i", REPORTS / "he-aac.m4a", "-c", "copy", tmp_path / "a.aac"], check=True
+        ["ffmpeg", "-v", "error", "-i", reported("he-aac.m4a"), "-c", "copy", tmp_path / "a.aac"], check=True
     )
     assert "HE-AAC" in mohs("analyze", tmp_path / "a.aac").stderr

@@ -171,6 +171,21 @@ def test_a_word_moves_the_attribute_of_the_same_meaning(tmp_path, word):
     assert report(f"of {len(notes)} notes, % the right way", 100 * np.mean(direction * (after - before) > 0)) >= 90
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("word", MEANINGS)
+def test_a_word_does_so_in_the_plugin_too(word):
+    attribute, direction = MEANINGS[word]
+    notes = [
+        np.atleast_2d(soundfile.read(SHARED / "data" / f"{name}.flac", 3 * RATE, dtype="float32")[0].T)
+        for name in PITCHED
+    ]
+    notes = [np.tile(note, (2 // len(note), 1)) for note in notes]
+    shaped = [shape(note, engine="Partials", word_1=word.capitalize(), word_1_shift=20) for note in notes]
+    before, after = reference(notes + shaped, [attribute], settle=0).reshape(2, -1)
+    moves = direction * (after - before)
+    assert report(f"{word}: of {len(notes)} notes, % the right way", 100 * np.mean(moves > 0)) >= 90
+
+
 def test_the_solver_comes_as_near_the_source_as_slsqp():
     random = np.random.default_rng(9)
     problems = [random_problem(random) for _ in range(100)]

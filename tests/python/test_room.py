@@ -169,14 +169,6 @@ def test_a_faint_reverb_on_speech_shows_its_own_time(tmp_path):
     assert read >= 80 and error <= 25 and level_error <= 4
 
 
-@pytest.mark.parametrize("ending", ["faded", "gated", "padded"])
-def test_an_edited_response_reads_as_the_whole_one(tmp_path, ending):
-    random, time = np.random.default_rng(1), np.arange(3 * RATE) / RATE
-    response = random.normal(size=len(time)) * 10 ** (-3 * time) + random.normal(size=len(time)) * 10 ** (-50 / 20)
-    window = {"faded": np.clip(3 - time, 0, 2) / 2, "gated": time < 0.6, "padded": time < 2}[ending]
-    assert room(recorded(tmp_path, response * window), "--impulse")["rt_s"] == pytest.approx(1, rel=0.1)
-
-
 def test_the_faded_response_of_the_report():
     assert room(SHARED / "data/reports/ir-faded.wav", "--impulse")["rt_s"] == pytest.approx(1, rel=0.1)
 

@@ -4,7 +4,7 @@ use lewton::audio::{PreviousWindowRight, read_audio_packet_generic};
 use lewton::header::{IdentHeader, SetupHeader, read_header_ident, read_header_setup};
 use lewton::samples::InterleavedSamples;
 use opus_pure::{MAX_PACKET_SAMPLES, OpusMSDecoder};
-use symphonia::core::audio::Channels;
+use symphonia::core::audio::{Channels, GenericAudioBufferRef};
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{
     AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions,
@@ -28,6 +28,8 @@ const UNREAD: [(AudioCodecId, &str); 8] = [
     (CODEC_ID_WMA, "Windows Media"),
 ];
 
+const ALAC_BITS_OFFSET: usize = 5;
+
 pub trait Codec: Send {
     /// Replaces `block`, and says what it holds.
     fn decode(&mut self, packet: &Packet, block: &mut Vec<f32>) -> Result<Format, ReadError>;
@@ -44,6 +46,10 @@ pub fn open(parameters: &AudioCodecParameters) -> Result<Box<dyn Codec>, ReadErr
         parameters.channels.as_ref().map_or(0, Channels::count),
     );
     Ok(match parameters.codec {
+        // CAF has no header for mono and stereo.
+        CODEC_ID_OPUS if !setup.starts_with(b"OpusHead") && channels <= 2 => {
+            Box::new(Opus::new(&[&b"OpusHead\x01"[..], &[channels as u8]].concat())?)
+        }
         CODEC_ID_OPUS => Box::new(Opus::new(setup)?),
         CODEC_ID_VORBIS if channels > 2 => Box::new(SurroundVorbis::new(setup)?),
         CODEC_ID_AAC if let Some(form) = unread_aac(setup, channels) => {
@@ -58,7 +64,11 @@ pub fn open(parameters: &AudioCodecParameters) -> Result<Box<dyn Codec>, ReadErr
             let decoder = decoder.map_err(|error| {
                 if codec == CODEC_ID_AAC { unsupported("this form of AAC") } else { error.into() }
             })?;
-            Box::new(General { decoder, sbr: (codec == CODEC_ID_AAC).then(SbrWatch::default) })
+            Box::new(General {
+                decoder,
+                sbr: (codec == CODEC_ID_AAC).then(SbrWatch::default),
+                alac_bits: setup.get(ALAC_BITS_OFFSET).map(|&bits| bits.into()),
+            })
         }
     })
 }
@@ -83,6 +93,7 @@ fn unread_aac(config: &[u8], channels: usize) -> Option<String> {
 struct General {
     decoder: Box<dyn AudioDecoder>,
     sbr: Option<SbrWatch>,
+    alac_bits: Option<u32>,
 }
 
 impl Codec for General {
@@ -99,9 +110,16 @@ impl Codec for General {
             Channels::Positioned(positions) if codec == CODEC_ID_ALAC => {
                 Layout::of_mask(positions.bits(), audio.num_planes())
             }
+            _ if codec == CODEC_ID_FLAC => implied(Layout::usual(audio.num_planes())),
             _ => None,
         };
-        let bits = bits.filter(|_| [CODEC_ID_FLAC, CODEC_ID_ALAC].contains(&codec));
+        let bits = match audio {
+            _ if codec == CODEC_ID_FLAC => bits,
+            _ if codec == CODEC_ID_ALAC => bits.or(self.alac_bits),
+            GenericAudioBufferRef::U8(_) | GenericAudioBufferRef::S16(_) => Some(16),
+            GenericAudioBufferRef::S24(_) => Some(24),
+            _ => None,
+        };
         Ok(Format {
             sample_rate: audio.spec().rate().into(),
             channels: audio.num_planes(),
@@ -116,8 +134,15 @@ fn finish(packet: &Packet, block: &mut Vec<f32>, sample_rate: f64, channels: usi
     block.truncate(
         block.len().saturating_sub((packet.trim_end.get() as usize).saturating_mul(channels)),
     );
-    reorder(block, &Layout::of_vorbis(channels).mask_order(channels));
-    Format { sample_rate, channels, ..Format::default() }
+    let layout = Layout::of_vorbis(channels);
+    reorder(block, &layout.mask_order(channels));
+    let layout = Layout::of_mask(layout.mask().into(), channels).and_then(implied);
+    Format { sample_rate, channels, layout, bits: None }
+}
+
+/// The layout that a codec fixes for its count of channels, if that is more than stereo.
+fn implied(layout: Layout) -> Option<Layout> {
+    (layout.0.len() > 2).then_some(layout)
 }
 
 /// `symphonia` undoes the coupling of more than two channels in the wrong order.

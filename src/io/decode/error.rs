@@ -50,6 +50,10 @@ pub fn unsupported(feature: impl Into<String>) -> ReadError {
     ReadError::Unsupported(feature.into())
 }
 
+pub fn joined() -> ReadError {
+    unsupported("a file that is several of this kind joined end to end")
+}
+
 pub fn cut_off(held: u64, stated: u64) -> ReadError {
     damaged(format!(
         "it is cut off after {}% of its audio",

@@ -11,7 +11,7 @@ mod codec;
 pub(super) mod core_audio;
 mod error;
 mod matroska;
-mod mp4;
+pub(super) mod mp4;
 mod mpeg;
 mod mpeg_frame;
 mod ogg;

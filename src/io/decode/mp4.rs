@@ -1,13 +1,13 @@
 //! What `symphonia` ignores in MP4 and QuickTime: the edit list, which trims the encoder's priming
-//! and padding, and the channel layout.
+//! and padding, the channel layout, and whether the file is whole.
 
 use std::ops::Range;
 
 use super::core_audio;
-use super::error::{ReadError, unsupported};
+use super::error::{ReadError, damaged, joined, unsupported};
 use super::order::Order::Big;
 use super::slice::Slice;
-use super::stream::Trim;
+use super::stream::{Tags, Trim};
 use crate::analysis::layout::Layout;
 
 /// No real file has this many boxes side by side before the one that is wanted.
@@ -36,33 +36,107 @@ impl Fields {
 }
 
 impl Movie {
-    /// The bodies of the boxes called `name` among those that fill `within`.
-    fn all(&mut self, within: Range<u64>, name: &[u8; 4]) -> impl Iterator<Item = Range<u64>> {
+    /// The name and the body of each box from the start of `within`. The last may reach past its end.
+    fn boxes(&mut self, within: Range<u64>) -> impl Iterator<Item = ([u8; 4], Range<u64>)> {
         let mut start = within.start;
-        let next = move || {
-            let header = self.0.read_at(start, 16).ok()?;
+        std::iter::from_fn(move || {
+            let header = self.0.read_at(start, 16).ok().filter(|_| start < within.end)?;
             let (header_len, len) = match Big.field(&header, 0, 4) {
+                0 => (8, within.end - start),
                 1 => (16, Big.field(&header, 8, 8)),
                 len => (8, len),
             };
-            let end =
-                start.checked_add(len).filter(|&end| len >= header_len && end <= within.end)?;
-            let body = std::mem::replace(&mut start, end) + header_len..end;
-            Some((header.get(4..8)? == name).then_some(body))
+            let end = start.checked_add(len).filter(|_| len >= header_len)?;
+            Some((
+                *header.get(4..)?.first_chunk()?,
+                std::mem::replace(&mut start, end) + header_len..end,
+            ))
+        })
+    }
+
+    /// The bodies of the whole boxes called `name` among those that fill `within`.
+    fn all(&mut self, within: Range<u64>, name: &[u8; 4]) -> impl Iterator<Item = Range<u64>> {
+        let end = within.end;
+        let boxes = self.boxes(within).take(MAX_SIBLINGS);
+        boxes.filter(move |(other, body)| other == name && body.end <= end).map(|(_, body)| body)
+    }
+
+    fn find(&mut self, within: &Range<u64>, path: &[&[u8; 4]]) -> Option<Range<u64>> {
+        path.iter().try_fold(within.clone(), |within, name| self.all(within, name).next())
+    }
+
+    /// A movie in fragments states no length, so only its boxes show that it was cut.
+    pub fn check_whole(&mut self) -> Result<(), ReadError> {
+        let (len, mut has_movie) = (self.0.len(), false);
+        for (name, body) in self.boxes(0..len) {
+            if matches!(&name, b"mdat" | b"moof" | b"moov") && body.end > len {
+                return Err(damaged("it is cut off before its end"));
+            } else if name == *b"moov" && std::mem::replace(&mut has_movie, true) {
+                return Err(joined());
+            }
+        }
+        Ok(())
+    }
+
+    pub fn has_fragments(&mut self) -> bool {
+        self.find(&(0..self.0.len()), &[b"moov", b"mvex"]).is_some()
+    }
+
+    /// The tracks whose handler is of this `kind`.
+    pub fn tracks_of(&mut self, kind: &[u8; 4]) -> Vec<Range<u64>> {
+        let mut tracks = self.tracks();
+        tracks.retain(|track| {
+            self.read(track, &[b"mdia", b"hdlr"])
+                .is_some_and(|handler| handler.0.get(8..12) == Some(kind))
+        });
+        tracks
+    }
+
+    /// The table of sample descriptions of the first sound track.
+    pub fn sound_description(&mut self) -> Option<Vec<u8>> {
+        let track = self.tracks_of(b"soun").into_iter().next()?;
+        Some(self.read(&track, &[b"mdia", b"minf", b"stbl", b"stsd"])?.0)
+    }
+
+    /// QuickTime's own texts.
+    pub fn tags(&mut self) -> Tags {
+        const NAMES: [(&[u8; 4], &str); 7] = [
+            (b"\xA9nam", "TITLE"),
+            (b"\xA9ART", "ARTIST"),
+            (b"\xA9alb", "ALBUM"),
+            (b"\xA9cmt", "COMMENT"),
+            (b"\xA9cpy", "COPYRIGHT"),
+            (b"\xA9day", "DATE"),
+            (b"\xA9gen", "GENRE"),
+        ];
+        let text = |(id, name): (&[u8; 4], &str)| {
+            let Fields(entry) = self.read(&(0..self.0.len()), &[b"moov", b"udta", id])?;
+            let text = entry.get(4..4 + Big.field(&entry, 0, 2) as usize)?;
+            Some((name.into(), String::from_utf8_lossy(text).into()))
         };
-        std::iter::from_fn(next).take(MAX_SIBLINGS).flatten()
+        NAMES.into_iter().filter_map(text).collect()
+    }
+
+    /// The names of what it holds that Mohs does not carry.
+    pub fn extras(&mut self) -> impl Iterator<Item = String> + use<> {
+        let has_chapters = self.find(&(0..self.0.len()), &[b"moov", b"udta", b"chpl"]).is_some()
+            || self.tracks().iter().any(|track| self.find(track, &[b"tref", b"chap"]).is_some());
+        let found = [
+            (has_chapters, "its chapters"),
+            (!self.tracks_of(b"tmcd").is_empty(), "its timecode track"),
+        ];
+        found.into_iter().filter(|extra| extra.0).map(|extra| extra.1.into())
     }
 
     pub fn read(&mut self, within: &Range<u64>, path: &[&[u8; 4]]) -> Option<Fields> {
-        let body =
-            path.iter().try_fold(within.clone(), |within, name| self.all(within, name).next())?;
+        let body = self.find(within, path)?;
         self.0
             .read_at(body.start, (body.end - body.start).min(MAX_LEN as u64) as usize)
             .ok()
             .map(Fields)
     }
 
-    pub fn tracks(&mut self) -> Vec<Range<u64>> {
+    fn tracks(&mut self) -> Vec<Range<u64>> {
         let movie = self.all(0..self.0.len(), b"moov").next();
         self.all(movie.unwrap_or(0..0), b"trak").collect()
     }

@@ -2,7 +2,10 @@
 
 use std::io::ErrorKind::UnexpectedEof;
 
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_VORBIS};
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS,
+};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatOptions, FormatReader, Track, TrackType};
 use symphonia::core::io::MediaSourceStream;
@@ -11,10 +14,11 @@ use symphonia::default::formats::{
 };
 
 use super::codec::{self, Codec};
-use super::error::{ReadError, damaged, unsupported};
+use super::error::{ReadError, damaged, joined, unsupported};
 use super::mp4::Movie;
+use super::order::Order::Big;
 use super::slice::{ReadPosition, Slice};
-use super::stream::{Decoder, Format, Tags, Trim, itunes_trim};
+use super::stream::{Decoder, Format, Tags, Trim, itunes_trim, other_tracks};
 use super::{matroska, ogg, tags, wrapping};
 use crate::analysis::layout::Layout;
 
@@ -22,6 +26,9 @@ use crate::analysis::layout::Layout;
 const MAX_BAD_FIRST_PACKETS: usize = 16;
 /// Lossy codecs state a length that can be out by this many frames, which is two long packets.
 const LOSSY_SLACK: u64 = 4096;
+
+/// So many bytes may follow the last frame of a FLAC file whose audio is all there.
+const STRAY_LEN: u64 = 1024;
 
 type Opened = Result<Box<dyn Decoder>, ReadError>;
 
@@ -38,7 +45,12 @@ struct Stream {
     decoded: u64,
     /// The first block, which is decoded early because only it tells the format for sure.
     first: Option<Vec<f32>>,
-    remark: Option<String>,
+    remarks: Vec<String>,
+    /// The bytes that the packets should add up to, and those that they have.
+    stated_bytes: Option<u64>,
+    bytes: u64,
+    /// Whether the stated length is a span of time, in which a recorder may have skipped some.
+    may_have_gaps: bool,
     /// Running out of file is then no error. A live stream ends so.
     is_known_whole: bool,
 }
@@ -47,19 +59,42 @@ pub fn open_flac(mut file: Slice) -> Opened {
     let end = wrapping::end(&mut file)?;
     let mut stream = Stream::open(file.part(0..end)?, FlacReader::try_new)?;
     stream.stated = stream.track.num_frames;
+    stream.stated_bytes = Some(end.saturating_sub(flac_header_len(&mut file)?));
     Ok(stream)
 }
 
-pub fn open_ogg(mut file: Slice) -> Opened {
-    let remark = ogg::check_end(&mut file)?;
-    let mut stream = Stream::open(file.part(0..u64::MAX)?, OggReader::try_new)?;
-    (stream.stated, stream.remark) = (stream.track.num_frames, remark);
+fn flac_header_len(file: &mut Slice) -> Result<u64, ReadError> {
+    const IS_LAST: u64 = 0x80;
+    let mut len = 4;
+    loop {
+        let block = file.read_at(len, 4)?;
+        len += 4 + Big.field(&block, 1, 3);
+        if block.len() < 4 || Big.field(&block, 0, 1) & IS_LAST != 0 {
+            return Ok(len);
+        }
+    }
+}
+
+pub fn open_ogg(file: Slice) -> Opened {
+    let remark = ogg::check(file.part(0..u64::MAX)?)?;
+    let mut stream = Stream::open(file, OggReader::try_new)?;
+    stream.stated = stream.track.num_frames;
+    stream.remarks.extend(remark);
     Ok(stream)
 }
 
 pub fn open_mp4(file: Slice) -> Opened {
     let mut movie = Movie(file.part(0..u64::MAX)?);
-    let mut stream = Stream::open(file, IsoMp4Reader::try_new)?;
+    let description = movie.sound_description().unwrap_or_default();
+    let stream =
+        Stream::open_mending(file, IsoMp4Reader::try_new, |codec| find_alac(&description, codec));
+    let mut stream = stream.map_err(|error| match (error, description.get(12..16)) {
+        (ReadError::Empty, Some(codec)) if codec != b"mp4a" => {
+            unsupported(format!("QuickTime codec \"{}\"", codec.escape_ascii()))
+        }
+        (error, _) => error,
+    })?;
+    stream.may_have_gaps = true;
     let gapless = stream
         .tags
         .iter()
@@ -78,17 +113,40 @@ pub fn open_mp4(file: Slice) -> Opened {
     Ok(stream)
 }
 
+/// QuickTime keeps ALAC's setup in a box that `symphonia` does not look into.
+fn find_alac(description: &[u8], codec: &mut AudioCodecParameters) {
+    const HEADER: &[u8] = b"\0\0\0\x24alac\0\0\0\0";
+    const SETUP_LEN: usize = 24;
+    let setup = memchr::memmem::find(description, HEADER)
+        .and_then(|start| description[start + HEADER.len()..].get(..SETUP_LEN));
+    if let Some(setup) = setup.filter(|_| codec.extra_data.is_none()) {
+        codec.for_codec(CODEC_ID_ALAC).with_extra_data(setup.into());
+    }
+}
+
 pub fn open_matroska(file: Slice) -> Opened {
-    let whole = file.part(0..u64::MAX)?;
-    let stream = Stream::open(file, MkvReader::try_new);
-    let added = matroska::survey(whole, stream.as_ref().map_or(0, |stream| stream.track.id))?;
-    let mut stream = stream?;
+    let survey = matroska::survey(&file)?;
+    let mut stream = Stream::open(survey.readable(&file)?, MkvReader::try_new)?;
+    let facts = survey.tracks.get(&stream.track.id.into()).cloned().unwrap_or_default();
     stream.is_known_whole = true;
     let frames = |seconds: f64| (seconds * stream.format.sample_rate).round() as u64;
-    // Vorbis's first packet gives nothing, which is the delay that is stated.
-    let before = added.before.filter(|_| !stream.is(CODEC_ID_VORBIS));
+    // Vorbis's first packet gives nothing, which is the delay that is stated. Opus's own header is
+    // right where FFmpeg misstates it.
+    let priming =
+        facts.priming.filter(|_| !stream.is(CODEC_ID_VORBIS) && !stream.is(CODEC_ID_OPUS));
     stream.trim =
-        Trim::new(before.map_or(stream.trim.start, frames), None, frames(added.after) as usize);
+        Trim::new(priming.map_or(stream.trim.start, frames), None, frames(facts.padding) as usize);
+    if let Some(start) = memchr::memmem::find(&facts.setup, tags::CHANNEL_MASK.as_bytes()) {
+        let value = facts.setup.iter().skip(start + tags::CHANNEL_MASK.len() + 1);
+        stream.take_flac_mask(
+            &value
+                .copied()
+                .take_while(u8::is_ascii_alphanumeric)
+                .map(char::from)
+                .collect::<String>(),
+        );
+    }
+    stream.tags.extend(survey.chapters.map(|_| tags::lost(tags::CHAPTERS)));
     Ok(stream)
 }
 
@@ -104,17 +162,25 @@ pub fn open_adts(mut file: Slice) -> Opened {
     Ok(Stream::open(file.part(0..end)?, AdtsReader::try_new)?)
 }
 
+/// `file` ends with its audio, and is known to hold all of it.
 pub fn open_adpcm(file: Slice) -> Opened {
-    Ok(Stream::open(file, WavReader::try_new)?)
+    let mut stream = Stream::open(file, WavReader::try_new)?;
+    stream.is_known_whole = true;
+    Ok(stream)
 }
 
-fn audio_track(reader: &dyn FormatReader) -> Result<(Track, Box<dyn Codec>), ReadError> {
+fn audio_track(
+    reader: &dyn FormatReader,
+    mend: impl FnOnce(&mut AudioCodecParameters),
+) -> Result<(Track, Box<dyn Codec>), ReadError> {
     let track = reader
         .default_track(TrackType::Audio)
         .or(reader.first_track(TrackType::Audio))
         .ok_or(ReadError::Empty)?;
     let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
-    Ok((track.clone(), codec::open(parameters.ok_or_else(|| unsupported("its codec"))?)?))
+    let mut parameters = parameters.ok_or_else(|| unsupported("its codec"))?.clone();
+    mend(&mut parameters);
+    Ok((track.clone(), codec::open(&parameters)?))
 }
 
 impl Stream {
@@ -122,12 +188,23 @@ impl Stream {
         file: Slice,
         open: fn(MediaSourceStream<'static>, FormatOptions) -> Result<R, Error>,
     ) -> Result<Box<Self>, ReadError> {
+        Self::open_mending(file, open, |_| ())
+    }
+
+    /// `mend` adds what the reader missed of the codec.
+    fn open_mending<R: FormatReader + 'static>(
+        file: Slice,
+        open: fn(MediaSourceStream<'static>, FormatOptions) -> Result<R, Error>,
+        mend: impl FnOnce(&mut AudioCodecParameters),
+    ) -> Result<Box<Self>, ReadError> {
         let progress = file.progress();
         let mut reader = Box::new(open(
             MediaSourceStream::new(Box::new(file), Default::default()),
             Default::default(),
         )?);
-        let (track, codec) = audio_track(&*reader)?;
+        let (track, codec) = audio_track(&*reader, mend)?;
+        let is_sound = |track: &&Track| track.track_type() == Some(TrackType::Audio);
+        let remark = other_tracks(reader.tracks().iter().filter(is_sound).count());
         let mut stream = Box::new(Self {
             tags: tags::of(&mut *reader),
             reader,
@@ -139,19 +216,28 @@ impl Stream {
             stated: None,
             decoded: 0,
             first: None,
-            remark: None,
+            remarks: remark.into_iter().collect(),
+            stated_bytes: None,
+            bytes: 0,
+            may_have_gaps: false,
             is_known_whole: false,
         });
         let mut first = Vec::new();
         stream.next_packet(&mut first)?;
         stream.first = Some(Some(first).filter(|first| !first.is_empty()).ok_or(ReadError::Empty)?);
         let mask = stream.tags.iter().find(|(name, _)| name == tags::CHANNEL_MASK);
-        let mask = mask.and_then(|(_, mask)| u64::from_str_radix(mask.get(2..)?, 16).ok());
-        let layout = mask
-            .filter(|_| stream.is(CODEC_ID_FLAC))
-            .and_then(|mask| Layout::of_mask(mask, stream.format.channels));
-        stream.format.layout = layout.or(stream.format.layout.take());
+        if let Some((_, mask)) = mask.cloned() {
+            stream.take_flac_mask(&mask);
+        }
         Ok(stream)
+    }
+
+    /// `mask` is a comment's value, such as 0x3F.
+    fn take_flac_mask(&mut self, mask: &str) {
+        let mask = mask.get(2..).and_then(|digits| u64::from_str_radix(digits, 16).ok());
+        if let Some(mask) = mask.filter(|_| self.is(CODEC_ID_FLAC)) {
+            self.format.layout = Layout::of_mask(mask, self.format.channels);
+        }
     }
 
     fn is(&self, codec: symphonia::core::codecs::audio::AudioCodecId) -> bool {
@@ -173,7 +259,7 @@ impl Stream {
                     self.start_link()?;
                     continue;
                 }
-                Ok(None) => return self.check_length(),
+                Ok(None) => return self.end(),
                 Err(Error::IoError(error))
                     if self.is_known_whole && error.kind() == UnexpectedEof =>
                 {
@@ -181,6 +267,7 @@ impl Stream {
                 }
                 Err(error) => return self.check_length().and(Err(error.into())),
             };
+            self.bytes += packet.data.len() as u64;
             let format = match self.codec.decode(&packet, block) {
                 Err(ReadError::Damaged(_))
                     if self.decoded == 0
@@ -208,13 +295,41 @@ impl Stream {
     /// Ogg files can be chained.
     fn start_link(&mut self) -> Result<(), ReadError> {
         self.check_length()?;
-        (self.track, self.codec) = audio_track(&*self.reader)?;
+        (self.track, self.codec) = audio_track(&*self.reader, |_| ())?;
         (self.stated, self.decoded) = (self.track.num_frames, 0);
         self.trim = Trim::new(self.codec.priming(), None, 0);
         Ok(())
     }
 
+    fn end(&mut self) -> Result<(), ReadError> {
+        let checked = self.check_length();
+        if checked.is_err()
+            && self.may_have_gaps
+            && let Some(stated) = self.stated.take()
+        {
+            self.remarks.push(format!(
+                "its sound fills only {}% of its stated length, and any gaps were closed",
+                100 * self.decoded / stated
+            ));
+            return Ok(());
+        }
+        checked
+    }
+
     fn check_length(&self) -> Result<(), ReadError> {
+        // FLAC's reader passes over a bad frame, and over the header of a second file.
+        match (self.stated, self.stated_bytes) {
+            (Some(stated), Some(_)) if self.decoded > stated => return Err(joined()),
+            (Some(stated), Some(bytes))
+                if self.decoded == stated && self.bytes + STRAY_LEN < bytes =>
+            {
+                return Err(joined());
+            }
+            (None, Some(bytes)) if self.bytes < bytes => {
+                return Err(damaged("some of its frames are bad or cut off"));
+            }
+            _ => {}
+        }
         let slack =
             if self.is(CODEC_ID_FLAC) && self.trim.length.is_none() { 0 } else { LOSSY_SLACK };
         match self.stated.filter(|&stated| self.decoded + slack < stated) {
@@ -240,12 +355,12 @@ impl Decoder for Stream {
     }
 
     fn decode(&mut self, block: &mut Vec<f32>, remarks: &mut Vec<String>) -> Result<(), ReadError> {
-        remarks.extend(self.remark.take());
         loop {
             match self.first.take() {
                 Some(first) => *block = first,
                 None => self.next_packet(block)?,
             }
+            remarks.append(&mut self.remarks);
             let has_ended = block.is_empty();
             self.trim.apply(block, self.format.channels);
             if has_ended || !block.is_empty() {

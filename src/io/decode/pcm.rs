@@ -102,6 +102,10 @@ impl Stream {
     pub fn trimmed(self, trim: Trim) -> Self {
         Self { trim, ..self }
     }
+
+    pub fn remarking(self, remark: Option<String>) -> Self {
+        Self { remarks: remark.into_iter().collect(), ..self }
+    }
 }
 
 impl Decoder for Stream {

@@ -4,12 +4,12 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::error::{ReadError, cut_off};
+use super::error::{ReadError, cut_off, unsupported};
 use super::mp4::Movie;
 use super::order::Order::{Big, Little};
 use super::pcm::{Encoding, Stream};
 use super::slice::Slice;
-use super::stream::{Decoder, Format};
+use super::stream::{Decoder, Format, other_tracks};
 use crate::analysis::FormatError;
 
 /// The flags of `lpcm`.
@@ -19,9 +19,13 @@ const IS_BIG_ENDIAN: u64 = 2;
 /// `None` unless the first sound track is of this kind.
 pub fn open(file: &Slice) -> Result<Option<Box<dyn Decoder>>, ReadError> {
     let mut movie = Movie(file.part(0..u64::MAX)?);
+    movie.check_whole()?;
     let Some(Track { id, encoding, mut format, mut chunks }) = Track::find(&mut movie) else {
         return Ok(None);
     };
+    if movie.has_fragments() {
+        return Err(unsupported("uncompressed sound that is partly in fragments"));
+    }
     FormatError::check(format.sample_rate, format.channels)?;
     format.layout = movie.layout(id, format.channels);
     let trim = movie.trim(id, format.sample_rate).transpose()?.unwrap_or_default();
@@ -35,9 +39,12 @@ pub fn open(file: &Slice) -> Result<Option<Box<dyn Decoder>>, ReadError> {
         return Err(cut_off(held, stated));
     }
     chunks.reverse();
+    let remark = other_tracks(movie.tracks_of(b"soun").len());
     let (progress, audio) = (movie.0.progress(), Scattered { file: movie.0, chunks });
     Ok(Some(Box::new(
-        Stream::of_bytes(Box::new(audio), stated, progress, encoding, format).trimmed(trim),
+        Stream::of_bytes(Box::new(audio), stated, progress, encoding, format)
+            .trimmed(trim)
+            .remarking(remark),
     )))
 }
 
@@ -50,13 +57,7 @@ struct Track {
 
 impl Track {
     fn find(movie: &mut Movie) -> Option<Self> {
-        let is_sound = |movie: &mut Movie, track| {
-            movie
-                .read(track, &[b"mdia", b"hdlr"])
-                .is_some_and(|kind| kind.0.get(8..12) == Some(b"soun"))
-        };
-        let tracks = movie.tracks();
-        let track = tracks.iter().find(|track| is_sound(movie, track))?;
+        let track = &movie.tracks_of(b"soun").into_iter().next()?;
         let (id, time_scale) = (
             movie.read(track, &[b"tkhd"])?.number() as u32,
             movie.read(track, &[b"mdia", b"mdhd"])?.number(),
@@ -67,7 +68,13 @@ impl Track {
         // Old files state a size of 1 for a frame.
         let sample_len = match Big.field(&table(b"stsz")?, 4, 4) {
             0 => return None,
-            len => len.max((encoding.packet().0 * format.channels) as u64),
+            len => len,
+        };
+        let (packet_len, packet_frames) = encoding.packet();
+        let bytes = |samples: u64| match sample_len {
+            1 => (samples / packet_frames as u64)
+                .saturating_mul((packet_len * format.channels) as u64),
+            _ => samples.saturating_mul(sample_len.max((packet_len * format.channels) as u64)),
         };
         let (starts, width) =
             table(b"stco").map(|starts| (starts, 4)).or_else(|| Some((table(b"co64")?, 8)))?;
@@ -78,7 +85,7 @@ impl Track {
             samples = runs
                 .next_if(|run| Big.field(run, 0, 4) <= number)
                 .map_or(samples, |run| Big.field(run, 4, 4));
-            Big.number(start)..Big.number(start).saturating_add(samples.saturating_mul(sample_len))
+            Big.number(start)..Big.number(start).saturating_add(bytes(samples))
         };
         let chunks: Vec<_> = starts
             .get(8..)?
@@ -105,7 +112,12 @@ fn describe(table: &[u8], time_scale: u64) -> Option<(Encoding, Format)> {
         }
         _ => (field(40, 4) as f64 / 65_536.0, field(32, 2), field(34, 2)),
     };
+    let format = Format { sample_rate, channels: channels as usize, ..Format::default() };
     let (is_float, bits, order) = match table.get(12..16)? {
+        b"raw " if bits == 8 => return Some((Encoding::Unsigned8, format)),
+        b"alaw" => return Some((Encoding::ALaw, format)),
+        b"ulaw" => return Some((Encoding::MuLaw, format)),
+        b"ima4" => return Some((Encoding::Ima4, format)),
         b"twos" => (false, bits, Big),
         b"sowt" => (false, bits, Little),
         b"in24" => (false, 24, order),
@@ -130,7 +142,7 @@ fn describe(table: &[u8], time_scale: u64) -> Option<(Encoding, Format)> {
         (false, 8 | 16 | 24 | 32) => Encoding::Signed(bits as usize / 8, order),
         _ => return None,
     };
-    Some((encoding, Format { sample_rate, channels: channels as usize, ..Format::default() }))
+    Some((encoding, format))
 }
 
 /// Chunks that lie among those of other tracks, read as one. The next is last.

@@ -15,6 +15,8 @@ pub struct Slice {
     range: Range<u64>,
     /// From the start of the range. It is shared, since a demuxer takes the slice for itself.
     position: Arc<AtomicU64>,
+    /// Bytes that are read in place of those from a position on.
+    patch: (u64, Vec<u8>),
 }
 
 /// How far a [`Slice`] has been read.
@@ -34,6 +36,7 @@ impl Slice {
             range: 0..file.metadata()?.len(),
             file,
             position: Arc::default(),
+            patch: Default::default(),
         })
     }
 
@@ -50,6 +53,11 @@ impl Slice {
         };
         part.rewind()?;
         Ok(part)
+    }
+
+    /// With `bytes` in place of those from `start` on. Its parts are without them.
+    pub fn patched(self, start: u64, bytes: Vec<u8>) -> Self {
+        Self { patch: (start, bytes), ..self }
     }
 
     /// Up to `len` bytes from `start`.
@@ -71,7 +79,12 @@ impl Read for Slice {
         let left = self.len().saturating_sub(self.position.load(Ordering::Relaxed));
         let len = left.min(buffer.len() as u64) as usize;
         let read = self.file.read(&mut buffer[..len])?;
-        self.position.fetch_add(read as u64, Ordering::Relaxed);
+        let start = self.position.fetch_add(read as u64, Ordering::Relaxed);
+        for (position, &byte) in (self.patch.0..).zip(&self.patch.1) {
+            if (start..start + read as u64).contains(&position) {
+                buffer[(position - start) as usize] = byte;
+            }
+        }
         Ok(read)
     }
 }

@@ -13,7 +13,7 @@ const START_LEN: usize = 512;
 const PICTURE_BRANDS: [&[u8]; 10] =
     [b"avif", b"avis", b"heic", b"heix", b"heim", b"hevc", b"mif1", b"msf1", b"crx ", b"jp2 "];
 /// Sound that Mohs cannot read: where its mark is, the mark, and its name.
-const UNREAD: [(usize, &[u8], &str); 21] = [
+const UNREAD: [(usize, &[u8], &str); 25] = [
     (0, b"wvpk", "WavPack"),
     (0, b"MAC ", "Monkey's Audio"),
     (0, b"TTA1", "True Audio"),
@@ -22,6 +22,10 @@ const UNREAD: [(usize, &[u8], &str); 21] = [
     (0, b".snd", "Sun AU"),
     (0, b"Creative Voice", "Creative VOC"),
     (0, b"NIST_1A", "NIST SPHERE"),
+    (0, b" paf", "Ensoniq PARIS"),
+    (0, b"2BIT", "AVR"),
+    (0, b".RMF", "RealMedia"),
+    (0, b"nut/multimedia", "NUT"),
     (0, b"DSD ", "DSD"),
     (0, b"FRM8", "DSD"),
     (0, b"#!AMR", "AMR"),
@@ -86,7 +90,9 @@ pub fn sniff(file: &mut Slice) -> Result<(Container, Slice), ReadError> {
         _ if has(0, &[b"PK\x03\x04", b"RIFF", b"Rar!", b"%PDF"]) || has(257, &[b"ustar"]) => {
             return Err(ReadError::NotAudio);
         }
-        _ if is_adts(&mut file, &start)? => Container::Adts,
+        _ if let Some(first) = first_adts_frame(&mut file)? => {
+            return Ok((Container::Adts, file.part(first..u64::MAX)?));
+        }
         _ if let Some(first) = mpeg_frame::find_first(&mut file)? => {
             return Ok((Container::Mpeg, file.part(first..u64::MAX)?));
         }
@@ -95,10 +101,22 @@ pub fn sniff(file: &mut Slice) -> Result<(Container, Slice), ReadError> {
     Ok((container, file.part(0..u64::MAX)?))
 }
 
-/// Whether it starts with a frame of AAC that another follows, or the end.
-fn is_adts(file: &mut Slice, start: &[u8]) -> io::Result<bool> {
-    let has_sync = |bytes: &[u8]| matches!(bytes, [0xFF, second, ..] if second & 0xF6 == 0xF0);
-    let Some(header) = start.get(..6).filter(|header| has_sync(header)) else { return Ok(false) };
-    let next = file.read_at(Big.number(&header[3..]) >> 5 & 0x1FFF, 2)?;
-    Ok(next.is_empty() || has_sync(&next))
+/// Where the frames of AAC start. A recording of a broadcast begins within one.
+fn first_adts_frame(file: &mut Slice) -> io::Result<Option<u64>> {
+    const LONGEST_FRAME: usize = 0x1FFF;
+    const FRAMES_TO_BE_SURE: usize = 5;
+    let bytes = file.read_at(0, (FRAMES_TO_BE_SURE + 1) * LONGEST_FRAME)?;
+    let after = |start: usize| match bytes.get(start..start + 6)? {
+        &[0xFF, second, _, ref len @ ..] if second & 0xF6 == 0xF0 => {
+            Some(start + (Big.number(len) as usize >> 5 & LONGEST_FRAME))
+                .filter(|&next| next > start + 6)
+        }
+        _ => None,
+    };
+    let starts_run =
+        |&start: &usize| (0..FRAMES_TO_BE_SURE).try_fold(start, |start, _| after(start)).is_some();
+    if after(0).is_some_and(|next| next >= bytes.len() || after(next).is_some()) {
+        return Ok(Some(0));
+    }
+    Ok((1..LONGEST_FRAME).find(starts_run).map(|start| start as u64))
 }

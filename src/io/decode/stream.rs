@@ -32,6 +32,11 @@ pub trait Decoder: Send {
     }
 }
 
+/// The remark on a file with `count` sound tracks, if it needs one.
+pub fn other_tracks(count: usize) -> Option<String> {
+    (count > 1).then(|| format!("only one of its {count} sound tracks was read"))
+}
+
 /// Leaves out an encoder's priming and padding. All counts are of frames.
 #[derive(Default)]
 pub struct Trim {

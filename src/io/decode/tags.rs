@@ -6,17 +6,23 @@ use symphonia::core::meta::{RawValue, StandardTag, Tag};
 use super::stream::{Tags, Trim, itunes_trim};
 
 pub const CHANNEL_MASK: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
-/// Stands for a picture, which is named but not kept.
-pub const PICTURE: &str = "METADATA_BLOCK_PICTURE";
+/// The name of a tag that stands for something that is not kept. No real tag has an equals sign.
+pub const LOST: &str = "=";
+pub const CHAPTERS: &str = "its chapters";
+
+pub fn lost(what: &str) -> (String, String) {
+    (LOST.into(), what.into())
+}
 
 pub fn of(reader: &mut dyn FormatReader) -> Tags {
+    let chapters = reader.chapters().map(|_| lost(CHAPTERS));
     let mut metadata = reader.metadata();
-    let Some(revision) = metadata.skip_to_latest() else { return Tags::new() };
+    let Some(revision) = metadata.skip_to_latest() else { return chapters.into_iter().collect() };
     let all = || {
         [&revision.media].into_iter().chain(revision.per_track.iter().map(|track| &track.metadata))
     };
-    let pictures = all().flat_map(|one| &one.visuals).map(|_| (PICTURE.into(), String::new()));
-    all().flat_map(|one| &one.tags).filter_map(entry).chain(pictures).collect()
+    let pictures = all().flat_map(|one| &one.visuals).map(|_| lost("its cover picture"));
+    all().flat_map(|one| &one.tags).filter_map(entry).chain(pictures).chain(chapters).collect()
 }
 
 fn entry(tag: &Tag) -> Option<(String, String)> {
@@ -36,6 +42,11 @@ fn entry(tag: &Tag) -> Option<(String, String)> {
         (Some(StandardTag::Encoder(value)), _) => text("encoder", value),
         (Some(StandardTag::Bpm(value)), _) => text("bpm", value),
         (Some(StandardTag::TrackNumber(value)), _) => text("tracknumber", value),
+        (Some(StandardTag::TrackTotal(value)), _) => text("tracktotal", value),
+        (Some(StandardTag::DiscNumber(value)), _) => text("discnumber", value),
+        (Some(StandardTag::DiscTotal(value)), _) => text("disctotal", value),
+        (Some(StandardTag::Lyrics(value)), _) => text("lyrics", value),
+        (Some(StandardTag::Grouping(value)), _) => text("grouping", value),
         // Matroska and MP4 put a scope before the name.
         (_, RawValue::String(value)) => text(tag.raw.key.rsplit(['@', ':']).next()?, value),
         _ => None,

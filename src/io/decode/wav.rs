@@ -44,6 +44,9 @@ pub fn open(mut chunks: Chunks) -> Result<Box<dyn Decoder>, ReadError> {
         (PCM | FLOAT | A_LAW | MU_LAW, _) => {
             return Err(damaged(format!("it claims {bytes} bytes a sample")));
         }
+        (MS_ADPCM | IMA_ADPCM, _) if is_extensible => {
+            return Err(unsupported("ADPCM with an extensible header"));
+        }
         (codec, _) => return open_compressed(chunks, codec, audio),
     };
     let layout = Layout::of_mask(field(20, 4), channels).filter(|_| is_extensible);
@@ -73,15 +76,20 @@ fn open_compressed(
 }
 
 /// Whether 24-bit samples sit at the bottom of their four bytes, as ALSA writes them. The
-/// specification has them at the top, over a zero byte.
+/// specification has them at the top, over a byte that is usually zero.
 fn fills_low_bytes(chunks: &mut Chunks, data: Chunk) -> Result<bool, ReadError> {
     const PROBE: usize = 4096;
     let end = chunks.file.len().min(data.start.saturating_add(data.len));
+    let mut has_low_bytes = false;
     for start in (data.start..end).step_by(PROBE).take(PROBE) {
         let bytes = chunks.file.read_at(start, (end - start).min(PROBE as u64) as usize)?;
-        if bytes.iter().any(|&byte| byte != 0) {
-            return Ok(bytes.iter().step_by(4).any(|&byte| byte != 0));
+        for &[low, _, high, top] in bytes.as_chunks().0 {
+            let is_sign = top == 0 || top == u8::MAX && high >= 0x80;
+            if !is_sign {
+                return Ok(false);
+            }
+            has_low_bytes |= low != 0;
         }
     }
-    Ok(false)
+    Ok(has_low_bytes)
 }

@@ -30,6 +30,8 @@ pub struct Metadata {
     wav: Vec<Chunk>,
     aiff: Vec<Chunk>,
     id3: Option<id3::Tag>,
+    /// With its bytes, which are copied if nothing in it changes. The crate merges frames that are alike.
+    id3_as_read: Option<(id3::Tag, Vec<u8>)>,
     /// Those of FLAC, Ogg, MP4, Matroska or CAF.
     tags: Tags,
     /// FLAC's pictures, cue sheet and applications' blocks.
@@ -97,6 +99,9 @@ impl Metadata {
             }
         }
         tag.frames().next()?;
+        if let Some((_, bytes)) = self.id3_as_read.as_ref().filter(|(read, _)| *read == tag) {
+            return Some(Chunk::new(id, bytes.clone()));
+        }
         let mut data = Vec::new();
         let written = tag.write_to(&mut data, tag.version().max(id3::Version::Id3v23));
         written.map(|()| Chunk::new(id, data)).inspect_err(|_| lost.push("its ID3 tag".into())).ok()
@@ -137,6 +142,7 @@ impl Metadata {
             tags = self.all_tags(sample_rate, frames);
             chunks.extend(self.sampler().aiff_chunks(&mut lost));
             chunks.extend(text::aiff_chunks(&tags));
+            lost.extend(only_in_wav(&self.wav));
         }
         chunks.extend(carry(
             &self.wav,
@@ -177,6 +183,21 @@ impl Metadata {
         }
         ForFlac { tags, chunks, blocks, lost }
     }
+}
+
+/// The names of the fields that have no counterpart in AIFF, within the chunks that have one.
+fn only_in_wav(chunks: &[Chunk]) -> impl Iterator<Item = String> {
+    const UMID: Range<usize> = 348..412;
+    let is_set = |bytes: &[u8]| bytes.iter().any(|&byte| byte != 0);
+    let lists = |id: &[u8]| text::listed(chunks, b"adtl").any(|entry| entry.0 == id);
+    let loops = find(chunks, b"smpl").and_then(|sample| sample.get(36..)).unwrap_or_default();
+    let found = [
+        (lists(b"ltxt"), "the lengths of its regions"),
+        (lists(b"note"), "the notes on its markers"),
+        (loops.chunks_exact(24).any(|one| is_set(&one[20..])), "how often its loops play"),
+        (find(chunks, b"bext").and_then(|bext| bext.get(UMID)).is_some_and(is_set), "its UMID"),
+    ];
+    found.into_iter().filter(|field| field.0).map(|field| field.1.into())
 }
 
 /// Of another container's chunks, gives those that are the same in both. Names those that are not,

@@ -7,6 +7,7 @@ use flac_codec::metadata::{Block, read_blocks};
 
 use super::{Chunk, Metadata, RIFF_APPLICATION, loudness};
 use crate::io::decode::chunks::{Chunks, Form};
+use crate::io::decode::mp4::Movie;
 use crate::io::decode::order::Order;
 use crate::io::decode::slice::Slice;
 use crate::io::decode::sniff::{Container, sniff};
@@ -17,6 +18,8 @@ use crate::io::{AudioFile, ReadError};
 /// No more than this is kept of a file, in all.
 const MAX_LEN: u64 = 64 << 20;
 const AIFF_APPLICATION: u32 = u32::from_be_bytes(*b"aiff");
+/// The part of an extensible WAV's GUID that tells B-format from plain samples.
+const B_FORMAT: &[u8] = &[0x21, 0x07, 0xD3, 0x11];
 /// Written anew, or mere padding.
 const STRUCTURAL: [&[u8; 4]; 20] = [
     b"fmt ",
@@ -64,22 +67,34 @@ impl Metadata {
             Container::Flac => metadata.read_flac(file),
             _ => metadata.tags = AudioFile::open(path)?.tags(),
         }
+        if container == Container::Mp4 {
+            metadata.read_movie(Movie(whole.part(0..u64::MAX)?));
+        }
         if metadata.id3.is_none() {
             metadata.read_wrapping(&mut whole)?;
         }
-        let pictures = metadata.tags.extract_if(.., |(name, _)| name == tags::PICTURE).count();
-        metadata.lost.extend((pictures > 0).then(|| "its cover picture".into()));
-        metadata
-            .tags
-            .retain(|(name, _)| !OF_ENCODING.contains(&name.as_str()) && !name.starts_with('_'));
+        let lost = metadata.tags.extract_if(.., |(name, _)| name == tags::LOST);
+        metadata.lost.extend(lost.map(|(_, what)| what));
+        metadata.tags.retain(|(name, _)| {
+            !OF_ENCODING.contains(&name.as_str()) && !name.starts_with("_STATISTICS")
+        });
         loudness::clear(&mut metadata);
         Ok(metadata)
     }
 
-    fn read_chunks(
-        &mut self,
-        Chunks { mut file, form, list, .. }: Chunks,
-    ) -> Result<(), ReadError> {
+    fn read_movie(&mut self, mut movie: Movie) {
+        let mut own = movie.tags();
+        own.retain(|(name, _)| self.tags.iter().all(|known| known.0 != *name));
+        self.tags.extend(own);
+        self.lost.extend(movie.extras());
+    }
+
+    fn read_chunks(&mut self, mut chunks: Chunks) -> Result<(), ReadError> {
+        let format = chunks.head(b"fmt ", 40)?.unwrap_or_default();
+        let is_ambisonic = format.get(28..32) == Some(B_FORMAT);
+        self.lost.extend(is_ambisonic.then(|| "its mark as ambisonic B-format".into()));
+        self.lost.extend(chunks.has_unread_end.then(|| "its damaged last chunks".into()));
+        let Chunks { mut file, form, list, .. } = chunks;
         let mut room = MAX_LEN;
         for found in list.into_iter().filter(|chunk| !STRUCTURAL.contains(&&chunk.id)) {
             let mut chunk = Chunk::new(&found.id, Vec::new());
@@ -108,9 +123,14 @@ impl Metadata {
     }
 
     fn add_id3(&mut self, bytes: Vec<u8>) {
-        self.id3 = id3::Tag::read_from2(Cursor::new(bytes))
+        self.id3 = id3::Tag::read_from2(Cursor::new(&bytes))
             .inspect_err(|_| self.lost.push("its damaged ID3 tag".into()))
             .ok();
+        self.id3_as_read = self
+            .id3
+            .clone()
+            .filter(|tag| tag.version() >= id3::Version::Id3v23)
+            .map(|tag| (tag, bytes));
     }
 
     fn read_wrapping(&mut self, file: &mut Slice) -> Result<(), ReadError> {
@@ -118,6 +138,8 @@ impl Metadata {
         let after = file.read_at(end, MAX_LEN as usize)?;
         if start > 0 {
             self.add_id3(file.read_at(0, start.min(MAX_LEN) as usize)?);
+        } else if after.starts_with(b"ID3") {
+            self.add_id3(after.clone());
         } else if let Ok(tag) = id3::v1::Tag::read_from(Cursor::new(&after)) {
             self.id3 = Some(tag.into());
         }

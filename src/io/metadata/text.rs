@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use encoding_rs::WINDOWS_1252;
 use flac_codec::metadata as flac;
 use id3::frame::{Comment, Content, ExtendedText, Picture, PictureType};
 use id3::{Frame, Tag, TagLike};
@@ -43,11 +44,11 @@ const BEXT_LEN: usize = 602;
 const TIME_REFERENCE_TAG: &str = "TIME_REFERENCE";
 const TIME_REFERENCE_OFFSET: usize = 338;
 
-/// Up to the first zero. Old files are in Latin-1.
+/// Up to the first zero. What is not UTF-8 is taken as Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
     let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
     std::str::from_utf8(bytes)
-        .map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Into::into)
+        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0.into(), Into::into)
 }
 
 /// The chunks inside each `LIST` of this `kind`.
@@ -62,7 +63,11 @@ pub fn listed<'a>(
         std::iter::from_fn(move || {
             let len = Little.field(rest, 4, 4) as usize;
             let found = (rest.get(..4)?, rest.get(8..)?.get(..len)?);
-            rest = rest.get(8 + len.next_multiple_of(2)..).unwrap_or_default();
+            // Some programs leave out the byte that pads an odd entry.
+            let padding = usize::from(
+                len % 2 == 1 && !rest.get(8 + len).is_some_and(u8::is_ascii_alphabetic),
+            );
+            rest = rest.get(8 + len + padding..).unwrap_or_default();
             Some(found)
         })
     })
@@ -129,7 +134,10 @@ pub fn add_to_wav(chunks: &[Chunk], tags: &Tags) -> (Vec<Chunk>, Tags) {
         added.push(Chunk::new(b"bext", bext));
     }
     let held: HashSet<_> = of_wav(chunks).into_iter().chain(of_wav(&added)).collect();
-    (added, tags.iter().filter(|tag| !held.contains(*tag)).cloned().collect())
+    // The values of one name stay together.
+    let unheld: HashSet<&String> =
+        tags.iter().filter(|tag| !held.contains(*tag)).map(|tag| &tag.0).collect();
+    (added, tags.iter().filter(|tag| unheld.contains(&tag.0)).cloned().collect())
 }
 
 fn aiff_name(chunk: &Chunk) -> Option<&'static str> {
@@ -165,11 +173,14 @@ pub fn of_id3_frame(frame: &Frame) -> Option<(String, String)> {
         Content::Lyrics(lyrics) => ("LYRICS", &lyrics.text),
         _ => return None,
     };
-    Some((name.to_uppercase().replace('=', "_"), value.trim_end_matches('\0').replace('\0', "; ")))
+    Some((name.to_uppercase().replace('=', "_"), value.trim_end_matches('\0').into()))
 }
 
 pub fn of_id3(tag: &Tag) -> Tags {
-    tag.frames().filter_map(of_id3_frame).collect()
+    // Before version 2.4, the crate takes the slash of AC/DC to part two values.
+    let separator = if tag.version() == id3::Version::Id3v24 { "; " } else { "/" };
+    let texts = tag.frames().filter_map(of_id3_frame);
+    texts.map(|(name, value)| (name, value.replace('\0', separator))).collect()
 }
 
 /// A frame comes only once, so the values of one name are joined.

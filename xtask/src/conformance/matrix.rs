@@ -15,6 +15,11 @@ const FFMPEG: &str = "ffmpeg -v error -y";
 /// A picture to go with the sound.
 const VIDEO: &str = "-f lavfi -i color=s=32x32:d=2 -map 1:v -map 0:a";
 
+/// `spoil` overwrites a few bytes near the end of `$OUT`, and `twice` joins it to itself.
+const EDITS: &str = r#"
+    spoil() { printf spoilt | dd of="$OUT" bs=1 seek=$(($(wc -c < "$OUT") - 2000)) conv=notrunc; }
+    twice() { cat "$OUT" "$OUT" > "$OUT.2"; mv "$OUT.2" "$OUT"; }"#;
+
 /// What the length must be.
 #[derive(Clone, Copy)]
 enum Length {
@@ -82,6 +87,19 @@ const FORMS: &[(&str, f32, Length)] = &[
     ("ff $VIDEO -c:a pcm_s24le -f mov", 0.0, Source),
     ("ff $VIDEO -c:a pcm_f32le -f mov", 0.0, Source),
     ("ff -ar 96000 -c:a pcm_s24le -f mov", 0.0, Ffmpeg(0)),
+    ("ff -c:a alac -f mov", 0.0, Source),
+    ("ff -c:a pcm_u8 -f mov", 0.0, Source),
+    ("ff -c:a pcm_mulaw -f mov", 0.0, Source),
+    ("ff -c:a adpcm_ima_qt -f mov", 1e-4, Source),
+    ("ff -c:a adpcm_ms -f wav |", 0.02, Ffmpeg(0)),
+    ("ff -c:a libopus -f caf", 1e-3, Ffmpeg(2048)),
+    ("ff -ar 16000 -c:a libopus -f webm", 1e-3, Ffmpeg(960)),
+    (
+        "printf ';FFMETADATA1\n[CHAPTER]\nSTART=0\nEND=9\n' | ff -f ffmetadata -i - -c:a flac -f matroska",
+        0.0,
+        Source,
+    ),
+    ("ff -c:a flac -f matroska \"$OUT\"; printf 'TAG%125s' x >> \"$OUT\" #", 0.0, Source),
     ("ff -c:a libopus -f webm", 1e-3, Source),
     ("ff -c:a libopus -f webm |", 1e-3, Source),
     ("ff $VIDEO -c:v libvpx -c:a libvorbis -f webm", 1e-4, Ffmpeg(0)),
@@ -100,7 +118,7 @@ const FORMS: &[(&str, f32, Length)] = &[
 ];
 
 /// Each codec's arguments, its error, and the layouts that its container can state.
-const LAYOUTS: [(&str, f32, &str); 8] = [
+const LAYOUTS: [(&str, f32, &str); 9] = [
     (
         "-c:a pcm_s24le -f wav",
         0.0,
@@ -111,12 +129,28 @@ const LAYOUTS: [(&str, f32, &str); 8] = [
     ("-c:a pcm_s16le -f caf", 0.0, "2.1 3.1 quad 5.1 7.1"),
     ("-c:a pcm_s16le -f mov", 0.0, "2.1 quad 5.1"),
     ("-c:a libvorbis -f ogg", 1e-4, "3.0 quad 5.0 5.1 6.1 7.1"),
+    ("-c:a flac -f matroska", 0.0, "2.1 4.0 5.1"),
     ("-c:a libvorbis -f matroska", 1e-4, "5.1"),
     ("-c:a libopus -f ogg", 1e-3, "3.0 quad 5.0 5.1 7.1"),
 ];
 
 /// What must be refused, and a word of the cause.
-const REFUSED: [(&str, &str); 11] = [
+const REFUSED: [(&str, &str); 23] = [
+    ("ff -c:a libopus -mapping_family 255 -f ogg", "mapping of channels"),
+    ("ff -c:a mp2 -f mov", "QuickTime codec"),
+    ("ff -c:a pcm_s16le -movflags frag_keyframe -frag_duration 500000 -f mov", "fragments"),
+    (
+        "ff -movflags empty_moov -frag_duration 500000 -f mp4 \"$OUT\"; truncate -s 20000 \"$OUT\" #",
+        "cut off",
+    ),
+    ("ff -c:a libopus -f ogg \"$OUT\"; spoil #", "page is bad"),
+    ("ff -c:a libvorbis -f ogg \"$OUT\"; spoil #", "page is bad"),
+    ("ff -f flac - > \"$OUT\"; spoil #", "frames are bad"),
+    ("ff -f flac - | head -c 40000 > \"$OUT\" #", "cut off"),
+    ("ff -f flac \"$OUT\"; twice #", "joined"),
+    ("ff -f wav \"$OUT\"; twice #", "joined"),
+    ("ff -f ipod \"$OUT\"; twice #", "joined"),
+    ("ff -c:a libopus -f webm \"$OUT\"; twice #", "joined"),
     ("ff -af aformat=channel_layouts=6.1 -c:a libopus -f ogg", "mapping of channels"),
     ("ff -ac 6 -f ipod", "5.1 AAC"),
     ("ff $VIDEO -c:a ac3 -f mp4", "AC-3"),
@@ -135,7 +169,7 @@ fn make(command: &str, input: &Path, output: &Path) -> Result<()> {
         Some(piped) => format!("{piped} - | cat > \"$OUT\""),
         None => format!("{command} \"$OUT\""),
     };
-    let script = format!("ff() {{ {FFMPEG} -i \"$IN\" \"$@\"; }}; {command}");
+    let script = format!("ff() {{ {FFMPEG} -i \"$IN\" \"$@\"; }}; {EDITS}; {command}");
     project::output(
         Command::new("sh")
             .args(["-c", &script])
