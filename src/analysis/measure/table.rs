@@ -74,7 +74,7 @@ measures! {
     }
     Reverb {
         Reverb "reverb" "Reverb" "" (0.0..=1.0)
-            "1 if the room's reverberation time is 0.49 s or more, and 0 if it is less.";
+            "1 if the room's reverberation time is 0.49 s or more, and 0 if it is less. If that is unknown, EDT decides.";
     }
     HardnessFeatures {
         MaxBandwidth "max_bandwidth" "Bandwidth" "log Hz" (1.9..=4.4)

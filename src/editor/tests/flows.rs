@@ -155,7 +155,7 @@ fn every_view_fits_every_size() {
 #[test]
 fn timing_range_and_ceiling_are_set_from_the_shape_view_and_learn_unlocks() {
     let mut rig = Rig::new(View::Shape);
-    assert!(rig.shows("Waiting for sound"));
+    assert!(rig.shows("Learns in AUDESSY"));
     let shared = rig.parameters.store.shared.clone();
     let memory = &shared.memory;
     memory.replace(Learnt { seconds: 10.0, ..Learnt::default() });

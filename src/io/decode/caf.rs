@@ -5,7 +5,7 @@ use super::error::{ReadError, cut_off, damaged};
 use super::order::Order::{Big, Little};
 use super::pcm::{Encoding, Stream};
 use super::stream::{Decoder, Format};
-use super::{core_audio, packets};
+use super::{containers, core_audio};
 use crate::analysis::FormatError;
 
 const IS_FLOAT: u64 = 1;
@@ -32,7 +32,7 @@ pub fn open(mut chunks: Chunks) -> Result<Box<dyn Decoder>, ReadError> {
         _ if data.len > chunks.file.len() - data.start => {
             return Err(cut_off(chunks.file.len() - data.start, data.len));
         }
-        _ => return packets::open_caf(chunks.file.part(0..u64::MAX)?),
+        _ => return containers::open_caf(chunks.file.part(0..u64::MAX)?),
     };
     let layout = chunks
         .head(b"chan", core_audio::MAX_LEN)?

@@ -8,6 +8,7 @@ mod aiff;
 mod caf;
 pub(super) mod chunks;
 mod codec;
+mod containers;
 pub(super) mod core_audio;
 mod error;
 mod matroska;
@@ -61,11 +62,11 @@ fn open_decoder(path: &Path) -> Result<Box<dyn Decoder>, ReadError> {
         }
         Container::Chunked(form @ Form::Aiff) => aiff::open(Chunks::read(file, form)?),
         Container::Chunked(form @ Form::Caf) => caf::open(Chunks::read(file, form)?),
-        Container::Flac => packets::open_flac(file),
-        Container::Ogg => packets::open_ogg(file),
-        Container::Mp4 => quicktime::open(&file)?.map_or_else(|| packets::open_mp4(file), Ok),
-        Container::Matroska => packets::open_matroska(file),
-        Container::Adts => packets::open_adts(file),
+        Container::Flac => containers::open_flac(file),
+        Container::Ogg => containers::open_ogg(file),
+        Container::Mp4 => quicktime::open(&file)?.map_or_else(|| containers::open_mp4(file), Ok),
+        Container::Matroska => containers::open_matroska(file),
+        Container::Adts => containers::open_adts(file),
         Container::Mpeg => {
             let before =
                 whole.read_at(0, (whole.len() - file.len()).min(SEARCHED_TAG_LEN) as usize)?;

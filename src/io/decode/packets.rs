@@ -1,25 +1,18 @@
-//! Containers that `symphonia` takes apart, each with what it says of priming, length and layout.
+//! Decodes the packets that one of `symphonia`'s readers gives, and checks that none is missing.
 
 use std::io::ErrorKind::UnexpectedEof;
 
 use symphonia::core::codecs::audio::AudioCodecParameters;
-use symphonia::core::codecs::audio::well_known::{
-    CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS,
-};
+use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatOptions, FormatReader, Track, TrackType};
 use symphonia::core::io::MediaSourceStream;
-use symphonia::default::formats::{
-    AdtsReader, CafReader, FlacReader, IsoMp4Reader, MkvReader, OggReader, WavReader,
-};
 
 use super::codec::{self, Codec};
 use super::error::{ReadError, damaged, joined, unsupported};
-use super::mp4::Movie;
-use super::order::Order::Big;
 use super::slice::{ReadPosition, Slice};
-use super::stream::{Decoder, Format, Tags, Trim, itunes_trim, other_tracks};
-use super::{matroska, ogg, tags, wrapping};
+use super::stream::{Decoder, Format, Tags, Trim, other_tracks};
+use super::tags;
 use crate::analysis::layout::Layout;
 
 /// A stream that was cut from a longer one starts with a few packets that cannot be decoded.
@@ -27,146 +20,27 @@ const MAX_BAD_FIRST_PACKETS: usize = 16;
 /// Lossy codecs state a length that can be out by this many frames, which is two long packets.
 const LOSSY_SLACK: u64 = 4096;
 
-/// So many bytes may follow the last frame of a FLAC file whose audio is all there.
-const STRAY_LEN: u64 = 1024;
-
-type Opened = Result<Box<dyn Decoder>, ReadError>;
-
-struct Stream {
+pub struct Stream {
     reader: Box<dyn FormatReader>,
     progress: ReadPosition,
     codec: Box<dyn Codec>,
-    track: Track,
-    format: Format,
-    tags: Tags,
-    trim: Trim,
+    pub track: Track,
+    pub format: Format,
+    pub tags: Tags,
+    pub trim: Trim,
     /// The frames that the track should give before it is trimmed, and those that it has.
-    stated: Option<u64>,
+    pub stated: Option<u64>,
     decoded: u64,
     /// The first block, which is decoded early because only it tells the format for sure.
     first: Option<Vec<f32>>,
-    remarks: Vec<String>,
+    pub remarks: Vec<String>,
     /// The bytes that the packets should add up to, and those that they have.
-    stated_bytes: Option<u64>,
+    pub stated_bytes: Option<u64>,
     bytes: u64,
     /// Whether the stated length is a span of time, in which a recorder may have skipped some.
-    may_have_gaps: bool,
+    pub may_have_gaps: bool,
     /// Running out of file is then no error. A live stream ends so.
-    is_known_whole: bool,
-}
-
-pub fn open_flac(mut file: Slice) -> Opened {
-    let end = wrapping::end(&mut file)?;
-    let mut stream = Stream::open(file.part(0..end)?, FlacReader::try_new)?;
-    stream.stated = stream.track.num_frames;
-    stream.stated_bytes = Some(end.saturating_sub(flac_header_len(&mut file)?));
-    Ok(stream)
-}
-
-fn flac_header_len(file: &mut Slice) -> Result<u64, ReadError> {
-    const IS_LAST: u64 = 0x80;
-    let mut len = 4;
-    loop {
-        let block = file.read_at(len, 4)?;
-        len += 4 + Big.field(&block, 1, 3);
-        if block.len() < 4 || Big.field(&block, 0, 1) & IS_LAST != 0 {
-            return Ok(len);
-        }
-    }
-}
-
-pub fn open_ogg(file: Slice) -> Opened {
-    let remark = ogg::check(file.part(0..u64::MAX)?)?;
-    let mut stream = Stream::open(file, OggReader::try_new)?;
-    stream.stated = stream.track.num_frames;
-    stream.remarks.extend(remark);
-    Ok(stream)
-}
-
-pub fn open_mp4(file: Slice) -> Opened {
-    let mut movie = Movie(file.part(0..u64::MAX)?);
-    let description = movie.sound_description().unwrap_or_default();
-    let stream =
-        Stream::open_mending(file, IsoMp4Reader::try_new, |codec| find_alac(&description, codec));
-    let mut stream = stream.map_err(|error| match (error, description.get(12..16)) {
-        (ReadError::Empty, Some(codec)) if codec != b"mp4a" => {
-            unsupported(format!("QuickTime codec \"{}\"", codec.escape_ascii()))
-        }
-        (error, _) => error,
-    })?;
-    stream.may_have_gaps = true;
-    let gapless = stream
-        .tags
-        .iter()
-        .find(|(name, _)| name.ends_with("ITUNSMPB"))
-        .and_then(|(_, tag)| itunes_trim(tag));
-    let edit = movie.trim(stream.track.id, stream.format.sample_rate).transpose()?;
-    // A file may have both, with an edit list that trims nothing.
-    if let Some(trim) =
-        if edit.as_ref().is_some_and(|edit| edit.start > 0) { edit } else { gapless.or(edit) }
-    {
-        stream.stated = trim.length.map(|length| trim.start.saturating_add(length));
-        stream.trim = trim;
-    }
-    let stated_layout = || movie.layout(stream.track.id, stream.format.channels);
-    stream.format.layout = stream.format.layout.take().or_else(stated_layout);
-    Ok(stream)
-}
-
-/// QuickTime keeps ALAC's setup in a box that `symphonia` does not look into.
-fn find_alac(description: &[u8], codec: &mut AudioCodecParameters) {
-    const HEADER: &[u8] = b"\0\0\0\x24alac\0\0\0\0";
-    const SETUP_LEN: usize = 24;
-    let setup = memchr::memmem::find(description, HEADER)
-        .and_then(|start| description[start + HEADER.len()..].get(..SETUP_LEN));
-    if let Some(setup) = setup.filter(|_| codec.extra_data.is_none()) {
-        codec.for_codec(CODEC_ID_ALAC).with_extra_data(setup.into());
-    }
-}
-
-pub fn open_matroska(file: Slice) -> Opened {
-    let survey = matroska::survey(&file)?;
-    let mut stream = Stream::open(survey.readable(&file)?, MkvReader::try_new)?;
-    let facts = survey.tracks.get(&stream.track.id.into()).cloned().unwrap_or_default();
-    stream.is_known_whole = true;
-    let frames = |seconds: f64| (seconds * stream.format.sample_rate).round() as u64;
-    // Vorbis's first packet gives nothing, which is the delay that is stated. Opus's own header is
-    // right where FFmpeg misstates it.
-    let priming =
-        facts.priming.filter(|_| !stream.is(CODEC_ID_VORBIS) && !stream.is(CODEC_ID_OPUS));
-    stream.trim =
-        Trim::new(priming.map_or(stream.trim.start, frames), None, frames(facts.padding) as usize);
-    if let Some(start) = memchr::memmem::find(&facts.setup, tags::CHANNEL_MASK.as_bytes()) {
-        let value = facts.setup.iter().skip(start + tags::CHANNEL_MASK.len() + 1);
-        stream.take_flac_mask(
-            &value
-                .copied()
-                .take_while(u8::is_ascii_alphanumeric)
-                .map(char::from)
-                .collect::<String>(),
-        );
-    }
-    stream.tags.extend(survey.chapters.map(|_| tags::lost(tags::CHAPTERS)));
-    Ok(stream)
-}
-
-pub fn open_caf(file: Slice) -> Opened {
-    let mut stream = Stream::open(file, CafReader::try_new)?;
-    let start = stream.track.delay.map_or(stream.trim.start, u64::from);
-    stream.trim = Trim::new(start, None, stream.track.padding.unwrap_or(0).min(1 << 16) as usize);
-    Ok(stream)
-}
-
-pub fn open_adts(mut file: Slice) -> Opened {
-    let end = wrapping::end(&mut file)?;
-    Ok(Stream::open(file.part(0..end)?, AdtsReader::try_new)?)
-}
-
-/// `file` ends with its audio, and is known to hold all of it.
-pub fn open_adpcm(file: Slice) -> Opened {
-    let mut stream = Stream::open(file, WavReader::try_new)?;
-    stream.is_known_whole = true;
-    Ok(stream)
+    pub is_known_whole: bool,
 }
 
 fn audio_track(
@@ -184,7 +58,7 @@ fn audio_track(
 }
 
 impl Stream {
-    fn open<R: FormatReader + 'static>(
+    pub fn open<R: FormatReader + 'static>(
         file: Slice,
         open: fn(MediaSourceStream<'static>, FormatOptions) -> Result<R, Error>,
     ) -> Result<Box<Self>, ReadError> {
@@ -192,7 +66,7 @@ impl Stream {
     }
 
     /// `mend` adds what the reader missed of the codec.
-    fn open_mending<R: FormatReader + 'static>(
+    pub fn open_mending<R: FormatReader + 'static>(
         file: Slice,
         open: fn(MediaSourceStream<'static>, FormatOptions) -> Result<R, Error>,
         mend: impl FnOnce(&mut AudioCodecParameters),
@@ -233,14 +107,14 @@ impl Stream {
     }
 
     /// `mask` is a comment's value, such as 0x3F.
-    fn take_flac_mask(&mut self, mask: &str) {
+    pub fn take_flac_mask(&mut self, mask: &str) {
         let mask = mask.get(2..).and_then(|digits| u64::from_str_radix(digits, 16).ok());
         if let Some(mask) = mask.filter(|_| self.is(CODEC_ID_FLAC)) {
             self.format.layout = Layout::of_mask(mask, self.format.channels);
         }
     }
 
-    fn is(&self, codec: symphonia::core::codecs::audio::AudioCodecId) -> bool {
+    pub fn is(&self, codec: symphonia::core::codecs::audio::AudioCodecId) -> bool {
         self.track
             .codec_params
             .as_ref()
@@ -320,11 +194,6 @@ impl Stream {
         // FLAC's reader passes over a bad frame, and over the header of a second file.
         match (self.stated, self.stated_bytes) {
             (Some(stated), Some(_)) if self.decoded > stated => return Err(joined()),
-            (Some(stated), Some(bytes))
-                if self.decoded == stated && self.bytes + STRAY_LEN < bytes =>
-            {
-                return Err(joined());
-            }
             (None, Some(bytes)) if self.bytes < bytes => {
                 return Err(damaged("some of its frames are bad or cut off"));
             }

@@ -6,7 +6,7 @@ use super::chunks::{Chunk, Chunks};
 use super::error::{ReadError, cut_off, damaged, unsupported};
 use super::pcm::{Encoding, Stream};
 use super::stream::{Decoder, Format};
-use super::{mpeg, mpeg_frame, packets};
+use super::{containers, mpeg, mpeg_frame};
 use crate::analysis::FormatError;
 use crate::analysis::layout::Layout;
 
@@ -64,13 +64,13 @@ fn open_compressed(
         _ if held.len() < audio.end - audio.start => {
             Err(cut_off(held.len(), audio.end - audio.start))
         }
-        MS_ADPCM | IMA_ADPCM => packets::open_adpcm(chunks.file.part(0..audio.end)?),
+        MS_ADPCM | IMA_ADPCM => containers::open_adpcm(chunks.file.part(0..audio.end)?),
         MPEG | MP3 => {
             let first = mpeg_frame::find_first(&mut held)?
                 .ok_or_else(|| damaged("it holds no MPEG audio"))?;
             mpeg::open(held.part(first..u64::MAX)?, None)
         }
-        _ if OGG.iter().any(|codecs| codecs.contains(&codec)) => packets::open_ogg(held),
+        _ if OGG.iter().any(|codecs| codecs.contains(&codec)) => containers::open_ogg(held),
         _ => Err(unsupported(format!("WAV codec {codec:#06x}"))),
     }
 }

@@ -118,7 +118,8 @@ pub fn status(scene: &Scene) -> (String, bool) {
         Timing::PerHit => ("Shaping each hit".into(), true),
         Timing::Steady if learnt.is_locked() => ("Locked".into(), true),
         _ if learnt.is_locked() => ("Learnt, and following".into(), true),
-        _ if learnt.seconds <= 0.0 => ("Waiting for sound".into(), !scene.is_shaping()),
+        _ if !scene.is_shaping() => ("Learns in AUDESSY".into(), true),
+        _ if learnt.seconds <= 0.0 => ("Waiting for sound".into(), false),
         _ => (format!("Learning: {:.0} of {LEARNING_SECONDS} s", learnt.seconds.floor()), false),
     }
 }
