@@ -15,8 +15,8 @@ pub const BLOCK_FRAMES: usize = 256;
 pub const BLOCK_SAMPLES: usize = BLOCK_FRAMES * MAX_CHANNELS;
 /// How far the worker may fall behind before analysis is dropped.
 const RING_SECONDS: f64 = 1.25;
-/// More than a ring's worth of ticks.
-const MAX_TICKS: usize = 24;
+/// More than a ring's worth of ticks, from 8 kHz up.
+const MAX_TICKS: usize = 40;
 /// How long a bounce waits for a worker that has stopped responding.
 const PATIENCE: Duration = Duration::from_secs(10);
 
@@ -166,6 +166,8 @@ impl Sender {
         self.shaped.routing = routing;
         self.shaped.epoch += 1;
         self.early = None;
+        // Epochs that end before their guidance is due would otherwise fill its ring.
+        while self.rings.guidance.pop().is_ok() {}
     }
 
     /// Takes `part` of the host's channels, in Meter mode.
@@ -212,7 +214,8 @@ impl Sender {
         start * self.channels..self.block.frames * self.channels
     }
 
-    /// Sends the block, with the `report` of a tick that it ends. A full ring drops it. The worker sees that from the next stamp.
+    /// Sends the block, with the `report` of a tick that it ends. A full ring drops it, and the
+    /// worker sees that from the next stamp.
     fn flush(&mut self, report: Option<&TickReport>) {
         if self.block.frames == 0 {
             return;

@@ -112,6 +112,26 @@ fn playback_after_a_bounce_does_not_wait_for_a_stalled_worker() {
 }
 
 #[test]
+fn a_bounce_is_the_same_after_many_short_ones() {
+    let settings = Settings::default().shift(Measure::Hardness, -8.0).unwrap();
+    let bounce = |engine: &mut Pipeline, frames: usize| {
+        let mut audio = demo::drum_pattern(RATE)[..frames].to_vec();
+        engine.reset();
+        engine.process(
+            &mut [&mut audio],
+            &[],
+            Transport { position: None, is_offline: true },
+            Some(&settings),
+        );
+        audio
+    };
+    let (mut engine, _) = start(true);
+    let first = bounce(&mut engine, 48_000);
+    (0..60).for_each(|_| _ = bounce(&mut engine, 6000));
+    assert!(bounce(&mut engine, 48_000) == first);
+}
+
+#[test]
 fn reset_on_play_forgets_what_came_before_the_transport_started() {
     let (mut engine, shared) = start(true);
     shared.prefer(Preferences { resets_on_play: true, ..Preferences::default() });
