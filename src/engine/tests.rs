@@ -1,3 +1,4 @@
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::*;
@@ -105,10 +106,16 @@ fn playback_after_a_bounce_does_not_wait_for_a_stalled_worker() {
         engine.process(&mut [&mut vec![0.1; frames]], &[], transport, Some(&settings));
     };
     play(true, 24_000);
-    *lock(&shared.fault) = Some(|| std::thread::sleep(Duration::from_secs(6)));
-    eventually(|| shared.health() == Health::Stalled);
+    static IS_STALLED: AtomicBool = AtomicBool::new(false);
+    // It stalls until it is let go, or for as long as a bounce would wait for it.
+    *lock(&shared.fault) = Some(|| {
+        IS_STALLED.store(true, Ordering::SeqCst);
+        ring::wait_until(|| !IS_STALLED.load(Ordering::SeqCst));
+        IS_STALLED.store(false, Ordering::SeqCst);
+    });
+    eventually(|| IS_STALLED.load(Ordering::SeqCst));
     play(false, 96_000);
-    assert_eq!(shared.health(), Health::Stalled);
+    assert!(IS_STALLED.swap(false, Ordering::SeqCst));
 }
 
 #[test]
