@@ -87,7 +87,16 @@ fn find_alac(description: &[u8], codec: &mut AudioCodecParameters) {
 
 pub fn open_matroska(file: Slice) -> Opened {
     let survey = matroska::survey(&file)?;
-    let mut stream = Stream::open(survey.readable(&file)?, MkvReader::try_new)?;
+    // `symphonia` does not count a track as audio unless it knows the codec.
+    let mut unknown_codec = survey.sound_codec.as_deref();
+    let stream =
+        Stream::open_mending(survey.readable(&file)?, MkvReader::try_new, |_| unknown_codec = None);
+    let mut stream = stream.map_err(|error| match (error, unknown_codec) {
+        (ReadError::Empty, Some(codec)) => {
+            unsupported(format!("this form of Matroska codec \"{}\"", codec.escape_ascii()))
+        }
+        (error, _) => error,
+    })?;
     let facts = survey.tracks.get(&stream.track.id.into()).cloned().unwrap_or_default();
     stream.is_known_whole = true;
     let frames = |seconds: f64| (seconds * stream.format.sample_rate).round() as u64;

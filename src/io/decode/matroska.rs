@@ -16,6 +16,7 @@ const SEGMENT: u64 = 0x1853_8067;
 const TRACKS: u64 = 0x1654_AE6B;
 const TRACK_ENTRY: u64 = 0xAE;
 const TRACK_NUMBER: u64 = 0xD7;
+const CODEC_ID: u64 = 0x86;
 const CODEC_DELAY: u64 = 0x56AA;
 const CODEC_PRIVATE: u64 = 0x63A2;
 const CLUSTER: u64 = 0x1F43_B675;
@@ -25,8 +26,9 @@ const DISCARD_PADDING: u64 = 0x75A2;
 /// More than any codec adds, in nanoseconds.
 const MAX_ADDED: u64 = 1_000_000_000;
 
-/// No more than this is kept of a codec's setup, and no more tracks.
+/// No more than this is kept of a codec's setup or id, and no more tracks.
 const MAX_SETUP_LEN: u64 = 1 << 16;
+const MAX_CODEC_ID_LEN: u64 = 32;
 const MAX_TRACKS: usize = 256;
 
 #[derive(Clone, Default)]
@@ -42,6 +44,8 @@ pub struct Survey {
     /// By number.
     pub tracks: BTreeMap<u64, TrackFacts>,
     pub chapters: Option<Range<u64>>,
+    /// The id of an audio track's codec, such as A_OPUS.
+    pub sound_codec: Option<Vec<u8>>,
     /// Tags or padding may follow it.
     end: Option<u64>,
 }
@@ -114,6 +118,10 @@ pub fn survey(file: &Slice) -> Result<Survey, ReadError> {
             _ if is_unknown => break,
             CHAPTERS => survey.chapters = Some(start..start + len),
             TRACK_NUMBER => track = Some(Big.number(&read(8)?)),
+            CODEC_ID => {
+                let codec = Some(read(MAX_CODEC_ID_LEN)?).filter(|id| id.starts_with(b"A_"));
+                survey.sound_codec = survey.sound_codec.or(codec);
+            }
             CODEC_DELAY => entry.priming = seconds(read(8)?),
             CODEC_PRIVATE => entry.setup = read(MAX_SETUP_LEN)?,
             BLOCK => track = number(&mut file)?.map(|(_, track)| track),

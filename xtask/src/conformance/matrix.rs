@@ -135,7 +135,9 @@ const LAYOUTS: [(&str, f32, &str); 9] = [
 ];
 
 /// What must be refused, and a word of the cause.
-const REFUSED: [(&str, &str); 23] = [
+const REFUSED: [(&str, &str); 25] = [
+    ("ff -c:a pcm_u8 -f matroska", "Matroska codec"),
+    ("ff -c:a adpcm_ms -f matroska", "Matroska codec"),
     ("ff -c:a libopus -mapping_family 255 -f ogg", "mapping of channels"),
     ("ff -c:a mp2 -f mov", "QuickTime codec"),
     ("ff -c:a pcm_s16le -movflags frag_keyframe -frag_duration 500000 -f mov", "fragments"),
