@@ -42,6 +42,8 @@ const MOVING_INTERVAL: Duration = Duration::from_millis(33);
 /// The worker asks for a frame when sound starts, so this is only to notice that it has stalled.
 const STILL_INTERVAL: Duration = Duration::from_secs(2);
 
+type Callback = Arc<dyn Fn() + Send + Sync>;
+
 struct Editor {
     /// First, so that it is dropped before the parameters that it points into.
     edits: Edits,
@@ -49,6 +51,7 @@ struct Editor {
     kept: Arc<Mutex<Lasting>>,
     session: Session,
     has_sidechain: bool,
+    mark_unsaved: Callback,
 }
 
 impl Editor {
@@ -57,6 +60,7 @@ impl Editor {
         parameters: Arc<Parameters>,
         kept: Arc<Mutex<Lasting>>,
         host: GuiContext,
+        mark_unsaved: Callback,
         wake: impl Fn() + Send + 'static,
     ) -> Self {
         parameters.store.shared.watch(Some(Box::new(wake)));
@@ -66,6 +70,7 @@ impl Editor {
             parameters,
             kept,
             session: Session::default(),
+            mark_unsaved,
         }
     }
 
@@ -106,9 +111,14 @@ impl Editor {
         if let Some(travel) = travel {
             kept.undo.travel(travel, &mut self.edits, &mut saved, &store.shared);
         }
+        let is_unsaved = kept.undo.take_is_unsaved() || !saved.has_options_of(&before);
+        drop(kept);
         if saved != before {
             store.edit(|stored| *stored = saved);
             ui.ctx().request_repaint();
+        }
+        if is_unsaved {
+            (self.mark_unsaved)();
         }
     }
 }

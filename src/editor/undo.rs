@@ -46,6 +46,12 @@ struct Step {
     learnt: Option<Box<Learnt>>,
 }
 
+impl Step {
+    fn changes_state(&self) -> bool {
+        self.setup.is_some() || self.learnt.is_some()
+    }
+}
+
 #[derive(Default)]
 pub struct UndoHistory {
     under_way: Step,
@@ -53,6 +59,8 @@ pub struct UndoHistory {
     redo: Vec<Step>,
     /// The count of the host's loads of state, from which the steps go back.
     loads: u64,
+    /// Whether a step has changed something that the host does not see as a parameter.
+    is_unsaved: bool,
 }
 
 impl UndoHistory {
@@ -85,11 +93,16 @@ impl UndoHistory {
     /// All that has changed since the last call is one step.
     pub fn end_step(&mut self, edits: &mut Edits) {
         let step = Step { values: edits.end_gestures(), ..std::mem::take(&mut self.under_way) };
-        if !step.values.is_empty() || step.setup.is_some() || step.learnt.is_some() {
+        self.is_unsaved |= step.changes_state();
+        if !step.values.is_empty() || step.changes_state() {
             self.undo.push(step);
             self.undo.drain(..self.undo.len().saturating_sub(MAX_STEPS));
             self.redo.clear();
         }
+    }
+
+    pub fn take_is_unsaved(&mut self) -> bool {
+        std::mem::take(&mut self.is_unsaved)
     }
 
     pub fn travel(
@@ -105,6 +118,7 @@ impl UndoHistory {
             Travel::Redo => (&mut self.redo, &mut self.undo),
         };
         let Some(step) = from.pop() else { return };
+        self.is_unsaved |= step.changes_state();
         edits.recall(&step.values);
         let learnt = step.learnt.map(|learnt| {
             let before = shared.memory.latest().learnt;

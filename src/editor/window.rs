@@ -26,7 +26,7 @@ use super::handle::{Handle, Resizer};
 use super::keys::Relay;
 use super::session::Lasting;
 use super::size::{COMPACT, LARGEST};
-use super::{Editor, theme};
+use super::{Callback, Editor, theme};
 use crate::parameters::Parameters;
 use crate::parameters::state::View;
 
@@ -38,11 +38,13 @@ pub struct Window {
     kept: Arc<Mutex<Lasting>>,
     /// Physical pixels to a logical one, as last seen.
     scale: Arc<atomic_float::AtomicF64>,
+    mark_unsaved: Callback,
 }
 
 impl Window {
-    pub fn new(parameters: Arc<Parameters>) -> Self {
-        Self { parameters, kept: Arc::default(), scale: Arc::new(1.0.into()) }
+    /// `mark_unsaved` tells the host of a change that no parameter shows.
+    pub fn new(parameters: Arc<Parameters>, mark_unsaved: Callback) -> Self {
+        Self { parameters, kept: Arc::default(), scale: Arc::new(1.0.into()), mark_unsaved }
     }
 
     fn logical_size(&self) -> LogicalSize<f32> {
@@ -77,6 +79,7 @@ impl HostEditor for Window {
                 self.parameters.clone(),
                 self.kept.clone(),
                 context.clone(),
+                self.mark_unsaved.clone(),
                 move || waker.request_repaint(),
             ),
             scale: self.scale.clone(),

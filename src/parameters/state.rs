@@ -191,6 +191,14 @@ impl Default for Saved {
     }
 }
 
+impl Saved {
+    /// Whether the two agree in the settings that are outside undo, and are not the editor's look.
+    pub fn has_options_of(&self, other: &Self) -> bool {
+        (&self.name, self.resets_on_play, self.full_scale_db_spl)
+            == (&other.name, other.resets_on_play, other.full_scale_db_spl)
+    }
+}
+
 fn damaged(error: serde_json::Error) -> String {
     format!("they are damaged ({error})")
 }

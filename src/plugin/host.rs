@@ -8,6 +8,9 @@ pub trait Host: Send + Sync {
     /// Whether the block in hand is part of a bounce. Hosts change their mind without an activation.
     fn is_offline(&self) -> bool;
 
+    /// Says that the state has changed in a way that no parameter shows. For the main thread only.
+    fn mark_unsaved(&self);
+
     /// For CLAP, in which latency changes only on activation.
     fn report_latency(&self, _frames: u32) {}
 

@@ -29,6 +29,9 @@ pub struct Mohs<const IS_CLAP: bool> {
     has_asked_for_restart: bool,
 }
 
+/// The one task that is run on the host's main thread.
+pub struct MarkUnsaved;
+
 type Clap = Mohs<true>;
 type Vst3 = Mohs<false>;
 
@@ -60,14 +63,20 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
 
     type Editor = Window;
     type SysExMessage = ();
-    type BackgroundTask = ();
+    type BackgroundTask = MarkUnsaved;
 
     fn params(&self) -> Arc<dyn Params> {
         self.parameters.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
-        Some(Window::new(self.parameters.clone()))
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let host = self.host.clone();
+        Box::new(move |MarkUnsaved| host.get().into_iter().for_each(Host::mark_unsaved))
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
+        let mark_unsaved = Arc::new(move || executor.execute_gui(MarkUnsaved));
+        Some(Window::new(self.parameters.clone(), mark_unsaved))
     }
 
     fn filter_state(state: &mut PluginState) {

@@ -157,6 +157,10 @@ impl Plugin {
         self.instance.access_shared_handler(|requests| requests.restart.load(Ordering::Relaxed))
     }
 
+    pub fn is_unsaved(&self) -> bool {
+        self.instance.access_shared_handler(|requests| requests.is_unsaved.load(Ordering::Relaxed))
+    }
+
     pub fn latency(&mut self) -> Result<usize> {
         Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
     }

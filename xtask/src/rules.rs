@@ -42,6 +42,7 @@ pub struct Requests {
     pub restart: AtomicBool,
     pub resize: Mutex<Option<GuiSize>>,
     pub latency_changes: AtomicUsize,
+    pub is_unsaved: AtomicBool,
     /// The name and the colour of the plugin's track.
     pub track: OnceLock<(String, [u8; 3])>,
     /// The first call that broke a rule.
@@ -56,6 +57,7 @@ impl Default for Requests {
             restart: false.into(),
             resize: None.into(),
             latency_changes: 0.into(),
+            is_unsaved: false.into(),
             track: OnceLock::new(),
             breach: OnceLock::new(),
         }
@@ -146,6 +148,7 @@ impl HostParamsImplMainThread for MainThread<'_> {
 impl HostStateImpl for MainThread<'_> {
     fn mark_dirty(&self) {
         self.0.allow("state.mark_dirty", self.0.is_main_thread());
+        self.0.is_unsaved.store(true, Ordering::Relaxed);
     }
 }
 

@@ -66,22 +66,28 @@ impl Screen {
         Ok(self.connection.destroy_window(self.window)?.check()?)
     }
 
-    /// Clicks in the editor and presses the space bar. Says whether the key reaches this window.
-    pub fn hears_space_after_click(&self, plugin: &mut Plugin) -> Result<bool> {
-        const SPACE: u8 = 65;
-        let (connection, root) = (&self.connection, self.connection.setup().roots[0].root);
-        let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS);
-        connection.change_window_attributes(self.window, &keys)?;
-        connection.warp_pointer(x11rb::NONE, self.window, 0, 0, 0, 0, 30, 20)?;
-        for (kind, detail) in [
-            (BUTTON_PRESS_EVENT, 1),
-            (BUTTON_RELEASE_EVENT, 1),
-            (KEY_PRESS_EVENT, SPACE),
-            (KEY_RELEASE_EVENT, SPACE),
-        ] {
-            connection.xtest_fake_input(kind, detail, 0, root, 0, 0, 0)?.check()?;
+    /// Presses and releases a button or a key.
+    fn tap(&self, plugin: &mut Plugin, events: [u8; 2], detail: u8) -> Result<()> {
+        let root = self.connection.setup().roots[0].root;
+        for event in events {
+            self.connection.xtest_fake_input(event, detail, 0, root, 0, 0, 0)?.check()?;
             plugin.pump_for(Duration::from_millis(400));
         }
+        Ok(())
+    }
+
+    pub fn click(&self, plugin: &mut Plugin, [x, y]: [i16; 2]) -> Result<()> {
+        self.connection.warp_pointer(x11rb::NONE, self.window, 0, 0, 0, 0, x, y)?;
+        self.tap(plugin, [BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT], 1)
+    }
+
+    /// Presses the space bar, and says whether the key reaches this window.
+    pub fn hears_space(&self, plugin: &mut Plugin) -> Result<bool> {
+        const SPACE: u8 = 65;
+        let connection = &self.connection;
+        let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS);
+        connection.change_window_attributes(self.window, &keys)?;
+        self.tap(plugin, [KEY_PRESS_EVENT, KEY_RELEASE_EVENT], SPACE)?;
         let mut events = std::iter::from_fn(|| connection.poll_for_event().ok()?);
         Ok(events.any(|event| matches!(event, Event::KeyPress(key) if key.detail == SPACE)))
     }

@@ -13,6 +13,8 @@ use crate::conformance::Checks;
 use crate::project;
 
 const SETUP: Setup = Setup { sample_rate: 48_000.0, channels: 2, offline: false };
+/// Where A and B's Copy is in a new editor. It changes the state, and no parameter.
+const COPY_BUTTON: [i16; 2] = [413, 600];
 
 pub fn run(seeds: u64, without_opengl: bool) -> Result<()> {
     let (bundle, mut checks) = (project::build_release()?.clap, Checks::default());
@@ -71,9 +73,13 @@ fn two_editors(bundle: &Path, checks: &mut Checks) -> Result<()> {
     }
     for (screen, plugin) in screens.into_iter().zip(&mut plugins) {
         checks.at_least("colours drawn", screen.capture()?.colours() as f64, 100.0);
-        let is_heard = screen.hears_space_after_click(plugin)?;
+        checks.at_most("unsaved changes from opening", f64::from(plugin.is_unsaved()), 0.0);
+        screen.click(plugin, COPY_BUTTON)?;
+        let is_heard = screen.hears_space(plugin)?;
         checks.at_least("space bars that reach the host after a click", f64::from(is_heard), 1.0);
+        checks.at_least("unsaved changes from Copy", f64::from(plugin.is_unsaved()), 1.0);
         screen.close(plugin)?;
+        plugin.check_conduct()?;
     }
     Ok(())
 }

@@ -84,6 +84,22 @@ fn a_cleared_reference_comes_back_with_undo_after_the_editor_was_closed() {
 }
 
 #[test]
+fn the_host_hears_of_settings_that_are_not_parameters_and_not_of_the_view() {
+    let mut rig = Rig::new(View::Hardness);
+    for (label, is_setting) in [
+        ("Map", false),
+        ("Bypass", false),
+        ("Copy", true),
+        ("Undo", true),
+        ("Options", false),
+        ("Reset on play", true),
+    ] {
+        rig.click(label);
+        assert_eq!(rig.is_unsaved.swap(false, Ordering::Relaxed), is_setting, "{label}");
+    }
+}
+
+#[test]
 fn stopping_holds_the_last_reading() {
     let mut rig = Rig::new(View::Hardness);
     let mut engine = rig.play();

@@ -4,6 +4,8 @@ mod faults;
 mod flows;
 mod tracks;
 
+use std::sync::atomic::AtomicBool;
+
 use egui::{Key, Modifiers, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -52,6 +54,7 @@ struct Rig {
     harness: Harness<'static, Editor>,
     parameters: Arc<Parameters>,
     host: Arc<Host>,
+    is_unsaved: Arc<AtomicBool>,
 }
 
 impl Rig {
@@ -69,7 +72,10 @@ impl Rig {
 
     fn open(parameters: Arc<Parameters>, kept: Arc<Mutex<Lasting>>) -> Self {
         let host = Arc::new(Host::default());
-        let editor = Editor::new(parameters.clone(), kept, GuiContext::new(host.clone()), || ());
+        let (context, is_unsaved) = (GuiContext::new(host.clone()), Arc::<AtomicBool>::default());
+        let flag = is_unsaved.clone();
+        let mark_unsaved = Arc::new(move || flag.store(true, Ordering::Relaxed));
+        let editor = Editor::new(parameters.clone(), kept, context, mark_unsaved, || ());
         let builder = Harness::builder()
             .with_size(vec2(940.0, 640.0))
             .with_step_dt(0.02)
@@ -78,6 +84,7 @@ impl Rig {
             harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor),
             parameters,
             host,
+            is_unsaved,
         }
     }
 

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Weak};
 
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use nice_plug::prelude::ProcessMode;
 use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
 
@@ -25,20 +26,49 @@ pub struct Instance {
     pub tail_frames: AtomicU32,
 }
 
-impl Host for Weak<Wrapper<Clap>> {
+struct Link {
+    wrapper: Weak<Wrapper<Clap>>,
+    host: *const clap_host,
+}
+
+// SAFETY: the host outlives its plugins, and is called only from the threads that it allows.
+unsafe impl Send for Link {}
+unsafe impl Sync for Link {}
+
+impl Host for Link {
     fn is_offline(&self) -> bool {
-        self.upgrade()
-            .is_some_and(|wrapper| wrapper.current_process_mode.load() == ProcessMode::Offline)
+        let mode = self.wrapper.upgrade().map(|wrapper| wrapper.current_process_mode.load());
+        mode == Some(ProcessMode::Offline)
+    }
+
+    fn mark_unsaved(&self) {
+        // SAFETY: the host outlives its plugins, and the id is the type's.
+        unsafe {
+            if let Some(&clap_host_state { mark_dirty: Some(mark_dirty) }) =
+                host_extension(self.host, CLAP_EXT_STATE)
+            {
+                mark_dirty(self.host);
+            }
+        }
     }
 
     /// The framework's own way queues a task, which may run when `latency.changed` is forbidden.
     fn report_latency(&self, frames: u32) {
-        self.upgrade().inspect(|wrapper| wrapper.current_latency.store(frames, Ordering::SeqCst));
+        let wrapper = self.wrapper.upgrade();
+        wrapper.inspect(|wrapper| wrapper.current_latency.store(frames, Ordering::SeqCst));
     }
 
     fn request_restart(&self) {
-        self.upgrade().inspect(|wrapper| wrapper.request_restart());
+        self.wrapper.upgrade().inspect(|wrapper| wrapper.request_restart());
     }
+}
+
+/// # Safety
+///
+/// `host` is valid for `'a`, and `id` names an extension of type `T`.
+unsafe fn host_extension<'a, T>(host: *const clap_host, id: &CStr) -> Option<&'a T> {
+    // SAFETY: the caller's promise.
+    unsafe { (*host).get_extension?(host, id.as_ptr()).cast::<T>().as_ref() }
 }
 
 /// # Safety
@@ -49,7 +79,10 @@ pub unsafe fn create(
     extension: unsafe extern "C" fn(*const clap_plugin, *const c_char) -> *const c_void,
 ) -> *const clap_plugin {
     // SAFETY: the caller's promise.
-    let wrapper = HostLink::connect(|| unsafe { Wrapper::<Clap>::new(host) }, Arc::downgrade);
+    let wrapper = HostLink::connect(
+        || unsafe { Wrapper::<Clap>::new(host) },
+        |wrapper| Link { wrapper: Arc::downgrade(wrapper), host },
+    );
     let framework = *wrapper.clap_plugin.borrow();
     let plugin = clap_plugin {
         destroy: Some(destroy),
@@ -83,7 +116,7 @@ impl Instance {
     /// `id` names an extension of type `T`.
     pub unsafe fn host_extension<T>(&self, id: &CStr) -> Option<&T> {
         // SAFETY: the caller's promise, and the host outlives its plugins.
-        unsafe { (*self.host).get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref() }
+        unsafe { host_extension(self.host, id) }
     }
 
     fn latency(&self) -> Option<u32> {

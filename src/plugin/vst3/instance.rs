@@ -1,7 +1,7 @@
 //! The framework's VST3 object, with some of its answers corrected. All else is passed on.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Arc, Mutex};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
@@ -9,9 +9,9 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
-use crate::engine::tail_frames;
+use crate::engine::{lock, tail_frames};
 use crate::plugin::Vst3;
 use crate::plugin::host::{Host, HostLink};
 
@@ -24,23 +24,16 @@ fn text(string: &String128) -> String {
 pub struct Instance {
     wrapper: Wrapper<Vst3>,
     tail_frames: AtomicU32,
-    /// Of the block in hand.
-    is_offline: Arc<AtomicBool>,
+    link: Arc<Link>,
     /// Whether the host shows a value's text alone, and ignores the unit that is given beside it.
     omits_units: AtomicBool,
 }
 
 impl Default for Instance {
     fn default() -> Self {
-        let is_offline = Arc::new(AtomicBool::new(false));
-        let flag = is_offline.clone();
-        let wrapper = HostLink::connect(Wrapper::new, |_| flag);
-        Self {
-            wrapper,
-            tail_frames: AtomicU32::new(0),
-            is_offline,
-            omits_units: AtomicBool::new(false),
-        }
+        let link = Arc::<Link>::default();
+        let wrapper = HostLink::connect(Wrapper::new, |_| link.clone());
+        Self { wrapper, tail_frames: AtomicU32::new(0), link, omits_units: AtomicBool::new(false) }
     }
 }
 
@@ -83,7 +76,8 @@ impl IAudioProcessorTrait for Instance {
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host's pointer is null or valid.
         let mode = unsafe { data.as_ref() }.map(|data| data.processMode);
-        self.is_offline.store(mode == Some(ProcessModes_::kOffline as int32), Ordering::Relaxed);
+        let is_offline = mode == Some(ProcessModes_::kOffline as int32);
+        self.link.is_offline.store(is_offline, Ordering::Relaxed);
         // SAFETY: the host's promises hold for the wrapper as they do for us.
         unsafe { self.wrapper.process(data) }
     }
@@ -119,7 +113,11 @@ impl IPluginBaseTrait for Instance {
         }
     }
 
-    pass_on! { IPluginBaseTrait: terminate() -> tresult; }
+    unsafe fn terminate(&self) -> tresult {
+        *lock(&self.link.handler) = None;
+        // SAFETY: the host's promises hold for the wrapper as they do for us.
+        unsafe { self.wrapper.terminate() }
+    }
 }
 
 impl IComponentTrait for Instance {
@@ -182,6 +180,14 @@ impl IEditControllerTrait for Instance {
         }
     }
 
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        // SAFETY: the host's pointer is null or valid.
+        unsafe {
+            *lock(&self.link.handler) = ComRef::from_raw(handler).and_then(|first| first.cast());
+            self.wrapper.setComponentHandler(handler)
+        }
+    }
+
     pass_on! { IEditControllerTrait:
         setComponentState(stream: *mut IBStream) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
@@ -192,7 +198,6 @@ impl IEditControllerTrait for Instance {
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
         getParamNormalized(id: ParamID) -> ParamValue;
         setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
-        setComponentHandler(handler: *mut IComponentHandler) -> tresult;
         createView(name: FIDString) -> *mut IPlugView;
     }
 }
@@ -224,9 +229,22 @@ impl IUnitInfoTrait for Instance {
     }
 }
 
-/// The mode of the latest block.
-impl Host for Arc<AtomicBool> {
+#[derive(Default)]
+struct Link {
+    /// Of the block in hand.
+    is_offline: AtomicBool,
+    handler: Mutex<Option<ComPtr<IComponentHandler2>>>,
+}
+
+impl Host for Arc<Link> {
     fn is_offline(&self) -> bool {
-        self.load(Ordering::Relaxed)
+        self.is_offline.load(Ordering::Relaxed)
+    }
+
+    fn mark_unsaved(&self) {
+        // The host may call back, so the lock is let go first.
+        let handler = lock(&self.handler).clone();
+        // SAFETY: the pointer keeps the host's object alive.
+        handler.inspect(|handler| _ = unsafe { handler.setDirty(1) });
     }
 }
