@@ -79,6 +79,10 @@ impl Vst3 {
         succeed(unsafe { self.processor.setupProcessing(&mut setup) }, "setupProcessing")
     }
 
+    pub fn latency(&self) -> usize {
+        unsafe { self.processor.getLatencySamples() as usize }
+    }
+
     /// The left channel for `mono` in both. `around` runs each audio callback.
     pub fn play(
         &self,

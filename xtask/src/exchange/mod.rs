@@ -21,6 +21,7 @@ use crate::conformance::Checks;
 #[cfg(any(windows, target_os = "linux"))]
 pub const PICTURE: &str = "Picture: ";
 const OFFLINE: Setup = Setup { sample_rate: 48_000.0, channels: 1, offline: true };
+const MAX_LATENCY_FRAMES: usize = 24_000;
 const TIMINGS: [&str; 3] = ["Steady", "Follow", "Per Hit"];
 /// The platforms' maths libraries round differently.
 const AGREEMENT_DB: f64 = -40.0;
@@ -43,7 +44,9 @@ impl Hosted {
             Self::Clap(plugin) => plugin.bounce(OFFLINE, audio, BLOCK),
             Self::Vst3(plugin) => {
                 plugin.set_up(OFFLINE.sample_rate, true)?;
-                plugin.play(true, audio, |callback| callback())
+                let padded = [audio, &vec![0.0; MAX_LATENCY_FRAMES]].concat();
+                let played = plugin.play(true, &padded, |callback| callback())?;
+                Ok(played[plugin.latency()..][..audio.len()].to_vec())
             }
         }
     }
