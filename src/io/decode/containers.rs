@@ -44,17 +44,23 @@ pub fn open_ogg(file: Slice) -> Opened {
     Ok(stream)
 }
 
+/// To `symphonia`, a file holds no audio if it does not know the codec. This gives the true cause.
+fn name_codec(error: ReadError, kind: &str, unknown_codec: Option<&[u8]>) -> ReadError {
+    match (error, unknown_codec) {
+        (ReadError::Empty, Some(codec)) => {
+            unsupported(format!("{kind} codec \"{}\"", codec.escape_ascii()))
+        }
+        (error, _) => error,
+    }
+}
+
 pub fn open_mp4(file: Slice) -> Opened {
     let mut movie = Movie(file.part(0..u64::MAX)?);
     let description = movie.sound_description().unwrap_or_default();
     let stream =
         Stream::open_mending(file, IsoMp4Reader::try_new, |codec| find_alac(&description, codec));
-    let mut stream = stream.map_err(|error| match (error, description.get(12..16)) {
-        (ReadError::Empty, Some(codec)) if codec != b"mp4a" => {
-            unsupported(format!("QuickTime codec \"{}\"", codec.escape_ascii()))
-        }
-        (error, _) => error,
-    })?;
+    let unknown_codec = description.get(12..16).filter(|&codec| codec != b"mp4a");
+    let mut stream = stream.map_err(|error| name_codec(error, "QuickTime", unknown_codec))?;
     stream.may_have_gaps = true;
     let gapless = stream
         .tags
@@ -87,16 +93,12 @@ fn find_alac(description: &[u8], codec: &mut AudioCodecParameters) {
 
 pub fn open_matroska(file: Slice) -> Opened {
     let survey = matroska::survey(&file)?;
-    // `symphonia` does not count a track as audio unless it knows the codec.
+    // Only a codec that `symphonia` knows is offered for mending.
     let mut unknown_codec = survey.sound_codec.as_deref();
     let stream =
         Stream::open_mending(survey.readable(&file)?, MkvReader::try_new, |_| unknown_codec = None);
-    let mut stream = stream.map_err(|error| match (error, unknown_codec) {
-        (ReadError::Empty, Some(codec)) => {
-            unsupported(format!("this form of Matroska codec \"{}\"", codec.escape_ascii()))
-        }
-        (error, _) => error,
-    })?;
+    let mut stream =
+        stream.map_err(|error| name_codec(error, "this form of Matroska", unknown_codec))?;
     let facts = survey.tracks.get(&stream.track.id.into()).cloned().unwrap_or_default();
     stream.is_known_whole = true;
     let frames = |seconds: f64| (seconds * stream.format.sample_rate).round() as u64;
