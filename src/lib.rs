@@ -39,6 +39,8 @@ mod editor;
 #[cfg(feature = "plugin")]
 mod engine;
 mod io;
+#[cfg(feature = "cli")]
+mod offline;
 #[cfg(feature = "plugin")]
 mod parameters;
 #[cfg(feature = "plugin")]
@@ -65,6 +67,8 @@ pub mod internal {
     pub use crate::dsp::convolution::Convolver;
     pub use crate::dsp::random::Random;
     pub use crate::dsp::simd::vectorized;
+    #[cfg(feature = "plugin")]
+    pub use crate::engine::CAUGHT_PANICS;
     pub use crate::room;
 }
 

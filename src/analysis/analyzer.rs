@@ -139,13 +139,10 @@ impl Analyzer {
         }
     }
 
-    /// The reading of the last `seconds`, up to 3, without loudness or the room.
-    pub(crate) fn recent(&mut self, seconds: f32) -> Reading {
-        self.start(false);
-        let Meter { reader, tape, recent_ends, .. } = &mut self.meter;
-        let steps = (seconds * (RATE / ANALYSIS_STEP) as f32) as usize;
-        reader
-            .read(tape, recent_ends[(SHORT_TERM / ANALYSIS_STEP).saturating_sub(steps)]..tape.end())
+    /// For one channel at the analysis rate that has no offset, and so needs no look ahead.
+    pub(crate) fn of_clean_mono(options: Options) -> Self {
+        let analyzer = Self::new(RATE as f64, 1, options).expect("the analysis rate is valid");
+        Self { opening: None, ..analyzer }
     }
 
     pub(crate) fn channels_cancel(&self) -> bool {

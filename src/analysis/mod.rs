@@ -18,7 +18,7 @@ pub(crate) mod layout;
 pub(crate) mod loudness;
 pub(crate) mod lufs;
 pub(crate) mod measure;
-mod offset;
+pub(crate) mod offset;
 mod options;
 pub(crate) mod partials;
 mod reader;

@@ -1,8 +1,9 @@
 //! What the shaper and the observer tell each other, once a tick.
 
 use super::learning::Learnt;
-use super::model::SourceModel;
+use super::model::grid::{NODES, PerNode};
 use super::processor::Gains;
+use super::processor::bands::{BANDS, PerBand};
 use super::{ATTRIBUTES, PerTarget};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::partials::harmonics::Unpitched;
@@ -23,9 +24,15 @@ pub struct TickReport {
     /// What a new observer carries on from.
     pub learnt: Learnt,
     pub seconds: f32,
-    pub response_seconds: f32,
-    pub energy: f32,
-    /// Averaged by energy.
+    /// Whether the observer is to learn from this tick.
+    pub learns: bool,
+    /// The targets that it is to calibrate, each with how far its gains stand still, from 0 to 1.
+    pub calibrates: PerTarget<Option<f32>>,
+    /// The third-octave powers that Follow has seen, summed.
+    pub powers: PerNode,
+    /// The values that the sidechain asks of the attributes, and those that Follow acts on.
+    pub references: [Option<f32>; ATTRIBUTES],
+    pub momentary: [Option<f32>; ATTRIBUTES],
     pub gains: Gains,
     pub targets: PerTarget<Outcome>,
     /// Why the Partials engine found no note in the last hop.
@@ -34,8 +41,9 @@ pub struct TickReport {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Outcome {
-    /// How many hops had this descriptor, and the sums over them of its predicted place and move.
-    pub hops: f32,
+    /// The weight of the hops that had this target, and the weighted sums of its place and its
+    /// predicted move.
+    pub weight: f32,
     pub place: f32,
     pub moved: f32,
     /// Whether the solver had to leave its target short.
@@ -43,13 +51,19 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// Counts a hop in which the descriptor is predicted to go from one place to another.
+    /// Counts a hop in which the target is predicted to go from one place to another.
     pub fn add(&mut self, before: f64, after: f64, weight: f32) {
         if (after - before).is_finite() {
-            self.hops += weight;
+            self.weight += weight;
             self.place += weight * before as f32;
             self.moved += weight * (after - before) as f32;
         }
+    }
+
+    pub fn pool(&mut self, other: &Self) {
+        self.weight += other.weight;
+        self.place += other.place;
+        self.moved += other.moved;
     }
 }
 
@@ -60,37 +74,36 @@ impl TickReport {
             generation: 0,
             learnt: Learnt::default(),
             seconds: 0.0,
-            response_seconds: 0.0,
-            energy: 0.0,
+            learns: false,
+            calibrates: [None; TARGETS.len()],
+            powers: [0.0; NODES],
+            references: [None; ATTRIBUTES],
+            momentary: [None; ATTRIBUTES],
             gains: Gains::FLAT,
             unpitched: None,
             targets: [Outcome::default(); TARGETS.len()],
         }
     }
-
-    pub fn mark_short(&mut self, is_short: &[bool]) {
-        self.targets
-            .iter_mut()
-            .zip(is_short)
-            .for_each(|(outcome, &is_short)| outcome.is_short = is_short);
-    }
 }
 
 /// What the meters say of Follow's predictions.
 #[derive(Clone, Copy, Debug)]
-pub struct Feedback {
+pub struct Calibration {
     /// A target moves by its scale times the predicted move, plus its offset.
     pub scales: PerTarget<f32>,
     pub offsets: PerTarget<f32>,
-    /// How much higher each descriptor's median reads than the shaper's own view of it.
+    /// How much higher each target reads than the shaper's own view of it.
     pub biases: PerTarget<f32>,
+    /// The share of the Range by which each band may be raised.
+    pub lift: PerBand,
 }
 
-impl Feedback {
+impl Calibration {
     pub const NONE: Self = Self {
         scales: [1.0; TARGETS.len()],
         offsets: [0.0; TARGETS.len()],
         biases: [0.0; TARGETS.len()],
+        lift: [1.0; BANDS],
     };
 
     /// The predicted move that would really move target `index` by `distance`.
@@ -98,11 +111,12 @@ impl Feedback {
         f64::from((distance - self.offsets[index]) / self.scales[index])
     }
 
-    /// Moves by `share` of the way to `goal`, so that ticks are not heard as steps.
+    /// Moves by `share` of the way to `goal`.
     pub fn approach(&mut self, goal: &Self, share: f32) {
         approach_all(&mut self.scales, &goal.scales, share);
         approach_all(&mut self.offsets, &goal.offsets, share);
         approach_all(&mut self.biases, &goal.biases, share);
+        approach_all(&mut self.lift, &goal.lift, share);
     }
 }
 
@@ -112,17 +126,16 @@ pub struct Guidance {
     pub tick: u64,
     pub generation: u64,
     pub learnt: Learnt,
-    /// For Follow: the source and the sidechain's attributes as they have been of late.
-    pub recent: Option<SourceModel>,
+    /// For Follow and Per Hit: the sidechain's attributes as they have been of late.
     pub references: [Option<f32>; ATTRIBUTES],
-    pub feedback: Feedback,
+    pub calibration: Calibration,
 }
 
 impl Guidance {
     /// Before there is any from the observer.
     pub fn starting_from(learnt: Learnt, generation: u64) -> Self {
-        let (recent, references) = (learnt.model, learnt.references);
-        Self { tick: 0, generation, learnt, recent, references, feedback: Feedback::NONE }
+        let (references, calibration) = ([None; ATTRIBUTES], Calibration::NONE);
+        Self { tick: 0, generation, learnt, references, calibration }
     }
 }
 

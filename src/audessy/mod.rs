@@ -1,19 +1,23 @@
 //! AUDESSY (Kazazis 2014, chapter 5): the sound nearest the source that meets every target.
 //!
-//! One [`processor`] applies gains. [`steady`], [`follow`] and [`per_hit`] choose them, by solving a
-//! [`model`] of the source. The [`Shaper`] runs these on the audio thread. The [`Observer`] does the
-//! [`learning`] on the worker, whose results take effect a fixed time later.
+//! ```text
+//! controller --model, and when it applies--> solver --gains--> processor --> level stage --> output
+//! ```
+//!
+//! [`steady`], [`follow`] and [`per_hit`] are the controllers. The [`Shaper`] runs all of this on the
+//! audio thread. The [`Observer`] does the [`learning`] on the worker, whose results take effect a
+//! fixed time later.
 
 mod axis;
-mod energies;
+mod controller;
 mod follow;
 mod guidance;
+mod keyed;
 mod learning;
+mod level;
 mod model;
 mod observer;
-mod output;
 pub(crate) mod partials;
-mod peak_guard;
 mod per_hit;
 mod processor;
 mod profile;
@@ -26,6 +30,7 @@ mod steady;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use axis::Axis;
 pub(crate) use learning::{FileLearner, Learnt};
+pub(crate) use processor::bands::audible;
 pub use profile::Profile;
 pub use reshaper::Reshaper;
 pub(crate) use settings::{Control, Routing, Target};
@@ -33,7 +38,7 @@ pub use settings::{Direction, Engine, Settings, SettingsError, Timing};
 #[cfg(feature = "plugin")]
 pub(crate) use {
     guidance::{Guidance, Link, TickReport},
-    learning::LEARNING_SECONDS,
+    learning::ENOUGH_SECONDS,
     model::grid::{Curve, node_hz},
     observer::Observer,
     processor::Gains,
@@ -48,6 +53,6 @@ type PerTarget<T> = [T; TARGETS.len()];
 
 /// The first targets are attributes. With the descriptors of the spectrum, they are the ones that
 /// gains alone can move, and that a source's model covers.
-const ATTRIBUTES: usize = AttributeTarget::ALL.len();
+pub(crate) const ATTRIBUTES: usize = AttributeTarget::ALL.len();
 const MODELLED: usize = ATTRIBUTES + SpectrumTarget::ALL.len();
 pub(crate) const HARDNESS: usize = AttributeTarget::Hardness as usize;

@@ -1,55 +1,61 @@
-//! The worker's part of AUDESSY: it learns the source, and for Follow keeps up with it.
+//! The worker's part of AUDESSY. As each tick's report asks, it learns the source, or calibrates
+//! the shaper's view of it by the meters.
 
-use super::follow::feedback_loop::FeedbackLoop;
+use super::ATTRIBUTES;
+use super::follow::calibrator::Calibrator;
 use super::guidance::{Guidance, TickReport};
-use super::learning::{LEARNING_SECONDS, Learner};
+use super::learning::{ENOUGH_SECONDS, Learner};
 use super::model::attributes::AttributeFormulas;
-use super::{ATTRIBUTES, Routing, Timing};
 use crate::analysis::measure::TARGETS;
-use crate::analysis::{Analyzer, FormatError, Options};
+use crate::analysis::{Analyzer, Options};
 use crate::dsp::smooth;
 
 /// The sidechain is read in every so many ticks.
 const TICKS_PER_REFERENCE: u64 = 2;
-/// Follow averages it for this long, or for the response time if that is longer.
+/// Unless it is learnt, it is averaged for this long.
 const REFERENCE_SECONDS: f32 = 2.5;
 
 pub struct Observer {
     sample_rate: f64,
     channels: usize,
     formulas: AttributeFormulas,
-    /// The input of the tick that is under way.
-    input: Vec<f32>,
-    learns: bool,
+    /// The tick that is under way, before and after shaping.
+    dry: Vec<f32>,
+    wet: Vec<f32>,
+    /// The length of each of its blocks in samples, and its place on the timeline.
+    blocks: Vec<(usize, Option<i64>)>,
     learner: Option<Learner>,
-    feedback_loop: Option<FeedbackLoop>,
+    calibrator: Option<Calibrator>,
     sidechain: Option<Analyzer>,
+    sidechain_seconds: f32,
     guidance: Guidance,
 }
 
 impl Observer {
-    pub fn new(sample_rate: f64, channels: usize, routing: Routing) -> Result<Self, FormatError> {
-        let feedback_loop = (routing.timing == Timing::Follow)
-            .then(|| FeedbackLoop::new(sample_rate, channels, routing.engine));
-        Ok(Self {
+    /// The format must be one that an analyzer takes.
+    pub fn new(sample_rate: f64, channels: usize) -> Self {
+        Self {
             sample_rate,
             channels,
             formulas: AttributeFormulas::new(),
-            input: Vec::new(),
-            learns: routing.timing != Timing::PerHit,
+            dry: Vec::new(),
+            wet: Vec::new(),
+            blocks: Vec::new(),
             learner: None,
-            feedback_loop: feedback_loop.transpose()?,
+            calibrator: None,
             sidechain: None,
+            sidechain_seconds: 0.0,
             guidance: Guidance::starting_from(Default::default(), 0),
-        })
+        }
     }
 
-    pub fn listen(&mut self, dry: &[f32], wet: &[f32]) {
-        self.input.extend_from_slice(dry);
-        self.feedback_loop.iter_mut().for_each(|feedback_loop| feedback_loop.listen(dry, wet));
+    /// `position` is the audio's place on the host's timeline, if that is playing.
+    pub fn listen(&mut self, dry: &[f32], wet: &[f32], position: Option<i64>) {
+        self.dry.extend_from_slice(dry);
+        self.wet.extend_from_slice(wet);
+        self.blocks.push((dry.len(), position));
     }
 
-    #[cfg(feature = "plugin")]
     pub fn listen_to_sidechain(&mut self, audio: &[f32]) {
         if self.sidechain.is_none() {
             let options =
@@ -59,38 +65,61 @@ impl Observer {
         self.sidechain.iter_mut().for_each(|meter| meter.push(audio));
     }
 
+    /// Whether its guidance is changing, and so must not be late.
+    pub fn is_busy(&self) -> bool {
+        self.learner.as_ref().is_some_and(Learner::is_hearing_new_sound)
+            || self.calibrator.is_some()
+            || self.sidechain.is_some()
+    }
+
     pub fn tick(&mut self, report: &TickReport) -> Guidance {
-        self.learner.take_if(|_| report.generation != self.guidance.generation);
-        if self.learner.is_none() {
-            self.guidance = Guidance::starting_from(report.learnt, report.generation);
-        }
-        let learner = (self.learner)
-            .get_or_insert_with(|| Learner::new(self.sample_rate, self.channels, report.learnt));
-        if self.learns {
-            learner.hear(&self.input, &self.formulas);
-        }
-        self.input.clear();
-        if let Some(meter) = &mut self.sidechain
-            && report.tick.is_multiple_of(TICKS_PER_REFERENCE)
-        {
-            let (reading, learnt) = (meter.short_term(), &mut learner.learnt);
-            let seconds = TICKS_PER_REFERENCE as f32 * report.seconds;
-            let values: [_; ATTRIBUTES] = std::array::from_fn(|index| reading.get(TARGETS[index]));
-            // Until a time constant has passed, all readings count equally.
-            let even_share = seconds / (learnt.reference_seconds.max(0.0) + seconds);
-            let memory = report.response_seconds.max(REFERENCE_SECONDS);
-            let share = smooth::share(seconds, memory).max(even_share);
-            smooth::approach_known(&mut self.guidance.references, &values, share);
-            if learnt.reference_seconds < LEARNING_SECONDS && values.iter().any(Option::is_some) {
-                smooth::approach_known(&mut learnt.references, &values, even_share);
-                learnt.reference_seconds += seconds;
+        let Self { sample_rate, channels, .. } = *self;
+        self.learner.take_if(|_| !report.learns || report.generation != self.guidance.generation);
+        if report.learns {
+            let new = || Learner::new(sample_rate, channels, report.learnt);
+            let (learner, mut rest) = (self.learner.get_or_insert_with(new), &self.dry[..]);
+            for &(len, position) in &self.blocks {
+                learner.hear(rest.split_off(..len).unwrap_or_default(), position, &self.formulas);
             }
         }
-        self.guidance.learnt = learner.learnt;
-        if let Some(feedback_loop) = &mut self.feedback_loop {
-            feedback_loop.tick(report, &self.formulas, &mut self.guidance);
+        self.calibrator.take_if(|calibrator| !calibrator.suits(report));
+        if self.calibrator.is_none() {
+            self.calibrator = Calibrator::new(sample_rate, channels, report);
         }
-        self.guidance.tick = report.tick;
-        self.guidance
+        if let Some(calibrator) = &mut self.calibrator {
+            calibrator.tick([&self.dry, &self.wet], report, &self.formulas, &mut self.guidance);
+        }
+        if report.tick.is_multiple_of(TICKS_PER_REFERENCE) {
+            self.read_sidechain(TICKS_PER_REFERENCE as f32 * report.seconds);
+        }
+        self.dry.clear();
+        self.wet.clear();
+        self.blocks.clear();
+        let learnt = self.learner.as_ref().map_or(report.learnt, |learner| learner.learnt);
+        (self.guidance.tick, self.guidance.generation) = (report.tick, report.generation);
+        Guidance { learnt, ..self.guidance }
+    }
+
+    fn read_sidechain(&mut self, seconds: f32) {
+        let Some(reading) = self.sidechain.as_mut().map(Analyzer::short_term) else { return };
+        let values: [_; ATTRIBUTES] = std::array::from_fn(|index| reading.get(TARGETS[index]));
+        if values.iter().all(Option::is_none) {
+            return;
+        }
+        // Until a time constant has passed, all readings count equally.
+        self.sidechain_seconds = (self.sidechain_seconds + seconds).min(REFERENCE_SECONDS);
+        let share = seconds / self.sidechain_seconds;
+        smooth::approach_known(&mut self.guidance.references, &values, share);
+        let is_new = |learner: &&mut Learner| {
+            learner.is_hearing_new_sound() || learner.learnt.reference_seconds < ENOUGH_SECONDS
+        };
+        if let Some(Learner { learnt, .. }) = self.learner.as_mut().filter(is_new) {
+            learnt.reference_seconds = learnt.reference_seconds.max(0.0) + seconds;
+            smooth::approach_known(
+                &mut learnt.references,
+                &values,
+                seconds / learnt.reference_seconds,
+            );
+        }
     }
 }

@@ -14,11 +14,14 @@ use crate::dsp::simd;
 /// Reshapes a stream of audio toward the targets of its [`Settings`].
 ///
 /// The output is that of the plugin's AUDESSY mode, whatever the block size. It takes about 3 s of
-/// sound to settle, and with [`Timing::Steady`](super::Timing::Steady) it locks after 10 s. It allocates, so it is not for an audio callback.
+/// sound to settle, and with [`Timing::Steady`](super::Timing::Steady) it learns from up to five
+/// minutes. It allocates, so it is not for an audio callback.
 pub struct Reshaper {
     /// A change takes effect smoothly, with the next block. The engine, the timing and whether
     /// there is a ceiling stay as the reshaper was made, since they decide its latency.
     pub settings: Settings,
+    /// The last that the settings had.
+    ceiling_db: Option<f32>,
     shaper: Box<Shaper>,
     link: Box<Direct>,
 }
@@ -30,7 +33,7 @@ struct Direct {
 
 impl Link for Direct {
     fn listen(&mut self, dry: &[f32], wet: &[f32], _: &[f32]) {
-        self.observer.listen(dry, wet);
+        self.observer.listen(dry, wet, None);
     }
 
     fn report(&mut self, report: &TickReport) {
@@ -60,13 +63,11 @@ impl Reshaper {
         settings: Settings,
     ) -> Result<Self, FormatError> {
         Self::check_format(sample_rate, channels)?;
-        let link = Direct {
-            observer: Observer::new(sample_rate, channels, settings.routing())?,
-            waiting: VecDeque::new(),
-        };
+        let link =
+            Direct { observer: Observer::new(sample_rate, channels), waiting: VecDeque::new() };
         let mut shaper = Box::new(Shaper::new(sample_rate, channels));
         shaper.reset(settings.routing(), learnt);
-        Ok(Self { settings, shaper, link: Box::new(link) })
+        Ok(Self { ceiling_db: settings.ceiling_db, settings, shaper, link: Box::new(link) })
     }
 
     /// How many frames late the output is.
@@ -81,6 +82,8 @@ impl Reshaper {
 
     /// Reshapes whole interleaved frames in place.
     pub fn process(&mut self, interleaved: &mut [f32]) {
-        self.shaper.process(interleaved, &self.settings, &mut *self.link);
+        self.ceiling_db = self.settings.ceiling_db.or(self.ceiling_db);
+        let settings = Settings { ceiling_db: self.ceiling_db, ..self.settings.clone() };
+        self.shaper.process(interleaved, &settings, &mut *self.link);
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::axis::Axis;
 use super::processor::bands::WHOLE_HZ;
-use super::{ATTRIBUTES, MODELLED, PerTarget, Profile};
+use super::{ATTRIBUTES, PerTarget, Profile};
 use crate::analysis::Measure;
 use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::words::meaning;
@@ -48,10 +48,10 @@ pub enum Engine {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Timing {
-    /// From about the first 10 s of sound, and then fixed, like an equaliser and a transient shaper
+    /// From all the sound so far, up to five minutes, like an equaliser and a transient shaper
     /// that were set by hand. It has no latency. The Partials engine follows instead.
     Steady,
-    /// From the source as it goes, like a dynamic equaliser.
+    /// From the present moment, like a dynamic equaliser or a de-esser.
     #[default]
     Follow,
     /// From the start of each hit, like a compressor whose threshold is in points. It looks ahead by
@@ -119,11 +119,16 @@ pub struct Settings {
     pub(crate) timing: Timing,
     pub(crate) direction: Direction,
     pub(crate) range_db: f32,
+    pub(crate) max_boost_db: f32,
     pub(crate) focus_hz: [f32; 2],
     pub(crate) ceiling_db: Option<f32>,
     pub(crate) residual: f32,
     pub(crate) amount: f32,
     pub(crate) response_seconds: f32,
+    pub(crate) attack_seconds: f32,
+    pub(crate) release_seconds: f32,
+    /// Whether Steady keeps what it has learnt as it is.
+    pub(crate) is_locked: bool,
     pub(crate) mix: f32,
     pub(crate) output_db: f32,
     pub(crate) matches_loudness: bool,
@@ -141,11 +146,15 @@ impl Default for Settings {
             timing: Timing::Follow,
             direction: Direction::Both,
             range_db: *Self::RANGE_DB.end(),
+            max_boost_db: *Self::MAX_BOOST_DB.end(),
             focus_hz: WHOLE_HZ,
             ceiling_db: None,
             residual: 1.0,
             amount: 1.0,
             response_seconds: 0.2,
+            attack_seconds: Self::SLOW_SECONDS,
+            release_seconds: Self::SLOW_SECONDS,
+            is_locked: false,
             mix: 1.0,
             output_db: 0.0,
             matches_loudness: true,
@@ -173,12 +182,23 @@ impl Settings {
     pub(crate) const RANGE_DB: RangeInclusive<f32> = 1.0..=36.0;
     /// The Range of a new instance, past which shaping is seldom natural.
     pub(crate) const USUAL_RANGE_DB: f32 = 12.0;
+    pub(crate) const MAX_BOOST_DB: RangeInclusive<f32> = 0.0..=36.0;
+    pub(crate) const ATTACK_SECONDS: RangeInclusive<f32> = 0.001..=5.0;
+    pub(crate) const RELEASE_SECONDS: RangeInclusive<f32> = 0.02..=10.0;
+    /// With this Attack and Release, Follow moves a track's average and leaves its playing alone.
+    const SLOW_SECONDS: f32 = 3.0;
     pub(crate) const FOCUS_HZ: RangeInclusive<f32> = WHOLE_HZ[0]..=WHOLE_HZ[1];
     pub(crate) const CEILING_DB: RangeInclusive<f32> = -12.0..=0.0;
 
     /// Those of a new instance of the plugin.
     pub(crate) fn usual() -> Self {
-        Self { timing: Timing::Steady, range_db: Self::USUAL_RANGE_DB, ..Self::default() }
+        Self {
+            timing: Timing::Steady,
+            range_db: Self::USUAL_RANGE_DB,
+            attack_seconds: 0.01,
+            release_seconds: 0.15,
+            ..Self::default()
+        }
     }
 
     fn choices() -> String {
@@ -230,6 +250,24 @@ impl Settings {
     /// The most that any band is raised or lowered, from 1 dB to the default of 36 dB.
     pub fn range_db(self, range_db: f32) -> Result<Self, SettingsError> {
         Ok(Self { range_db: within("the range", range_db, Self::RANGE_DB)?, ..self })
+    }
+
+    /// The most that any band is raised, within the range: from 0 to the default of 36 dB. It bounds
+    /// make-up gain too, so at 0 the sound is only cut, and gets quieter.
+    pub fn max_boost_db(self, boost_db: f32) -> Result<Self, SettingsError> {
+        Ok(Self { max_boost_db: within("the most boost", boost_db, Self::MAX_BOOST_DB)?, ..self })
+    }
+
+    /// How soon Follow acts on an attribute, from 1 ms to 5 s. The default is 3 s, and a de-esser
+    /// wants about 10 ms.
+    pub fn attack_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
+        Ok(Self { attack_seconds: within("the attack", seconds, Self::ATTACK_SECONDS)?, ..self })
+    }
+
+    /// How soon Follow lets go of an attribute, from 20 ms to 10 s. The default is 3 s, and a
+    /// de-esser wants about 150 ms.
+    pub fn release_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
+        Ok(Self { release_seconds: within("the release", seconds, Self::RELEASE_SECONDS)?, ..self })
     }
 
     /// Leaves all flat outside these frequencies, which go from 20 Hz to 20 kHz.
@@ -290,7 +328,7 @@ impl Settings {
         Ok(Self { amount: within("the amount", amount, 0.0..=1.0)?, ..self })
     }
 
-    /// The time over which the source is averaged, from 0 (frame by frame) to 5 s.
+    /// The time over which Follow averages the source for descriptors, from 0 (frame by frame) to 5 s.
     pub fn response_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
         Ok(Self {
             response_seconds: within("the response", seconds, Self::RESPONSE_SECONDS)?,
@@ -379,8 +417,17 @@ impl Settings {
         (self.range_db / Self::USUAL_RANGE_DB).max(1.0)
     }
 
-    /// Which of the modelled measures have a target, or may get one from the sidechain.
-    pub(crate) fn wanted(&self) -> [bool; MODELLED] {
+    /// The value toward which target `index` goes, unless it is free, held or shifted.
+    pub(crate) fn threshold(&self, index: usize, reference: Option<f32>) -> Option<f32> {
+        match self.targets[index].control {
+            Control::Set => Some(self.targets[index].value),
+            Control::Free => reference.filter(|_| self.follows_sidechain),
+            _ => None,
+        }
+    }
+
+    /// Which of the first `N` targets are not free, or may get a value from the sidechain.
+    pub(crate) fn wanted<const N: usize>(&self) -> [bool; N] {
         std::array::from_fn(|index| {
             self.targets[index].control != Control::Free
                 || self.follows_sidechain && index < ATTRIBUTES
@@ -412,10 +459,9 @@ impl Settings {
     pub(crate) fn asked(&self, index: usize, source: f32, reference: Option<f32>) -> Option<f32> {
         let (target, axis) = (&self.targets[index], Axis::of(TARGETS[index]));
         let goal = match target.control {
-            Control::Free => reference.filter(|_| self.follows_sidechain)?,
             Control::Hold => source,
-            Control::Set => target.value,
             Control::Shift => axis.shifted(source, target.shift),
+            Control::Free | Control::Set => self.threshold(index, reference)?,
         };
         Some(if goal == source {
             source

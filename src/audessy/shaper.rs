@@ -1,80 +1,85 @@
 //! The audio thread's part of AUDESSY. It never allocates once it is made.
 //!
-//! Hops and ticks are counted from the last reset, so nothing depends on how the audio is cut into
-//! blocks.
+//! Steps, hops and ticks are counted from the last reset, so nothing depends on how the audio is cut
+//! into blocks.
 
-use super::follow::{self, Follow};
-use super::guidance::{DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, TickReport};
+use super::controller::{Context, Controller, STEPS_PER_HOP};
+use super::follow::Follow;
+use super::guidance::{Calibration, DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, TickReport};
 use super::learning::Learnt;
+use super::level::{Arrival, LevelStage};
 use super::model::attributes::AttributeFormulas;
-use super::output::OutputStage;
+use super::model::grid::Curve;
 use super::partials::PartialsEngine;
-use super::peak_guard::PeakGuard;
 use super::per_hit::PerHit;
 use super::processor::{Gains, Processor};
+use super::solver::SolverStage;
 use super::steady::Steady;
-use super::{Engine, Routing, Settings, Timing};
+use super::{Engine, Routing, Settings};
 use crate::analysis::sanitize;
 use crate::dsp::delay::Delay;
+use crate::dsp::smooth;
 
 /// A hop is the power of two nearest to this.
 const HOP_SECONDS: f64 = 512.0 / 44_100.0;
-/// The most that peaks rise over the track's own, at the usual Range.
-const GUARDED_RISE_DB: f32 = 5.7;
+/// A new calibration comes in over this long, so that ticks are not heard as steps.
+const CALIBRATION_GLIDE_SECONDS: f32 = 0.1;
 
 pub struct Shaper {
     routing: Routing,
+    sample_rate: f32,
     channels: usize,
     hop: usize,
-    hop_seconds: f32,
     formulas: AttributeFormulas,
-    steady: Steady,
-    follow: Follow,
-    per_hit: PerHit,
     partials: PartialsEngine,
+    /// In the order of the timings.
+    controllers: [Box<dyn Controller>; 3],
+    solver: SolverStage<Arrival>,
     processor: Processor,
-    guard: PeakGuard,
-    output: OutputStage,
-    /// The hop that is coming in, one channel each, and how much of it has.
-    incoming: Vec<Vec<f32>>,
-    filled: usize,
-    /// Keeps the input in line with the shaped audio.
+    level: LevelStage,
+    /// The first gives the controller its look ahead, and the second keeps the input in line.
+    wet_delay: Delay,
     dry_delay: Delay,
-    /// Room for a hop of the input and of the shaped audio, interleaved.
+    /// Room for a step of the input and of the shaped audio, interleaved.
     dry: Vec<f32>,
     wet: Vec<f32>,
-    hops: u64,
+    frame: u64,
     report: TickReport,
     guidance: Guidance,
+    /// The newest, toward which that of the guidance glides.
+    calibration: Calibration,
 }
 
 impl Shaper {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
-        let hop = 1 << (HOP_SECONDS * sample_rate).log2().round().max(3.0) as u32;
+        let hop = STEPS_PER_HOP.max(1 << (HOP_SECONDS * sample_rate).log2().round() as u32);
+        let step = hop / STEPS_PER_HOP;
         let partials = PartialsEngine::new(sample_rate, channels, hop);
-        let per_hit = PerHit::new(sample_rate, channels);
-        let longest = per_hit.latency().max(follow::LATENCY * hop + partials.delay());
+        let controllers: [Box<dyn Controller>; 3] = [
+            Box::new(Steady::new(sample_rate, hop)),
+            Box::new(Follow::new(sample_rate, channels, hop)),
+            Box::new(PerHit::new(sample_rate, channels)),
+        ];
+        let longest = controllers.iter().fold(0, |most, one| one.look_ahead().max(most));
         Self {
             routing: Routing::default(),
+            sample_rate: sample_rate as f32,
             channels,
             hop,
-            hop_seconds: (hop as f64 / sample_rate) as f32,
             formulas: AttributeFormulas::new(),
-            steady: Steady::new(sample_rate, hop),
-            follow: Follow::new(sample_rate, channels, hop),
-            dry_delay: Delay::new(longest * channels),
-            per_hit,
+            wet_delay: Delay::new(longest * channels),
+            dry_delay: Delay::new((longest + partials.latency()) * channels),
             partials,
+            controllers,
+            solver: SolverStage::new(sample_rate as f32),
             processor: Processor::new(sample_rate, channels),
-            guard: PeakGuard::new(sample_rate, channels),
-            output: OutputStage::new(sample_rate, channels),
-            incoming: vec![vec![0.0; hop]; channels],
-            filled: 0,
-            dry: vec![0.0; hop * channels],
-            wet: vec![0.0; hop * channels],
-            hops: 0,
+            level: LevelStage::new(sample_rate, channels, step),
+            dry: vec![0.0; step * channels],
+            wet: vec![0.0; step * channels],
+            frame: 0,
             report: TickReport::new(0),
             guidance: Guidance::starting_from(Learnt::default(), 0),
+            calibration: Calibration::NONE,
         }
     }
 
@@ -85,158 +90,130 @@ impl Shaper {
 
     /// In frames.
     pub fn latency(&self, routing: Routing) -> usize {
-        self.shaping_latency(routing) + self.output.latency(routing.has_ceiling)
+        self.delays(routing).iter().sum::<usize>() + self.level.latency(routing.has_ceiling)
     }
 
-    fn shaping_latency(&self, routing: Routing) -> usize {
-        match (routing.timing, routing.engine) {
-            (Timing::Steady, _) => 0,
-            (Timing::PerHit, _) => self.per_hit.latency(),
-            (Timing::Follow, Engine::Spectrum) => follow::LATENCY * self.hop,
-            (Timing::Follow, Engine::Partials) => {
-                follow::LATENCY * self.hop + self.partials.delay()
-            }
+    /// Those of the Partials engine and of the look ahead. The hop that the engine takes to gather
+    /// comes out of the second.
+    fn delays(&self, routing: Routing) -> [usize; 2] {
+        let look_ahead = self.controllers[routing.timing as usize].look_ahead();
+        match routing.engine {
+            Engine::Spectrum => [0, look_ahead],
+            Engine::Partials => [self.partials.latency(), look_ahead.saturating_sub(self.hop)],
         }
     }
 
     /// Forgets the audio so far, and starts from `learnt`.
     pub fn reset(&mut self, routing: Routing, learnt: &Learnt) {
-        self.routing = routing;
-        self.steady.reset();
-        self.follow.reset();
-        self.per_hit.reset();
+        let [engine_delay, look_ahead] = self.delays(routing);
         self.partials.reset();
+        self.controllers[routing.timing as usize].reset();
+        self.solver.reset();
         self.processor.reset();
-        self.guard.reset();
-        self.output.reset(routing.has_ceiling);
-        self.dry_delay.reset(self.shaping_latency(routing) * self.channels);
-        (self.filled, self.hops, self.report) = (0, 0, TickReport::new(0));
+        self.level.reset(routing.has_ceiling);
+        self.wet_delay.reset(look_ahead * self.channels);
+        self.dry_delay.reset((engine_delay + look_ahead) * self.channels);
+        (self.routing, self.frame, self.report) = (routing, 0, TickReport::new(0));
         self.adopt(learnt);
     }
 
     /// Replaces what was learnt. Guidance that is still on its way is then ignored.
     pub fn adopt(&mut self, learnt: &Learnt) {
         self.guidance = Guidance::starting_from(*learnt, self.guidance.generation + 1);
-        self.steady.note_new_model();
+        self.calibration = Calibration::NONE;
     }
 
     pub fn gains(&self) -> Gains {
         self.processor.gains()
     }
 
-    #[cfg(feature = "plugin")]
     pub fn learnt(&self) -> &Learnt {
         &self.guidance.learnt
     }
 
     /// Shapes whole interleaved frames in place.
     pub fn process(&mut self, mut audio: &mut [f32], settings: &Settings, link: &mut impl Link) {
-        let settings = &settings.with_words_as_attributes();
+        let (settings, step) = (&settings.with_words_as_attributes(), self.hop / STEPS_PER_HOP);
         while audio.len() >= self.channels {
-            let mut frames = (audio.len() / self.channels).min(self.hop - self.filled);
-            if self.routing.timing == Timing::Steady {
-                let (processor, learnt) = (&mut self.processor, &self.guidance.learnt);
-                frames = self.steady.steer(processor, frames, settings, learnt, &self.formulas);
-            } else if self.routing.timing == Timing::PerHit {
-                frames = frames.min(self.per_hit.frames_to_step());
+            let done = (self.frame % step as u64) as usize;
+            if done == 0 {
+                self.step(settings);
             }
-            let (now, later) = audio.split_at_mut(frames * self.channels);
-            self.shape(now, settings);
-            let wet = &mut self.wet[..now.len()];
-            if self.routing.engine == Engine::Spectrum && self.routing.timing != Timing::PerHit {
-                let learnt = &self.guidance.learnt;
-                let learnt_peak = learnt.is_locked().then_some(learnt.peak);
-                self.guard.process(
-                    now,
-                    wet,
-                    GUARDED_RISE_DB * settings.range_excess(),
-                    learnt_peak,
-                );
+            let frames = (audio.len() / self.channels).min(step - done);
+            let now = audio.split_off_mut(..frames * self.channels).unwrap_or_default();
+            self.shape(now, settings, link);
+            self.frame += frames as u64;
+            if self.frame.is_multiple_of(HOPS_PER_TICK * self.hop as u64) {
+                self.end_tick(link);
             }
-            let dry = &mut self.dry[..now.len()];
-            dry.copy_from_slice(now);
-            self.output.process(now, wet, settings);
-            link.listen(dry, wet, now);
-            self.filled += frames;
-            if self.filled == self.hop {
-                self.next_hop(settings, link);
-            }
-            audio = later;
         }
     }
 
-    /// Leaves the dry signal in `audio`, and the shaped one in `wet`.
-    fn shape(&mut self, audio: &mut [f32], settings: &Settings) {
+    /// Decides the gains of the next step.
+    fn step(&mut self, settings: &Settings) {
+        let (frame, calibration) = (self.frame, &mut self.guidance.calibration);
+        if frame.is_multiple_of(self.hop as u64) {
+            let hop_seconds = self.hop as f32 / self.sample_rate;
+            calibration
+                .approach(&self.calibration, smooth::share(hop_seconds, CALIBRATION_GLIDE_SECONDS));
+            if self.routing.engine == Engine::Partials {
+                let Gains { edges_hz, sustain_db, .. } = self.solver.solution.gains;
+                let later_db = Curve::new(&edges_hz, self.sample_rate).gains_db(&sustain_db);
+                self.partials.next_hop(settings, calibration, &later_db, &mut self.report);
+            }
+        }
+        let controller = &mut self.controllers[self.routing.timing as usize];
+        let (guidance, solution, formulas) =
+            (&self.guidance, &self.solver.solution, &self.formulas);
+        let context = Context { frame, settings, guidance, solution, formulas };
+        let (cue, levelling) =
+            (controller.step(&context, &mut self.report), controller.levelling(&context));
+        // The very first frame has nothing to glide from, and cannot wait for its gains.
+        let is_due = cue.as_ref().is_some_and(|cue| cue.arrival.frame == 0);
+        cue.into_iter().for_each(|cue| self.solver.ask(cue.request, cue.effort, cue.arrival));
+        let mut answers = std::iter::repeat_with(|| self.solver.work(formulas));
+        if let Some(arrival) = answers.find(|answer| answer.is_some() || !is_due).flatten() {
+            self.level.aim(&self.solver.solution, arrival);
+        }
+        let gains = self.level.step(frame, levelling, settings);
+        if gains != self.processor.gains() {
+            self.processor.glide_to(&gains, if is_due { 0 } else { self.hop / STEPS_PER_HOP });
+        }
+    }
+
+    fn shape(&mut self, audio: &mut [f32], settings: &Settings, link: &mut impl Link) {
+        let (dry, wet) = (&mut self.dry[..audio.len()], &mut self.wet[..audio.len()]);
         audio.iter_mut().for_each(|sample| *sample = sanitize(*sample));
-        let wet = &mut self.wet[..audio.len()];
-        if self.routing.timing == Timing::Steady {
-            wet.copy_from_slice(audio);
-            return self.processor.process(wet);
-        }
-        if self.routing.timing == Timing::PerHit {
-            self.per_hit.listen(audio);
-            self.dry_delay.process(audio);
-            wet.copy_from_slice(audio);
-            self.processor.process(wet);
-            self.per_hit.measure(audio, wet);
-            let references = &self.guidance.references;
-            return self.per_hit.steer(&mut self.processor, settings, references, &self.formulas);
-        }
-        for (channel, incoming) in self.incoming.iter_mut().enumerate() {
-            let samples = audio[channel..].iter().step_by(self.channels);
-            incoming[self.filled..]
-                .iter_mut()
-                .zip(samples)
-                .for_each(|(place, &sample)| *place = sample);
-        }
-        self.dry_delay.process(audio);
-        self.follow.delayed(self.filled, wet);
-        self.processor.process(wet);
-        self.follow.measure(self.filled, wet);
-    }
-
-    fn next_hop(&mut self, settings: &Settings, link: &mut impl Link) {
-        (self.filled, self.hops) = (0, self.hops + 1);
-        if self.hops.is_multiple_of(HOPS_PER_TICK) {
-            self.next_tick(settings, link);
-        }
-        if self.routing.timing != Timing::Follow {
-            return;
-        }
-        let (audio, report) = (&mut self.incoming, &mut self.report);
+        self.level.look_ahead(audio);
+        wet.copy_from_slice(audio);
         if self.routing.engine == Engine::Partials {
-            let later_db = self.follow.curve_db();
-            self.partials.process(audio, settings, &self.follow.feedback, &later_db, report);
+            self.partials.exchange(wet, (self.frame % self.hop as u64) as usize);
         }
-        let gains = self.follow.next_hop(audio, settings, &self.guidance, &self.formulas, report);
-        self.processor.glide_to(&gains, self.hop);
+        self.controllers[self.routing.timing as usize].listen(wet);
+        self.wet_delay.process(wet);
+        self.processor.process(wet);
+        self.dry_delay.process(audio);
+        dry.copy_from_slice(audio);
+        self.level.process(audio, wet, settings);
+        link.listen(dry, wet, audio);
     }
 
-    fn next_tick(&mut self, settings: &Settings, link: &mut impl Link) {
-        let is_short = match self.routing.timing {
-            Timing::Steady => Some(self.steady.solution.is_short),
-            Timing::PerHit => Some(self.per_hit.is_short),
-            Timing::Follow => None,
-        };
-        if let Some(is_short) = is_short {
-            self.report.gains = self.processor.gains();
-            self.report.mark_short(&is_short);
+    fn end_tick(&mut self, link: &mut impl Link) {
+        let (report, generation) = (&mut self.report, self.guidance.generation);
+        for (outcome, is_short) in report.targets.iter_mut().zip(self.solver.solution.is_short) {
+            outcome.is_short = is_short;
         }
-        let (tick, generation) = (self.report.tick, self.guidance.generation);
-        link.report(&TickReport {
-            generation,
-            learnt: self.guidance.learnt,
-            seconds: HOPS_PER_TICK as f32 * self.hop_seconds,
-            response_seconds: settings.response_seconds,
-            ..self.report
-        });
-        self.report = TickReport { gains: self.report.gains, ..TickReport::new(tick + 1) };
-        let due = tick.checked_sub(DELAY_TICKS).and_then(|due| link.guidance(due));
-        if let Some(guidance) = due.filter(|guidance| guidance.generation == generation) {
-            if guidance.learnt != self.guidance.learnt {
-                self.steady.note_new_model();
-            }
-            self.guidance = guidance;
+        report.seconds = (HOPS_PER_TICK * self.hop as u64) as f32 / self.sample_rate;
+        (report.generation, report.learnt) = (generation, self.guidance.learnt);
+        report.gains = self.processor.gains();
+        link.report(report);
+        let due = report.tick.checked_sub(DELAY_TICKS).and_then(|due| link.guidance(due));
+        if let Some(due) = due.filter(|guidance| guidance.generation == generation) {
+            // What was on its way when Lock came on is too late.
+            let learnt = if report.learns { due.learnt } else { self.guidance.learnt };
+            self.calibration = due.calibration;
+            self.guidance = Guidance { learnt, calibration: self.guidance.calibration, ..due };
         }
+        *report = TickReport::new(report.tick + 1);
     }
 }

@@ -4,12 +4,13 @@
 
 use std::array::from_fn;
 
+use super::Settings;
+use super::controller::{Context, Controller, Cue};
+use super::guidance::TickReport;
 use super::learning::Learnt;
+use super::level::{Arrival, Levelling};
 use super::model::SourceModel;
-use super::model::attributes::AttributeFormulas;
-use super::model::problem::{Solution, solve_from_flat};
-use super::processor::{Gains, Processor};
-use super::{MODELLED, Settings};
+use super::solver::{COLD_ITERATIONS, Effort, Request};
 
 /// A control is heard after this long.
 const CONTROL_GLIDE_SECONDS: f32 = 0.04;
@@ -20,82 +21,64 @@ const LEARNING_GLIDE_SECONDS: [f32; 2] = [0.35, 0.8];
 pub struct Steady {
     sample_rate: f32,
     typical: SourceModel,
-    /// Under automation it solves at most once in so many frames.
-    interval: usize,
-    frames_to_wait: usize,
-    solved_for: Option<Settings>,
-    has_new_model: bool,
-    pub solution: Solution,
+    /// Under automation it asks at most once in so many frames.
+    interval: u64,
+    next_frame: u64,
+    asked: Option<Request>,
 }
 
 impl Steady {
     pub fn new(sample_rate: f64, interval: usize) -> Self {
-        Self {
-            sample_rate: sample_rate as f32,
-            typical: SourceModel::typical(),
-            interval,
-            frames_to_wait: 0,
-            solved_for: None,
-            has_new_model: false,
-            solution: Solution { gains: Gains::FLAT, is_short: [false; MODELLED] },
-        }
+        let (sample_rate, typical) = (sample_rate as f32, SourceModel::typical());
+        Self { sample_rate, typical, interval: interval as u64, next_frame: 0, asked: None }
     }
 
-    pub fn reset(&mut self) {
-        (self.frames_to_wait, self.solved_for) = (0, None);
-    }
-
-    /// What was learnt has changed.
-    pub fn note_new_model(&mut self) {
-        self.has_new_model = true;
-    }
-
-    /// Sends `processor` toward the gains that are due. Says for how many of `frames` that holds.
-    pub fn steer(
-        &mut self,
-        processor: &mut Processor,
-        frames: usize,
-        settings: &Settings,
-        learnt: &Learnt,
-        formulas: &AttributeFormulas,
-    ) -> usize {
-        let has_moved = self.solved_for.as_ref().is_none_or(|before| before != settings);
-        if self.frames_to_wait == 0 && (has_moved || self.has_new_model) {
-            let [shortest, longest] = LEARNING_GLIDE_SECONDS;
-            let glide_seconds = match self.solved_for {
-                None => 0.0,
-                Some(_) if has_moved => CONTROL_GLIDE_SECONDS,
-                Some(_) => (LEARNING_GLIDE_SHARE * learnt.seconds).clamp(shortest, longest),
-            };
-            let solution = self.solve(settings, learnt, formulas);
-            if solution.gains != self.solution.gains || self.solved_for.is_none() {
-                processor.glide_to(&solution.gains, (glide_seconds * self.sample_rate) as usize);
-            }
-            (self.solution, self.solved_for) = (solution, Some(settings.clone()));
-            (self.has_new_model, self.frames_to_wait) = (false, self.interval);
-        }
-        let frames = if self.frames_to_wait > 0 { frames.min(self.frames_to_wait) } else { frames };
-        self.frames_to_wait = self.frames_to_wait.saturating_sub(frames);
-        frames
-    }
-
-    fn solve(
-        &self,
-        settings: &Settings,
-        learnt: &Learnt,
-        formulas: &AttributeFormulas,
-    ) -> Solution {
+    fn request(&self, settings: &Settings, learnt: &Learnt) -> Request {
         let model = learnt.model.as_ref().unwrap_or(&self.typical);
         let reference = |index: usize| learnt.references.get(index).copied().flatten();
         let distances = from_fn(|index| model.distance(settings, index, reference(index)));
-        solve_from_flat(
-            model,
-            settings,
-            learnt.range_share(),
-            distances,
-            self.sample_rate,
-            formulas,
-        )
+        let range_db = learnt.range_share() * settings.range_db;
+        Request { range_db, ..Request::new(*model, distances, settings) }
+    }
+}
+
+impl Controller for Steady {
+    fn look_ahead(&self) -> usize {
+        0
+    }
+
+    fn reset(&mut self) {
+        (self.next_frame, self.asked) = (0, None);
+    }
+
+    fn listen(&mut self, _: &[f32]) {}
+
+    fn step(&mut self, context: &Context, report: &mut TickReport) -> Option<Cue> {
+        let (settings, learnt) = (context.settings, &context.guidance.learnt);
+        (report.learns, report.references) = (!settings.is_locked, learnt.references);
+        if context.frame < self.next_frame {
+            return None;
+        }
+        let request = self.request(settings, learnt);
+        let [shortest, longest] = LEARNING_GLIDE_SECONDS;
+        let glide_seconds = match &self.asked {
+            None => 0.0,
+            Some(asked) if *asked == request => return None,
+            Some(asked) if asked.model == request.model => CONTROL_GLIDE_SECONDS,
+            Some(_) => (LEARNING_GLIDE_SHARE * learnt.seconds).clamp(shortest, longest),
+        };
+        (self.next_frame, self.asked) = (context.frame + self.interval, Some(request));
+        let arrival = Arrival {
+            // The shelf that spares it turns the phase, and a project keeps the sound that it had.
+            spares_ultrasound: !learnt.is_from_version_2(),
+            ..Arrival::at(context.frame + (glide_seconds * self.sample_rate) as u64)
+        };
+        Some(Cue { request, effort: Effort::FromFlat(COLD_ITERATIONS), arrival })
+    }
+
+    fn levelling(&self, context: &Context) -> Levelling {
+        let learnt = &context.guidance.learnt;
+        Levelling { known_peak: learnt.is_enough().then_some(learnt.peak), ..Levelling::default() }
     }
 }
 
@@ -104,14 +87,22 @@ mod tests {
     use super::*;
     use crate::analysis::Measure;
     use crate::audessy::FileLearner;
+    use crate::audessy::model::attributes::AttributeFormulas;
+    use crate::audessy::processor::Gains;
+    use crate::audessy::solver::{Solution, SolverStage};
     use crate::dsp::simd;
 
     fn solver() -> impl Fn(Settings) -> Solution {
-        let mut learner = FileLearner::new(44_100.0, 1, from_fn(|index| index < 2)).unwrap();
+        let mut learner = FileLearner::new(44_100.0, 1, from_fn(|index| index < 2));
         learner.push(&crate::demo::drum_pattern(44_100.0)[110_000..180_000]);
         let (learnt, steady) = (learner.finish(), Steady::new(44_100.0, 512));
         let formulas = AttributeFormulas::new();
-        move |settings| steady.solve(&settings, &learnt, &formulas)
+        move |settings| {
+            let mut stage = SolverStage::new(44_100.0);
+            stage.ask(steady.request(&settings, &learnt), Effort::FromFlat(COLD_ITERATIONS), ());
+            while stage.work(&formulas).is_none() {}
+            stage.solution
+        }
     }
 
     #[test]
@@ -128,6 +119,22 @@ mod tests {
             [-50.0, -5.0, 3.0, 50.0].map(|points| harder(points).is_short[0]),
             [true, false, false, true]
         );
+    }
+
+    #[test]
+    fn with_no_boost_allowed_it_still_reaches_its_target_by_cuts() {
+        let softer = Settings::usual().shift(Measure::Hardness, -4.0).unwrap();
+        let Solution { gains, is_short, .. } = solver()(softer.max_boost_db(0.0).unwrap());
+        assert!(simd::max(&gains.sustain_db).max(simd::max(&gains.attack_db)) < 1e-3);
+        assert!(!is_short.contains(&true) && gains.sustain_db[8] < -1.0);
+    }
+
+    #[test]
+    fn mix_and_output_are_nothing_to_the_solver() {
+        let (steady, learnt) = (Steady::new(44_100.0, 512), Learnt::default());
+        let settings = Settings::usual().shift(Measure::Hardness, -4.0).unwrap();
+        let blended = settings.clone().blend(0.3, 6.0).unwrap();
+        assert!(steady.request(&settings, &learnt) == steady.request(&blended, &learnt));
     }
 
     #[test]

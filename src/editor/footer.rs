@@ -7,6 +7,7 @@ use super::undo::Travel;
 use super::widgets::layout::{GAP, within};
 use super::widgets::levels;
 use super::{Scene, presets, size};
+use crate::parameters::migration;
 
 pub const HEIGHT: f32 = 40.0;
 const WIDEST_LEVELS: f32 = 420.0;
@@ -63,7 +64,8 @@ fn comparison_buttons(ui: &mut Ui, scene: &mut Scene) {
                 comparison.other_preset.clone_from(preset);
             }
             std::mem::swap(preset, &mut comparison.other_preset);
-            let other = comparison.swap(scene.edits.values());
+            let other =
+                comparison.swap(scene.edits.values(), migration::older_values(scene.parameters));
             scene.edits.recall(&other);
         }
     }

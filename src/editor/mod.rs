@@ -1,5 +1,6 @@
 //! The editor, in egui.
 
+mod advice;
 mod browser;
 mod edits;
 mod files;
@@ -87,6 +88,7 @@ impl Editor {
             session: &mut self.session,
             snapshot: store.shared.snapshot(),
             settings: self.parameters.shaper_settings(),
+            learnt: store.shared.memory.latest().learnt,
             saved: before.clone(),
             has_sidechain: self.has_sidechain,
             shows_costly: before.history.is_costly(),

@@ -1,8 +1,10 @@
 //! Warnings and confirmations, over the bottom of the view. A click dismisses one.
 
+use std::sync::atomic::Ordering;
+
 use egui::{Align2, Area, Button, Order, Rect, RichText, Stroke, Ui, vec2};
 
-use super::session::Passing;
+use super::session::{Advice, Passing};
 use super::{Scene, theme};
 use crate::engine::Health;
 
@@ -13,6 +15,9 @@ pub fn show(ui: &Ui, area: Rect, scene: &mut Scene) {
     note_trouble(scene);
     let is_difference =
         scene.is_shaping() && scene.settings.plays_difference && !scene.settings.is_bypassed;
+    let advice =
+        Advice::due(ui, scene).filter(|&due| scene.kept.notices.dismissed_advice != Some(due));
+    let (words, mut is_taken) = (advice.map(|advice| advice.words(scene)), false);
     let (notices, store) = (&mut scene.kept.notices, &scene.parameters.store);
     let place = Area::new(ui.scope_id().with("notices"))
         .order(Order::Middle)
@@ -36,10 +41,17 @@ pub fn show(ui: &Ui, area: Rect, scene: &mut Scene) {
             let text = "The channels cancel in mono, so one is read alone.";
             notices.is_cancelling_dismissed = is_dismissed(ui, text, true);
         }
+        if let Some((text, way_out)) = &words {
+            ui.horizontal(|ui| {
+                notices.dismissed_advice = advice.filter(|_| is_dismissed(ui, text, true));
+                is_taken = ui.add(chip(way_out, false)).clicked();
+            });
+        }
         if is_difference && is_dismissed(ui, "Listening to the difference", true) {
             scene.edits.set(&scene.parameters.difference, false);
         }
     });
+    advice.filter(|_| is_taken).inspect(|advice| advice.take(scene));
 }
 
 /// Tells of what has gone wrong since the last frame.
@@ -51,6 +63,13 @@ fn note_trouble(scene: &mut Scene) {
         notices.passing = Some(Passing { text, is_warning: true, shown_seconds: 0.0 });
     }
     notices.is_cancelling_dismissed &= snapshot.channels_cancel;
+    let failures = scene.shared.audio_failures.load(Ordering::Relaxed);
+    if failures > std::mem::replace(&mut notices.audio_failures, failures) {
+        let text = format!(
+            "Shaping failed, and has started afresh ({failures} so far). Check any bounce."
+        );
+        *scene.parameters.store.notice() = Some(text);
+    }
     if snapshot.failures > std::mem::replace(&mut notices.failures, snapshot.failures) {
         scene.notify("Analysis failed, and has started afresh.".into());
     }

@@ -8,7 +8,7 @@ use egui::{Button, RichText, ScrollArea, Ui, WidgetInfo, vec2};
 use super::browser::Purpose;
 use super::{Scene, theme};
 use crate::audessy::Settings;
-use crate::io::preset::{self, Listed};
+use crate::io::preset::{self, Listed, Threshold};
 use crate::parameters::state::LoadedPreset;
 
 pub fn chooser(ui: &mut Ui, name_width: f32, scene: &mut Scene) {
@@ -78,7 +78,7 @@ fn menu(ui: &mut Ui, scene: &mut Scene) {
     });
     ui.separator();
     if ui.button("No targets").clicked() {
-        scene.edits.recall(&scene.parameters.values_for(&Settings::usual()));
+        scene.edits.recall(&scene.parameters.values_for_a_job(&Settings::usual()));
         scene.saved.preset = None;
     }
     for (name, purpose) in [("Save…", Purpose::SavePreset), ("Open…", Purpose::OpenPreset)] {
@@ -91,8 +91,15 @@ fn menu(ui: &mut Ui, scene: &mut Scene) {
 
 /// Says whether it could be read.
 pub fn load(scene: &mut Scene, preset: &Listed) -> bool {
-    let Ok(settings) = preset.load().map_err(|error| scene.notify(error)) else { return false };
-    let values = scene.parameters.values_for(&settings);
+    let values = scene.parameters.values_for_preset(preset);
+    let Ok(values) = values.map_err(|error| scene.notify(error)) else { return false };
+    let is_unheard = |threshold: Threshold| {
+        scene.shared.history().median(threshold.measure, threshold.is_of_hits).is_none()
+    };
+    if preset.threshold().is_some_and(is_unheard) {
+        let text = "Play the track and choose the preset again, and it will place its threshold.";
+        scene.kept.notices.confirm(text.into());
+    }
     scene.edits.recall(&values);
     scene.start_shaping();
     let (name, is_own) = (preset.name.clone(), preset.material().is_none());

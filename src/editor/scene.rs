@@ -6,7 +6,7 @@ use super::session::{Lasting, Session};
 use super::undo::Travel;
 use crate::analysis::Measure;
 use crate::analysis::measure::Family;
-use crate::audessy::{Engine, Entry, Settings};
+use crate::audessy::{Engine, Entry, Learnt, Settings};
 use crate::engine::{Readings, Shared, Snapshot};
 use crate::parameters::state::Saved;
 use crate::parameters::{Mode, Parameters};
@@ -20,6 +20,7 @@ pub struct Scene<'a> {
     pub snapshot: Snapshot,
     /// What the parameters ask for, in either mode.
     pub settings: Settings,
+    pub learnt: Learnt,
     /// Changes to this are stored at the end of the frame.
     pub saved: Saved,
     pub has_sidechain: bool,

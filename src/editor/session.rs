@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::browser::{Browser, Folders};
 use super::task::Task;
 use super::undo::UndoHistory;
-use crate::analysis::Reading;
+use crate::analysis::{Measure, Reading};
 use crate::audessy::Profile;
 use crate::engine::tracks::TrackList;
 use crate::io::preset::Listed;
@@ -63,8 +63,17 @@ pub struct Notices {
     /// The unmeasured seconds and the failures that have been told of.
     pub dropped_seconds: f64,
     pub failures: u32,
+    pub audio_failures: u32,
+    pub dismissed_advice: Option<Advice>,
     pub is_cancelling_dismissed: bool,
     pub passing: Option<Passing>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Advice {
+    LearnMore,
+    /// The track's average of this measure is already on the allowed side of its value.
+    Follow(Measure),
 }
 
 pub struct Passing {

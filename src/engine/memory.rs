@@ -36,38 +36,57 @@ struct State {
     latest: Revision,
     /// To the newest engine.
     mailboxes: Option<Mailboxes>,
+    /// Whether more has been learnt than the host has been told of.
+    has_news: bool,
 }
 
 impl State {
     fn update(&mut self) -> Revision {
         let newer = self.mailboxes.as_mut().and_then(Mailboxes::receive);
-        self.latest =
-            newer.filter(|newer| newer.number == self.latest.number).unwrap_or(self.latest);
+        if let Some(newer) = newer.filter(|newer| newer.number == self.latest.number) {
+            (self.latest, self.has_news) = (newer, true);
+        }
         self.latest
     }
 }
 
 #[derive(Default)]
-pub struct Memory(Mutex<State>);
+pub struct Memory {
+    state: Mutex<State>,
+    on_learning: Mutex<Option<Box<dyn Fn() + Send>>>,
+}
 
 impl Memory {
     pub fn latest(&self) -> Revision {
-        lock(&self.0).update()
+        lock(&self.state).update()
     }
 
     pub fn replace(&self, learnt: Learnt) {
-        let State { latest, mailboxes } = &mut *lock(&self.0);
+        let State { latest, mailboxes, .. } = &mut *lock(&self.state);
         *latest = Revision { number: latest.number + 1, learnt };
         mailboxes.iter_mut().for_each(|mailboxes| mailboxes.send(latest));
     }
 
     pub fn learn_again(&self) {
-        self.replace(self.latest().learnt.unlocked());
+        self.replace(self.latest().learnt.forgotten());
+    }
+
+    /// `tell` is called from the worker when more has been learnt, which makes a project unsaved.
+    pub fn tell_of_learning(&self, tell: Box<dyn Fn() + Send>) {
+        *lock(&self.on_learning) = Some(tell);
+    }
+
+    pub(super) fn pass_on_news(&self) {
+        let mut state = lock(&self.state);
+        state.update();
+        let has_news = std::mem::take(&mut state.has_news);
+        drop(state);
+        lock(&self.on_learning).iter().filter(|_| has_news).for_each(|tell| tell());
     }
 
     /// Gives a new engine what it starts from, and its audio thread's ends of the mailboxes.
     pub(super) fn connect(&self) -> (Revision, Mailboxes) {
-        let mut state = lock(&self.0);
+        let mut state = lock(&self.state);
         let latest = state.update();
         let ((to_audio, replacements), (to_memory, learnt)) =
             (triple_buffer(&latest), triple_buffer(&latest));

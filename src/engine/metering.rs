@@ -117,6 +117,7 @@ impl Metering {
             self.reset();
         }
         let was_playing = std::mem::replace(&mut self.was_playing, is_playing);
+        let ends_tick = shaping.is_some();
         self.snapshot.shaping =
             shaping.or(self.snapshot.shaping.take()).filter(|_| block.is_shaped);
         let expected = std::mem::replace(&mut self.next_stamp, block.stamp + block.frames as u64);
@@ -148,6 +149,10 @@ impl Metering {
         if is_running {
             self.timeline = start + duration;
             self.shared.history().advance(start, self.timeline);
+            let shaping = self.snapshot.shaping.as_ref().filter(|_| ends_tick);
+            if let Some((momentary, gain_db)) = shaping.and_then(Shaping::following) {
+                self.shared.history().add_following(&momentary, gain_db);
+            }
         }
         self.read(is_running, is_watched);
     }

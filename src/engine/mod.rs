@@ -23,6 +23,7 @@ mod worker;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 pub use config::Config;
 pub use history::{History, TICKS_PER_SECOND};
@@ -31,7 +32,7 @@ pub use lock::lock;
 pub use shared::{Health, Preferences, Readings, Shared, Snapshot};
 pub use spectrum::SPECTRUM_HZ;
 
-use crate::audessy::{Learnt, Settings, Shaper, Timing};
+use crate::audessy::{Learnt, Settings, Shaper};
 use memory::{Mailboxes, Revision};
 use metering::Metering;
 use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
@@ -39,6 +40,9 @@ use worker::Worker;
 
 /// How long a change of mode takes.
 const FADE_SECONDS: f64 = 0.015;
+
+/// The panics that have been caught on the audio thread of any instance, for test hosts to fail on.
+pub static CAUGHT_PANICS: AtomicU32 = AtomicU32::new(0);
 
 /// How long a host must go on calling after the input falls silent: for the shaper's delayed audio
 /// to come out, and for the last hit to be read.
@@ -59,10 +63,13 @@ pub struct Transport {
 /// The audio thread's half. Dropping it joins the worker.
 pub struct Pipeline {
     config: Config,
+    shared: Arc<Shared>,
     memory: Mailboxes,
     transport: Transport,
     /// What the shaper starts from after a reset.
     kept: Revision,
+    /// Whether this is a bounce that started with enough learnt, and so learns no more.
+    is_fixed: bool,
     sender: ring::Sender,
     worker: Worker,
     shaper: Box<Shaper>,
@@ -88,7 +95,9 @@ impl Pipeline {
         let (kept, memory) = shared.memory.connect();
         Ok(Self {
             config,
+            shared,
             kept,
+            is_fixed: false,
             memory,
             transport: Transport::default(),
             sender,
@@ -126,6 +135,9 @@ impl Pipeline {
         // A panic that reached the host would abort it. The rest of the block passes as it came.
         let work = || self.process_unguarded(channels, sidechain, transport, settings);
         if catch_unwind(AssertUnwindSafe(work)).is_err() {
+            for count in [&self.shared.audio_failures, &CAUGHT_PANICS] {
+                count.fetch_add(1, Ordering::Relaxed);
+            }
             self.reset();
         }
     }
@@ -175,11 +187,10 @@ impl Pipeline {
     }
 
     /// What is learnt in a bounce would make the next one differ. So it is kept only where there may
-    /// be no playback to learn from: by Steady, in a host that has set the plugin up offline.
+    /// be no playback to learn from: in a host that has set the plugin up offline.
     fn keep_learnt(&mut self) {
-        let is_steady = self.shaper.routing().timing == Timing::Steady;
         let progress = |learnt: &Learnt| (learnt.seconds, learnt.reference_seconds);
-        if (!self.transport.is_offline || self.config.offline && is_steady)
+        if (!self.transport.is_offline || self.config.offline)
             && progress(self.shaper.learnt()) != progress(&self.kept.learnt)
         {
             self.kept.learnt = *self.shaper.learnt();
@@ -193,6 +204,7 @@ impl Pipeline {
         if let Some(replacement) = settings.and_then(|_| self.memory.receive()) {
             self.kept = replacement;
             self.shaper.adopt(&self.kept.learnt);
+            self.fix_if_bouncing();
         }
         let fade = *self.fade.get_or_insert(f32::from(settings.is_some()));
         let is_current = |shaping: &Settings| {
@@ -204,12 +216,18 @@ impl Pipeline {
         {
             self.shaper.reset(settings.routing(), &self.kept.learnt);
             self.sender.start_epoch(settings.routing());
+            self.fix_if_bouncing();
         }
         let is_wanted = self.shaping.as_ref().map_or(settings.is_some(), is_current);
         if is_wanted {
             self.shaping = settings.cloned();
+            self.shaping.iter_mut().for_each(|settings| settings.is_locked |= self.is_fixed);
         }
         is_wanted
+    }
+
+    fn fix_if_bouncing(&mut self) {
+        self.is_fixed = self.transport.is_offline && self.kept.learnt.is_enough();
     }
 
     /// The shaper's output fades against the live signal. If it is late, its input fades in too.
@@ -235,6 +253,14 @@ impl Pipeline {
                 + shaped[index] * fade(index);
         }
         self.fade = Some(fade(samples.len() - 1));
+    }
+}
+
+#[cfg(test)]
+impl Drop for Shared {
+    fn drop(&mut self) {
+        let failures = *self.audio_failures.get_mut();
+        assert!(failures == 0 || std::thread::panicking(), "the audio thread panicked");
     }
 }
 

@@ -2,15 +2,28 @@
 
 use super::Config;
 use super::ring::{Block, Epoch, Receiver, Shaped};
-use crate::audessy::{Observer, TickReport, Timing};
+use crate::analysis::Reading;
+use crate::analysis::measure::TARGETS;
+use crate::audessy::{Observer, TickReport};
 
 /// The shaper's work at one tick, for the editor.
 #[derive(Clone)]
 pub struct Shaping {
     pub report: TickReport,
-    /// The values that the sidechain asks of the attributes.
-    pub references: Vec<Option<f32>>,
     pub sample_rate: f32,
+}
+
+impl Shaping {
+    /// In Follow: the attributes' momentary values, and the largest gain of any band.
+    pub fn following(&self) -> Option<(Reading, f32)> {
+        let (TickReport { momentary, gains, .. }, mut reading) = (&self.report, Reading::default());
+        TARGETS
+            .into_iter()
+            .zip(momentary)
+            .for_each(|(measure, &value)| reading.set(measure, value));
+        let gain_db = gains.sustain_db.into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+        momentary.iter().any(Option::is_some).then_some((reading, gain_db))
+    }
 }
 
 /// An observer, for as long as the shaper runs without a reset. It holds nothing in Meter mode.
@@ -18,8 +31,8 @@ pub struct Shaping {
 pub struct ObserverRunner(Option<Box<(Epoch, Observer)>>);
 
 impl ObserverRunner {
-    pub fn is_active(&self) -> bool {
-        self.0.is_some()
+    pub fn is_busy(&self) -> bool {
+        self.0.as_ref().is_some_and(|run| run.1.is_busy())
     }
 
     /// At the end of a tick, says how the shaper is doing.
@@ -33,11 +46,11 @@ impl ObserverRunner {
         self.0.take_if(|_| !block.is_shaped);
         let shaped = shaped?;
         if self.0.as_ref().is_none_or(|run| run.0 != shaped.epoch) {
-            let observer = Observer::new(config.sample_rate, config.channels, shaped.routing).ok();
-            self.0 = observer.map(|observer| Box::new((shaped.epoch, observer)));
+            let observer = Observer::new(config.sample_rate, config.channels);
+            self.0 = Some(Box::new((shaped.epoch, observer)));
         }
         let (observer, len) = (&mut self.0.as_mut()?.1, block.frames * config.channels);
-        observer.listen(&block.input[..len], &shaped.wet[..len]);
+        observer.listen(&block.input[..len], &shaped.wet[..len], block.position);
         if shaped.has_sidechain {
             observer.listen_to_sidechain(&shaped.sidechain[..len]);
         }
@@ -47,11 +60,6 @@ impl ObserverRunner {
         let guidance = observer.tick(&report);
         // The ring is full only if the shaper has stopped reading it.
         let _ = receiver.guidance.push((shaped.epoch, guidance));
-        let references = match shaped.routing.timing {
-            Timing::Steady => guidance.learnt.references,
-            _ => guidance.references,
-        };
-        let sample_rate = config.sample_rate as f32;
-        Some(Shaping { report, references: references.into(), sample_rate })
+        Some(Shaping { report, sample_rate: config.sample_rate as f32 })
     }
 }

@@ -201,7 +201,11 @@ impl Sender {
     fn reserve(&mut self, frames: usize, is_shaped: bool, has_sidechain: bool) -> Range<usize> {
         let is_alike = self.block.is_shaped == is_shaped
             && (!is_shaped || self.shaped.has_sidechain == has_sidechain);
-        if self.block.frames == BLOCK_FRAMES || !is_alike {
+        let next = self.block.position.map(|start| start.saturating_add(self.block.frames as i64));
+        let is_continued = next
+            .zip(self.position)
+            .map_or(next == self.position, |(next, now)| next.abs_diff(now) <= BLOCK_FRAMES as u64);
+        if self.block.frames == BLOCK_FRAMES || !is_alike || !is_continued {
             self.flush(None);
         }
         if self.block.frames == 0 {

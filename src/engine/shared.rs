@@ -1,6 +1,6 @@
-//! What the worker and the editor share. The audio thread touches none of it.
+//! What the worker and the editor share. The audio thread touches only one counter.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
@@ -89,7 +89,8 @@ pub struct Shared {
     waker: Mutex<Option<Waker>>,
     /// Whether that editor shows a costly measure.
     pub wants_costly: AtomicBool,
-
+    /// How often a panic has been caught on the audio thread.
+    pub audio_failures: AtomicU32,
     reset_is_due: AtomicBool,
     #[cfg(test)]
     pub(super) fault: Mutex<Option<fn()>>,

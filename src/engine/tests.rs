@@ -87,7 +87,7 @@ fn a_panic_in_the_worker_is_shown_and_metering_recovers() {
 }
 
 #[test]
-fn a_panic_on_the_audio_thread_stays_there_and_shaping_starts_again() {
+fn a_panic_on_the_audio_thread_is_counted_and_shaping_starts_again() {
     let config = Config { sample_rate: RATE, channels: 2, offline: true };
     let (mut engine, settings) =
         (Pipeline::start(config, Arc::default(), None).unwrap(), Settings::default());
@@ -96,6 +96,7 @@ fn a_panic_on_the_audio_thread_stays_there_and_shaping_starts_again() {
     let (mut left, mut right) = ([0.25; 4096], [0.25; 4096]);
     engine.process(&mut [&mut left, &mut right], &[], Transport::default(), Some(&settings));
     assert_eq!(left.iter().position(|&sample| sample > 0.1), Some(engine.latency(Some(&settings))));
+    assert_eq!(engine.shared.audio_failures.swap(0, Ordering::Relaxed), 1);
 }
 
 #[test]

@@ -87,12 +87,14 @@ impl Job {
                 self.observer_runner = ObserverRunner::default();
                 self.metering.recover();
             }
+            self.shared.memory.pass_on_news();
             if self.receiver.blocks.is_empty() {
-                let is_awaited = self.observer_runner.is_active() || self.shared.is_watched();
+                let is_awaited = self.observer_runner.is_busy() || self.shared.is_watched();
                 thread::park_timeout(if is_awaited { POLL_INTERVAL } else { UNHURRIED_INTERVAL });
             }
         }
         let _ = catch_unwind(AssertUnwindSafe(|| self.metering.stop()));
+        self.shared.memory.pass_on_news();
         self.shared.beat(false);
         self.metering
     }

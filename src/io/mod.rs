@@ -19,8 +19,6 @@ pub(crate) mod library;
 pub(crate) mod metadata;
 pub(crate) mod preset;
 pub(crate) mod reference;
-#[cfg(feature = "cli")]
-pub(crate) mod render;
 pub(crate) mod report;
 #[cfg(feature = "cli")]
 pub(crate) mod source;

@@ -9,7 +9,7 @@ use super::metadata::Metadata;
 use super::{AudioFile, ReadError};
 use crate::analysis::layout::Layout;
 use crate::analysis::partials::model::Model;
-use crate::analysis::{Analyzer, Options, RATE, Reading, sanitize};
+use crate::analysis::{Analyzer, Options, RATE, Reading, Summary, sanitize};
 
 /// A file of up to so many samples is decoded only once, and kept in memory.
 const MAX_KEPT_SAMPLES: usize = 1 << 22;
@@ -126,6 +126,11 @@ impl Source {
 
     /// The integrated reading, and the length in frames.
     pub fn measure(&self, options: Options) -> Result<(Reading, usize), ReadError> {
+        self.summarize(options).map(|(summary, frames)| (summary.integrated, frames))
+    }
+
+    /// The same, with all else that `options` collect.
+    pub fn summarize(&self, options: Options) -> Result<(Summary, usize), ReadError> {
         let (mut analyzer, mut samples) = (
             Analyzer::new(self.sample_rate, self.channels, options.layout(self.layout.clone()))?,
             0,
@@ -135,6 +140,6 @@ impl Source {
             samples += block.len();
             Ok::<_, ReadError>(ControlFlow::Continue(()))
         })?;
-        Ok((analyzer.finish().integrated, samples / self.channels))
+        Ok((analyzer.finish(), samples / self.channels))
     }
 }

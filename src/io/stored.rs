@@ -136,6 +136,21 @@ mod tests {
         let text = include_str!("../../tests/fixtures/version-2.mohs-preset");
         let preset: Preset = parse(text).unwrap();
         assert_eq!((preset.0.timing, preset.0.ceiling_db), (Timing::PerHit, Some(-1.5)));
+        let (saved, slow) = (serde_json::to_value(&preset).unwrap(), Settings::default());
+        let frozen: Value = serde_json::from_str(text).unwrap();
+        assert!(frozen["content"].as_object().unwrap().iter().all(|(key, old)| saved[key] == *old));
+        let Settings { max_boost_db, attack_seconds, release_seconds, .. } = preset.0;
+        assert_eq!(
+            [max_boost_db, attack_seconds, release_seconds],
+            [36.0, slow.attack_seconds, slow.release_seconds]
+        );
+    }
+
+    #[test]
+    fn a_preset_of_version_3_opens_whole() {
+        let text = include_str!("../../tests/fixtures/version-3.mohs-preset");
+        let preset: Preset = parse(text).unwrap();
+        assert_eq!((preset.0.max_boost_db, preset.0.attack_seconds), (2.5, 0.03125));
         assert_eq!(
             serde_json::to_value(&preset).unwrap(),
             serde_json::from_str::<Value>(text).unwrap()["content"]
@@ -160,8 +175,8 @@ mod tests {
         let cause = |text: &str| parse::<Preset>(text).unwrap_err().to_string();
         assert_eq!(cause(PROFILE), "it is not a mohs-preset file");
         assert_eq!(
-            cause(&PRESET.replace("\"version\": 1", "\"version\": 3")),
-            "it is of version 3, which needs a newer Mohs"
+            cause(&PRESET.replace("\"version\": 1", "\"version\": 4")),
+            "it is of version 4, which needs a newer Mohs"
         );
         assert!(cause(&PRESET.replace("700", "-3")).contains("centroid cannot be -3"));
     }

@@ -6,26 +6,39 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use atomic_float::AtomicF32;
-use nice_plug::plugin::ParamValue;
-use nice_plug::prelude::PluginState;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Measure, Options};
-use crate::audessy::{Learnt, Profile, Settings};
+use crate::audessy::{Learnt, Profile};
 use crate::engine::{Preferences, Shared, lock, tracks};
 use crate::room::RoomModel;
 
-const VERSION: u64 = 2;
+pub(super) const VERSION: u64 = 3;
 const FIELD: &str = "mohs";
 /// What AUDESSY has learnt. Version 1 has none.
 const LEARNT_FIELD: &str = "learnt";
-/// Carries the reason for a refusal from [`vet`], which has no instance, to [`Store::load`].
-const REFUSAL_FIELD: &str = "refused";
+/// Carries the reason for a refusal from the vetting, which has no instance, to [`Store::load`].
+pub(super) const REFUSAL_FIELD: &str = "refused";
 
-/// The level of a ceiling that has not been set.
-pub const CEILING_DB: f32 = -1.0;
+/// Version 2 stored what it learnt of each of these by its place here.
+const VERSION_2_TARGETS: [&str; 13] = [
+    "hardness",
+    "brightness",
+    "depth",
+    "warmth",
+    "sharpness",
+    "boominess",
+    "centroid",
+    "spread",
+    "skewness",
+    "kurtosis",
+    "decrease",
+    "rolloff",
+    "flatness",
+];
+
 pub const FULL_SCALE_DB_SPL: RangeInclusive<f32> = 40.0..=140.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -96,44 +109,25 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// Puts `current` aside, and gives the settings that were aside.
-    pub fn swap(&mut self, current: Values) -> Values {
+    /// Puts `current` aside, and gives the settings that were aside. If those are from an older
+    /// project, they take what they lack from `older`.
+    pub fn swap(&mut self, current: Values, mut older: Values) -> Values {
         self.is_b = !self.is_b;
         let mut other = std::mem::replace(&mut self.other, current);
-        if !other.is_empty() {
-            for (id, _, normalized) in absent_from_version_1() {
-                other.entry(id.into()).or_insert(normalized);
-            }
+        if other.is_empty() {
+            return other;
         }
-        other
+        // Both sides run on the one thing that was learnt.
+        other.remove("lock");
+        older.append(&mut other);
+        older
     }
-}
-
-/// The parameters that version 1 lacks, with the values that keep its sound: as they are stored,
-/// and normalised.
-fn absent_from_version_1() -> impl Iterator<Item = (&'static str, ParamValue, f32)> {
-    let released = Settings::default();
-    let (lowest_db, highest_db) = Settings::CEILING_DB.into_inner();
-    [
-        ("timing", ParamValue::String("follow".into()), 0.5),
-        ("direction", ParamValue::String("both".into()), 0.0),
-        ("range", ParamValue::F32(released.range_db), 1.0),
-        ("focus_low", ParamValue::F32(released.focus_hz[0]), 0.0),
-        ("focus_high", ParamValue::F32(released.focus_hz[1]), 1.0),
-        ("ceiling", ParamValue::Bool(false), 0.0),
-        (
-            "ceiling_level",
-            ParamValue::F32(CEILING_DB),
-            (CEILING_DB - lowest_db) / (highest_db - lowest_db),
-        ),
-    ]
-    .into_iter()
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Saved {
-    version: u64,
+    pub(super) version: u64,
     /// The editor's width and height, in logical pixels.
     pub window: [f32; 2],
     pub zoom: f32,
@@ -210,32 +204,27 @@ fn read<T: Serialize + DeserializeOwned>(json: serde_json::Value) -> Result<T, S
     again.and_then(serde_json::from_value).map_err(damaged)
 }
 
-fn parse(fields: &BTreeMap<String, String>) -> Result<(Saved, Learnt), String> {
+fn key_by_measure(learnt: &mut serde_json::Value) {
+    for path in ["/references", "/model/values", "/model/corrections"] {
+        if let Some(place) = learnt.pointer_mut(path)
+            && let Some(values) = place.as_array()
+        {
+            *place = VERSION_2_TARGETS.into_iter().zip(values.clone()).collect();
+        }
+    }
+}
+
+pub(super) fn parse(fields: &BTreeMap<String, String>) -> Result<(Saved, Learnt), String> {
     let json = |text: &String| serde_json::from_str::<serde_json::Value>(text).map_err(damaged);
     let saved = json(fields.get(FIELD).ok_or("they are not from Mohs")?)?;
     match saved["version"].as_u64() {
         Some(1..=VERSION) => {
-            let learnt = fields.get(LEARNT_FIELD).map(|text| read(json(text)?)).transpose()?;
-            Ok((read(saved)?, learnt.unwrap_or_default()))
+            let mut learnt = fields.get(LEARNT_FIELD).map(json).transpose()?;
+            learnt.iter_mut().for_each(key_by_measure);
+            Ok((read(saved)?, learnt.map(read).transpose()?.unwrap_or_default()))
         }
         Some(version) if version > VERSION => Err("they are from a newer version of Mohs".into()),
         _ => Err("they have no valid version".into()),
-    }
-}
-
-/// Brings older state up to date. Empties state that cannot be applied whole, so that none of it is.
-pub fn vet(state: &mut PluginState) {
-    match parse(&state.fields) {
-        Ok((Saved { version: 1, .. }, _)) => {
-            for (id, value, _) in absent_from_version_1() {
-                state.params.entry(id.into()).or_insert(value);
-            }
-        }
-        Ok(_) => {}
-        Err(cause) => {
-            state.params.clear();
-            state.fields = BTreeMap::from([(REFUSAL_FIELD.into(), cause)]);
-        }
     }
 }
 
@@ -249,19 +238,22 @@ pub struct Store {
     loads: AtomicU64,
 }
 
-impl Default for Store {
-    fn default() -> Self {
+impl Store {
+    /// For an instance, which Tracks views will show.
+    pub fn listed() -> Self {
+        Self { shared: tracks::register(), ..Self::unlisted() }
+    }
+
+    pub fn unlisted() -> Self {
         Self {
             reference_values: TARGETS.map(|_| f32::NAN.into()),
-            shared: tracks::register(),
+            shared: Arc::default(),
             saved: Mutex::default(),
             notice: Mutex::default(),
             loads: AtomicU64::new(0),
         }
     }
-}
 
-impl Store {
     pub fn reference_value(&self, target: usize) -> Option<f32> {
         Some(self.reference_values[target].load(Ordering::Relaxed))
             .filter(|value| value.is_finite())

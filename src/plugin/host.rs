@@ -4,6 +4,8 @@
 use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};
 
+use crate::parameters::Parameters;
+
 pub trait Host: Send + Sync {
     /// Whether the block in hand is part of a bounce. Hosts change their mind without an activation.
     fn is_offline(&self) -> bool;
@@ -24,28 +26,36 @@ thread_local! {
 }
 
 #[derive(Clone)]
-pub struct HostLink(Arc<OnceLock<Box<dyn Host>>>);
+pub struct HostLink {
+    host: Arc<OnceLock<Box<dyn Host>>>,
+    /// The instance's, which its export needs too.
+    pub parameters: Arc<Parameters>,
+}
 
 impl Default for HostLink {
     fn default() -> Self {
-        UNDER_CONSTRUCTION.take().unwrap_or_else(|| Self(Arc::default()))
+        UNDER_CONSTRUCTION.take().unwrap_or_else(Self::new)
     }
 }
 
 impl HostLink {
+    fn new() -> Self {
+        Self { host: Arc::default(), parameters: Arc::default() }
+    }
+
     /// Runs `wrap`, which makes one plugin, and links that to what `host` returns.
     pub fn connect<W, H: Host + 'static>(
         wrap: impl FnOnce() -> W,
         host: impl FnOnce(&W) -> H,
-    ) -> W {
-        let link = Self(Arc::default());
+    ) -> (W, Arc<Parameters>) {
+        let link = Self::new();
         UNDER_CONSTRUCTION.set(Some(link.clone()));
         let wrapper = wrap();
-        link.0.get_or_init(|| Box::new(host(&wrapper)));
-        wrapper
+        link.host.get_or_init(|| Box::new(host(&wrapper)));
+        (wrapper, link.parameters)
     }
 
     pub fn get(&self) -> Option<&dyn Host> {
-        self.0.get().map(Box::as_ref)
+        self.host.get().map(Box::as_ref)
     }
 }

@@ -11,14 +11,13 @@ use nice_plug::prelude::*;
 use crate::audessy::Routing;
 use crate::editor::Window;
 use crate::engine::{Config, Paused, Pipeline, Transport, tail_frames};
-use crate::parameters::{Parameters, state};
+use crate::parameters::migration;
 use host::{Host, HostLink};
 
 /// The framework's VST3 wrapper crashes on mono audio if there is a sidechain, so only the CLAP
 /// export has one.
 #[derive(Default)]
 pub struct Mohs<const IS_CLAP: bool> {
-    parameters: Arc<Parameters>,
     engine: Option<Pipeline>,
     paused: Option<Paused>,
     host: HostLink,
@@ -66,7 +65,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
     type BackgroundTask = MarkUnsaved;
 
     fn params(&self) -> Arc<dyn Params> {
-        self.parameters.clone()
+        self.host.parameters.clone()
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
@@ -76,11 +75,13 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
         let mark_unsaved = Arc::new(move || executor.execute_gui(MarkUnsaved));
-        Some(Window::new(self.parameters.clone(), mark_unsaved))
+        let mark = mark_unsaved.clone();
+        self.host.parameters.store.shared.memory.tell_of_learning(Box::new(move || mark()));
+        Some(Window::new(self.host.parameters.clone(), mark_unsaved))
     }
 
     fn filter_state(state: &mut PluginState) {
-        state::vet(state);
+        migration::vet(state);
     }
 
     fn activate(
@@ -98,8 +99,9 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
         };
         // Without an engine, audio still passes.
         self.engine =
-            Pipeline::start(config, self.parameters.store.shared.clone(), self.paused.take()).ok();
-        let settings = self.parameters.settings();
+            Pipeline::start(config, self.host.parameters.store.shared.clone(), self.paused.take())
+                .ok();
+        let settings = self.host.parameters.settings();
         self.latency =
             self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32);
         (self.routing, self.has_asked_for_restart) =
@@ -114,7 +116,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
     fn deactivate(&mut self) {
         if let Some(engine) = self.engine.take() {
             self.paused = engine.stop();
-            let dropped = self.parameters.store.shared.snapshot().dropped_seconds;
+            let dropped = self.host.parameters.store.shared.snapshot().dropped_seconds;
             if dropped > 0.0 {
                 nice_warn!("The meter fell behind, and {dropped:.1} s of audio was not analysed.");
             }
@@ -133,14 +135,14 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
     ) -> ProcessStatus {
         let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
         // Restoring state does not reactivate the plugin, so latency is checked in every block.
-        let mut settings = self.parameters.settings();
+        let mut settings = self.host.parameters.settings();
         let latency = engine.latency(settings.as_ref()) as u32;
         if IS_CLAP && latency != self.latency {
             // The old path stays until the host has restarted the plugin.
             if !std::mem::replace(&mut self.has_asked_for_restart, true) {
                 self.host.get().inspect(|host| host.request_restart());
             }
-            let mut held = self.parameters.shaper_settings();
+            let mut held = self.host.parameters.shaper_settings();
             held.is_bypassed |= settings.is_none();
             settings = self.routing.map(|routing| held.routed(routing));
         } else {

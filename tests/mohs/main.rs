@@ -9,10 +9,15 @@ mod descriptors;
 mod files;
 #[cfg(feature = "cli")]
 mod folders;
+mod follow;
+mod hits;
+mod level;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;
 mod pinned;
+#[cfg(feature = "cli")]
+mod shaping;
 mod signals;
 
 fn seeded(cases: u32) -> proptest::test_runner::Config {

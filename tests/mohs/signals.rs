@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use mohs::{Analyzer, Measure, Options, Summary};
+use mohs::{Analyzer, Measure, Options, Reshaper, Settings, Summary};
 
 pub const RATE: f64 = 44_100.0;
 
@@ -48,10 +48,27 @@ pub fn measure(audio: &[f32], measure: Measure) -> Option<f32> {
     analyze(audio, RATE, 1, Options::default()).integrated.get(measure)
 }
 
+pub fn level_db(audio: &[f32]) -> f32 {
+    let energy: f64 = audio.iter().map(|&sample| f64::from(sample).powi(2)).sum();
+    10.0 * (energy / audio.len() as f64 + 1e-30).log10() as f32
+}
+
+/// In mono, without the latency.
+pub fn reshaped(audio: &[f32], settings: Settings) -> Vec<f32> {
+    let mut reshaper = Reshaper::new(RATE, 1, settings).unwrap();
+    let mut output = [audio, &vec![0.0; reshaper.latency()]].concat();
+    reshaper.process(&mut output);
+    output.split_off(reshaper.latency())
+}
+
 pub fn write_wav(path: &Path, audio: &[f32], channels: u16) {
+    write_wav_at(path, audio, channels, RATE as u32);
+}
+
+pub fn write_wav_at(path: &Path, audio: &[f32], channels: u16, sample_rate: u32) {
     let spec = hound::WavSpec {
         channels,
-        sample_rate: RATE as u32,
+        sample_rate,
         bits_per_sample: 32,
         sample_format: hound::SampleFormat::Float,
     };

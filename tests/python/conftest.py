@@ -28,6 +28,15 @@ def load_plugin():
     return pedalboard.load_plugin(str(TARGET / "bundled" / "Mohs.vst3"))
 
 
+@pytest.fixture(autouse=True)
+def no_panic(capfd):
+    """The plugin catches a panic and plays on, so only its log shows one."""
+    yield
+    out, err = capfd.readouterr()
+    print(out, end="")
+    assert "panicked" not in err, err
+
+
 @pytest.fixture
 def plugin():
     return load_plugin()

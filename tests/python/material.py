@@ -1,8 +1,11 @@
 """Recordings to shape, and the ways in which results are judged. None of it uses Mohs's own meter."""
 
 import csv
+import importlib
 import io
+import os
 import subprocess
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -10,7 +13,7 @@ from functools import cache
 import numpy as np
 import pyloudnorm
 import soundfile
-from conftest import SHARED, load_plugin
+from conftest import MOHS, SHARED, load_plugin
 from scipy import signal
 
 RATE = 44_100
@@ -36,7 +39,16 @@ HITS = [
 ]
 EVERYTHING = MUSIC + MIXES + LOOPS + HITS
 # As a project of the first release opens.
-RELEASED = {"timing": "Follow", "range_db": 36}
+SLOW = {"timing": "Follow", "attack_ms": 3000, "release_ms": 3000}
+RELEASED = {**SLOW, "range_db": 36}
+
+
+def tool(name):
+    """One of those that are kept beside the recordings."""
+    sys.dont_write_bytecode = True
+    sys.path.append(str(SHARED / "tools"))
+    os.environ["MOHS"] = str(MOHS)
+    return importlib.import_module(name)
 
 
 @cache
@@ -70,7 +82,7 @@ def configured(state=None, **settings):
 
 
 def learnt_from(audio, rate=RATE):
-    """The state of an instance that has locked on the audio."""
+    """The state of an instance that has learnt enough of the audio for its bounces to be fixed."""
     plugin = configured()
     plugin(np.tile(audio, 12 * rate // audio.shape[1] + 1)[:, : 12 * rate], rate)
     return plugin.raw_state

@@ -54,14 +54,23 @@ def pattern(kit, count=12, spacing=SPACING):
     return play([choices[index] for index in order], onsets), onsets
 
 
+def cut(audio, onsets):
+    """Each hit's own 200 ms, or up to the next."""
+    ends = [*onsets[1:], audio.shape[1]]
+    return [audio[:, start : min(start + HIT, end)] for start, end in zip(onsets, ends, strict=True)]
+
+
 def hit_scores(takes, attribute="hardness"):
-    """For each pair of audio and onsets, the score of each hit's own 200 ms, or up to the next."""
-    cuts = [
-        [
-            audio[:, start : min(start + HIT, end)]
-            for start, end in zip(onsets, [*onsets[1:], audio.shape[1]], strict=True)
-        ]
-        for audio, onsets in takes
-    ]
+    """For each pair of audio and onsets, the score of each hit."""
+    cuts = [cut(*take) for take in takes]
     scores = reference([clip for clips in cuts for clip in clips], [attribute], 0)[:, 0]
     return np.split(scores, np.cumsum([len(clips) for clips in cuts])[:-1])
+
+
+def octave_spread(audio, onsets):
+    """How far the hits' octave levels differ at equal power, in dB, over the octaves within 60 dB."""
+    hz, centres = np.fft.rfftfreq(HIT, 1 / RATE) + 1e-9, 1000 * 2.0 ** np.arange(-4, 5)
+    fade = np.minimum(1, np.arange(HIT, 0, -1) / 2000)
+    spectra = np.array([abs(np.fft.rfft(hit[0] * fade[: hit.shape[1]], HIT)) ** 2 for hit in cut(audio, onsets)])
+    shares = spectra @ (abs(np.log2(hz[:, None] / centres)) < 0.5) / spectra.sum(axis=1, keepdims=True)
+    return np.mean((10 * np.log10(shares[:, shares.mean(axis=0) > 1e-6])).std(axis=0))

@@ -4,18 +4,14 @@ The published models judge the reach, and the audition tool the side effects. Th
 chosen on the "tuned" half of the recordings, and on none of the "held out" half.
 """
 
-import sys
 from functools import cache
 
 import numpy as np
 import pytest
 from conftest import SHARED
-from material import ATTRIBUTES, RATE, learnt_from, lufs, reference, set_to, shape, shift
+from material import ATTRIBUTES, RATE, SLOW, learnt_from, lufs, reference, set_to, shape, shift, tool
 
-sys.dont_write_bytecode = True
-sys.path.append(str(SHARED / "tools"))
-import audition  # noqa: E402
-
+audition = tool("audition")
 RECORDINGS = [
     path
     for pattern in ("music/*.flac", "dry/*.flac", "sounds/freesound/loop_*.flac")
@@ -49,7 +45,7 @@ def measure(paths, attribute, step, control="Shift", timing="Steady", is_locked=
     for path, source in zip(paths, before, strict=True):
         goal = round(float(np.clip(source + step, 0, 100)), 1)
         request = shift(attribute, step) if control == "Shift" else set_to(attribute, goal)
-        request |= {"timing": timing, "state": locked(path) if is_locked else None}
+        request |= (SLOW if timing == "Follow" else {}) | {"state": locked(path) if is_locked else None}
         dry = recording(path)
         wet = audition.render(dry, request)
         clips.append(wet[None, JUDGED])
@@ -128,11 +124,32 @@ def test_steady_shifts_other_attributes(paths, attribute, step):
     assert np.median(figures["moved"] / step) > 0.5 and figures["boost"].max() <= 12.5
 
 
-@pytest.mark.parametrize(
+short_and_halves = pytest.mark.parametrize(
     "paths",
     [SHORT_FORM, *(pytest.param(half, marks=pytest.mark.slow) for half in HALVES.values())],
     ids=["short", *HALVES],
 )
+
+
+@short_and_halves
+def test_softer_without_duller(paths):
+    request, both = {**shift("hardness", -4), "brightness_control": "Hold"}, ["hardness", "brightness"]
+    clips = [shape(recording(path)[None, JUDGED].astype("f4"), state=locked(path), **request) for path in paths]
+    hardness, brightness = reference(clips, both, SETTLE).T - [scores(tuple(paths), name) for name in both]
+    print(f"\nkept: hardness {hardness.round(1)}, brightness {brightness.round(1)}")
+    assert np.mean((abs(hardness + 4) <= 2) & (abs(brightness) <= 2)) >= 0.8
+
+
+@pytest.mark.parametrize("timing", ["Steady", "Follow", "Per Hit"])
+def test_with_no_boost_allowed_no_octave_rises(timing):
+    dry = recording(SHORT_FORM[0])[: 8 * RATE]
+    gains = audition.octave_gains(
+        dry, audition.render(dry, shift("hardness", -4) | {"timing": timing, "max_boost_db": 0})
+    )
+    assert np.nanmax(gains) < 0.1 and np.nanmin(gains) < -2
+
+
+@short_and_halves
 def test_hardness_is_held_while_brightness_rises(paths):
     request, both = {**shift("brightness", 5), "hardness_control": "Hold"}, ["hardness", "brightness"]
     clips = [shape(recording(path)[None, JUDGED].astype("f4"), state=locked(path), **request) for path in paths]

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from material import RATE, configured, db, learnt_from, load, reference, report, rms, shape, shift
+from material import RATE, SLOW, configured, db, learnt_from, load, reference, report, rms, shape, shift
 from scipy import signal
 
 HARDER = shift("hardness", 10)
@@ -124,7 +124,7 @@ def test_the_ceiling_holds_true_peaks_and_is_transparent_below(rate):
 
 @pytest.mark.parametrize("name", ["dry/reggae", "sounds/freesound/loop_breakbeat", "sounds/freesound/loop_safari"])
 def test_follow_does_not_overshoot_after_a_start_or_a_step(name):
-    audio, plugin = np.tile(load(name, 2), 8), configured(**shift("hardness", -8), timing="Follow")
+    audio, plugin = np.tile(load(name, 2), 8), configured(**shift("hardness", -8), **SLOW)
     first = plugin(audio[:, : 8 * RATE], RATE, reset=False)
     plugin.hardness_shift = 4
     wet = np.concatenate([first, plugin(audio[:, 8 * RATE :], RATE, reset=False), audio[:, :RATE]], axis=1)

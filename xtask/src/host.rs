@@ -12,9 +12,12 @@ use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::track_info::PluginTrackInfo;
-use clack_host::events::event_types::{ParamValueEvent, TransportEvent};
+use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
+use clack_host::events::{EventFlags, EventHeader};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use clack_host::utils::SecondsTime;
+use mohs::internal::CAUGHT_PANICS;
 
 use crate::rules::{Host, MainThread, Phase, Requests};
 
@@ -24,6 +27,26 @@ pub fn load(bundle: &Path) -> Result<PluginEntry> {
     // SAFETY: loading runs the library's initialisers, and the library is the one we built.
     unsafe { PluginEntry::load(bundle) }
         .with_context(|| format!("could not load {}", bundle.display()))
+}
+
+/// At so many `seconds` on the timeline.
+pub fn transport(state: TransportFlags, seconds: f64) -> TransportEvent {
+    TransportEvent {
+        header: EventHeader::new_core(0, EventFlags::empty()),
+        flags: state | TransportFlags::HAS_SECONDS_TIMELINE,
+        song_pos_seconds: SecondsTime::from_float(seconds),
+        song_pos_beats: Default::default(),
+        tempo: 0.0,
+        tempo_inc: 0.0,
+        loop_start_beats: Default::default(),
+        loop_end_beats: Default::default(),
+        loop_start_seconds: Default::default(),
+        loop_end_seconds: Default::default(),
+        bar_start: Default::default(),
+        bar_number: 0,
+        time_signature_numerator: 0,
+        time_signature_denominator: 0,
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -313,6 +336,8 @@ impl Player {
             )
         })?;
         self.events.clear();
+        // This sees only a plugin that is linked in, as it is in the tests.
+        ensure!(CAUGHT_PANICS.load(Ordering::Relaxed) == 0, "the audio thread panicked");
         Ok(())
     }
 }

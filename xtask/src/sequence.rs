@@ -4,12 +4,10 @@ use anyhow::{Result, ensure};
 use clack_host::events::event_types::{
     ParamModEvent, ParamValueEvent, TransportEvent, TransportFlags,
 };
-use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::Pckn;
-use clack_host::utils::SecondsTime;
 use mohs::internal::Random;
 
-use crate::host::{MAX_BLOCK, Parameter, Player, Plugin, Setup};
+use crate::host::{self, MAX_BLOCK, Parameter, Player, Plugin, Setup};
 use crate::rules::Phase;
 
 const RATES: [f64; 10] = [
@@ -102,22 +100,7 @@ pub fn run(
 fn transport(dice: &mut Dice) -> Option<TransportEvent> {
     let state =
         dice.pick(&[None, Some(TransportFlags::empty()), Some(TransportFlags::IS_PLAYING)])?;
-    Some(TransportEvent {
-        header: EventHeader::new_core(0, EventFlags::empty()),
-        flags: state | TransportFlags::HAS_SECONDS_TIMELINE,
-        song_pos_seconds: SecondsTime::from_float(dice.pick(&[-2.0, 0.0, 61.3, 1e9])),
-        song_pos_beats: Default::default(),
-        tempo: 0.0,
-        tempo_inc: 0.0,
-        loop_start_beats: Default::default(),
-        loop_end_beats: Default::default(),
-        loop_start_seconds: Default::default(),
-        loop_end_seconds: Default::default(),
-        bar_start: Default::default(),
-        bar_number: 0,
-        time_signature_numerator: 0,
-        time_signature_denominator: 0,
-    })
+    Some(host::transport(state, dice.pick(&[-2.0, 0.0, 61.3, 1e9])))
 }
 
 fn play(

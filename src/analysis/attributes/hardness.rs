@@ -104,6 +104,11 @@ pub fn temporal_part(percussive_ratio: f32, onset_strength: f32, attack_seconds:
     INTERCEPT + terms.sum::<f32>()
 }
 
+/// That of a middling sound.
+pub fn middling_temporal_part() -> f32 {
+    temporal_part(MIDDLING.percussive_ratio, MIDDLING.onset_strength, MIDDLING.attack_seconds)
+}
+
 /// The points by which each feature makes `reading` harder than 50.
 pub fn contributions(reading: &Reading) -> [(Measure, Option<f32>); 6] {
     let middling = MIDDLING.logarithms();

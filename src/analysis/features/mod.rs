@@ -9,3 +9,4 @@ pub mod percussive;
 pub mod specific_loudness;
 pub mod stft;
 pub mod third_octave;
+pub mod whitening;

@@ -12,8 +12,8 @@ use crate::analysis::span::Span;
 use crate::dsp::{simd, stats};
 
 /// An event must rise by this share of the envelope's range. A smaller dip is passed over.
-pub const MIN_RISE: f32 = 0.1;
-pub const MIN_SEPARATION: usize = samples(100);
+const MIN_RISE: f32 = 0.1;
+const MIN_SEPARATION: usize = samples(100);
 /// The silence that the hardness model puts before a sound, so that an attack in its first sample
 /// counts. An onset this near the start moves to it.
 pub const LEAD: usize = 4096;

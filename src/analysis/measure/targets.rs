@@ -1,8 +1,7 @@
 //! The measures that AUDESSY can move.
 //!
-//! A new one is a row here, and then the compiler asks for its formula in the model of a source. Host
-//! parameters and what Steady has learnt are stored in this order, so a row that does not go last also
-//! needs a new version of the plugin's state.
+//! A new one is a row here, and then the compiler asks for its formula in the model of a source. Its
+//! host parameters must go after all released ones.
 
 use super::table::Measure;
 

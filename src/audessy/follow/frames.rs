@@ -34,10 +34,6 @@ impl FrameAverage {
         self.weight == 0.0
     }
 
-    pub fn is_stationary(&self) -> bool {
-        self.stationarity > 0.5
-    }
-
     /// The least time over which anything should move.
     pub fn least_seconds(&self) -> f32 {
         self.stationarity * STATIONARY_SECONDS

@@ -1,76 +1,59 @@
-//! Follow: gains that are solved for in every hop, from the source as it has been of late.
+//! Follow: gains that are solved for in every hop, feed-forward from the present moment.
 //!
-//! The audio is two hops late, so a frame's gains are reached at that frame's middle.
+//! The [`detector`] says how far each attribute has to move, and the frames of the response time say
+//! that of each descriptor. The audio is two hops late, so gains are in place as their cause is heard.
 
-mod bursts;
-pub mod feedback_loop;
+pub mod calibrator;
+mod detector;
 mod frames;
-mod makeup;
 mod tails;
 
 use std::array::from_fn;
 
 use super::axis::Axis;
-use super::energies::Energies;
-use super::guidance::{Feedback, Guidance, TickReport};
+use super::controller::{Context, Controller, Cue};
+use super::guidance::TickReport;
+use super::level::{Arrival, Levelling, Matching};
 use super::model::SourceModel;
-use super::model::attributes::AttributeFormulas;
 use super::model::descriptors::FrameReducer;
-use super::model::grid::{Curve, PerNode, k_weights, product};
-use super::model::prediction::Predictor;
-use super::model::problem::{COLD_ITERATIONS, Distances, GainProblem, Unknowns, asks_for_change};
-use super::processor::Gains;
-use super::processor::bands::Bands;
-use super::{ATTRIBUTES, MODELLED, Settings};
+use super::model::grid::{NODES, k_weights, product};
+use super::solver::{Distances, Effort, Request};
+use super::{ATTRIBUTES, MODELLED};
 use crate::analysis::measure::TARGETS;
-use crate::dsp::{fast, simd, smooth};
-use bursts::BurstLimiter;
+use crate::dsp::channels::slide_channels;
+use crate::dsp::simd;
+use crate::dsp::smooth::Ramp;
+use detector::{Detector, FRAME_HOPS, FrameSpectrum, SLOW_ATTACK_SECONDS};
 use frames::FrameAverage;
-use makeup::Makeup;
-use tails::TailDetector;
+use tails::{Prominence, TailDetector};
 
-/// In hops.
-pub const LATENCY: usize = 2;
+const LOOK_AHEAD_HOPS: usize = 2;
 /// The solver starts from the last hop's answer, so it needs one iteration, or for descriptors,
 /// which change with every frame, so many.
 const DESCRIPTOR_ITERATIONS: usize = 2;
-/// Gains glide for half the response time, but no longer than this.
-const LONGEST_GLIDE_SECONDS: f32 = 0.06;
-const GUIDANCE_GLIDE_SECONDS: f32 = 0.1;
-/// The first models are rough, so attributes start with this share of the way, lest they overshoot.
-/// They go the whole way once so much sound has been learnt.
-const FIRST_SHARE: f32 = 0.7;
-const WHOLE_WAY_SECONDS: f32 = 4.5;
-/// A tail is let back down over this long, and playing is restored at once.
-const TAIL_GLIDE_SECONDS: f32 = 0.03;
-
-/// What changes from hop to hop.
-#[derive(Default)]
-struct State {
-    tails: TailDetector,
-    frames: FrameAverage,
-    model: Option<SourceModel>,
-    unknowns: Unknowns,
-    /// The solution, and the two stages of its glide.
-    gains: Option<[Gains; 3]>,
-    is_short: [bool; MODELLED],
-    makeup: Makeup,
-    bursts: BurstLimiter,
-    tail_db: f32,
-}
+/// For descriptors, gains glide over the response time, but no longer than this.
+const LONGEST_GLIDE_SECONDS: f32 = 0.12;
+/// How far the Response makes gains stand still over the 3 s of a reading.
+const SLOW_RESPONSE_SECONDS: Ramp = Ramp { zero_at: 0.05, one_at: 0.3 };
+/// Under this mean square, -160 dBFS, the gains stay as they are.
+const SILENT_POWER: f32 = 1e-16;
+const MATCHING: Matching =
+    Matching { memory_seconds: 0.8, glide_seconds: 0.1, tolerance_db: 0.0, tail: 0.0 };
 
 pub struct Follow {
     sample_rate: f32,
     hop: usize,
-    hop_seconds: f32,
     typical: SourceModel,
-    k_weights: PerNode,
-    reducer: FrameReducer,
-    energies: Energies,
-    /// Each channel's last three hops.
+    k_weights: [f32; NODES],
+    /// The hop that is coming in, interleaved, and each channel's latest frame.
+    incoming: Vec<f32>,
     inputs: Vec<Vec<f32>>,
-    pub feedback: Feedback,
-    state: State,
+    spectrum: FrameSpectrum,
+    reducer: FrameReducer,
+    detector: Detector,
+    frames: FrameAverage,
+    tails: TailDetector,
+    prominence: Prominence,
 }
 
 impl Follow {
@@ -78,194 +61,138 @@ impl Follow {
         Self {
             sample_rate: sample_rate as f32,
             hop,
-            hop_seconds: (hop as f64 / sample_rate) as f32,
             typical: SourceModel::typical(),
             k_weights: k_weights(),
+            incoming: Vec::with_capacity(hop * channels),
+            inputs: vec![vec![0.0; FRAME_HOPS * hop]; channels],
+            spectrum: FrameSpectrum::new(sample_rate as f32, hop),
             reducer: FrameReducer::new(sample_rate),
-            energies: Energies::new(sample_rate, channels),
-            inputs: vec![vec![0.0; (LATENCY + 1) * hop]; channels],
-            feedback: Feedback::NONE,
-            state: State::default(),
+            detector: Detector::new(),
+            frames: FrameAverage::default(),
+            tails: TailDetector::default(),
+            prominence: Prominence::SILENT,
         }
     }
 
-    pub fn reset(&mut self) {
-        self.energies.reset();
-        self.inputs.iter_mut().for_each(|input| input.fill(0.0));
-        (self.feedback, self.state) = (Feedback::NONE, State::default());
-    }
-
-    /// Writes the audio that is to be shaped now, from frame `start` of the hop, interleaved.
-    pub fn delayed(&self, start: usize, audio: &mut [f32]) {
-        for (channel, input) in self.inputs.iter().enumerate() {
-            let places = audio.iter_mut().skip(channel).step_by(self.inputs.len());
-            places.zip(&input[self.hop + start..]).for_each(|(place, &sample)| *place = sample);
-        }
-    }
-
-    /// Takes the same audio, shaped.
-    pub fn measure(&mut self, start: usize, shaped: &[f32]) {
-        for (channel, input) in self.inputs.iter().enumerate() {
-            let shaped = shaped.iter().skip(channel).step_by(self.inputs.len());
-            self.energies.add(channel, input[self.hop + start..].iter().zip(shaped));
-        }
-    }
-
-    /// The curve of the last hop.
-    pub fn curve_db(&self) -> PerNode {
-        let gains = self.state.gains.map_or(Gains::FLAT, |gains| gains[2]);
-        Curve::new(&gains.edges_hz, self.sample_rate).gains_db(&gains.sustain_db)
-    }
-
-    /// Takes one hop of each channel, and gives the gains to reach by the end of the next.
-    pub fn next_hop(
-        &mut self,
-        audio: &[Vec<f32>],
-        settings: &Settings,
-        guidance: &Guidance,
-        formulas: &AttributeFormulas,
-        report: &mut TickReport,
-    ) -> Gains {
-        for (input, newest) in self.inputs.iter_mut().zip(audio) {
-            smooth::slide(input, newest.iter().copied());
-        }
+    /// Takes in the hop that has ended. Gives whether there is sound in its frame.
+    fn analyze(&mut self, context: &Context, report: &mut TickReport) -> bool {
+        let (settings, seconds) = (context.settings, self.hop as f32 / self.sample_rate);
+        slide_channels(&mut self.inputs, &self.incoming);
+        self.incoming.clear();
         let (frame, power) = self.reducer.reduce(&self.inputs);
-        let (state, seconds) = (&mut self.state, self.hop_seconds);
-        let prominence = state.tails.judge(power, seconds);
-        state.gains.take_if(|_| state.frames.is_empty());
-        state.frames.add(&frame, power, prominence.audibility, seconds, settings.response_seconds);
-        let share = smooth::share(seconds, GUIDANCE_GLIDE_SECONDS);
-        self.feedback.approach(&guidance.feedback, share);
-        if let Some(recent) = &guidance.recent {
-            state.model.get_or_insert(*recent).approach(recent, share);
-        }
+        self.prominence = self.tails.judge(power, seconds);
+        let audibility = self.prominence.audibility;
+        self.frames.add(&frame, power, audibility, seconds, settings.response_seconds);
 
-        let gains = self.solve(settings, guidance, formulas, prominence.audibility, report);
-        if power > 0.0 {
-            report.energy += power;
-            report.gains.approach(&gains, power / report.energy);
+        let powers = self.spectrum.of(&self.inputs);
+        if simd::sum(&powers) < SILENT_POWER {
+            return false;
         }
-        let is_matched = settings.matches_loudness;
-        let makeup_db = self.state.makeup.next(
-            self.energies.take(),
-            is_matched,
-            prominence.tail == 1.0,
-            seconds,
-        );
-        let curve = Curve::new(&gains.edges_hz, self.sample_rate).power_gains(&gains.sustain_db);
-        let weighted = product(&frame.powers, &self.k_weights);
-        let [rise_db, weighted_rise_db] = [&frame.powers, &weighted].map(|powers| {
-            let rise = (simd::dot(powers, &curve) + 1e-30) / (simd::sum(powers) + 1e-30);
-            makeup_db + fast::power_db(rise)
-        });
-        // A held tone has no bursts, and holding it down hop by hop would modulate it.
-        let is_stationary = self.state.frames.is_stationary();
-        let weighted_power = power * simd::sum(&weighted) / (simd::sum(&frame.powers) + 1e-30);
-        let burst_db = self.state.bursts.next(
-            weighted_power,
-            if is_matched && !is_stationary { weighted_rise_db } else { 0.0 },
-            seconds,
-        );
-        let tail_db = self.tail_db(rise_db.max(weighted_rise_db), prominence.tail);
-        // Make-up gain does not raise a band that holds only noise beside the music, either.
-        let lift = self.state.model.as_ref().unwrap_or(&self.typical).lift;
-        let level_db = makeup_db + tail_db.min(burst_db);
-        let levels_db = from_fn(|band| {
-            let is_noise = lift[band] == 0.0 && !is_stationary;
-            if is_noise { level_db.min(-gains.sustain_db[band]) } else { level_db }
-        });
-        gains.raised_by(&levels_db, settings.range_db)
-    }
-
-    fn solve(
-        &mut self,
-        settings: &Settings,
-        guidance: &Guidance,
-        formulas: &AttributeFormulas,
-        audibility: f32,
-        report: &mut TickReport,
-    ) -> Gains {
-        let (state, bands) = (&mut self.state, Bands::new(settings.focus_hz));
-        let wanted = settings.wanted();
-        let mut model = state.model.unwrap_or(self.typical);
-        // Gains that move with the frames are matched in loudness on those frames.
-        let needs_frames = state.model.is_none() || wanted[ATTRIBUTES..].contains(&true);
-        if needs_frames && !state.frames.is_empty() {
-            model.spectra.loudness = product(&state.frames.powers, &self.k_weights);
-        }
-        let curve = Curve::new(&bands.edges_hz, self.sample_rate);
-        let predictor = Predictor::new(formulas, &model, curve, Some(&state.frames.shape), wanted);
-        let distances: Distances = from_fn(|index| {
-            if index < ATTRIBUTES {
-                let progress = smooth::ramp(guidance.learnt.seconds, 0.0, WHOLE_WAY_SECONDS);
-                let share = FIRST_SHARE + (1.0 - FIRST_SHARE) * progress;
-                return Some(share * model.distance(settings, index, guidance.references[index])?);
+        let attack_seconds = settings.attack_seconds.max(self.frames.least_seconds());
+        let spectra = self.detector.add(&powers, self.prominence.tail, seconds, attack_seconds);
+        let (wanted, biases) = (settings.wanted(), &context.guidance.calibration.biases);
+        if wanted.contains(&true) {
+            let points = detector::points(&spectra, wanted, context.formulas);
+            let values = from_fn(|index| Some(points[index]? + biases[index]));
+            self.detector.hold(values, seconds, settings.release_seconds);
+            for (index, points) in points.into_iter().enumerate() {
+                let (place, moved) = (points.unwrap_or(f32::NAN), context.solution.moves[index]);
+                report.targets[index].add(place.into(), (place + moved).into(), power.sqrt());
             }
-            let place = predictor.places[index] + f64::from(self.feedback.biases[index]);
-            settings.distance(index, Axis::of(TARGETS[index]).value(place) as f32, None)
-        });
-        let flat = Gains { edges_hz: bands.edges_hz, ..Gains::FLAT };
-        let mut goal = state.gains.map_or(flat, |gains| gains[0]);
-        if !asks_for_change(&distances) {
-            (goal, state.unknowns, state.is_short) = (flat, Default::default(), [false; MODELLED]);
-        } else if audibility > 0.0 {
-            let distances =
-                from_fn(
-                    |index| Some(self.feedback.predicted_move(index, distances[index]?) as f32),
-                );
-            let iterations = match state.gains {
-                None => COLD_ITERATIONS,
-                Some(_) if wanted[ATTRIBUTES..].contains(&true) => DESCRIPTOR_ITERATIONS,
-                Some(_) => 1,
-            };
-            let range_share = guidance.learnt.range_share();
-            let problem =
-                GainProblem::new(&predictor, &model, &bands, settings, range_share, distances);
-            let solution = problem.solve(&mut state.unknowns, iterations);
-            (goal, state.is_short) = (solution.gains, solution.is_short);
         }
-        let glide_seconds = (settings.response_seconds / 2.0).min(LONGEST_GLIDE_SECONDS);
-        let share =
-            smooth::share(self.hop_seconds, glide_seconds.max(state.frames.least_seconds()));
-        let [solved, first, second] = state.gains.get_or_insert([goal; 3]);
-        *solved = goal;
-        first.approach(solved, share);
-        second.approach(first, share);
-        let snapped =
-            |gains: [f32; _]| gains.map(|gain: f32| if gain.abs() < 1e-5 { 0.0 } else { gain });
-        let gains = Gains {
-            sustain_db: snapped(second.sustain_db),
-            attack_db: snapped(second.attack_db),
-            ..*second
-        };
-
-        report.mark_short(&state.is_short);
-        let all = Predictor::new(
-            formulas,
-            &model,
-            Curve::new(&gains.edges_hz, self.sample_rate),
-            Some(&state.frames.shape),
-            from_fn(|index| index >= ATTRIBUTES),
-        );
-        for (index, moved) in all.by_formula(&gains).moves.into_iter().enumerate().skip(ATTRIBUTES)
-        {
-            report.targets[index].add(
-                all.places[index],
-                all.places[index] + f64::from(moved),
-                audibility,
-            );
-        }
-        gains
+        simd::add(&mut report.powers, &powers);
+        true
     }
 
-    /// A tail keeps the curve, but is turned down by as much as the curve would raise it.
-    fn tail_db(&mut self, rise_db: f32, tail: f32) -> f32 {
-        let tail_db = &mut self.state.tail_db;
-        let share = smooth::share(self.hop_seconds, TAIL_GLIDE_SECONDS);
-        smooth::approach(tail_db, -tail * rise_db.max(0.0), share);
-        if tail == 0.0 || *tail_db > -1e-4 {
-            *tail_db = 0.0;
+    fn cue(&self, context: &Context, is_first: bool, report: &mut TickReport) -> Cue {
+        let Context { settings, guidance, .. } = context;
+        let has_descriptors = settings.wanted::<MODELLED>()[ATTRIBUTES..].contains(&true);
+        let mut model = SourceModel {
+            spectra: self.detector.spectra_of(&self.detector.recent),
+            shape: self.frames.shape,
+            lift: guidance.calibration.lift,
+            ..self.typical
+        };
+        let (mut distances, mut has_threshold): (Distances, _) = ([None; MODELLED], false);
+        for index in 0..ATTRIBUTES {
+            let reference = guidance.references[index];
+            let threshold = settings.threshold(index, reference);
+            let value = self.detector.value(index, threshold, settings);
+            distances[index] = value.and_then(|value| settings.distance(index, value, reference));
+            report.momentary[index] = value;
+            has_threshold |= threshold.is_some();
         }
-        *tail_db
+        if has_descriptors {
+            // Gains that move with the frames are matched in loudness on those frames.
+            model.spectra.loudness = product(&self.frames.powers, &self.k_weights);
+            for (index, value) in (ATTRIBUTES..).zip(model.shape.descriptors(&[1.0; NODES])) {
+                let axis = Axis::of(TARGETS[index]);
+                let (place, moved) = (axis.place(value), context.solution.moves[index]);
+                let source = axis.value(place + f64::from(guidance.calibration.biases[index]));
+                distances[index] = settings.distance(index, source as f32, None);
+                let audibility = self.prominence.audibility;
+                report.targets[index].add(place, place + f64::from(moved), audibility);
+            }
+        }
+        let predicted = |index: usize| {
+            Some(guidance.calibration.predicted_move(index, distances[index]?) as f32)
+        };
+        let mut request = Request::new(model, distances, settings);
+        if has_threshold
+            && !has_descriptors
+            && SLOW_ATTACK_SECONDS.of(settings.attack_seconds) < 0.5
+        {
+            // Predicted make-up gain would raise the rest with each ess that is cut.
+            (request.is_one_sided, request.matches_loudness) = (true, false);
+        }
+        if request.asks_for_change() {
+            request.distances = from_fn(predicted);
+        }
+        let response_seconds = settings.response_seconds.min(LONGEST_GLIDE_SECONDS);
+        let glide_seconds =
+            self.frames.least_seconds().max(f32::from(has_descriptors) * response_seconds);
+        let glide = if is_first { 0 } else { (glide_seconds * self.sample_rate) as usize };
+        let arrival = Arrival::at(context.frame + glide.max(self.hop) as u64);
+        let effort = Effort::FromLast(if has_descriptors { DESCRIPTOR_ITERATIONS } else { 1 });
+        Cue { request, effort, arrival }
+    }
+}
+
+impl Controller for Follow {
+    fn look_ahead(&self) -> usize {
+        LOOK_AHEAD_HOPS * self.hop
+    }
+
+    fn reset(&mut self) {
+        self.incoming.clear();
+        self.inputs.iter_mut().for_each(|input| input.fill(0.0));
+        self.detector = Detector::new();
+        (self.frames, self.tails) = Default::default();
+        self.prominence = Prominence::SILENT;
+    }
+
+    fn listen(&mut self, audio: &[f32]) {
+        self.incoming.extend_from_slice(audio);
+    }
+
+    fn step(&mut self, context: &Context, report: &mut TickReport) -> Option<Cue> {
+        if !context.frame.is_multiple_of(self.hop as u64) {
+            return None;
+        }
+        let (settings, is_first) = (context.settings, self.frames.is_empty());
+        let wanted = settings.wanted::<{ TARGETS.len() }>();
+        report.references = context.guidance.references;
+        report.calibrates = from_fn(|index| {
+            wanted[index].then(|| match index {
+                ..ATTRIBUTES => SLOW_ATTACK_SECONDS.of(settings.attack_seconds),
+                _ => SLOW_RESPONSE_SECONDS.of(settings.response_seconds),
+            })
+        });
+        self.analyze(context, report).then(|| self.cue(context, is_first, report))
+    }
+
+    fn levelling(&self, _: &Context) -> Levelling {
+        let matching = Matching { tail: self.prominence.tail, ..MATCHING };
+        Levelling { matching: Some(matching), known_peak: None }
     }
 }

@@ -19,6 +19,10 @@ pub struct Prominence {
     pub audibility: f32,
 }
 
+impl Prominence {
+    pub const SILENT: Self = Self { tail: 1.0, audibility: 0.0 };
+}
+
 #[derive(Default)]
 pub struct TailDetector {
     loudest: f32,
@@ -48,6 +52,6 @@ mod tests {
         assert_eq!(detector.judge(0.1, 0.01), Prominence { tail: 0.0, audibility: 1.0 });
         assert_eq!(detector.judge(1e-5, 0.01), Prominence { tail: 1.0, audibility: 1.0 });
         assert_eq!(detector.judge(1e-5, 30.0).tail, 0.0);
-        assert_eq!(detector.judge(0.0, 0.01), Prominence { tail: 1.0, audibility: 0.0 });
+        assert_eq!(detector.judge(0.0, 0.01), Prominence::SILENT);
     }
 }

@@ -1,133 +1,141 @@
-//! Makes the model of one stretch of a source. Beside its spectra, it plays the stretch through the
-//! processor with a few broad gestures, and meters what each does.
+//! Surveys one part of a source. Beside taking its spectra, it plays the sum of its channels through
+//! each probe, and meters what that does.
 
 use std::array::from_fn;
 
-use super::noise;
-use super::spectrogram::Spectrogram;
-use crate::analysis::layout::Layout;
-use crate::analysis::lufs::Lufs;
+use super::probes::{self, Filter, PROBES};
+use super::trials::{LevelCounts, Trials};
+use crate::analysis::features::level::k_weighting;
 use crate::analysis::measure::{SpectrumTarget, TARGETS};
-use crate::analysis::{Analyzer, FormatError, Options, Reading};
+use crate::analysis::offset::Offset;
+use crate::analysis::{Analyzer, Options, RATE, RATE_HZ};
 use crate::audessy::axis::Axis;
-use crate::audessy::model::attributes::AttributeFormulas;
-use crate::audessy::model::correction::{Correction, Trial};
 use crate::audessy::model::descriptors::{FrameReducer, Sums};
-use crate::audessy::model::grid::{Curve, NODES};
-use crate::audessy::model::prediction::{Prediction, Predictor};
-use crate::audessy::model::{SourceModel, Transience};
-use crate::audessy::processor::bands::{EDGES_HZ, PerBand};
+use crate::audessy::model::grid::{Curve, NODES, PerNode, k_weights, product};
+use crate::audessy::model::spectrogram::{GATING_FRAMES, Spectrogram};
+use crate::audessy::model::{SourceModel, Transience, noise};
+use crate::audessy::processor::bands::EDGES_HZ;
 use crate::audessy::processor::transients::{REGIONS, TransientDetector};
-use crate::audessy::processor::{Gains, Processor};
 use crate::audessy::{ATTRIBUTES, MODELLED};
-use crate::dsp::channels::slide_channels;
-use crate::dsp::{fast, simd};
+use crate::dsp::cascade::{Cascade, STRIDE};
+use crate::dsp::channels::mix_down;
+use crate::dsp::resample::Resampler;
+use crate::dsp::{simd, stats};
 
-const BASS: PerBand = [0.0, 1.0, 0.9, 0.45, 0.1, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-const TREBLE: PerBand = [0.0, 0.0, 0.0, 0.15, 0.45, 0.75, 0.9, 0.95, 1.0, 1.0, 1.0, 0.9];
-const TOP: PerBand = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.15, 0.45, 0.8, 1.0, 1.0];
-const TRANSIENTS: PerBand = [0.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
-/// Each is a shape, its gain, and the gain on transients.
-const PROBES: [(PerBand, f32, f32); 8] = [
-    (TREBLE, 7.0, 5.0),
-    (TREBLE, -7.0, -6.0),
-    (TREBLE, 7.0, 0.0),
-    (TREBLE, -7.0, 0.0),
-    (BASS, 7.0, 0.0),
-    (BASS, -7.0, 0.0),
-    (TOP, 7.0, 0.0),
-    (TOP, -7.0, 0.0),
-];
-
-/// How far a move that is measured on a long stretch may be from the whole track's: in points, in
-/// percent, and in dB of loudness and of peak. On a stretch of [`SHORT_SECONDS`] its variance is twice that.
-const ATTRIBUTE_NOISE: f32 = 0.4;
-const DESCRIPTOR_NOISE: f32 = 0.4;
-const LOUDNESS_NOISE_DB: f32 = 0.2;
-const PEAK_NOISE_DB: f32 = 0.3;
-const SHORT_SECONDS: f32 = 2.0;
+/// Offsets are taken out in blocks of this length, as the meter does.
+const OFFSET_BLOCK_SECONDS: f64 = 0.01;
 /// Descriptors leave out frames this far under the loudest, -60 dB.
 const INAUDIBLE_POWER: f32 = 1e-6;
 /// The share of frames that is left out at each end of the centroid's range.
 const OUTER_SHARE: f32 = 0.3;
 
-pub struct Stretch {
+/// What a survey has found. Its model has no corrections yet.
+pub struct Part {
     pub model: SourceModel,
-    pub rms: f32,
+    pub trials: Trials,
     pub peak: f32,
     pub seconds: f32,
 }
 
-struct ProbeMeter {
+struct Probe {
+    filter: Filter,
     analyzer: Analyzer,
-    lufs: Lufs,
+    k_weighting: Cascade,
+    energy: f32,
     peak: f32,
 }
 
-impl ProbeMeter {
-    fn push(&mut self, audio: &[f32]) {
-        self.analyzer.push(audio);
-        self.lufs.push(audio);
-        self.peak = self.peak.max(simd::peak(audio));
+impl Probe {
+    /// Takes whole strides.
+    fn push(&mut self, mono: &[f32]) {
+        let mut shaped = mono.to_vec();
+        self.filter.process(&mut shaped);
+        self.analyzer.push(&shaped);
+        self.peak = self.peak.max(simd::peak(&shaped));
+        simd::vectorized(
+            #[inline(always)]
+            || {
+                let mut weighted = [0.0; 32 * STRIDE];
+                for block in shaped.chunks(weighted.len()) {
+                    self.k_weighting.process(block, &mut weighted);
+                    self.energy += simd::energy(&weighted[..block.len()]);
+                }
+            },
+        );
     }
 }
 
 pub struct Survey {
     sample_rate: f64,
-    channels: usize,
-    wanted: [bool; MODELLED],
+    wanted: [[bool; MODELLED]; PROBES],
     frames: usize,
-    source: ProbeMeter,
-    probes: Vec<(Processor, ProbeMeter)>,
+    peak: f32,
+    /// For each channel.
+    offsets: Vec<Offset>,
     spectrogram: Spectrogram,
+    resampler: Resampler,
+    /// The sum of the channels at the analysis rate, until there is a frame of it.
+    waiting: Vec<f32>,
+    probes: [Probe; PROBES],
     detector: TransientDetector,
     /// For each region, the sums of its energy times its transience to the powers 0, 1 and 2.
     moments: [[f64; 3]; REGIONS],
     reducer: FrameReducer,
-    histories: Vec<Vec<f32>>,
+    /// Each frame's sums and mean square.
     shapes: Vec<(Sums, f32)>,
 }
 
+fn channel(interleaved: &[f32], index: usize, channels: usize) -> Vec<f32> {
+    interleaved.iter().skip(index).step_by(channels).copied().collect()
+}
+
+fn offset_block(sample_rate: f64) -> usize {
+    (OFFSET_BLOCK_SECONDS * sample_rate).ceil() as usize
+}
+
 impl Survey {
-    /// For a stretch of at most `seconds`, and for the `wanted` targets.
+    /// Each probe is tried for its `wanted` targets. The part starts with `opening`, which is looked
+    /// at for an offset and is still to be pushed. `is_whole` says that nothing follows that.
     pub fn new(
         sample_rate: f64,
         channels: usize,
-        seconds: f32,
-        wanted: [bool; MODELLED],
-    ) -> Result<Self, FormatError> {
-        let measures = (0..MODELLED).filter(|&index| wanted[index]).map(|index| TARGETS[index]);
-        let options = Options::default().measures(measures);
-        let meter = || {
-            let analyzer = Analyzer::new(sample_rate, channels, options.clone())?;
-            Ok::<_, FormatError>(ProbeMeter {
-                analyzer,
-                lufs: Lufs::new(true, sample_rate, channels, &Layout::usual(channels)),
+        wanted: [[bool; MODELLED]; PROBES],
+        opening: &[f32],
+        is_whole: bool,
+    ) -> Self {
+        let offset = |index: usize| {
+            let mut offset = Offset::new();
+            offset.preview(&channel(opening, index, channels), offset_block(sample_rate), is_whole);
+            offset
+        };
+        let probe = |probe: usize| {
+            // What a probe does to a descriptor follows from the frames, with no meter.
+            let metered = 0..if probe == 0 { MODELLED } else { ATTRIBUTES };
+            let measures =
+                metered.filter(|&index| wanted[probe][index]).map(|index| TARGETS[index]);
+            Probe {
+                filter: Filter::new(probe),
+                analyzer: Analyzer::of_clean_mono(Options::default().measures(measures)),
+                k_weighting: Cascade::new(k_weighting(RATE as f64)),
+                energy: 0.0,
                 peak: 0.0,
-            })
+            }
         };
-        let probe = |(shape, gain_db, punch_db): (PerBand, f32, f32)| {
-            let sustain_db = shape.map(|share| share * gain_db);
-            let attack_db = from_fn(|band| sustain_db[band] + TRANSIENTS[band] * punch_db);
-            let mut processor = Processor::new(sample_rate, channels);
-            processor.glide_to(&Gains { sustain_db, attack_db, ..Gains::FLAT }, 0);
-            Ok((processor, meter()?))
-        };
-        let reducer = FrameReducer::new(sample_rate);
-        Ok(Self {
+        Self {
             sample_rate,
-            channels,
             wanted,
             frames: 0,
-            source: meter()?,
-            probes: PROBES.into_iter().map(probe).collect::<Result<_, FormatError>>()?,
-            spectrogram: Spectrogram::new(sample_rate, channels, seconds + 1.0),
-            detector: TransientDetector::new(sample_rate, channels),
+            peak: 0.0,
+            offsets: (0..channels).map(offset).collect(),
+            spectrogram: Spectrogram::new(sample_rate, channels, f32::INFINITY),
+            resampler: Resampler::new(sample_rate, RATE as f64),
+            waiting: Vec::new(),
+            probes: from_fn(probe),
+            detector: TransientDetector::new(RATE as f64, 1),
             moments: Default::default(),
-            histories: vec![vec![0.0; reducer.size()]; channels],
-            reducer,
+            reducer: FrameReducer::new(RATE as f64),
             shapes: Vec::new(),
-        })
+        }
     }
 
     pub fn seconds(&self) -> f32 {
@@ -136,56 +144,98 @@ impl Survey {
 
     /// Takes whole interleaved frames of finite samples.
     pub fn push(&mut self, audio: &[f32]) {
-        self.source.push(audio);
-        self.spectrogram.push(audio);
-        for (processor, meter) in &mut self.probes {
-            let mut shaped = audio.to_vec();
-            processor.process(&mut shaped);
-            meter.push(&shaped);
+        let (count, block) = (self.offsets.len(), offset_block(self.sample_rate));
+        let mut channels: Vec<_> = (0..count).map(|index| channel(audio, index, count)).collect();
+        let mut centred = audio.to_vec();
+        for (index, (samples, offset)) in channels.iter_mut().zip(&mut self.offsets).enumerate() {
+            samples.chunks_mut(block).for_each(|block| offset.remove(block));
+            let places = centred.iter_mut().skip(index).step_by(count);
+            places.zip(samples).for_each(|(place, sample)| *place = *sample);
         }
-        let mut rest = audio;
-        while !rest.is_empty() {
-            let size = self.reducer.size();
-            let frames = (rest.len() / self.channels).min(size - self.frames % size);
-            let (now, later) = rest.split_at(frames * self.channels);
-            self.measure_transience(now);
-            slide_channels(&mut self.histories, now);
-            self.frames += frames;
-            if self.frames.is_multiple_of(size) {
-                self.shapes.push(self.reducer.reduce(&self.histories));
-                self.detector.flush();
-            }
-            rest = later;
-        }
+        self.spectrogram.push(&centred);
+        let mut mono = vec![0.0; audio.len() / count];
+        mix_down(channels.iter().map(Vec::as_slice), &mut mono);
+        self.resampler.process(&mono, |part| self.waiting.extend(part));
+        (self.frames, self.peak) = (self.frames + mono.len(), self.peak.max(simd::peak(audio)));
+        self.take_frames();
     }
 
-    /// The stretch has ended with its source.
+    /// The part has ended with its source.
     pub fn finish(&mut self) {
         self.spectrogram.finish();
-        self.shapes.push(self.reducer.reduce(&self.histories));
+        self.resampler.finish(|part| self.waiting.extend(part));
+        self.waiting.resize(self.waiting.len().next_multiple_of(self.reducer.size()), 0.0);
+        self.take_frames();
     }
 
-    fn measure_transience(&mut self, audio: &[f32]) {
-        for frame in audio.chunks_exact(self.channels) {
-            let (amplitudes, transience) = self.detector.process(frame);
-            for (region, sums) in self.moments.iter_mut().enumerate() {
-                let (energy, now) = (amplitudes[region].powi(2), transience[region]);
-                let terms = [energy, energy * now, energy * now * now];
-                *sums = from_fn(|order| sums[order] + f64::from(terms[order]));
+    fn take_frames(&mut self) {
+        let size = self.reducer.size();
+        let mono: Vec<f32> = self.waiting.drain(..self.waiting.len() / size * size).collect();
+        self.probes.iter_mut().for_each(|probe| probe.push(&mono));
+        for frame in mono.chunks(size) {
+            self.shapes.push(self.reducer.reduce(&[frame.to_vec()]));
+            simd::vectorized(
+                #[inline(always)]
+                || self.measure_transience(frame),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn measure_transience(&mut self, frame: &[f32]) {
+        let mut sums = [[0.0; REGIONS]; 3];
+        for &sample in frame {
+            let (amplitudes, transience) = self.detector.process(&[sample]);
+            let mut terms = amplitudes.map(|amplitude| amplitude * amplitude);
+            for sums in &mut sums {
+                *sums = from_fn(|region| sums[region] + terms[region]);
+                terms = from_fn(|region| terms[region] * transience[region]);
             }
         }
+        for (region, moments) in self.moments.iter_mut().enumerate() {
+            *moments = from_fn(|order| moments[order] + f64::from(sums[order][region]));
+        }
+        self.detector.flush();
     }
 
     /// All so far. `None` for silence.
-    pub fn stretch(&mut self, formulas: &AttributeFormulas) -> Option<Stretch> {
-        let (spectra, rms) = self.spectrogram.spectra()?;
-        let before = self.source.analyzer.integrated();
+    pub fn part(&mut self) -> Option<Part> {
+        let (spectra, typical) = (self.spectrogram.spectra()?, SourceModel::typical());
+        let readings = self.probes.each_mut().map(|probe| probe.analyzer.integrated());
+        let floor = INAUDIBLE_POWER * stats::max(self.shapes.iter().map(|shape| shape.1))?;
+        let shapes: Vec<&Sums> =
+            self.shapes.iter().filter(|shape| shape.1 > floor).map(|shape| &shape.0).collect();
+        let curves: [PerNode; PROBES] = from_fn(|probe| {
+            Curve::new(&EDGES_HZ, RATE_HZ).power_gains(&probes::gains(probe).sustain_db)
+        });
+        let medians = curves.each_ref().map(|curve| median_descriptors(&shapes, curve));
+        let value = |probe: usize, index: usize| match index.checked_sub(ATTRIBUTES) {
+            _ if !self.wanted[probe][index] => None,
+            Some(descriptor) => medians[probe][descriptor],
+            None => readings[probe].get(TARGETS[index]),
+        };
+        let moved = |probe: usize, index: usize| {
+            let moved = Axis::of(TARGETS[index]).distance(value(0, index)?, value(probe, index)?);
+            moved.is_finite().then_some(moved)
+        };
+        let blocks: [Vec<f32>; PROBES] = from_fn(|probe| self.block_powers(probe, &curves[probe]));
+        let count = |powers: &Vec<f32>| {
+            let mut counts = LevelCounts::default();
+            powers.iter().for_each(|&power| counts.add(power));
+            counts
+        };
+        let trials = Trials {
+            weight: self.seconds() * stats::mean(blocks[0].iter().map(|power| power.sqrt()))?,
+            energy: self.seconds() * stats::mean(blocks[0].iter().copied())?,
+            moves: from_fn(|index| from_fn(|probe| moved(probe, index))),
+            levels: blocks.each_ref().map(count),
+            peaks: self.probes.each_ref().map(|probe| probe.peak),
+        };
         let moment = |order: usize| self.moments.map(|sums| (sums[order] / sums[0]) as f32);
-        let typical = SourceModel::typical();
-        let mut model = SourceModel {
-            values: from_fn(|index| before.get(TARGETS[index])),
+        let model = SourceModel {
+            values: from_fn(|index| readings[0].get(TARGETS[index])),
             spectra,
-            shape: self.mean_shape().unwrap_or(typical.shape),
+            shape: mean_shape(&shapes).unwrap_or(typical.shape),
             transience: Transience {
                 mean: moment(1),
                 variance: from_fn(|region| moment(2)[region] - moment(1)[region].powi(2)),
@@ -193,69 +243,53 @@ impl Survey {
             lift: noise::lift(&self.spectrogram.frames),
             ..typical
         };
-        let curve = Curve::new(&EDGES_HZ, self.sample_rate as f32);
-        let predictor = Predictor::new(formulas, &model, curve, None, self.wanted);
-        let outcomes: Vec<(Prediction, Reading, f32)> = (self.probes.iter_mut())
-            .map(|(processor, meter)| {
-                (predictor.by_formula(&processor.gains()), meter.analyzer.integrated(), meter.peak)
-            })
-            .collect();
-        let spread = (1.0 + SHORT_SECONDS / self.seconds()).sqrt();
-        for (index, correction) in model.corrections.iter_mut().enumerate() {
-            let (measure, axis) = (TARGETS[index], Axis::of(TARGETS[index]));
-            let trials = outcomes.iter().filter(|_| self.wanted[index]).filter_map(
-                |(prediction, after, _)| {
-                    let measured = axis.distance(before.get(measure)?, after.get(measure)?);
-                    Some(Trial {
-                        gesture: prediction.gesture,
-                        predicted: prediction.moves[index],
-                        measured,
-                    })
-                },
-            );
-            let noise = if index < ATTRIBUTES { ATTRIBUTE_NOISE } else { DESCRIPTOR_NOISE };
-            *correction = correction.fitted(trials, noise * spread);
-        }
-        // The gate lets other blocks through once the balance has changed.
-        let source_lufs = self.source.lufs.integrated();
-        let rise_db = |probe: usize| {
-            let lufs = self.probes[probe].1.lufs.integrated().zip(source_lufs);
-            lufs.map_or(outcomes[probe].0.loudness_db, |(after, before)| after - before)
-        };
-        let trials = outcomes.iter().enumerate().map(|(probe, (prediction, ..))| Trial {
-            gesture: prediction.gesture,
-            predicted: 0.0,
-            measured: rise_db(probe) - prediction.loudness_db,
-        });
-        model.loudness_correction =
-            Correction::default().fitted(trials, LOUDNESS_NOISE_DB * spread);
-        let trials = outcomes.iter().enumerate().map(|(probe, (prediction, _, peak))| Trial {
-            gesture: prediction.gesture,
-            predicted: prediction.peak_db,
-            measured: fast::power_db((peak / self.source.peak).powi(2)) - rise_db(probe),
-        });
-        model.peak_correction = Correction::default().fitted(trials, PEAK_NOISE_DB * spread);
-        Some(Stretch { model, rms, peak: self.source.peak, seconds: self.seconds() })
+        (trials.energy > 0.0).then(|| Part {
+            model,
+            trials,
+            peak: self.peak,
+            seconds: self.seconds(),
+        })
     }
 
-    /// Descriptors are medians, so the frames of middling centroid stand for the rest.
-    fn mean_shape(&self) -> Option<Sums> {
-        let floor = INAUDIBLE_POWER * self.shapes.iter().map(|shape| shape.1).fold(0.0, f32::max);
-        let audible = self.shapes.iter().filter(|shape| shape.1 > floor);
-        let centroid =
-            |shape: &Sums| shape.descriptors(&[1.0; NODES])[SpectrumTarget::Centroid as usize];
-        let mut shapes: Vec<(&Sums, f64)> =
-            audible.map(|(shape, _)| (shape, centroid(shape))).collect();
-        shapes.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let outer = (OUTER_SHARE * shapes.len() as f32) as usize;
-        let mut mean = None;
-        for ((shape, _), count) in shapes[outer..shapes.len() - outer].iter().zip(1u16..) {
-            mean.get_or_insert(**shape).follow(
-                shape,
-                1.0 / f32::from(count),
-                1.0 / f32::from(count),
-            );
-        }
-        mean
+    /// The K-weighted power of each gating block under a probe, over all channels. The spectra give
+    /// that of its `curve`, and the meter on their sum gives what its transients add.
+    fn block_powers(&self, probe: usize, curve: &PerNode) -> Vec<f32> {
+        let (frames, k_weights) = (&self.spectrogram.frames, k_weights());
+        let weights = product(curve, &k_weights);
+        let mono = |weights: &PerNode| -> f32 {
+            frames.iter().map(|frame| simd::dot(&frame.mono, weights)).sum()
+        };
+        let measured = self.probes[probe].energy / self.probes[0].energy;
+        let scale = measured * mono(&k_weights) / mono(&weights);
+        let powers: Vec<f32> =
+            frames.iter().map(|frame| scale * simd::dot(&frame.powers, &weights)).collect();
+        let len = GATING_FRAMES.min(powers.len()).max(1);
+        powers.windows(len).map(|block| simd::sum(block) / len as f32).collect()
     }
+}
+
+fn median_descriptors(shapes: &[&Sums], curve: &PerNode) -> [Option<f32>; MODELLED - ATTRIBUTES] {
+    let rows: Vec<_> = simd::vectorized(
+        #[inline(always)]
+        || shapes.iter().map(|shape| shape.descriptors(curve)).collect(),
+    );
+    from_fn(|index| {
+        let values = rows.iter().map(|row| row[index] as f32).filter(|value| value.is_finite());
+        stats::quantiles(&mut values.collect::<Vec<_>>(), [0.5]).map(|[median]| median)
+    })
+}
+
+/// Descriptors are medians, so the frames of middling centroid stand for the rest.
+fn mean_shape(shapes: &[&Sums]) -> Option<Sums> {
+    let centroid =
+        |shape: &Sums| shape.descriptors(&[1.0; NODES])[SpectrumTarget::Centroid as usize];
+    let mut shapes: Vec<_> = shapes.iter().map(|&shape| (shape, centroid(shape))).collect();
+    shapes.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let outer = (OUTER_SHARE * shapes.len() as f32) as usize;
+    let mut mean = None;
+    for ((shape, _), count) in shapes[outer..shapes.len() - outer].iter().zip(1u16..) {
+        let share = 1.0 / f32::from(count);
+        mean.get_or_insert(**shape).follow(shape, share, share);
+    }
+    mean
 }

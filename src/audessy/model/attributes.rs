@@ -91,7 +91,8 @@ impl AttributeFormulas {
         });
         // Layers have equal sums of RMS, so the quieter ones stand for more of the time.
         let counts = spectra.layers.map(|layer| 1.0 / (simd::sum(&layer) + LEAST_POWER).sqrt());
-        let Some(loudness) = self.loudness.smooth_average(&blocks, &counts) else {
+        let distinct = if spectra.layers[0] == spectra.layers[LAYERS - 1] { 1 } else { LAYERS };
+        let Some(loudness) = self.loudness.smooth_average(&blocks[..distinct], &counts) else {
             return [f32::NAN; ATTRIBUTES];
         };
         let powers: PerNode =

@@ -6,11 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::PerNode;
 use crate::audessy::HARDNESS;
-use crate::dsp::{simd, smooth};
+use crate::dsp::simd;
 
 /// The predicted move, and then the four parts of a [`Gesture`].
 const INPUTS: usize = 5;
-const MIDS: usize = 2;
 const PUNCH: usize = 4;
 /// Each input counts as it is and by its size, since up and down seldom mirror each other.
 const TERMS: usize = 2 * INPUTS;
@@ -68,14 +67,9 @@ impl Correction {
         Self(from_fn(|term| if (index, term) == (HARDNESS, PUNCH) { TYPICAL_PUNCH } else { 0.0 }))
     }
 
-    /// Multiplies the predicted move by `scale`, and adds the `moves` that the mids make at
-    /// `tilt_db` down and up.
-    pub fn by_tilt(scale: f32, tilt_db: f32, [down, up]: [f32; 2]) -> Self {
-        let mut terms = [0.0; TERMS];
-        terms[0] = scale - 1.0;
-        (terms[MIDS], terms[INPUTS + MIDS]) =
-            ((up - down) / (2.0 * tilt_db), (up + down) / (2.0 * size(tilt_db)));
-        Self(terms)
+    /// Multiplies the predicted move by `scale`.
+    pub fn scaling(scale: f32) -> Self {
+        Self(from_fn(|term| if term == 0 { scale - 1.0 } else { 0.0 }))
     }
 
     /// Ridge regression toward `self`. `noise` is the expected error of a measured move.
@@ -100,10 +94,6 @@ impl Correction {
     #[inline(always)]
     pub fn apply(&self, predicted: f32, gesture: &Gesture) -> f32 {
         predicted + simd::dot(&self.0, &gesture.terms(predicted))
-    }
-
-    pub fn approach(&mut self, goal: &Self, share: f32) {
-        smooth::approach_all(&mut self.0, &goal.0, share);
     }
 }
 

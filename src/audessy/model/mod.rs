@@ -7,8 +7,9 @@ pub mod attributes;
 pub mod correction;
 pub mod descriptors;
 pub mod grid;
+pub mod noise;
 pub mod prediction;
-pub mod problem;
+pub mod spectrogram;
 
 use std::array::from_fn;
 
@@ -16,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use super::processor::bands::{BANDS, PerBand};
 use super::processor::transients::{PerRegion, REGIONS};
-use super::{ATTRIBUTES, MODELLED, Settings};
+use super::{ATTRIBUTES, MODELLED, Settings, keyed};
 use crate::analysis::measure::TARGETS;
 use crate::dsp::{simd, smooth};
 use correction::Correction;
@@ -42,11 +43,12 @@ pub struct Spectra {
 }
 
 impl Spectra {
-    pub fn approach(&mut self, goal: &Self, share: f32) {
-        smooth::approach_all(self.layers.as_flattened_mut(), goal.layers.as_flattened(), share);
-        smooth::approach_all(&mut self.onsets, &goal.onsets, share);
-        smooth::approach_all(&mut self.loudness, &goal.loudness, share);
-        smooth::approach_all(&mut self.peaks, &goal.peaks, share);
+    /// Of a sound with these third-octave `powers` throughout, at any level.
+    pub fn of_one(powers: &PerNode, k_weights: &PerNode) -> Self {
+        let scale = MODEL_POWER / simd::dot(powers, k_weights).max(1e-30);
+        let powers = powers.map(|power| power * scale);
+        let loudness = grid::product(&powers, k_weights);
+        Self { layers: [powers; LAYERS], onsets: powers, loudness, peaks: powers }
     }
 }
 
@@ -60,6 +62,7 @@ pub struct Transience {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SourceModel {
     /// The source's own value of each modelled target, if it has been read.
+    #[serde(with = "keyed")]
     pub values: [Option<f32>; MODELLED],
     pub spectra: Spectra,
     /// The mean frame, for descriptors.
@@ -67,6 +70,7 @@ pub struct SourceModel {
     pub transience: Transience,
     /// The share of the Range by which each band may be raised: 0 if it holds only noise or rumble.
     pub lift: PerBand,
+    #[serde(with = "keyed")]
     pub corrections: [Correction; MODELLED],
     pub loudness_correction: Correction,
     pub peak_correction: Correction,
@@ -130,18 +134,24 @@ impl SourceModel {
         settings.distance(index, self.values[index].unwrap_or(unheard), reference)
     }
 
-    /// Moves by `share` of the way to `goal`.
-    pub fn approach(&mut self, goal: &Self, share: f32) {
-        smooth::approach_known(&mut self.values, &goal.values, share);
-        self.spectra.approach(&goal.spectra, share);
-        self.shape.follow(&goal.shape, share, share);
-        smooth::approach_all(&mut self.transience.mean, &goal.transience.mean, share);
-        smooth::approach_all(&mut self.transience.variance, &goal.transience.variance, share);
-        smooth::approach_all(&mut self.lift, &goal.lift, share);
-        for (correction, goal) in self.corrections.iter_mut().zip(&goal.corrections) {
-            correction.approach(goal, share);
-        }
-        self.loudness_correction.approach(&goal.loudness_correction, share);
-        self.peak_correction.approach(&goal.peak_correction, share);
+    /// Takes in another `part` of the source, but for its corrections. It has these shares of the
+    /// summed RMS, by which readings are averaged, and of the energy, by which loudness is.
+    pub fn pool(&mut self, part: &Self, [share, energy_share]: [f32; 2]) {
+        // Attributes go by logarithms, so a faint part that is all treble must not fill the treble.
+        let geometric = |powers: &mut [f32], others: &[f32]| {
+            for (power, other) in powers.iter_mut().zip(others) {
+                *power = power.max(1e-20).powf(1.0 - share) * other.max(1e-20).powf(share);
+            }
+        };
+        let (spectra, transience) = (&mut self.spectra, &mut self.transience);
+        geometric(spectra.layers.as_flattened_mut(), part.spectra.layers.as_flattened());
+        geometric(&mut spectra.onsets, &part.spectra.onsets);
+        smooth::approach_all(&mut spectra.loudness, &part.spectra.loudness, energy_share);
+        smooth::approach_all(&mut spectra.peaks, &part.spectra.peaks, energy_share);
+        smooth::approach_all(&mut transience.mean, &part.transience.mean, energy_share);
+        smooth::approach_all(&mut transience.variance, &part.transience.variance, energy_share);
+        smooth::approach_known(&mut self.values, &part.values, share);
+        smooth::approach_all(&mut self.lift, &part.lift, share);
+        self.shape.follow(&part.shape, share, share);
     }
 }

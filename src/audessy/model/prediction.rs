@@ -6,7 +6,6 @@ use std::f32::consts::LN_10;
 use super::SourceModel;
 use super::attributes::AttributeFormulas;
 use super::correction::Gesture;
-use super::descriptors::Sums;
 use super::grid::{Curve, PerNode};
 use crate::analysis::measure::TARGETS;
 use crate::audessy::axis::Axis;
@@ -30,8 +29,6 @@ pub struct Predictor<'a> {
     formulas: &'a AttributeFormulas,
     model: &'a SourceModel,
     curve: Curve,
-    /// The present frames, if descriptors are to be read from them and not from the model.
-    shape: Option<&'a Sums>,
     wanted: [bool; MODELLED],
     /// Where each target is on its axis with no gains, up to a constant for an attribute.
     pub places: [f64; MODELLED],
@@ -43,10 +40,9 @@ impl<'a> Predictor<'a> {
         formulas: &'a AttributeFormulas,
         model: &'a SourceModel,
         curve: Curve,
-        shape: Option<&'a Sums>,
         wanted: [bool; MODELLED],
     ) -> Self {
-        let mut predictor = Self { formulas, model, curve, shape, wanted, places: [0.0; MODELLED] };
+        let mut predictor = Self { formulas, model, curve, wanted, places: [0.0; MODELLED] };
         predictor.places = predictor.places_under(&from_fn(|_| 1.0));
         predictor
     }
@@ -54,8 +50,7 @@ impl<'a> Predictor<'a> {
     /// With the corrections that were measured on the source.
     pub fn predict(&self, gains: &Gains) -> Prediction {
         let mut prediction = self.by_formula(gains);
-        let corrected = if self.shape.is_some() { ATTRIBUTES } else { MODELLED };
-        for index in (0..corrected).filter(|&index| self.wanted[index]) {
+        for index in (0..MODELLED).filter(|&index| self.wanted[index]) {
             prediction.moves[index] =
                 self.model.corrections[index].apply(prediction.moves[index], &prediction.gesture);
         }
@@ -102,7 +97,7 @@ impl<'a> Predictor<'a> {
             places[..ATTRIBUTES].copy_from_slice(&points.map(f64::from));
         }
         if self.wanted[ATTRIBUTES..].contains(&true) {
-            let values = self.shape.unwrap_or(&self.model.shape).descriptors(gains);
+            let values = self.model.shape.descriptors(gains);
             for (index, value) in
                 (ATTRIBUTES..).zip(values).filter(|(index, _)| self.wanted[*index])
             {

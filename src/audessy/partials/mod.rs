@@ -9,8 +9,8 @@ pub mod problem;
 mod synthesis;
 mod variation;
 
-use super::guidance::{Feedback, TickReport};
-use super::model::grid::{NODES, Place, k_weights};
+use super::guidance::{Calibration, TickReport};
+use super::model::grid::Place;
 use super::{ATTRIBUTES, Settings};
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::partials::pitch;
@@ -50,8 +50,8 @@ pub struct PartialsEngine {
     analyzer: FrameAnalyzer,
     tracker: Tracker<Voice>,
     synthesizer: Synthesizer,
-    /// The K-weighting at each of the Spectrum engine's nodes.
-    k_weights: [f32; NODES],
+    /// For each channel, a hop that goes out as the next comes in.
+    audio: Vec<Vec<f32>>,
     state: State,
 }
 
@@ -63,33 +63,42 @@ impl PartialsEngine {
             analyzer: FrameAnalyzer::new(sample_rate as f32, channels, hop),
             tracker: Tracker::new(MAX_PARTIALS),
             synthesizer: Synthesizer::new(sample_rate as f32, channels, hop),
-            k_weights: k_weights(),
+            audio: vec![vec![0.0; hop]; channels],
             state: State::default(),
         }
     }
 
     /// In frames.
-    pub fn delay(&self) -> usize {
-        self.analyzer.delay()
+    pub fn latency(&self) -> usize {
+        self.hop + self.analyzer.delay()
     }
 
     pub fn reset(&mut self) {
         self.analyzer.reset();
         self.tracker.partials.clear();
+        self.audio.iter_mut().for_each(|channel| channel.fill(0.0));
         self.state = State::default();
     }
 
-    /// Replaces one hop of each channel with an earlier one, shaped. `later_db` is the curve that
+    /// Swaps interleaved input for shaped audio, from frame `start` of the hop.
+    pub fn exchange(&mut self, audio: &mut [f32], start: usize) {
+        let channels = self.audio.len();
+        for (index, channel) in self.audio.iter_mut().enumerate() {
+            let samples = audio.iter_mut().skip(index).step_by(channels);
+            samples.zip(&mut channel[start..]).for_each(|(a, b)| std::mem::swap(a, b));
+        }
+    }
+
+    /// Replaces the hop that has come in with an earlier one, shaped. `later_db` is the curve that
     /// the Spectrum engine will then apply, for which the targets allow.
-    pub fn process(
+    pub fn next_hop(
         &mut self,
-        audio: &mut [Vec<f32>],
         settings: &Settings,
-        feedback: &Feedback,
+        calibration: &Calibration,
         later_db: &[f32],
         report: &mut TickReport,
     ) {
-        let found = self.analyzer.analyze(audio, self.state.note.map(|note| note.f0_hz));
+        let found = self.analyzer.analyze(&self.audio, self.state.note.map(|note| note.f0_hz));
         report.unpitched = found.err();
         let state = &mut self.state;
         let fade = if found.is_ok() {
@@ -100,7 +109,7 @@ impl PartialsEngine {
         state.presence = (state.presence + fade).clamp(0.0, 1.0);
         if let Ok(harmonics) = found {
             self.follow(harmonics, settings.response_seconds);
-            self.solve(settings, feedback, later_db, report);
+            self.solve(settings, calibration, later_db, report);
         } else if state.presence == 0.0 {
             state.note = None;
         }
@@ -114,14 +123,14 @@ impl PartialsEngine {
             smooth::share(self.hop_seconds, LONGEST_GLIDE_SECONDS),
         );
         let residuals = (residual_before, *residual);
-        self.analyzer.delayed(audio);
-        for channel in audio.iter_mut().filter(|_| residuals != (1.0, 1.0)) {
+        self.analyzer.delayed(&mut self.audio);
+        for channel in self.audio.iter_mut().filter(|_| residuals != (1.0, 1.0)) {
             channel.iter_mut().zip(0u16..).for_each(|(sample, index)| {
                 *sample *=
                     residuals.0 + (residuals.1 - residuals.0) * f32::from(index) / self.hop as f32
             });
         }
-        self.resynthesize(audio, residuals.1, settings.matches_loudness);
+        self.resynthesize(residuals.1, settings);
     }
 
     fn follow(&mut self, mut harmonics: Harmonics, response_seconds: f32) {
@@ -152,7 +161,7 @@ impl PartialsEngine {
     fn solve(
         &mut self,
         settings: &Settings,
-        feedback: &Feedback,
+        calibration: &Calibration,
         later_db: &[f32],
         report: &mut TickReport,
     ) {
@@ -163,7 +172,7 @@ impl PartialsEngine {
             later,
             state.variation.of_source(),
             settings,
-            feedback,
+            calibration,
         );
         if problem.is_met_already() {
             state.solution = [0.0; UNKNOWNS];
@@ -183,32 +192,27 @@ impl PartialsEngine {
         state.variation.aim(
             &problem.shaped(&state.solution).amplitudes,
             settings,
-            feedback,
+            calibration,
             report,
         );
     }
 
-    fn resynthesize(&mut self, audio: &mut [Vec<f32>], residual: f32, matches_loudness: bool) {
+    fn resynthesize(&mut self, residual: f32, settings: &Settings) {
         let state = &self.state;
         let mut gains: [f32; COUNT] = std::array::from_fn(|index| {
             db_to_gain(state.presence * (state.applied[index] + state.variation.gains_db[index]))
         });
         if let Some(note) = state.note {
             // Only the gains' ratios matter to the targets, so their level is free to be the source's.
-            let weight = |index: usize| {
-                if matches_loudness {
-                    Place::of(note.hz[index]).interpolate(&self.k_weights)
-                } else {
-                    1.0
-                }
-            };
             let power = |gains: &[f32; COUNT]| {
-                (0..COUNT)
-                    .map(|index| weight(index) * (gains[index] * note.amplitudes[index]).powi(2))
-                    .sum::<f32>()
+                simd::sum_pairs(gains, &note.amplitudes, |gain, amplitude| {
+                    (gain * amplitude).powi(2)
+                })
             };
             let level = (power(&[1.0; COUNT]) / power(&gains)).sqrt();
-            gains.iter_mut().for_each(|gain| *gain *= level);
+            let [least, most] =
+                [-settings.range_db, settings.range_db.min(settings.max_boost_db)].map(db_to_gain);
+            gains = gains.map(|gain| (gain * level).max(least).min(most));
         }
         let change = |hz: f32| {
             let Some(note) = state.note else { return Change::NONE };
@@ -229,6 +233,12 @@ impl PartialsEngine {
         };
         self.analyzer.pick_partials(state.note.map(|note| note.f0_hz));
         self.tracker.advance(&self.analyzer.partials, Voice::default);
-        self.synthesizer.add(&mut self.tracker.partials, &self.analyzer, change, residual, audio);
+        self.synthesizer.add(
+            &mut self.tracker.partials,
+            &self.analyzer,
+            change,
+            residual,
+            &mut self.audio,
+        );
     }
 }

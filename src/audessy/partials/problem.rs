@@ -6,8 +6,8 @@ use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::words;
 use crate::audessy::axis::Axis;
-use crate::audessy::guidance::{Feedback, Outcome, TickReport};
-use crate::audessy::solver::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
+use crate::audessy::guidance::{Calibration, Outcome, TickReport};
+use crate::audessy::solver::sqp::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
 use crate::audessy::{ATTRIBUTES, Settings};
 use crate::dsp::{fast, simd};
 
@@ -25,8 +25,8 @@ const MOST_STRETCH: f32 = 0.28;
 /// The lowest harmonics move less.
 const HARMONICS_TO_MOST_STRETCH: f32 = 3.0;
 /// The most change that a percent of a descriptor is worth, and a point of a word.
-const DESCRIPTOR_PRICE: f64 = 2000.0;
-const WORD_PRICE: f64 = 60.0;
+const DESCRIPTOR_PENALTY_CAP: f64 = 2000.0;
+const WORD_PENALTY_CAP: f64 = 60.0;
 /// A source that is this near, in percent, meets its target.
 const MET: f32 = 0.2;
 
@@ -54,9 +54,10 @@ pub struct HarmonicProblem {
     variation: Option<f32>,
     count: usize,
     goals: [Goal; MAX_RESIDUALS],
-    prices: Residuals,
+    penalty_caps: Residuals,
     asks_for_change: bool,
     may_detune: bool,
+    gains_db: (f64, f64),
 }
 
 impl HarmonicProblem {
@@ -65,8 +66,10 @@ impl HarmonicProblem {
         later: [f32; COUNT],
         variation: Option<f32>,
         settings: &Settings,
-        feedback: &Feedback,
+        calibration: &Calibration,
     ) -> Self {
+        // Their level is taken out later, so they may lie twice the Range apart.
+        let range_db = settings.range_db * settings.range_excess();
         let goals = [Goal::Descriptor(0, 0.0); MAX_RESIDUALS];
         let mut problem = Self {
             source,
@@ -74,9 +77,10 @@ impl HarmonicProblem {
             variation,
             count: 0,
             goals,
-            prices: [0.0; MAX_RESIDUALS],
+            penalty_caps: [0.0; MAX_RESIDUALS],
             asks_for_change: false,
             may_detune: false,
+            gains_db: (GAINS_DB.0.max((-range_db).into()), GAINS_DB.1.min(range_db.into())),
         };
         for (index, measure) in TARGETS
             .into_iter()
@@ -85,7 +89,7 @@ impl HarmonicProblem {
         {
             let (axis, value) = (Axis::of(measure), source.descriptor(measure));
             let Some(distance) = settings
-                .distance(index, axis.moved(value, feedback.biases[index]), None)
+                .distance(index, axis.moved(value, calibration.biases[index]), None)
                 .filter(|_| value.is_finite())
             else {
                 continue;
@@ -101,16 +105,16 @@ impl HarmonicProblem {
                         wanted,
                         if is_met { rolloff_balance(&source, wanted) } else { 0.0 },
                     ),
-                    DESCRIPTOR_PRICE,
+                    DESCRIPTOR_PENALTY_CAP,
                     !is_met,
                 );
             } else {
                 problem.add(
                     Goal::Descriptor(
                         index,
-                        axis.place(value.into()) + feedback.predicted_move(index, distance),
+                        axis.place(value.into()) + calibration.predicted_move(index, distance),
                     ),
-                    DESCRIPTOR_PRICE,
+                    DESCRIPTOR_PENALTY_CAP,
                     distance.abs() > MET,
                 );
                 problem.may_detune |= measure == Measure::Inharmonicity;
@@ -120,15 +124,15 @@ impl HarmonicProblem {
             let strength = problem.strength(word, &source);
             problem.add(
                 Goal::Word(word, words::shifted_strength(strength, settings.amount * shift)),
-                WORD_PRICE,
+                WORD_PENALTY_CAP,
                 settings.amount * shift != 0.0,
             );
         }
         problem
     }
 
-    fn add(&mut self, goal: Goal, price: f64, asks_for_change: bool) {
-        (self.goals[self.count], self.prices[self.count]) = (goal, price);
+    fn add(&mut self, goal: Goal, cap: f64, asks_for_change: bool) {
+        (self.goals[self.count], self.penalty_caps[self.count]) = (goal, cap);
         self.count += 1;
         self.asks_for_change |= asks_for_change || self.later != [1.0; COUNT];
     }
@@ -143,9 +147,11 @@ impl HarmonicProblem {
         let stretch = if self.may_detune { f64::from(FULL_STRETCH) } else { 0.0 };
         Solver {
             weights: [1.0; UNKNOWNS],
-            ties: std::array::from_fn(|index| if index + 1 < COUNT { SMOOTHNESS } else { 0.0 }),
+            smoothness_weights: std::array::from_fn(|index| {
+                if index + 1 < COUNT { SMOOTHNESS } else { 0.0 }
+            }),
             bounds: std::array::from_fn(|index| {
-                if index == STRETCH { (-stretch, stretch) } else { GAINS_DB }
+                if index == STRETCH { (-stretch, stretch) } else { self.gains_db }
             }),
         }
     }
@@ -197,10 +203,10 @@ impl HarmonicProblem {
 
 impl Problem<UNKNOWNS> for HarmonicProblem {
     /// The descriptors are the meter's own, in single precision.
-    const NUDGE: f64 = 0.02;
+    const DIFFERENCE_STEP: f64 = 0.02;
 
-    fn prices(&self) -> &[f64] {
-        &self.prices[..self.count]
+    fn penalty_caps(&self) -> &[f64] {
+        &self.penalty_caps[..self.count]
     }
 
     fn residuals(&self, unknowns: &[f64; UNKNOWNS]) -> Residuals {
@@ -259,7 +265,7 @@ pub fn solve_frame(f0_hz: f32, amplitudes: [f32; COUNT], targets: &Settings) -> 
         tonal_power: 0.0,
     };
     let (problem, mut unknowns) = (
-        HarmonicProblem::new(source, [1.0; COUNT], None, targets, &Feedback::NONE),
+        HarmonicProblem::new(source, [1.0; COUNT], None, targets, &Calibration::NONE),
         [0.0; UNKNOWNS],
     );
     problem.solver().solve(&problem, &mut unknowns, ITERATIONS);

@@ -8,7 +8,7 @@ use crate::analysis::descriptors::shape;
 use crate::analysis::partials::harmonics::COUNT;
 use crate::audessy::Settings;
 use crate::audessy::axis::Axis;
-use crate::audessy::guidance::{Feedback, TickReport};
+use crate::audessy::guidance::{Calibration, TickReport};
 use crate::dsp::fft::Complex;
 use crate::dsp::{simd, smooth};
 
@@ -68,7 +68,7 @@ impl Variation {
         &mut self,
         amplitudes: &[f32; COUNT],
         settings: &Settings,
-        feedback: &Feedback,
+        calibration: &Calibration,
         report: &mut TickReport,
     ) {
         let (Some(index), Some(source)) =
@@ -78,10 +78,10 @@ impl Variation {
         };
         let axis = Axis::of(Measure::HarmonicVariation);
         let distance = settings
-            .distance(index, axis.moved(source, feedback.biases[index]), None)
+            .distance(index, axis.moved(source, calibration.biases[index]), None)
             .filter(|distance| distance.abs() > 0.1);
         let goal = distance.map_or(source, |distance| {
-            axis.moved(source, feedback.predicted_move(index, distance) as f32).max(0.0)
+            axis.moved(source, calibration.predicted_move(index, distance) as f32).max(0.0)
         });
 
         // A shimmer that moves all the energy together changes only the level.

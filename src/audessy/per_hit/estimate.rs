@@ -10,6 +10,7 @@ use crate::analysis::RATE_HZ;
 use crate::analysis::attributes::hardness;
 use crate::analysis::features::third_octave::BLOCK;
 use crate::audessy::HARDNESS;
+use crate::audessy::level::Hit;
 use crate::audessy::model::attributes::AttributeFormulas;
 use crate::audessy::model::correction::Correction;
 use crate::audessy::model::descriptors::FrameReducer;
@@ -17,7 +18,6 @@ use crate::audessy::model::grid::{NODES, PerNode, Place, k_weights, node_hz, pro
 use crate::audessy::model::{MODEL_POWER, SourceModel, Spectra};
 use crate::audessy::processor::bands::{BANDS, PerBand, band_of};
 use crate::audessy::{ATTRIBUTES, MODELLED};
-use crate::dsp::biquad::Biquad;
 use crate::dsp::channels::mix_down;
 use crate::dsp::fft::{self, Fft};
 use crate::dsp::smooth::{Ramp, ramp};
@@ -48,7 +48,8 @@ const HEAD_WEIGHT: f32 = 3.0;
 const LOW_RING: f32 = 1.3;
 /// How low a node counts as, by its frequency.
 const LOW_HZ: Ramp = Ramp { zero_at: 550.0, one_at: 180.0 };
-/// A node that lasts wholly has so many more bodies to come, in the first block and in the hit.
+/// The tail energy of a node that does not decay, in multiples of the body window: in the first
+/// block, and in the whole hit.
 const BODIES_IN_BLOCK: f32 = 6.0;
 const BODIES_IN_HIT: f32 = 16.0;
 /// The later blocks hold at least this share of the first.
@@ -58,16 +59,11 @@ const TONAL_FLATNESS: f32 = 0.01;
 const PERCUSSIVE_DECADES: f32 = 1.08;
 /// The share of a rise from silence that falls in its steepest frame.
 const STEEPEST_SHARE: f32 = 0.63;
-/// A hit's hardness moves this much further than its spectral features alone say, and by this share
-/// of what its attack time says.
+/// A hit's hardness moves this much further than its spectral features alone say.
 const HARDNESS_SCALE: f32 = 1.4;
-const ATTACK_TRUST: f32 = 0.8;
 
 /// The model tells percussive sound from tones by a median over this width.
 const MEDIAN_HZ: f32 = 670.0;
-/// The attack is also timed under a shelf from this frequency, so far up and down.
-const TILT_HZ: f32 = 700.0;
-const TILT_DB: f32 = 9.0;
 
 /// How far a band belongs to the hit rather than to an earlier ring, by how much the hit raises it.
 const NEW_DB: Ramp = Ramp { zero_at: 2.0, one_at: 6.0 };
@@ -80,12 +76,10 @@ pub const FIRST_CYMBAL_BAND: usize = 7;
 const SKIRT_SHARE: f32 = 0.3;
 
 pub struct HitEstimate {
+    /// Its hardness is of the spectral features alone, and lacks the `temporal_points`.
     pub model: SourceModel,
-    /// For each band, from 0 to 1: how far it is earlier sound that still rings, under the hit's
-    /// attack and after it.
-    pub ringing_under: PerBand,
-    pub ringing_after: PerBand,
-    pub peak: f32,
+    pub temporal_points: f32,
+    pub hit: Hit,
 }
 
 /// The energy under one of the windows.
@@ -203,12 +197,10 @@ impl HitEstimator {
         let body_share = simd::sum(&body.nodes) / simd::sum(&with(0.0));
         let percussive_ratio = percussive_ratio(flatness, body_share);
         let onset_strength = onset_strength(&block);
-        let [softened, temporal, hardened] = [-TILT_DB, 0.0, TILT_DB].map(|tilt_db| {
-            hardness::temporal_part(percussive_ratio, onset_strength, self.attack_seconds(tilt_db))
-        });
-        points[HARDNESS] += temporal;
-        let moves = [softened, hardened].map(|points| ATTACK_TRUST * (points - temporal));
-        model.corrections[HARDNESS] = Correction::by_tilt(HARDNESS_SCALE, TILT_DB, moves);
+        let attack_seconds = attack_seconds(&self.mono[len / 2..], self.sample_rate);
+        let temporal_points =
+            hardness::temporal_part(percussive_ratio, onset_strength, attack_seconds);
+        model.corrections[HARDNESS] = Correction::scaling(HARDNESS_SCALE);
         model.values[..ATTRIBUTES]
             .copy_from_slice(&points.map(|points| points.is_finite().then_some(points)));
         if wanted[ATTRIBUTES..].contains(&true) {
@@ -234,7 +226,8 @@ impl HitEstimator {
         let ringing = |novelty: PerBand| from_fn(|band| (1.0 - novelty[band]) * heard[band]);
         model.lift = novelty(now);
         let ringing_after = ringing(novelty(body.bands.map(|energy| BODY_LOSS * energy)));
-        Some(HitEstimate { model, peak, ringing_under: ringing(model.lift), ringing_after })
+        let hit = Hit { peak, ringing_under: ringing(model.lift), ringing_after };
+        Some(HitEstimate { model, temporal_points, hit })
     }
 
     fn energies(&mut self, part: usize) -> Part {
@@ -257,19 +250,6 @@ impl HitEstimator {
         };
         self.magnitudes.chunks(width).map(geometric).sum::<f32>()
             / (simd::energy(&self.magnitudes) + 1e-30)
-    }
-
-    /// With the treble raised by `tilt_db`, which decides whether the peak is the click or the body.
-    fn attack_seconds(&mut self, tilt_db: f32) -> f32 {
-        let corner = (f64::from(TILT_HZ / self.sample_rate)).min(0.45);
-        let mut shelf = Biquad::high_shelf(corner, std::f64::consts::FRAC_1_SQRT_2, tilt_db.into());
-        let (before, seen) = self.mono.split_at_mut(self.windows[0].len());
-        // What came before has been measured, so its room is free.
-        before
-            .iter_mut()
-            .zip(seen)
-            .for_each(|(place, sample)| *place = shelf.process((*sample).into()) as f32);
-        attack_seconds(before, self.sample_rate)
     }
 }
 
@@ -309,8 +289,8 @@ mod tests {
                 let start =
                     std::iter::repeat_n(0.0, lead).chain(hit.iter().map(|sample| gain * sample));
                 let channels = [start.take(estimator.frames()).collect()];
-                estimator.estimate(&channels, [false; MODELLED], &formulas).unwrap().model.values[0]
-                    .unwrap()
+                let estimate = estimator.estimate(&channels, [false; MODELLED], &formulas).unwrap();
+                estimate.model.values[HARDNESS].unwrap() + estimate.temporal_points
             });
             assert!(
                 (loud - whole).abs() < 5.0 && (loud - quiet).abs() < 0.05,

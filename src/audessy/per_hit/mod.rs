@@ -10,51 +10,51 @@
 mod attack;
 mod estimate;
 mod onsets;
-mod trim;
 
 use std::array::from_fn;
 
-use super::energies::Energies;
-use super::model::attributes::AttributeFormulas;
-use super::model::problem::{Solution, solve_from_flat};
-use super::processor::bands::PerBand;
-use super::processor::{Gains, Processor};
-use super::{MODELLED, Settings};
+use super::controller::{Context, Controller, Cue};
+use super::guidance::TickReport;
+use super::level::{Arrival, Levelling, Matching};
+use super::solver::{Distances, Effort, Request};
+use super::{HARDNESS, MODELLED};
 use crate::dsp::simd::vectorized;
+use crate::dsp::smooth;
 use estimate::{FIRST_CYMBAL_BAND, HitEstimate, HitEstimator, LEAD_SECONDS, SEEN_SECONDS};
 use onsets::{Onset, OnsetDetector, STEP_SECONDS};
-use trim::LevelTrim;
 
 /// With the ceiling's, it is under 50 ms.
 const LATENCY_SECONDS: f64 = 0.0475;
-/// Solving comes this long after estimating, so that the two seldom share one of the host's blocks.
-const SOLVING_DELAY_SECONDS: f64 = 0.003;
+/// The estimate is too rough to need more, and they must be done before the hit.
+const ITERATIONS: usize = 6;
 /// Once the sound has fallen to this share of the hit's peak, -50 dB, the gains go back to flat.
 const ENDED_SHARE: f32 = 0.003;
 const RELEASE_SECONDS: f64 = 0.05;
-/// Beside the square of the peak, it is worth a few milliseconds of a hit.
-const FIRST_ENERGY: f32 = 0.002;
-/// Bands that ring follow the trim no faster than this.
-const RING_DB_PER_SECOND: f32 = 20.0;
+/// Keeps a hit's loudness where its start misled the estimate, as when a cymbal swells. A drum's
+/// faint tail has no say, and most hits keep one gain throughout.
+const MATCHING: Matching =
+    Matching { memory_seconds: 0.12, glide_seconds: 0.02, tolerance_db: 0.3, tail: 0.0 };
+/// The part of hardness that is not of the spectrum is averaged over about so many hits. It jumps
+/// between like hits, and an equaliser would answer that with unlike tones.
+const AVERAGED_HITS: f32 = 8.0;
+/// A hit's start tells its hardness only roughly. Going further than this share of the way to a
+/// threshold would make like hits differ in tone.
+const TRUSTED_SHARE: f32 = 0.7;
 /// More than can be waiting at once.
 const MAX_WAITING: usize = 4;
 
 /// The hit whose gains are in force.
 struct Current {
-    gains: Gains,
-    trim: LevelTrim,
-    ringing: PerBand,
-    ring_trim_db: f32,
+    request: Request,
     peak: f32,
-    /// The frames at which its gains are reached, and at which the input last held it.
-    arrival: u64,
+    /// The frame at which the input last held it.
     last_heard: u64,
 }
 
 pub struct PerHit {
     sample_rate: f64,
-    /// In frames.
-    step: usize,
+    /// The onset detector's, in frames.
+    step: u64,
     detector: OnsetDetector,
     estimator: HitEstimator,
     /// Each channel's latest input, as a ring, and unrolled for the estimator.
@@ -63,10 +63,12 @@ pub struct PerHit {
     frames: u64,
     /// The frames at which the hits that are not yet estimated have their onsets, oldest first.
     waiting: Vec<u64>,
-    estimated: Option<(u64, HitEstimate)>,
+    /// That of the hit whose start is unrolled, until it is estimated.
+    seen_onset: Option<u64>,
     current: Option<Current>,
-    energies: Energies,
-    pub is_short: [bool; MODELLED],
+    /// How many hits there have been, and the mean of their temporal points.
+    hits: f32,
+    temporal_points: f32,
 }
 
 impl PerHit {
@@ -75,175 +77,126 @@ impl PerHit {
         let rings = vec![vec![0.0; estimator.frames()]; channels];
         Self {
             sample_rate,
-            step: ((STEP_SECONDS * sample_rate) as usize).max(1),
+            step: ((STEP_SECONDS * sample_rate) as u64).max(1),
             detector: OnsetDetector::new(sample_rate, channels),
             estimator,
             unrolled: rings.clone(),
             rings,
             frames: 0,
             waiting: Vec::with_capacity(MAX_WAITING),
-            estimated: None,
+            seen_onset: None,
             current: None,
-            energies: Energies::new(sample_rate, channels),
-            is_short: [false; MODELLED],
+            hits: 0.0,
+            temporal_points: 0.0,
         }
-    }
-
-    /// In frames.
-    pub fn latency(&self) -> usize {
-        self.frames_in(LATENCY_SECONDS) as usize
     }
 
     fn frames_in(&self, seconds: impl Into<f64>) -> u64 {
         (seconds.into() * self.sample_rate) as u64
     }
 
-    pub fn reset(&mut self) {
-        self.detector.reset();
-        self.rings.iter_mut().for_each(|ring| ring.fill(0.0));
-        self.waiting.clear();
-        self.energies.reset();
-        (self.frames, self.estimated, self.current, self.is_short) =
-            (0, None, None, [false; MODELLED]);
-    }
-
-    /// The most frames that [`listen`](Self::listen) can take now.
-    pub fn frames_to_step(&self) -> usize {
-        self.step - (self.frames % self.step as u64) as usize
-    }
-
-    /// Takes interleaved input.
-    pub fn listen(&mut self, audio: &[f32]) {
+    /// Takes frames that lie within one of the detector's steps.
+    #[inline(always)]
+    fn record(&mut self, audio: &[f32]) {
         let (channels, len) = (self.rings.len(), self.estimator.frames());
         let mut place = (self.frames % len as u64) as usize;
-        vectorized(
-            #[inline(always)]
-            || {
-                for frame in audio.chunks_exact(channels) {
-                    self.detector.push(frame);
-                    self.rings
-                        .iter_mut()
-                        .zip(frame)
-                        .for_each(|(ring, &sample)| ring[place] = sample);
-                    place = if place + 1 == len { 0 } else { place + 1 };
-                }
-            },
-        );
+        for frame in audio.chunks_exact(channels) {
+            self.detector.push(frame);
+            self.rings.iter_mut().zip(frame).for_each(|(ring, &sample)| ring[place] = sample);
+            place = if place + 1 == len { 0 } else { place + 1 };
+        }
         self.frames += (audio.len() / channels) as u64;
     }
 
-    /// Takes the audio that has just been shaped, before and after.
-    pub fn measure(&mut self, dry: &[f32], wet: &[f32]) {
-        let channels = self.rings.len();
-        for channel in 0..channels {
-            self.energies.add(channel, dry.iter().zip(wet).skip(channel).step_by(channels));
-        }
-    }
-
-    /// Sends `processor` toward any gains that are due. `references` are the sidechain's attributes.
-    pub fn steer(
-        &mut self,
-        processor: &mut Processor,
-        settings: &Settings,
-        references: &[Option<f32>],
-        formulas: &AttributeFormulas,
-    ) {
-        let step = self.step as u64;
-        if !self.frames.is_multiple_of(step) {
-            return;
-        }
+    fn end_detector_step(&mut self) {
         if let Some(onset) = self.detector.end_step() {
             self.waiting.pop_if(|_| onset == Onset::Moved);
             self.waiting.truncate(MAX_WAITING - 1);
-            self.waiting.push(self.frames - step);
+            self.waiting.push(self.frames - self.step);
         }
-        let seen = self.frames_in(SEEN_SECONDS - LEAD_SECONDS) / step * step;
+        let seen = self.frames_in(SEEN_SECONDS - LEAD_SECONDS) / self.step * self.step;
         if self.waiting.first().is_some_and(|onset| self.frames >= onset + seen) {
-            let onset = self.waiting.remove(0);
-            self.estimated = self.estimate(settings, formulas).map(|estimate| (onset, estimate));
+            self.seen_onset = Some(self.waiting.remove(0));
+            let oldest = (self.frames % self.estimator.frames() as u64) as usize;
+            for (unrolled, ring) in self.unrolled.iter_mut().zip(&self.rings) {
+                unrolled.copy_from_slice(ring);
+                unrolled.rotate_left(oldest);
+            }
         }
-        let due = seen + self.frames_in(SOLVING_DELAY_SECONDS);
-        if let Some((onset, hit)) = self.estimated.take_if(|(onset, _)| self.frames >= *onset + due)
-        {
-            let reference = |index: usize| references.get(index).copied().flatten();
-            let distances = from_fn(|index| {
-                settings.distance(index, hit.model.values[index]?, reference(index))
-            });
-            let Solution { gains, is_short } = solve_from_flat(
-                &hit.model,
-                settings,
-                1.0,
-                distances,
-                self.sample_rate as f32,
-                formulas,
-            );
-            let gains =
-                spare_ringing(gains, &processor.gains(), &hit).raised(0.0, settings.range_db);
-            let arrival = (onset + self.latency() as u64).saturating_sub(step);
-            processor.glide_to(&gains, arrival.saturating_sub(self.frames) as usize);
-            let (trim, peak) =
-                (LevelTrim::new(FIRST_ENERGY * hit.peak.powi(2) * self.step as f32), hit.peak);
-            self.current = Some(Current {
-                gains,
-                trim,
-                ringing: hit.ringing_after,
-                ring_trim_db: 0.0,
-                peak,
-                arrival,
-                last_heard: self.frames,
-            });
-            self.is_short = is_short;
-        }
-        self.sustain(processor, settings);
-    }
-
-    /// Sees the current hit through its tail.
-    fn sustain(&mut self, processor: &mut Processor, settings: &Settings) {
-        let (energies, latency) = (self.energies.take(), self.latency() as u64);
-        let Some(hit) = self.current.as_mut().filter(|hit| self.frames > hit.arrival) else {
-            return;
-        };
-        if self.detector.level() > ENDED_SHARE * hit.peak {
+        let level = self.detector.level();
+        if let Some(hit) = self.current.as_mut().filter(|hit| level > ENDED_SHARE * hit.peak) {
             hit.last_heard = self.frames;
         }
-        if self.frames > hit.last_heard + latency {
-            let flat = Gains { edges_hz: hit.gains.edges_hz, ..Gains::FLAT };
-            processor.glide_to(&flat, self.frames_in(RELEASE_SECONDS) as usize);
-            self.current = None;
-        } else if settings.matches_loudness {
-            let seconds = (self.step as f64 / self.sample_rate) as f32;
-            let (trim_db, step_db) =
-                (hit.trim.next(energies, seconds), RING_DB_PER_SECOND * seconds);
-            hit.ring_trim_db += (trim_db - hit.ring_trim_db).clamp(-step_db, step_db);
-            let trims_db = hit.ringing.map(|share| trim_db + share * (hit.ring_trim_db - trim_db));
-            processor.glide_to(&hit.gains.raised_by(&trims_db, settings.range_db), self.step);
-        }
     }
 
-    fn estimate(
-        &mut self,
-        settings: &Settings,
-        formulas: &AttributeFormulas,
-    ) -> Option<HitEstimate> {
-        let oldest = (self.frames % self.estimator.frames() as u64) as usize;
-        for (unrolled, ring) in self.unrolled.iter_mut().zip(&self.rings) {
-            let (newer, older) = ring.split_at(oldest);
-            unrolled[..older.len()].copy_from_slice(older);
-            unrolled[older.len()..].copy_from_slice(newer);
+    fn cue_hit(&mut self, onset: u64, context: &Context) -> Option<Cue> {
+        let (settings, references) = (context.settings, &context.guidance.references);
+        let HitEstimate { mut model, mut hit, temporal_points } =
+            self.estimator.estimate(&self.unrolled, settings.wanted(), context.formulas)?;
+        self.hits = (self.hits + 1.0).min(AVERAGED_HITS);
+        smooth::approach(&mut self.temporal_points, temporal_points, 1.0 / self.hits);
+        model.values[HARDNESS] = model.values[HARDNESS].map(|points| points + self.temporal_points);
+        let reference = |index: usize| references.get(index).copied().flatten();
+        let mut distances: Distances =
+            from_fn(|index| settings.distance(index, model.values[index]?, reference(index)));
+        if settings.threshold(HARDNESS, reference(HARDNESS)).is_some() {
+            distances[HARDNESS] = distances[HARDNESS].map(|points| TRUSTED_SHARE * points);
         }
-        self.estimator.estimate(&self.unrolled, settings.wanted(), formulas)
+        // A hit is a transient as a whole, and a gain on its start alone only upsets its attack.
+        let request =
+            Request { shapes_transients: false, ..Request::new(model, distances, settings) };
+        if !request.asks_for_change() {
+            // It passes unchanged in all but the treble, where a cymbal would be heard to jump.
+            hit.ringing_under[..FIRST_CYMBAL_BAND].fill(0.0);
+            hit.ringing_after[..FIRST_CYMBAL_BAND].fill(0.0);
+        }
+        self.current = Some(Current { request, peak: hit.peak, last_heard: self.frames });
+        let frame = (onset + self.look_ahead() as u64).saturating_sub(self.step);
+        let arrival = Arrival { hit: Some(hit), ..Arrival::at(frame) };
+        Some(Cue { request, effort: Effort::FromFlat(ITERATIONS), arrival })
     }
 }
 
-/// Bands in which earlier sound still rings keep the gain that it had. A hit that is to pass
-/// unchanged does so in all but the treble, where a cymbal would be heard to jump.
-fn spare_ringing(gains: Gains, before: &Gains, hit: &HitEstimate) -> Gains {
-    let first = if gains.sustain_db == Gains::FLAT.sustain_db { FIRST_CYMBAL_BAND } else { 0 };
-    let spared = |ringing: PerBand| {
-        from_fn(|band| {
-            let share = if band < first { 0.0 } else { ringing[band] };
-            gains.sustain_db[band] + share * (before.sustain_db[band] - gains.sustain_db[band])
-        })
-    };
-    Gains { sustain_db: spared(hit.ringing_after), attack_db: spared(hit.ringing_under), ..gains }
+impl Controller for PerHit {
+    fn look_ahead(&self) -> usize {
+        self.frames_in(LATENCY_SECONDS) as usize
+    }
+
+    fn reset(&mut self) {
+        self.detector.reset();
+        self.rings.iter_mut().for_each(|ring| ring.fill(0.0));
+        self.waiting.clear();
+        (self.frames, self.seen_onset, self.current) = (0, None, None);
+        (self.hits, self.temporal_points) = (0.0, 0.0);
+    }
+
+    fn listen(&mut self, mut audio: &[f32]) {
+        while !audio.is_empty() {
+            let left = (self.step - self.frames % self.step) as usize * self.rings.len();
+            let now = audio.split_off(..left.min(audio.len())).unwrap_or_default();
+            vectorized(
+                #[inline(always)]
+                || self.record(now),
+            );
+            if now.len() == left {
+                self.end_detector_step();
+            }
+        }
+    }
+
+    fn step(&mut self, context: &Context, report: &mut TickReport) -> Option<Cue> {
+        report.references = context.guidance.references;
+        if let Some(onset) = self.seen_onset.take() {
+            return self.cue_hit(onset, context);
+        }
+        let look_ahead = self.look_ahead() as u64;
+        let ended = self.current.take_if(|hit| self.frames > hit.last_heard + look_ahead)?;
+        let request = Request { distances: [None; MODELLED], ..ended.request };
+        let arrival = Arrival::at(self.frames + self.frames_in(RELEASE_SECONDS));
+        Some(Cue { request, effort: Effort::FromFlat(ITERATIONS), arrival })
+    }
+
+    fn levelling(&self, _: &Context) -> Levelling {
+        Levelling { matching: Some(MATCHING), known_peak: None }
+    }
 }

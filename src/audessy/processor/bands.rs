@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use crate::dsp::biquad::Biquad;
 use crate::dsp::shelf;
 
 pub const BANDS: usize = 12;
@@ -14,6 +15,8 @@ pub const EDGES_HZ: [f32; EDGES] =
     [35.0, 90.0, 190.0, 380.0, 700.0, 1200.0, 2000.0, 3300.0, 5500.0, 9000.0, 15_500.0];
 /// A Focus that reaches either end leaves nothing out on that side.
 pub const WHOLE_HZ: [f32; 2] = [20.0, 20_000.0];
+/// Nobody hears what is higher.
+pub const AUDIBLE_HZ: f32 = 22_000.0;
 /// A shelf has all but ended half an octave from its edge, so edges keep that far inside the Focus.
 const INSET: f32 = std::f32::consts::SQRT_2;
 
@@ -39,6 +42,18 @@ impl Bands {
         let end = high.map_or(BANDS, |high| edges_hz.partition_point(|&hz| hz < high) + 1);
         Self { edges_hz, in_focus: first..end.max(first) }
     }
+}
+
+/// Whether a sample rate holds more than a sliver of the spectrum over [`AUDIBLE_HZ`].
+pub fn has_ultrasound(sample_rate: f64) -> bool {
+    sample_rate > 2.5 * f64::from(AUDIBLE_HZ)
+}
+
+/// The sections of a filter that takes out any ultrasound: an order-8 Butterworth low-pass.
+pub fn audible(sample_rate: f64) -> impl Iterator<Item = Biquad> {
+    const QS: [f64; 4] = [0.5098, 0.6013, 0.9, 2.5629];
+    let qs = QS.into_iter().filter(move |_| has_ultrasound(sample_rate));
+    qs.map(move |q| Biquad::low_pass(f64::from(WHOLE_HZ[1]) / sample_rate, q))
 }
 
 /// The band that holds `hz` when there is no Focus.

@@ -10,10 +10,10 @@ pub mod transients;
 use std::array::from_fn;
 use std::f32::consts::LOG2_10;
 
-use crate::dsp::shelf::{CHUNK, Design, LANES, Shelf};
+use crate::dsp::shelf::{self, CHUNK, Design, LANES, Shelf};
 use crate::dsp::simd::{larger, vectorized};
 use crate::dsp::{fast, smooth};
-use bands::{BANDS, EDGES, EDGES_HZ, PerBand};
+use bands::{AUDIBLE_HZ, BANDS, EDGES, EDGES_HZ, PerBand};
 use transients::{REGION_OF_BAND, REGIONS, TransientDetector};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,30 +23,24 @@ pub struct Gains {
     pub sustain_db: PerBand,
     /// At an onset from silence.
     pub attack_db: PerBand,
+    /// The share of the top band's boost that ends at [`AUDIBLE_HZ`], so that ultrasound gets none.
+    pub ultrasound_spared: f32,
 }
 
 impl Gains {
-    pub const FLAT: Self =
-        Self { edges_hz: EDGES_HZ, sustain_db: [0.0; BANDS], attack_db: [0.0; BANDS] };
+    pub const FLAT: Self = Self {
+        edges_hz: EDGES_HZ,
+        sustain_db: [0.0; BANDS],
+        attack_db: [0.0; BANDS],
+        ultrasound_spared: 1.0,
+    };
 
     /// Moves by `share` of the way to `goal`.
     pub fn approach(&mut self, goal: &Self, share: f32) {
         smooth::approach_all(&mut self.edges_hz, &goal.edges_hz, share);
         smooth::approach_all(&mut self.sustain_db, &goal.sustain_db, share);
         smooth::approach_all(&mut self.attack_db, &goal.attack_db, share);
-    }
-
-    /// With `level_db` added to every band, as far as `range_db` allows.
-    pub fn raised(&self, level_db: f32, range_db: f32) -> Self {
-        self.raised_by(&[level_db; BANDS], range_db)
-    }
-
-    /// Likewise, with a level for each band.
-    pub fn raised_by(&self, levels_db: &PerBand, range_db: f32) -> Self {
-        let raise = |gains: PerBand| {
-            from_fn(|band| (gains[band] + levels_db[band]).clamp(-range_db, range_db))
-        };
-        Self { sustain_db: raise(self.sustain_db), attack_db: raise(self.attack_db), ..*self }
+        smooth::approach(&mut self.ultrasound_spared, goal.ultrasound_spared, share);
     }
 }
 
@@ -65,8 +59,9 @@ pub struct Processor {
     channels: usize,
     detector: TransientDetector,
     /// For each group of channels that is filtered together.
-    shelves: Vec<[Shelf; EDGES]>,
-    designs: Box<[Design; EDGES]>,
+    shelves: Vec<[Shelf; EDGES + 1]>,
+    /// One for each edge, and one more if the sample rate leaves room for ultrasound.
+    designs: Vec<Design>,
     ramp: Ramp,
     /// Frames since the filters were last flushed.
     unflushed: usize,
@@ -80,7 +75,9 @@ impl Processor {
             channels,
             detector: TransientDetector::new(sample_rate, channels),
             shelves: vec![Default::default(); channels.div_ceil(LANES)],
-            designs: Box::default(),
+            designs: (0..EDGES + usize::from(bands::has_ultrasound(sample_rate)))
+                .map(|_| Design::default())
+                .collect(),
             ramp: Ramp { from: Gains::FLAT, to: Gains::FLAT, corners, frames: 1, frames_left: 0 },
             unflushed: 0,
         }
@@ -162,6 +159,12 @@ impl Processor {
                     *level = fast::exp2(step_db * (LOG2_10 / 20.0));
                 }
             }
+        }
+        if let Some(design) = self.designs.get_mut(EDGES) {
+            let (from, to) = (from.ultrasound_spared, to.ultrasound_spared);
+            let steps_db =
+                from_fn(|index| -larger(below_db[index], 0.0) * (to + left[index] * (from - to)));
+            design.set(&[shelf::warp(AUDIBLE_HZ / self.sample_rate); CHUNK], &steps_db);
         }
     }
 

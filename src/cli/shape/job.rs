@@ -12,11 +12,11 @@ use crate::cli::messages::about;
 use crate::io::encode::{self, Container, Depth, Spec};
 use crate::io::input::Input;
 use crate::io::metadata::Metadata;
-use crate::io::render::{MISSED, Plan, Render, RenderError, Take};
 use crate::io::report::table::cell;
 use crate::io::source::Source;
 use crate::io::text::TextError;
 use crate::io::{ReadError, atomic, spear};
+use crate::offline::{MISSED, Plan, Render, RenderError, Take};
 
 /// Left between the peak and full scale when the output has to be turned down.
 const HEADROOM_DB: f32 = 0.1;
@@ -138,6 +138,7 @@ pub fn run(
         RenderError::Write(error) => about(output)(error),
         other => about(input)(other),
     })?;
+    warnings.extend(render.detour.clone());
     if take.largest_gain_db > Settings::USUAL_RANGE_DB + 0.5 {
         warnings.push(format!(
             "the targets took {:.0} dB in one band, and more than {limit} dB seldom sounds natural; --range {limit} bounds it",

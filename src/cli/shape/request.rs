@@ -1,6 +1,7 @@
 //! The flags that say what `mohs shape` is to do.
 
 use std::error::Error;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::job::open;
@@ -11,10 +12,11 @@ use crate::cli::checks::parse_within;
 use crate::cli::messages::{self, about};
 use crate::cli::presets;
 use crate::cli::profile::learn;
+use crate::dsp::stats;
 use crate::io::curves::{self, TargetCurve};
-use crate::io::preset::{Listed, Origin};
-use crate::io::render::Plan;
+use crate::io::preset::{Listed, Origin, Threshold};
 use crate::io::source::Source;
+use crate::offline::Plan;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -53,6 +55,15 @@ pub struct Request {
     /// The most that any band is raised or lowered [default: 36, or a preset's own]
     #[arg(long, value_name = "DB", value_parser = |text: &str| parse_within(text, Settings::RANGE_DB))]
     range: Option<f32>,
+    /// The most that any band is raised, make-up gain included; 0 only cuts [default: 36]
+    #[arg(long, value_name = "DB", value_parser = |text: &str| parse_within(text, Settings::MAX_BOOST_DB))]
+    max_boost: Option<f32>,
+    /// How soon follow acts on an attribute [default: 3000, or 10 with --release]
+    #[arg(long, value_name = "MS", value_parser = |text: &str| parse_milliseconds(text, Settings::ATTACK_SECONDS))]
+    attack: Option<f32>,
+    /// How soon follow lets go of an attribute [default: 3000, or 150 with --attack]
+    #[arg(long, value_name = "MS", value_parser = |text: &str| parse_milliseconds(text, Settings::RELEASE_SECONDS))]
+    release: Option<f32>,
     /// Leave all flat outside these frequencies, as in 200-5000 or 2k-8k
     #[arg(long, value_name = "LOW-HIGH", value_parser = parse_focus)]
     focus: Option<[f32; 2]>,
@@ -62,7 +73,7 @@ pub struct Request {
     /// How much of the way to the targets to go [default: 100]
     #[arg(long, value_name = "PERCENT", value_parser = |text: &str| parse_within(text, 0.0..=100.0))]
     amount: Option<f32>,
-    /// The time over which the source is averaged; 0 is frame by frame [default: 0.2, or 0 for a
+    /// The time over which descriptors are averaged; 0 is frame by frame [default: 0.2, or 0 for a
     /// target that changes]
     #[arg(long, value_name = "SECONDS", value_parser = |text: &str| parse_within(text, Settings::RESPONSE_SECONDS))]
     response: Option<f32>,
@@ -102,6 +113,15 @@ fn parse_assignment(text: &str) -> std::result::Result<(Measure, f32), String> {
         Settings::find_target(id.trim())?,
         number.map_err(|_| format!("\"{value}\" is not a number"))?,
     ))
+}
+
+/// Gives seconds.
+fn parse_milliseconds(
+    text: &str,
+    seconds: RangeInclusive<f32>,
+) -> std::result::Result<f32, String> {
+    let range = (1000.0 * seconds.start()).round()..=(1000.0 * seconds.end()).round();
+    parse_within(text, range).map(|milliseconds| milliseconds / 1000.0)
 }
 
 fn parse_focus(text: &str) -> std::result::Result<[f32; 2], String> {
@@ -165,8 +185,9 @@ impl Request {
         let of = |path: &PathBuf| values(&open(path)?, along).map_err(about(path));
         let landmarks = self.morph.iter().chain(&self.transpose).map(of).collect::<Result<_>>()?;
         let profile = self.like.as_deref().map(learn).transpose()?;
-        let settings = self.settings(!curves.is_empty())?;
-        Ok(Planner { request: self, along, curves, profile, landmarks, settings })
+        let preset = self.preset.as_deref().map(presets::find).transpose()?;
+        let settings = self.settings(preset.as_ref(), !curves.is_empty())?;
+        Ok(Planner { request: self, along, curves, profile, landmarks, preset, settings })
     }
 
     fn timing(&self, settings: &Settings, has_curves: bool, is_one_shot: bool) -> Result<Timing> {
@@ -175,9 +196,12 @@ impl Request {
             measure.group() == Group::Attributes && (is_one_shot || control != Some(Control::Set))
                 || meaning::attribute(measure).is_some()
         };
-        let is_simple =
-            settings.measures().all(suits_steady) && !has_curves && self.response.is_none();
-        let keeps_preset = is_simple || settings.timing == Timing::PerHit || !self.adds_targets();
+        let is_simple = settings.measures().all(suits_steady)
+            && !has_curves
+            && self.response.or(self.attack).or(self.release).is_none();
+        let has_times = self.attack.or(self.release).is_some();
+        let keeps_preset =
+            !has_times && (is_simple || settings.timing == Timing::PerHit || !self.adds_targets());
         let engine = if has_curves { settings.engine } else { settings.for_a_file().engine };
         Ok(match self.timing.as_deref() {
             Some("follow") => Timing::Follow,
@@ -203,9 +227,18 @@ impl Request {
             || self.set.len() + self.shift.len() + self.hold.len() > 0
     }
 
-    fn settings(&self, has_curves: bool) -> Result<Settings> {
-        let preset = self.preset.as_deref().map(presets::find).transpose()?;
-        let mut settings = preset.as_ref().map(Listed::load).transpose()?.unwrap_or_default();
+    fn settings(&self, preset: Option<&Listed>, has_curves: bool) -> Result<Settings> {
+        let mut settings = preset.map(Listed::load).transpose()?.unwrap_or_default();
+        if preset.is_none() && self.attack.or(self.release).is_some() {
+            settings = Settings {
+                timing: settings.timing,
+                range_db: settings.range_db,
+                ..Settings::usual()
+            };
+        }
+        settings = self.attack.into_iter().try_fold(settings, Settings::attack_seconds)?;
+        settings = self.release.into_iter().try_fold(settings, Settings::release_seconds)?;
+        settings = self.max_boost.into_iter().try_fold(settings, Settings::max_boost_db)?;
         // A factory preset's Range suits its own targets, and others might need more.
         if self.adds_targets()
             && matches!(preset, Some(Listed { origin: Origin::Factory { .. }, .. }))
@@ -259,6 +292,7 @@ pub struct Planner<'a> {
     profile: Option<Profile>,
     /// The values of `along` in the sound to morph to, or in the two to transpose by.
     landmarks: Vec<Vec<f32>>,
+    preset: Option<Listed>,
     settings: Settings,
 }
 
@@ -267,6 +301,7 @@ impl Planner<'_> {
     pub fn plans(&self, source: &Source) -> Result<Vec<Plan>> {
         let Self { request, curves, profile, .. } = self;
         let stops = self.stops(source)?;
+        let placed = self.placed(source)?;
         let is_one_shot = source.is_shorter_than(ONE_SHOT_SECONDS);
         let plan = |stop: &Vec<(Measure, f32)>| {
             let named: Vec<Measure> = request
@@ -283,7 +318,7 @@ impl Planner<'_> {
             {
                 return Err(format!("{} has more than one target", twice.id()).into());
             }
-            let mut settings = self.settings.clone();
+            let mut settings = placed.clone();
             settings = stop.iter().try_fold(settings, |settings, &(measure, value)| {
                 settings.set(measure, measure.limit(value))
             })?;
@@ -298,6 +333,26 @@ impl Planner<'_> {
             Ok(Plan { settings, curves: curves.clone() })
         };
         stops.iter().map(plan).collect()
+    }
+
+    /// The settings, with a preset's threshold placed by `source` unless a flag has given it.
+    fn placed(&self, source: &Source) -> Result<Settings> {
+        let is_open = |threshold: &Threshold| {
+            self.request.set.iter().all(|&(measure, _)| measure != threshold.measure)
+        };
+        let preset = self.preset.as_ref();
+        let Some((preset, threshold)) =
+            preset.zip(preset.and_then(Listed::threshold).filter(is_open))
+        else {
+            return Ok(self.settings.clone());
+        };
+        let options = Options::default().measures([threshold.measure]).hits(threshold.is_of_hits);
+        let summary = source.summarize(options)?.0;
+        let mut hits: Vec<f32> =
+            summary.hits.iter().filter_map(|hit| hit.reading.get(threshold.measure)).collect();
+        let median = stats::quantiles(&mut hits, [0.5]).map(|[median]| median);
+        Ok(preset
+            .placed(self.settings.clone(), median.or(summary.integrated.get(threshold.measure))))
     }
 
     /// For each output, the values that a morph or a transposition asks for.

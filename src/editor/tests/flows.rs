@@ -158,12 +158,13 @@ fn timing_range_and_ceiling_are_set_from_the_shape_view_and_learn_unlocks() {
     assert!(rig.shows("Learns in AUDESSY"));
     let shared = rig.parameters.store.shared.clone();
     let memory = &shared.memory;
-    memory.replace(Learnt { seconds: 10.0, ..Learnt::default() });
-    rig.until(|rig| rig.shows("Locked"));
+    memory.replace(Learnt { seconds: 70.0, ..Learnt::default() });
+    rig.click("Lock");
+    rig.until(|rig| rig.shows("Locked at 1:10"));
     rig.click("Learn");
-    assert!(rig.shows("Waiting for sound") && !memory.latest().learnt.is_locked());
+    assert!(rig.shows("Waiting for sound") && !rig.parameters.lock.value());
     rig.click("Undo");
-    assert!(memory.latest().learnt.is_locked());
+    assert!(memory.latest().learnt.is_enough() && rig.parameters.lock.value());
     ["AUDESSY", "Follow", "Ceiling"].into_iter().for_each(|label| rig.click(label));
     rig.drag("Range", vec2(0.0, -40.0), Modifiers::NONE);
     rig.drag("Focus Low", vec2(60.0, 0.0), Modifiers::NONE);
@@ -190,6 +191,58 @@ fn in_per_hit_each_hit_has_its_output_and_the_threshold_can_be_dragged() {
     let [input, output] =
         [hardest, history.output_of_hit(time).unwrap()].map(|hit| hit.get(Measure::Hardness));
     assert!(output.unwrap() < input.unwrap() - 3.0);
+}
+
+#[test]
+fn keep_brightness_holds_it_and_the_slider_leaves_a_set_value_set() {
+    let mut rig = Rig::new(View::Hardness);
+    rig.click("Keep brightness");
+    assert_eq!(rig.parameters.targets[1].control.value(), Control::Hold);
+    rig.harness.state_mut().edits.set(&rig.parameters.targets[0].control, Control::Set);
+    rig.harness.run_steps(2);
+    rig.drag("Hardness Target", vec2(30.0, 0.0), Modifiers::NONE);
+    let target = &rig.parameters.targets[0];
+    assert!(target.control.value() == Control::Set && target.value.value() > 55.0);
+}
+
+#[test]
+fn steady_offers_follow_when_it_has_nothing_to_do() {
+    let mut rig = Rig::new(View::Shape);
+    ["AUDESSY", "Down"].into_iter().for_each(|label| rig.click(label));
+    let (target, edits) = (&rig.parameters.targets[0], &mut rig.harness.state_mut().edits);
+    edits.set(&target.control, Control::Set);
+    edits.set(&target.value, 95.0);
+    let _engine = rig.play();
+    rig.until(|rig| rig.shows("under its target on average"));
+    rig.click("Use Follow");
+    assert!(rig.parameters.timing.value() == Timing::Follow && !rig.shows("on average"));
+}
+
+#[test]
+fn a_locked_steady_offers_to_learn_a_part_that_is_new_to_it() {
+    let mut rig = Rig::new(View::Shape);
+    rig.click("AUDESSY");
+    let (mut engine, shared) = (rig.play(), rig.parameters.store.shared.clone());
+    rig.click("Lock");
+    assert!(!rig.shows("far from what was learnt"));
+    let mut hum: Vec<f32> = (0..200_000).map(|n| 0.2 * (n as f32 * 0.01).sin()).collect();
+    let transport = Transport { position: Some(264_600), is_offline: true };
+    engine.process(&mut [&mut hum], &[], transport, rig.parameters.settings().as_ref());
+    rig.until(|rig| shared.history().now() > 10.5 && rig.shows("far from what was learnt"));
+    rig.click("Learn more");
+    assert!(!rig.parameters.lock.value() && shared.memory.latest().learnt.seconds > 5.0);
+}
+
+#[test]
+fn a_preset_places_its_threshold_by_the_track_and_leaves_ceiling_and_output() {
+    let mut rig = Rig::new(View::Shape);
+    let _engine = rig.play();
+    rig.harness.state_mut().edits.set(&rig.parameters.ceiling, true);
+    rig.harness.state_mut().edits.set(&rig.parameters.output, -3.0);
+    ["Presets", "Even snare"].into_iter().for_each(|label| rig.click(label));
+    let typical = rig.parameters.store.shared.history().median(Measure::Hardness, true).unwrap();
+    assert!((rig.parameters.targets[0].value.value() - typical).abs() < 0.1);
+    assert!(rig.parameters.ceiling.value() && (rig.parameters.output.value() + 3.0).abs() < 0.01);
 }
 
 #[test]

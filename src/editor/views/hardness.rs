@@ -6,6 +6,7 @@ use nice_plug::prelude::Param;
 use super::shape::timing;
 use super::{timbre, words};
 use crate::analysis::Measure;
+use crate::analysis::measure::AttributeTarget;
 use crate::audessy::Control;
 use crate::audessy::HARDNESS;
 use crate::editor::widgets::bar::Bar;
@@ -14,7 +15,7 @@ use crate::editor::widgets::layout::{
 };
 use crate::editor::widgets::scale::Scale;
 use crate::editor::widgets::target::{self, TargetValues};
-use crate::editor::widgets::{contributions, control, gauge, history};
+use crate::editor::widgets::{contributions, control, gauge, history, shaping};
 use crate::editor::{Scene, size, theme};
 use crate::parameters::state::View;
 
@@ -51,7 +52,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         contributions::show(ui, why, &scene.snapshot.input.short_term, output)
     });
     slider(ui, change, scene);
-    history::show(ui, bottom, scene, Measure::Hardness);
+    history::show(ui, bottom, scene, shaping::followed(scene).unwrap_or(Measure::Hardness));
 }
 
 fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
@@ -60,28 +61,27 @@ fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         if ui.small_button("More targets").clicked() {
             scene.saved.view = View::Shape;
         }
+        keep_brightness(ui, scene);
         if scene.is_shaping() {
-            ui.label(
-                egui::RichText::new(timing::status(scene).0).font(theme::SMALL).color(theme::DIM),
-            );
+            let text =
+                egui::RichText::new(timing::status(scene).0).font(theme::SMALL).color(theme::DIM);
+            ui.add(egui::Label::new(text).truncate());
         }
     });
     let (target, standing) =
         (&scene.parameters.targets[HARDNESS], TargetValues::of(ui, scene, Measure::Hardness));
-    let shift = match target.control.value() {
-        _ if !scene.is_shaping() => 0.0,
-        Control::Shift => target.shift.value(),
-        _ => standing.asked.zip(standing.source).map_or(0.0, |(asked, source)| asked - source),
+    // A value that is set stays set, and the slider moves that value instead.
+    let is_set = target.control.value() == Control::Set;
+    let (parameter, [lowest, middle, highest]) = if is_set {
+        (&target.value, [0.0, 50.0, 100.0])
+    } else {
+        (&target.shift, [-REACH, 0.0, REACH])
     };
+    let is_shifted = target.control.value() == Control::Shift && scene.is_shaping();
+    let value = if is_set || is_shifted { parameter.value() } else { 0.0 };
+    let text = if is_set { format!("to {value:.0}") } else { format!("{value:+.1}") };
     let field = cut_right(&mut body, 52.0).shrink2(vec2(0.0, 4.0));
-    let mut is_moved = control::field(
-        ui,
-        field,
-        &target.shift,
-        format!("{shift:+.1}"),
-        theme::TARGET,
-        scene.edits,
-    );
+    let mut is_moved = control::field(ui, field, parameter, text, theme::TARGET, scene.edits);
     if standing.is_short {
         target::short_mark(ui, pos2(field.left() - 8.0, field.center().y));
     }
@@ -101,33 +101,47 @@ fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         theme::TEXT,
     );
 
-    let bar = Bar::new(ui.painter(), body.shrink2(vec2(0.0, 8.0)), Scale::linear(-REACH..=REACH));
+    let bar = Bar::new(ui.painter(), body.shrink2(vec2(0.0, 8.0)), Scale::linear(lowest..=highest));
     ui.painter().rect_filled(
         Rect::from_two_pos(
-            pos2(bar.x(0.0), bar.track.top()),
-            pos2(bar.x(shift), bar.track.bottom()),
+            pos2(bar.x(if is_set { value } else { middle }), bar.track.top()),
+            pos2(bar.x(value), bar.track.bottom()),
         ),
         0,
         theme::TARGET.gamma_multiply(0.6),
     );
-    bar.notch(Some(0.0), theme::DIM);
+    bar.notch((!is_set).then_some(middle), theme::DIM);
     ui.painter().circle(
-        pos2(bar.x(shift), bar.track.center().y),
+        pos2(bar.x(value), bar.track.center().y),
         8.0,
         theme::TARGET,
         Stroke::new(2.0, theme::CARD),
     );
     let travel = body.width()
-        / (target.shift.preview_normalized(REACH) - target.shift.preview_normalized(-REACH));
-    let response = control::draggable(ui, body, &target.shift, vec2(travel, 0.0), scene.edits);
-    is_moved |= response
-        .on_hover_text(format!(
-            "Switches to AUDESSY mode, and shifts the hardness by so many points.\n{}",
-            control::HINT
-        ))
-        .changed();
+        / (parameter.preview_normalized(highest) - parameter.preview_normalized(lowest));
+    let meaning = if is_set {
+        "Moves the value that hardness is set to."
+    } else {
+        "Switches to AUDESSY mode, and shifts the hardness by so many points."
+    };
+    let response = control::draggable(ui, body, parameter, vec2(travel, 0.0), scene.edits);
+    is_moved |= response.on_hover_text(format!("{meaning}\n{}", control::HINT)).changed();
     if is_moved {
-        scene.edits.set(&target.control, Control::Shift);
+        scene.edits.set(&target.control, if is_set { Control::Set } else { Control::Shift });
         scene.start_shaping();
+    }
+}
+
+fn keep_brightness(ui: &mut Ui, scene: &mut Scene) {
+    let control = &scene.parameters.targets[AttributeTarget::Brightness as usize].control;
+    let mut is_kept = control.value() == Control::Hold;
+    // A brightness that is set or shifted is not to be lost by a click here.
+    let is_open = is_kept || control.value() == Control::Free;
+    let switch = ui.add_enabled(is_open, egui::Checkbox::new(&mut is_kept, "Keep brightness"));
+    let switch = switch
+        .on_hover_text("Softer without duller, or harder without brighter.")
+        .on_disabled_hover_text("Brightness has a target of its own.");
+    if switch.changed() {
+        scene.edits.set(control, if is_kept { Control::Hold } else { Control::Free });
     }
 }

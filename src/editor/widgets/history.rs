@@ -10,7 +10,7 @@ use egui::{
 use super::fit::{self, Fit};
 use super::layout::{card, describe, within};
 use super::scale::{Scale, plot_area};
-use super::threshold;
+use super::{shaping, threshold};
 use crate::analysis::{Measure, Reading};
 use crate::editor::{Scene, theme};
 use crate::engine::History;
@@ -102,8 +102,13 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
             theme::REFERENCE.gamma_multiply(0.2),
         );
     }
+    shaping::heard(&painter, plot, |time| axes.x(time), scene);
+    let is_followed = shaping::followed(scene) == Some(measure);
+    let gains_db = history.gains_db(axes.span.clone()).filter(|_| is_followed);
+    let gain_db =
+        shaping::gain(&painter, plot, |time| axes.x(time), gains_db, scene.settings.range_db);
     let radius = if seconds < 100.0 { 2.6 } else { 1.4 };
-    for (time, value) in axes.values(history.hits(axes.span.clone())) {
+    for (time, value) in axes.values(history.hits(axes.span.clone())).filter(|_| !is_followed) {
         let input = pos2(axes.x(time), axes.y(value));
         painter.circle_filled(input, radius, theme::INPUT.gamma_multiply(0.55));
         if let Some(value) = history.output_of_hit(time).and_then(|hit| hit.get(measure)) {
@@ -113,14 +118,18 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
             painter.circle_filled(output, radius, theme::OUTPUT);
         }
     }
-    axes.trace(&painter, history.moments(axes.span.clone()), theme::INPUT);
+    if is_followed {
+        axes.trace(&painter, history.momentary(axes.span.clone()), theme::INPUT);
+    } else {
+        axes.trace(&painter, history.moments(axes.span.clone()), theme::INPUT);
+    }
     axes.trace(&painter, history.outputs(axes.span.clone()), theme::OUTPUT);
 
     let under_pointer = response.hover_pos().map(|pointer| {
         painter.vline(pointer.x, plot.y_range(), Stroke::new(1.0, theme::DIM));
         readout(&history, &axes, remap(pointer.x.into(), axes.across(), axes.span.clone()))
     });
-    let text = under_pointer.unwrap_or_default();
+    let text = under_pointer.or(gain_db.map(|db| format!("Gain {db:+.1} dB"))).unwrap_or_default();
     ui.painter().with_clip_rect(room_for_readout).text(
         room_for_readout.left_center(),
         Align2::LEFT_CENTER,
@@ -143,8 +152,11 @@ fn scale(
 ) -> Scale {
     let hits = history.hits(span.clone());
     let hits = hits.flat_map(|(time, hit)| [Some(hit), history.output_of_hit(time)]).flatten();
-    let moments =
-        history.moments(span.clone()).chain(history.outputs(span)).map(|(_, moment)| moment);
+    let moments = history
+        .moments(span.clone())
+        .chain(history.momentary(span.clone()))
+        .chain(history.outputs(span))
+        .map(|(_, moment)| moment);
     let data = moments.chain(hits).filter_map(|reading| reading.get(measure));
     let reference = scene.reference(measure).into_iter().flat_map(|range| [range.low, range.high]);
     let marks = reference.chain(threshold::value(scene, measure));

@@ -13,6 +13,7 @@ pub mod levels;
 pub mod measure;
 pub mod readout;
 pub mod scale;
+pub mod shaping;
 pub mod spectrum;
 pub mod target;
 pub mod threshold;

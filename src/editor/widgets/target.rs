@@ -39,7 +39,7 @@ impl TargetValues {
         let asked = measure.target_index().and_then(|index| {
             let (target, reference) = (
                 scene.settings.targets[index],
-                shaping.and_then(|shaping| *shaping.references.get(index)?),
+                shaping.and_then(|shaping| *shaping.report.references.get(index)?),
             );
             scene.settings.asked(
                 index,

@@ -1,4 +1,4 @@
-//! A set value as a line across a plot, which can be dragged. In Per Hit it is the threshold.
+//! A set value as a line across a plot, which can be dragged. In Follow and Per Hit it is the threshold.
 
 use egui::{Align2, CursorIcon, Rect, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
 
@@ -14,10 +14,10 @@ const REACH: f32 = 6.0;
 /// Where the line is, if there is one.
 pub fn value(scene: &Scene, measure: Measure) -> Option<f32> {
     let parameters = &scene.parameters.targets[measure.target_index()?];
-    // In Per Hit it is offered before there is a target, since dragging it is the way to make one.
+    // There it is offered before there is a target, since dragging it is the way to make one.
     let is_shown = match parameters.control.value() {
         Control::Set => true,
-        Control::Free => scene.settings.timing == Timing::PerHit,
+        Control::Free => scene.settings.timing != Timing::Steady,
         _ => false,
     };
     (is_shown && scene.is_shaping()).then(|| parameters.value.value())

@@ -10,6 +10,7 @@ use nice_plug::prelude::ProcessMode;
 use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
 
 use crate::engine::tail_frames;
+use crate::parameters::Parameters;
 use crate::plugin::Clap;
 use crate::plugin::host::{Host, HostLink};
 
@@ -23,6 +24,7 @@ pub struct Instance {
     pub framework: clap_plugin,
     pub wrapper: Weak<Wrapper<Clap>>,
     pub host: *const clap_host,
+    pub parameters: Arc<Parameters>,
     pub tail_frames: AtomicU32,
 }
 
@@ -79,7 +81,7 @@ pub unsafe fn create(
     extension: unsafe extern "C" fn(*const clap_plugin, *const c_char) -> *const c_void,
 ) -> *const clap_plugin {
     // SAFETY: the caller's promise.
-    let wrapper = HostLink::connect(
+    let (wrapper, parameters) = HostLink::connect(
         || unsafe { Wrapper::<Clap>::new(host) },
         |wrapper| Link { wrapper: Arc::downgrade(wrapper), host },
     );
@@ -95,6 +97,7 @@ pub unsafe fn create(
         framework,
         wrapper: Arc::downgrade(&wrapper),
         host,
+        parameters,
         tail_frames: AtomicU32::new(tail_frames(USUAL_RATE)),
     };
     // The framework's `destroy` takes this reference back.

@@ -7,15 +7,14 @@ use std::sync::Arc;
 use clap_sys::ext::preset_load::*;
 use clap_sys::factory::preset_discovery::*;
 use clap_sys::universal_plugin_id::clap_universal_plugin_id;
-use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use nice_plug::wrapper::clap::{CLAP_VERSION, clap_plugin};
 
 use super::identity::{DESCRIPTOR, is_named};
 use super::instance::Instance;
 use crate::io::preset::{self, Listed};
-use crate::parameters::state::LoadedPreset;
-use crate::parameters::{Mode, Parameters};
+use crate::parameters::state::{LoadedPreset, Store};
+use crate::parameters::{Mode, Parameters, migration};
 
 pub const FACTORY_IDS: [&CStr; 2] =
     [CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT];
@@ -135,7 +134,7 @@ unsafe extern "C" fn load(
         .find(is_asked_for)
         .filter(|_| kind == CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN);
     let is_loaded = preset.zip(instance.wrapper.upgrade()).is_some_and(|(preset, wrapper)| {
-        with_preset(wrapper.get_state_object(), &preset)
+        with_preset(wrapper.get_state_object(), &preset, &instance.parameters)
             .is_some_and(|mut state| wrapper.set_state_inner(&mut state))
     });
     unsafe {
@@ -153,27 +152,13 @@ unsafe extern "C" fn load(
 }
 
 /// `state`, changed as by choosing `preset` in the editor.
-fn with_preset(mut state: PluginState, preset: &Listed) -> Option<PluginState> {
-    let parameters = Parameters::default();
-    let values = parameters.values_for(&preset.load().ok()?);
-    let mode = parameters.mode.preview_normalized(Mode::Audessy);
-    for (id, pointer, _) in parameters.param_map() {
-        let Some(&value) =
-            values.get(&id).or((pointer == parameters.mode.as_ptr()).then_some(&mode))
-        else {
-            continue;
-        };
-        // SAFETY: `parameters` is alive.
-        let plain = unsafe { pointer.preview_plain(value) };
-        let value = match pointer {
-            ParamPtr::FloatParam(_) => ParamValue::F32(plain),
-            ParamPtr::BoolParam(_) => ParamValue::Bool(plain > 0.5),
-            _ => ParamValue::I32(plain.round() as i32),
-        };
-        state.params.insert(id, value);
-    }
-    parameters.store.load(&state.fields);
+fn with_preset(mut state: PluginState, preset: &Listed, own: &Parameters) -> Option<PluginState> {
+    let values = own.values_for_preset(preset).ok()?;
+    let mode = ("mode".into(), own.mode.preview_normalized(Mode::Audessy));
+    migration::write(own, &values.clone().into_iter().chain([mode]).collect(), &mut state);
+    let store = Store::unlisted();
+    store.load(&state.fields);
     let loaded = LoadedPreset { name: preset.name.clone(), is_own: false, values };
-    parameters.store.edit(|saved| saved.preset = Some(Arc::new(loaded)));
-    Some(PluginState { fields: parameters.store.save(), ..state })
+    store.edit(|saved| saved.preset = Some(Arc::new(loaded)));
+    Some(PluginState { fields: store.save(), ..state })
 }

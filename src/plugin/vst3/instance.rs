@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
@@ -32,7 +33,7 @@ pub struct Instance {
 impl Default for Instance {
     fn default() -> Self {
         let link = Arc::<Link>::default();
-        let wrapper = HostLink::connect(Wrapper::new, |_| link.clone());
+        let (wrapper, _) = HostLink::connect(Wrapper::new, |_| link.clone());
         Self { wrapper, tail_frames: AtomicU32::new(0), link, omits_units: AtomicBool::new(false) }
     }
 }
@@ -180,10 +181,17 @@ impl IEditControllerTrait for Instance {
         }
     }
 
+    unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        self.link.tell_if_unsaved();
+        // SAFETY: the host's promises hold for the wrapper as they do for us.
+        unsafe { self.wrapper.getParamNormalized(id) }
+    }
+
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
         // SAFETY: the host's pointer is null or valid.
         unsafe {
-            *lock(&self.link.handler) = ComRef::from_raw(handler).and_then(|first| first.cast());
+            let second = ComRef::from_raw(handler).and_then(|first| first.cast());
+            *lock(&self.link.handler) = second.zip(Some(thread::current().id()));
             self.wrapper.setComponentHandler(handler)
         }
     }
@@ -196,7 +204,6 @@ impl IEditControllerTrait for Instance {
         getParamValueByString(id: ParamID, text: *mut TChar, out: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(id: ParamID) -> ParamValue;
         setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
         createView(name: FIDString) -> *mut IPlugView;
     }
@@ -233,7 +240,26 @@ impl IUnitInfoTrait for Instance {
 struct Link {
     /// Of the block in hand.
     is_offline: AtomicBool,
-    handler: Mutex<Option<ComPtr<IComponentHandler2>>>,
+    /// With the host's UI thread, on which alone it may be called.
+    handler: Mutex<Option<(ComPtr<IComponentHandler2>, ThreadId)>>,
+    is_unsaved: AtomicBool,
+}
+
+impl Link {
+    /// On Linux with the editor closed, the framework has no way onto the UI thread. The news then
+    /// waits until the host next calls from there.
+    fn tell_if_unsaved(&self) {
+        if !self.is_unsaved.load(Ordering::Relaxed) {
+            return;
+        }
+        // The host may call back, so the lock is let go first.
+        let handler = lock(&self.handler).clone();
+        if let Some((handler, _)) = handler.filter(|(_, ui)| *ui == thread::current().id()) {
+            self.is_unsaved.store(false, Ordering::Relaxed);
+            // SAFETY: the pointer keeps the host's object alive.
+            unsafe { handler.setDirty(1) };
+        }
+    }
 }
 
 impl Host for Arc<Link> {
@@ -242,9 +268,7 @@ impl Host for Arc<Link> {
     }
 
     fn mark_unsaved(&self) {
-        // The host may call back, so the lock is let go first.
-        let handler = lock(&self.handler).clone();
-        // SAFETY: the pointer keeps the host's object alive.
-        handler.inspect(|handler| _ = unsafe { handler.setDirty(1) });
+        self.is_unsaved.store(true, Ordering::Relaxed);
+        self.tell_if_unsaved();
     }
 }

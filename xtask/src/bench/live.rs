@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use std::{env, process, thread};
 
 use anyhow::{Context, Result, ensure};
+use clack_host::events::event_types::{ParamValueEvent, TransportFlags};
 use clack_host::prelude::PluginEntry;
 use xtask::host::{self, Player, Plugin, Setup};
 use xtask::usage;
@@ -16,6 +17,8 @@ use crate::project::{self, Audio};
 const SETUP: Setup = Setup { sample_rate: 48_000.0, channels: 2, offline: false };
 const BLOCK: usize = 128;
 const BLOCK_SECONDS: f64 = BLOCK as f64 / SETUP.sample_rate;
+/// One of the parts that Steady learns.
+const PLAY_SECONDS: f64 = 10.0;
 const CROWD: usize = 100;
 /// Long enough to fill the 30 s that the analysis keeps.
 const CROWD_SECONDS: f64 = 45.0;
@@ -47,25 +50,39 @@ fn percentile_99_9(mut values: Vec<f64>) -> f64 {
     values[values.len() * 999 / 1000]
 }
 
-/// Plays for `seconds`, and wakes every `burst` blocks.
-fn play(players: &mut [Player], audio: &[f32], seconds: f64, burst: usize) -> Result<Cost> {
-    let (blocks, mut callbacks) = (audio.chunks_exact(2 * BLOCK).collect::<Vec<_>>(), Vec::new());
-    let (start, busy) = (Instant::now(), usage::worker_seconds()?);
-    let is_alone = players.len() == 1;
+/// How the host plays.
+#[derive(Clone, Copy)]
+struct Pace<'a> {
+    /// In frames.
+    block: usize,
+    /// It wakes once in so many blocks.
+    burst: usize,
+    /// The changes that come with each block, in a cycle.
+    automation: &'a [[ParamValueEvent; 2]],
+}
+
+const PACED: Pace = Pace { block: BLOCK, burst: 1, automation: &[] };
+
+/// Plays the first `seconds` of the timeline.
+fn play(players: &mut [Player], audio: &[f32], seconds: f64, pace: Pace) -> Result<Cost> {
+    let blocks: Vec<_> = audio.chunks_exact(2 * pace.block).collect();
+    let (start, busy, mut callbacks) = (Instant::now(), usage::worker_seconds()?, Vec::new());
+    let (is_alone, block_seconds) = (players.len() == 1, pace.block as f64 / SETUP.sample_rate);
+    let mut automation = pace.automation.iter().cycle();
     usage::set_real_time(true);
-    for index in 0..(seconds / BLOCK_SECONDS) as usize {
-        if index % burst == 0 {
-            thread::sleep(
-                Duration::from_secs_f64(index as f64 * BLOCK_SECONDS)
-                    .saturating_sub(start.elapsed()),
-            );
+    for index in 0..(seconds / block_seconds) as usize {
+        let time = index as f64 * block_seconds;
+        if index % pace.burst == 0 {
+            thread::sleep(Duration::from_secs_f64(time).saturating_sub(start.elapsed()));
         }
         for (track, player) in players.iter_mut().enumerate() {
             player.load(0, blocks[(index + 211 * track) % blocks.len()]);
+            player.transport = Some(host::transport(TransportFlags::IS_PLAYING, time));
+            automation.next().into_iter().flatten().for_each(|change| player.events.push(change));
             let called = Instant::now();
-            player.process(BLOCK)?;
+            player.process(pace.block)?;
             callbacks
-                .extend(is_alone.then(|| 100.0 * called.elapsed().as_secs_f64() / BLOCK_SECONDS));
+                .extend(is_alone.then(|| 100.0 * called.elapsed().as_secs_f64() / block_seconds));
         }
     }
     usage::set_real_time(false);
@@ -118,68 +135,105 @@ fn forty_partials() -> Vec<f32> {
     (0..96_000).flat_map(|n| [tone(n); 2]).collect()
 }
 
-pub fn single(bundle: &Path, checks: &mut Checks) -> Result<()> {
-    let (entry, music) = (host::load(bundle)?, music()?);
-    let cost = |audio: &[f32], burst: usize, mode: &str, shifts: &[(&str, &str)]| -> Result<Cost> {
-        let mut plugin = Plugin::new(&entry)?;
-        plugin.set(&[
-            ("Mode", if mode == "Meter" { mode } else { "AUDESSY" }),
-            ("Engine", if mode == "Partials" { mode } else { "Spectrum" }),
-            ("Timing", if ["Meter", "Partials"].contains(&mode) { "Follow" } else { mode }),
-        ])?;
-        for (name, shift) in shifts {
-            plugin
-                .set(&[(&format!("{name} Control"), "Shift"), (&format!("{name} Shift"), shift)])?;
-        }
+/// Both plays of one stretch of the timeline, each as the quicker of two runs.
+fn two_plays(
+    entry: &PluginEntry,
+    settings: &[(&str, &str)],
+    audio: &[f32],
+    pace: Pace,
+) -> Result<[Cost; 2]> {
+    let run = || {
+        let mut plugin = Plugin::new(entry)?;
+        plugin.set(settings)?;
         let mut players = [plugin.activate(SETUP)?];
-        play(&mut players, audio, if mode == "Steady" { 12.0 } else { 3.0 }, burst)?;
-        let cost = play(&mut players, audio, 12.0, burst);
-        let [player] = players;
+        let mut once = || play(&mut players, audio, PLAY_SECONDS, pace);
+        let (costs, [player]) = ([once()?, once()?], players);
         plugin.deactivate(player);
-        cost
+        anyhow::Ok(costs)
     };
+    let (one, other) = (run()?, run()?);
+    Ok([0, 1].map(|play| one[play].quicker(&other[play])))
+}
+
+pub fn metering(bundle: &Path, checks: &mut Checks) -> Result<()> {
+    let (entry, music) = (host::load(bundle)?, music()?);
     if !(usage::set_real_time(true) && usage::set_real_time(false)) {
         println!("\nReal-time priority is not allowed here, so workers will interrupt callbacks.");
     }
     checks.section("Meter mode, 48 kHz stereo, 128-sample blocks, editor closed, in % of a core");
-    let metering = |burst: usize| {
-        anyhow::Ok(cost(&music, burst, "Meter", &[])?.quicker(&cost(&music, burst, "Meter", &[])?))
-    };
-    let paced = metering(1)?;
-    checks.at_most("audio thread, woken every 32 blocks", metering(32)?.mean(), 0.05);
+    let [_, paced] = two_plays(&entry, &[], &music, PACED)?;
+    let [_, bursts] = two_plays(&entry, &[], &music, Pace { burst: 32, ..PACED })?;
+    let [_, silent] = two_plays(&entry, &[], &[0.0; 2 * BLOCK], PACED)?;
+    checks.at_most("audio thread, woken every 32 blocks", bursts.mean(), 0.05);
     checks.note("audio thread, woken for every block", paced.mean());
     checks.note("the host and the framework alone, likewise", empty_callbacks(&entry)?);
     checks.at_most("worker", paced.workers, 1.0);
-    checks.at_most("worker, on silence", cost(&[0.0; 2 * BLOCK], 1, "Meter", &[])?.workers, 0.3);
+    checks.at_most("worker, on silence", silent.workers, 0.3);
+    Ok(())
+}
 
-    let spectrum = [("Hardness", "-8"), ("Brightness", "4"), ("Warmth", "3")];
-    let partials = [
-        ("Harmonic Centroid", "20"),
-        ("Harmonic Spread", "10"),
-        ("Odd Even", "50"),
-        ("Tristimulus 1", "-10"),
+pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
+    const CALLBACK: &str = "99.9th-percentile callback, % of the block";
+    let (entry, music) = (host::load(bundle)?, music()?);
+    let spectrum = |timing| {
+        [("Mode", "AUDESSY"), ("Timing", timing)]
+            .into_iter()
+            .chain([
+                ("Hardness Control", "Shift"),
+                ("Hardness Shift", "-8"),
+                ("Brightness Control", "Shift"),
+                ("Brightness Shift", "4"),
+                ("Warmth Control", "Shift"),
+                ("Warmth Shift", "3"),
+            ])
+            .collect::<Vec<_>>()
+    };
+    let partials = vec![
+        ("Mode", "AUDESSY"),
+        ("Engine", "Partials"),
+        ("Harmonic Centroid Control", "Shift"),
+        ("Harmonic Centroid Shift", "20"),
+        ("Harmonic Spread Control", "Shift"),
+        ("Harmonic Spread Shift", "10"),
+        ("Odd Even Control", "Shift"),
+        ("Odd Even Shift", "50"),
+        ("Tristimulus 1 Control", "Shift"),
+        ("Tristimulus 1 Shift", "-10"),
     ];
-    for (engine, audio, shifts, limit) in [
-        ("Steady", &music, &spectrum[..], 1.0),
-        ("Follow", &music, &spectrum, 3.0),
-        ("Per Hit", &sixteenths(), &spectrum, 3.0),
-        ("Partials", &forty_partials(), &partials, 5.0),
+    for (name, settings, audio, audio_limit, worker_limits) in [
+        ("Steady with 3 targets", spectrum("Steady"), &music, 1.0, Some([6.0, 2.0])),
+        ("Follow with 3 targets", spectrum("Follow"), &music, 3.0, Some([3.0; 2])),
+        ("Per Hit with 3 targets", spectrum("Per Hit"), &sixteenths(), 3.0, None),
+        ("Partials with 4 targets", partials, &forty_partials(), 5.0, None),
     ] {
-        checks.section(&format!("AUDESSY: {engine} with {} targets, likewise", shifts.len()));
-        let [first, second] = [cost(audio, 1, engine, shifts)?, cost(audio, 1, engine, shifts)?];
-        let quicker = first.quicker(&second);
-        checks.at_most("audio thread", quicker.mean(), limit);
+        checks.section(&format!("{name}, 48 kHz stereo, 128-sample blocks, in % of a core"));
+        let [first, second] = two_plays(&entry, &settings, audio, PACED)?;
+        checks.at_most("audio thread", second.mean(), audio_limit);
+        if let Some([first_limit, second_limit]) = worker_limits {
+            checks.at_most("worker, on a first play", first.workers, first_limit);
+            checks.at_most("worker, on a second", second.workers, second_limit);
+        } else {
+            checks.note("worker", second.workers);
+        }
         checks.at_most(
-            "99.9th-percentile callback, % of the block",
-            percentile_99_9(quicker.callbacks),
+            CALLBACK,
+            percentile_99_9([first.callbacks, second.callbacks].concat()),
             25.0,
         );
-        checks.note(
-            "the same, with the machine's stalls",
-            percentile_99_9([first.callbacks, second.callbacks].concat()),
-        );
-        checks.note("worker", quicker.workers);
     }
+
+    checks.section("Steady with a target and Mix under automation, 64-sample blocks");
+    let mut plugin = Plugin::new(&entry)?;
+    let changes = |step: u16| {
+        let share = f32::from(step.abs_diff(500)) / 500.0;
+        let shift = plugin.change("Hardness Shift", &(16.0 * share - 8.0).to_string())?;
+        Ok([shift, plugin.change("Mix", &(50.0 + 50.0 * share).to_string())?])
+    };
+    let automation = (0..1000).map(changes).collect::<Result<Vec<_>>>()?;
+    let pace = Pace { block: 64, automation: &automation, ..PACED };
+    let [first, second] = two_plays(&entry, &spectrum("Steady"), &music, pace)?;
+    checks.note("audio thread, % of a core", second.mean());
+    checks.at_most(CALLBACK, percentile_99_9([first.callbacks, second.callbacks].concat()), 25.0);
     Ok(())
 }
 
@@ -249,7 +303,7 @@ pub fn play_crowd(bundle: &Path) -> Result<()> {
     let mut plugins = (0..CROWD).map(|_| Plugin::new(&entry)).collect::<Result<Vec<_>>>()?;
     let mut players =
         plugins.iter_mut().map(|plugin| plugin.activate(SETUP)).collect::<Result<Vec<_>>>()?;
-    let cost = play(&mut players, &music, CROWD_SECONDS, 1)?;
+    let cost = play(&mut players, &music, CROWD_SECONDS, PACED)?;
     println!(
         "{} {}",
         (usage::megabytes(process::id(), "VmHWM")? - before) / CROWD as f64,

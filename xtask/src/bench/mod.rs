@@ -25,8 +25,10 @@ pub enum Part {
     Library,
     /// An hour beside six minutes
     Long,
-    /// One instance in a host
+    /// One metering instance in a host
     Live,
+    /// One instance in AUDESSY mode
+    Shaping,
     /// Input that is not a number, denormal or far too loud, beside music
     Odd,
     /// A hundred instances in a host
@@ -44,7 +46,8 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Folder => files::folder(&release.command, &mut checks),
             Part::Library => files::library(&release.command, &mut checks),
             Part::Long => files::long(&release.command, &mut checks),
-            Part::Live => live::single(&release.clap, &mut checks),
+            Part::Live => live::metering(&release.clap, &mut checks),
+            Part::Shaping => live::shaping(&release.clap, &mut checks),
             Part::Odd => live::odd_input(&release.clap, &mut checks),
             Part::Crowd => live::crowd(&release.clap, &mut checks),
         }?;

@@ -25,6 +25,7 @@ fn once_locked_playback_at_any_pace_equals_a_bounce_and_needs_no_restart() {
     let (input, mut learner) = (drums(LIVE, 2.0), softening());
     learner.bounce(OFFLINE, &drums(LIVE, 11.0), 4000).unwrap();
     let bounced = learner.bounce(OFFLINE, &input, 4000).unwrap();
+    learner.set(&[("Lock", "On")]).unwrap();
     let (mut plugin, mut live) = (plugin(), input.clone());
     let mut player = plugin.activate(LIVE).unwrap();
     plugin.restore(&learner.save().unwrap()).unwrap();
@@ -34,6 +35,18 @@ fn once_locked_playback_at_any_pace_equals_a_bounce_and_needs_no_restart() {
     plugin.pump();
     assert!(live == bounced && live != input && !plugin.has_asked_for_restart());
     plugin.deactivate(player);
+}
+
+#[test]
+fn learning_marks_the_project_unsaved_and_lock_stops_it() {
+    for (lock, learns) in [("Off", true), ("On", false)] {
+        let mut plugin = softening();
+        plugin.set(&[("Lock", lock)]).unwrap();
+        let before = plugin.save().unwrap();
+        plugin.bounce(OFFLINE, &drums(LIVE, 1.5), 4000).unwrap();
+        plugin.pump();
+        assert_eq!((plugin.is_unsaved(), plugin.save().unwrap() != before), (learns, learns));
+    }
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! What hosts and projects rely on. Lines may be added to the fixture, and none may change.
+//! What hosts and projects rely on. Lines may be added at the end of a fixture, and none may change.
 
 use clack_extensions::params::PluginParams;
 
@@ -36,6 +36,14 @@ fn parameters_keep_their_ids_and_ranges() {
         frozen.lines().filter(|line| !current.iter().any(|now| now == line)).collect();
     assert!(lost.is_empty(), "changed or gone: {lost:#?}");
     assert_eq!(frozen.lines().count(), current.len(), "add the new ones:\n{}", current.join("\n"));
+}
+
+/// Some hosts address a parameter by its place.
+#[test]
+fn parameters_keep_their_order() {
+    let names: Vec<String> =
+        plugin().parameters().unwrap().into_iter().map(|one| one.name).collect();
+    assert_eq!(names, include_str!("../fixtures/parameter-order.txt").lines().collect::<Vec<_>>());
 }
 
 #[test]

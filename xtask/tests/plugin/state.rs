@@ -2,6 +2,8 @@ use serde_json::{Value, json};
 
 use super::*;
 
+const VERSION_3: &str = include_str!("../fixtures/state-3.json");
+
 fn fixture() -> Value {
     serde_json::from_str(include_str!("../fixtures/state-1.json")).unwrap()
 }
@@ -10,22 +12,21 @@ fn fields(state: &Value) -> Value {
     serde_json::from_str(state["fields"]["mohs"].as_str().unwrap()).unwrap()
 }
 
+fn assert_holds_all_of(saved: &Value, frozen: &Value) {
+    for (before, after) in
+        [(frozen["params"].clone(), saved["params"].clone()), (fields(frozen), fields(saved))]
+    {
+        let entries = before.as_object().unwrap().iter().filter(|(key, _)| *key != "version");
+        entries.for_each(|(key, value)| assert_eq!(&after[key], value, "{key}"));
+    }
+}
+
 #[test]
 fn state_of_version_1_opens_whole_and_saves_again() {
     let mut plugin = plugin();
     plugin.restore_json(&fixture()).unwrap();
     let saved = plugin.save_json().unwrap();
-    for (before, after) in [
-        (fixture()["params"].clone(), saved["params"].clone()),
-        (fields(&fixture()), fields(&saved)),
-    ] {
-        before
-            .as_object()
-            .unwrap()
-            .iter()
-            .filter(|(key, _)| *key != "version")
-            .for_each(|(key, value)| assert_eq!(&after[key], value, "{key}"));
-    }
+    assert_holds_all_of(&saved, &fixture());
     let later =
         ["timing", "range", "focus_low", "focus_high", "ceiling"].map(|id| &saved["params"][id]);
     let expected = json!([{"string": "follow"}, {"f32": 36.0}, {"f32": 20.0}, {"f32": 20_000.0}, {"bool": false}]);
@@ -33,20 +34,75 @@ fn state_of_version_1_opens_whole_and_saves_again() {
 }
 
 #[test]
-fn state_of_version_2_opens_whole_with_what_was_learnt() {
+fn state_of_version_2_opens_whole_and_locked_with_slow_times() {
     for frozen in
         [include_str!("../fixtures/state-2.json"), include_str!("../fixtures/state-2-named.json")]
     {
         let (frozen, mut plugin): (Value, _) = (serde_json::from_str(frozen).unwrap(), plugin());
         plugin.restore_json(&frozen).unwrap();
         let saved = plugin.save_json().unwrap();
-        assert_eq!((&saved["params"], &saved["fields"]), (&frozen["params"], &frozen["fields"]));
+        assert_holds_all_of(&saved, &frozen);
+        assert_eq!(saved["params"]["lock"]["bool"], true);
+        for (id, expected) in [("max_boost", 36.0), ("attack", 3000.0), ("release", 3000.0)] {
+            assert!((saved["params"][id]["f32"].as_f64().unwrap() - expected).abs() < 0.01, "{id}");
+        }
+    }
+}
+
+/// The recording is of the version that saved the state, which played the demo's drums.
+#[test]
+fn a_project_that_version_2_locked_keeps_its_sound_and_does_so_when_saved_again() {
+    let setup = Setup { channels: 1, offline: true, ..LIVE };
+    let recording = hound::WavReader::new(&include_bytes!("../fixtures/state-2.wav")[..]).unwrap();
+    let expected: Vec<f32> = recording
+        .into_samples::<i16>()
+        .map(|sample| f32::from(sample.unwrap()) / 32_768.0)
+        .collect();
+    let mut state = serde_json::from_str(include_str!("../fixtures/state-2.json")).unwrap();
+    for _ in 0..2 {
+        let mut plugin = plugin();
+        plugin.restore_json(&state).unwrap();
+        let output = plugin.bounce(setup, &drums(setup, 1.0), 512).unwrap();
+        let error: f32 = output.iter().zip(&expected).map(|(a, b)| (a - b).powi(2)).sum();
+        let energy: f32 = expected.iter().map(|sample| sample * sample).sum();
+        assert!(error < 1e-4 * energy && output.len() == expected.len(), "{}", error / energy);
+        state = plugin.save_json().unwrap();
     }
 }
 
 #[test]
+fn state_of_version_3_opens_whole_with_what_was_learnt() {
+    let (frozen, mut plugin): (Value, _) = (serde_json::from_str(VERSION_3).unwrap(), plugin());
+    plugin.restore_json(&frozen).unwrap();
+    let saved = plugin.save_json().unwrap();
+    assert_holds_all_of(&saved, &frozen);
+    assert_eq!(saved["fields"]["learnt"], frozen["fields"]["learnt"]);
+}
+
+#[test]
+fn what_was_learnt_of_a_measure_that_is_unknown_or_missing_is_no_damage() {
+    let (mut state, mut plugin): (Value, _) = (serde_json::from_str(VERSION_3).unwrap(), plugin());
+    let learnt = state["fields"]["learnt"].as_str().unwrap().replace("\"warmth\"", "\"gloss\"");
+    state["fields"]["learnt"] = learnt.into();
+    plugin.restore_json(&state).unwrap();
+    assert_holds_all_of(&plugin.save_json().unwrap(), &state);
+}
+
+#[test]
+fn stored_values_are_brought_into_their_ranges() {
+    let (mut state, mut plugin) = (fixture(), plugin());
+    state["params"]["output"]["f32"] = 90.0.into();
+    plugin.restore_json(&state).unwrap();
+    assert_eq!(plugin.save_json().unwrap()["params"]["output"]["f32"], 24.0);
+}
+
+#[test]
 fn damage_to_what_was_learnt_leaves_finite_audio() {
-    let frozen: Value = serde_json::from_str(include_str!("../fixtures/state-2.json")).unwrap();
+    [include_str!("../fixtures/state-2.json"), VERSION_3].into_iter().for_each(damage_learnt);
+}
+
+fn damage_learnt(frozen: &str) {
+    let frozen: Value = serde_json::from_str(frozen).unwrap();
     let (learnt, mut random) =
         (frozen["fields"]["learnt"].as_str().unwrap(), mohs::internal::Random::new(5));
     let starts: Vec<usize> = learnt.match_indices(['[', ',', ':']).map(|(at, _)| at + 1).collect();
@@ -66,7 +122,7 @@ fn damage_to_what_was_learnt_leaves_finite_audio() {
 fn state_that_cannot_be_applied_whole_is_not_applied_at_all() {
     let mut plugin = plugin();
     let untouched = plugin.save().unwrap();
-    for field in [r#"{"version":3}"#, r#"{"version":1,"window":"wide"}"#, "{}", "{"] {
+    for field in [r#"{"version":4}"#, r#"{"version":1,"window":"wide"}"#, "{}", "{"] {
         let mut state = fixture();
         state["fields"]["mohs"] = field.into();
         let _ = plugin.restore_json(&state);

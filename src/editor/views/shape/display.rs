@@ -7,13 +7,14 @@ use egui::{
 use nice_plug::prelude::{FloatParam, Param};
 
 use crate::audessy::{Curve, Gains, node_hz};
-use crate::editor::widgets::layout::{cut_bottom, cut_left, cut_right, cut_top, describe, dimmed};
+use crate::editor::widgets::layout::{columns, cut_bottom, cut_right, cut_top, describe, dimmed};
 use crate::editor::widgets::legend::{self, Mark};
 use crate::editor::widgets::readout::{glide, steady};
 use crate::editor::widgets::scale::{Scale, tick_label};
 use crate::editor::widgets::{control, spectrum};
 use crate::editor::{Scene, theme};
 use crate::engine::SPECTRUM_HZ;
+use crate::parameters::Parameters;
 
 /// A line can be taken hold of this far from it.
 const REACH: f32 = 7.0;
@@ -103,7 +104,7 @@ fn draw_axes(ui: &Ui, plot: Rect, gains: Scale) {
 /// Gives the most that attacks are raised or lowered against the rest.
 fn draw_gains(ui: &Ui, plot: Rect, scale: Scale, scene: &Scene) -> f32 {
     let shaping = scene.snapshot.shaping.as_ref().filter(|_| scene.is_shaping());
-    let Gains { edges_hz, sustain_db, attack_db } =
+    let Gains { edges_hz, sustain_db, attack_db, .. } =
         shaping.map_or(Gains::FLAT, |shaping| shaping.report.gains);
     let curve = Curve::new(&edges_hz, shaping.map_or(48_000.0, |shaping| shaping.sample_rate));
     let (sustain_db, attack_db) = (curve.gains_db(&sustain_db), curve.gains_db(&attack_db));
@@ -189,6 +190,16 @@ fn range_handles(ui: &Ui, plot: Rect, scale: Scale, scene: &mut Scene) {
             Handle { parameter, meaning, ends, grip: pos2(plot.center().x, y), scale, along };
         handle.show(ui, name, scene).inspect(|&db| scene.edits.set(parameter, db));
     }
+    let parameter = &scene.parameters.max_boost;
+    if parameter.value() < scene.settings.range_db {
+        let meaning = "Max Boost: the most that any band is raised. At 0, the sound is only cut.";
+        let y = scale.y(parameter.value(), plot.y_range());
+        let (ends, along) =
+            ([pos2(plot.left(), y), pos2(plot.right(), y)], vec2(0.0, -plot.height()));
+        let handle =
+            Handle { parameter, meaning, ends, grip: pos2(plot.right() - 40.0, y), scale, along };
+        handle.show(ui, parameter.name(), scene).inspect(|&db| scene.edits.set(parameter, db));
+    }
 }
 
 fn focus_handles(ui: &Ui, plot: Rect, scene: &mut Scene) {
@@ -218,16 +229,10 @@ fn focus_handles(ui: &Ui, plot: Rect, scene: &mut Scene) {
 }
 
 /// The handles' values, which can be typed.
-fn fields(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
-    const WIDTH: f32 = 132.0;
-    let (parameters, middle) =
-        (scene.parameters, Rect::from_center_size(area.center(), vec2(104.0, area.height())));
-    for (mut cell, parameter) in [
-        (cut_left(&mut area, WIDTH), &parameters.focus_low),
-        (middle, &parameters.range),
-        (cut_right(&mut area, WIDTH), &parameters.focus_high),
-    ] {
-        let value = cut_right(&mut cell, 66.0);
+fn fields(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+    let Parameters { focus_low, range, max_boost, focus_high, .. } = scene.parameters;
+    for (mut cell, parameter) in columns(area, 4).zip([focus_low, range, max_boost, focus_high]) {
+        let value = cut_right(&mut cell, if parameter.unit() == " Hz" { 60.0 } else { 50.0 });
         ui.painter().text(
             cell.right_center(),
             Align2::RIGHT_CENTER,

@@ -9,7 +9,7 @@ use egui::{Align, Layout, Rect, Ui, vec2};
 use crate::editor::widgets::layout::{
     GAP, beside, card, columns, cut_bottom, cut_right, dimmed, knob_area, within,
 };
-use crate::editor::widgets::{control, gauge, history};
+use crate::editor::widgets::{control, gauge, history, shaping};
 use crate::editor::{Scene, reference, size, theme};
 
 const OUTPUT_HEIGHT: f32 = 102.0;
@@ -32,17 +32,29 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     cut_bottom(&mut side, GAP);
     timing::show(ui, side, scene);
 
-    let targets_height = targets::least_height(scene).max(0.42 * area.height());
+    let targets_height =
+        targets::least_height(scene).max(if shaping::followed(scene).is_some() && !is_large {
+            0.0
+        } else {
+            0.42 * area.height()
+        });
+    let area_height = area.height();
     let bottom = cut_bottom(&mut area, targets_height);
     cut_bottom(&mut area, GAP);
-    display::show(ui, area, scene);
+    let followed = shaping::followed(scene);
     if is_large {
         let (left, right) = beside(bottom, 0.58);
         targets::show(ui, left, scene);
-        history::show(ui, right, scene, targets::leading(scene));
+        history::show(ui, right, scene, followed.unwrap_or(targets::leading(scene)));
     } else {
         targets::show(ui, bottom, scene);
+        if let Some(measure) = followed {
+            let lower = cut_bottom(&mut area, 0.46 * (area_height - targets_height));
+            history::show(ui, lower, scene, measure);
+            cut_bottom(&mut area, GAP);
+        }
     }
+    display::show(ui, area, scene);
 }
 
 fn output(ui: &mut Ui, area: Rect, scene: &mut Scene) {

@@ -2,16 +2,18 @@
 
 use egui::{Align, Label, Layout, Rect, RichText, Ui, vec2};
 
-use crate::audessy::{Control, Engine, LEARNING_SECONDS, Timing};
+use crate::audessy::{Control, ENOUGH_SECONDS, Engine, Timing};
 use crate::editor::widgets::control;
-use crate::editor::widgets::layout::{card, columns, cut_top, dimmed, knob_area, rows, within};
+use crate::editor::widgets::layout::{
+    card, columns, cut_right, cut_top, dimmed, knob_area, rows, within,
+};
 use crate::editor::{Scene, theme};
 
 pub const IN_METER_MODE: &str = "It has no effect in Meter mode.";
 
 const MEANINGS: [&str; 3] = [
-    "Learns the track once and then stays put, like an EQ and a transient shaper. No latency.",
-    "Keeps adjusting as the track changes, like a dynamic EQ. It adds 23 ms of latency.",
+    "Learns the song as it plays and then stays put, like an EQ and a transient shaper. No latency.",
+    "Acts on each moment, like a dynamic EQ or a de-esser. It adds 23 ms of latency.",
     "Shapes each hit by itself, like a compressor whose threshold is in points. It adds 48 ms.",
 ];
 const DIRECTIONS: [&str; 3] = [
@@ -44,7 +46,13 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     row(ui, next(), "Engine", is_metering, |ui| {
         control::choice(ui, &parameters.engine, &ENGINES, scene.edits)
     });
-    within(ui, next(), Layout::left_to_right(Align::Center), |ui| {
+    let mut ceiling = next();
+    let (level, parameter) = (cut_right(&mut ceiling, 80.0), &parameters.ceiling_level);
+    dimmed(ui, is_metering || !parameters.ceiling.value(), |ui| {
+        let area = Rect::from_center_size(level.center(), vec2(level.width(), 22.0));
+        control::field(ui, area, parameter, parameter.to_string(), theme::TEXT, scene.edits)
+    });
+    within(ui, ceiling, Layout::left_to_right(Align::Center), |ui| {
         let meaning = "Limit true peaks to the ceiling's level. It adds about 2 ms of latency.";
         dimmed(ui, is_metering, |ui| {
             control::toggle(ui, &parameters.ceiling, meaning, scene.edits)
@@ -72,13 +80,16 @@ fn row(ui: &mut Ui, area: Rect, name: &str, is_idle: bool, choice: impl FnOnce(&
 
 fn learning(ui: &mut Ui, scene: &mut Scene) {
     ui.spacing_mut().button_padding.y = 2.0;
-    let can_learn = scene.settings.routing().timing != Timing::PerHit;
-    let button = ui.add_enabled(can_learn, egui::Button::new("Learn"));
-    if button.on_hover_text("Learn the track again, from its next 10 s.").clicked() {
-        scene.kept.undo.note_learnt(scene.shared.memory.latest().learnt);
-        scene.shared.memory.learn_again();
-        scene.start_shaping();
-    }
+    ui.add_enabled_ui(scene.settings.routing().timing == Timing::Steady, |ui| {
+        let meaning = "Forget what was learnt, and learn the song afresh as it plays.";
+        if ui.button("Learn").on_hover_text(meaning).clicked() {
+            scene.kept.undo.note_learnt(scene.learnt);
+            scene.shared.memory.learn_again();
+            scene.edits.set(&scene.parameters.lock, false);
+            scene.start_shaping();
+        }
+        control::toggle(ui, &scene.parameters.lock, "Learn no more.", scene.edits);
+    });
     let (text, is_final) = status(scene);
     let colour = if is_final { theme::DIM } else { theme::TARGET };
     ui.add(Label::new(RichText::new(text).font(theme::MEDIUM).color(colour)).truncate());
@@ -86,16 +97,15 @@ fn learning(ui: &mut Ui, scene: &mut Scene) {
 
 fn knobs(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (parameters, routing) = (scene.parameters, scene.settings.routing());
+    let unless_following =
+        (routing.timing != Timing::Follow).then_some("It has an effect only in Follow.");
     let knobs = [
-        (
-            &parameters.ceiling_level,
-            "The highest true peak that is let out.",
-            (!routing.has_ceiling).then_some("It has no effect until Ceiling is on."),
-        ),
+        (&parameters.attack, "How soon an attribute is acted on.", unless_following),
+        (&parameters.release, "How soon an attribute is let go.", unless_following),
         (
             &parameters.response,
-            "How long the source is averaged. Short follows every change; long moves the average and leaves the playing alone.",
-            (routing.timing != Timing::Follow).then_some("It has an effect only in Follow."),
+            "How long descriptors are averaged. Short follows every change; long moves the average and leaves the playing alone.",
+            unless_following,
         ),
         (
             &parameters.residual,
@@ -112,14 +122,15 @@ fn knobs(ui: &mut Ui, area: Rect, scene: &mut Scene) {
 
 /// What is going on, and whether that will stay so.
 pub fn status(scene: &Scene) -> (String, bool) {
-    let learnt = scene.shared.memory.latest().learnt;
+    let seconds = scene.learnt.seconds as u32;
+    let heard = format!("{}:{:02}", seconds / 60, seconds % 60);
     match scene.settings.timing {
-        _ if scene.settings.engine == Engine::Partials => ("Partials always follows".into(), true),
+        _ if scene.settings.engine == Engine::Partials => ("Always follows".into(), true),
         Timing::PerHit => ("Shaping each hit".into(), true),
-        Timing::Steady if learnt.is_locked() => ("Locked".into(), true),
-        _ if learnt.is_locked() => ("Learnt, and following".into(), true),
+        Timing::Follow => ("Following".into(), true),
+        _ if scene.settings.is_locked => (format!("Locked at {heard}"), scene.learnt.seconds > 0.0),
         _ if !scene.is_shaping() => ("Learns in AUDESSY".into(), true),
-        _ if learnt.seconds <= 0.0 => ("Waiting for sound".into(), false),
-        _ => (format!("Learning: {:.0} of {LEARNING_SECONDS} s", learnt.seconds.floor()), false),
+        _ if scene.learnt.seconds <= 0.0 => ("Waiting for sound".into(), false),
+        _ => (format!("Heard {heard}"), scene.learnt.seconds >= ENOUGH_SECONDS),
     }
 }

@@ -3,10 +3,10 @@
 use std::array::from_fn;
 use std::collections::VecDeque;
 
+use super::grid::{NODES, PerNode, Place, k_weights, node_hz, product};
+use super::{LAYERS, MODEL_POWER, Spectra};
 use crate::analysis::RATE_HZ;
 use crate::analysis::features::level::{RELATIVE_GATE, k_weighting_gain};
-use crate::audessy::model::grid::{NODES, PerNode, Place, k_weights, node_hz, product};
-use crate::audessy::model::{LAYERS, MODEL_POWER, Spectra};
 use crate::audessy::processor::bands::{BANDS, PerBand, band_of};
 use crate::dsp::channels::{mix_down, slide_channels};
 use crate::dsp::fft::{self, Fft};
@@ -15,15 +15,15 @@ use crate::dsp::{simd, window};
 /// As long as the loudness model's blocks. Frames overlap by half.
 pub const FRAME_SECONDS: f32 = 4096.0 / RATE_HZ;
 /// Loudness is gated in blocks of so many frames, about 400 ms.
-const GATING_FRAMES: usize = 8;
+pub const GATING_FRAMES: usize = 8;
 /// High sounds are briefer than low ones, so a frame's mean understates their peaks. Peak power is
 /// taken to grow with frequency to this power.
 const CREST_SLOPE: f32 = 0.3;
 
 pub struct Frame {
     /// Of the channels' sum, and summed over the channels.
-    mono: PerNode,
-    powers: PerNode,
+    pub mono: PerNode,
+    pub powers: PerNode,
     /// K-weighted.
     pub band_powers: PerBand,
     /// How much of each band's power moved between its bins since the last frame: about a half for
@@ -123,8 +123,8 @@ impl Spectrogram {
         Frame { flicker: from_fn(|band| frame.flicker[band] / totals[band]), ..frame }
     }
 
-    /// The spectra of the frames that are kept, and their gated RMS. `None` for silence.
-    pub fn spectra(&self) -> Option<(Spectra, f32)> {
+    /// The spectra of the frames that are kept. `None` for silence.
+    pub fn spectra(&self) -> Option<Spectra> {
         let gate = self.gate();
         let gated = |of: fn(&Frame) -> &PerNode| {
             let mean = mean(self.frames.iter().map(of).zip(gate.iter().copied()))?;
@@ -146,7 +146,7 @@ impl Spectrogram {
             peaks: normalized(peaks, &loudness),
         };
         let [power, mono_power] = [loudness, mono_loudness].map(|powers| simd::sum(&powers));
-        (power.min(mono_power) > 1e-20).then_some((spectra, power.sqrt()))
+        (power.min(mono_power) > 1e-20).then_some(spectra)
     }
 
     /// For each frame, how many of the blocks that hold it pass the gate of ITU-R BS.1770.
@@ -222,8 +222,9 @@ mod tests {
             let tone =
                 |n| 0.1 * (std::f64::consts::TAU * 1000.0 * f64::from(n) / rate).sin() as f32;
             spectrogram.push(&(0..4 * rate as u32).map(tone).collect::<Vec<_>>());
-            let (spectra, rms) = spectrogram.spectra().unwrap();
+            let spectra = spectrogram.spectra().unwrap();
             assert_eq!(node_hz(stats::first_max(&spectra.layers[0])), 1000.0);
+            let rms = simd::sum(&spectrogram.frames[9].band_powers).sqrt();
             assert!((rms / (0.005 * k_weighting_gain(1000.0)).sqrt() - 1.0).abs() < 0.01);
         }
     }

@@ -1,30 +1,33 @@
 //! A whole source through the reshaper.
 //!
 //! A file allows two things that live playback does not. Steady learns all of it first, and Follow
-//! hears its opening, so both are settled from the first sample. And a short file is rendered again until its integrated
-//! reading is on target.
+//! hears its first sound, so both are settled from the first sample. And a short file is rendered again
+//! until its integrated reading is on target.
 
 mod ends;
+mod level;
 mod seams;
 mod search;
 
 use std::io;
 use std::ops::{ControlFlow, Range};
 
-use super::ReadError;
-use super::curves::TargetCurve;
-use super::encode::Sink;
-use super::source::Source;
 use crate::analysis::{Analyzer, Measure, Options, Reading};
 use crate::audessy::{Axis, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing};
 use crate::dsp::{db_to_gain, simd};
+use crate::io::ReadError;
+use crate::io::curves::TargetCurve;
+use crate::io::encode::Sink;
+use crate::io::source::Source;
 use ends::Ends;
+use level::{AudibleLoudness, LastCeiling};
 use seams::Seams;
 
-const OPENING_SECONDS: f64 = 10.0;
 const REHEARSAL_SECONDS: f64 = 5.0;
 /// Silence between the rehearsal and the take, in which filters ring out.
 const PAUSE_SECONDS: f64 = 0.25;
+/// The rehearsal starts at the first sample over this share of the peak, -40 dB.
+const ENTRY_SHARE: f32 = 0.01;
 /// Curves are read at every so many frames.
 const CURVE_STEP: usize = 64;
 /// In points or percent: too far to call reached.
@@ -62,6 +65,8 @@ pub struct Render<'a> {
     pub plan: Plan,
     pub before: Reading,
     pub frames: usize,
+    /// How the search met the target, if not in the way that was asked.
+    pub detour: Option<String>,
     /// The settings as they were given, before any trimming.
     request: Settings,
     options: Options,
@@ -72,19 +77,19 @@ pub struct Render<'a> {
 
 pub struct Take {
     pub after: Reading,
+    audible_lufs: Option<f32>,
     pub peak: f32,
     /// The most that any band was raised or lowered.
     pub largest_gain_db: f32,
 }
 
-/// Steady learns the whole source. Follow needs only a start, and takes that from the opening.
 fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
-    let seconds =
-        if settings.routing().timing == Timing::Steady { f64::MAX } else { OPENING_SECONDS };
-    let mut learner = FileLearner::new(source.sample_rate, source.channels, settings.wanted())?;
-    if settings.wanted().contains(&true) && settings.routing().timing != Timing::PerHit {
-        source.play_opening(seconds, |block| learner.push(block))?;
+    let wanted = settings.wanted();
+    if settings.routing().timing != Timing::Steady || !wanted.contains(&true) {
+        return Ok(Learnt::default());
     }
+    let mut learner = FileLearner::new(source.sample_rate, source.channels, wanted);
+    source.play_opening(f64::MAX, |block| learner.push(block))?;
     Ok(learner.finish())
 }
 
@@ -113,6 +118,7 @@ impl<'a> Render<'a> {
             plan,
             before,
             frames,
+            detour: None,
             options,
             learnt,
             ends,
@@ -165,6 +171,15 @@ impl<'a> Render<'a> {
         let latency = reshaper.latency() * channels;
         let (mut early, mut peak, mut played) = (latency, 0.0, 0);
         let mut largest_gain_db = 0.0;
+        let (mut loudness, mut last_ceiling) =
+            (AudibleLoudness::new(self.source), LastCeiling::new(self.source, settings));
+        let mut emit = |output: &[f32]| {
+            peak = simd::larger(peak, simd::peak(output));
+            analyzer.push(output);
+            loudness.push(output);
+            progress(output.len() / channels);
+            sink(output).map(ControlFlow::Continue).map_err(RenderError::from)
+        };
         let mut process = |block: &[f32]| {
             let mut block = block.to_vec();
             for part in block.chunks_mut(CURVE_STEP * channels) {
@@ -186,19 +201,21 @@ impl<'a> Render<'a> {
             let output = &mut block[skipped..];
             early -= skipped;
             let left = (self.frames * channels + latency).saturating_sub(played);
-            let ceiling = settings.ceiling_db.map_or(f32::INFINITY, db_to_gain);
-            self.ends.close(output, left, db_to_gain(settings.output_db), ceiling);
-            peak = simd::larger(peak, simd::peak(output));
-            analyzer.push(output);
-            progress(output.len() / channels);
-            sink(output).map(ControlFlow::Continue).map_err(RenderError::from)
+            self.ends.close(output, left, db_to_gain(settings.output_db));
+            emit(last_ceiling.process(output))
         };
         self.source.play(&mut process)?;
         let _ = process(&self.ends.lead_out(latency))?;
-        Ok(Take { after: analyzer.finish().integrated, peak, largest_gain_db })
+        let _ = emit(&last_ceiling.finish())?;
+        Ok(Take {
+            after: analyzer.finish().integrated,
+            audible_lufs: loudness.lufs(),
+            peak,
+            largest_gain_db,
+        })
     }
 
-    /// In Follow, a reshaper that has heard the opening, over and over if the source is short.
+    /// In Follow, a reshaper that has heard the first sound, over and over if the source is short.
     fn rehearsed(&self) -> Result<Reshaper, ReadError> {
         let Source { sample_rate, channels, .. } = *self.source;
         let samples = |seconds: f64| (seconds * sample_rate) as usize * channels;
@@ -206,27 +223,30 @@ impl<'a> Render<'a> {
             &self.learnt,
             sample_rate,
             channels,
-            self.plan.settings.clone(),
+            Settings { is_locked: true, ..self.plan.settings.clone() },
         )?;
         if self.plan.settings.routing().timing != Timing::Follow {
             return Ok(reshaper);
         }
-        let rest = |reshaper: &mut Reshaper, samples: usize| {
-            let mut frame = vec![0.0; channels];
-            for _ in 0..samples / channels {
-                frame.fill(0.0);
-                reshaper.process(&mut frame);
-            }
-        };
-        let mut heard = 0;
-        while heard < samples(REHEARSAL_SECONDS) {
-            let played = self
-                .source
-                .play_opening(REHEARSAL_SECONDS, |block| reshaper.process(&mut block.to_vec()))?;
-            rest(&mut reshaper, samples(PAUSE_SECONDS).saturating_sub(played));
-            heard += played.max(samples(PAUSE_SECONDS));
-        }
-        rest(&mut reshaper, samples(PAUSE_SECONDS));
+        let (mut opening, len) = (Vec::new(), samples(REHEARSAL_SECONDS));
+        self.source.play(|block| {
+            let is_early = |frame: &&[f32]| simd::peak(frame) <= ENTRY_SHARE * self.ends.peak;
+            let early = if opening.is_empty() {
+                block.chunks(channels).take_while(is_early).count()
+            } else {
+                0
+            };
+            opening.extend(block[early * channels..].iter().take(len - opening.len()));
+            Ok::<_, ReadError>(if opening.len() < len {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            })
+        })?;
+        opening.resize(opening.len().max(samples(PAUSE_SECONDS)), 0.0);
+        let mut rehearsal = opening.repeat(len.div_ceil(opening.len()));
+        rehearsal.resize(rehearsal.len() + samples(PAUSE_SECONDS), 0.0);
+        reshaper.process(&mut rehearsal);
         Ok(reshaper)
     }
 }

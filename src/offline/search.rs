@@ -1,6 +1,7 @@
 //! Renders a short source again and again, and keeps the settings that came nearest its targets.
 
-use super::{Render, RenderError};
+use super::level::AudibleLoudness;
+use super::{Render, RenderError, Take};
 use crate::analysis::attributes::hardness::NARROW_BANDWIDTH_HZ;
 use crate::analysis::{Measure, Reading};
 use crate::audessy::{Direction, Settings, Timing};
@@ -44,6 +45,16 @@ enum Route {
 }
 
 impl Route {
+    /// What was done, unless it is what was asked.
+    fn detour(self, measure: Measure) -> Option<String> {
+        let means = match self {
+            Self::AsAsked => return None,
+            Self::Focus([low, high]) => format!("with --focus {low}-{high}"),
+            Self::Shift(other, _) => format!("by the curve for a shift of {}", other.id()),
+        };
+        Some(format!("{} came nearest its target {means}, so that was used", measure.id()))
+    }
+
     /// The settings that ask for `more` than the `distance` of the `request` for `measure`.
     fn settings(
         self,
@@ -69,8 +80,13 @@ impl Route {
     }
 }
 
-/// The least summed square of the misses so far, and the settings that gave it.
-struct Best(f32, Settings);
+struct Best {
+    /// The least summed square of the misses so far, and the settings that gave it.
+    miss: f32,
+    settings: Settings,
+    /// The source's loudness, which each trial is to keep.
+    lufs: Option<f32>,
+}
 
 impl Render<'_> {
     fn seconds(&self) -> f64 {
@@ -114,6 +130,7 @@ impl Render<'_> {
             Timing::Follow => {
                 self.request.response_seconds >= AVERAGING_SECONDS
                     && self.request.direction == Direction::Both
+                    && self.request.attack_seconds >= AVERAGING_SECONDS
             }
             timing => timing == Timing::Steady,
         };
@@ -131,22 +148,29 @@ impl Render<'_> {
             && self.measures().all(Measure::is_in_points)
             && self.request.residual == 1.0;
         let may_leave = timing == Timing::Steady || is_averaged && is_one_score;
-        let mut best = if may_leave && self.plan.curves.is_empty() {
-            Best(simd::energy(&misses), untouched)
+        let (miss, settings) = if may_leave && self.plan.curves.is_empty() {
+            (simd::energy(&misses), untouched)
         } else {
-            Best(f32::INFINITY, self.request.clone())
+            (f32::INFINITY, self.request.clone())
         };
+        let mut loudness = AudibleLoudness::new(self.source);
+        self.source.play_opening(f64::MAX, |block| loudness.push(block))?;
+        let mut best = Best { miss, settings, lufs: loudness.lufs() };
         if let Some(measure) = self.lone_measure() {
             for route in [Route::AsAsked].into_iter().chain(OTHER_ROUTES) {
+                let miss = best.miss;
                 self.bracket(measure, misses[0], route, &mut best, progress)?;
-                if best.0 < NEAR_ENOUGH * NEAR_ENOUGH {
+                if best.miss < miss {
+                    self.detour = route.detour(measure);
+                }
+                if best.miss < NEAR_ENOUGH * NEAR_ENOUGH {
                     break;
                 }
             }
         } else {
             self.close_in(&mut best, progress)?;
         }
-        self.plan.settings = best.1;
+        self.plan.settings = best.settings;
         Ok(())
     }
 
@@ -215,20 +239,19 @@ impl Render<'_> {
         best: &mut Best,
         progress: &mut dyn FnMut(usize),
     ) -> Result<Vec<f32>, RenderError> {
-        let after = self.take(&mut |_| Ok(()), progress)?.after;
+        let Take { after, audible_lufs, .. } = self.take(&mut |_| Ok(()), progress)?;
         let misses = self.misses(&after);
         let settings = &mut self.plan.settings;
         let is_matched = settings.matches_loudness && settings.ceiling_db.is_none();
-        let loudness =
-            self.before.get(Measure::Lufs).zip(after.get(Measure::Lufs)).filter(|_| is_matched);
+        let loudness = best.lufs.zip(audible_lufs).filter(|_| is_matched);
         settings.output_db +=
             loudness.map_or(0.0, |(before, after)| before + self.request.output_db - after);
         let bandwidth = after
             .get(Measure::MaxBandwidth)
             .map(|decades| 10f32.powf(decades) / NARROW_BANDWIDTH_HZ);
         let is_near_jump = bandwidth.is_some_and(|ratio| (1.0..NEAR_JUMP).contains(&ratio));
-        if simd::energy(&misses) < best.0 && !is_near_jump {
-            *best = Best(simd::energy(&misses), settings.clone());
+        if simd::energy(&misses) < best.miss && !is_near_jump {
+            (best.miss, best.settings) = (simd::energy(&misses), settings.clone());
         }
         Ok(misses)
     }

@@ -68,7 +68,7 @@ mod tests {
     use std::f32::consts::TAU;
 
     use super::*;
-    use crate::audessy::learning::spectrogram::Spectrogram;
+    use crate::audessy::model::spectrogram::Spectrogram;
     use crate::dsp::random::Random;
 
     fn lift_of(hiss: f32, signal: impl Fn(f32) -> f32) -> PerBand {

@@ -1,8 +1,8 @@
 //! Sequential quadratic programming with bounds, in a fixed budget and without allocating.
 //!
-//! It minimises a smooth measure of change subject to residuals being zero. Each residual has a
-//! highest price. One that would cost more to meet is left short, which is how targets that are
-//! out of reach, or at odds, get the nearest result instead of a wild one.
+//! It minimises a smooth measure of change subject to residuals being zero. The slope of each
+//! residual's penalty has a cap. One that would cost more to meet is left short, which is how targets
+//! that are out of reach, or at odds, get the nearest result instead of a wild one.
 
 pub const MAX_RESIDUALS: usize = 16;
 
@@ -21,19 +21,19 @@ pub type Residuals = [f64; MAX_RESIDUALS];
 
 pub trait Problem<const N: usize> {
     /// The step of the finite differences.
-    const NUDGE: f64 = 1e-4;
+    const DIFFERENCE_STEP: f64 = 1e-4;
 
-    /// The highest price of each residual, in change for each unit. Its length is their number.
-    fn prices(&self) -> &[f64];
+    /// The steepest that each residual's penalty gets, in change for each unit. Its length is their number.
+    fn penalty_caps(&self) -> &[f64];
 
     fn residuals(&self, unknowns: &[f64; N]) -> Residuals;
 }
 
-/// The change of unknowns `x` is half of `Σ weights[i] x[i]² + Σ ties[i] (x[i+1] - x[i])²`.
+/// The change of unknowns `x` is half of `Σ weights[i] x[i]² + Σ smoothness_weights[i] (x[i+1] - x[i])²`.
 #[derive(Clone)]
 pub struct Solver<const N: usize> {
     pub weights: [f64; N],
-    pub ties: [f64; N],
+    pub smoothness_weights: [f64; N],
     pub bounds: [(f64, f64); N],
 }
 
@@ -48,36 +48,38 @@ struct Subproblem<const N: usize> {
 }
 
 impl<const N: usize> Solver<N> {
-    /// Improves `unknowns` for at most `iterations`, and returns the residuals there.
+    /// Improves `unknowns` for at most `iterations`, and returns the residuals there. The next
+    /// call carries on exactly where this one has stopped.
     pub fn solve<P: Problem<N>>(
         &self,
         problem: &P,
         unknowns: &mut [f64; N],
         iterations: usize,
     ) -> Residuals {
-        let prices = problem.prices();
+        let penalty_caps = problem.penalty_caps();
         *unknowns = self.clamp(*unknowns);
         let mut residuals = problem.residuals(unknowns);
         let zeros = [[0.0; N]; MAX_RESIDUALS];
         let mut linear = Subproblem {
-            count: prices.len(),
+            count: penalty_caps.len(),
             jacobian: zeros,
             directions: zeros,
             factor: [[0.0; MAX_RESIDUALS]; MAX_RESIDUALS],
         };
         for _ in 0..iterations {
             for column in (0..N).filter(|&column| self.bounds[column].0 < self.bounds[column].1) {
-                let mut nudged = *unknowns;
-                nudged[column] += P::NUDGE;
-                let moved = problem.residuals(&nudged);
+                let mut stepped = *unknowns;
+                stepped[column] += P::DIFFERENCE_STEP;
+                let moved = problem.residuals(&stepped);
                 (0..linear.count).for_each(|row| {
-                    linear.jacobian[row][column] = (moved[row] - residuals[row]) / P::NUDGE
+                    linear.jacobian[row][column] =
+                        (moved[row] - residuals[row]) / P::DIFFERENCE_STEP
                 });
             }
-            let goal = self.solve_linear(&mut linear, prices, unknowns, &residuals);
+            let goal = self.solve_linear(&mut linear, penalty_caps, unknowns, &residuals);
             let longest =
                 (0..N).map(|index| (goal[index] - unknowns[index]).abs()).fold(0.0, f64::max);
-            let merit = self.merit(unknowns, &residuals, prices);
+            let merit = self.merit(unknowns, &residuals, penalty_caps);
             let improved = (0..BACKTRACKS).find_map(|halvings| {
                 let share = (TRUST / longest).min(1.0) / f64::from(1 << halvings);
                 let trial = self.step(
@@ -87,7 +89,7 @@ impl<const N: usize> Solver<N> {
                     &residuals,
                     std::array::from_fn(|index| share * (goal[index] - unknowns[index])),
                 );
-                (self.merit(&trial.0, &trial.1, prices) < merit).then_some(trial)
+                (self.merit(&trial.0, &trial.1, penalty_caps) < merit).then_some(trial)
             });
             let Some(improved) = improved else { break };
             (*unknowns, residuals) = improved;
@@ -104,19 +106,20 @@ impl<const N: usize> Solver<N> {
 
     fn gradient(&self, x: &[f64; N]) -> [f64; N] {
         std::array::from_fn(|i| {
-            let below = if i > 0 { self.ties[i - 1] * (x[i] - x[i - 1]) } else { 0.0 };
+            let below =
+                if i > 0 { self.smoothness_weights[i - 1] * (x[i] - x[i - 1]) } else { 0.0 };
             self.weights[i] * x[i]
                 + below
-                + x.get(i + 1).map_or(0.0, |next| self.ties[i] * (x[i] - next))
+                + x.get(i + 1).map_or(0.0, |next| self.smoothness_weights[i] * (x[i] - next))
         })
     }
 
-    fn merit(&self, unknowns: &[f64; N], residuals: &Residuals, prices: &[f64]) -> f64 {
-        let penalty = |(price, residual): (&f64, &f64)| {
-            let quadratic = residual.abs().min(price / STIFFNESS);
-            0.5 * STIFFNESS * quadratic * quadratic + price * (residual.abs() - quadratic)
+    fn merit(&self, unknowns: &[f64; N], residuals: &Residuals, penalty_caps: &[f64]) -> f64 {
+        let penalty = |(cap, residual): (&f64, &f64)| {
+            let quadratic = residual.abs().min(cap / STIFFNESS);
+            0.5 * STIFFNESS * quadratic * quadratic + cap * (residual.abs() - quadratic)
         };
-        self.change(unknowns) + prices.iter().zip(residuals).map(penalty).sum::<f64>()
+        self.change(unknowns) + penalty_caps.iter().zip(residuals).map(penalty).sum::<f64>()
     }
 
     fn clamp(&self, unknowns: [f64; N]) -> [f64; N] {
@@ -142,8 +145,8 @@ impl<const N: usize> Solver<N> {
         });
         let corrected = self.clamp(linear.cancel(plain, curvature).0);
         let trials = [(plain, residuals), (corrected, problem.residuals(&corrected))];
-        let merits =
-            trials.map(|(unknowns, residuals)| self.merit(&unknowns, &residuals, problem.prices()));
+        let merits = trials
+            .map(|(unknowns, residuals)| self.merit(&unknowns, &residuals, problem.penalty_caps()));
         trials[usize::from(merits[1] < merits[0])]
     }
 
@@ -151,7 +154,7 @@ impl<const N: usize> Solver<N> {
     fn solve_linear(
         &self,
         linear: &mut Subproblem<N>,
-        prices: &[f64],
+        penalty_caps: &[f64],
         at: &[f64; N],
         residuals: &Residuals,
     ) -> [f64; N] {
@@ -161,11 +164,11 @@ impl<const N: usize> Solver<N> {
         });
         let (mut goal, mut shortfalls) = (*at, *residuals);
         for _ in 0..ACTIVE_SET_PASSES {
-            // Past its price, a residual is penalised in proportion, which is a lower stiffness.
+            // Past its cap, a residual is penalised in proportion, which is a lower stiffness.
             let softness: Residuals = std::array::from_fn(|row| {
-                prices
+                penalty_caps
                     .get(row)
-                    .map_or(0.0, |price| (shortfalls[row].abs() / price).max(1.0 / STIFFNESS))
+                    .map_or(0.0, |cap| (shortfalls[row].abs() / cap).max(1.0 / STIFFNESS))
             });
             for row in 0..linear.count {
                 linear.directions[row] =
@@ -184,7 +187,7 @@ impl<const N: usize> Solver<N> {
             for row in 0..linear.count {
                 let shortfall = multipliers[row] * softness[row];
                 is_settled &= (shortfall - shortfalls[row]).abs()
-                    < 0.02 * shortfall.abs() + prices[row] / STIFFNESS;
+                    < 0.02 * shortfall.abs() + penalty_caps[row] / STIFFNESS;
                 shortfalls[row] = shortfall;
             }
             for (index, slope) in self.gradient(&goal).into_iter().enumerate() {
@@ -212,13 +215,17 @@ impl<const N: usize> Solver<N> {
     fn relax(&self, force: &[f64; N], pinned: &[Option<f64>; N]) -> [f64; N] {
         let (mut x, mut coupling) = ([0.0; N], [0.0; N]);
         for i in 0..N {
-            let (tie_below, x_below, coupling_below) =
-                if i > 0 { (self.ties[i - 1], x[i - 1], coupling[i - 1]) } else { (0.0, 0.0, 0.0) };
-            let pivot = self.weights[i] + self.ties[i] + tie_below * (1.0 - coupling_below);
-            (x[i], coupling[i]) = pinned[i]
-                .map_or(((force[i] + tie_below * x_below) / pivot, self.ties[i] / pivot), |pin| {
-                    (pin, 0.0)
-                });
+            let (link_below, x_below, coupling_below) = if i > 0 {
+                (self.smoothness_weights[i - 1], x[i - 1], coupling[i - 1])
+            } else {
+                (0.0, 0.0, 0.0)
+            };
+            let pivot =
+                self.weights[i] + self.smoothness_weights[i] + link_below * (1.0 - coupling_below);
+            (x[i], coupling[i]) = pinned[i].map_or(
+                ((force[i] + link_below * x_below) / pivot, self.smoothness_weights[i] / pivot),
+                |pin| (pin, 0.0),
+            );
         }
         (1..N).rev().for_each(|i| x[i - 1] += coupling[i - 1] * x[i]);
         x
@@ -273,7 +280,7 @@ mod tests {
     struct Circle(f64);
 
     impl Problem<2> for Circle {
-        fn prices(&self) -> &[f64] {
+        fn penalty_caps(&self) -> &[f64] {
             &[100.0]
         }
 
@@ -283,8 +290,11 @@ mod tests {
     }
 
     fn solve(radius: f64, highest: f64, mut from: [f64; 2]) -> ([f64; 2], f64) {
-        let solver =
-            Solver { weights: [1.0; 2], ties: [0.0; 2], bounds: [(-9.0, 9.0), (-9.0, highest)] };
+        let solver = Solver {
+            weights: [1.0; 2],
+            smoothness_weights: [0.0; 2],
+            bounds: [(-9.0, 9.0), (-9.0, highest)],
+        };
         let residual = solver.solve(&Circle(radius), &mut from, 60)[0];
         (from.map(|x| (x * 100.0).round() / 100.0), (residual * 100.0).round() / 100.0)
     }

@@ -37,6 +37,8 @@ pub struct Ends {
     /// What is to be played before the source: for a loop, its own end.
     pub lead_in: Vec<f32>,
     ending: Ending,
+    /// Of the whole source.
+    pub peak: f32,
 }
 
 impl Ends {
@@ -88,6 +90,7 @@ impl Ends {
             tail,
             lead_in: lead_in.repeat(kept / lead_in.len().max(1)),
             ending,
+            peak,
         })
     }
 
@@ -100,12 +103,12 @@ impl Ends {
         }
     }
 
-    /// If the source ends at zero, fades the last of the output into it, at `gain` and under
-    /// `ceiling`. So many samples are `left` after `output`.
-    pub fn close(&self, output: &mut [f32], left: usize, gain: f32, ceiling: f32) {
+    /// If the source ends at zero, fades the last of the output into it, at `gain`. So many
+    /// samples are `left` after `output`.
+    pub fn close(&self, output: &mut [f32], left: usize, gain: f32) {
         let from_end = (left..self.edge).filter(|_| self.ending == Ending::Zero);
         for (sample, distance) in output.iter_mut().rev().zip(from_end) {
-            let dry = (gain * self.tail[self.tail.len() - 1 - distance]).clamp(-ceiling, ceiling);
+            let dry = gain * self.tail[self.tail.len() - 1 - distance];
             let share = smooth::ramp(
                 (distance / self.channels) as f32,
                 0.0,

@@ -1,6 +1,6 @@
-//! The last stage: the mix of dry and shaped audio, the trim, and then the ceiling.
+//! The mix of dry and shaped audio, the trim, and then the ceiling.
 
-use super::Settings;
+use crate::audessy::Settings;
 use crate::dsp::limiter::Limiter;
 use crate::dsp::{db_to_gain, smooth};
 

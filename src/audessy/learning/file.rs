@@ -1,0 +1,66 @@
+//! Learns from the whole of a file.
+
+use super::gate;
+use super::heard::CELL_SECONDS;
+use super::learnt::{ENOUGH_SECONDS, Learnt};
+use super::survey::Survey;
+use crate::analysis::sanitize;
+use crate::audessy::MODELLED;
+use crate::audessy::model::attributes::AttributeFormulas;
+
+/// As long as the spans of an integrated reading.
+const PART_SECONDS: f32 = 30.0;
+/// The survey takes so much at a time. A shorter file is one sample, and may well be a click.
+const BLOCK_SECONDS: f64 = 3.0;
+
+pub struct FileLearner {
+    sample_rate: f64,
+    channels: usize,
+    wanted: [bool; MODELLED],
+    formulas: AttributeFormulas,
+    block: Vec<f32>,
+    survey: Option<Survey>,
+    learnt: Learnt,
+}
+
+impl FileLearner {
+    /// What it learns serves only the `wanted` targets.
+    pub fn new(sample_rate: f64, channels: usize, wanted: [bool; MODELLED]) -> Self {
+        let (formulas, learnt) = (AttributeFormulas::new(), Learnt::default());
+        Self { sample_rate, channels, wanted, formulas, block: Vec::new(), survey: None, learnt }
+    }
+
+    /// Takes whole interleaved frames.
+    pub fn push(&mut self, audio: &[f32]) {
+        let Self { sample_rate, channels, .. } = *self;
+        let [block_len, cell_len] = [BLOCK_SECONDS, CELL_SECONDS]
+            .map(|seconds| (seconds * sample_rate).ceil() as usize * channels);
+        self.block.extend(audio.iter().copied().map(sanitize));
+        while self.block.len() >= block_len {
+            let mut block: Vec<f32> = self.block.drain(..block_len).collect();
+            for cell in block.chunks_exact_mut(cell_len) {
+                gate::mute_click(cell, sample_rate, channels);
+            }
+            self.survey(&block, false);
+        }
+    }
+
+    /// However short the file was, it is all that there is to learn.
+    pub fn finish(mut self) -> Learnt {
+        let block = std::mem::take(&mut self.block);
+        self.survey(&block, true);
+        Learnt { seconds: self.learnt.seconds.max(ENOUGH_SECONDS), ..self.learnt }
+    }
+
+    fn survey(&mut self, block: &[f32], is_last: bool) {
+        let new = || Survey::new(self.sample_rate, self.channels, [self.wanted; _], block, is_last);
+        let survey = self.survey.get_or_insert_with(new);
+        survey.push(block);
+        if is_last || survey.seconds() >= PART_SECONDS {
+            survey.finish();
+            self.learnt =
+                survey.part().map_or(self.learnt, |part| self.learnt.with(&part, &self.formulas));
+            self.survey = None;
+        }
+    }
+}

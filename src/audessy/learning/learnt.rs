@@ -1,0 +1,69 @@
+//! What Steady runs on. It is saved with a project.
+
+use serde::{Deserialize, Serialize};
+
+use super::heard::Heard;
+use super::survey::Part;
+use super::trials::Trials;
+use crate::audessy::model::SourceModel;
+use crate::audessy::model::attributes::AttributeFormulas;
+use crate::audessy::{ATTRIBUTES, keyed};
+use crate::dsp::smooth;
+
+/// With so much sound learnt, a bounce learns no more.
+pub const ENOUGH_SECONDS: f32 = 10.0;
+/// An unheard source gets this share of the Range, and one that has been heard for so long gets all.
+const FIRST_RANGE_SHARE: f32 = 0.68;
+const FULL_RANGE_SECONDS: f32 = 2.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Learnt {
+    pub model: Option<SourceModel>,
+    /// What the model's corrections are fitted to. Without them, more sound replaces the model.
+    pub trials: Option<Trials>,
+    /// The sound that the model rests on: its length, its places and its highest sample.
+    pub seconds: f32,
+    #[serde(default)]
+    pub heard: Heard,
+    pub peak: f32,
+    /// The attributes of the sidechain, and the sound that they rest on.
+    #[serde(with = "keyed")]
+    pub references: [Option<f32>; ATTRIBUTES],
+    pub reference_seconds: f32,
+}
+
+impl Learnt {
+    pub fn is_enough(&self) -> bool {
+        self.seconds >= ENOUGH_SECONDS
+    }
+
+    /// Whether it was locked in a project of version 2, which has no trials.
+    pub fn is_from_version_2(&self) -> bool {
+        self.trials.is_none() && self.is_enough()
+    }
+
+    /// The share of the Range that may be used, which is less while little has been heard.
+    pub fn range_share(&self) -> f32 {
+        let progress = smooth::ramp(self.seconds, 0.0, FULL_RANGE_SECONDS);
+        FIRST_RANGE_SHARE + (1.0 - FIRST_RANGE_SHARE) * progress
+    }
+
+    /// To be learnt afresh. The model and the references stay in force until there are new ones.
+    pub fn forgotten(self) -> Self {
+        Self { model: self.model, references: self.references, ..Self::default() }
+    }
+
+    /// With one more part. Loud sound counts for more, as it does in a reading, so a fade-in, a
+    /// count-in or spill has next to no say.
+    pub(super) fn with(self, part: &Part, formulas: &AttributeFormulas) -> Self {
+        let (mut model, trials, seconds, peak) = match self.model.zip(self.trials) {
+            Some((mut model, mut trials)) => {
+                model.pool(&part.model, trials.add(&part.trials));
+                (model, trials, self.seconds.max(0.0) + part.seconds, self.peak.max(part.peak))
+            }
+            None => (part.model, part.trials, part.seconds, part.peak),
+        };
+        trials.correct(&mut model, seconds, formulas);
+        Self { model: Some(model), trials: Some(trials), seconds, peak, ..self }
+    }
+}

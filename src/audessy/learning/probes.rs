@@ -1,0 +1,110 @@
+//! The broad gestures that are tried on a source.
+
+use std::array::from_fn;
+
+use crate::analysis::{RATE, RATE_HZ};
+use crate::audessy::processor::bands::{self, EDGES, PerBand};
+use crate::audessy::processor::{Gains, Processor};
+use crate::audessy::{ATTRIBUTES, HARDNESS};
+use crate::dsp::shelf::{CHUNK, Design, LANES, Shelf};
+use crate::dsp::simd::vectorized;
+
+const BASS: PerBand = [0.0, 1.0, 0.9, 0.45, 0.1, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+const TREBLE: PerBand = [0.0, 0.0, 0.0, 0.15, 0.45, 0.75, 0.9, 0.95, 1.0, 1.0, 1.0, 0.9];
+const TOP: PerBand = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.15, 0.45, 0.8, 1.0, 1.0];
+const TRANSIENTS: PerBand = [0.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
+/// Each is a shape, its gain, and the gain on transients. The first leaves the source as it is.
+/// What they did is stored in this order.
+const GESTURES: [(PerBand, f32, f32); PROBES] = [
+    (TREBLE, 0.0, 0.0),
+    (TREBLE, 7.0, 5.0),
+    (TREBLE, -7.0, -6.0),
+    (TREBLE, 7.0, 0.0),
+    (TREBLE, -7.0, 0.0),
+    (BASS, 7.0, 0.0),
+    (BASS, -7.0, 0.0),
+    (TOP, 7.0, 0.0),
+    (TOP, -7.0, 0.0),
+];
+pub const PROBES: usize = 9;
+
+pub fn gains(probe: usize) -> Gains {
+    let (shape, gain_db, punch_db) = GESTURES[probe];
+    let sustain_db = shape.map(|share| share * gain_db);
+    let attack_db = from_fn(|band| sustain_db[band] + TRANSIENTS[band] * punch_db);
+    Gains { sustain_db, attack_db, ..Gains::FLAT }
+}
+
+/// Whether a probe is tried for a target in live learning, which must serve any target and cost
+/// little. Only hardness hangs on the transients, and the formulas foresee what the top does to the
+/// other attributes.
+pub fn is_metered_live(probe: usize, target: usize) -> bool {
+    let (shape, _, punch_db) = GESTURES[probe];
+    target == HARDNESS || target >= ATTRIBUTES || punch_db == 0.0 && shape != TOP
+}
+
+/// Applies a probe to one channel at the analysis rate.
+pub enum Filter {
+    Moving(Box<Processor>),
+    /// The processor's shelves that have a step to make. Designed once, they cost a fifth as much.
+    Fixed(Vec<(Design, Shelf)>),
+}
+
+impl Filter {
+    pub fn new(probe: usize) -> Self {
+        let gains = gains(probe);
+        if gains.attack_db != gains.sustain_db {
+            let mut processor = Box::new(Processor::new(RATE as f64, 1));
+            processor.glide_to(&gains, 0);
+            return Self::Moving(processor);
+        }
+        let corners = bands::warped(&gains.edges_hz, RATE_HZ);
+        let shelf = |edge: usize| {
+            let step_db = gains.sustain_db[edge + 1] - gains.sustain_db[edge];
+            let mut design = Design::default();
+            design.set(&[corners[edge]; CHUNK], &[step_db; CHUNK]);
+            (step_db != 0.0).then(|| (design, Shelf::default()))
+        };
+        Self::Fixed((0..EDGES).filter_map(shelf).collect())
+    }
+
+    pub fn process(&mut self, audio: &mut [f32]) {
+        let shelves = match self {
+            Self::Moving(processor) => return processor.process(audio),
+            Self::Fixed(shelves) => shelves,
+        };
+        vectorized(
+            #[inline(always)]
+            || {
+                for chunk in audio.chunks_mut(CHUNK) {
+                    let mut frames = [[0.0; LANES]; CHUNK];
+                    frames.iter_mut().zip(&*chunk).for_each(|(frame, &sample)| frame[0] = sample);
+                    for (design, shelf) in shelves.iter_mut() {
+                        shelf.process(design, &mut frames[..chunk.len()]);
+                        shelf.flush();
+                    }
+                    chunk.iter_mut().zip(frames).for_each(|(sample, frame)| *sample = frame[0]);
+                }
+            },
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::simd;
+
+    #[test]
+    fn each_filter_does_what_the_processor_would() {
+        let drums = &crate::demo::drum_pattern(RATE as f64)[..10_000];
+        for probe in 0..PROBES {
+            let (mut ours, mut expected) = (drums.to_vec(), drums.to_vec());
+            Filter::new(probe).process(&mut ours);
+            let mut processor = Processor::new(RATE as f64, 1);
+            processor.glide_to(&gains(probe), 0);
+            processor.process(&mut expected);
+            assert!(simd::sum_pairs(&ours, &expected, |a, b| (a - b).abs()) < 1e-2);
+        }
+    }
+}

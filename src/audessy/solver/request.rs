@@ -1,0 +1,60 @@
+//! All that the solver's answer depends on.
+
+use crate::audessy::model::SourceModel;
+use crate::audessy::{Control, Direction, HARDNESS, MODELLED, Settings};
+
+/// A smaller distance asks for no change.
+const NO_DISTANCE: f32 = 1e-3;
+
+/// How far the model has to move each target that is not free.
+pub type Distances = [Option<f32>; MODELLED];
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Request {
+    pub model: SourceModel,
+    pub distances: Distances,
+    pub range_db: f32,
+    pub range_excess: f32,
+    pub max_boost_db: f32,
+    pub focus_hz: [f32; 2],
+    pub matches_loudness: bool,
+    /// Whether transients may have gains of their own.
+    pub shapes_transients: bool,
+    pub holds_hardness: bool,
+    /// Whether, like a dynamic EQ, it only cuts to bring targets down and only boosts to bring them
+    /// up. The rest of the spectrum then stands still however fast the curve moves.
+    pub is_one_sided: bool,
+}
+
+impl Request {
+    pub fn new(model: SourceModel, distances: Distances, settings: &Settings) -> Self {
+        Self {
+            model,
+            distances,
+            range_db: settings.range_db,
+            range_excess: settings.range_excess(),
+            max_boost_db: settings.max_boost_db,
+            focus_hz: settings.focus_hz,
+            matches_loudness: settings.matches_loudness,
+            shapes_transients: true,
+            is_one_sided: false,
+            holds_hardness: settings.targets[HARDNESS].control == Control::Hold,
+        }
+    }
+
+    /// The side of flat that a one-sided curve keeps to, if its targets agree on one.
+    pub fn side(&self) -> Option<Direction> {
+        let goes =
+            |sign: f32| self.distances.iter().flatten().any(|distance| sign * distance > 0.0);
+        match (goes(-1.0), goes(1.0)) {
+            (true, false) if self.is_one_sided => Some(Direction::Down),
+            (false, true) if self.is_one_sided => Some(Direction::Up),
+            _ => None,
+        }
+    }
+
+    /// Whether any target needs a change.
+    pub fn asks_for_change(&self) -> bool {
+        self.distances.iter().flatten().any(|distance| distance.abs() > NO_DISTANCE)
+    }
+}

@@ -1,0 +1,96 @@
+//! Presets: the factory's and the user's own.
+
+mod factory;
+mod format;
+
+use std::path::{Path, PathBuf};
+
+pub use factory::{Material, Threshold};
+pub use format::Preset;
+
+use super::stored::{self, Stored};
+use crate::audessy::Settings;
+use factory::{FACTORY, Factory};
+
+pub enum Origin {
+    Factory(&'static Factory),
+    User(PathBuf),
+}
+
+pub struct Listed {
+    pub name: String,
+    pub origin: Origin,
+}
+
+impl Listed {
+    pub fn load(&self) -> Result<Settings, String> {
+        match &self.origin {
+            Origin::Factory(factory) => Ok(factory.settings()),
+            Origin::User(path) => stored::read(path)
+                .map(|Preset(settings)| settings)
+                .map_err(|error| format!("{}: {error}", path.display())),
+        }
+    }
+
+    pub fn meaning(&self) -> String {
+        match &self.origin {
+            Origin::Factory(factory) => factory.meaning.into(),
+            Origin::User(path) => path.display().to_string(),
+        }
+    }
+
+    /// `None` for the user's own.
+    pub fn material(&self) -> Option<Material> {
+        match self.origin {
+            Origin::Factory(factory) => Some(factory.material),
+            Origin::User(_) => None,
+        }
+    }
+
+    /// `None` unless it places a threshold by the track.
+    pub fn threshold(&self) -> Option<Threshold> {
+        match self.origin {
+            Origin::Factory(factory) => factory.threshold(),
+            Origin::User(_) => None,
+        }
+    }
+
+    /// `settings`, with that threshold placed by the track's `typical` value, if that is known.
+    pub fn placed(&self, mut settings: Settings, typical: Option<f32>) -> Settings {
+        if let Some((Threshold { measure, points, .. }, typical)) = self.threshold().zip(typical)
+            && let Some(index) = measure.target_index()
+        {
+            settings.targets[index].value = measure.limit(typical + points);
+        }
+        settings
+    }
+
+    pub fn file(path: &Path) -> Self {
+        Self {
+            name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            origin: Origin::User(path.into()),
+        }
+    }
+}
+
+pub fn factory() -> impl Iterator<Item = Listed> {
+    FACTORY
+        .iter()
+        .map(|factory| Listed { name: factory.name.into(), origin: Origin::Factory(factory) })
+}
+
+/// The factory's presets, and then the user's by name.
+pub fn list() -> Vec<Listed> {
+    let files = stored::preset_folder()
+        .and_then(|folder| folder.read_dir().ok())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut own: Vec<Listed> = files
+        .filter(|path| path.extension().is_some_and(|ending| ending == Preset::FORMAT))
+        .map(|path| Listed::file(&path))
+        .collect();
+    own.sort_by_key(|listed| listed.name.to_lowercase());
+    factory().chain(own).collect()
+}

@@ -1,0 +1,62 @@
+//! Vets stored parameters, and gives older state those that it lacks.
+
+use std::collections::BTreeMap;
+
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::{ParamPtr, Params, PluginState};
+
+use super::state::{self, Store, Values};
+use super::table::Parameters;
+use crate::audessy::Settings;
+
+/// The values that keep the sound of state that has no such parameters. They are the library's
+/// defaults, which never change either.
+pub fn older_values(parameters: &Parameters) -> Values {
+    parameters.values_for(&Settings::default())
+}
+
+/// Sets the stored parameters to normalised `values`.
+#[allow(unsafe_code)]
+pub fn write(parameters: &Parameters, values: &Values, state: &mut PluginState) {
+    for (id, pointer, _) in parameters.param_map() {
+        let Some(&value) = values.get(&id) else { continue };
+        // SAFETY: `parameters` is alive.
+        let plain = unsafe { pointer.preview_plain(value) };
+        let value = match pointer {
+            ParamPtr::FloatParam(_) => ParamValue::F32(plain),
+            ParamPtr::BoolParam(_) => ParamValue::Bool(plain > 0.5),
+            _ => ParamValue::I32(plain.round() as i32),
+        };
+        state.params.insert(id, value);
+    }
+}
+
+/// Brings older state up to date, and its values into their ranges. Empties state that cannot be
+/// applied whole, so that none of it is.
+#[allow(unsafe_code)]
+pub fn vet(state: &mut PluginState) {
+    let (version, learnt) = match state::parse(&state.fields) {
+        Ok((saved, learnt)) => (saved.version, learnt),
+        Err(cause) => {
+            state.params.clear();
+            state.fields = BTreeMap::from([(state::REFUSAL_FIELD.into(), cause)]);
+            return;
+        }
+    };
+    let parameters = Parameters::with_store(Store::unlisted());
+    if version < state::VERSION {
+        let mut absent = older_values(&parameters);
+        absent.insert("lock".into(), learnt.is_from_version_2().into());
+        absent.retain(|id, _| !state.params.contains_key(id));
+        write(&parameters, &absent, state);
+    }
+    for (id, pointer, _) in parameters.param_map() {
+        // SAFETY: `parameters` is alive.
+        let [lowest, highest] = [0.0, 1.0].map(|end| unsafe { pointer.preview_plain(end) });
+        match state.params.get_mut(&id) {
+            Some(ParamValue::F32(value)) => *value = value.max(lowest).min(highest),
+            Some(ParamValue::I32(value)) => *value = (*value).clamp(lowest as i32, highest as i32),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Every host parameter, declared once. Ids, ranges and their order never change.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use nice_plug::prelude::*;
+
+use super::choices::{Matching, Mode};
+use super::state::{Store, Values};
+use super::targets::TargetParameters;
+use super::text::{linear, number, skewed, tenths, whole};
+use super::words::WordParameters;
+use crate::analysis::Measure;
+use crate::analysis::measure::TARGETS;
+use crate::audessy::{Direction, Engine, Settings, Timing};
+use crate::io::preset::Listed;
+
+/// The level of a ceiling that has not been set.
+const CEILING_DB: f32 = -1.0;
+
+/// A parameter's id, its place, and the normalised value that some settings give it, if any.
+type Row = (String, ParamPtr, Option<f32>);
+
+/// Each row is `field "id": Type = new, get, set;`.
+///
+/// `new` makes the parameter from the settings of a new instance. `get` gives its value in some
+/// settings, or `None` if presets leave it alone. `set` writes its value into settings.
+macro_rules! parameters {
+    ($($part:ident { $($field:ident $id:literal: $type:ty = $new:expr, $get:expr, $set:expr;)* })*) => {
+        pub struct Parameters {
+            $($(pub $field: $type,)*)*
+            pub words: [WordParameters; 2],
+            pub targets: [TargetParameters; TARGETS.len()],
+            pub store: Store,
+        }
+
+        impl Parameters {
+            pub fn with_store(store: Store) -> Self {
+                let usual = Settings::usual();
+                Self {
+                    $($($field: ($new as fn(&Settings) -> $type)(&usual),)*)*
+                    words: [WordParameters::new(1, Measure::Warm), WordParameters::new(2, Measure::Harsh)],
+                    targets: TARGETS.map(TargetParameters::new),
+                    store,
+                }
+            }
+
+            fn write(&self, settings: &mut Settings) {
+                $($(($set as fn(&mut Settings, <$type as Param>::Plain))(settings, self.$field.value());)*)*
+            }
+
+            $(fn $part(&self, settings: &Settings) -> Vec<Row> {
+                vec![$({
+                    let value = ($get as fn(&Settings) -> Option<<$type as Param>::Plain>)(settings);
+                    let value = value.map(|value| self.$field.preview_normalized(value));
+                    ($id.into(), self.$field.as_ptr(), value)
+                }),*]
+            })*
+        }
+    };
+}
+
+// Some hosts keep automation by a parameter's place, so a new one goes last.
+parameters! {
+    rows_before_targets {
+        mode "mode": EnumParam<Mode> = |_| EnumParam::new("Mode", Mode::Meter),
+            |_| None, |_, _| ();
+        engine "engine": EnumParam<Engine> = |s| EnumParam::new("Engine", s.engine),
+            |s| Some(s.engine), |s, engine| s.engine = engine;
+        amount "amount": FloatParam = |s| percent("Amount", s.amount, 1.0),
+            |s| Some(100.0 * s.amount), |s, percent| s.amount = percent / 100.0;
+        response "response": FloatParam =
+            |s| time("Response", s.response_seconds, Settings::RESPONSE_SECONDS, 0.5),
+            |s| Some(1000.0 * s.response_seconds), |s, ms| s.response_seconds = ms / 1000.0;
+        mix "mix": FloatParam = |s| percent("Mix", s.mix, 1.0),
+            |s| Some(100.0 * s.mix), |s, percent| s.mix = percent / 100.0;
+        output "output": FloatParam = |s| gain("Output", s.output_db, Settings::OUTPUT_DB),
+            |s| Some(s.output_db), |s, db| s.output_db = db;
+        match_loudness "match_loudness": BoolParam =
+            |s| BoolParam::new("Match Loudness", s.matches_loudness),
+            |s| Some(s.matches_loudness), |s, is_on| s.matches_loudness = is_on;
+        difference "difference": BoolParam = |_| BoolParam::new("Difference", false),
+            |_| None, |s, is_on| s.plays_difference = is_on;
+        matching "reference": EnumParam<Matching> = |_| EnumParam::new("Reference", Matching::Off),
+            |_| Some(Matching::Off), |s, from| s.follows_sidechain = from == Matching::Sidechain;
+        bypass "bypass": BoolParam = |_| BoolParam::new("Bypass", false).make_bypass(),
+            |_| None, |s, is_on| s.is_bypassed = is_on;
+        residual "residual": FloatParam = |s| percent("Residual", s.residual, 2.0),
+            |s| Some(100.0 * s.residual), |s, percent| s.residual = percent / 100.0;
+    }
+    rows_after_targets {
+        timing "timing": EnumParam<Timing> = |s| EnumParam::new("Timing", s.timing),
+            |s| Some(s.timing), |s, timing| s.timing = timing;
+        direction "direction": EnumParam<Direction> = |s| EnumParam::new("Direction", s.direction),
+            |s| Some(s.direction), |s, direction| s.direction = direction;
+        range "range": FloatParam = |s| gain("Range", s.range_db, Settings::RANGE_DB),
+            |s| Some(s.range_db), |s, db| s.range_db = db;
+        focus_low "focus_low": FloatParam = |s| focus("Focus Low", s.focus_hz[0]),
+            |s| Some(s.focus_hz[0]), |s, hz| s.focus_hz = [hz; 2];
+        focus_high "focus_high": FloatParam = |s| focus("Focus High", s.focus_hz[1]),
+            |s| Some(s.focus_hz[1]),
+            |s, hz| s.focus_hz = [s.focus_hz[0].min(hz), s.focus_hz[0].max(hz)];
+        ceiling "ceiling": BoolParam = |_| BoolParam::new("Ceiling", false),
+            |s| Some(s.ceiling_db.is_some()), |s, is_on| s.ceiling_db = is_on.then_some(CEILING_DB);
+        ceiling_level "ceiling_level": FloatParam =
+            |_| number("Ceiling Level", CEILING_DB, linear(Settings::CEILING_DB), " dBTP", tenths),
+            |s| s.ceiling_db, |s, db| s.ceiling_db = s.ceiling_db.and(Some(db));
+        lock "lock": BoolParam = |_| BoolParam::new("Lock", false),
+            |_| None, |s, is_on| s.is_locked = is_on;
+        max_boost "max_boost": FloatParam =
+            |s| gain("Max Boost", s.max_boost_db, Settings::MAX_BOOST_DB),
+            |s| Some(s.max_boost_db), |s, db| s.max_boost_db = db;
+        attack "attack": FloatParam =
+            |s| time("Attack", s.attack_seconds, Settings::ATTACK_SECONDS, 0.07),
+            |s| Some(1000.0 * s.attack_seconds), |s, ms| s.attack_seconds = ms / 1000.0;
+        release "release": FloatParam =
+            |s| time("Release", s.release_seconds, Settings::RELEASE_SECONDS, 0.45),
+            |s| Some(1000.0 * s.release_seconds), |s, ms| s.release_seconds = ms / 1000.0;
+    }
+}
+
+fn percent(name: &str, default: f32, most: f32) -> FloatParam {
+    number(name, 100.0 * default, linear(0.0..=100.0 * most), "%", tenths)
+}
+
+fn gain(name: &str, default_db: f32, range_db: RangeInclusive<f32>) -> FloatParam {
+    number(name, default_db, linear(range_db), " dB", tenths)
+}
+
+fn focus(name: &str, default_hz: f32) -> FloatParam {
+    number(name, default_hz, skewed(Settings::FOCUS_HZ, 1000.0), " Hz", whole)
+}
+
+/// Given in seconds, and shown in milliseconds.
+fn time(name: &str, default: f32, range: RangeInclusive<f32>, middle: f32) -> FloatParam {
+    let range = skewed(1000.0 * range.start()..=1000.0 * range.end(), 1000.0 * middle);
+    number(name, 1000.0 * default, range, " ms", whole)
+}
+
+impl Default for Parameters {
+    fn default() -> Self {
+        Self::with_store(Store::listed())
+    }
+}
+
+impl Parameters {
+    /// `None` in Meter mode. It is safe on the audio thread.
+    pub fn settings(&self) -> Option<Settings> {
+        (self.mode.value() == Mode::Audessy).then(|| self.shaper_settings())
+    }
+
+    pub fn shaper_settings(&self) -> Settings {
+        let mut settings = Settings {
+            targets: self.targets.each_ref().map(TargetParameters::target),
+            words: self.words.each_ref().map(WordParameters::shifted),
+            ..Settings::default()
+        };
+        self.write(&mut settings);
+        let has_profile = self.matching.value() == Matching::Profile;
+        settings.like_values(|index| self.store.reference_value(index).filter(|_| has_profile))
+    }
+
+    /// In the host's order, each with the name of its group.
+    fn rows(&self, settings: &Settings) -> impl Iterator<Item = (Row, &'static str)> {
+        let words = (0..2).flat_map(|slot| self.words[slot].rows(slot + 1, settings.words[slot]));
+        let targets = self.targets.iter().zip(settings.targets).flat_map(|(parameters, target)| {
+            parameters.rows(target).map(|row| (row, parameters.measure.label()))
+        });
+        let first =
+            self.rows_before_targets(settings).into_iter().chain(words).map(|row| (row, ""));
+        first
+            .chain(targets)
+            .chain(self.rows_after_targets(settings).into_iter().map(|row| (row, "")))
+    }
+
+    /// The values that make the shaper do as `settings` say. Bypass, Difference, Lock and the mode
+    /// are not among them.
+    pub fn values_for(&self, settings: &Settings) -> Values {
+        self.rows(settings).filter_map(|((id, _, value), _)| Some((id, value?))).collect()
+    }
+
+    /// The same, but for the level that leaves the plugin, which suits the track and not the job.
+    pub fn values_for_a_job(&self, settings: &Settings) -> Values {
+        let mut values = self.values_for(settings);
+        values.retain(|id, _| !["output", "ceiling", "ceiling_level"].contains(&&**id));
+        values
+    }
+
+    /// Those of `preset`, with any threshold placed by what this track has played.
+    pub fn values_for_preset(&self, preset: &Listed) -> Result<Values, String> {
+        let typical = preset.threshold().and_then(|threshold| {
+            self.store.shared.history().median(threshold.measure, threshold.is_of_hits)
+        });
+        let settings = preset.placed(preset.load()?, typical);
+        let is_own = preset.material().is_none();
+        Ok(if is_own { self.values_for(&settings) } else { self.values_for_a_job(&settings) })
+    }
+}
+
+// SAFETY: the pointers are to parameters that `self` owns, and the host holds it in an `Arc`.
+// The trait is not derived because ids come from the table of measures.
+#[allow(unsafe_code)]
+unsafe impl Params for Parameters {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |((id, pointer, _), group): (Row, &str)| (id, pointer, group.into());
+        self.rows(&Settings::default()).map(entry).collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        self.store.save()
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.store.load(fields);
+    }
+}

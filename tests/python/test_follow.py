@@ -1,0 +1,120 @@
+"""Follow at a new instance's times, through the VST3 bundle. The song tool gives the figures."""
+
+import subprocess
+from functools import cache
+
+import numpy as np
+import pytest
+from conftest import SHARED
+from material import ATTRIBUTES, LOOPS, MIXES, MUSIC, RATE, db, report, rms, shape, shift, tool
+
+songs, audition = tool("songs"), tool("audition")
+HALVES = {"tuned": MIXES + MUSIC, "held out": LOOPS}
+TEXT = "Six sisters sat outside and sang us this sad song. She says the sea is colder in September."
+
+
+def render(dry, parameters):
+    return shape(dry[None].astype("f4"), **parameters)[0]
+
+
+def recording(name):
+    return audition.load(SHARED / f"data/{name}.flac")
+
+
+@cache
+def harsh(half, measure):
+    rows = [songs.harsh(recording(name), measure, render) for name in HALVES[half]]
+    figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    print(f"\n{half} {measure}", *(f"{name} {values.round(2)}" for name, values in figures.items()), sep="\n")
+    return figures
+
+
+@pytest.mark.parametrize("measure", ["sharpness", "hardness", "brightness"])
+def test_only_the_harsh_parts_are_cut(measure):
+    figures = harsh("tuned", measure)
+    assert np.mean(figures["release"] <= 0.5) >= 0.9 and np.mean(figures["spill"] <= 0.5) >= 0.9
+    assert np.median(figures["left"]) <= 3 and np.mean(figures["engage"] <= 0.1) >= 0.8
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("measure", ["sharpness", "hardness", "brightness"])
+def test_loops_that_it_was_not_tuned_on(measure):
+    figures = harsh("held out", measure)
+    assert figures["release"].max() <= 0.5 and np.median(figures["left"]) <= 3
+    assert np.sum(figures["engage"] <= 0.1) >= 6 and np.sum(figures["spill"] <= 0.5) >= 6
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [
+        "sharpness",
+        pytest.param("hardness", marks=pytest.mark.xfail(strict=True, reason="two parts start with softer sound")),
+        "brightness",
+    ],
+)
+def test_it_engages_at_once_on_nine_in_ten(measure):
+    assert np.mean(harsh("tuned", measure)["engage"] <= 0.1) >= 0.9
+
+
+def spoken(voice, folder):
+    subprocess.run(["espeak-ng", "-v", voice, "-w", folder / "speech.wav", TEXT], check=True)
+    return audition.load(folder / "speech.wav")
+
+
+@pytest.mark.parametrize("voice", [None, "en-us", "en-gb+f3"])
+def test_esses_fall_and_vowels_do_not_move(voice, tmp_path):
+    speech, takes = spoken(voice, tmp_path) if voice else recording("music/speech"), []
+    figures = songs.esses(speech, lambda *request: takes.append(render(*request)) or takes[0])
+    before, after = (songs.powers(audio, (100, 2000)) for audio in (speech, takes[0]))
+    pumping = np.percentile(abs(db(after / before) / 2)[before > before.max() / 30], 95)
+    assert report("esses, dB", figures["esses"]) >= 4 and abs(report("vowels, dB", figures["vowels"])) <= 1
+    assert report("the body of loud frames moves, dB", pumping) <= 1
+
+
+@pytest.mark.parametrize("measure", ATTRIBUTES)
+@pytest.mark.parametrize("direction, sign", [("Down", 1), ("Up", -1)])
+def test_only_the_wrong_side_of_a_threshold_is_moved(measure, direction, sign):
+    dry = recording("dry/grunge")[: 6 * RATE]
+    source = songs.read([dry], measure)[0]
+
+    def capped(threshold):
+        return render(dry, songs.capped(measure, np.clip(threshold, 0, 100)) | {"direction": direction})
+
+    moved = sign * (source - songs.read([capped(source - 5 * sign)], measure)[0])
+    # Each moment is held to the threshold, so the whole can end up beyond it.
+    assert 2 < report("moved, of 5 points", moved) < 13
+    assert db(rms(capped(source + 60 * sign) - dry) / rms(dry)) < -60
+
+
+@pytest.mark.parametrize("measure", ATTRIBUTES)
+@pytest.mark.parametrize("hz", [42, 56, 110, 440])
+def test_a_held_note_is_not_modulated(measure, hz):
+    time = np.arange(7 * RATE) / RATE
+    note = sum(0.1 * np.sin(2 * np.pi * hz * number * time) / number for number in range(1, 40))
+    wet = render(note, songs.capped(measure, max(0, songs.read([note[: 2 * RATE]], measure)[0] - 6)))
+    halves = wet[7 * RATE // 2 : 13 * RATE // 2].reshape(-1, RATE // 2)
+    assert report("change in half a second, dB", db(np.diff(halves, axis=0).std(axis=1).max() / rms(wet))) < -30
+
+
+@cache
+def start_null(measure, control):
+    """The worst of three recordings, in dB, from 4 s after a late start."""
+    nulls, start = [], 3 * RATE + 1234
+    for name in ["music/speech", "dry/reggae", "music/vibe-ace"]:
+        dry = recording(name)[: 14 * RATE]
+        source = songs.read([dry], measure)[0]
+        request = songs.capped(measure, source) if control == "Set" else shift(measure, -4) | {"timing": "Follow"}
+        whole, late = render(dry, request)[start + 4 * RATE :], render(dry[start:], request)[4 * RATE :]
+        nulls.append(report(f"{name} {measure} {control}, dB", db(rms(whole - late) / rms(whole))))
+    return max(nulls)
+
+
+@pytest.mark.parametrize("measure", ["sharpness", "hardness", "brightness"])
+def test_start_points_agree(measure):
+    assert start_null(measure, "Shift") < -40 and start_null(measure, "Set") < -25
+
+
+@pytest.mark.xfail(strict=True, reason="the calibration rests on readings of 3 s, which differ with their frames")
+@pytest.mark.parametrize("measure", ["sharpness", "hardness", "brightness"])
+def test_start_points_null_at_a_threshold(measure):
+    assert start_null(measure, "Set") < -40
