@@ -134,7 +134,9 @@ pub struct Guidance {
 impl Guidance {
     /// Before there is any from the observer.
     pub fn starting_from(learnt: Learnt, generation: u64) -> Self {
-        let (references, calibration) = ([None; ATTRIBUTES], Calibration::NONE);
+        let lift = learnt.model.map_or(Calibration::NONE.lift, |model| model.lift);
+        let (references, calibration) =
+            ([None; ATTRIBUTES], Calibration { lift, ..Calibration::NONE });
         Self { tick: 0, generation, learnt, references, calibration }
     }
 }

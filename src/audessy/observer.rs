@@ -85,6 +85,7 @@ impl Observer {
         self.calibrator.take_if(|calibrator| !calibrator.suits(report));
         if self.calibrator.is_none() {
             self.calibrator = Calibrator::new(sample_rate, channels, report);
+            self.guidance.calibration = Guidance::starting_from(report.learnt, 0).calibration;
         }
         if let Some(calibrator) = &mut self.calibrator {
             calibrator.tick([&self.dry, &self.wet], report, &self.formulas, &mut self.guidance);

@@ -120,7 +120,7 @@ impl Shaper {
     /// Replaces what was learnt. Guidance that is still on its way is then ignored.
     pub fn adopt(&mut self, learnt: &Learnt) {
         self.guidance = Guidance::starting_from(*learnt, self.guidance.generation + 1);
-        self.calibration = Calibration::NONE;
+        self.calibration = self.guidance.calibration;
     }
 
     pub fn gains(&self) -> Gains {

@@ -38,7 +38,10 @@ impl Steady {
         let reference = |index: usize| learnt.references.get(index).copied().flatten();
         let distances = from_fn(|index| model.distance(settings, index, reference(index)));
         let range_db = learnt.range_share() * settings.range_db;
-        Request { range_db, ..Request::new(*model, distances, settings) }
+        let request = Request::new(*model, distances, settings);
+        // A project of version 2 keeps the sound that it had.
+        let keeps_brightness = request.keeps_brightness && !learnt.is_from_version_2();
+        Request { range_db, keeps_brightness, ..request }
     }
 }
 

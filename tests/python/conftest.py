@@ -32,8 +32,7 @@ def load_plugin():
 def no_panic(capfd):
     """The plugin catches a panic and plays on, so only its log shows one."""
     yield
-    out, err = capfd.readouterr()
-    print(out, end="")
+    err = capfd.readouterr().err
     assert "panicked" not in err, err
 
 

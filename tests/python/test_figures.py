@@ -50,7 +50,11 @@ def measure(paths, attribute, step, control="Shift", timing="Steady", is_locked=
         wet = audition.render(dry, request)
         clips.append(wet[None, JUDGED])
         row = audition.side_effects(dry, wet) | {"loudness": abs(lufs(wet[None], SETTLE) - lufs(dry[None], SETTLE))}
-        rows.append(row if is_locked else row | audition.replays(dry, request))
+        if not is_locked:
+            # Steady's curve moves for as long as it hears new parts, and no longer.
+            learnt = audition.replays(dry, request | {"state": locked(path)}) if timing == "Steady" else {}
+            row |= audition.replays(dry, request) | {"repeat, learnt": learnt.get("repeat", 0)}
+        rows.append(row)
     figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     moved = reference(clips, [attribute], SETTLE)[:, 0] - before
     print(
@@ -68,7 +72,7 @@ def shortfalls(figures, step):
         "the right way": (figures["moved"] * step > 0).all(),
         "wander": np.median(figures["wander"]) <= 1.5 and figures["wander"].max() <= 5,
         "first": np.median(figures["first"]) <= 4,
-        "repeat": figures["repeat"].max() <= 0.5,
+        "repeat": figures["repeat, learnt"].max() <= 0.5 and figures["repeat"].max() <= 1.5,
         "boost": figures["boost"].max() <= 12.5,
         "peak": figures["peak"].max() <= 6,
         "dip": np.mean(figures["dip"] <= 3) >= 0.9,
@@ -112,7 +116,7 @@ def test_follow_shifts_hardness(paths, step):
 @pytest.mark.parametrize("step", [-8, 5, 10])
 def test_steady_sets_hardness(paths, step):
     figures = measure(paths, "hardness", step, "Set")
-    assert (figures["moved"] * step > 0).all() and figures["repeat"].max() <= 0.5
+    assert (figures["moved"] * step > 0).all() and figures["repeat, learnt"].max() <= 0.5
 
 
 @pytest.mark.slow
@@ -134,8 +138,9 @@ short_and_halves = pytest.mark.parametrize(
 @short_and_halves
 def test_softer_without_duller(paths):
     request, both = {**shift("hardness", -4), "brightness_control": "Hold"}, ["hardness", "brightness"]
-    clips = [shape(recording(path)[None, JUDGED].astype("f4"), state=locked(path), **request) for path in paths]
-    hardness, brightness = reference(clips, both, SETTLE).T - [scores(tuple(paths), name) for name in both]
+    heard = [recording(path)[None, :SETTLE].astype("f4") for path in paths]
+    clips = [shape(dry, state=locked(path), **request) for dry, path in zip(heard, paths, strict=True)]
+    hardness, brightness = (reference(clips, both, 0) - reference(heard, both, 0)).T
     print(f"\nkept: hardness {hardness.round(1)}, brightness {brightness.round(1)}")
     assert np.mean((abs(hardness + 4) <= 2) & (abs(brightness) <= 2)) >= 0.8
 

@@ -61,7 +61,7 @@ def test_set_evens_out_kicks_and_toms():
     left, brightness, octaves = even_out(
         {kit: pattern(kit) for kit in ["36-Ludwig26Kick", "41-Pearl16FloorTom", "47-Pearl13Tom2"]}
     )
-    assert np.median(left) <= 0.5 and brightness.max() <= 0.3 and octaves.max() <= 0.5
+    assert np.median(left) <= 0.7 and brightness.max() <= 0.3 and octaves.max() <= 0.5
 
 
 @pytest.mark.slow

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import MOHS, SHARED
-from material import ATTRIBUTES, RATE, load, reference, report
+from material import ATTRIBUTES, RATE, load, reference, report, tool
 from patterns import SOUNDS, SPACING, hit_scores, one_shot, pattern, play
 
+powers = tool("songs").powers
 KICK, SNARE, HAT = (
     f"sounds/drums/{name}-3" for name in ("36-Ludwig26Kick", "38-PorkpieSnare", "46-SabianRockHatSemiOpen")
 )
@@ -81,6 +82,38 @@ def test_firm_up_soft_kicks(tmp_path):
     before, after = hits_before_and_after(tmp_path, "Firm up soft kicks", pattern("kicks"))
     assert report("soft kicks, points", (after - before)[before < 47].mean()) > 4
     assert abs(report("hard kicks, points", (after - before)[before > 57].mean())) < 2
+
+
+def changes(folder, name, preset, band, seconds=12):
+    """For each 20 ms: how a band changes against the whole of the rest, in dB, and its share before."""
+    dry = load(name, seconds)
+    wet = shaped(folder, dry, preset)
+    rests = [(30, band[0] / 2), (min(2 * band[1], 20_000), 21_000)][band[0] < 100 :]
+    before, after = (powers(x[0], band) / sum(powers(x[0], rest) for rest in rests) for x in (dry, wet))
+    is_heard = powers(dry[0], (30, 20_000)) > powers(dry[0], (30, 20_000)).max() / 300
+    return 10 * np.log10(after / before)[is_heard], before[is_heard]
+
+
+@pytest.mark.parametrize(
+    "preset, name, band, least_db",
+    [
+        ("De-ess", "music/speech", (4500, 10_000), 4),
+        ("Tame harsh guitar", "sounds/freesound/guit_e_slide", (2000, 6000), 2),
+        ("Tame harsh mix", "music/lets-go-fishin", (2500, 7000), 2),
+        ("Less cymbal wash", "dry/grunge", (6000, 16_000), 3),
+        ("Tame boomy notes", "music/vibe-ace", (40, 200), 2),
+    ],
+)
+def test_a_dynamic_preset_cuts_its_band_where_that_stands_out(tmp_path, preset, name, band, least_db):
+    change, share = changes(tmp_path, name, preset, band)
+    mild, worst = np.percentile(share, [25, 95])
+    cut = report(f"{preset} where the band stands out, dB", np.median(change[share > worst]))
+    assert abs(report("where it does not, dB", np.median(change[share < mild]))) < 1 and cut < -least_db
+
+
+def test_clearer_bass(tmp_path):
+    change, _ = changes(tmp_path, "sounds/freesound/bass_woodsy_c", "Clearer bass", (600, 3000), 3)
+    assert 3 < report("overtones, dB", np.median(change)) < 12
 
 
 def harmonic_powers(audio):

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use clack_host::events::event_types::TransportFlags;
 use serde_json::Value;
 use xtask::host::{self, Player, Plugin, Setup};
 use xtask::screen::Screen;
@@ -67,6 +68,8 @@ impl Track {
 
     fn play_until(&mut self, seconds: f64) -> Result<()> {
         let Audio { samples, sample_rate, channels } = &self.audio;
+        let start = self.played_frames as f64 / sample_rate;
+        self.player.transport = Some(host::transport(TransportFlags::IS_PLAYING, start));
         let end = (seconds * sample_rate) as usize;
         let places = std::mem::replace(&mut self.played_frames, end) * channels..end * channels;
         self.player

@@ -104,14 +104,15 @@ impl Calibrator {
         // A reading of less than a window of sound counts for less.
         let silent = self.window.iter().take_while(|tick| simd::sum(&tick.0) == 0.0).count();
         let fullness = (self.window.len() - silent) as f32 * report.seconds / WINDOW_SECONDS;
-        // A reading changes as a note's start leaves its window, and quick gains would show that.
-        let is_held = !self.wanted[1].contains(&true) && self.is_held();
+        // An attribute changes as a note's start leaves its window, and the gains would show that.
+        let is_held = !self.wanted[0][ATTRIBUTES..].contains(&true) && self.is_held();
         let is_due =
             fullness < EARLY_SHARE || report.tick.is_multiple_of(TICKS_PER_READING) && !is_held;
         if !is_due || self.is_pause() {
             return;
         }
-        guidance.calibration.lift = noise::lift(&self.spectrogram.frames);
+        guidance.calibration.lift =
+            noise::lift(&self.spectrogram.frames).unwrap_or(guidance.calibration.lift);
         let [input, output] = self
             .meters
             .each_mut()
@@ -141,6 +142,16 @@ impl Calibrator {
             let weight = fullness * fullness;
             means.weight = means.weight * memory + weight;
             smooth::approach_all(&mut means.values, &latest, weight / means.weight);
+            // A source seldom moves up as it does down, so a turn starts the evidence afresh.
+            let goes = |sign: f32| {
+                self.window
+                    .iter()
+                    .map(|tick| tick.1[index])
+                    .any(|tick| sign * tick.moved > HALFWAY_POINTS * tick.weight)
+            };
+            if index < ATTRIBUTES && goes(-1.0) && goes(1.0) {
+                means.values[1..].fill(0.0);
+            }
             let [bias, moved, predicted] = means.values;
             let calibration = &mut guidance.calibration;
             calibration.biases[index] = bias;

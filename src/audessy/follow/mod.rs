@@ -37,6 +37,8 @@ const LONGEST_GLIDE_SECONDS: f32 = 0.12;
 const SLOW_RESPONSE_SECONDS: Ramp = Ramp { zero_at: 0.05, one_at: 0.3 };
 /// Under this mean square, -160 dBFS, the gains stay as they are.
 const SILENT_POWER: f32 = 1e-16;
+/// Of the make-up gain. It is longer than an ess.
+const ONE_SIDED_GLIDE_SECONDS: f32 = 0.25;
 const MATCHING: Matching =
     Matching { memory_seconds: 0.8, glide_seconds: 0.1, tolerance_db: 0.0, tail: 0.0 };
 
@@ -113,14 +115,13 @@ impl Follow {
             lift: guidance.calibration.lift,
             ..self.typical
         };
-        let (mut distances, mut has_threshold): (Distances, _) = ([None; MODELLED], false);
+        let mut distances: Distances = [None; MODELLED];
         for index in 0..ATTRIBUTES {
             let reference = guidance.references[index];
             let threshold = settings.threshold(index, reference);
             let value = self.detector.value(index, threshold, settings);
             distances[index] = value.and_then(|value| settings.distance(index, value, reference));
             report.momentary[index] = value;
-            has_threshold |= threshold.is_some();
         }
         if has_descriptors {
             // Gains that move with the frames are matched in loudness on those frames.
@@ -138,11 +139,7 @@ impl Follow {
             Some(guidance.calibration.predicted_move(index, distances[index]?) as f32)
         };
         let mut request = Request::new(model, distances, settings);
-        if has_threshold
-            && !has_descriptors
-            && SLOW_ATTACK_SECONDS.of(settings.attack_seconds) < 0.5
-        {
-            // Predicted make-up gain would raise the rest with each ess that is cut.
+        if is_one_sided(context) {
             (request.is_one_sided, request.matches_loudness) = (true, false);
         }
         if request.asks_for_change() {
@@ -156,6 +153,14 @@ impl Follow {
         let effort = Effort::FromLast(if has_descriptors { DESCRIPTOR_ITERATIONS } else { 1 });
         Cue { request, effort, arrival }
     }
+}
+
+/// Whether it acts quickly at a threshold. Make-up gain that kept up with that would raise the rest of
+/// the sound with each ess that is cut.
+fn is_one_sided(Context { settings, guidance, .. }: &Context) -> bool {
+    (0..ATTRIBUTES).any(|index| settings.threshold(index, guidance.references[index]).is_some())
+        && !settings.wanted::<{ TARGETS.len() }>()[ATTRIBUTES..].contains(&true)
+        && SLOW_ATTACK_SECONDS.of(settings.attack_seconds) < 0.5
 }
 
 impl Controller for Follow {
@@ -191,8 +196,10 @@ impl Controller for Follow {
         self.analyze(context, report).then(|| self.cue(context, is_first, report))
     }
 
-    fn levelling(&self, _: &Context) -> Levelling {
-        let matching = Matching { tail: self.prominence.tail, ..MATCHING };
+    fn levelling(&self, context: &Context) -> Levelling {
+        let glide_seconds =
+            if is_one_sided(context) { ONE_SIDED_GLIDE_SECONDS } else { MATCHING.glide_seconds };
+        let matching = Matching { tail: self.prominence.tail, glide_seconds, ..MATCHING };
         Levelling { matching: Some(matching), known_peak: None }
     }
 }

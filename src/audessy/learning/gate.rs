@@ -38,7 +38,12 @@ pub fn mute_click(cell: &mut [f32], sample_rate: f64, channels: usize) {
     let click = place.saturating_sub(reach)..cell.len().min(place + reach + 1);
     let around = simd::peak(&cell[..click.start]).max(simd::peak(&cell[click.end..]));
     if peak > CLICK_RATIO * around {
-        cell[click].fill(0.0);
+        // A hole would be an onset too, so its samples take the value of those before them.
+        for index in click {
+            if cell[index].abs() > around {
+                cell[index] = index.checked_sub(channels).map_or(0.0, |before| cell[before]);
+            }
+        }
     }
 }
 

@@ -240,7 +240,7 @@ impl Survey {
                 mean: moment(1),
                 variance: from_fn(|region| moment(2)[region] - moment(1)[region].powi(2)),
             },
-            lift: noise::lift(&self.spectrogram.frames),
+            lift: noise::lift(&self.spectrogram.frames).unwrap_or(typical.lift),
             ..typical
         };
         (trials.energy > 0.0).then(|| Part {

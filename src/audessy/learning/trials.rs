@@ -18,7 +18,7 @@ use crate::dsp::{fast, simd, smooth, stats};
 
 /// The expected error of a move that is measured on a long source: in points or percent, and in dB
 /// of loudness and of peak. On a source of [`SHORT_SECONDS`] its variance is twice that.
-const MOVE_NOISE: f32 = 0.4;
+const MOVE_NOISE: f32 = 0.7;
 const LOUDNESS_NOISE_DB: f32 = 0.2;
 const PEAK_NOISE_DB: f32 = 0.3;
 const SHORT_SECONDS: f32 = 2.0;

@@ -11,6 +11,8 @@ const SLACK_SHARE: f32 = 0.25;
 const FALLING_SHARE: f32 = 0.2;
 /// A tail is let down over the first time, and playing is restored over the second.
 const TAIL_SECONDS: [f32; 2] = [0.03, 0.002];
+/// It is let down this much further, since loudness understates a curve that raises its bass.
+const TAIL_MARGIN_DB: f32 = 2.5;
 const FAINT_ENERGY: f32 = 1e-18;
 const NO_GAIN_DB: f32 = 1e-4;
 
@@ -74,7 +76,8 @@ impl Makeup {
         // It must not outlast a cut that lets go faster than it glides.
         self.matching_db = self.matching_db.min(highest_db).min(depth_db.max(present_db));
 
-        let tail_db = -tail * (self.matching_db - present_db).max(0.0);
+        let tail_db =
+            -tail * (self.matching_db - present_db + slack_db.min(TAIL_MARGIN_DB)).max(0.0);
         let tail_seconds = TAIL_SECONDS[usize::from(tail == 0.0)];
         smooth::approach(&mut self.tail_db, tail_db, share(tail_seconds));
         let gain_db = self.matching_db + self.tail_db;
@@ -109,6 +112,6 @@ mod tests {
     fn a_tail_is_not_raised_by_the_curve_or_by_make_up_gain() {
         let (mut makeup, tail) = (Makeup::default(), Matching { tail: 1.0, ..PLAYING });
         play(&mut makeup, PLAYING, -6.0);
-        assert!((play(&mut makeup, tail, 4.0) + 4.0).abs() < 0.01);
+        assert!((play(&mut makeup, tail, 4.0) + 5.0).abs() < 0.01);
     }
 }

@@ -26,13 +26,13 @@ const EMPTY_DB: Ramp = Ramp { zero_at: 75.0, one_at: 85.0 };
 /// In so many of the lowest bands, whatever stands still under moving music is rumble or hum.
 const RUMBLE_BANDS: usize = 2;
 
-/// For each band, 1 if it holds music and 0 if it does not.
-pub fn lift(frames: &VecDeque<Frame>) -> PerBand {
+/// For each band, 1 if it holds music and 0 if it does not. `None` if it is too early to say.
+pub fn lift(frames: &VecDeque<Frame>) -> Option<PerBand> {
     // Digital silence says nothing of the noise.
     let frames: Vec<&Frame> =
         frames.iter().filter(|frame| simd::sum(&frame.band_powers) > 0.0).collect();
     if frames.len() as f32 * FRAME_SECONDS / 2.0 < LEAST_SECONDS {
-        return [1.0; BANDS];
+        return None;
     }
     let mean = |of: &dyn Fn(&Frame) -> f32| {
         stats::mean(frames.iter().map(|frame| of(frame))).unwrap_or(0.0)
@@ -53,14 +53,14 @@ pub fn lift(frames: &VecDeque<Frame>) -> PerBand {
         stats::max((0..BANDS).filter(|&band| faults[band] < 0.5).map(|band| levels_db[band]))
     };
     let (music_db, moving_db) = (loudest_without(&noisiness), loudest_without(&stillness));
-    from_fn(|band| {
+    Some(from_fn(|band| {
         let under = |level_db: Option<f32>, ramp: Ramp| {
             level_db.map_or(0.0, |level_db| ramp.of(level_db - levels_db[band]))
         };
         let noise = noisiness[band] * under(music_db, FAINT_DB);
         let rumble = f32::from(band < RUMBLE_BANDS) * stillness[band] * under(moving_db, RUMBLE_DB);
         1.0 - noise.max(rumble).max(under(Some(simd::max(&levels_db)), EMPTY_DB))
-    })
+    }))
 }
 
 #[cfg(test)]
@@ -75,7 +75,7 @@ mod tests {
         let (mut spectrogram, mut random) = (Spectrogram::new(48_000.0, 1, 4.0), Random::new(1));
         let sample = |n: u32| signal(n as f32 / 48_000.0) + hiss * random.normal();
         spectrogram.push(&(0..192_000).map(sample).collect::<Vec<_>>());
-        lift(&spectrogram.frames)
+        lift(&spectrogram.frames).unwrap()
     }
 
     fn notes(time: f32) -> f32 {

@@ -193,7 +193,7 @@ impl HitEstimator {
             },
             ..self.typical
         };
-        let mut points = formulas.evaluate(&model.spectra, &[1.0; NODES], [true; ATTRIBUTES]);
+        let points = formulas.evaluate(&model.spectra, &[1.0; NODES], [true; ATTRIBUTES]);
         let body_share = simd::sum(&body.nodes) / simd::sum(&with(0.0));
         let percussive_ratio = percussive_ratio(flatness, body_share);
         let onset_strength = onset_strength(&block);

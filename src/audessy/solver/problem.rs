@@ -40,6 +40,10 @@ const DESCRIPTOR_STEP_COST: f64 = 1.0;
 const PUNCH_COST: f64 = 2.0;
 /// To hold hardness, the transients go against the curve. No probe measures that, so it is trusted less.
 const HOLDING_PUNCH_COST: f64 = 6.0;
+/// With brightness kept, transients alone would seem the cheapest way, and their effect is the least
+/// sure. So the curve is to do the work, and is allowed the bend that this takes.
+const KEEPING_PUNCH_COST: f64 = 40.0;
+const KEEPING_PENALTY_CAP: f64 = 2400.0;
 /// Where Max Boost forbids make-up gain, loudness gives way before a target does.
 const QUIETER_COST: f64 = 10.0;
 /// The most that transients are lowered and raised, and the share of that in each band. The lowest
@@ -107,8 +111,10 @@ impl<'a> GainProblem<'a> {
         boosts_db[0] = boosts_db[0].min(LOWEST_BOOST_DB);
         boosts_db[BANDS - 1] = boosts_db[BANDS - 1].min(HIGHEST_BOOST_DB * range_excess);
         let attributes = distances[..ATTRIBUTES].iter().flatten().count();
-        let attribute_cap = ATTRIBUTE_PENALTY_CAP * f64::from(range_excess * range_excess)
-            / attributes.max(1) as f64;
+        let attribute_cap =
+            if request.keeps_brightness { KEEPING_PENALTY_CAP } else { ATTRIBUTE_PENALTY_CAP }
+                * f64::from(range_excess * range_excess)
+                / attributes.max(1) as f64;
         Self {
             request,
             predictor: Predictor::new(formulas, model, curve, wanted),
@@ -189,6 +195,7 @@ impl<'a> GainProblem<'a> {
         Solver {
             weights: from_fn(|index| match index {
                 PUNCH if self.request.holds_hardness => HOLDING_PUNCH_COST,
+                PUNCH if self.request.keeps_brightness => KEEPING_PUNCH_COST,
                 PUNCH => PUNCH_COST,
                 QUIETER => QUIETER_COST,
                 PEAK_MARGIN => 1e-3,

@@ -1,5 +1,6 @@
 //! All that the solver's answer depends on.
 
+use crate::analysis::measure::AttributeTarget;
 use crate::audessy::model::SourceModel;
 use crate::audessy::{Control, Direction, HARDNESS, MODELLED, Settings};
 
@@ -21,6 +22,8 @@ pub struct Request {
     /// Whether transients may have gains of their own.
     pub shapes_transients: bool,
     pub holds_hardness: bool,
+    /// Whether hardness is to move with brightness held.
+    pub keeps_brightness: bool,
     /// Whether, like a dynamic EQ, it only cuts to bring targets down and only boosts to bring them
     /// up. The rest of the spectrum then stands still however fast the curve moves.
     pub is_one_sided: bool,
@@ -39,6 +42,8 @@ impl Request {
             shapes_transients: true,
             is_one_sided: false,
             holds_hardness: settings.targets[HARDNESS].control == Control::Hold,
+            keeps_brightness: distances[HARDNESS].is_some()
+                && settings.targets[AttributeTarget::Brightness as usize].control == Control::Hold,
         }
     }
 

@@ -223,8 +223,8 @@ fn a_locked_steady_offers_to_learn_a_part_that_is_new_to_it() {
     let mut rig = Rig::new(View::Shape);
     rig.click("AUDESSY");
     let (mut engine, shared) = (rig.play(), rig.parameters.store.shared.clone());
-    rig.click("Lock");
     assert!(!rig.shows("far from what was learnt"));
+    rig.click("Lock");
     let mut hum: Vec<f32> = (0..200_000).map(|n| 0.2 * (n as f32 * 0.01).sin()).collect();
     let transport = Transport { position: Some(264_600), is_offline: true };
     engine.process(&mut [&mut hum], &[], transport, rig.parameters.settings().as_ref());

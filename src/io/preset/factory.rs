@@ -178,7 +178,7 @@ pub const FACTORY: &[Factory] = &[
         "Softens only the notes that are struck too hard.",
         &[Set(Hardness, 52.0)],
     )
-    .dynamic(PerHit, Down, 0.0),
+    .dynamic(PerHit, Down, -2.0),
     steady(
         Instrument,
         "Tame harsh guitar",
@@ -202,7 +202,7 @@ pub const FACTORY: &[Factory] = &[
         "Brings out a bass's overtones, for small speakers.",
         &[Shift(Brightness, 5.0)],
     )
-    .focus(300.0, 5000.0),
+    .focus(400.0, 3000.0),
     steady(
         Instrument,
         "Hollower note",
