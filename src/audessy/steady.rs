@@ -12,6 +12,7 @@ use super::level::{Arrival, Levelling};
 use super::model::SourceModel;
 use super::solver::{COLD_ITERATIONS, Effort, Request};
 
+const STRIDE_POINTS: f32 = 5.0;
 /// A control is heard after this long.
 const CONTROL_GLIDE_SECONDS: f32 = 0.04;
 /// A new model comes in over this share of the time that it rests on, within these limits.
@@ -38,10 +39,12 @@ impl Steady {
         let reference = |index: usize| learnt.references.get(index).copied().flatten();
         let distances = from_fn(|index| model.distance(settings, index, reference(index)));
         let range_db = learnt.range_share() * settings.range_db;
-        let request = Request::new(*model, distances, settings);
-        // A project of version 2 keeps the sound that it had.
-        let keeps_brightness = request.keeps_brightness && !learnt.is_from_version_2();
-        Request { range_db, keeps_brightness, ..request }
+        let request = Request { range_db, ..Request::new(*model, distances, settings) };
+        if learnt.is_from_version_2() {
+            // It is solved as it was then, so that a project keeps its sound.
+            return Request { keeps_brightness: false, stride_points: f32::INFINITY, ..request };
+        }
+        Request { stride_points: STRIDE_POINTS, ..request }
     }
 }
 

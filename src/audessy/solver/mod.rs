@@ -67,7 +67,7 @@ impl<T> SolverStage<T> {
         }
         let job = self.job.as_mut()?;
         if job.request.asks_for_change() {
-            let problem = GainProblem::new(&job.request, self.sample_rate, formulas);
+            let mut problem = GainProblem::new(&job.request, self.sample_rate, formulas);
             let unknowns = self.unknowns.get_or_insert_with(|| problem.start());
             let (before, solution) = (*unknowns, problem.iterate(unknowns));
             let (Effort::FromFlat(iterations) | Effort::FromLast(iterations)) = job.effort;

@@ -156,7 +156,15 @@ impl<'a> GainProblem<'a> {
     }
 
     /// Improves `unknowns` by one iteration.
-    pub fn iterate(&self, unknowns: &mut Unknowns) -> Solution {
+    pub fn iterate(&mut self, unknowns: &mut Unknowns) -> Solution {
+        let Request { distances, stride_points, .. } = *self.request;
+        if stride_points.is_finite() {
+            let moves = self.predictor.predict(&self.gains(unknowns)).moves;
+            for index in (0..ATTRIBUTES).filter(|&index| moves[index].is_finite()) {
+                let [least, most] = [-1.0, 1.0].map(|side| moves[index] + side * stride_points);
+                self.distances[index] = distances[index].map(|points| points.clamp(least, most));
+            }
+        }
         let residuals = self.solver().solve(self, unknowns, 1);
         let mut rest = residuals[2..].iter();
         let misses = self.distances.map(|distance| distance.and_then(|_| rest.next().copied()));
@@ -277,7 +285,7 @@ mod tests {
         let distances = from_fn(|index| (index == target as usize).then_some(points));
         let (request, formulas) =
             (Request::new(*model, distances, &Settings::usual()), AttributeFormulas::new());
-        let problem = GainProblem::new(&request, 48_000.0, &formulas);
+        let mut problem = GainProblem::new(&request, 48_000.0, &formulas);
         let mut unknowns = problem.start();
         (0..10).fold(Solution::FLAT, |_, _| problem.iterate(&mut unknowns))
     }

@@ -14,6 +14,9 @@ pub type Distances = [Option<f32>; MODELLED];
 pub struct Request {
     pub model: SourceModel,
     pub distances: Distances,
+    /// An iteration aims at most this far. All targets that are further then take the same path, so
+    /// asking for more never gives less.
+    pub stride_points: f32,
     pub range_db: f32,
     pub range_excess: f32,
     pub max_boost_db: f32,
@@ -34,6 +37,7 @@ impl Request {
         Self {
             model,
             distances,
+            stride_points: f32::INFINITY,
             range_db: settings.range_db,
             range_excess: settings.range_excess(),
             max_boost_db: settings.max_boost_db,
