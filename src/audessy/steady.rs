@@ -22,16 +22,15 @@ const LEARNING_GLIDE_SECONDS: [f32; 2] = [0.35, 0.8];
 pub struct Steady {
     sample_rate: f32,
     typical: SourceModel,
-    /// Under automation it asks at most once in so many frames.
+    /// It looks at the controls once in so many frames.
     interval: u64,
-    next_frame: u64,
     asked: Option<Request>,
 }
 
 impl Steady {
     pub fn new(sample_rate: f64, interval: usize) -> Self {
         let (sample_rate, typical) = (sample_rate as f32, SourceModel::typical());
-        Self { sample_rate, typical, interval: interval as u64, next_frame: 0, asked: None }
+        Self { sample_rate, typical, interval: interval as u64, asked: None }
     }
 
     fn request(&self, settings: &Settings, learnt: &Learnt) -> Request {
@@ -54,7 +53,7 @@ impl Controller for Steady {
     }
 
     fn reset(&mut self) {
-        (self.next_frame, self.asked) = (0, None);
+        self.asked = None;
     }
 
     fn listen(&mut self, _: &[f32]) {}
@@ -62,7 +61,7 @@ impl Controller for Steady {
     fn step(&mut self, context: &Context, report: &mut TickReport) -> Option<Cue> {
         let (settings, learnt) = (context.settings, &context.guidance.learnt);
         (report.learns, report.references) = (!settings.is_locked, learnt.references);
-        if context.frame < self.next_frame {
+        if !context.frame.is_multiple_of(self.interval) {
             return None;
         }
         let request = self.request(settings, learnt);
@@ -73,7 +72,7 @@ impl Controller for Steady {
             Some(asked) if asked.model == request.model => CONTROL_GLIDE_SECONDS,
             Some(_) => (LEARNING_GLIDE_SHARE * learnt.seconds).clamp(shortest, longest),
         };
-        (self.next_frame, self.asked) = (context.frame + self.interval, Some(request));
+        self.asked = Some(request);
         let arrival = Arrival {
             // The shelf that spares it turns the phase, and a project keeps the sound that it had.
             spares_ultrasound: !learnt.is_from_version_2(),

@@ -12,6 +12,8 @@ use super::ring::Receiver;
 use super::{Config, Metering, Shared};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(15);
+/// A shaper that is being guided needs its answer within two ticks.
+const GUIDING_INTERVAL: Duration = Duration::from_millis(90);
 /// With no editor and no shaper waiting, longer batches cost less. It is under the three ticks after
 /// which a shaper that starts meanwhile needs its first guidance.
 const UNHURRIED_INTERVAL: Duration = Duration::from_millis(200);
@@ -89,8 +91,13 @@ impl Job {
             }
             self.shared.memory.pass_on_news();
             if self.receiver.blocks.is_empty() {
-                let is_awaited = self.observer_runner.is_busy() || self.shared.is_watched();
-                thread::park_timeout(if is_awaited { POLL_INTERVAL } else { UNHURRIED_INTERVAL });
+                thread::park_timeout(
+                    match (self.shared.is_watched(), self.observer_runner.is_busy()) {
+                        (true, _) => POLL_INTERVAL,
+                        (_, true) => GUIDING_INTERVAL,
+                        _ => UNHURRIED_INTERVAL,
+                    },
+                );
             }
         }
         let _ = catch_unwind(AssertUnwindSafe(|| self.metering.stop()));
