@@ -2,6 +2,7 @@
 
 use super::learning::Learnt;
 use super::model::grid::{NODES, PerNode};
+use super::partials::{HarmonicGains, Line};
 use super::processor::Gains;
 use super::processor::bands::{BANDS, PerBand};
 use super::{ATTRIBUTES, PerTarget};
@@ -37,6 +38,9 @@ pub struct TickReport {
     pub targets: PerTarget<Outcome>,
     /// Why the Partials engine found no note in the last hop.
     pub unpitched: Option<Unpitched>,
+    /// Its gains, while it has any, and the notes that it has heard.
+    pub harmonic_gains: Option<HarmonicGains>,
+    pub line: Option<Line>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -81,6 +85,8 @@ impl TickReport {
             momentary: [None; ATTRIBUTES],
             gains: Gains::FLAT,
             unpitched: None,
+            harmonic_gains: None,
+            line: None,
             targets: [Outcome::default(); TARGETS.len()],
         }
     }

@@ -81,6 +81,10 @@ impl Observer {
             for &(len, position) in &self.blocks {
                 learner.hear(rest.split_off(..len).unwrap_or_default(), position, &self.formulas);
             }
+            let heard_seconds = learner.learnt.line.map_or(0.0, |line| line.seconds);
+            if learner.is_hearing_new_sound() || heard_seconds < ENOUGH_SECONDS {
+                report.line.inspect(|line| line.add_to(&mut learner.learnt.line));
+            }
         }
         self.calibrator.take_if(|calibrator| !calibrator.suits(report));
         if self.calibrator.is_none() {

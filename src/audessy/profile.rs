@@ -31,6 +31,9 @@ pub fn finite<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f32, 
 pub struct Profile {
     pub(crate) name: String,
     entries: Vec<Entry>,
+    /// Whether it is of a single line, whose harmonics can be morphed toward. Version 1 never is.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_line: bool,
 }
 
 impl Profile {
@@ -50,7 +53,10 @@ impl Profile {
             })
         };
         let entries: Vec<Entry> = Measure::ALL.iter().filter_map(entry).collect();
-        (!entries.is_empty()).then(|| Self { name: name.into(), entries })
+        let count =
+            |measure| readings.clone().into_iter().filter_map(|one| one.get(measure)).count();
+        let is_line = 2 * count(Measure::F0) > count(Measure::Centroid);
+        (!entries.is_empty()).then(|| Self { name: name.into(), entries, is_line })
     }
 
     /// The typical value of a measure.

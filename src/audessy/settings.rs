@@ -39,7 +39,7 @@ pub enum Engine {
     /// By the gains of auditory bands and by shaping transients. It suits any material.
     #[default]
     Spectrum,
-    /// Also by resynthesising the partials of single notes, which adds 50 ms of latency.
+    /// Also by a gain for each harmonic of a single line, which adds about 60 ms of latency.
     Partials,
 }
 
@@ -49,7 +49,7 @@ pub enum Engine {
 #[non_exhaustive]
 pub enum Timing {
     /// From all the sound so far, up to five minutes, like an equaliser and a transient shaper
-    /// that were set by hand. It has no latency. The Partials engine follows instead.
+    /// that were set by hand. It adds no latency.
     Steady,
     /// From the present moment, like a dynamic equaliser or a de-esser.
     #[default]
@@ -98,6 +98,8 @@ pub struct Target {
     pub shift: f32,
     /// Added to the distance that is asked of the engine, once a whole file has shown it to be off.
     pub trim: f32,
+    /// The pitch at which a value in Hz is meant, if it is to follow the note.
+    pub f0_hz: Option<f32>,
 }
 
 /// The targets of a [`Reshaper`](super::Reshaper), and how it goes about them.
@@ -188,6 +190,8 @@ impl Settings {
     /// With this Attack and Release, Follow moves a track's average and leaves its playing alone.
     const SLOW_SECONDS: f32 = 3.0;
     pub(crate) const FOCUS_HZ: RangeInclusive<f32> = WHOLE_HZ[0]..=WHOLE_HZ[1];
+    pub(crate) const MORPHED: [Measure; 3] =
+        [Measure::HarmonicCentroid, Measure::HarmonicSpread, Measure::OddEven];
     pub(crate) const CEILING_DB: RangeInclusive<f32> = -12.0..=0.0;
 
     /// Those of a new instance of the plugin.
@@ -364,6 +368,25 @@ impl Settings {
         self
     }
 
+    /// Brings the harmonic descriptors that tell instruments apart toward those of a line at `f0_hz`,
+    /// unless they have targets of their own.
+    pub(crate) fn like_line(mut self, f0_hz: f32, value: impl Fn(usize) -> Option<f32>) -> Self {
+        for index in Self::MORPHED.into_iter().filter_map(Measure::target_index) {
+            let target = &mut self.targets[index];
+            if let (Control::Free, Some(value)) = (target.control, value(index)) {
+                *target = Target { control: Control::Set, value, f0_hz: Some(f0_hz), ..*target };
+            }
+        }
+        self
+    }
+
+    /// With no target for `measure`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn free(&mut self, measure: Measure) {
+        measure.target_index().inspect(|&index| self.targets[index] = Target::default());
+        self.words = self.words.map(|slot| slot.filter(|(word, _)| *word != measure));
+    }
+
     /// With each word that means the same as an attribute turned into a shift of that attribute, since
     /// the word's own model often moves it the wrong way. An attribute that is set or held stays so.
     pub(crate) fn with_words_as_attributes(&self) -> Self {
@@ -402,7 +425,8 @@ impl Settings {
     }
 
     pub(crate) fn routing(&self) -> Routing {
-        let timing = if self.engine == Engine::Partials { Timing::Follow } else { self.timing };
+        let follows = (self.engine, self.timing) == (Engine::Partials, Timing::PerHit);
+        let timing = if follows { Timing::Follow } else { self.timing };
         Routing { engine: self.engine, timing, has_ceiling: self.ceiling_db.is_some() }
     }
 

@@ -15,7 +15,7 @@ use super::per_hit::PerHit;
 use super::processor::{Gains, Processor};
 use super::solver::SolverStage;
 use super::steady::Steady;
-use super::{Engine, Routing, Settings};
+use super::{Engine, Routing, Settings, Timing};
 use crate::analysis::sanitize;
 use crate::dsp::delay::Delay;
 use crate::dsp::smooth;
@@ -157,9 +157,11 @@ impl Shaper {
             calibration
                 .approach(&self.calibration, smooth::share(hop_seconds, CALIBRATION_GLIDE_SECONDS));
             if self.routing.engine == Engine::Partials {
-                let Gains { edges_hz, sustain_db, .. } = self.solver.solution.gains;
+                let Gains { edges_hz, sustain_db, .. } = self.processor.gains();
                 let later_db = Curve::new(&edges_hz, self.sample_rate).gains_db(&sustain_db);
-                self.partials.next_hop(settings, calibration, &later_db, &mut self.report);
+                let line =
+                    self.guidance.learnt.line.filter(|_| self.routing.timing == Timing::Steady);
+                self.partials.next_hop(settings, calibration, line, &later_db, &mut self.report);
             }
         }
         let controller = &mut self.controllers[self.routing.timing as usize];

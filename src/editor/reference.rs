@@ -83,7 +83,9 @@ fn matching(ui: &mut Ui, scene: &mut Scene) {
     let has_profile = scene.saved.reference.is_some();
     let meanings = [
         "Only show the reference's range.",
-        if has_profile {
+        if scene.saved.reference.as_ref().is_some_and(|profile| profile.is_line) {
+            "Bring every Free attribute to the reference's value. With Partials, morph the harmonics toward it instead."
+        } else if has_profile {
             "Bring every Free attribute to the reference's value."
         } else {
             "It has no effect until a reference is loaded or captured."

@@ -6,7 +6,7 @@ use super::session::{Lasting, Session};
 use super::undo::Travel;
 use crate::analysis::Measure;
 use crate::analysis::measure::Family;
-use crate::audessy::{Engine, Entry, Learnt, Settings};
+use crate::audessy::{Engine, Entry, Learnt, Settings, Timing};
 use crate::engine::{Readings, Shared, Snapshot};
 use crate::parameters::state::Saved;
 use crate::parameters::{Mode, Parameters};
@@ -53,11 +53,13 @@ impl Scene<'_> {
         self.edits.set(&self.parameters.mode, Mode::Audessy);
     }
 
-    /// Likewise, and with the engine that `measure` needs.
+    /// Likewise, and with the engine or the timing that `measure` needs.
     pub fn start_moving(&mut self, measure: Measure) {
         self.start_shaping();
         if matches!(measure.family(), Family::Harmonic | Family::Words) {
             self.edits.set(&self.parameters.engine, Engine::Partials);
+        } else if measure.family() == Family::Envelope {
+            self.edits.set(&self.parameters.timing, Timing::PerHit);
         }
     }
 

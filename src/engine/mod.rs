@@ -189,7 +189,9 @@ impl Pipeline {
     /// What is learnt in a bounce would make the next one differ. So it is kept only where there may
     /// be no playback to learn from: in a host that has set the plugin up offline.
     fn keep_learnt(&mut self) {
-        let progress = |learnt: &Learnt| (learnt.seconds, learnt.reference_seconds);
+        let progress = |learnt: &Learnt| {
+            (learnt.seconds, learnt.reference_seconds, learnt.line.map(|line| line.seconds))
+        };
         if (!self.transport.is_offline || self.config.offline)
             && progress(self.shaper.learnt()) != progress(&self.kept.learnt)
         {

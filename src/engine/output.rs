@@ -33,9 +33,10 @@ impl OutputMeter {
         readings: &Readings,
     ) -> Result<Self, FormatError> {
         let others = [Measure::Roughness, Measure::Lufs, Measure::Warm];
-        let measures = TARGETS.into_iter().chain(others).filter(|measure| {
-            routing.engine == Engine::Partials
-                || !matches!(measure.family(), Family::Harmonic | Family::Words)
+        let measures = TARGETS.into_iter().chain(others).filter(|measure| match measure.family() {
+            Family::Harmonic | Family::Words => routing.engine == Engine::Partials,
+            Family::Envelope => routing.timing == Timing::PerHit,
+            _ => true,
         });
         let options = Options::default().measures(measures).hits(routing.timing == Timing::PerHit);
         let mut analyzer = Analyzer::new(config.sample_rate, config.channels, options)?;

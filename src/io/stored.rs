@@ -26,7 +26,7 @@ pub trait Stored: Serialize + DeserializeOwned {
 
 impl Stored for Profile {
     const FORMAT: &str = "mohs-profile";
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -167,6 +167,16 @@ mod tests {
         assert_eq!(
             (profile.get(Measure::Hardness), profile.get(Measure::Depth)),
             (Some(61.5), None)
+        );
+    }
+
+    #[test]
+    fn a_profile_of_version_2_opens_whole_and_only_it_can_be_a_line() {
+        let text = include_str!("../../tests/fixtures/version-2.mohs-profile");
+        let [old, new]: [Profile; 2] = [PROFILE, text].map(|text| parse(text).unwrap());
+        let frozen: Value = serde_json::from_str(text).unwrap();
+        assert!(
+            new.is_line && !old.is_line && serde_json::to_value(&new).unwrap() == frozen["content"]
         );
     }
 

@@ -13,7 +13,9 @@ use std::io;
 use std::ops::{ControlFlow, Range};
 
 use crate::analysis::{Analyzer, Measure, Options, Reading};
-use crate::audessy::{Axis, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing};
+use crate::audessy::{
+    Axis, Engine, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing,
+};
 use crate::dsp::{db_to_gain, simd};
 use crate::io::ReadError;
 use crate::io::curves::TargetCurve;
@@ -24,6 +26,8 @@ use level::{AudibleLoudness, LastCeiling};
 use seams::Seams;
 
 const REHEARSAL_SECONDS: f64 = 5.0;
+/// A short source is rehearsed no more often than this.
+const REHEARSED_PLAYS: usize = 12;
 /// Silence between the rehearsal and the take, in which filters ring out.
 const PAUSE_SECONDS: f64 = 0.25;
 /// The rehearsal starts at the first sample over this share of the peak, -40 dB.
@@ -84,11 +88,12 @@ pub struct Take {
 }
 
 fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
-    let wanted = settings.wanted();
-    if settings.routing().timing != Timing::Steady || !wanted.contains(&true) {
+    let (wanted, has_line) = (settings.wanted(), settings.engine == Engine::Partials);
+    if settings.routing().timing != Timing::Steady || !wanted.contains(&true) && !has_line {
         return Ok(Learnt::default());
     }
-    let mut learner = FileLearner::new(source.sample_rate, source.channels, wanted);
+    let learner = FileLearner::new(source.sample_rate, source.channels, wanted);
+    let mut learner = if has_line { learner.with_line() } else { learner };
     source.play_opening(f64::MAX, |block| learner.push(block))?;
     Ok(learner.finish())
 }
@@ -110,11 +115,19 @@ impl<'a> Render<'a> {
             .measures(named.into_iter().chain(plan.measures()).chain([Measure::Lufs]))
             .layout(source.layout.clone());
         let (before, frames) = source.measure(options.clone())?;
+        let request = plan.settings.clone();
+        // With nothing to start from, the report could not say what had become of it.
+        let has_curve = |measure: Measure| plan.curves.iter().any(|curve| curve.measure == measure);
+        for measure in
+            request.measures().filter(|&one| before.get(one).is_none() && !has_curve(one))
+        {
+            plan.settings.free(measure);
+        }
         loops.retain(|one| one.start < one.end && one.end <= frames as u64);
         let (learnt, ends) = (learn(source, &steered)?, Ends::of(source, &loops)?);
         Ok(Self {
             source,
-            request: plan.settings.clone(),
+            request,
             plan,
             before,
             frames,
@@ -225,10 +238,11 @@ impl<'a> Render<'a> {
             channels,
             Settings { is_locked: true, ..self.plan.settings.clone() },
         )?;
-        if self.plan.settings.routing().timing != Timing::Follow {
+        if self.plan.settings.routing().timing != Timing::Follow || self.plan.changes_nothing() {
             return Ok(reshaper);
         }
-        let (mut opening, len) = (Vec::new(), samples(REHEARSAL_SECONDS));
+        let len = samples(REHEARSAL_SECONDS).min(REHEARSED_PLAYS * self.frames * channels);
+        let mut opening = Vec::new();
         self.source.play(|block| {
             let is_early = |frame: &&[f32]| simd::peak(frame) <= ENTRY_SHARE * self.ends.peak;
             let early = if opening.is_empty() {

@@ -4,7 +4,7 @@ use super::level::AudibleLoudness;
 use super::{Render, RenderError, Take};
 use crate::analysis::attributes::hardness::NARROW_BANDWIDTH_HZ;
 use crate::analysis::{Measure, Reading};
-use crate::audessy::{Direction, Settings, Timing};
+use crate::audessy::{Direction, Engine, Settings, Timing};
 use crate::dsp::simd;
 
 /// Longer sources are rendered once.
@@ -97,8 +97,10 @@ impl Render<'_> {
     fn lone_measure(&self) -> Option<Measure> {
         let (mut measures, is_steady) =
             (self.measures(), self.request.routing().timing == Timing::Steady);
-        let is_sample =
-            is_steady && self.seconds() <= SAMPLE_SECONDS && self.plan.curves.is_empty();
+        let is_sample = is_steady
+            && self.request.engine == Engine::Spectrum
+            && self.seconds() <= SAMPLE_SECONDS
+            && self.plan.curves.is_empty();
         measures.next().filter(|_| is_sample && measures.next().is_none())
     }
 
@@ -108,7 +110,7 @@ impl Render<'_> {
         let is_of_whole = match self.request.routing().timing {
             Timing::Steady => true,
             Timing::Follow => self.request.direction == Direction::Both,
-            _ => false,
+            _ => self.measures().eq([Measure::LogAttackTime]),
         };
         match self.lone_measure() {
             _ if !is_of_whole
@@ -124,7 +126,8 @@ impl Render<'_> {
 
     /// Corrects the settings by trial renders. `progress` gets the frames of each block.
     pub fn search(&mut self, progress: &mut dyn FnMut(usize)) -> Result<(), RenderError> {
-        let untouched = Settings { amount: 0.0, ..self.request.clone() };
+        let (given, untouched) =
+            (self.plan.settings.clone(), Settings { amount: 0.0, ..self.request.clone() });
         let (misses, timing) = (self.misses(&self.before), self.request.routing().timing);
         let is_averaged = match timing {
             Timing::Follow => {
@@ -151,7 +154,7 @@ impl Render<'_> {
         let (miss, settings) = if may_leave && self.plan.curves.is_empty() {
             (simd::energy(&misses), untouched)
         } else {
-            (f32::INFINITY, self.request.clone())
+            (f32::INFINITY, given)
         };
         let mut loudness = AudibleLoudness::new(self.source);
         self.source.play_opening(f64::MAX, |block| loudness.push(block))?;

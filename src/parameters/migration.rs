@@ -49,6 +49,11 @@ pub fn vet(state: &mut PluginState) {
         absent.insert("lock".into(), learnt.is_from_version_2().into());
         absent.retain(|id, _| !state.params.contains_key(id));
         write(&parameters, &absent, state);
+        // The Partials engine always followed.
+        let is = |id: &str, choice: &str| matches!(state.params.get(id), Some(ParamValue::String(stored)) if stored == choice);
+        if is("engine", "partials") && is("timing", "steady") {
+            state.params.insert("timing".into(), ParamValue::String("follow".into()));
+        }
     }
     for (id, pointer, _) in parameters.param_map() {
         // SAFETY: `parameters` is alive.

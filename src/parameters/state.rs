@@ -231,6 +231,8 @@ pub(super) fn parse(fields: &BTreeMap<String, String>) -> Result<(Saved, Learnt)
 pub struct Store {
     /// The reference's value of each target, or NaN, where the audio thread can read it.
     reference_values: [AtomicF32; TARGETS.len()],
+    /// Likewise its pitch, if it is a single line.
+    reference_f0_hz: AtomicF32,
     /// The worker's side, which follows what is saved.
     pub shared: Arc<Shared>,
     saved: Mutex<Saved>,
@@ -247,6 +249,7 @@ impl Store {
     pub fn unlisted() -> Self {
         Self {
             reference_values: TARGETS.map(|_| f32::NAN.into()),
+            reference_f0_hz: f32::NAN.into(),
             shared: Arc::default(),
             saved: Mutex::default(),
             notice: Mutex::default(),
@@ -257,6 +260,10 @@ impl Store {
     pub fn reference_value(&self, target: usize) -> Option<f32> {
         Some(self.reference_values[target].load(Ordering::Relaxed))
             .filter(|value| value.is_finite())
+    }
+
+    pub fn reference_f0_hz(&self) -> Option<f32> {
+        Some(self.reference_f0_hz.load(Ordering::Relaxed)).filter(|&hz| hz > 0.0)
     }
 
     pub fn saved(&self) -> Saved {
@@ -278,6 +285,9 @@ impl Store {
                 Ordering::Relaxed,
             );
         }
+        let line = saved.reference.as_ref().filter(|profile| profile.is_line);
+        let f0_hz = line.and_then(|profile| profile.get(Measure::F0));
+        self.reference_f0_hz.store(f0_hz.unwrap_or(f32::NAN), Ordering::Relaxed);
         let full_scale_db_spl = Some(
             saved.full_scale_db_spl.clamp(*FULL_SCALE_DB_SPL.start(), *FULL_SCALE_DB_SPL.end()),
         );

@@ -1,7 +1,7 @@
 //! Every host parameter, declared once. Ids, ranges and their order never change.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use nice_plug::prelude::*;
 
@@ -17,6 +17,9 @@ use crate::io::preset::Listed;
 
 /// The level of a ceiling that has not been set.
 const CEILING_DB: f32 = -1.0;
+
+/// So many targets have their parameters before `rows_after_targets`, and the rest after them.
+const EARLY_TARGETS: usize = 26;
 
 /// A parameter's id, its place, and the normalised value that some settings give it, if any.
 type Row = (String, ParamPtr, Option<f32>);
@@ -157,20 +160,28 @@ impl Parameters {
         };
         self.write(&mut settings);
         let has_profile = self.matching.value() == Matching::Profile;
-        settings.like_values(|index| self.store.reference_value(index).filter(|_| has_profile))
+        let value = |index| self.store.reference_value(index).filter(|_| has_profile);
+        match self.store.reference_f0_hz().filter(|_| settings.engine == Engine::Partials) {
+            Some(f0_hz) => settings.like_line(f0_hz, value),
+            None => settings.like_values(value),
+        }
     }
 
     /// In the host's order, each with the name of its group.
     fn rows(&self, settings: &Settings) -> impl Iterator<Item = (Row, &'static str)> {
         let words = (0..2).flat_map(|slot| self.words[slot].rows(slot + 1, settings.words[slot]));
-        let targets = self.targets.iter().zip(settings.targets).flat_map(|(parameters, target)| {
-            parameters.rows(target).map(|row| (row, parameters.measure.label()))
-        });
-        let first =
-            self.rows_before_targets(settings).into_iter().chain(words).map(|row| (row, ""));
+        let targets = |indices: Range<usize>| {
+            let targets =
+                self.targets.iter().zip(settings.targets).take(indices.end).skip(indices.start);
+            targets.flat_map(|(one, target)| one.rows(target).map(|row| (row, one.measure.label())))
+        };
+        let first = self.rows_before_targets(settings).into_iter().chain(words);
+        let later = self.rows_after_targets(settings).into_iter();
         first
-            .chain(targets)
-            .chain(self.rows_after_targets(settings).into_iter().map(|row| (row, "")))
+            .map(|row| (row, ""))
+            .chain(targets(0..EARLY_TARGETS))
+            .chain(later.map(|row| (row, "")))
+            .chain(targets(EARLY_TARGETS..TARGETS.len()))
     }
 
     /// The values that make the shaper do as `settings` say. Bypass, Difference, Lock and the mode

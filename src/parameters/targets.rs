@@ -49,7 +49,7 @@ impl TargetParameters {
     pub(super) fn target(&self) -> Target {
         let (control, value, shift) =
             (self.control.value(), self.value.value(), self.shift.value());
-        Target { control, value, shift, trim: 0.0 }
+        Target { control, value, shift, ..Target::default() }
     }
 
     /// Each one's id, and the normalised value that `target` gives it, if any.

@@ -53,7 +53,7 @@ fn bad_requests_name_their_cause() {
         ("shape in.wav -o out.wav --set hardness=500", "100"),
         ("shape in.wav -o out.wav --focus 5000-200", "low end"),
         ("shape in.wav -o out.wav --range 40", "1 to 36"),
-        ("shape in.wav -o out.wav --timing steady --engine partials", "always follows"),
+        ("shape in.wav -o out.wav --timing per-hit --engine partials", "per-hit"),
         ("shape in.wav -o out.mp3 --shift hardness=5", ".flac"),
         ("shape in.wav -o out.wav --preset Nothing", "Nothing"),
         ("room in.wav --model in.wav", "not a Mohs room model"),

@@ -47,6 +47,21 @@ fn shape(lines: &[(f64, f64)]) -> [f64; 7] {
 }
 
 #[test]
+fn pitch_is_right_from_a0_to_c8_with_or_without_vibrato() {
+    for (key, cents) in (0..=87).step_by(3).flat_map(|key| [(key, 0.0), (key, 100.0)]) {
+        let (f0, mut turns) = (27.5 * (f64::from(key) / 12.0).exp2(), 0.0);
+        let note = signal(0.8, |time| {
+            turns += f0 * (cents / 1200.0 * sine(5.5, time)).exp2() / RATE;
+            let numbers = (1..=16).map(f64::from).filter(|number| number * f0 < 20_000.0);
+            numbers.map(|number| 0.2 * sine(number, turns) / number).sum()
+        });
+        let reading = analyze(&note, RATE, 1, Options::default().measures([F0])).integrated;
+        let off = reading.get(F0).map(|hz| 1200.0 * (f64::from(hz) / f0).log2());
+        assert!(off.is_some_and(|off| off.abs() < 3.0 + cents / 3.0), "{f0} {cents}: {off:?}");
+    }
+}
+
+#[test]
 fn stft_descriptors_of_tones_on_bins() {
     let (bin_hz, tones) = (RATE / 1024.0, [(20, 0.4), (60, 0.2), (200, 0.15)]);
     // A Hamming window puts a tone on three bins.

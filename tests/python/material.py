@@ -81,9 +81,9 @@ def configured(state=None, **settings):
     return plugin
 
 
-def learnt_from(audio, rate=RATE):
+def learnt_from(audio, rate=RATE, **settings):
     """The state of an instance that has learnt enough of the audio for its bounces to be fixed."""
-    plugin = configured()
+    plugin = configured(**settings)
     plugin(np.tile(audio, 12 * rate // audio.shape[1] + 1)[:, : 12 * rate], rate)
     return plugin.raw_state
 

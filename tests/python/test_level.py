@@ -20,7 +20,8 @@ WAYS = {
     "quick Follow": {"timing": "Follow"},
     "slow Follow": SLOW,
     "Per Hit": {"timing": "Per Hit"},
-    "Partials": {"engine": "Partials"},
+    "Partials": {"engine": "Partials", "timing": "Follow"},
+    "steady Partials": {"engine": "Partials"},
 }
 
 

@@ -118,7 +118,8 @@ def test_recorded_notes_meet_their_targets_and_keep_their_pitch(tmp_path):
     rows = sum(in_parallel(results, PITCHED), [])
     print([(name, round(error), round(cents)) for name, error, cents in rows if error > 10 or cents > 5])
     close = report(f"of {len(rows)} cases, % within 10%", 100 * np.mean([error <= 10 for _, error, _ in rows]))
-    assert report("worst change of pitch, cents", max(cents for _, _, cents in rows)) < 5 and close >= 80
+    assert report("worst change of pitch, cents", max(cents for _, _, cents in rows)) < 5 and close >= 95
+    assert report("% within 2%", 100 * np.mean([error <= 2 for _, error, _ in rows])) >= 80
 
 
 @pytest.mark.slow

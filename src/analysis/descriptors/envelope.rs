@@ -26,9 +26,9 @@ const MEASURES: [Measure; 7] = [
 ];
 
 const ANALYTIC_STEP: usize = 64;
-const STEP_SECONDS: f32 = ANALYTIC_STEP as f32 / RATE_HZ;
+pub const STEP_SECONDS: f32 = ANALYTIC_STEP as f32 / RATE_HZ;
 /// 20 ms of Hann smoothing takes out the beating of harmonics, down to a pitch of about 80 Hz.
-const SMOOTHING: usize = 14;
+pub const SMOOTHING: usize = 14;
 
 // Shares of the event's peak.
 const SOUNDING: f32 = 0.4;
@@ -65,6 +65,33 @@ impl Track for AnalyticTrack {
 
     fn forget_before(&mut self, position: usize) {
         self.magnitudes.forget_before(position / ANALYTIC_STEP);
+    }
+}
+
+/// An envelope's way from its foot to its peak. Places are in steps.
+pub struct Rise {
+    low: f32,
+    top: usize,
+    /// The brisk part of it, carried on at its own slope to the full height.
+    pub seconds: f32,
+    start: f32,
+    end: f32,
+}
+
+impl Rise {
+    pub fn of(envelope: &[f32]) -> Option<Self> {
+        let top = stats::first_max(envelope);
+        let foot = stats::last_min(&envelope[..top]);
+        let low = *envelope.get(foot)?;
+        let tenth = (envelope[top] - low) / (THRESHOLDS + 1) as f32;
+        let crossings: [f32; THRESHOLDS] = std::array::from_fn(|index| {
+            rising_crossing(envelope, foot, low + tenth * (index + 1) as f32)
+        });
+        let (from, to) = weakest_effort(&crossings);
+        let steps_per_tenth = (crossings[to] - crossings[from]) / (to - from) as f32;
+        let seconds = steps_per_tenth * (THRESHOLDS + 1) as f32 * STEP_SECONDS;
+        let start = crossings[from] - steps_per_tenth * (from + 1) as f32;
+        (seconds > 0.0).then_some(Self { low, top, seconds, start, end: crossings[to] })
     }
 }
 
@@ -114,20 +141,8 @@ impl EnvelopeReader {
     }
 
     fn describe(&mut self, envelope: &[f32]) -> Option<[f32; MEASURES.len()]> {
-        let top = stats::first_max(envelope);
-        let foot = stats::last_min(&envelope[..top]);
-        let (low, peak) = (*envelope.get(foot)?, envelope[top]);
-        let tenth = (peak - low) / (THRESHOLDS + 1) as f32;
-        let crossings: [f32; THRESHOLDS] = std::array::from_fn(|index| {
-            rising_crossing(envelope, foot, low + tenth * (index + 1) as f32)
-        });
-        // The brisk part of the rise, carried on at its own slope to the full height.
-        let (from, to) = weakest_effort(&crossings);
-        let steps_per_tenth = (crossings[to] - crossings[from]) / (to - from) as f32;
-        let attack_seconds = Some(steps_per_tenth * (THRESHOLDS + 1) as f32 * STEP_SECONDS)
-            .filter(|&seconds| seconds > 0.0)?;
-        let start = crossings[from] - steps_per_tenth * (from + 1) as f32;
-
+        let Rise { low, top, seconds: attack_seconds, start, end } = Rise::of(envelope)?;
+        let peak = envelope[top];
         let above = |share: f32| {
             Some(
                 envelope.iter().position(|&level| level > share * peak)?
@@ -144,7 +159,7 @@ impl EnvelopeReader {
         };
         let fall =
             clear_of_edges(top).unwrap_or(&envelope[top..envelope.len().min(sounding.end + 1)]);
-        let (modulation_hz, modulation_depth) = clear_of_edges(crossings[to] as usize)
+        let (modulation_hz, modulation_depth) = clear_of_edges(end as usize)
             .and_then(|sustain| self.modulation(sustain))
             .unwrap_or((f32::NAN, f32::NAN));
         Some([

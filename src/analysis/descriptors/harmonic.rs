@@ -1,23 +1,24 @@
 //! Descriptors of the harmonic representation (Kazazis 2014, section 2.2.2).
 
-use std::sync::Arc;
-
-use super::{Frame, audible, shape};
+use super::{Frame, shape};
 use crate::analysis::Measure::{self, *};
 use crate::analysis::frames::Frames;
-use crate::analysis::partials::harmonics::{Harmonics, audibility};
+use crate::analysis::partials::harmonics::Harmonics;
+use crate::analysis::partials::note::{Leniency, NoteFinder};
 use crate::analysis::partials::pitch;
-use crate::analysis::partials::sinusoids::{self, FRAME_SECONDS, Sinusoid};
+use crate::analysis::partials::sinusoids::FRAME_SECONDS;
 use crate::analysis::span::Span;
 use crate::analysis::track::Track;
-use crate::analysis::{RATE_HZ, Reading, bin_frequencies};
-use crate::dsp::fft::Fft;
+use crate::analysis::{RATE_HZ, Reading};
 use crate::dsp::series::Series;
-use crate::dsp::{simd, stats, window};
+use crate::dsp::stats;
 
 const LEN: usize = (FRAME_SECONDS * RATE_HZ) as usize;
 const HOP: usize = LEN / 4;
-const SIZE: usize = 8192;
+/// No reading is better than a wrong one.
+const LENIENCY: Leniency = Leniency { clarities: [0.85, 0.8], looks_ahead: false };
+/// In a frame this far under the loudest, -40 dB, too many harmonics have sunk into the noise.
+const CLEAR_POWER: f32 = 1e-4;
 /// A span is pitched if this share of it is, with frames weighted by their RMS.
 const MIN_PITCHED_SHARE: f32 = 0.4;
 
@@ -41,34 +42,20 @@ const MEASURES: [Measure; 16] = [
 ];
 
 pub struct HarmonicTrack {
-    fft: Fft,
-    window: Arc<[f32]>,
-    /// The energy of a sinusoid's lobe, over its squared height.
-    lobe_width: f32,
-    audibilities: Vec<f32>,
-    magnitudes: Vec<f32>,
-    sinusoids: Vec<Sinusoid>,
+    finder: NoteFinder,
     before: Option<Harmonics>,
     frames: Frames<Frame<{ MEASURES.len() }>>,
 }
 
 impl HarmonicTrack {
     pub fn new() -> Self {
-        let window = window::shared::blackman(LEN);
-        Self {
-            fft: Fft::new(SIZE),
-            lobe_width: window::noise_bandwidth(&window, SIZE),
-            window,
-            magnitudes: vec![0.0; SIZE / 2 + 1],
-            audibilities: bin_frequencies(SIZE).into_iter().map(audibility).collect(),
-            sinusoids: Vec::new(),
-            before: None,
-            frames: Frames::new(LEN, HOP),
-        }
+        Self { finder: NoteFinder::new(RATE_HZ, LEN), before: None, frames: Frames::new(LEN, HOP) }
     }
 
     pub fn read(&self, span: &Span, reading: &mut Reading) {
-        let frames = audible(self.frames.within(span.range()));
+        let frames = self.frames.within(span.range());
+        let gate = CLEAR_POWER * stats::max(frames.iter().map(|frame| frame.power)).unwrap_or(0.0);
+        let frames = frames.iter().filter(|frame| frame.power > gate);
         let pitched_share = stats::weighted_mean(
             frames
                 .clone()
@@ -83,20 +70,9 @@ impl HarmonicTrack {
 impl Track for HarmonicTrack {
     fn advance(&mut self, audio: &Series<f32>, _: bool) {
         self.frames.advance(audio.end(), false, |range| {
-            self.fft.magnitudes_of(audio.get(range), &self.window, &mut self.magnitudes);
-            sinusoids::find(&self.magnitudes, RATE_HZ / SIZE as f32, &mut self.sinusoids);
-            let power = simd::energy(&self.magnitudes) / self.lobe_width;
-            let heard =
-                simd::sum_pairs(&self.magnitudes, &self.audibilities, |magnitude, weight| {
-                    magnitude * magnitude * weight
-                });
-            let now = Harmonics::find(
-                &self.sinusoids,
-                heard / self.lobe_width,
-                RATE_HZ / 2.0,
-                self.before.map(|before| before.f0_hz),
-            )
-            .ok();
+            let before_hz = self.before.map(|before| before.f0_hz);
+            let now = self.finder.find(audio.get(range), before_hz, LENIENCY).ok();
+            let power = self.finder.power();
             // Noise can look pitched for one frame, but it does not hold the note.
             let held = now
                 .zip(std::mem::replace(&mut self.before, now))

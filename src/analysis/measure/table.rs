@@ -113,7 +113,7 @@ measures! {
             "How much the spectrum changes from one frame to the next.";
     }
     Harmonic {
-        F0 "f0" "Pitch" "Hz" (40.0..=2000.0)
+        F0 "f0" "Pitch" "Hz" (27.0..=4200.0)
             "The fundamental frequency.";
         Inharmonicity "inharmonicity" "Inharmonicity" "" (0.0..=0.5)
             "How far the partials lie from whole multiples of the pitch.";

@@ -57,4 +57,8 @@ targets! {
         HarmonicDecrease,
         HarmonicRolloff,
     }
+    /// Met by Per Hit's `Fade`.
+    EnvelopeTarget {
+        LogAttackTime,
+    }
 }

@@ -1,40 +1,20 @@
 //! A frame's first 20 harmonics, and their descriptors (Kazazis 2014, section 2.3).
 
-use super::pitch;
-use super::sinusoids::Sinusoid;
 use crate::analysis::Measure;
 use crate::analysis::descriptors::shape::{self, Moments};
-use crate::dsp::{simd, stats};
+use crate::dsp::{peaks, simd, stats};
 
 pub const COUNT: usize = 20;
-/// More than the lowest note has in the audible range. It bounds the time that a search takes.
-const MAX_NUMBER: usize = 1000;
-/// A harmonic is sought this share of the fundamental each side of where it is expected.
-const SEARCH_WIDTH: f32 = 0.3;
-/// Shares of the strongest peak. A harmonic of the first steers the search for the next, and the
-/// lowest of the second gives the fundamental.
-const STEERING: f32 = 0.02;
-const FIRM: f32 = 0.1;
+/// A harmonic is the highest point of the spectrum within this share of the fundamental from where it is
+/// expected, whether that is a partial or noise. A gain on its band then always moves it alike.
+const BAND_WIDTH: f32 = 0.35;
+/// One of this share of the strongest peak sets where the next is expected, as on a stiff string.
+const STEERING: f32 = 0.03;
 /// Caps the odd-to-even ratio of a tone with no even harmonics.
 const MAX_ODD_EVEN: f32 = 1e6;
 
-/// A pitched frame has this share of its power in sinusoids that are near their harmonics.
-/// It is less for a high note, whose few harmonics seldom catch power by chance.
-const MIN_HARMONIC_SHARE: [(f32, f32); 2] = [(600.0, 0.75), (1400.0, 0.45)];
-/// The strings of one note beat, and split a harmonic into peaks within this ratio.
-const UNISON: f32 = 0.015;
-/// A harmonic that is not firm is noise unless it is this many times the mean of the peaks around it.
-const ABOVE_NOISE: f32 = 3.5;
-/// Those peaks are within this share of the fundamental.
-const NOISE_WIDTH: f32 = 0.7;
 /// A pitched frame has this share of its amplitude in the first three harmonics. The common root of a chord has none.
 const MIN_ROOT_SHARE: f32 = 0.03;
-
-/// A weight on power that plays down the bass, which would otherwise make any mix a bass note.
-pub fn audibility(hz: f32) -> f32 {
-    const CORNER_HZ: f32 = 400.0;
-    hz * hz / (hz * hz + CORNER_HZ * CORNER_HZ)
-}
 
 /// Why a frame has no harmonics.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,106 +30,54 @@ pub struct Harmonics {
     pub f0_hz: f32,
     /// Fewer than [`COUNT`] if the rest would be above the highest frequency.
     pub count: usize,
-    /// A missing harmonic is at its ideal frequency, with no amplitude.
     pub hz: [f32; COUNT],
+    /// The middle of each one's band, which noise does not move.
+    pub centres_hz: [f32; COUNT],
     pub amplitudes: [f32; COUNT],
     /// The summed squares of those that stand clear of the noise.
     pub tonal_power: f32,
 }
 
 impl Harmonics {
-    /// `power` is that of the whole frame weighted by [`audibility`], on a scale where a sinusoid's
-    /// is its squared amplitude.
-    pub fn find(
-        sinusoids: &[Sinusoid],
-        power: f32,
-        highest_hz: f32,
-        before_hz: Option<f32>,
-    ) -> Result<Self, Unpitched> {
-        let estimate = pitch::estimate_hz(sinusoids, before_hz).ok_or(Unpitched::Noisy)?;
-        let strongest =
-            stats::max(sinusoids.iter().map(|sinusoid| sinusoid.amplitude)).unwrap_or(0.0);
-        let mut harmonics =
-            Self { count: ((highest_hz / estimate) as usize).clamp(1, COUNT), ..Self::default() };
-        let [(low_hz, low_share), (high_hz, high_share)] = MIN_HARMONIC_SHARE;
-        let min_share = low_share
-            + (high_share - low_share) * ((estimate - low_hz) / (high_hz - low_hz)).clamp(0.0, 1.0);
-        let heard = |peaks: &[Sinusoid]| {
-            peaks.iter().map(|peak| peak.amplitude.powi(2) * audibility(peak.hz)).sum::<f32>()
-        };
-        // Each harmonic sets where the next is expected, which follows a stiff string's stretch.
-        let (mut spacing, mut harmonic_power, mut f0_hz, mut rest) =
-            (estimate, 0.0, None, sinusoids);
-        // The peaks about the latest harmonic. Like the harmonics, they only move up.
-        let mut around = 0..0;
-        for number in 1..=MAX_NUMBER {
-            let (expected, width) = (spacing * number as f32, SEARCH_WIDTH * estimate);
-            rest = &rest[rest.iter().take_while(|peak| peak.hz < expected - width).count()..];
-            // Past the harmonics that are kept, the search only decides whether the frame is pitched.
-            let lacking = min_share * power - harmonic_power;
-            let is_decided = number % COUNT == 1
-                && number > COUNT
-                && (lacking < 0.0 && f0_hz.is_some() || heard(rest) < lacking);
-            if rest.is_empty() || is_decided {
-                break;
-            }
-            let near = rest.iter().take_while(|peak| peak.hz < expected + width);
-            let Some(peak) = near.clone().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude)) else {
+    /// Exact harmonics.
+    pub fn of(f0_hz: f32, amplitudes: [f32; COUNT]) -> Self {
+        let hz = std::array::from_fn(|index| f0_hz * (index + 1) as f32);
+        Self { f0_hz, count: COUNT, hz, centres_hz: hz, amplitudes, tonal_power: 0.0 }
+    }
+
+    /// Those in a spectrum. Unless the pitch `is_steady`, their peaks are blurred and say nothing of it.
+    pub fn measure(magnitudes: &[f32], bin_hz: f32, f0_hz: f32, is_steady: bool) -> Self {
+        let last = magnitudes.len() - 2;
+        let count = ((last as f32 * bin_hz / f0_hz - 0.5) as usize).clamp(1, COUNT);
+        let mut harmonics = Self { count, ..Self::of(f0_hz, [0.0; COUNT]) };
+        let (steering, mut spacing) = (STEERING * simd::max(magnitudes), f0_hz);
+        for (index, number) in (0..COUNT).zip(1u8..) {
+            let expected = spacing * f32::from(number);
+            (harmonics.hz[index], harmonics.centres_hz[index]) = (expected, expected);
+            let [low, high] = [-BAND_WIDTH, BAND_WIDTH]
+                .map(|side| (((expected + side * f0_hz) / bin_hz) as usize).clamp(1, last));
+            let top = low + stats::first_max(&magnitudes[low..=high]);
+            let lobe = [top - 1, top, top + 1].map(|bin| magnitudes[bin]);
+            if index >= count || lobe[1] <= 0.0 {
                 continue;
-            };
-            let is_unison = |other: &&Sinusoid| {
-                (other.hz - peak.hz).abs() < UNISON * peak.hz.min(2.0 * estimate)
-            };
-            let reach = NOISE_WIDTH * estimate;
-            let count_below = |hz: f32, from: usize| {
-                from + sinusoids[from..].iter().take_while(|other| other.hz < hz).count()
-            };
-            around = count_below(peak.hz - reach, around.start)
-                ..count_below(peak.hz + reach, around.end);
-            let noise = stats::mean(
-                sinusoids[around.clone()]
-                    .iter()
-                    .filter(|other| !is_unison(other))
-                    .map(|other| other.amplitude),
-            );
-            let is_firm = peak.amplitude > FIRM * strongest;
-            let is_tonal =
-                is_firm || noise.is_none_or(|noise| peak.amplitude > ABOVE_NOISE * noise);
-            let power: f32 = near
-                .filter(|other| is_tonal && is_unison(other))
-                .map(|string| string.amplitude.powi(2))
-                .sum();
-            harmonic_power +=
-                power * audibility(peak.hz) * (1.0 - ((peak.hz - expected) / width).powi(2));
-            if is_firm
-                || (f0_hz.is_some()
-                    && peak.amplitude > STEERING * strongest
-                    && (peak.hz - expected).abs() < width / 2.0)
-            {
-                spacing = peak.hz / number as f32;
-                f0_hz.get_or_insert(spacing);
             }
-            if number <= harmonics.count {
-                (harmonics.hz[number - 1], harmonics.amplitudes[number - 1]) =
-                    (peak.hz, peak.amplitude);
-                // Noise lies under a peak too, at about half the power of its own peaks.
-                harmonics.tonal_power += (power - 0.5 * noise.unwrap_or(0.0).powi(2)).max(0.0);
+            let is_peak = lobe[1] >= lobe[0].max(lobe[2]);
+            let (offset, amplitude) =
+                if is_peak { peaks::lobe_vertex(lobe) } else { (0.0, lobe[1]) };
+            harmonics.amplitudes[index] = amplitude;
+            if is_steady {
+                harmonics.hz[index] = (top as f32 + offset) * bin_hz;
+                if is_peak && amplitude > steering {
+                    harmonics.centres_hz[index] = harmonics.hz[index];
+                    spacing = harmonics.hz[index] / f32::from(number);
+                }
             }
-            // A peak serves as one harmonic only.
-            rest = &rest[rest.partition_point(|other| other.hz <= peak.hz)..];
         }
-        harmonics.f0_hz = f0_hz.unwrap_or(estimate);
-        for index in (0..COUNT).filter(|&index| harmonics.amplitudes[index] == 0.0) {
-            harmonics.hz[index] = harmonics.f0_hz * (index + 1) as f32;
-        }
-        let has_root = simd::sum(&harmonics.amplitudes[..3])
-            > MIN_ROOT_SHARE * simd::sum(&harmonics.amplitudes);
-        if has_root && harmonic_power > min_share * power {
-            return Ok(harmonics);
-        }
-        let firm_count =
-            sinusoids.iter().filter(|sinusoid| sinusoid.amplitude > FIRM * strongest).count();
-        Err(if firm_count < 3 * COUNT { Unpitched::Polyphonic } else { Unpitched::Noisy })
+        harmonics
+    }
+
+    pub fn has_root(&self) -> bool {
+        simd::sum(&self.amplitudes[..3]) > MIN_ROOT_SHARE * simd::sum(&self.amplitudes)
     }
 
     /// One descriptor of the frame by itself; NaN for any other measure, or if it does not apply.

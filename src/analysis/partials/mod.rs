@@ -4,6 +4,9 @@
 pub mod harmonics;
 #[cfg(feature = "cli")]
 pub mod model;
+pub mod note;
+mod periodicity;
 pub mod pitch;
+mod series;
 pub mod sinusoids;
 pub mod tracker;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::sinusoids::{self, FRAME_SECONDS, MAX_SINUSOIDS};
+use super::sinusoids::{self, MAX_SINUSOIDS};
 use super::tracker::Tracker;
 use crate::dsp::fft::Fft;
 use crate::dsp::{simd, window};
@@ -13,6 +13,35 @@ const FADE_SECONDS: f64 = 0.005;
 /// Peaks under this amplitude, -90 dBFS, and partials with fewer points are not kept.
 const FAINTEST: f32 = 3e-5;
 const FEWEST_POINTS: usize = 3;
+
+/// An attack is a step of this length that peaks 12 dB over the last `MOMENT_SECONDS` before it, and
+/// within 40 dB of the whole sound.
+const ATTACK_SECONDS: f64 = 0.001;
+const ATTACK_RISE: f32 = 4.0;
+const ATTACK_SHARE: f32 = 0.01;
+/// It spans a period of a low note.
+const MOMENT_SECONDS: f64 = 0.025;
+
+/// Where events start. The first is at 0.
+fn attacks(mono: &[f32], sample_rate: f64) -> Vec<usize> {
+    let (step, moment) = (
+        (ATTACK_SECONDS * sample_rate).ceil() as usize,
+        (MOMENT_SECONDS / ATTACK_SECONDS) as usize,
+    );
+    let peaks: Vec<f32> = mono.chunks(step).map(simd::peak).collect();
+    let (floor, mut starts) = (ATTACK_SHARE * simd::max(&peaks), vec![0]);
+    let mut last = None;
+    for (index, &peak) in peaks.iter().enumerate() {
+        // A rise takes a few steps.
+        let before = &peaks[index.saturating_sub(moment)..index.saturating_sub(3)];
+        let is_apart = last.is_none_or(|last| index > last + 2 * moment);
+        if is_apart && peak > floor.max(ATTACK_RISE * simd::peak(before)) {
+            last = Some(index);
+            starts.extend((index > 0).then_some(index * step));
+        }
+    }
+    starts
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
@@ -49,39 +78,64 @@ impl Model {
             .fold(0.0, f64::max)
     }
 
-    pub fn analyze(mono: &[f32], sample_rate: f64) -> Self {
-        let len = (f64::from(FRAME_SECONDS) * sample_rate) as usize;
-        let (window, mut fft) =
-            (window::blackman(len), Fft::new((3 * len / 2).next_power_of_two()));
-        let (scale, bin_hz) =
-            (2.0 / simd::sum(&window), sample_rate as f32 / fft.time.len() as f32);
-        let padded = [&vec![0.0; len / 2], mono, &vec![0.0; len]].concat();
-        let (mut magnitudes, mut found) = (vec![0.0; fft.bins.len()], Vec::new());
-        let (mut model, mut tracker) = (Self::default(), Tracker::new(MAX_SINUSOIDS));
-        for time in (0..=(mono.len() as f64 / sample_rate / HOP_SECONDS) as usize)
-            .map(|frame| frame as f64 * HOP_SECONDS)
-        {
-            fft.magnitudes_of(&padded[(time * sample_rate) as usize..], &window, &mut magnitudes);
-            sinusoids::find(&magnitudes, bin_hz, &mut found);
-            found.retain(|sinusoid| sinusoid.amplitude * scale > FAINTEST);
-            tracker.advance(&found, || {
-                model.partials.push(Vec::new());
-                model.partials.len() - 1
-            });
-            for (place, sinusoid) in tracker
-                .partials
-                .iter()
-                .filter_map(|partial| Some((partial.state, found[partial.sinusoid?])))
-            {
-                model.partials[place].push(Point {
-                    time,
-                    hz: sinusoid.hz.into(),
-                    amplitude: (sinusoid.amplitude * scale).into(),
-                });
-            }
+    /// No frame reaches across an attack, and each point has the level of its own moment. So a long
+    /// window parts low partials, and still smears no attack.
+    pub fn analyze(mono: &[f32], sample_rate: f64, window_seconds: f64) -> Self {
+        let mut starts = attacks(mono, sample_rate);
+        starts.push(mono.len());
+        let mut model = Self::default();
+        for event in starts.windows(2) {
+            let start_time = event[0] as f64 / sample_rate;
+            model.add_event(&mono[event[0]..event[1]], start_time, sample_rate, window_seconds);
         }
         model.partials.retain(|partial| partial.len() >= FEWEST_POINTS);
         model
+    }
+
+    fn add_event(&mut self, audio: &[f32], start_time: f64, sample_rate: f64, window_seconds: f64) {
+        let samples = |seconds: f64| (seconds * sample_rate) as usize;
+        let len = samples(window_seconds).min(audio.len()).max(4);
+        let (window, mut fft) =
+            (window::blackman(len), Fft::new((3 * len / 2).next_power_of_two()));
+        let bin_hz = sample_rate as f32 / fft.time.len() as f32;
+        let (mut magnitudes, mut found) = (vec![0.0; fft.bins.len()], Vec::new());
+        let mut tracker = Tracker::new(MAX_SINUSOIDS);
+        for time in (0..)
+            .map(|frame| f64::from(frame) * HOP_SECONDS)
+            .take_while(|&time| samples(time) < audio.len())
+        {
+            let around = |len: usize| {
+                let from =
+                    samples(time).saturating_sub(len / 2).min(audio.len().saturating_sub(len));
+                &audio[from..audio.len().min(from + len)]
+            };
+            let (frame, moment) = (around(len), around(samples(MOMENT_SECONDS).max(1)));
+            let framed = simd::sum_pairs(frame, &window[..frame.len()], |a, b| (a * b).powi(2))
+                / simd::energy(&window);
+            let level = (simd::energy(moment) / moment.len() as f32 / framed.max(1e-20)).sqrt();
+            let is_early = samples(time) < len / 2;
+            let scale = 2.0 / simd::sum(&window) * if is_early { level } else { 1.0 };
+            fft.magnitudes_of(frame, &window, &mut magnitudes);
+            sinusoids::find(&magnitudes, bin_hz, &mut found);
+            found.retain(|sinusoid| sinusoid.amplitude * scale > FAINTEST);
+            tracker.advance(&found, || {
+                self.partials.push(Vec::new());
+                self.partials.len() - 1
+            });
+            for partial in &tracker.partials {
+                let Some(sinusoid) = partial.sinusoid.map(|index| found[index]) else { continue };
+                let amplitude = (sinusoid.amplitude * scale).into();
+                let point = Point { time: start_time + time, hz: sinusoid.hz.into(), amplitude };
+                if time == 0.0 && start_time >= ATTACK_SECONDS {
+                    self.partials[partial.state].push(Point {
+                        time: start_time - ATTACK_SECONDS,
+                        amplitude: 0.0,
+                        ..point
+                    });
+                }
+                self.partials[partial.state].push(point);
+            }
+        }
     }
 
     /// A bank of oscillators that move in straight lines between points, with continuous phase.

@@ -9,8 +9,10 @@ use std::ops::RangeInclusive;
 use super::sinusoids::Sinusoid;
 use crate::dsp::{fast, simd, stats};
 
-/// 40 Hz to 2 kHz, and a little for tuning.
-const RANGE_HZ: RangeInclusive<f32> = 38.5..=2060.0;
+/// A0 to C8, and a semitone for tuning and vibrato.
+pub const RANGE_HZ: RangeInclusive<f32> = 25.9..=4450.0;
+/// Under this, a frame's harmonics run together.
+const LOWEST_HZ: f32 = 38.5;
 /// So many of the strongest peaks vote, and the first few of those propose their subharmonics.
 const VOTERS: usize = 32;
 const PROPOSERS: usize = 5;
@@ -30,9 +32,8 @@ pub fn is_same_note(a_hz: f32, b_hz: f32) -> bool {
 pub fn estimate_hz(sinusoids: &[Sinusoid], before_hz: Option<f32>) -> Option<f32> {
     let mut strongest = [Sinusoid::default(); VOTERS];
     let floor = MIN_VOTE * stats::max(sinusoids.iter().map(|sinusoid| sinusoid.amplitude))?;
-    for sinusoid in sinusoids
-        .iter()
-        .filter(|sinusoid| sinusoid.amplitude > floor && sinusoid.hz > *RANGE_HZ.start())
+    for sinusoid in
+        sinusoids.iter().filter(|sinusoid| sinusoid.amplitude > floor && sinusoid.hz > LOWEST_HZ)
     {
         let place = strongest.partition_point(|other| other.amplitude >= sinusoid.amplitude);
         if place < VOTERS {
@@ -63,7 +64,9 @@ pub fn estimate_hz(sinusoids: &[Sinusoid], before_hz: Option<f32>) -> Option<f32
     let candidates = hz[..PROPOSERS]
         .iter()
         .flat_map(|hz| (1..=SUBHARMONICS).map(move |number| hz / number as f32));
-    let scored = candidates.filter(|hz| RANGE_HZ.contains(hz)).map(|hz| (hz, score(hz)));
+    let scored = candidates
+        .filter(|hz| (LOWEST_HZ..=*RANGE_HZ.end()).contains(hz))
+        .map(|hz| (hz, score(hz)));
     scored.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(hz, _)| hz)
 }
 

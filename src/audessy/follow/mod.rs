@@ -200,6 +200,6 @@ impl Controller for Follow {
         let glide_seconds =
             if is_one_sided(context) { ONE_SIDED_GLIDE_SECONDS } else { MATCHING.glide_seconds };
         let matching = Matching { tail: self.prominence.tail, glide_seconds, ..MATCHING };
-        Levelling { matching: Some(matching), known_peak: None }
+        Levelling { matching: Some(matching), ..Levelling::default() }
     }
 }

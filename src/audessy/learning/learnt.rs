@@ -7,6 +7,7 @@ use super::survey::Part;
 use super::trials::Trials;
 use crate::audessy::model::SourceModel;
 use crate::audessy::model::attributes::AttributeFormulas;
+use crate::audessy::partials::Line;
 use crate::audessy::{ATTRIBUTES, keyed};
 use crate::dsp::smooth;
 
@@ -30,6 +31,9 @@ pub struct Learnt {
     #[serde(with = "keyed")]
     pub references: [Option<f32>; ATTRIBUTES],
     pub reference_seconds: f32,
+    /// What the Partials engine has heard.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line: Option<Line>,
 }
 
 impl Learnt {

@@ -124,10 +124,15 @@ impl Learner {
     fn update(&mut self, formulas: &AttributeFormulas) {
         let Some(open) = &mut self.open else { return };
         let Some(part) = open.survey.part() else { return };
-        let Learnt { references, reference_seconds, .. } = self.learnt;
+        let Learnt { references, reference_seconds, line, .. } = self.learnt;
         let heard = open.before.heard.with(if open.is_placed { open.cells.clone() } else { 0..0 });
-        self.learnt =
-            Learnt { heard, references, reference_seconds, ..open.before.with(&part, formulas) };
+        self.learnt = Learnt {
+            heard,
+            references,
+            reference_seconds,
+            line,
+            ..open.before.with(&part, formulas)
+        };
     }
 
     fn close(&mut self, formulas: &AttributeFormulas) {

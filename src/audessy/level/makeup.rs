@@ -36,6 +36,8 @@ pub struct Makeup {
     tail_db: f32,
     /// What was applied of the two.
     pub gain_db: f32,
+    /// Less mean energy than this before shaping, as ahead of a first note, is no evidence.
+    pub least_energy: f32,
 }
 
 fn loss_db([dry, wet]: [f32; 2]) -> f32 {
@@ -70,14 +72,16 @@ impl Makeup {
         let goal_db = (lost_db - lost_db.clamp(-tolerance_db, tolerance_db))
             .max(present_db.min(0.0) - slack_db)
             .min(present_db.max(0.0) + slack_db);
-        let goal_db = f32::from(is_wanted) * goal_db;
+        let evidence = self.remembered[0] / (self.remembered[0] + self.least_energy + FAINT_ENERGY);
+        let goal_db = f32::from(is_wanted) * evidence * goal_db;
         let glide_share = if goal_db < self.matching_db { FALLING_SHARE } else { 1.0 };
         smooth::approach(&mut self.matching_db, goal_db, share(glide_share * glide_seconds));
         // It must not outlast a cut that lets go faster than it glides.
         self.matching_db = self.matching_db.min(highest_db).min(depth_db.max(present_db));
 
-        let tail_db =
-            -tail * (self.matching_db - present_db + slack_db.min(TAIL_MARGIN_DB)).max(0.0);
+        let tail_db = -tail
+            * (self.matching_db - present_db.max(-depth_db) + slack_db.min(TAIL_MARGIN_DB))
+                .max(0.0);
         let tail_seconds = TAIL_SECONDS[usize::from(tail == 0.0)];
         smooth::approach(&mut self.tail_db, tail_db, share(tail_seconds));
         let gain_db = self.matching_db + self.tail_db;

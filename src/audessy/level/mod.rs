@@ -27,6 +27,8 @@ use peak_guard::PeakGuard;
 const GUARDED_RISE_DB: f32 = 5.7;
 /// Beside the square of a hit's peak, it is worth a few milliseconds of that hit.
 const FIRST_ENERGY: f32 = 0.002;
+/// Beside the square of the highest peak, -60 dB.
+const LEAST_ENERGY: f32 = 1e-6;
 /// Bands in which an earlier hit rings follow the make-up gain no faster than this.
 const RING_DB_PER_SECOND: f32 = 20.0;
 
@@ -61,6 +63,8 @@ pub struct Levelling {
     pub matching: Option<Matching>,
     /// The track's highest sample, if that is known before it plays.
     pub known_peak: Option<f32>,
+    /// A gain on the whole, to reach by the end of the step. It has been matched in loudness already.
+    pub fade: Option<f32>,
 }
 
 /// The gains, on their way to a solution's.
@@ -97,6 +101,9 @@ pub struct LevelStage {
     step_seconds: f32,
     course: Course,
     levelling: Levelling,
+    channels: usize,
+    /// The present gain of a fade, and its change in each frame.
+    fade: [f32; 2],
     energies: Energies,
     guard: PeakGuard,
     output: OutputStage,
@@ -109,6 +116,8 @@ impl LevelStage {
             step_seconds: (step as f64 / sample_rate) as f32,
             course: Course::flat(),
             levelling: Levelling::default(),
+            channels,
+            fade: [1.0, 0.0],
             energies: Energies::new(sample_rate, channels),
             guard: PeakGuard::new(sample_rate, channels),
             output: OutputStage::new(sample_rate, channels),
@@ -122,6 +131,7 @@ impl LevelStage {
 
     pub fn reset(&mut self, has_ceiling: bool) {
         self.course = Course::flat();
+        (self.fade, self.levelling) = ([1.0, 0.0], Levelling::default());
         self.energies.reset();
         self.guard.reset();
         self.output.reset(has_ceiling);
@@ -151,7 +161,8 @@ impl LevelStage {
 
     /// The gains to reach by the end of the step that starts at `frame`.
     pub fn step(&mut self, frame: u64, levelling: Levelling, settings: &Settings) -> Gains {
-        self.levelling = levelling;
+        let [from, to] = [self.levelling, levelling].map(|one| one.fade.unwrap_or(1.0));
+        (self.levelling, self.fade) = (levelling, [from, (to - from) / self.step as f32]);
         self.guard.end_step();
         let course = &mut self.course;
         let frames_left = course.arrival.frame.saturating_sub(frame) as f32;
@@ -163,6 +174,8 @@ impl LevelStage {
             let depth_db = simd::peak(&sustain_db).max(simd::peak(&attack_db));
             let highest_db = (settings.max_boost_db - simd::max(&sustain_db)).max(0.0);
             let (seconds, is_wanted) = (self.step_seconds, settings.matches_loudness);
+            course.makeup.least_energy =
+                LEAST_ENERGY * self.guard.coming_peak().powi(2) * self.step as f32;
             course.makeup.update(energies, seconds, matching, is_wanted, depth_db, highest_db);
         }
         let (makeup_db, most_db) = (course.makeup.gain_db, RING_DB_PER_SECOND * self.step_seconds);
@@ -192,8 +205,16 @@ impl LevelStage {
     /// Bounds the peaks of the `wet` frames, and replaces the `dry` ones with the output.
     pub fn process(&mut self, dry: &mut [f32], wet: &mut [f32], settings: &Settings) {
         let rise_db = GUARDED_RISE_DB * settings.range_excess();
+        let is_fading = self.fade != [1.0, 0.0];
+        if is_fading {
+            self.energies.add(dry, wet);
+            for frame in wet.chunks_mut(self.channels) {
+                self.fade[0] += self.fade[1];
+                frame.iter_mut().for_each(|sample| *sample *= self.fade[0]);
+            }
+        }
         self.guard.process(dry, wet, rise_db, self.levelling.known_peak);
-        if self.levelling.matching.is_some() {
+        if self.levelling.matching.is_some() && !is_fading {
             self.energies.add(dry, wet);
         }
         self.output.process(dry, wet, settings);

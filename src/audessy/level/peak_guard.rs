@@ -35,6 +35,10 @@ impl PeakGuard {
         self.coming_peaks[1] = self.coming_peaks[0];
     }
 
+    pub fn coming_peak(&self) -> f32 {
+        self.coming_peaks[1]
+    }
+
     /// Keeps `wet` within `rise_db` of the track's peak. That is the highest that `dry` has been, or
     /// once there is a `known_peak`, the higher of that and of the last moment's.
     pub fn process(&mut self, dry: &[f32], wet: &mut [f32], rise_db: f32, known_peak: Option<f32>) {

@@ -1,12 +1,10 @@
 //! Finds the pitch and the partials of each hop, and their complex amplitudes in every channel.
 
-use std::sync::Arc;
-
-use crate::analysis::partials::harmonics::{Harmonics, Unpitched, audibility};
-use crate::analysis::partials::sinusoids::{self, FRAME_SECONDS, MAX_SINUSOIDS, Sinusoid};
+use crate::analysis::partials::harmonics::{Harmonics, Unpitched};
+use crate::analysis::partials::note::{Leniency, NoteFinder};
+use crate::analysis::partials::sinusoids::{FRAME_SECONDS, MAX_SINUSOIDS, Sinusoid};
 use crate::dsp::fft::{Complex, Fft};
-use crate::dsp::simd::{self, vectorized};
-use crate::dsp::{smooth, window};
+use crate::dsp::{simd, smooth};
 
 pub const MAX_PARTIALS: usize = 64;
 /// Partials are measured over this many periods: a short frame follows vibrato and decay better.
@@ -15,6 +13,8 @@ const SHORT_FRAME_LEAST_HOPS: usize = 3;
 /// That frame cannot tell apart peaks that are nearer than this share of the fundamental.
 const RESOLUTION: f32 = 0.65;
 
+/// A voice that glides or a note that starts is better shaped by a rough pitch than not at all.
+const LENIENCY: Leniency = Leniency { clarities: [0.65, 0.5], looks_ahead: true };
 /// Under this mean square, -100 dBFS, there is no note.
 const SILENCE: f32 = 1e-10;
 
@@ -22,16 +22,12 @@ pub struct FrameAnalyzer {
     sample_rate: f32,
     hop: usize,
     fft: Fft,
-    window: Arc<[f32]>,
-    /// Turns squared magnitudes into the power that pitch is judged against.
-    power_weights: Vec<f32>,
+    finder: NoteFinder,
     /// Each channel's last frame, and the spectrum about its centre.
     inputs: Vec<Vec<f32>>,
     spectra: Vec<Vec<Complex>>,
     mono: Vec<f32>,
-    magnitudes: Vec<f32>,
     short_window: Vec<f32>,
-    sinusoids: Vec<Sinusoid>,
     pub partials: Vec<Sinusoid>,
     /// Under 1 before an attack, which the frame sees coming and must not give away.
     pub gate: f32,
@@ -40,31 +36,24 @@ pub struct FrameAnalyzer {
 impl FrameAnalyzer {
     pub fn new(sample_rate: f32, channels: usize, hop: usize) -> Self {
         let len = ((FRAME_SECONDS * sample_rate) as usize / 2 * 2).max(4 * hop);
-        let (fft, window) =
-            (Fft::new((3 * len / 2).next_power_of_two()), window::shared::blackman(len));
-        let (size, bins) = (fft.time.len(), fft.bins.len());
-        let lobe_width = window::noise_bandwidth(&window, size);
+        let fft = Fft::new((3 * len / 2).next_power_of_two());
+        let bins = fft.bins.len();
         Self {
             sample_rate,
             hop,
             fft,
-            window,
-            power_weights: (0..bins)
-                .map(|bin| audibility(bin as f32 * sample_rate / size as f32) / lobe_width)
-                .collect(),
+            finder: NoteFinder::new(sample_rate, len),
             inputs: vec![vec![0.0; len]; channels],
             spectra: vec![vec![Complex::ZERO; bins]; channels],
             mono: vec![0.0; len],
-            magnitudes: vec![0.0; bins],
             short_window: Vec::with_capacity(len),
-            sinusoids: Vec::with_capacity(MAX_SINUSOIDS),
             partials: Vec::with_capacity(MAX_SINUSOIDS),
             gate: 0.0,
         }
     }
 
     pub fn delay(&self) -> usize {
-        self.window.len() / 2
+        self.mono.len() / 2
     }
 
     pub fn reset(&mut self) {
@@ -82,6 +71,11 @@ impl FrameAnalyzer {
         });
     }
 
+    /// The `len` samples of a channel from the frame's centre on.
+    pub fn ahead(&self, channel: usize, len: usize) -> &[f32] {
+        &self.inputs[channel][self.delay()..][..len]
+    }
+
     /// Takes the next hop of each channel.
     pub fn analyze(
         &mut self,
@@ -94,26 +88,16 @@ impl FrameAnalyzer {
             .for_each(|(input, newest)| smooth::slide(input, newest.iter().copied()));
         let power =
             crate::dsp::channels::mix_down(self.inputs.iter().map(Vec::as_slice), &mut self.mono);
-        self.sinusoids.clear();
+        self.finder.sinusoids.clear();
         if power < SILENCE {
             return Err(Unpitched::Silent);
         }
-        self.fft.magnitudes_of(&self.mono, &self.window, &mut self.magnitudes);
-        sinusoids::find(&self.magnitudes, self.bin_hz(), &mut self.sinusoids);
-        let heard = vectorized(
-            #[inline(always)]
-            || {
-                simd::sum_pairs(&self.magnitudes, &self.power_weights, |magnitude, weight| {
-                    magnitude * magnitude * weight
-                })
-            },
-        );
-        Harmonics::find(&self.sinusoids, heard, self.sample_rate / 2.0, before_hz)
+        self.finder.find(&self.mono, before_hz, LENIENCY)
     }
 
     /// Chooses the frame's [`partials`](Self::partials), and prepares to measure them.
     pub fn pick_partials(&mut self, f0_hz: Option<f32>) {
-        let (all, reach) = (&self.sinusoids, f0_hz.map_or(0.0, |hz| RESOLUTION * hz));
+        let (all, reach) = (&self.finder.sinusoids, f0_hz.map_or(0.0, |hz| RESOLUTION * hz));
         let stands_alone = |&(index, peak): &(usize, &Sinusoid)| {
             let is_near = |other: &&Sinusoid| (other.hz - peak.hz).abs() < reach;
             let mut neighbours = all[..index]
@@ -148,8 +132,8 @@ impl FrameAnalyzer {
             let stretched = |index: usize| {
                 let place = index as f32 * centre as f32 / half as f32;
                 let (below, above) = (
-                    self.window[place as usize],
-                    self.window[(place as usize + 1) % self.window.len()],
+                    self.finder.window[place as usize],
+                    self.finder.window[(place as usize + 1) % self.mono.len()],
                 );
                 below + place.fract() * (above - below)
             };

@@ -1,47 +1,58 @@
-//! The Partials engine: tracks a sound's partials, solves for their amplitudes and frequencies, and
-//! resynthesises them over the residual.
+//! The Partials engine: finds the note in each hop, solves for a gain for each of its harmonics, and
+//! applies those to the original signal.
 //!
-//! The residual is the input less its partials, so the output is the input plus the difference of
-//! two banks of oscillators. With nothing to change that difference is zero, and the null is exact.
+//! Where frequencies move, or the residual has a level of its own, partials are also resynthesised.
+//! With nothing to change, the input passes exactly.
 
 mod analysis;
+mod filter;
+mod line;
 pub mod problem;
 mod synthesis;
 mod variation;
 
+use std::array::from_fn;
+
+pub use filter::HarmonicGains;
+pub use line::{Line, LineListener};
+
+use super::axis::Axis;
 use super::guidance::{Calibration, TickReport};
-use super::model::grid::Place;
-use super::{ATTRIBUTES, Settings};
+use super::model::grid::{PerNode, Place, k_weights};
+use super::processor::bands::WHOLE_HZ;
+use super::{ATTRIBUTES, Control, MODELLED, Settings};
+use crate::analysis::measure::TARGETS;
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::partials::pitch;
 use crate::analysis::partials::tracker::Tracker;
-use crate::dsp::{db_to_gain, simd, smooth};
+use crate::dsp::{db_to_gain, fast, simd, smooth, stats};
 use analysis::{FrameAnalyzer, MAX_PARTIALS};
+use filter::{AHEAD_HOPS, HarmonicFilter};
 use problem::{HarmonicProblem, STRETCH, UNKNOWNS};
-use synthesis::{Change, Synthesizer, Voice};
+use synthesis::{Synthesizer, Voice};
 use variation::Variation;
 
 const ITERATIONS: usize = 3;
-/// Harmonic targets come in on a note, and fade when there is none.
-const FADE_IN_SECONDS: f32 = 0.03;
+/// The last note's gains stay through a consonant or a change of note, and then fade.
+const HOLD_SECONDS: f32 = 0.06;
 const FADE_OUT_SECONDS: f32 = 0.12;
 const LONGEST_GLIDE_SECONDS: f32 = 0.03;
-/// Above the harmonics that are solved for, the last one's gain tapers off by this harmonic.
-const TAPER_END: f32 = 60.0;
+const STRETCH_RESPONSES: f32 = 10.0;
 
 #[derive(Default)]
 struct State {
-    /// The last pitched frame, for as long as its targets are heard.
+    /// The last pitched frame, for as long as its targets are heard, and how long ago that was.
     note: Option<Harmonics>,
+    unpitched_seconds: f32,
     /// Its harmonics averaged over the response time, with amplitudes that sum to 1.
     average: Harmonics,
     averaged_hops: f32,
     variation: Variation,
     solution: [f64; UNKNOWNS],
     applied: [f32; UNKNOWNS],
-    /// How far the targets are in force, from 0 to 1.
-    presence: f32,
     residual: Option<f32>,
+    /// Whether the oscillators have been needed.
+    has_voices: bool,
 }
 
 pub struct PartialsEngine {
@@ -50,6 +61,8 @@ pub struct PartialsEngine {
     analyzer: FrameAnalyzer,
     tracker: Tracker<Voice>,
     synthesizer: Synthesizer,
+    filter: HarmonicFilter,
+    k_weights: PerNode,
     /// For each channel, a hop that goes out as the next comes in.
     audio: Vec<Vec<f32>>,
     state: State,
@@ -63,6 +76,8 @@ impl PartialsEngine {
             analyzer: FrameAnalyzer::new(sample_rate as f32, channels, hop),
             tracker: Tracker::new(MAX_PARTIALS),
             synthesizer: Synthesizer::new(sample_rate as f32, channels, hop),
+            filter: HarmonicFilter::new(sample_rate as f32, channels, hop),
+            k_weights: k_weights(),
             audio: vec![vec![0.0; hop]; channels],
             state: State::default(),
         }
@@ -75,6 +90,7 @@ impl PartialsEngine {
 
     pub fn reset(&mut self) {
         self.analyzer.reset();
+        self.filter.reset();
         self.tracker.partials.clear();
         self.audio.iter_mut().for_each(|channel| channel.fill(0.0));
         self.state = State::default();
@@ -89,48 +105,52 @@ impl PartialsEngine {
         }
     }
 
-    /// Replaces the hop that has come in with an earlier one, shaped. `later_db` is the curve that
-    /// the Spectrum engine will then apply, for which the targets allow.
+    /// Replaces the hop that has come in with an earlier one, shaped. Given a `line`, the gains are
+    /// solved for on that. `later_db` is the curve that the Spectrum engine will then apply, for which
+    /// the targets allow.
     pub fn next_hop(
         &mut self,
         settings: &Settings,
         calibration: &Calibration,
+        line: Option<Line>,
         later_db: &[f32],
         report: &mut TickReport,
     ) {
         let found = self.analyzer.analyze(&self.audio, self.state.note.map(|note| note.f0_hz));
         report.unpitched = found.err();
-        let state = &mut self.state;
-        let fade = if found.is_ok() {
-            self.hop_seconds / FADE_IN_SECONDS
-        } else {
-            -self.hop_seconds / FADE_OUT_SECONDS
-        };
-        state.presence = (state.presence + fade).clamp(0.0, 1.0);
-        if let Ok(harmonics) = found {
-            self.follow(harmonics, settings.response_seconds);
-            self.solve(settings, calibration, later_db, report);
-        } else if state.presence == 0.0 {
-            state.note = None;
+        self.state.unpitched_seconds += self.hop_seconds;
+        if let Ok(note) = found {
+            if report.learns {
+                Line::of(&note, self.hop_seconds).add_to(&mut report.line);
+            }
+            self.state.unpitched_seconds = 0.0;
+            // A shift is asked of each note as it is. Only a value that is set leaves room for playing.
+            let is_set = settings.targets[MODELLED..].iter().any(|one| one.control == Control::Set);
+            self.follow(note, if is_set { settings.response_seconds } else { 0.0 });
+            self.solve(settings, calibration, line, later_db, report);
         }
-
-        let state = &mut self.state;
-        let residual = state.residual.get_or_insert(settings.residual);
-        let residual_before = *residual;
-        smooth::approach(
-            residual,
-            settings.residual,
-            smooth::share(self.hop_seconds, LONGEST_GLIDE_SECONDS),
+        let presence = smooth::ramp(
+            self.state.unpitched_seconds,
+            HOLD_SECONDS + FADE_OUT_SECONDS,
+            HOLD_SECONDS,
         );
-        let residuals = (residual_before, *residual);
+        self.state.note.take_if(|_| presence == 0.0);
         self.analyzer.delayed(&mut self.audio);
-        for channel in self.audio.iter_mut().filter(|_| residuals != (1.0, 1.0)) {
-            channel.iter_mut().zip(0u16..).for_each(|(sample, index)| {
-                *sample *=
-                    residuals.0 + (residuals.1 - residuals.0) * f32::from(index) / self.hop as f32
-            });
-        }
-        self.resynthesize(residuals.1, settings);
+        self.resynthesize(presence * self.state.applied[STRETCH], settings.residual);
+        let gains = |note| {
+            self.gains(
+                &note,
+                &line.map_or(note, |line| line.typical()),
+                presence,
+                settings,
+                later_db,
+            )
+        };
+        report.harmonic_gains = self.state.note.map(gains);
+        let ahead = |channel| {
+            (!self.state.has_voices).then(|| self.analyzer.ahead(channel, AHEAD_HOPS * self.hop))
+        };
+        self.filter.process(&mut self.audio, ahead, report.harmonic_gains.as_ref());
     }
 
     fn follow(&mut self, mut harmonics: Harmonics, response_seconds: f32) {
@@ -154,6 +174,7 @@ impl PartialsEngine {
         let transposition = harmonics.f0_hz / average.f0_hz.max(1.0);
         average.hz.iter_mut().for_each(|hz| *hz *= transposition);
         (average.f0_hz, average.count) = (harmonics.f0_hz, harmonics.count);
+        average.centres_hz = harmonics.centres_hz;
         smooth::approach_all(&mut average.hz, &harmonics.hz, share);
         smooth::approach_all(&mut average.amplitudes, &harmonics.amplitudes, share);
     }
@@ -162,18 +183,20 @@ impl PartialsEngine {
         &mut self,
         settings: &Settings,
         calibration: &Calibration,
+        line: Option<Line>,
         later_db: &[f32],
         report: &mut TickReport,
     ) {
         let state = &mut self.state;
-        let later = state.average.hz.map(|hz| db_to_gain(Place::of(hz).interpolate(later_db)));
-        let problem = HarmonicProblem::new(
-            state.average,
-            later,
-            state.variation.of_source(),
-            settings,
-            calibration,
-        );
+        let (source, values) =
+            (line.map_or(state.average, |line| line.typical()), line.map(|line| line.values()));
+        let later = source.hz.map(|hz| db_to_gain(Place::of(hz).interpolate(later_db)));
+        let read = |index: usize, value: f32| {
+            let calibrated = || Axis::of(TARGETS[index]).moved(value, calibration.biases[index]);
+            values.and_then(|values| values[index]).unwrap_or_else(calibrated)
+        };
+        let problem =
+            HarmonicProblem::new(source, later, state.variation.of_source(), settings, read);
         if problem.is_met_already() {
             state.solution = [0.0; UNKNOWNS];
         } else {
@@ -182,11 +205,20 @@ impl PartialsEngine {
                 report,
             );
         }
-        let glide = smooth::share(
-            self.hop_seconds,
-            (settings.response_seconds / 2.0).min(LONGEST_GLIDE_SECONDS),
-        );
+        let stretch = state.applied[STRETCH];
+        let glide_seconds = (settings.response_seconds / 2.0).min(LONGEST_GLIDE_SECONDS);
+        // A new note has its own gains from its start.
+        let glide = smooth::share(self.hop_seconds, glide_seconds).max(1.0 / state.averaged_hops);
         smooth::approach_all(&mut state.applied, &state.solution.map(|value| value as f32), glide);
+        // A string's stiffness stays as it is through a note. Partials that slid would be heard to.
+        let share = smooth::share(self.hop_seconds, STRETCH_RESPONSES * settings.response_seconds);
+        state.applied[STRETCH] = stretch;
+        let goal = state.solution[STRETCH] as f32;
+        smooth::approach(
+            &mut state.applied[STRETCH],
+            goal,
+            share.max(state.averaged_hops.powi(-2)),
+        );
         problem
             .report_predictions(&state.applied.map(f64::from), &mut report.targets[ATTRIBUTES..]);
         state.variation.aim(
@@ -197,47 +229,72 @@ impl PartialsEngine {
         );
     }
 
-    fn resynthesize(&mut self, residual: f32, settings: &Settings) {
-        let state = &self.state;
-        let mut gains: [f32; COUNT] = std::array::from_fn(|index| {
-            db_to_gain(state.presence * (state.applied[index] + state.variation.gains_db[index]))
+    /// For `note`, at the level that keeps the loudness of `typical`, and within all bounds.
+    fn gains(
+        &self,
+        note: &Harmonics,
+        typical: &Harmonics,
+        presence: f32,
+        settings: &Settings,
+        later_db: &[f32],
+    ) -> HarmonicGains {
+        let State { applied, variation, .. } = &self.state;
+        let (unknowns, stretch) = (applied.map(f64::from), presence * applied[STRETCH]);
+        let hz: [f32; COUNT] = from_fn(|index| {
+            let hz = note.centres_hz[index];
+            hz + problem::detune_hz(hz, (index + 1) as f32, note.f0_hz, stretch)
         });
-        if let Some(note) = state.note {
-            // Only the gains' ratios matter to the targets, so their level is free to be the source's.
-            let power = |gains: &[f32; COUNT]| {
-                simd::sum_pairs(gains, &note.amplitudes, |gain, amplitude| {
-                    (gain * amplitude).powi(2)
-                })
-            };
-            let level = (power(&[1.0; COUNT]) / power(&gains)).sqrt();
-            let [least, most] =
-                [-settings.range_db, settings.range_db.min(settings.max_boost_db)].map(db_to_gain);
-            gains = gains.map(|gain| (gain * level).max(least).min(most));
+        let gains_db: [f32; COUNT] = from_fn(|index| {
+            presence * (problem::gain_db(&unknowns, index) + variation.gains_db[index])
+        });
+        let powers: [f32; COUNT] = from_fn(|index| {
+            typical.amplitudes[index].powi(2)
+                * Place::of(typical.hz[index]).interpolate(&self.k_weights)
+        });
+        let shaped = simd::dot(&powers, &gains_db.map(|db| db_to_gain(2.0 * db)));
+        let has_focus = settings.focus_hz != WHOLE_HZ;
+        // Only the gains' ratios matter to the targets, unless a Focus pins some of them.
+        let level_db = if has_focus { 0.0 } else { fast::power_db(simd::sum(&powers) / shaped) };
+        let (range_db, [low_hz, highest_hz]) = (settings.range_db, settings.focus_hz);
+        let gains_db = from_fn(|index| {
+            let later_db = Place::of(hz[index]).interpolate(later_db);
+            let most_db = (range_db.min(settings.max_boost_db) - later_db).max(0.0);
+            let gain_db =
+                (gains_db[index] + level_db).min(most_db).max((-range_db - later_db).min(0.0));
+            if has_focus && !(low_hz..=highest_hz).contains(&hz[index]) { 0.0 } else { gain_db }
+        });
+        HarmonicGains { hz, gains_db, highest_hz }
+    }
+
+    /// Moves the partials by `stretch`, and brings all else to the level of the `residual`.
+    fn resynthesize(&mut self, stretch: f32, residual: f32) {
+        let State { note, residual: level, has_voices, .. } = &mut self.state;
+        let level = level.get_or_insert(residual);
+        let before = *level;
+        smooth::approach(level, residual, smooth::share(self.hop_seconds, LONGEST_GLIDE_SECONDS));
+        *has_voices |= stretch != 0.0 || (before, *level) != (1.0, 1.0);
+        if !*has_voices {
+            return;
         }
-        let change = |hz: f32| {
-            let Some(note) = state.note else { return Change::NONE };
-            let index = (0..note.count)
-                .min_by(|&a, &b| (note.hz[a] - hz).abs().total_cmp(&(note.hz[b] - hz).abs()))
-                .unwrap_or(0);
-            let reach = if hz > note.hz[note.count - 1] {
-                smooth::ramp(hz / note.f0_hz, TAPER_END, COUNT as f32)
-            } else {
-                f32::from((note.hz[index] - hz).abs() < 0.4 * note.f0_hz)
-            };
-            Change {
-                gain: gains[index].powf(reach),
-                detune_hz: reach
-                    * state.presence
-                    * problem::detune_hz(&note, index, state.applied[STRETCH]),
+        for channel in &mut self.audio {
+            for (sample, index) in channel.iter_mut().zip(0u16..) {
+                *sample *= before + (*level - before) * f32::from(index) / self.hop as f32;
             }
+        }
+        let detune_hz = |hz: f32| {
+            let Some(note) = *note else { return 0.0 };
+            let misses = note.centres_hz.map(|centre_hz| -(centre_hz - hz).abs());
+            let nearest = stats::first_max(&misses);
+            let number = (hz / note.centres_hz[nearest] * (nearest + 1) as f32).round().max(1.0);
+            problem::detune_hz(hz, number, note.f0_hz, stretch)
         };
-        self.analyzer.pick_partials(state.note.map(|note| note.f0_hz));
+        self.analyzer.pick_partials(note.map(|note| note.f0_hz));
         self.tracker.advance(&self.analyzer.partials, Voice::default);
         self.synthesizer.add(
             &mut self.tracker.partials,
             &self.analyzer,
-            change,
-            residual,
+            detune_hz,
+            *level,
             &mut self.audio,
         );
     }

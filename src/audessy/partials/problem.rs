@@ -6,35 +6,46 @@ use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::words;
 use crate::audessy::axis::Axis;
-use crate::audessy::guidance::{Calibration, Outcome, TickReport};
+use crate::audessy::guidance::{Outcome, TickReport};
+use crate::audessy::processor::bands::WHOLE_HZ;
 use crate::audessy::solver::sqp::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
 use crate::audessy::{ATTRIBUTES, Settings};
 use crate::dsp::{fast, simd};
 
-/// The gain of each harmonic in dB, and then how they are detuned.
-pub const UNKNOWNS: usize = COUNT + 1;
+/// The gain of each harmonic in dB, then how they are detuned, and then the gain of the odd ones
+/// against the even.
+pub const UNKNOWNS: usize = COUNT + 2;
 pub const STRETCH: usize = COUNT;
+const PARITY: usize = COUNT + 1;
 
 const GAINS_DB: (f64, f64) = (-48.0, 30.0);
 /// The cost of a step between neighbouring harmonics, beside that of a gain.
 const SMOOTHNESS: f64 = 0.25;
 /// At minus this the partials are exactly harmonic, and at plus this they are stretched the most.
 const FULL_STRETCH: f32 = 12.0;
-/// A harmonic moves by at most this share of the fundamental.
-const MOST_STRETCH: f32 = 0.28;
-/// The lowest harmonics move less.
-const HARMONICS_TO_MOST_STRETCH: f32 = 3.0;
+/// The stiffness of that stretch: the `a` of `n f0 √(1 + a n²)` (Kazazis 2014, section 4.2).
+const MOST_STIFFNESS: f32 = 0.004;
+/// It is far cheaper than the same gains one by one, so the tone's slope stays as it is.
+const PARITY_COST: f64 = 1e-3;
 /// The most change that a percent of a descriptor is worth, and a point of a word.
 const DESCRIPTOR_PENALTY_CAP: f64 = 2000.0;
 const WORD_PENALTY_CAP: f64 = 60.0;
 /// A source that is this near, in percent, meets its target.
 const MET: f32 = 0.2;
 
-/// How far harmonic `index` is moved by `stretch`. The fundamental, and so the pitch, stays.
-pub fn detune_hz(harmonics: &Harmonics, index: usize, stretch: f32) -> f32 {
-    let off = harmonics.hz[index] - harmonics.f0_hz * (index + 1) as f32;
-    let most = MOST_STRETCH * harmonics.f0_hz * (index as f32 / HARMONICS_TO_MOST_STRETCH).min(1.0);
-    stretch / FULL_STRETCH * if stretch < 0.0 { off } else { (most - off).max(0.0) }
+/// How far a partial at `hz` is moved by `stretch`. The fundamental, and so the pitch, stays.
+pub fn detune_hz(hz: f32, number: f32, f0_hz: f32, stretch: f32) -> f32 {
+    let share = stretch / FULL_STRETCH;
+    if share <= 0.0 {
+        return share * (hz - number * f0_hz);
+    }
+    let stiffness = share * MOST_STIFFNESS;
+    hz * (((1.0 + stiffness * number * number) / (1.0 + stiffness)).sqrt() - 1.0)
+}
+
+/// The gain of harmonic `index`.
+pub fn gain_db(unknowns: &[f64; UNKNOWNS], index: usize) -> f32 {
+    (unknowns[index] + unknowns[PARITY] * [0.5, -0.5][index % 2]) as f32
 }
 
 #[derive(Clone, Copy)]
@@ -57,16 +68,19 @@ pub struct HarmonicProblem {
     penalty_caps: Residuals,
     asks_for_change: bool,
     may_detune: bool,
+    has_parity: bool,
     gains_db: (f64, f64),
+    focus_hz: [f32; 2],
 }
 
 impl HarmonicProblem {
+    /// `read` gives what a target of the source reads, from its value in this frame.
     pub fn new(
         source: Harmonics,
         later: [f32; COUNT],
         variation: Option<f32>,
         settings: &Settings,
-        calibration: &Calibration,
+        read: impl Fn(usize, f32) -> f32,
     ) -> Self {
         // Their level is taken out later, so they may lie twice the Range apart.
         let range_db = settings.range_db * settings.range_excess();
@@ -80,6 +94,8 @@ impl HarmonicProblem {
             penalty_caps: [0.0; MAX_RESIDUALS],
             asks_for_change: false,
             may_detune: false,
+            has_parity: false,
+            focus_hz: settings.focus_hz,
             gains_db: (GAINS_DB.0.max((-range_db).into()), GAINS_DB.1.min(range_db.into())),
         };
         for (index, measure) in TARGETS
@@ -88,8 +104,10 @@ impl HarmonicProblem {
             .filter(|(_, measure)| measure.family() == Family::Harmonic)
         {
             let (axis, value) = (Axis::of(measure), source.descriptor(measure));
+            let reference_hz = settings.targets[index].f0_hz.filter(|_| measure.unit() == "Hz");
+            let transposition = reference_hz.map_or(1.0, |hz| hz / source.f0_hz);
             let Some(distance) = settings
-                .distance(index, axis.moved(value, calibration.biases[index]), None)
+                .distance(index, transposition * read(index, value), None)
                 .filter(|_| value.is_finite())
             else {
                 continue;
@@ -110,14 +128,12 @@ impl HarmonicProblem {
                 );
             } else {
                 problem.add(
-                    Goal::Descriptor(
-                        index,
-                        axis.place(value.into()) + calibration.predicted_move(index, distance),
-                    ),
+                    Goal::Descriptor(index, axis.place(value.into()) + f64::from(distance)),
                     DESCRIPTOR_PENALTY_CAP,
                     distance.abs() > MET,
                 );
                 problem.may_detune |= measure == Measure::Inharmonicity;
+                problem.has_parity |= measure == Measure::OddEven;
             }
         }
         for &(word, shift) in settings.words.iter().flatten() {
@@ -146,24 +162,33 @@ impl HarmonicProblem {
     pub fn solver(&self) -> Solver<UNKNOWNS> {
         let stretch = if self.may_detune { f64::from(FULL_STRETCH) } else { 0.0 };
         Solver {
-            weights: [1.0; UNKNOWNS],
+            weights: std::array::from_fn(|index| if index == PARITY { PARITY_COST } else { 1.0 }),
             smoothness_weights: std::array::from_fn(|index| {
                 if index + 1 < COUNT { SMOOTHNESS } else { 0.0 }
             }),
-            bounds: std::array::from_fn(|index| {
-                if index == STRETCH { (-stretch, stretch) } else { self.gains_db }
+            bounds: std::array::from_fn(|index| match index {
+                STRETCH => (-stretch, stretch),
+                PARITY if self.has_parity => (-2.0 * self.gains_db.1, 2.0 * self.gains_db.1),
+                ..COUNT if self.is_in_focus(index) => self.gains_db,
+                _ => (0.0, 0.0),
             }),
         }
     }
 
+    fn is_in_focus(&self, index: usize) -> bool {
+        let [low, high] = self.focus_hz;
+        self.focus_hz == WHOLE_HZ || (low..=high).contains(&self.source.centres_hz[index])
+    }
+
     pub fn shaped(&self, unknowns: &[f64; UNKNOWNS]) -> Harmonics {
         let gain = |index: usize| {
-            self.later[index]
-                * fast::exp2((unknowns[index] * std::f64::consts::LOG2_10 / 20.0) as f32)
+            let gain_db = f32::from(self.is_in_focus(index)) * gain_db(unknowns, index);
+            self.later[index] * fast::exp2(gain_db * (std::f32::consts::LOG2_10 / 20.0))
         };
         Harmonics {
             hz: std::array::from_fn(|index| {
-                self.source.hz[index] + detune_hz(&self.source, index, unknowns[STRETCH] as f32)
+                let (hz, number) = (self.source.hz[index], (index + 1) as f32);
+                hz + detune_hz(hz, number, self.source.f0_hz, unknowns[STRETCH] as f32)
             }),
             amplitudes: std::array::from_fn(|index| self.source.amplitudes[index] * gain(index)),
             ..self.source
@@ -257,17 +282,10 @@ fn smooth_rolloff_hz(harmonics: &Harmonics) -> f32 {
 /// exact harmonics of `f0_hz` to `targets`.
 pub fn solve_frame(f0_hz: f32, amplitudes: [f32; COUNT], targets: &Settings) -> Vec<f64> {
     const ITERATIONS: usize = 60;
-    let source = Harmonics {
-        f0_hz,
-        count: COUNT,
-        hz: std::array::from_fn(|index| f0_hz * (index + 1) as f32),
-        amplitudes,
-        tonal_power: 0.0,
-    };
-    let (problem, mut unknowns) = (
-        HarmonicProblem::new(source, [1.0; COUNT], None, targets, &Calibration::NONE),
-        [0.0; UNKNOWNS],
-    );
+    let (source, mut unknowns) = (Harmonics::of(f0_hz, amplitudes), [0.0; UNKNOWNS]);
+    let problem = HarmonicProblem::new(source, [1.0; COUNT], None, targets, |_, value| value);
+    // The others have one unknown a harmonic.
+    let problem = HarmonicProblem { has_parity: false, ..problem };
     problem.solver().solve(&problem, &mut unknowns, ITERATIONS);
     unknowns[..COUNT].into()
 }

@@ -14,16 +14,6 @@ const REALIGNING_HZ: f32 = 0.5;
 /// A difference under this amplitude, -140 dBFS, is not worth making.
 const NEGLIGIBLE: f32 = 1e-7;
 
-#[derive(Clone, Copy, PartialEq)]
-pub struct Change {
-    pub gain: f32,
-    pub detune_hz: f32,
-}
-
-impl Change {
-    pub const NONE: Self = Self { gain: 1.0, detune_hz: 0.0 };
-}
-
 /// A partial at the last frame.
 #[derive(Clone, Copy, Default)]
 pub struct Voice {
@@ -64,7 +54,7 @@ impl Synthesizer {
         &mut self,
         partials: &mut [Partial<Voice>],
         frame: &FrameAnalyzer,
-        change: impl Fn(f32) -> Change,
+        detune_hz: impl Fn(f32) -> f32,
         residual: f32,
         audio: &mut [Vec<f32>],
     ) {
@@ -85,14 +75,11 @@ impl Synthesizer {
                 .flatten()
                 .map(|&(_, hz)| hz / 2.0)
                 .sum();
-            let Change { gain, detune_hz } = change(hz);
+            let detune_hz = detune_hz(hz);
+            let gain = f32::from(hz + detune_hz < self.sample_rate / 2.0);
             let realigning =
                 (-before.lead).clamp(-REALIGNING_HZ * turn_per_hz, REALIGNING_HZ * turn_per_hz);
-            let drift = if detune_hz.abs() > 1e-3 && hz + detune_hz < self.sample_rate / 2.0 {
-                detune_hz * turn_per_hz
-            } else {
-                realigning
-            };
+            let drift = if detune_hz.abs() > 1e-3 { detune_hz * turn_per_hz } else { realigning };
             partial.state = Voice {
                 last: now,
                 wanted: gain,

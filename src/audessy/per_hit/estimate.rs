@@ -148,6 +148,11 @@ impl HitEstimator {
         self.mono.len()
     }
 
+    /// The sum of the channels of the last hit, with as much before it.
+    pub fn mono(&self) -> &[f32] {
+        &self.mono
+    }
+
     /// `None` if the hit is silent.
     pub fn estimate(
         &mut self,

@@ -9,6 +9,7 @@
 
 mod attack;
 mod estimate;
+mod fade;
 mod onsets;
 
 use std::array::from_fn;
@@ -21,6 +22,7 @@ use super::{HARDNESS, MODELLED};
 use crate::dsp::simd::vectorized;
 use crate::dsp::smooth;
 use estimate::{FIRST_CYMBAL_BAND, HitEstimate, HitEstimator, LEAD_SECONDS, SEEN_SECONDS};
+use fade::{Fade, Fader};
 use onsets::{Onset, OnsetDetector, STEP_SECONDS};
 
 /// With the ceiling's, it is under 50 ms.
@@ -66,6 +68,9 @@ pub struct PerHit {
     /// That of the hit whose start is unrolled, until it is estimated.
     seen_onset: Option<u64>,
     current: Option<Current>,
+    fader: Fader,
+    /// Those of the last hit and of the one before, each with the frame at which its onset is heard.
+    fades: [(u64, Fade); 2],
     /// How many hits there have been, and the mean of their temporal points.
     hits: f32,
     temporal_points: f32,
@@ -86,6 +91,8 @@ impl PerHit {
             waiting: Vec::with_capacity(MAX_WAITING),
             seen_onset: None,
             current: None,
+            fader: Fader::new(sample_rate as f32),
+            fades: [(0, Fade::NONE); 2],
             hits: 0.0,
             temporal_points: 0.0,
         }
@@ -152,6 +159,8 @@ impl PerHit {
         }
         self.current = Some(Current { request, peak: hit.peak, last_heard: self.frames });
         let frame = (onset + self.look_ahead() as u64).saturating_sub(self.step);
+        self.fades =
+            [(frame + self.step, self.fader.fade(self.estimator.mono(), settings)), self.fades[0]];
         let arrival = Arrival { hit: Some(hit), ..Arrival::at(frame) };
         Some(Cue { request, effort: Effort::FromFlat(ITERATIONS), arrival })
     }
@@ -166,6 +175,7 @@ impl Controller for PerHit {
         self.detector.reset();
         self.rings.iter_mut().for_each(|ring| ring.fill(0.0));
         self.waiting.clear();
+        self.fades = [(0, Fade::NONE); 2];
         (self.frames, self.seen_onset, self.current) = (0, None, None);
         (self.hits, self.temporal_points) = (0.0, 0.0);
     }
@@ -191,12 +201,16 @@ impl Controller for PerHit {
         }
         let look_ahead = self.look_ahead() as u64;
         let ended = self.current.take_if(|hit| self.frames > hit.last_heard + look_ahead)?;
+        self.fades = [(self.frames + self.frames_in(LEAD_SECONDS), Fade::NONE), self.fades[0]];
         let request = Request { distances: [None; MODELLED], ..ended.request };
         let arrival = Arrival::at(self.frames + self.frames_in(RELEASE_SECONDS));
         Some(Cue { request, effort: Effort::FromFlat(ITERATIONS), arrival })
     }
 
-    fn levelling(&self, _: &Context) -> Levelling {
-        Levelling { matching: Some(MATCHING), known_peak: None }
+    fn levelling(&self, context: &Context) -> Levelling {
+        let [latest, earlier] = self.fades;
+        let age = |onset: u64| ((context.frame as f64 - onset as f64) / self.sample_rate) as f32;
+        let fade = latest.1.gain(age(latest.0), earlier.1.gain(age(earlier.0), 1.0));
+        Levelling { matching: Some(MATCHING), known_peak: None, fade: Some(fade) }
     }
 }

@@ -33,6 +33,10 @@ pub struct Arguments {
     /// Which of SPEAR's formats a .txt gets
     #[arg(long, value_name = "FORMAT", default_value = "frames")]
     pub spear_format: spear::Format,
+    /// The window in which a .txt's partials are found; a shorter one follows quick notes better, and
+    /// a longer one parts low ones
+    #[arg(long, value_name = "MS", default_value_t = 100, value_parser = clap::value_parser!(u16).range(10..=500))]
+    pub spear_window: u16,
     /// Also save the settings as a preset, which the plugin can open
     #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "follow", "morph"])]
     pub save_preset: Option<PathBuf>,

@@ -24,7 +24,8 @@ const HEADROOM_DB: f32 = 0.1;
 #[derive(Clone, Copy)]
 pub enum Kind {
     Audio(Container, Depth),
-    Spear(spear::Format),
+    /// With the seconds of the window that finds its partials.
+    Spear(spear::Format, f64),
 }
 
 fn ending(path: &Path) -> String {
@@ -45,7 +46,7 @@ impl Kind {
     pub fn of(
         path: &Path,
         depth: Option<Depth>,
-        spear_format: spear::Format,
+        (format, window_seconds): (spear::Format, f64),
     ) -> Result<Self, &'static str> {
         match container(path) {
             Some(Container::Wav) => {
@@ -55,7 +56,7 @@ impl Kind {
                 Err("FLAC has no floats; choose --bits 16 or 24")
             }
             Some(container) => Ok(Self::Audio(container, depth.unwrap_or(Depth::Int24))),
-            None if ending(path) == "txt" => Ok(Self::Spear(spear_format)),
+            None if ending(path) == "txt" => Ok(Self::Spear(format, window_seconds)),
             None => Err("the output's name must end in .wav, .aiff, .flac or .txt"),
         }
     }
@@ -131,7 +132,9 @@ pub fn run(
                 warnings.extend(remarks);
                 Ok(take)
             }
-            Kind::Spear(format) => write_partials(&render, file, format, &mut advance),
+            Kind::Spear(format, window_seconds) => {
+                write_partials(&render, file, format, window_seconds, &mut advance)
+            }
         }
     });
     let take = written.map_err(|error| match error {
@@ -217,6 +220,7 @@ fn write_partials(
     render: &Render,
     file: &mut File,
     format: spear::Format,
+    window_seconds: f64,
     progress: &mut dyn FnMut(usize),
 ) -> Result<Take, RenderError> {
     let Source { sample_rate, channels, .. } = *render.source;
@@ -235,6 +239,6 @@ fn write_partials(
         Ok(())
     };
     let take = render.take(&mut mix_down, progress)?;
-    spear::write(&Model::analyze(&mono, sample_rate), format, file)?;
+    spear::write(&Model::analyze(&mono, sample_rate, window_seconds), format, file)?;
     Ok(take)
 }

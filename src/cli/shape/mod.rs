@@ -31,7 +31,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
     let Arguments { output, request, .. } = arguments;
-    let kind = Kind::of(output, arguments.bits, arguments.spear_format).map_err(about(output))?;
+    let kind = Kind::of(
+        output,
+        arguments.bits,
+        (arguments.spear_format, f64::from(arguments.spear_window) / 1000.0),
+    )
+    .map_err(about(output))?;
     let input = Input::named(path).map_err(about(path))?;
     let model = job::partials(&input).map_err(about(path))?;
     let source = job::source(input, model.as_ref()).map_err(about(path))?;
@@ -48,7 +53,7 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
         stored::write(path, &Preset(plans[0].settings.clone())).map_err(about(path))?;
     }
     for (plan, output) in plans.into_iter().zip(&outputs) {
-        if let (Kind::Spear(format), Some(model)) = (kind, &model)
+        if let (Kind::Spear(format, _), Some(model)) = (kind, &model)
             && plan.changes_nothing()
         {
             atomic::replace(output, |file| spear::write(model, format, file))

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::job::open;
+use crate::analysis::measure::Family;
 use crate::analysis::words::meaning;
 use crate::analysis::{Group, Measure, Options, Reading};
 use crate::audessy::{Axis, Control, Direction, Engine, Profile, Settings, Timing};
@@ -157,9 +158,7 @@ impl Request {
     /// Reads the files that the targets come from.
     pub fn planner(&self) -> Result<Planner<'_>> {
         let along = match (&self.along[..], self.engine.as_deref()) {
-            ([], Some("partials")) => {
-                &[Measure::HarmonicCentroid, Measure::HarmonicSpread, Measure::OddEven][..]
-            }
+            ([], Some("partials")) => &Settings::MORPHED[..],
             ([], _) => &[Measure::Centroid, Measure::Spread],
             (along, _) => along,
         };
@@ -205,16 +204,16 @@ impl Request {
         let engine = if has_curves { settings.engine } else { settings.for_a_file().engine };
         Ok(match self.timing.as_deref() {
             Some("follow") => Timing::Follow,
-            Some(timing) if engine == Engine::Partials => {
-                return Err(format!(
-                    "the Partials engine always follows, so it cannot have --timing {timing}"
-                )
-                .into());
-            }
             Some("steady") => Timing::Steady,
+            Some(_) if engine == Engine::Partials => {
+                return Err("the Partials engine cannot have --timing per-hit".into());
+            }
             Some(_) => Timing::PerHit,
+            None if settings.measures().any(|measure| measure == Measure::LogAttackTime) => {
+                Timing::PerHit
+            }
             None if self.preset.is_some() && keeps_preset => settings.timing,
-            None if is_simple => Timing::Steady,
+            None if is_simple && engine == Engine::Spectrum => Timing::Steady,
             None => Timing::Follow,
         })
     }
@@ -291,7 +290,7 @@ pub struct Planner<'a> {
     curves: Vec<TargetCurve>,
     profile: Option<Profile>,
     /// The values of `along` in the sound to morph to, or in the two to transpose by.
-    landmarks: Vec<Vec<f32>>,
+    landmarks: Vec<Vec<(f32, f32)>>,
     preset: Option<Listed>,
     settings: Settings,
 }
@@ -368,8 +367,11 @@ impl Planner<'_> {
                 (1..=steps)
                     .map(|step| {
                         stop(&|index| {
-                            from[index]
-                                + (to[index] - from[index]) * f32::from(step) / f32::from(steps)
+                            let (axis, share) =
+                                (Axis::of(along[index]), f32::from(step) / f32::from(steps));
+                            let (from, to) =
+                                (from[index].0, to[index].0 * from[index].1 / to[index].1);
+                            axis.moved(from, share * axis.distance(from, to))
                         })
                     })
                     .collect()
@@ -377,8 +379,8 @@ impl Planner<'_> {
             [a, b] => {
                 let c = own()?;
                 vec![stop(&|index| {
-                    Axis::of(along[index])
-                        .moved(c[index], Axis::of(along[index]).distance(a[index], b[index]))
+                    let (axis, (a, b)) = (Axis::of(along[index]), (a[index], b[index]));
+                    axis.moved(c[index].0, axis.distance(a.0, b.0 * a.1 / b.1))
                 })]
             }
             _ => vec![Vec::new()],
@@ -386,14 +388,14 @@ impl Planner<'_> {
     }
 }
 
-fn values(source: &Source, measures: &[Measure]) -> Result<Vec<f32>> {
+/// Each with its unit. Harmonics are compared by their number, so theirs is the pitch.
+fn values(source: &Source, measures: &[Measure]) -> Result<Vec<(f32, f32)>> {
     let reading: Reading = source.measure(Options::default().measures(measures.iter().copied()))?.0;
-    measures
-        .iter()
-        .map(|&measure| {
-            reading.get(measure).ok_or_else(|| {
-                format!("it has no {}, being silent or unpitched", measure.id()).into()
-            })
-        })
-        .collect()
+    let value = |&measure: &Measure| {
+        let follows_pitch = measure.family() == Family::Harmonic && measure.unit() == "Hz";
+        let unit = if follows_pitch { reading.get(Measure::F0) } else { Some(1.0) };
+        let why = || format!("it has no {}, being silent or unpitched", measure.id()).into();
+        reading.get(measure).zip(unit).ok_or_else(why)
+    };
+    measures.iter().map(value).collect()
 }

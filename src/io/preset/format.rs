@@ -34,6 +34,12 @@ impl Stored for Preset {
         for key in ADDED_KEYS {
             content.entry(key).or_insert_with(|| defaults[key].clone());
         }
+        // The Partials engine always followed.
+        if content.get("engine") == Some(&json!(Engine::Partials))
+            && content["timing"] == json!(Timing::Steady)
+        {
+            content["timing"] = json!(Timing::Follow);
+        }
     }
 }
 

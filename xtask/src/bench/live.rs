@@ -191,6 +191,7 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
     let partials = vec![
         ("Mode", "AUDESSY"),
         ("Engine", "Partials"),
+        ("Timing", "Follow"),
         ("Harmonic Centroid Control", "Shift"),
         ("Harmonic Centroid Shift", "20"),
         ("Harmonic Spread Control", "Shift"),
@@ -204,7 +205,7 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
         ("Steady with 3 targets", spectrum("Steady"), &music, 1.0, Some([6.0, 2.0])),
         ("Follow with 3 targets", spectrum("Follow"), &music, 3.0, Some([3.0; 2])),
         ("Per Hit with 3 targets", spectrum("Per Hit"), &sixteenths(), 3.0, None),
-        ("Partials with 4 targets", partials, &forty_partials(), 5.0, None),
+        ("Partials with 4 targets", partials, &forty_partials(), 4.0, None),
     ] {
         checks.section(&format!("{name}, 48 kHz stereo, 128-sample blocks, in % of a core"));
         let [first, second] = two_plays(&entry, &settings, audio, PACED)?;

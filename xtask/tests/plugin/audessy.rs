@@ -1,3 +1,4 @@
+use std::f32::consts::TAU;
 use std::time::Duration;
 
 use mohs::{Analyzer, Measure, Options};
@@ -111,6 +112,44 @@ fn a_change_of_mode_or_engine_does_not_click() {
     let steepest = audio.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max);
     assert!(steepest < 1.5 * 0.5 * 0.02, "{steepest}");
     plugin.deactivate(player);
+}
+
+#[test]
+fn a_line_morphs_toward_a_reference_by_harmonic_number_unless_that_is_from_an_older_project() {
+    let file: serde_json::Value =
+        serde_json::from_str(include_str!("../../../tests/fixtures/version-2.mohs-profile"))
+            .unwrap();
+    let saw = |n: u32| {
+        (1..=20u8)
+            .map(f32::from)
+            .map(|h| 0.1 / h * (h * (n % 240) as f32 * TAU / 240.0).sin())
+            .sum()
+    };
+    let (input, setup): (Vec<f32>, _) =
+        ((0..72_000).map(saw).collect(), Setup { channels: 1, ..OFFLINE });
+    // Those of 200 Hz, and the reference's at 330 Hz, are at harmonics 5.6 and 4.
+    for (is_line, amount, expected_hz) in
+        [(true, "100", 800.0), (true, "50", 943.0), (false, "100", 1112.0)]
+    {
+        let (mut plugin, mut reference) = (plugin(), file["content"].clone());
+        reference["is_line"] = is_line.into();
+        let mut state = plugin.save_json().unwrap();
+        state["fields"]["mohs"] =
+            serde_json::json!({"version": 3, "reference": reference}).to_string().into();
+        plugin.restore_json(&state).unwrap();
+        plugin
+            .set(&[
+                ("Mode", "AUDESSY"),
+                ("Engine", "Partials"),
+                ("Reference", "Profile"),
+                ("Amount", amount),
+            ])
+            .unwrap();
+        let mut analyzer = Analyzer::new(setup.sample_rate, 1, Options::default()).unwrap();
+        analyzer.push(&plugin.bounce(setup, &input, 512).unwrap()[36_000..]);
+        let hz = analyzer.finish().integrated.get(Measure::HarmonicCentroid).unwrap();
+        assert!((hz / expected_hz - 1.0).abs() < 0.04, "{hz} for {expected_hz}");
+    }
 }
 
 #[test]

@@ -89,6 +89,15 @@ fn what_was_learnt_of_a_measure_that_is_unknown_or_missing_is_no_damage() {
 }
 
 #[test]
+fn partials_in_an_older_project_still_follows() {
+    let mut state: Value = serde_json::from_str(include_str!("../fixtures/state-2.json")).unwrap();
+    state["params"]["engine"]["string"] = "partials".into();
+    let mut plugin = plugin();
+    plugin.restore_json(&state).unwrap();
+    assert_eq!(plugin.save_json().unwrap()["params"]["timing"]["string"], "follow");
+}
+
+#[test]
 fn stored_values_are_brought_into_their_ranges() {
     let (mut state, mut plugin) = (fixture(), plugin());
     state["params"]["output"]["f32"] = 90.0.into();

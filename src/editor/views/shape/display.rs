@@ -33,6 +33,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let is_idle = !scene.is_shaping() || scene.settings.is_bypassed;
     let attack_db = dimmed(ui, is_idle, |ui| {
         let attack_db = draw_gains(ui, plot, gains, scene);
+        draw_harmonic_gains(ui, plot, gains, scene);
         range_handles(ui, plot, gains, scene);
         focus_handles(ui, plot, scene);
         fields(ui, footing, scene);
@@ -50,7 +51,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         (Mark::Dashes, theme::TARGET, &attacks),
     ];
     legend::show(ui.painter(), heading.left_center() + vec2(26.0, 0.0), key);
-    let meaning = "The white curve is the gain on sustained sound, and the dashed one the gain at the start of each hit. The number is their largest difference.";
+    let meaning = "The white curve is the gain on sustained sound, and the dashed one the gain at the start of each hit. The number is their largest difference. With Partials, each stem is the gain of one harmonic.";
     describe(ui, heading, &attacks, meaning);
     for (place, anchor, unit) in [
         (heading.left_center(), Align2::LEFT_CENTER, "dB"),
@@ -133,6 +134,19 @@ fn draw_gains(ui: &Ui, plot: Rect, scale: Scale, scene: &Scene) -> f32 {
     ui.painter().add(Shape::line(sustain, Stroke::new(2.4, CURVE)));
     let differences = attack_db.iter().zip(&sustain_db).map(|(attack, sustain)| attack - sustain);
     differences.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
+}
+
+/// A stem for each, which the curve's gain comes on top of.
+fn draw_harmonic_gains(ui: &Ui, plot: Rect, scale: Scale, scene: &Scene) {
+    let shaping = scene.snapshot.shaping.as_ref().filter(|_| scene.is_shaping());
+    let Some(gains) = shaping.and_then(|shaping| shaping.report.harmonic_gains) else { return };
+    let harmonics = gains.hz.into_iter().zip(gains.gains_db);
+    for (hz, gain_db) in harmonics.filter(|(hz, _)| SPECTRUM_HZ.contains(hz)) {
+        let x = Scale::logarithmic(SPECTRUM_HZ).x(hz, plot.x_range());
+        let [foot, head] = [0.0, gain_db].map(|db| pos2(x, scale.y(db, plot.y_range())));
+        ui.painter().line_segment([foot, head], (1.5, theme::TARGET));
+        ui.painter().circle_filled(head, 3.0, theme::TARGET);
+    }
 }
 
 /// A line with a grip at `grip`, which drags `parameter` along `scale`. `along` is the movement that

@@ -11,11 +11,12 @@ use crate::editor::widgets::readout::steady;
 use crate::editor::widgets::{target, word};
 use crate::editor::{Scene, theme};
 
-const PAGES: [(&str, &[Family]); 4] = [
+const PAGES: [(&str, &[Family]); 5] = [
     ("Attributes", &[Family::Hardness, Family::Attributes]),
     ("Spectrum", &[Family::Spectrum]),
     ("Harmonics", &[Family::Harmonic]),
     ("Words", &[Family::Words]),
+    ("Attack", &[Family::Envelope]),
 ];
 const TALLEST_ROW: f32 = 64.0;
 const SHORTEST_ROW: f32 = 21.0;

@@ -23,14 +23,13 @@ const DIRECTIONS: [&str; 3] = [
 ];
 const ENGINES: [&str; 2] = [
     "Band gains and transient shaping, for any material.",
-    "Also resynthesises the partials of single notes. It adds 50 ms of latency.",
+    "Also gives each harmonic of a single line its own gain. It adds about 60 ms of latency.",
 ];
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (heading, mut body) = card(ui, area, "Timing");
     let (parameters, is_metering) = (scene.parameters, !scene.is_shaping());
-    let is_partials = scene.settings.engine == Engine::Partials;
-    row(ui, heading, "", is_metering || is_partials, |ui| {
+    row(ui, heading, "", is_metering, |ui| {
         control::choice(ui, &parameters.timing, &MEANINGS, scene.edits)
     });
     let height = (0.58 * body.height()).clamp(104.0, 176.0);
@@ -124,8 +123,7 @@ fn knobs(ui: &mut Ui, area: Rect, scene: &mut Scene) {
 pub fn status(scene: &Scene) -> (String, bool) {
     let seconds = scene.learnt.seconds as u32;
     let heard = format!("{}:{:02}", seconds / 60, seconds % 60);
-    match scene.settings.timing {
-        _ if scene.settings.engine == Engine::Partials => ("Always follows".into(), true),
+    match scene.settings.routing().timing {
         Timing::PerHit => ("Shaping each hit".into(), true),
         Timing::Follow => ("Following".into(), true),
         _ if scene.settings.is_locked => (format!("Locked at {heard}"), scene.learnt.seconds > 0.0),
