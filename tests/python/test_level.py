@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from material import RATE, SLOW, configured, db, learnt_from, load, lufs, shape
+from material import SLOW, configured, db, learnt_from, load, lufs, shape
 
 SOURCES = [
     "sounds/piano/G2-mf",

@@ -16,7 +16,7 @@ use crate::dsp::stats;
 const LEN: usize = (FRAME_SECONDS * RATE_HZ) as usize;
 const HOP: usize = LEN / 4;
 /// No reading is better than a wrong one.
-const LENIENCY: Leniency = Leniency { clarities: [0.85, 0.8], looks_ahead: false };
+const LENIENCY: Leniency = Leniency { clarities: [0.9, 0.85], looks_ahead: false };
 /// In a frame this far under the loudest, -40 dB, too many harmonics have sunk into the noise.
 const CLEAR_POWER: f32 = 1e-4;
 /// A span is pitched if this share of it is, with frames weighted by their RMS.

@@ -214,11 +214,7 @@ impl PartialsEngine {
         let share = smooth::share(self.hop_seconds, STRETCH_RESPONSES * settings.response_seconds);
         state.applied[STRETCH] = stretch;
         let goal = state.solution[STRETCH] as f32;
-        smooth::approach(
-            &mut state.applied[STRETCH],
-            goal,
-            share.max(state.averaged_hops.powi(-2)),
-        );
+        smooth::approach(&mut state.applied[STRETCH], goal, share.max(1.0 / state.averaged_hops));
         problem
             .report_predictions(&state.applied.map(f64::from), &mut report.targets[ATTRIBUTES..]);
         state.variation.aim(

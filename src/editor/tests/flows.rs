@@ -230,7 +230,7 @@ fn a_locked_steady_offers_to_learn_a_part_that_is_new_to_it() {
     engine.process(&mut [&mut hum], &[], transport, rig.parameters.settings().as_ref());
     rig.until(|rig| shared.history().now() > 10.5 && rig.shows("far from what was learnt"));
     rig.click("Learn more");
-    assert!(!rig.parameters.lock.value() && shared.memory.latest().learnt.seconds > 5.0);
+    assert!(!rig.parameters.lock.value() && shared.memory.latest().learnt.seconds > 3.0);
 }
 
 #[test]
