@@ -34,7 +34,7 @@ pub struct HostLink {
 
 impl Default for HostLink {
     fn default() -> Self {
-        UNDER_CONSTRUCTION.take().unwrap_or_else(Self::new)
+        UNDER_CONSTRUCTION.take().unwrap_or_default()
     }
 }
 

@@ -44,10 +44,8 @@ def even_out(takes, attribute="hardness"):
     changes = [
         loudness_changes(audio, wet, onsets[:-1]) for (audio, _), (wet, onsets) in zip(dry, outputs, strict=True)
     ]
-    print(
-        f"\n{attribute} of {len(names)} kits: median share left {np.median(left):.2f}, most rise of brightness {max(after - before):.2f} and of octaves {octaves.max():.2f};",
-        end=" ",
-    )
+    print(f"\n{attribute} of {len(names)} kits: median share left {np.median(left):.2f},", end=" ")
+    print(f"most rise of brightness {max(after - before):.2f} and of octaves {octaves.max():.2f};", end=" ")
     print(f"hits within 1 LU: {np.mean(abs(np.concatenate(changes)) <= 1):.0%}")
     return left, after - before, octaves
 

@@ -116,8 +116,7 @@ impl Follow {
             ..self.typical
         };
         let mut distances: Distances = [None; MODELLED];
-        for index in 0..ATTRIBUTES {
-            let reference = guidance.references[index];
+        for (index, reference) in guidance.references.into_iter().enumerate() {
             let threshold = settings.threshold(index, reference);
             let value = self.detector.value(index, threshold, settings);
             distances[index] = value.and_then(|value| settings.distance(index, value, reference));

@@ -40,7 +40,7 @@ impl HarmonicGains {
         // Offset and rumble are not raised with the fundamental.
         let points = |index: usize| match index {
             0 => (0.0, self.gains_db[0].min(0.0)),
-            ..=COUNT => (self.hz[index - 1], self.gains_db[index - 1]),
+            1..=COUNT => (self.hz[index - 1], self.gains_db[index - 1]),
             _ if index == COUNT + 1 => (last_hz + self.hz[0] / 2.0, mean_db),
             _ => (end_hz, 0.0),
         };
