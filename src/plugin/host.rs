@@ -34,12 +34,12 @@ pub struct HostLink {
 
 impl Default for HostLink {
     fn default() -> Self {
-        UNDER_CONSTRUCTION.take().unwrap_or_default()
+        UNDER_CONSTRUCTION.take().unwrap_or_else(Self::unconnected)
     }
 }
 
 impl HostLink {
-    fn new() -> Self {
+    fn unconnected() -> Self {
         Self { host: Arc::default(), parameters: Arc::default() }
     }
 
@@ -48,7 +48,7 @@ impl HostLink {
         wrap: impl FnOnce() -> W,
         host: impl FnOnce(&W) -> H,
     ) -> (W, Arc<Parameters>) {
-        let link = Self::new();
+        let link = Self::unconnected();
         UNDER_CONSTRUCTION.set(Some(link.clone()));
         let wrapper = wrap();
         link.host.get_or_init(|| Box::new(host(&wrapper)));
