@@ -34,13 +34,13 @@ pub fn replace<T, E: From<io::Error>>(
 
 /// Whether a sync failed only because the file system offers none, and not because data was lost.
 fn is_refusal(error: &io::Error) -> bool {
-    /// ENOTTY and ENOTSUP, or on Windows ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
-    const CODES: [i32; 2] = if cfg!(windows) {
-        [1, 50]
+    /// ENOTTY and ENOTSUP, and on macOS EBADF. On Windows, ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    const CODES: &[i32] = if cfg!(windows) {
+        &[1, 50]
     } else if cfg!(target_os = "linux") {
-        [25, 95]
+        &[25, 95]
     } else {
-        [25, 45]
+        &[9, 25, 45]
     };
     matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
         || error.raw_os_error().is_some_and(|code| CODES.contains(&code))

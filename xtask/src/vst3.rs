@@ -115,6 +115,39 @@ impl Vst3 {
         succeed(result, "process").map(|()| left)
     }
 
+    /// Agrees on so many `channels`, and then passes one block of `frames` with these buses instead.
+    ///
+    /// # Safety
+    ///
+    /// Each pointer is null, or has room for the block.
+    pub unsafe fn play_buses(&self, channels: usize, frames: usize, buses: [Option<&mut [*mut f32]>; 2]) -> Result<()> {
+        unsafe {
+            let mut speakers = [SpeakerArr::kMono, SpeakerArr::kStereo][channels - 1];
+            let speakers = &raw mut speakers;
+            succeed(self.processor.setBusArrangements(speakers, 1, speakers, 1), "setBusArrangements")?;
+            self.component.setActive(1);
+            self.processor.setProcessing(1);
+            let [mut input, mut output] = buses.map(|pointers| {
+                let mut bus = AudioBusBuffers { numChannels: channels as i32, ..std::mem::zeroed() };
+                if let Some(pointers) = pointers {
+                    (bus.numChannels, bus.__field0.channelBuffers32) = (pointers.len() as i32, pointers.as_mut_ptr());
+                }
+                bus
+            });
+            let result = self.processor.process(&mut ProcessData {
+                numSamples: frames as i32,
+                numInputs: 1,
+                numOutputs: 1,
+                inputs: &raw mut input,
+                outputs: &raw mut output,
+                ..std::mem::zeroed()
+            });
+            self.processor.setProcessing(0);
+            self.component.setActive(0);
+            succeed(result, "process")
+        }
+    }
+
     pub fn save(&self) -> Result<Vec<u8>> {
         let stream = ComWrapper::new(Stream::default());
         let pointer = stream.as_com_ref::<IBStream>().context("no stream")?.as_ptr();

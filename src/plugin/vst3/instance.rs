@@ -1,5 +1,6 @@
 //! The framework's VST3 object, with some of its answers corrected. All else is passed on.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
@@ -12,7 +13,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
-use crate::engine::{lock, tail_frames};
+use super::buffers::Spares;
+use crate::engine::{CAUGHT_PANICS, lock, tail_frames};
 use crate::plugin::Vst3;
 use crate::plugin::host::{Host, HostLink};
 
@@ -25,6 +27,9 @@ fn text(string: &String128) -> String {
 pub struct Instance {
     wrapper: Wrapper<Vst3>,
     tail_frames: AtomicU32,
+    longest_block: AtomicU32,
+    /// Made on activation, while the host does not process. The audio thread never waits for it.
+    spares: Mutex<Spares>,
     link: Arc<Link>,
     /// Whether the host shows a value's text alone, and ignores the unit that is given beside it.
     omits_units: AtomicBool,
@@ -34,7 +39,7 @@ impl Default for Instance {
     fn default() -> Self {
         let link = Arc::<Link>::default();
         let (wrapper, _) = HostLink::connect(Wrapper::new, |_| link.clone());
-        Self { wrapper, tail_frames: AtomicU32::new(0), link, omits_units: AtomicBool::new(false) }
+        Self { wrapper, tail_frames: AtomicU32::new(0), longest_block: AtomicU32::new(0), spares: Mutex::default(), link, omits_units: AtomicBool::new(false) }
     }
 }
 
@@ -62,10 +67,11 @@ impl IAudioProcessorTrait for Instance {
     /// The wrapper hands the plugin the mode of the call before this one. So it is told twice.
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host's pointer is null or valid.
-        let Some(sample_rate) = unsafe { setup.as_ref() }.map(|setup| setup.sampleRate) else {
+        let Some(&ProcessSetup { sampleRate, maxSamplesPerBlock, .. }) = (unsafe { setup.as_ref() }) else {
             return kInvalidArgument;
         };
-        self.tail_frames.store(tail_frames(sample_rate), Ordering::Relaxed);
+        self.tail_frames.store(tail_frames(sampleRate), Ordering::Relaxed);
+        self.longest_block.store(maxSamplesPerBlock.max(0) as u32, Ordering::Relaxed);
         // SAFETY: it is valid.
         unsafe {
             self.wrapper.setupProcessing(setup);
@@ -76,11 +82,19 @@ impl IAudioProcessorTrait for Instance {
     /// Some hosts, such as Ardour, mark an export only here.
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host's pointer is null or valid.
-        let mode = unsafe { data.as_ref() }.map(|data| data.processMode);
-        let is_offline = mode == Some(ProcessModes_::kOffline as int32);
+        let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
+        if data.numSamples > 0 && data.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as int32 {
+            return kInvalidArgument;
+        }
+        let Ok(mut spares) = self.spares.try_lock() else { return kResultFalse };
+        let is_offline = data.processMode == ProcessModes_::kOffline as int32;
         self.link.is_offline.store(is_offline, Ordering::Relaxed);
         // SAFETY: the host's promises hold for the wrapper as they do for us.
-        unsafe { self.wrapper.process(data) }
+        let work = || unsafe { spares.process(data, |data| self.wrapper.process(data)) };
+        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
+            CAUGHT_PANICS.fetch_add(1, Ordering::Relaxed);
+            kInternalError
+        })
     }
 
     /// Hosts ask before the first block, when the wrapper knows of no tail.
@@ -122,6 +136,17 @@ impl IPluginBaseTrait for Instance {
 }
 
 impl IComponentTrait for Instance {
+    unsafe fn setActive(&self, is_on: TBool) -> tresult {
+        let mut speakers = 0;
+        // SAFETY: the host's promises hold for the wrapper as they do for us.
+        unsafe {
+            self.wrapper.getBusArrangement(BusDirections_::kOutput as BusDirection, 0, &mut speakers);
+            let frames = self.longest_block.load(Ordering::Relaxed) as usize;
+            *lock(&self.spares) = Spares::new(speakers.count_ones() as usize, frames);
+            self.wrapper.setActive(is_on)
+        }
+    }
+
     pass_on! { IComponentTrait:
         getControllerClassId(out: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
@@ -129,7 +154,6 @@ impl IComponentTrait for Instance {
         getBusInfo(media: MediaType, way: BusDirection, bus: int32, out: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, way: BusDirection, bus: int32, is_on: TBool) -> tresult;
-        setActive(is_on: TBool) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
     }

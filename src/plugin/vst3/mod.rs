@@ -3,6 +3,7 @@
 // Hosts call in through C interfaces, whose names are the specification's.
 #![allow(unsafe_code, non_snake_case)]
 
+mod buffers;
 mod instance;
 
 use std::ffi::c_void;
