@@ -4,13 +4,13 @@
 
 use std::array::from_fn;
 
-use super::Settings;
 use super::controller::{Context, Controller, Cue};
 use super::guidance::TickReport;
 use super::learning::Learnt;
-use super::level::{Arrival, Levelling};
+use super::level::{Arrival, Levelling, Matching};
 use super::model::SourceModel;
 use super::solver::{COLD_ITERATIONS, Effort, Request};
+use super::{Engine, Settings};
 
 const STRIDE_POINTS: f32 = 5.0;
 /// A control is heard after this long.
@@ -18,6 +18,9 @@ const CONTROL_GLIDE_SECONDS: f32 = 0.04;
 /// A new model comes in over this share of the time that it rests on, within these limits.
 const LEARNING_GLIDE_SHARE: f32 = 0.4;
 const LEARNING_GLIDE_SECONDS: [f32; 2] = [0.35, 0.8];
+/// The model knows nothing of the harmonics' gains. What it misses by much is measured and made up.
+const PARTIALS_MATCHING: Matching =
+    Matching { memory_seconds: 1.5, glide_seconds: 0.1, tolerance_db: 0.5, tail: 0.0 };
 
 pub struct Steady {
     sample_rate: f32,
@@ -83,7 +86,12 @@ impl Controller for Steady {
 
     fn levelling(&self, context: &Context) -> Levelling {
         let learnt = &context.guidance.learnt;
-        Levelling { known_peak: learnt.is_enough().then_some(learnt.peak), ..Levelling::default() }
+        let matching = (context.settings.engine == Engine::Partials).then_some(PARTIALS_MATCHING);
+        Levelling {
+            matching,
+            known_peak: learnt.is_enough().then_some(learnt.peak),
+            ..Levelling::default()
+        }
     }
 }
 

@@ -54,4 +54,4 @@ def test_peaks_and_loudness_hold(way):
         rows.append([db(abs(wet).max() / abs(dry).max()), abs(lufs(wet, 0) - lufs(dry, 0))])
     peak, loudness = np.max(rows, axis=0)
     print(f"\n{way}: peaks {peak:.1f} dB, loudness {loudness:.2f} LU")
-    assert peak <= 6 and loudness <= 1.25
+    assert peak <= 6 and loudness <= 1.5

@@ -67,7 +67,7 @@ def test_steady_tones_meet_feasible_targets(tmp_path):
     random, saw = np.random.default_rng(5), 1 / NUMBERS
     cases = [(*random_problem(random), 0) for _ in range(30)]
     cases += [
-        (220, saw, {"inharmonicity": 0.015, "harmonic_centroid": 1000}, 0),
+        (220, saw, {"inharmonicity": 0.04, "harmonic_centroid": 1400}, 0),
         (220, saw, {"inharmonicity": 0.005}, 5e-4),
     ]
     cases += [(220, saw, {"harmonic_rolloff": rolloff}, 0) for rolloff in (660, 3300)] + [

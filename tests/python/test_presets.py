@@ -112,8 +112,9 @@ def test_a_dynamic_preset_cuts_its_band_where_that_stands_out(tmp_path, preset, 
 
 
 def test_clearer_bass(tmp_path):
-    change, _ = changes(tmp_path, "sounds/freesound/bass_woodsy_c", "Clearer bass", (600, 3000), 3)
-    assert 3 < report("overtones, dB", np.median(change)) < 12
+    dry = load("sounds/freesound/bass_woodsy_c", 3)
+    gains = tool("audition").octave_gains(dry[0], shaped(tmp_path, dry, "Clearer bass")[0])
+    assert 3 < report("at 1 kHz, dB", gains[3]) < 12 and abs(gains[0]) < 1
 
 
 def harmonic_powers(audio):

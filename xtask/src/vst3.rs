@@ -120,17 +120,27 @@ impl Vst3 {
     /// # Safety
     ///
     /// Each pointer is null, or has room for the block.
-    pub unsafe fn play_buses(&self, channels: usize, frames: usize, buses: [Option<&mut [*mut f32]>; 2]) -> Result<()> {
+    pub unsafe fn play_buses(
+        &self,
+        channels: usize,
+        frames: usize,
+        buses: [Option<&mut [*mut f32]>; 2],
+    ) -> Result<()> {
         unsafe {
             let mut speakers = [SpeakerArr::kMono, SpeakerArr::kStereo][channels - 1];
             let speakers = &raw mut speakers;
-            succeed(self.processor.setBusArrangements(speakers, 1, speakers, 1), "setBusArrangements")?;
+            succeed(
+                self.processor.setBusArrangements(speakers, 1, speakers, 1),
+                "setBusArrangements",
+            )?;
             self.component.setActive(1);
             self.processor.setProcessing(1);
             let [mut input, mut output] = buses.map(|pointers| {
-                let mut bus = AudioBusBuffers { numChannels: channels as i32, ..std::mem::zeroed() };
+                let mut bus =
+                    AudioBusBuffers { numChannels: channels as i32, ..std::mem::zeroed() };
                 if let Some(pointers) = pointers {
-                    (bus.numChannels, bus.__field0.channelBuffers32) = (pointers.len() as i32, pointers.as_mut_ptr());
+                    (bus.numChannels, bus.__field0.channelBuffers32) =
+                        (pointers.len() as i32, pointers.as_mut_ptr());
                 }
                 bus
             });

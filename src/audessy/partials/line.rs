@@ -21,6 +21,8 @@ pub struct Line {
     pub seconds: f32,
     log_f0: f32,
     log_shares: [f32; COUNT],
+    /// Of each harmonic, for the loudness. This alone is linear.
+    powers: [f32; COUNT],
     /// Each descriptor's place on its axis.
     #[serde(with = "keyed")]
     places: PerTarget<Option<f32>>,
@@ -36,6 +38,7 @@ impl Line {
             log_shares: note
                 .amplitudes
                 .map(|amplitude| (amplitude / total).max(FAINTEST_SHARE).ln()),
+            powers: note.amplitudes.map(|amplitude| amplitude * amplitude),
             places: TARGETS.map(|measure| Some(place(measure)).filter(|place| place.is_finite())),
         }
     }
@@ -46,12 +49,19 @@ impl Line {
         let share = self.seconds / whole.seconds;
         smooth::approach(&mut whole.log_f0, self.log_f0, share);
         smooth::approach_all(&mut whole.log_shares, &self.log_shares, share);
+        smooth::approach_all(&mut whole.powers, &self.powers, share);
         smooth::approach_known(&mut whole.places, &self.places, share);
     }
 
     pub fn typical(&self) -> Harmonics {
         let amplitudes = self.log_shares.map(|log| log.clamp(FAINTEST_SHARE.ln(), 0.0).exp());
         Harmonics::of(self.log_f0.exp().clamp(20.0, 5000.0), amplitudes)
+    }
+
+    /// The note that stands for its loudness, in which loud frames count for more.
+    pub fn loud(&self) -> Harmonics {
+        let amplitudes = self.powers.map(|power| power.clamp(1e-20, 1e20).sqrt());
+        Harmonics { amplitudes, ..self.typical() }
     }
 
     pub fn values(&self) -> PerTarget<Option<f32>> {

@@ -138,13 +138,7 @@ impl PartialsEngine {
         self.analyzer.delayed(&mut self.audio);
         self.resynthesize(presence * self.state.applied[STRETCH], settings.residual);
         let gains = |note| {
-            self.gains(
-                &note,
-                &line.map_or(note, |line| line.typical()),
-                presence,
-                settings,
-                later_db,
-            )
+            self.gains(&note, &line.map_or(note, |line| line.loud()), presence, settings, later_db)
         };
         report.harmonic_gains = self.state.note.map(gains);
         let ahead = |channel| {

@@ -16,6 +16,10 @@ const SEEN_STEPS: usize = (SEEN_SECONDS / STEP_SECONDS) as usize;
 const STEPS: usize = 200;
 const SLOWEST_DECAY: f32 = 0.995;
 const LONGEST_SECONDS: f32 = 0.25;
+/// An attack is made at most 3 times as long.
+const MOST_DECADES: f32 = 0.48;
+/// The gain that makes up for a fade is let go over this long, in case the sound goes on.
+const MAKEUP_SECONDS: f32 = 0.15;
 const HALVINGS: usize = 9;
 /// The most loudness that a fade may take, and so that is made up.
 const MOST_LOSS_DB: f32 = 6.0;
@@ -36,7 +40,7 @@ impl Fade {
         match age {
             ..0.0 => earlier + (from - earlier) * smooth::ramp(age, -LEAD_SECONDS, 0.0),
             _ if age < self.seconds => from + (to - from) * age / self.seconds,
-            _ => to,
+            _ => 1.0 + (to - 1.0) * ((self.seconds - age) / MAKEUP_SECONDS).max(-30.0).exp(),
         }
     }
 }
@@ -94,7 +98,7 @@ impl Fader {
         };
         let source = outcome(0.0)?.0;
         let distance = settings.distance(index, source, None).filter(|&distance| distance > 0.0)?;
-        let goal = Axis::of(LogAttackTime).moved(source, distance);
+        let goal = Axis::of(LogAttackTime).moved(source, distance).min(source + MOST_DECADES);
         let (mut short, mut long) = (0.0, LONGEST_SECONDS);
         for _ in 0..HALVINGS {
             let seconds = (short + long) / 2.0;

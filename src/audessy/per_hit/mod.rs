@@ -201,7 +201,6 @@ impl Controller for PerHit {
         }
         let look_ahead = self.look_ahead() as u64;
         let ended = self.current.take_if(|hit| self.frames > hit.last_heard + look_ahead)?;
-        self.fades = [(self.frames + self.frames_in(LEAD_SECONDS), Fade::NONE), self.fades[0]];
         let request = Request { distances: [None; MODELLED], ..ended.request };
         let arrival = Arrival::at(self.frames + self.frames_in(RELEASE_SECONDS));
         Some(Cue { request, effort: Effort::FromFlat(ITERATIONS), arrival })

@@ -202,7 +202,7 @@ pub const FACTORY: &[Factory] = &[
         "Brings out a bass's overtones, for small speakers.",
         &[Shift(Brightness, 5.0)],
     )
-    .focus(400.0, 3000.0),
+    .focus(400.0, 2000.0),
     steady(
         Instrument,
         "Hollower note",

@@ -43,14 +43,21 @@ impl Spares {
     /// # Safety
     ///
     /// `data` is as the specification has it, with samples of 32 bits.
-    pub unsafe fn process<R>(&mut self, data: &ProcessData, process: impl FnOnce(&mut ProcessData) -> R) -> R {
+    pub unsafe fn process<R>(
+        &mut self,
+        data: &ProcessData,
+        process: impl FnOnce(&mut ProcessData) -> R,
+    ) -> R {
         let frames = data.numSamples.max(0) as usize;
         // SAFETY: the caller's promise.
-        let (inputs, outputs) = unsafe { (main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs)) };
+        let (inputs, outputs) = unsafe {
+            (main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs))
+        };
         let mut pointers = [[null_mut(); MOST_CHANNELS]; 2];
         let mut is_whole = frames > 0 && !self.channels.is_empty();
         for (index, spare) in self.channels.iter_mut().enumerate() {
-            let given = |bus: &[*mut f32]| bus.get(index).copied().filter(|pointer| !pointer.is_null());
+            let given =
+                |bus: &[*mut f32]| bus.get(index).copied().filter(|pointer| !pointer.is_null());
             // One buffer cannot be two outputs.
             let output = given(outputs).filter(|pointer| !pointers[1].contains(pointer));
             if given(inputs).and(output).is_none() {
@@ -62,10 +69,12 @@ impl Spares {
         let mut buses = pointers.each_mut().map(|channels| {
             // SAFETY: a bus is plain numbers and pointers, for which zeros are valid.
             let mut bus: AudioBusBuffers = unsafe { std::mem::zeroed() };
-            (bus.numChannels, bus.__field0.channelBuffers32) = (self.channels.len() as i32, channels.as_mut_ptr());
+            (bus.numChannels, bus.__field0.channelBuffers32) =
+                (self.channels.len() as i32, channels.as_mut_ptr());
             bus
         });
-        let [input, output] = buses.each_mut().map(|bus| if is_whole { &raw mut *bus } else { null_mut() });
+        let [input, output] =
+            buses.each_mut().map(|bus| if is_whole { &raw mut *bus } else { null_mut() });
         let result = process(&mut ProcessData {
             numSamples: frames as i32,
             numInputs: is_whole.into(),
@@ -74,9 +83,14 @@ impl Spares {
             outputs: output,
             ..*data
         });
-        let is_unwritten = |pointer: &&*mut f32| !pointer.is_null() && !(is_whole && pointers[1].contains(pointer));
+        let is_unwritten = |pointer: &&*mut f32| {
+            !pointer.is_null() && !(is_whole && pointers[1].contains(pointer))
+        };
         // SAFETY: each of the host's outputs has room for the block.
-        outputs.iter().filter(is_unwritten).for_each(|pointer| unsafe { pointer.write_bytes(0, frames) });
+        outputs
+            .iter()
+            .filter(is_unwritten)
+            .for_each(|pointer| unsafe { pointer.write_bytes(0, frames) });
         result
     }
 }

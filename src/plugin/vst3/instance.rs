@@ -39,7 +39,14 @@ impl Default for Instance {
     fn default() -> Self {
         let link = Arc::<Link>::default();
         let (wrapper, _) = HostLink::connect(Wrapper::new, |_| link.clone());
-        Self { wrapper, tail_frames: AtomicU32::new(0), longest_block: AtomicU32::new(0), spares: Mutex::default(), link, omits_units: AtomicBool::new(false) }
+        Self {
+            wrapper,
+            tail_frames: AtomicU32::new(0),
+            longest_block: AtomicU32::new(0),
+            spares: Mutex::default(),
+            link,
+            omits_units: AtomicBool::new(false),
+        }
     }
 }
 
@@ -67,7 +74,9 @@ impl IAudioProcessorTrait for Instance {
     /// The wrapper hands the plugin the mode of the call before this one. So it is told twice.
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host's pointer is null or valid.
-        let Some(&ProcessSetup { sampleRate, maxSamplesPerBlock, .. }) = (unsafe { setup.as_ref() }) else {
+        let Some(&ProcessSetup { sampleRate, maxSamplesPerBlock, .. }) =
+            (unsafe { setup.as_ref() })
+        else {
             return kInvalidArgument;
         };
         self.tail_frames.store(tail_frames(sampleRate), Ordering::Relaxed);
@@ -83,7 +92,9 @@ impl IAudioProcessorTrait for Instance {
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host's pointer is null or valid.
         let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
-        if data.numSamples > 0 && data.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as int32 {
+        if data.numSamples > 0
+            && data.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as int32
+        {
             return kInvalidArgument;
         }
         let Ok(mut spares) = self.spares.try_lock() else { return kResultFalse };
@@ -140,7 +151,11 @@ impl IComponentTrait for Instance {
         let mut speakers = 0;
         // SAFETY: the host's promises hold for the wrapper as they do for us.
         unsafe {
-            self.wrapper.getBusArrangement(BusDirections_::kOutput as BusDirection, 0, &mut speakers);
+            self.wrapper.getBusArrangement(
+                BusDirections_::kOutput as BusDirection,
+                0,
+                &mut speakers,
+            );
             let frames = self.longest_block.load(Ordering::Relaxed) as usize;
             *lock(&self.spares) = Spares::new(speakers.count_ones() as usize, frames);
             self.wrapper.setActive(is_on)

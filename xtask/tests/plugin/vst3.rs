@@ -47,19 +47,40 @@ fn exports_that_are_marked_only_in_their_blocks_repeat() {
 #[test]
 fn any_buses_are_taken_whatever_was_agreed() {
     // Each channel is there or null. A bus with no list has no array of pointers at all.
-    let shapes: [Option<&[bool]>; 7] = [None, Some(&[]), Some(&[true]), Some(&[true, true]), Some(&[false, false]), Some(&[true, false]), Some(&[true; 3])];
+    let shapes: [Option<&[bool]>; 7] = [
+        None,
+        Some(&[]),
+        Some(&[true]),
+        Some(&[true, true]),
+        Some(&[false, false]),
+        Some(&[true, false]),
+        Some(&[true; 3]),
+    ];
     let vst3 = new(&[]);
     vst3.set_up(LIVE.sample_rate, false).unwrap();
-    for (agreed, ins, outs) in [1, 2].into_iter().flat_map(|agreed| shapes.into_iter().flat_map(move |ins| shapes.map(|outs| (agreed, ins, outs)))) {
+    for (agreed, ins, outs) in [1, 2].into_iter().flat_map(|agreed| {
+        shapes.into_iter().flat_map(move |ins| shapes.map(|outs| (agreed, ins, outs)))
+    }) {
         let (mut inputs, mut outputs) = ([[0.5; 64]; 3], [[f32::NAN; 64]; 3]);
         let pointers = |shape: Option<&[bool]>, buffers: &mut [[f32; 64]; 3]| -> Option<Vec<_>> {
             let channels = shape?.iter().zip(buffers);
-            Some(channels.map(|(&is_there, buffer)| if is_there { buffer.as_mut_ptr() } else { std::ptr::null_mut() }).collect())
+            Some(
+                channels
+                    .map(
+                        |(&is_there, buffer)| {
+                            if is_there { buffer.as_mut_ptr() } else { std::ptr::null_mut() }
+                        },
+                    )
+                    .collect(),
+            )
         };
         let (mut input, mut output) = (pointers(ins, &mut inputs), pointers(outs, &mut outputs));
         // SAFETY: the buffers have room for the block.
-        unsafe { vst3.play_buses(agreed, 64, [input.as_deref_mut(), output.as_deref_mut()]) }.unwrap();
-        let is_there = |shape: Option<&[bool]>, index: usize| shape.and_then(|all| all.get(index)) == Some(&true);
+        unsafe { vst3.play_buses(agreed, 64, [input.as_deref_mut(), output.as_deref_mut()]) }
+            .unwrap();
+        let is_there = |shape: Option<&[bool]>, index: usize| {
+            shape.and_then(|all| all.get(index)) == Some(&true)
+        };
         for index in (0..3).filter(|&index| is_there(outs, index)) {
             let expected = if index < agreed && is_there(ins, index) { 0.5 } else { 0.0 };
             assert_eq!(outputs[index], [expected; 64], "{agreed} {ins:?} {outs:?}");
