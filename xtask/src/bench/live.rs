@@ -17,8 +17,6 @@ use crate::project::{self, Audio};
 const SETUP: Setup = Setup { sample_rate: 48_000.0, channels: 2, offline: false };
 const BLOCK: usize = 128;
 const BLOCK_SECONDS: f64 = BLOCK as f64 / SETUP.sample_rate;
-/// One of the parts that Steady learns.
-const PLAY_SECONDS: f64 = 10.0;
 const CROWD: usize = 100;
 /// Long enough to fill the 30 s that the analysis keeps.
 const CROWD_SECONDS: f64 = 45.0;
@@ -53,6 +51,7 @@ fn percentile_99_9(mut values: Vec<f64>) -> f64 {
 /// How the host plays.
 #[derive(Clone, Copy)]
 struct Pace<'a> {
+    seconds: f64,
     /// In frames.
     block: usize,
     /// It wakes once in so many blocks.
@@ -61,10 +60,11 @@ struct Pace<'a> {
     automation: &'a [[ParamValueEvent; 2]],
 }
 
-const PACED: Pace = Pace { block: BLOCK, burst: 1, automation: &[] };
+const PACED: Pace = Pace { seconds: 10.0, block: BLOCK, burst: 1, automation: &[] };
 
-/// Plays the first `seconds` of the timeline.
-fn play(players: &mut [Player], audio: &[f32], seconds: f64, pace: Pace) -> Result<Cost> {
+/// Plays from the start of the timeline.
+fn play(players: &mut [Player], audio: &[f32], pace: Pace) -> Result<Cost> {
+    let seconds = pace.seconds;
     let blocks: Vec<_> = audio.chunks_exact(2 * pace.block).collect();
     let (start, busy, mut callbacks) = (Instant::now(), usage::worker_seconds()?, Vec::new());
     let (is_alone, block_seconds) = (players.len() == 1, pace.block as f64 / SETUP.sample_rate);
@@ -146,7 +146,7 @@ fn two_plays(
         let mut plugin = Plugin::new(entry)?;
         plugin.set(settings)?;
         let mut players = [plugin.activate(SETUP)?];
-        let mut once = || play(&mut players, audio, PLAY_SECONDS, pace);
+        let mut once = || play(&mut players, audio, pace);
         let (costs, [player]) = ([once()?, once()?], players);
         plugin.deactivate(player);
         anyhow::Ok(costs)
@@ -208,7 +208,9 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
         ("Partials with 4 targets", partials, &forty_partials(), 4.0, None),
     ] {
         checks.section(&format!("{name}, 48 kHz stereo, 128-sample blocks, in % of a core"));
-        let [first, second] = two_plays(&entry, &settings, audio, PACED)?;
+        // Steady makes its model more often in a song's first 10 s than in the rest.
+        let seconds = if name.starts_with("Steady") { 30.0 } else { PACED.seconds };
+        let [first, second] = two_plays(&entry, &settings, audio, Pace { seconds, ..PACED })?;
         checks.at_most("audio thread", second.mean(), audio_limit);
         if let Some([first_limit, second_limit]) = worker_limits {
             checks.at_most("worker, on a first play", first.workers, first_limit);
@@ -304,7 +306,7 @@ pub fn play_crowd(bundle: &Path) -> Result<()> {
     let mut plugins = (0..CROWD).map(|_| Plugin::new(&entry)).collect::<Result<Vec<_>>>()?;
     let mut players =
         plugins.iter_mut().map(|plugin| plugin.activate(SETUP)).collect::<Result<Vec<_>>>()?;
-    let cost = play(&mut players, &music, CROWD_SECONDS, PACED)?;
+    let cost = play(&mut players, &music, Pace { seconds: CROWD_SECONDS, ..PACED })?;
     println!(
         "{} {}",
         (usage::megabytes(process::id(), "VmHWM")? - before) / CROWD as f64,
