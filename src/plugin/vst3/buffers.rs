@@ -24,7 +24,10 @@ pub struct Spares {
 unsafe fn main_bus<'a>(buses: *const AudioBusBuffers, count: i32) -> &'a [*mut f32] {
     // SAFETY: the caller's promise.
     unsafe {
-        let Some(bus) = (count > 0).then(|| buses.as_ref()).flatten() else { return &[] };
+        if count < 1 || buses.is_null() {
+            return &[];
+        }
+        let bus = &*buses;
         match bus.__field0.channelBuffers32 {
             pointers if pointers.is_null() => &[],
             pointers => std::slice::from_raw_parts(pointers, bus.numChannels.max(0) as usize),
@@ -83,9 +86,8 @@ impl Spares {
             outputs: output,
             ..*data
         });
-        let is_unwritten = |pointer: &&*mut f32| {
-            !pointer.is_null() && !(is_whole && pointers[1].contains(pointer))
-        };
+        let is_unwritten =
+            |pointer: &&*mut f32| !(pointer.is_null() || is_whole && pointers[1].contains(pointer));
         // SAFETY: each of the host's outputs has room for the block.
         outputs
             .iter()
