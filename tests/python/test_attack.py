@@ -85,10 +85,12 @@ def round_trip_points():
     return points
 
 
+@pytest.mark.slow
 def test_a_round_trip_through_spear_keeps_a_pianos_hardness():
     assert np.median(abs(round_trip_points())) <= 3 and abs(round_trip_points()).max() <= 6
 
 
+@pytest.mark.slow
 @pytest.mark.xfail(strict=True, reason="partials hold no hammer noise, and no phases")
 def test_it_does_so_for_every_note():
     assert round_trip_points().min() >= -3

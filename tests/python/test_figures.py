@@ -135,7 +135,8 @@ short_and_halves = pytest.mark.parametrize(
 )
 
 
-@short_and_halves
+@pytest.mark.slow
+@each_half
 def test_softer_without_duller(paths):
     request, both = {**shift("hardness", -4), "brightness_control": "Hold"}, ["hardness", "brightness"]
     heard = [recording(path)[None, :SETTLE].astype("f4") for path in paths]

@@ -10,6 +10,7 @@ from material import ATTRIBUTES, LOOPS, MIXES, MUSIC, RATE, db, report, rms, sha
 
 songs, audition = tool("songs"), tool("audition")
 HALVES = {"tuned": MIXES + MUSIC, "held out": LOOPS}
+SHARPNESS_FIRST = ["sharpness", *(pytest.param(name, marks=pytest.mark.slow) for name in ("hardness", "brightness"))]
 TEXT = "Six sisters sat outside and sang us this sad song. She says the sea is colder in September."
 
 
@@ -29,7 +30,7 @@ def harsh(half, measure):
     return figures
 
 
-@pytest.mark.parametrize("measure", ["sharpness", "hardness", "brightness"])
+@pytest.mark.parametrize("measure", SHARPNESS_FIRST)
 def test_only_the_harsh_parts_are_cut(measure):
     figures = harsh("tuned", measure)
     assert np.mean(figures["release"] <= 0.5) >= 0.9 and np.mean(figures["spill"] <= 0.5) >= 0.9
@@ -44,6 +45,7 @@ def test_loops_that_it_was_not_tuned_on(measure):
     assert np.sum(figures["engage"] <= 0.1) >= 5 and np.sum(figures["spill"] <= 0.5) >= 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "measure",
     [
@@ -109,12 +111,12 @@ def start_null(measure, control):
     return max(nulls)
 
 
-@pytest.mark.parametrize("measure", ["sharpness", "hardness", "brightness"])
+@pytest.mark.parametrize("measure", SHARPNESS_FIRST)
 def test_start_points_agree(measure):
     assert start_null(measure, "Shift") < -40 and start_null(measure, "Set") < -25
 
 
 @pytest.mark.xfail(strict=True, reason="the calibration rests on readings of 3 s, which differ with their frames")
-@pytest.mark.parametrize("measure", ["sharpness", "hardness", "brightness"])
+@pytest.mark.parametrize("measure", SHARPNESS_FIRST)
 def test_start_points_null_at_a_threshold(measure):
     assert start_null(measure, "Set") < -40

@@ -42,7 +42,9 @@ def extremes():
     ]
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    "way", [pytest.param(way, marks=[pytest.mark.slow] * way.startswith(("slow", "steady"))) for way in WAYS]
+)
 def test_peaks_and_loudness_hold(way):
     random, requests, rows = np.random.default_rng(21), extremes(), []
     assert len(requests) >= 40

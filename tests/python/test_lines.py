@@ -32,6 +32,7 @@ def centroids(audio, pitches):
     return hz @ spectra / (spectra.sum(axis=0) + 1e-20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name, lowest_hz, highest_hz", [("music/speech", 70, 400), ("music/solo-trumpet", 150, 1000)])
 def test_nearly_every_voiced_frame_gets_the_shift(name, lowest_hz, highest_hz):
     dry = mono(name)
