@@ -109,6 +109,15 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    /// Up to version 2, the Partials engine always followed.
+    fn keep_partials_following(&mut self) {
+        let [partials, steady, follow] = [1.0, 0.0, 0.5];
+        if self.other.get("engine") == Some(&partials) && self.other.get("timing") == Some(&steady)
+        {
+            self.other.insert("timing".into(), follow);
+        }
+    }
+
     /// Puts `current` aside, and gives the settings that were aside. If those are from an older
     /// project, they take what they lack from `older`.
     pub fn swap(&mut self, current: Values, mut older: Values) -> Values {
@@ -221,7 +230,11 @@ pub(super) fn parse(fields: &BTreeMap<String, String>) -> Result<(Saved, Learnt)
         Some(1..=VERSION) => {
             let mut learnt = fields.get(LEARNT_FIELD).map(json).transpose()?;
             learnt.iter_mut().for_each(key_by_measure);
-            Ok((read(saved)?, learnt.map(read).transpose()?.unwrap_or_default()))
+            let mut saved: Saved = read(saved)?;
+            if saved.version < 3 {
+                saved.comparison.keep_partials_following();
+            }
+            Ok((saved, learnt.map(read).transpose()?.unwrap_or_default()))
         }
         Some(version) if version > VERSION => Err("they are from a newer version of Mohs".into()),
         _ => Err("they have no valid version".into()),

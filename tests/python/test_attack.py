@@ -91,6 +91,6 @@ def test_a_round_trip_through_spear_keeps_a_pianos_hardness():
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="partials hold no hammer noise, and no phases")
+@pytest.mark.xfail(strict=True, reason="partials hold no phases, so a resynthesised attack has another shape")
 def test_it_does_so_for_every_note():
     assert round_trip_points().min() >= -3

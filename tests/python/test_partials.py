@@ -265,17 +265,15 @@ def change_after(seconds, audio):
     return abs(change)[:, int(seconds * RATE) : -RATE // 2].max()
 
 
-CHORD = sum(tone(f0, 1 / NUMBERS[:6]) for f0 in (262, 330, 392)) / 2
-
-
-def test_harmonic_targets_leave_noise_and_a_held_chord_alone():
+def test_harmonic_targets_leave_noise_alone():
     assert change_after(0, np.random.default_rng(0).normal(0, 0.1, 2 * RATE)) < 1e-5
-    assert change_after(0.5, CHORD) < 4e-3 and change_after(1.2, CHORD) < 1e-5
 
 
-@pytest.mark.xfail(strict=True, reason="a chord's start can pass for a note, and the make-up gain then has to let go")
-def test_a_chord_is_left_alone_within_half_a_second():
-    assert change_after(0.5, CHORD) < 1e-5
+@pytest.mark.parametrize("pitches", [(262, 330, 392), (220, 262, 330)], ids=["major", "minor"])
+@pytest.mark.parametrize("silence", [0, 3000, 3200])
+def test_a_chord_is_left_alone_from_its_start(pitches, silence):
+    chord = sum(tone(f0, 1 / NUMBERS[:6]) for f0 in pitches) / 2
+    assert change_after(0, np.pad(chord, (silence, 0))) < 1e-5
 
 
 def test_the_residual_has_its_own_level():

@@ -1,8 +1,9 @@
 //! A whole sound as partials, and the ways between that and audio.
 
+use std::f32::consts::FRAC_PI_2;
 use std::f64::consts::TAU;
 
-use super::sinusoids::{self, MAX_SINUSOIDS};
+use super::sinusoids::{self, MAX_SINUSOIDS, Sinusoid};
 use super::tracker::Tracker;
 use crate::dsp::fft::Fft;
 use crate::dsp::{simd, window};
@@ -10,7 +11,7 @@ use crate::dsp::{simd, window};
 pub const HOP_SECONDS: f64 = 0.01;
 /// A partial that starts or ends above zero fades over this long, instead of clicking.
 const FADE_SECONDS: f64 = 0.005;
-/// Peaks under this amplitude, -90 dBFS, and partials with fewer points are not kept.
+/// Peaks under this share of their event's, -90 dB, and partials with fewer points are not kept.
 const FAINTEST: f32 = 3e-5;
 const FEWEST_POINTS: usize = 3;
 
@@ -21,6 +22,9 @@ const ATTACK_RISE: f32 = 4.0;
 const ATTACK_SHARE: f32 = 0.01;
 /// It spans a period of a low note.
 const MOMENT_SECONDS: f64 = 0.025;
+/// A moment's ends are tapered over this share of it, and its level is taken so far each side of a partial.
+const TAPER_SHARE: f32 = 0.1;
+const BAND_HZ: f32 = 400.0;
 
 /// Where events start. The first is at 0.
 fn attacks(mono: &[f32], sample_rate: f64) -> Vec<usize> {
@@ -41,6 +45,27 @@ fn attacks(mono: &[f32], sample_rate: f64) -> Vec<usize> {
         }
     }
     starts
+}
+
+/// A long frame is centred well after an attack, and misses a hammer or a pick. This gives each of its
+/// sinusoids the gain that its part of the spectrum needs, to be as loud as it is in `moment`.
+fn fit_to_moment(found: &mut [Sinusoid], moment: &[f32], fft: &mut Fft, bin_hz: f32) {
+    let (len, mut magnitudes) = (moment.len() as f32, vec![0.0; fft.bins.len()]);
+    let taper = |at: usize| ((at as f32 + 0.5).min(len - at as f32) / (TAPER_SHARE * len)).min(1.0);
+    let window: Vec<f32> =
+        (0..moment.len()).map(|at| (taper(at) * FRAC_PI_2).sin().powi(2)).collect();
+    fft.magnitudes_of(moment, &window, &mut magnitudes);
+    let scale = 4.0 / (simd::energy(&window) * fft.time.len() as f32);
+    let before = found.to_vec();
+    for sinusoid in found {
+        let nearness = |hz: f32| (1.0 - (hz - sinusoid.hz).abs() / BAND_HZ).max(0.0);
+        let bins = ((sinusoid.hz - BAND_HZ) / bin_hz) as usize
+            ..magnitudes.len().min(((sinusoid.hz + BAND_HZ) / bin_hz) as usize);
+        let wanted: f32 =
+            bins.map(|bin| nearness(bin as f32 * bin_hz) * magnitudes[bin].powi(2)).sum();
+        let held: f32 = before.iter().map(|one| nearness(one.hz) * one.amplitude.powi(2)).sum();
+        sinusoid.amplitude *= (scale * wanted / held.max(f32::MIN_POSITIVE)).sqrt();
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,9 +122,10 @@ impl Model {
         let len = samples(window_seconds).min(audio.len()).max(4);
         let (window, mut fft) =
             (window::blackman(len), Fft::new((3 * len / 2).next_power_of_two()));
-        let bin_hz = sample_rate as f32 / fft.time.len() as f32;
+        let (bin_hz, scale) =
+            (sample_rate as f32 / fft.time.len() as f32, 2.0 / simd::sum(&window));
         let (mut magnitudes, mut found) = (vec![0.0; fft.bins.len()], Vec::new());
-        let mut tracker = Tracker::new(MAX_SINUSOIDS);
+        let (mut tracker, faintest) = (Tracker::new(MAX_SINUSOIDS), FAINTEST * simd::peak(audio));
         for time in (0..)
             .map(|frame| f64::from(frame) * HOP_SECONDS)
             .take_while(|&time| samples(time) < audio.len())
@@ -109,22 +135,21 @@ impl Model {
                     samples(time).saturating_sub(len / 2).min(audio.len().saturating_sub(len));
                 &audio[from..audio.len().min(from + len)]
             };
-            let (frame, moment) = (around(len), around(samples(MOMENT_SECONDS).max(1)));
-            let framed = simd::sum_pairs(frame, &window[..frame.len()], |a, b| (a * b).powi(2))
-                / simd::energy(&window);
-            let level = (simd::energy(moment) / moment.len() as f32 / framed.max(1e-20)).sqrt();
-            let is_early = samples(time) < len / 2;
-            let scale = 2.0 / simd::sum(&window) * if is_early { level } else { 1.0 };
-            fft.magnitudes_of(frame, &window, &mut magnitudes);
+            fft.magnitudes_of(around(len), &window, &mut magnitudes);
+            magnitudes.iter_mut().for_each(|magnitude| *magnitude *= scale);
             sinusoids::find(&magnitudes, bin_hz, &mut found);
-            found.retain(|sinusoid| sinusoid.amplitude * scale > FAINTEST);
+            if samples(time) < len / 2 {
+                let moment = around(samples(MOMENT_SECONDS).clamp(1, len));
+                fit_to_moment(&mut found, moment, &mut fft, bin_hz);
+            }
+            found.retain(|sinusoid| sinusoid.amplitude > faintest);
             tracker.advance(&found, || {
                 self.partials.push(Vec::new());
                 self.partials.len() - 1
             });
             for partial in &tracker.partials {
                 let Some(sinusoid) = partial.sinusoid.map(|index| found[index]) else { continue };
-                let amplitude = (sinusoid.amplitude * scale).into();
+                let amplitude = sinusoid.amplitude.into();
                 let point = Point { time: start_time + time, hz: sinusoid.hz.into(), amplitude };
                 if time == 0.0 && start_time >= ATTACK_SECONDS {
                     self.partials[partial.state].push(Point {

@@ -3,6 +3,7 @@
 //! The spectrum decides first, since it follows a stiff string and is not fooled by a chord. It blurs
 //! a pitch that moves, and cannot part the harmonics of a very low one. The waveform's period gives those.
 
+use std::f32::consts::TAU;
 use std::sync::Arc;
 
 use super::harmonics::{Harmonics, Unpitched};
@@ -10,13 +11,16 @@ use super::periodicity::{Period, Periodicity};
 use super::pitch;
 use super::series::{self, audibility};
 use super::sinusoids::{self, MAX_SINUSOIDS, Sinusoid};
-use crate::dsp::fft::Fft;
+use crate::dsp::fft::{Complex, Fft};
 use crate::dsp::{simd, window};
 
 /// A period is sought in this share of the frame, and a low one in all of it.
 const SHORT_SHARE: f32 = 0.4;
 const LOW_HZ: f32 = 55.0;
 const LOW_CLARITY: f32 = 0.9;
+/// A chord repeats at its common root, which has no power of its own. The whole frame cannot show that
+/// at an abrupt start, which spills into every band.
+const LEAST_ROOT_SHARE: f32 = 0.05;
 
 /// How sure a period must be.
 #[derive(Clone, Copy)]
@@ -39,12 +43,14 @@ pub struct NoteFinder {
     pub sinusoids: Vec<Sinusoid>,
     long: Periodicity,
     short: Periodicity,
+    short_window: Vec<f32>,
 }
 
 impl NoteFinder {
     /// For frames of `len` samples.
     pub fn new(sample_rate: f32, len: usize) -> Self {
         let (size, window) = ((3 * len / 2).next_power_of_two(), window::shared::blackman(len));
+        let short_len = (SHORT_SHARE * len as f32) as usize;
         let all_hz = (0..=size / 2).map(|bin| bin as f32 * sample_rate / size as f32);
         Self {
             sample_rate,
@@ -55,7 +61,8 @@ impl NoteFinder {
             magnitudes: vec![0.0; size / 2 + 1],
             sinusoids: Vec::with_capacity(MAX_SINUSOIDS),
             long: Periodicity::new(sample_rate, len, *pitch::RANGE_HZ.start()),
-            short: Periodicity::new(sample_rate, (SHORT_SHARE * len as f32) as usize, 0.9 * LOW_HZ),
+            short: Periodicity::new(sample_rate, short_len, 0.9 * LOW_HZ),
+            short_window: window::hann(short_len),
         }
     }
 
@@ -99,13 +106,30 @@ impl NoteFinder {
         leniency: Leniency,
     ) -> Option<Period> {
         let low = self.long.find(frame).filter(|low| low.hz < LOW_HZ && low.clarity > LOW_CLARITY);
-        let is_clear = |period: &Period| {
+        let is_clear = |period: &Period, part: &[f32]| {
             let goes_on = before_hz.is_some_and(|before| pitch::is_same_note(period.hz, before));
             period.clarity > leniency.clarities[usize::from(goes_on)]
                 && pitch::RANGE_HZ.contains(&period.hz)
+                && (goes_on
+                    || root_share(part, &self.short_window, period.hz / self.sample_rate)
+                        > LEAST_ROOT_SHARE)
         };
         let starts = [(frame.len() - self.short.len()) / 2, frame.len() / 2];
         let mut starts = starts.into_iter().take(1 + usize::from(leniency.looks_ahead));
-        low.or_else(|| starts.find_map(|start| self.short.find(&frame[start..]).filter(is_clear)))
+        let clear_period = |start: usize| {
+            self.short.find(&frame[start..]).filter(|period| is_clear(period, &frame[start..]))
+        };
+        low.or_else(|| starts.find_map(clear_period))
     }
+}
+
+/// The share of the power at the start of `audio` that is in the first three harmonics of a frequency.
+fn root_share(audio: &[f32], window: &[f32], cycles_per_sample: f32) -> f32 {
+    let windowed = || audio.iter().zip(window).map(|(sample, weight)| sample * weight);
+    let power = |number: f32| {
+        let turn = Complex::cis(TAU * number * cycles_per_sample);
+        windowed().fold(Complex::ZERO, |sum, sample| sum * turn + sample).norm_sqr()
+    };
+    let whole = windowed().map(|sample| sample * sample).sum::<f32>() / simd::energy(window);
+    2.0 * (power(1.0) + power(2.0) + power(3.0)) / (simd::sum(window).powi(2) * whole)
 }
