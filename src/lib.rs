@@ -50,12 +50,17 @@ mod plugin;
 pub mod room;
 
 pub use analysis::{Analyzer, FormatError, Group, Hit, Measure, Moment, Options, Reading, Summary};
-pub use audessy::{Direction, Engine, Profile, Reshaper, Settings, SettingsError, Timing};
+pub use audessy::{
+    Channels, Direction, Engine, Profile, Reshaper, Settings, SettingsError, Timing,
+};
 pub use io::{AudioFile, ReadError, analyze_file};
+pub use room::{ModelError, RoomModel};
 #[cfg(feature = "plugin")]
 #[doc(hidden)]
-pub use plugin::{clap::clap_entry, vst3::GetPluginFactory};
-pub use room::{ModelError, RoomModel};
+pub use {
+    nice_plug::wrapper::clap::clap_plugin_entry as ClapEntry,
+    plugin::{clap::clap_entry, vst3::GetPluginFactory},
+};
 
 /// What the project's own tasks need. None of it is stable.
 #[doc(hidden)]

@@ -9,7 +9,9 @@
 //! fixed time later.
 
 mod axis;
+mod channels;
 mod controller;
+mod distances;
 mod follow;
 mod guidance;
 mod keyed;
@@ -29,6 +31,7 @@ mod steady;
 
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use axis::Axis;
+pub use channels::Channels;
 pub(crate) use learning::{FileLearner, Learnt};
 pub(crate) use processor::bands::audible;
 pub use profile::Profile;

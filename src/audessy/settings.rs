@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::axis::Axis;
 use super::processor::bands::WHOLE_HZ;
-use super::{ATTRIBUTES, PerTarget, Profile};
+use super::{ATTRIBUTES, Channels, PerTarget, Profile};
 use crate::analysis::Measure;
 use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::words::meaning;
@@ -79,6 +79,7 @@ pub struct Routing {
     pub engine: Engine,
     pub timing: Timing,
     pub has_ceiling: bool,
+    pub channels: Channels,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -119,6 +120,7 @@ pub struct Settings {
     pub(crate) words: [Option<(Measure, f32)>; 2],
     pub(crate) engine: Engine,
     pub(crate) timing: Timing,
+    pub(crate) channels: Channels,
     pub(crate) direction: Direction,
     pub(crate) range_db: f32,
     pub(crate) max_boost_db: f32,
@@ -146,6 +148,7 @@ impl Default for Settings {
             words: [None; 2],
             engine: Engine::Spectrum,
             timing: Timing::Follow,
+            channels: Channels::Stereo,
             direction: Direction::Both,
             range_db: *Self::RANGE_DB.end(),
             max_boost_db: *Self::MAX_BOOST_DB.end(),
@@ -244,6 +247,11 @@ impl Settings {
     /// Chooses the timing, which is Follow by default.
     pub fn timing(self, timing: Timing) -> Self {
         Self { timing, ..self }
+    }
+
+    /// Shapes only a part of a stereo signal. The rest passes unchanged, with the same latency.
+    pub fn channels(self, channels: Channels) -> Self {
+        Self { channels, ..self }
     }
 
     /// Chooses which way a measure that is set may be moved.
@@ -427,90 +435,22 @@ impl Settings {
     pub(crate) fn routing(&self) -> Routing {
         let follows = (self.engine, self.timing) == (Engine::Partials, Timing::PerHit);
         let timing = if follows { Timing::Follow } else { self.timing };
-        Routing { engine: self.engine, timing, has_ceiling: self.ceiling_db.is_some() }
+        Routing {
+            engine: self.engine,
+            timing,
+            has_ceiling: self.ceiling_db.is_some(),
+            channels: self.channels,
+        }
     }
 
     /// The same requests, through another signal path.
-    pub(crate) fn routed(self, Routing { engine, timing, has_ceiling }: Routing) -> Self {
+    pub(crate) fn routed(self, Routing { engine, timing, has_ceiling, channels }: Routing) -> Self {
         let ceiling_db = has_ceiling.then(|| self.ceiling_db.unwrap_or(*Self::CEILING_DB.end()));
-        Self { engine, timing, ceiling_db, ..self }
+        Self { engine, timing, ceiling_db, channels, ..self }
     }
 
     /// 1 up to the usual Range. A wider one asks for reach over restraint, and this grows with it.
     pub(crate) fn range_excess(&self) -> f32 {
         (self.range_db / Self::USUAL_RANGE_DB).max(1.0)
-    }
-
-    /// The value toward which target `index` goes, unless it is free, held or shifted.
-    pub(crate) fn threshold(&self, index: usize, reference: Option<f32>) -> Option<f32> {
-        match self.targets[index].control {
-            Control::Set => Some(self.targets[index].value),
-            Control::Free => reference.filter(|_| self.follows_sidechain),
-            _ => None,
-        }
-    }
-
-    /// Which of the first `N` targets are not free, or may get a value from the sidechain.
-    pub(crate) fn wanted<const N: usize>(&self) -> [bool; N] {
-        std::array::from_fn(|index| {
-            self.targets[index].control != Control::Free
-                || self.follows_sidechain && index < ATTRIBUTES
-        })
-    }
-
-    /// The measures that have a target.
-    #[cfg(feature = "cli")]
-    pub(crate) fn measures(&self) -> impl Iterator<Item = Measure> {
-        TARGETS
-            .into_iter()
-            .zip(self.targets)
-            .filter(|(_, target)| target.control != Control::Free)
-            .map(|(measure, _)| measure)
-            .chain(self.words.into_iter().flatten().map(|(word, _)| word))
-    }
-
-    /// Asks the engine to take `measure` further along its axis.
-    #[cfg(feature = "cli")]
-    pub(crate) fn trim(&mut self, measure: Measure, distance: f32) {
-        measure.target_index().inspect(|&index| self.targets[index].trim += distance);
-        for (_, shift) in self.words.iter_mut().flatten().filter(|(word, _)| *word == measure) {
-            // A word that overshoots is asked for less, but never for its opposite.
-            *shift *= if *shift == 0.0 { 1.0 } else { (1.0 + distance / *shift).clamp(0.3, 2.0) };
-        }
-    }
-
-    /// The value asked of target `index`, given the source's and that of any live reference.
-    pub(crate) fn asked(&self, index: usize, source: f32, reference: Option<f32>) -> Option<f32> {
-        let (target, axis) = (&self.targets[index], Axis::of(TARGETS[index]));
-        let goal = match target.control {
-            Control::Hold => source,
-            Control::Shift => axis.shifted(source, target.shift),
-            Control::Free | Control::Set => self.threshold(index, reference)?,
-        };
-        Some(if goal == source {
-            source
-        } else {
-            axis.moved(source, self.amount * axis.distance(source, goal))
-        })
-        .filter(|value| value.is_finite())
-    }
-
-    /// How far target `index` is to move along its axis. `None` if it is free, or is to be left alone.
-    pub(crate) fn distance(
-        &self,
-        index: usize,
-        source: f32,
-        reference: Option<f32>,
-    ) -> Option<f32> {
-        let target = &self.targets[index];
-        let distance =
-            Axis::of(TARGETS[index]).distance(source, self.asked(index, source, reference)?);
-        let is_allowed = match self.direction {
-            _ if matches!(target.control, Control::Hold | Control::Shift) => true,
-            Direction::Both => true,
-            Direction::Down => distance < 0.0,
-            Direction::Up => distance > 0.0,
-        };
-        is_allowed.then_some(distance + target.trim)
     }
 }

@@ -40,6 +40,9 @@ pub struct Shaper {
     /// The first gives the controller its look ahead, and the second keeps the input in line.
     wet_delay: Delay,
     dry_delay: Delay,
+    /// Keeps the whole input in line, when only a part of it is shaped.
+    whole_delay: Delay,
+    whole: Vec<f32>,
     /// Room for a step of the input and of the shaped audio, interleaved.
     dry: Vec<f32>,
     wet: Vec<f32>,
@@ -69,6 +72,8 @@ impl Shaper {
             formulas: AttributeFormulas::new(),
             wet_delay: Delay::new(longest * channels),
             dry_delay: Delay::new((longest + partials.latency()) * channels),
+            whole_delay: Delay::new((longest + partials.latency()) * channels),
+            whole: vec![0.0; step * channels],
             partials,
             controllers,
             solver: SolverStage::new(sample_rate as f32),
@@ -113,13 +118,15 @@ impl Shaper {
         self.level.reset(routing.has_ceiling);
         self.wet_delay.reset(look_ahead * self.channels);
         self.dry_delay.reset((engine_delay + look_ahead) * self.channels);
+        self.whole_delay.reset((engine_delay + look_ahead) * self.channels);
         (self.routing, self.frame, self.report) = (routing, 0, TickReport::new(0));
         self.adopt(learnt);
     }
 
     /// Replaces what was learnt. Guidance that is still on its way is then ignored.
     pub fn adopt(&mut self, learnt: &Learnt) {
-        self.guidance = Guidance::starting_from(*learnt, self.guidance.generation + 1);
+        self.guidance =
+            Guidance::starting_from(learnt.of(self.routing.channels), self.guidance.generation + 1);
         self.calibration = self.guidance.calibration;
     }
 
@@ -186,6 +193,12 @@ impl Shaper {
     fn shape(&mut self, audio: &mut [f32], settings: &Settings, link: &mut impl Link) {
         let (dry, wet) = (&mut self.dry[..audio.len()], &mut self.wet[..audio.len()]);
         audio.iter_mut().for_each(|sample| *sample = sanitize(*sample));
+        let (part, whole) = (self.routing.channels, &mut self.whole[..audio.len()]);
+        if !part.is_stereo() {
+            whole.copy_from_slice(audio);
+            self.whole_delay.process(whole);
+            part.select(audio, self.channels);
+        }
         self.level.look_ahead(audio);
         wet.copy_from_slice(audio);
         if self.routing.engine == Engine::Partials {
@@ -197,7 +210,12 @@ impl Shaper {
         self.dry_delay.process(audio);
         dry.copy_from_slice(audio);
         self.level.process(audio, wet, settings);
-        link.listen(dry, wet, audio);
+        let has_rest = !settings.plays_difference || settings.is_bypassed;
+        part.restore(audio, whole, self.channels, has_rest.into());
+        self.level.hold_ceiling(audio, settings);
+        whole.copy_from_slice(audio);
+        part.select(whole, self.channels);
+        link.listen(dry, wet, whole);
     }
 
     fn end_tick(&mut self, link: &mut impl Link) {

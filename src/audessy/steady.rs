@@ -12,6 +12,7 @@ use super::model::SourceModel;
 use super::solver::{COLD_ITERATIONS, Effort, Request};
 use super::{Engine, Settings};
 
+/// See [`Request::stride_points`].
 const STRIDE_POINTS: f32 = 5.0;
 /// A control is heard after this long.
 const CONTROL_GLIDE_SECONDS: f32 = 0.04;

@@ -1,29 +1,29 @@
 //! Changes to parameters, as gestures that the host can record.
 
-use nice_plug::context::gui::GuiContext;
+use std::sync::Arc;
+
 use nice_plug::prelude::{Param, ParamPtr, Params};
 
 use crate::parameters::Parameters;
+use crate::parameters::outbox::Gesture;
 use crate::parameters::state::Values;
 
 pub struct Edits {
-    host: GuiContext,
-    /// All but Bypass, which is for listening: undo, presets and A/B leave it alone. They point into
-    /// `Parameters` that the editor keeps alive.
-    settings: Vec<(String, ParamPtr)>,
-    /// The gestures that the host has been told of, and not yet of their end, each with the value
-    /// that it started from.
-    open: Vec<(ParamPtr, f32)>,
+    pub parameters: Arc<Parameters>,
+    /// With their ids, in the host's order. They point into `parameters`.
+    all: Vec<(String, ParamPtr)>,
+    /// The gestures that the host has been told of, and not yet of their end: each one's place, and
+    /// the value that it started from.
+    open: Vec<(usize, f32)>,
 }
 
 // The framework's type-erased access to parameters is unsafe only because it uses pointers.
-// SAFETY, throughout: each is to a field of the `Parameters` that outlive the editor.
+// SAFETY, throughout: each is to a field of `self.parameters`.
 #[allow(unsafe_code)]
 impl Edits {
-    pub fn new(host: GuiContext, parameters: &Parameters) -> Self {
+    pub fn new(parameters: Arc<Parameters>) -> Self {
         let all = parameters.param_map().into_iter().map(|(id, pointer, _)| (id, pointer));
-        let settings = all.filter(|(_, pointer)| *pointer != parameters.bypass.as_ptr()).collect();
-        Self { host, settings, open: Vec::new() }
+        Self { all: all.collect(), parameters, open: Vec::new() }
     }
 
     pub fn set<P: Param>(&mut self, parameter: &P, value: P::Plain) {
@@ -32,49 +32,60 @@ impl Edits {
 
     /// Starts a gesture if none is open. It ends when the pointer is let go.
     pub fn set_normalized(&mut self, parameter: &impl Param, value: f32) {
-        self.send(parameter.as_ptr(), value);
+        let place = self.all.iter().position(|(_, other)| *other == parameter.as_ptr());
+        place.inspect(|&place| self.send(place, value));
     }
 
-    fn send(&mut self, parameter: ParamPtr, value: f32) {
-        let before = unsafe { parameter.unmodulated_normalized_value() };
+    /// It takes effect at once, so that controls work in a host that has stopped processing.
+    fn send(&mut self, place: usize, value: f32) {
+        let (before, value) = (self.value(place), value.clamp(0.0, 1.0));
         if before == value {
             return;
         }
-        if !self.open.iter().any(|(other, _)| *other == parameter) {
-            self.open.push((parameter, before));
-            unsafe { self.host.raw_begin_set_parameter(parameter) };
+        if !self.open.iter().any(|(other, _)| *other == place) {
+            self.open.push((place, before));
+            self.parameters.outbox.send(place, Gesture::Begin);
         }
-        unsafe { self.host.raw_set_parameter_normalized(parameter, value.clamp(0.0, 1.0)) };
+        unsafe { self.all[place].1._internal_set_normalized_value(value) };
+        self.parameters.outbox.send(place, Gesture::Set(value));
+        self.parameters.store.shared.wake();
+    }
+
+    fn value(&self, place: usize) -> f32 {
+        unsafe { self.all[place].1.unmodulated_normalized_value() }
+    }
+
+    /// The places and ids of those that undo, presets and A/B act on. Bypass is for listening.
+    fn settings(&self) -> impl Iterator<Item = (usize, &String)> {
+        let bypass = self.parameters.bypass.as_ptr();
+        let all = self.all.iter().enumerate();
+        all.filter(move |(_, one)| one.1 != bypass).map(|(place, (id, _))| (place, id))
     }
 
     /// Ends the open gestures, and gives the values that they started from.
     pub fn end_gestures(&mut self) -> Values {
-        let end = |(parameter, before): (ParamPtr, f32)| {
-            unsafe { self.host.raw_end_set_parameter(parameter) };
-            let (id, _) = self.settings.iter().find(|(_, other)| *other == parameter)?;
-            Some((id.clone(), before))
+        let open = std::mem::take(&mut self.open);
+        let end = |(place, before): (usize, f32)| {
+            self.parameters.outbox.send(place, Gesture::End);
+            Some((self.settings().find(|setting| setting.0 == place)?.1.clone(), before))
         };
-        self.open.drain(..).filter_map(end).collect()
+        open.into_iter().filter_map(end).collect()
     }
 
     pub fn values(&self) -> Values {
-        let value = |(id, parameter): &(String, ParamPtr)| {
-            (id.clone(), unsafe { parameter.unmodulated_normalized_value() })
-        };
-        self.settings.iter().map(value).collect()
+        self.settings().map(|(place, id)| (id.clone(), self.value(place))).collect()
     }
 
     /// Whether the parameters have `values`, but for rounding.
     pub fn have(&self, values: &Values) -> bool {
-        self.settings.iter().all(|(id, parameter)| {
-            let now = unsafe { parameter.unmodulated_normalized_value() };
-            values.get(id).is_none_or(|value| (value - now).abs() < 1e-4)
+        self.settings().all(|(place, id)| {
+            values.get(id).is_none_or(|value| (value - self.value(place)).abs() < 1e-4)
         })
     }
 
     pub fn recall(&mut self, values: &Values) {
-        for (id, parameter) in self.settings.clone() {
-            values.get(&id).inspect(|&&value| self.send(parameter, value));
-        }
+        let changes: Vec<_> =
+            self.settings().filter_map(|(place, id)| Some((place, *values.get(id)?))).collect();
+        changes.into_iter().for_each(|(place, value)| self.send(place, value));
     }
 }

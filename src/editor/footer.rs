@@ -6,7 +6,7 @@ use super::browser::Purpose;
 use super::undo::Travel;
 use super::widgets::layout::{GAP, within};
 use super::widgets::levels;
-use super::{Scene, presets, size};
+use super::{Scene, header, presets, size};
 use crate::parameters::migration;
 
 pub const HEIGHT: f32 = 40.0;
@@ -28,6 +28,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
                 scene.session.shows_help |= ui.button("Help").clicked();
                 ui.menu_button("Options", |ui| options(ui, scene));
                 reset_button(ui, scene);
+                header::channels(ui, scene);
                 ui.available_rect_before_wrap()
             });
             right.inner.shrink2(vec2(GAP, 0.0))

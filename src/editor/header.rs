@@ -1,10 +1,12 @@
 //! The bar along the top: the name, the views, the mode and Bypass.
 
 use egui::{Align, Button, Layout, Rect, RichText, Ui, vec2};
+use nice_plug::prelude::Enum;
 
 use super::widgets::control;
 use super::widgets::layout::{GAP, within};
 use super::{Scene, theme, views};
+use crate::audessy::Channels;
 
 pub const HEIGHT: f32 = 40.0;
 /// A narrower bar has no room for the name.
@@ -25,8 +27,23 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     });
     within(ui, area.with_min_x(area.center().x), Layout::right_to_left(Align::Center), |ui| {
         bypass(ui, scene);
-        mode(ui, scene)
+        mode(ui, scene);
     });
+}
+
+/// It is lit unless it is Stereo, since all readings are then of a part.
+pub fn channels(ui: &mut Ui, scene: &mut Scene) {
+    let parameter = &scene.parameters.channels;
+    let colour = if parameter.value().is_stereo() { theme::DIM } else { theme::TARGET };
+    let menu = ui.menu_button(RichText::new(parameter.to_string()).color(colour), |ui| {
+        for (index, name) in Channels::variants().iter().enumerate() {
+            if ui.selectable_label(parameter.value().to_index() == index, *name).clicked() {
+                scene.edits.set(parameter, Channels::from_index(index));
+            }
+        }
+    });
+    menu.response
+        .on_hover_text("Channels: meter and shape only this part. The rest passes unchanged.");
 }
 
 pub fn mode(ui: &mut Ui, scene: &mut Scene) {

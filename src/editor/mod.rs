@@ -1,20 +1,22 @@
 //! The editor, in egui.
 
 mod advice;
+mod app;
 mod browser;
 mod edits;
 mod files;
 mod footer;
-mod handle;
 mod header;
 mod help;
 mod keys;
 mod notices;
+mod opened;
 mod presets;
 mod reference;
 mod scene;
 mod session;
 mod size;
+mod surface;
 mod task;
 mod theme;
 mod undo;
@@ -27,11 +29,10 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use egui::Ui;
-use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::PluginApi;
+pub use opened::{Opened, Source};
 pub use window::Window;
 
-use crate::engine::lock;
+use crate::engine::{Waker, lock};
 use crate::parameters::Parameters;
 use crate::parameters::state::View;
 use edits::Edits;
@@ -43,42 +44,34 @@ const MOVING_INTERVAL: Duration = Duration::from_millis(33);
 /// The worker asks for a frame when sound starts, so this is only to notice that it has stalled.
 const STILL_INTERVAL: Duration = Duration::from_secs(2);
 
-type Callback = Arc<dyn Fn() + Send + Sync>;
-
-struct Editor {
-    /// First, so that it is dropped before the parameters that it points into.
+pub struct Editor {
     edits: Edits,
     parameters: Arc<Parameters>,
     kept: Arc<Mutex<Lasting>>,
     session: Session,
-    has_sidechain: bool,
-    mark_unsaved: Callback,
+    wake: Waker,
 }
 
 impl Editor {
-    /// `wake` is called from the worker, and should bring on a frame.
-    fn new(
-        parameters: Arc<Parameters>,
-        kept: Arc<Mutex<Lasting>>,
-        host: GuiContext,
-        mark_unsaved: Callback,
-        wake: impl Fn() + Send + 'static,
-    ) -> Self {
-        parameters.store.shared.watch(Some(Box::new(wake)));
-        Self {
-            has_sidechain: host.plugin_api() == PluginApi::Clap,
-            edits: Edits::new(host, &parameters),
-            parameters,
-            kept,
-            session: Session::default(),
-            mark_unsaved,
-        }
+    /// `wake` is called from any thread, and should bring on a frame.
+    fn new(parameters: Arc<Parameters>, kept: Arc<Mutex<Lasting>>, wake: Waker) -> Self {
+        let edits = Edits::new(parameters.clone());
+        Self { edits, parameters, kept, session: Session::default(), wake }
+    }
+
+    /// While it cannot be seen, it costs what a closed one does.
+    fn sleep(&mut self) {
+        lock(&self.kept).undo.end_step(&mut self.edits);
+        self.parameters.store.shared.watch(None);
+        self.session.track_list = None;
     }
 
     fn show(&mut self, ui: &mut Ui) {
         keys::leave_to_host(ui);
         let (store, mut kept) = (&self.parameters.store, lock(&self.kept));
-        kept.undo.note_loads(store.loads());
+        store.shared.watch(Some(self.wake.clone()));
+        let loads = store.loads();
+        kept.undo.note_loads(loads);
         let before = store.saved();
         let mut scene = Scene {
             parameters: &self.parameters,
@@ -88,9 +81,8 @@ impl Editor {
             session: &mut self.session,
             snapshot: store.shared.snapshot(),
             settings: self.parameters.shaper_settings(),
-            learnt: store.shared.memory.latest().learnt,
+            learnt: store.shared.memory.latest().learnt.of(self.parameters.channels.value()),
             saved: before.clone(),
-            has_sidechain: self.has_sidechain,
             shows_costly: before.history.is_costly(),
             travel: None,
         };
@@ -116,11 +108,11 @@ impl Editor {
         let is_unsaved = kept.undo.take_is_unsaved() || !saved.has_options_of(&before);
         drop(kept);
         if saved != before {
-            store.edit(|stored| *stored = saved);
+            store.replace_unless_loaded(loads, saved);
             ui.ctx().request_repaint();
         }
         if is_unsaved {
-            (self.mark_unsaved)();
+            self.parameters.outbox.mark_unsaved();
         }
     }
 }
@@ -128,7 +120,8 @@ impl Editor {
 fn lay_out(ui: &mut Ui, scene: &mut Scene) {
     let mut area = ui.max_rect();
     ui.painter().rect_filled(area, 0, theme::BACKGROUND);
-    let is_compact = size::is_compact(area.size());
+    size::carry_on_expanding(ui, scene);
+    let is_compact = scene.saved.is_compact || size::is_small(area.size());
     scene.session.track_list.take_if(|_| is_compact || scene.saved.view != View::Tracks);
     if is_compact {
         return views::compact::show(ui, area, scene);
@@ -141,8 +134,7 @@ fn lay_out(ui: &mut Ui, scene: &mut Scene) {
 
 impl Drop for Editor {
     fn drop(&mut self) {
-        lock(&self.kept).undo.end_step(&mut self.edits);
-        self.parameters.store.shared.watch(None);
+        self.sleep();
     }
 }
 

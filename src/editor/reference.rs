@@ -92,9 +92,8 @@ fn matching(ui: &mut Ui, scene: &mut Scene) {
         },
         "Bring every Free attribute to the sidechain's value, live.",
     ];
-    let meanings = &meanings[..if scene.has_sidechain { 3 } else { 2 }];
     let idle = (!has_profile).then_some(Matching::Profile);
-    if control::choice_dimming(ui, &scene.parameters.matching, meanings, idle, scene.edits) {
+    if control::choice_dimming(ui, &scene.parameters.matching, &meanings, idle, scene.edits) {
         scene.start_shaping();
     }
 }

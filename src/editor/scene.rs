@@ -23,7 +23,6 @@ pub struct Scene<'a> {
     pub learnt: Learnt,
     /// Changes to this are stored at the end of the frame.
     pub saved: Saved,
-    pub has_sidechain: bool,
     pub shows_costly: bool,
     /// Done at the end of the frame.
     pub travel: Option<Travel>,

@@ -29,6 +29,8 @@ pub struct Session {
     pub presets: Option<Vec<Listed>>,
     /// While the Tracks view is shown.
     pub track_list: Option<TrackList>,
+    /// Whether the full size is to be asked for, once the zoom that goes with it is in force.
+    pub is_expanding: bool,
     pub shows_help: bool,
     pub shows_word_scores: bool,
     /// The end of the history's window, unless it follows the present.

@@ -4,7 +4,7 @@ use egui::emath::TSTransform;
 use egui::{Rect, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
 
 use super::Scene;
-use crate::parameters::state::ZOOM;
+use crate::parameters::state::{Saved, ZOOM};
 
 /// Under this, the compact layout is shown.
 pub const SMALLEST_FULL: Vec2 = vec2(720.0, 520.0);
@@ -12,7 +12,7 @@ pub const COMPACT: Vec2 = vec2(300.0, 280.0);
 pub const LARGEST: Vec2 = vec2(3840.0, 2400.0);
 const ZOOMS: [f32; 6] = [*ZOOM.start(), 1.0, 1.25, 1.5, 1.75, *ZOOM.end()];
 
-pub fn is_compact(size: Vec2) -> bool {
+pub fn is_small(size: Vec2) -> bool {
     // A zoomed window is a whole number of pixels.
     size.x < SMALLEST_FULL.x - 2.0 || size.y < SMALLEST_FULL.y - 2.0
 }
@@ -35,16 +35,38 @@ pub fn shrink_to_fit(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     contents(&mut ui);
 }
 
-pub fn expand(ui: &Ui, scene: &Scene) {
-    ui.send_viewport_cmd(ViewportCommand::InnerSize(
-        Vec2::from(scene.saved.full_size).clamp(SMALLEST_FULL, LARGEST),
-    ));
+/// Pulling the window larger ends the compact layout.
+pub fn note_window(saved: &mut Saved, window: [f32; 2]) {
+    let has_grown = (Vec2::from(window) - Vec2::from(saved.window)).min_elem() > 0.0;
+    saved.is_compact &= !has_grown || is_small(Vec2::from(window) / saved.zoom);
+    saved.window = window;
+}
+
+/// Goes back to the size that the window had on the screen, with less zoom if that needs it.
+pub fn expand(ui: &Ui, scene: &mut Scene) {
+    let saved = &mut scene.saved;
+    let pixels = Vec2::from(saved.full_size) * saved.full_zoom;
+    let fits = |&zoom: &f32| zoom <= saved.zoom && !is_small(pixels / zoom);
+    saved.zoom = ZOOMS.into_iter().rfind(fits).unwrap_or(saved.zoom.min(1.0));
+    ui.ctx().set_zoom_factor(saved.zoom);
+    (saved.is_compact, scene.session.is_expanding) = (false, true);
+}
+
+pub fn carry_on_expanding(ui: &Ui, scene: &mut Scene) {
+    let Saved { zoom, full_size, full_zoom, .. } = scene.saved;
+    if ui.ctx().zoom_factor() == zoom && std::mem::take(&mut scene.session.is_expanding) {
+        let size = (Vec2::from(full_size) * full_zoom / zoom).max(SMALLEST_FULL).min(LARGEST);
+        ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+    }
 }
 
 pub fn menu(ui: &mut Ui, scene: &mut Scene) {
     if ui.button("Compact layout").clicked() {
-        scene.saved.full_size = ui.ctx().content_rect().size().into();
-        ui.send_viewport_cmd(ViewportCommand::InnerSize(COMPACT / scene.saved.zoom.min(1.0)));
+        let saved = &mut scene.saved;
+        (saved.full_size, saved.full_zoom) = (ui.ctx().content_rect().size().into(), saved.zoom);
+        // A host may keep the window larger than it is asked to.
+        saved.is_compact = true;
+        ui.send_viewport_cmd(ViewportCommand::InnerSize(COMPACT / saved.zoom.min(1.0)));
     }
     ui.separator();
     for zoom in ZOOMS {

@@ -9,50 +9,98 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use atomic_float::AtomicF64;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{
     Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
 };
-use nice_plug::prelude::TrackInfo;
-use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::resizable_window::ResizableWindow;
-use nice_plug_egui::{
-    EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
-};
+use nice_plug::prelude::{TrackInfo, nice_error};
+use nice_plug_egui::{EguiWindow, EguiWindowSettings, baseview};
 
-use super::handle::{Handle, Resizer};
-use super::keys::Relay;
+use super::Editor;
+use super::app::{App, Signals};
+use super::opened::{Handle, Opened, Source};
 use super::session::Lasting;
 use super::size::{COMPACT, LARGEST};
-use super::{Callback, Editor, theme};
 use crate::parameters::Parameters;
-use crate::parameters::state::View;
 
 /// How often the window looks for changes made by the host.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
+#[derive(Clone)]
 pub struct Window {
     parameters: Arc<Parameters>,
     kept: Arc<Mutex<Lasting>>,
-    /// Physical pixels to a logical one, as last seen.
-    scale: Arc<atomic_float::AtomicF64>,
-    mark_unsaved: Callback,
+    /// Physical pixels to a logical one, as last seen or suggested.
+    scale: Arc<AtomicF64>,
 }
 
 impl Window {
-    /// `mark_unsaved` tells the host of a change that no parameter shows.
-    pub fn new(parameters: Arc<Parameters>, mark_unsaved: Callback) -> Self {
-        Self { parameters, kept: Arc::default(), scale: Arc::new(1.0.into()), mark_unsaved }
+    /// `None` on a system where opening it would abort the host.
+    pub fn new(parameters: Arc<Parameters>) -> Option<Self> {
+        can_open().then(|| Self { parameters, kept: Arc::default(), scale: Arc::new(1.0.into()) })
     }
 
-    fn logical_size(&self) -> LogicalSize<f32> {
+    /// With no `parent`, it waits for one.
+    pub fn open(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        suggested_scale: Option<f64>,
+        host: Option<HostMethods>,
+    ) -> Result<Opened, Box<dyn Error>> {
+        Opened::new(Box::new(self.clone()), parent, suggested_scale, host)
+    }
+
+    /// For the size that it will open at.
+    pub fn expect_scale(&self, scale: f64) {
+        self.scale.store(scale, Ordering::Relaxed);
+    }
+
+    fn logical_size(&self) -> egui::Vec2 {
         let saved = self.parameters.store.saved();
-        <[f32; 2]>::from(
-            egui::Vec2::from(saved.window).clamp(COMPACT * saved.zoom.max(1.0), LARGEST),
-        )
-        .into()
+        egui::Vec2::from(saved.window).clamp(COMPACT * saved.zoom.max(1.0), LARGEST)
+    }
+}
+
+fn logical(size: egui::Vec2) -> LogicalSize<f32> {
+    LogicalSize::new(size.x, size.y)
+}
+
+impl Source for Window {
+    fn make(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        signals: Arc<Signals>,
+        host: baseview::host::Host,
+    ) -> Result<baseview::Window, Box<dyn Error>> {
+        let (zoom, repaint) = (self.parameters.store.saved().zoom, signals.repaint.clone());
+        let settings = EguiWindowSettings::new()
+            .with_title("Mohs")
+            // The window multiplies the size that it is given by the zoom.
+            .with_size(logical(self.logical_size() / zoom))
+            .with_zoom_factor(zoom)
+            .with_min_size(Some(logical(COMPACT)))
+            .with_max_size(Some(logical(LARGEST)))
+            .with_parent(parent.as_ref())
+            .with_wait_for_parent(parent.is_none())
+            .with_repaint_notifier(repaint.clone())
+            .with_repaint_poll_interval(POLL_INTERVAL);
+        let wake = Arc::new(move || repaint.request_repaint());
+        let editor = Editor::new(self.parameters.clone(), self.kept.clone(), wake);
+        let app = App::new(editor, signals, self.scale.clone(), zoom);
+        let make = || Ok(EguiWindow::create_with_host(settings, app, Some(host))?);
+        catch_unwind(AssertUnwindSafe(make)).unwrap_or_else(|_| Err("it could not be made".into()))
+    }
+
+    fn report(&self, cause: &dyn std::fmt::Display) {
+        nice_error!("The editor's window failed: {cause}");
+        *self.parameters.store.notice() =
+            Some(format!("The window failed ({cause}), and was opened again. Audio went on."));
+    }
+
+    fn fit(&self, size: NativeSize<u32>) -> NativeSize<u32> {
+        self.resize_hint().adjust_size(size, self.size(), self.scale.load(Ordering::Relaxed))
     }
 }
 
@@ -62,57 +110,23 @@ impl HostEditor for Window {
     fn spawn(
         &self,
         parent: Option<ParentWindowHandle>,
-        wait_for_parent: bool,
-        fallback_scale: Option<f64>,
-        context: GuiContext,
+        _wait_for_parent: bool,
+        suggested_scale: Option<f64>,
+        _: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
-        let settings = EguiNiceSettings::new()
-            .with_tile("Mohs")
-            .with_resize_hint(self.resize_hint())
-            .with_repaint_poll_interval(POLL_INTERVAL);
-        let (notifier, zoom) = (RepaintNotifier::new(), self.parameters.store.saved().zoom);
-        let (waker, resizer) = (notifier.clone(), Resizer::default());
-        let (ours, host) = host.map(|host| resizer.connect(host)).unzip();
-        let app = App {
-            editor: Editor::new(
-                self.parameters.clone(),
-                self.kept.clone(),
-                context.clone(),
-                self.mark_unsaved.clone(),
-                move || waker.request_repaint(),
-            ),
-            scale: self.scale.clone(),
-            resizer: resizer.clone(),
-            relay: None,
-            was_typing: false,
-            zoom,
-            zoomed_size: None,
-        };
-        // The window multiplies the size that it is given by the zoom.
-        let LogicalSize { width, height } = self.logical_size();
-        let editor = create_egui_editor(
-            EguiEditorState::from_size(LogicalSize::new(width / zoom, height / zoom), zoom),
-            notifier,
-            settings,
-            app,
-        )
-        .ok_or("there is no editor")?;
-        let SpawnedEditor { handle, window } = catch_unwind(AssertUnwindSafe(|| {
-            editor.spawn(parent, wait_for_parent, fallback_scale, context, host)
-        }))
-        .unwrap_or_else(|_| Err("the window could not be made".into()))?;
-        Ok(SpawnedEditor { handle: Handle(handle, resizer), window: (window, ours) })
+        let window = self.open(parent, suggested_scale, host)?;
+        Ok(SpawnedEditor { handle: Handle(self.parameters.store.shared.clone()), window })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        NativeSize::from_size(self.logical_size().into(), self.scale.load(Ordering::Relaxed))
+        let scale = self.scale.load(Ordering::Relaxed);
+        NativeSize::from_size(logical(self.logical_size()).into(), scale)
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        let [smallest, largest] =
-            [COMPACT, LARGEST].map(|size| Some(LogicalSize::new(size.x, size.y)));
-        ResizeHint::RESIZABLE.with_min_max_logical_size(smallest, largest)
+        ResizeHint::RESIZABLE
+            .with_min_max_logical_size(Some(logical(COMPACT)), Some(logical(LARGEST)))
     }
 
     fn track_info_updated(&self, info: TrackInfo) {
@@ -122,78 +136,26 @@ impl HostEditor for Window {
     }
 }
 
-struct App {
-    editor: Editor,
-    scale: Arc<atomic_float::AtomicF64>,
-    resizer: Resizer,
-    relay: Option<Relay>,
-    /// At the end of the last frame.
-    was_typing: bool,
-    zoom: f32,
-    /// What a change of zoom calls for. It is asked for in the next frame, after the window library has tried.
-    zoomed_size: Option<egui::Vec2>,
+#[cfg(not(target_os = "macos"))]
+fn can_open() -> bool {
+    true
 }
 
-impl App {
-    /// In logical pixels.
-    fn ask_for(&mut self, size: egui::Vec2) {
-        self.resizer.ask(<[f32; 2]>::from(size.clamp(COMPACT, LARGEST)).into());
-    }
-}
+/// The window library calls a method that came with macOS 14.
+#[cfg(target_os = "macos")]
+#[allow(unsafe_code)]
+fn can_open() -> bool {
+    use std::ffi::{c_char, c_void};
 
-impl NiceEguiApp for App {
-    fn build(
-        &mut self,
-        context: egui::Context,
-        _: GuiContext,
-        frame: &mut Frame,
-    ) -> Result<(), HandlerError> {
-        theme::install(&context);
-        self.relay = Relay::new(frame.baseview_window());
-        Ok(())
+    #[link(name = "objc")]
+    unsafe extern "C" {
+        fn objc_getClass(name: *const c_char) -> *const c_void;
+        fn sel_registerName(name: *const c_char) -> *const c_void;
+        fn class_getInstanceMethod(class: *const c_void, name: *const c_void) -> *const c_void;
     }
-
-    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        // A fault in drawing must not unwind into the host.
-        let show =
-            |ui: &mut egui::Ui| catch_unwind(AssertUnwindSafe(|| self.editor.show(ui))).is_ok();
-        if !ResizableWindow::new("window").min_size(COMPACT).show(ui, show).inner {
-            self.editor.parameters.store.edit(|saved| saved.view = View::Hardness);
-        }
-        self.zoomed_size.take().inspect(|&size| self.ask_for(size));
-        let commands = ui.ctx().viewport(|viewport| viewport.commands.clone());
-        for command in commands {
-            if let egui::ViewportCommand::InnerSize(size) = command {
-                self.ask_for(size * self.zoom);
-            }
-        }
-        // The key that ends the typing is not the host's either.
-        let is_typing = ui.ctx().text_edit_focused();
-        let was_typing = std::mem::replace(&mut self.was_typing, is_typing);
-        frame.set_key_capture(if is_typing {
-            KeyCapture::CaptureAll
-        } else {
-            KeyCapture::IgnoreAll
-        });
-        if is_typing && !was_typing {
-            ui.send_viewport_cmd(egui::ViewportCommand::Focus);
-        }
-        if let Some(relay) = &self.relay {
-            let is_pressed = ui.input(|input| input.pointer.any_down());
-            relay.update(frame.baseview_window(), is_typing || was_typing, is_pressed);
-        }
-    }
-
-    fn zoom_factor_changed(&mut self, zoom: f32) {
-        let size = egui::Vec2::from(self.editor.parameters.store.saved().window);
-        self.zoomed_size = Some(size * zoom / self.zoom);
-        self.zoom = zoom;
-    }
-
-    /// The size comes in points, and its scale includes the zoom.
-    fn resized(&mut self, size: WindowSize) {
-        self.scale.store(size.scale_factor / f64::from(self.zoom), Ordering::Relaxed);
-        let window = [size.logical.width, size.logical.height].map(|side| side as f32 * self.zoom);
-        self.editor.parameters.store.edit(|saved| saved.window = window);
+    // SAFETY: the names end in zeros, and a null class is allowed.
+    unsafe {
+        let name = sel_registerName(c"displayLinkWithTarget:selector:".as_ptr());
+        !class_getInstanceMethod(objc_getClass(c"NSView".as_ptr()), name).is_null()
     }
 }

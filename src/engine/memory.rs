@@ -53,7 +53,6 @@ impl State {
 #[derive(Default)]
 pub struct Memory {
     state: Mutex<State>,
-    on_learning: Mutex<Option<Box<dyn Fn() + Send>>>,
 }
 
 impl Memory {
@@ -71,17 +70,11 @@ impl Memory {
         self.replace(self.latest().learnt.forgotten());
     }
 
-    /// `tell` is called from the worker when more has been learnt, which makes a project unsaved.
-    pub fn tell_of_learning(&self, tell: Box<dyn Fn() + Send>) {
-        *lock(&self.on_learning) = Some(tell);
-    }
-
-    pub(super) fn pass_on_news(&self) {
+    /// Whether more has been learnt since the last call, which makes a project unsaved.
+    pub(super) fn take_has_news(&self) -> bool {
         let mut state = lock(&self.state);
         state.update();
-        let has_news = std::mem::take(&mut state.has_news);
-        drop(state);
-        lock(&self.on_learning).iter().filter(|_| has_news).for_each(|tell| tell());
+        std::mem::take(&mut state.has_news)
     }
 
     /// Gives a new engine what it starts from, and its audio thread's ends of the mailboxes.

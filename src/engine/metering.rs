@@ -11,6 +11,7 @@ use super::ring::{Block, Shaped};
 use super::spectrum::{self, LiveSpectrum};
 use super::{Config, Readings, Shared, Snapshot, TICKS_PER_SECOND, tracks};
 use crate::analysis::{Analyzer, FormatError, Measure, Options};
+use crate::audessy::Channels;
 use crate::dsp::simd;
 
 /// Seconds between readings. An integrated one costs up to ten short-term ones.
@@ -40,6 +41,7 @@ pub struct Metering {
     /// The present, without the output's readings.
     snapshot: Snapshot,
     next_stamp: u64,
+    channels: Channels,
     /// Where the audio so far ends on the timeline, in seconds.
     timeline: f64,
     was_playing: bool,
@@ -64,6 +66,7 @@ impl Metering {
             hold: Hold::default(),
             snapshot: Snapshot::default(),
             next_stamp: 0,
+            channels: Channels::Stereo,
             timeline: 0.0,
             was_playing: false,
             was_interrupted: false,
@@ -89,6 +92,7 @@ impl Metering {
         if let Ok(fresh) = Self::new(self.config, self.shared.clone()) {
             *self = Self {
                 next_stamp: self.next_stamp,
+                channels: self.channels,
                 timeline: self.timeline,
                 was_playing: self.was_playing,
                 ..fresh
@@ -110,7 +114,10 @@ impl Metering {
         let start = block.position.map_or(self.timeline, |position| seconds(position as f64));
         let carries_on = std::mem::take(&mut self.was_interrupted)
             && (0.0..RESTART_SECONDS).contains(&(start - self.timeline));
-        if is_playing && !self.was_playing && !carries_on && self.shared.resets_on_play() {
+        let starts_afresh =
+            is_playing && !self.was_playing && !carries_on && self.shared.resets_on_play();
+        if std::mem::replace(&mut self.channels, block.channels) != block.channels || starts_afresh
+        {
             *self.shared.history() = super::History::default();
             self.shared.input_level.clear_highest();
             self.shared.output_level.clear_highest();

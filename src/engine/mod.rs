@@ -29,10 +29,10 @@ pub use config::Config;
 pub use history::{History, TICKS_PER_SECOND};
 pub use levels::Level;
 pub use lock::lock;
-pub use shared::{Health, Preferences, Readings, Shared, Snapshot};
+pub use shared::{Health, Owner, Preferences, Readings, Shared, Snapshot, Waker};
 pub use spectrum::SPECTRUM_HZ;
 
-use crate::audessy::{Learnt, Settings, Shaper};
+use crate::audessy::{Channels, Learnt, Settings, Shaper};
 use memory::{Mailboxes, Revision};
 use metering::Metering;
 use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
@@ -66,6 +66,7 @@ pub struct Pipeline {
     shared: Arc<Shared>,
     memory: Mailboxes,
     transport: Transport,
+    metered: Channels,
     /// What the shaper starts from after a reset.
     kept: Revision,
     /// Whether this is a bounce that started with enough learnt, and so learns no more.
@@ -100,6 +101,7 @@ impl Pipeline {
             is_fixed: false,
             memory,
             transport: Transport::default(),
+            metered: Channels::Stereo,
             sender,
             worker,
             shaper: Box::new(Shaper::new(config.sample_rate, config.channels)),
@@ -121,6 +123,11 @@ impl Pipeline {
     /// Forgets the audio so far, so that what follows is rendered as by a new engine.
     pub fn reset(&mut self) {
         (self.shaping, self.fade) = (None, None);
+    }
+
+    /// Chooses the part of the signal that Meter mode reads.
+    pub fn meter_only(&mut self, channels: Channels) {
+        self.metered = channels;
     }
 
     /// Meters one block and, given `settings`, shapes it. `sidechain` is empty unless it is to be
@@ -156,6 +163,8 @@ impl Pipeline {
             self.sender.position =
                 transport.position.map(|position| position.saturating_add(start as i64));
             let is_wanted = self.follow(settings);
+            self.sender.part =
+                self.shaping.as_ref().map_or(self.metered, |shaping| shaping.channels);
             if self.shaping.is_none() {
                 self.sender.send_metered(channels, part);
                 continue;
@@ -164,6 +173,7 @@ impl Pipeline {
             let samples = interleave(channels, part.clone(), self.config.channels, &mut buffer);
             let sidechain =
                 interleave(sidechain, part.clone(), self.config.channels, &mut side_buffer);
+            self.sender.part.select(sidechain, self.config.channels);
             self.shape(samples, sidechain, is_wanted);
             self.keep_learnt();
             for (index, channel) in channels.iter_mut().take(self.config.channels).enumerate() {
@@ -192,9 +202,14 @@ impl Pipeline {
         let progress = |learnt: &Learnt| {
             (learnt.seconds, learnt.reference_seconds, learnt.line.map(|line| line.seconds))
         };
-        if (!self.transport.is_offline || self.config.offline)
-            && progress(self.shaper.learnt()) != progress(&self.kept.learnt)
-        {
+        let (now, kept) = (self.shaper.learnt(), &self.kept.learnt);
+        // What is of other channels stays until there is something to replace it with.
+        let is_new = if now.channels == kept.channels {
+            progress(now) != progress(kept)
+        } else {
+            now.seconds > 0.0
+        };
+        if (!self.transport.is_offline || self.config.offline) && is_new {
             self.kept.learnt = *self.shaper.learnt();
             self.memory.send(&self.kept);
         }
@@ -229,7 +244,7 @@ impl Pipeline {
     }
 
     fn fix_if_bouncing(&mut self) {
-        self.is_fixed = self.transport.is_offline && self.kept.learnt.is_enough();
+        self.is_fixed = self.transport.is_offline && self.shaper.learnt().is_enough();
     }
 
     /// The shaper's output fades against the live signal. If it is late, its input fades in too.

@@ -9,7 +9,7 @@ use crossbeam::queue::ArrayQueue;
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::config::{Config, MAX_CHANNELS};
-use crate::audessy::{Guidance, Link, Routing, TickReport};
+use crate::audessy::{Channels, Guidance, Link, Routing, TickReport};
 
 pub const BLOCK_FRAMES: usize = 256;
 pub const BLOCK_SAMPLES: usize = BLOCK_FRAMES * MAX_CHANNELS;
@@ -30,6 +30,8 @@ pub struct Block {
     /// The place on the host's timeline, if that is playing.
     pub position: Option<i64>,
     pub frames: usize,
+    /// The part of the signal that `input` is.
+    pub channels: Channels,
     pub input: [f32; BLOCK_SAMPLES],
     /// Whether a [`Shaped`] with the same stamp goes with it.
     pub is_shaped: bool,
@@ -126,6 +128,7 @@ pub fn interleave<'a>(
 pub struct Sender {
     /// The place on the host's timeline of the next frame to be sent.
     pub position: Option<i64>,
+    pub part: Channels,
     rings: Rings,
     channels: usize,
     pub worker: Option<Thread>,
@@ -142,11 +145,19 @@ impl Sender {
         let silence = [0.0; BLOCK_SAMPLES];
         Self {
             position: None,
+            part: Channels::Stereo,
             rings,
             channels: config.channels,
             worker: None,
             waits: false,
-            block: Block { stamp: 0, position: None, frames: 0, input: silence, is_shaped: false },
+            block: Block {
+                stamp: 0,
+                position: None,
+                frames: 0,
+                channels: Channels::Stereo,
+                input: silence,
+                is_shaped: false,
+            },
             shaped: Shaped {
                 stamp: 0,
                 epoch: 0,
@@ -175,7 +186,9 @@ impl Sender {
         while !part.is_empty() {
             let place = self.reserve(part.len(), false, false);
             let end = part.start + place.len() / self.channels;
-            interleave(channels, part.start..end, self.channels, &mut self.block.input[place]);
+            let input = &mut self.block.input[place];
+            self.part
+                .select(interleave(channels, part.start..end, self.channels, input), self.channels);
             part.start = end;
         }
     }
@@ -199,7 +212,7 @@ impl Sender {
 
     /// The samples of the block in which the first of `frames`, or all, are to be written.
     fn reserve(&mut self, frames: usize, is_shaped: bool, has_sidechain: bool) -> Range<usize> {
-        let is_alike = self.block.is_shaped == is_shaped
+        let is_alike = (self.block.is_shaped, self.block.channels) == (is_shaped, self.part)
             && (!is_shaped || self.shaped.has_sidechain == has_sidechain);
         let next = self.block.position.map(|start| start.saturating_add(self.block.frames as i64));
         let is_continued = next
@@ -210,7 +223,7 @@ impl Sender {
         }
         if self.block.frames == 0 {
             (self.block.position, self.block.is_shaped) = (self.position, is_shaped);
-            self.shaped.has_sidechain = has_sidechain;
+            (self.block.channels, self.shaped.has_sidechain) = (self.part, has_sidechain);
         }
         let (start, frames) = (self.block.frames, frames.min(BLOCK_FRAMES - self.block.frames));
         self.block.frames += frames;

@@ -1,7 +1,8 @@
 //! What the worker and the editor share. The audio thread touches only one counter.
 
+use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
 use super::lock::lock;
@@ -73,10 +74,17 @@ pub struct TrackLabel {
     pub typed_name: Option<String>,
 }
 
-pub type Waker = Box<dyn Fn() + Send>;
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+
+/// The instance that all this belongs to.
+pub trait Owner: Any + Send + Sync {
+    /// More has been learnt.
+    fn mark_unsaved(&self);
+}
 
 #[derive(Default)]
 pub struct Shared {
+    pub(super) owner: OnceLock<Weak<dyn Owner>>,
     pub memory: Memory,
     preferences: Mutex<Preferences>,
     snapshot: Mutex<Snapshot>,
@@ -115,8 +123,21 @@ impl Shared {
         let is_live = snapshot.is_live();
         let was_live = std::mem::replace(&mut *lock(&self.snapshot), snapshot).is_live();
         if was_live != is_live {
-            lock(&self.waker).iter().for_each(|wake| wake());
+            self.wake();
         }
+    }
+
+    /// Brings on a frame in the editor, if that is open.
+    pub fn wake(&self) {
+        lock(&self.waker).iter().for_each(|wake| wake());
+    }
+
+    pub(super) fn owner(&self) -> Option<Arc<dyn Owner>> {
+        self.owner.get()?.upgrade()
+    }
+
+    pub(super) fn pass_on_news(&self) {
+        self.owner().filter(|_| self.memory.take_has_news()).inspect(|owner| owner.mark_unsaved());
     }
 
     /// An editor opens, with a way to wake it when sound starts or stops, or it closes.

@@ -79,7 +79,7 @@ fn a_stalled_worker_is_seen_and_its_gap_is_counted_but_is_no_hit() {
 #[test]
 fn a_panic_in_the_worker_is_shown_and_metering_recovers() {
     let (mut engine, shared) = start(true);
-    shared.watch(Some(Box::new(|| ())));
+    shared.watch(Some(Arc::new(|| ())));
     *lock(&shared.fault) = Some(|| panic!("a fault injected by the test"));
     eventually(|| shared.snapshot().failures == 1);
     play(&mut engine, &demo::drum_pattern(RATE), None);
@@ -165,7 +165,7 @@ fn a_restart_during_playback_is_not_taken_for_a_new_start() {
 fn bypassed_the_output_reads_as_the_input_though_shaping_began_later_and_has_a_ceiling() {
     let ((mut engine, shared), pattern) = (start(true), demo::drum_pattern(RATE));
     let verse: Vec<f32> = (0..pattern.len()).map(|n| 0.3 * (n as f32 * 0.02).sin()).collect();
-    shared.watch(Some(Box::new(|| ())));
+    shared.watch(Some(Arc::new(|| ())));
     play(&mut engine, &verse, Some(0));
     let mut settings = Settings::usual().ceiling_db(-1.0).unwrap();
     settings.is_bypassed = true;

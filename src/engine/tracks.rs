@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::shared::{Readings, TrackLabel};
-use super::{Health, Shared, lock};
+use super::{Health, Owner, Shared, lock};
 
 /// In the order of their making.
 static INSTANCES: Mutex<Vec<(u64, Weak<Shared>)>> = Mutex::new(Vec::new());
@@ -26,12 +26,12 @@ pub struct ListedTrack {
     pub output: Option<Readings>,
 }
 
-/// Makes an instance's shared state, which is listed until it is dropped.
-pub fn register() -> Arc<Shared> {
-    let (shared, mut instances) = (Arc::default(), lock(&INSTANCES));
+/// Lists an instance until it is dropped.
+pub fn register(shared: &Arc<Shared>, owner: Weak<dyn Owner>) {
+    shared.owner.get_or_init(|| owner);
+    let mut instances = lock(&INSTANCES);
     instances.retain(|(_, instance)| instance.strong_count() > 0);
-    instances.push((NEXT_NUMBER.fetch_add(1, Ordering::Relaxed), Arc::downgrade(&shared)));
-    shared
+    instances.push((NEXT_NUMBER.fetch_add(1, Ordering::Relaxed), Arc::downgrade(shared)));
 }
 
 /// Whether any editor shows the list.
@@ -78,6 +78,10 @@ impl Drop for TrackList {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn register() -> Arc<Shared> {
+        crate::parameters::Parameters::listed().store.shared.clone()
+    }
 
     #[test]
     fn instances_come_and_go_while_they_are_being_listed() {

@@ -89,7 +89,7 @@ impl Job {
                 self.observer_runner = ObserverRunner::default();
                 self.metering.recover();
             }
-            self.shared.memory.pass_on_news();
+            self.shared.pass_on_news();
             if self.receiver.blocks.is_empty() {
                 thread::park_timeout(
                     match (self.shared.is_watched(), self.observer_runner.is_busy()) {
@@ -101,7 +101,7 @@ impl Job {
             }
         }
         let _ = catch_unwind(AssertUnwindSafe(|| self.metering.stop()));
-        self.shared.memory.pass_on_news();
+        self.shared.pass_on_news();
         self.shared.beat(false);
         self.metering
     }

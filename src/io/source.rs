@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::decode::stream::Format;
 use super::input::Input;
@@ -10,10 +11,12 @@ use super::{AudioFile, ReadError};
 use crate::analysis::layout::Layout;
 use crate::analysis::partials::model::Model;
 use crate::analysis::{Analyzer, Options, RATE, Reading, Summary, sanitize};
+use crate::audessy::Channels;
 
 /// A file of up to so many samples is decoded only once, and kept in memory.
 const MAX_KEPT_SAMPLES: usize = 1 << 22;
 
+#[derive(Clone)]
 pub struct Source {
     pub sample_rate: f64,
     pub channels: usize,
@@ -22,8 +25,10 @@ pub struct Source {
     pub bits: Option<u32>,
     /// What was amiss in the file.
     pub remarks: Vec<String>,
-    input: Option<Input>,
-    samples: Option<Vec<f32>>,
+    input: Option<Arc<Input>>,
+    samples: Option<Arc<Vec<f32>>>,
+    /// What is played of it.
+    part: Channels,
 }
 
 impl Source {
@@ -46,13 +51,14 @@ impl Source {
             layout,
             bits,
             remarks: file.remarks().into(),
-            input: Some(input),
-            samples,
+            input: Some(input.into()),
+            samples: samples.map(Arc::new),
+            part: Channels::Stereo,
         })
     }
 
     pub fn of_model(model: &Model) -> Self {
-        let (sample_rate, samples) = (RATE as f64, Some(model.synthesize(RATE as f64)));
+        let (sample_rate, samples) = (RATE as f64, Some(model.synthesize(RATE as f64).into()));
         Self {
             sample_rate,
             channels: 1,
@@ -61,7 +67,13 @@ impl Source {
             remarks: Vec::new(),
             input: None,
             samples,
+            part: Channels::Stereo,
         }
+    }
+
+    /// One that plays only `part` of it.
+    pub fn part(&self, part: Channels) -> Self {
+        Self { part, ..self.clone() }
     }
 
     pub fn metadata(&self) -> Result<Metadata, ReadError> {
@@ -73,6 +85,14 @@ impl Source {
         &self,
         mut take: impl FnMut(&[f32]) -> Result<ControlFlow<()>, E>,
     ) -> Result<(), E> {
+        let mut take = |block: &[f32]| {
+            if self.part.is_stereo() {
+                return take(block);
+            }
+            let mut block: Vec<f32> = block.iter().copied().map(sanitize).collect();
+            self.part.select(&mut block, self.channels);
+            take(&block)
+        };
         if let Some(samples) = &self.samples {
             let mut blocks = samples.chunks(4096 * self.channels);
             while let Some(block) = blocks.next()

@@ -12,9 +12,9 @@ mod search;
 use std::io;
 use std::ops::{ControlFlow, Range};
 
-use crate::analysis::{Analyzer, Measure, Options, Reading};
+use crate::analysis::{Analyzer, Measure, Options, Reading, sanitize};
 use crate::audessy::{
-    Axis, Engine, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing,
+    Axis, Channels, Engine, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing,
 };
 use crate::dsp::{db_to_gain, simd};
 use crate::io::ReadError;
@@ -65,7 +65,9 @@ impl Plan {
 }
 
 pub struct Render<'a> {
-    pub source: &'a Source,
+    whole: &'a Source,
+    /// The part of it that is shaped, and that all readings are of.
+    pub source: Source,
     pub plan: Plan,
     pub before: Reading,
     pub frames: usize,
@@ -77,6 +79,7 @@ pub struct Render<'a> {
     learnt: Learnt,
     ends: Ends,
     loops: Vec<Range<u64>>,
+    turned_down_db: f32,
 }
 
 pub struct Take {
@@ -101,10 +104,11 @@ fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
 impl<'a> Render<'a> {
     /// `loops` are the frames of those that a sampler will play.
     pub fn new(
-        source: &'a Source,
+        whole: &'a Source,
         mut plan: Plan,
         mut loops: Vec<Range<u64>>,
     ) -> Result<Self, ReadError> {
+        let source = &whole.part(plan.settings.channels);
         Reshaper::check_format(source.sample_rate, source.channels)?;
         let named: Vec<Measure> = plan.measures().collect();
         if plan.curves.is_empty() {
@@ -126,7 +130,8 @@ impl<'a> Render<'a> {
         loops.retain(|one| one.start < one.end && one.end <= frames as u64);
         let (learnt, ends) = (learn(source, &steered)?, Ends::of(source, &loops)?);
         Ok(Self {
-            source,
+            whole,
+            source: source.clone(),
             request,
             plan,
             before,
@@ -136,7 +141,14 @@ impl<'a> Render<'a> {
             learnt,
             ends,
             loops,
+            turned_down_db: 0.0,
         })
+    }
+
+    /// Lowers all of the output, shaped or not.
+    pub fn turn_down(&mut self, db: f32) {
+        self.plan.settings.output_db -= db;
+        self.turned_down_db += db;
     }
 
     /// Those that were given targets.
@@ -170,7 +182,7 @@ impl<'a> Render<'a> {
 
     /// Hands `sink` the output, which is aligned with the source and as long.
     pub fn take(&self, sink: Sink, progress: &mut dyn FnMut(usize)) -> Result<Take, RenderError> {
-        let Source { sample_rate, channels, .. } = *self.source;
+        let Source { sample_rate, channels, .. } = self.source;
         let mut reshaper = self.rehearsed()?;
         let (settings, mut lead_in) = (&self.plan.settings, self.ends.lead_in.clone());
         let is_untouched = self.plan.changes_nothing() || settings.amount == 0.0;
@@ -185,16 +197,23 @@ impl<'a> Render<'a> {
         let (mut early, mut peak, mut played) = (latency, 0.0, 0);
         let mut largest_gain_db = 0.0;
         let (mut loudness, mut last_ceiling) =
-            (AudibleLoudness::new(self.source), LastCeiling::new(self.source, settings));
+            (AudibleLoudness::new(&self.source), LastCeiling::new(&self.source, settings));
         let mut emit = |output: &[f32]| {
             peak = simd::larger(peak, simd::peak(output));
-            analyzer.push(output);
-            loudness.push(output);
+            let mut part = output.to_vec();
+            settings.channels.select(&mut part, channels);
+            analyzer.push(&part);
+            loudness.push(&part);
             progress(output.len() / channels);
             sink(output).map(ControlFlow::Continue).map_err(RenderError::from)
         };
-        let mut process = |block: &[f32]| {
-            let mut block = block.to_vec();
+        let mut waiting = Vec::new();
+        let mut process = |block: &[f32], is_source: bool| {
+            let mut block: Vec<f32> = block.iter().copied().map(sanitize).collect();
+            if is_source {
+                waiting.extend_from_slice(&block);
+                settings.channels.select(&mut block, channels);
+            }
             for part in block.chunks_mut(CURVE_STEP * channels) {
                 // A decision is heard about half the latency after the input that it is made at.
                 let time = (played as f64 - latency as f64 / 2.0) / channels as f64 / sample_rate;
@@ -215,10 +234,13 @@ impl<'a> Render<'a> {
             early -= skipped;
             let left = (self.frames * channels + latency).saturating_sub(played);
             self.ends.close(output, left, db_to_gain(settings.output_db));
+            let rest_gain = db_to_gain(-self.turned_down_db);
+            settings.channels.restore(output, &waiting, channels, rest_gain);
+            waiting.drain(..output.len());
             emit(last_ceiling.process(output))
         };
-        self.source.play(&mut process)?;
-        let _ = process(&self.ends.lead_out(latency))?;
+        self.whole.play(|block| process(block, true))?;
+        let _ = process(&self.ends.lead_out(latency), false)?;
         let _ = emit(&last_ceiling.finish())?;
         Ok(Take {
             after: analyzer.finish().integrated,
@@ -230,13 +252,13 @@ impl<'a> Render<'a> {
 
     /// In Follow, a reshaper that has heard the first sound, over and over if the source is short.
     fn rehearsed(&self) -> Result<Reshaper, ReadError> {
-        let Source { sample_rate, channels, .. } = *self.source;
+        let Source { sample_rate, channels, .. } = self.source;
         let samples = |seconds: f64| (seconds * sample_rate) as usize * channels;
         let mut reshaper = Reshaper::starting_from(
             &self.learnt,
             sample_rate,
             channels,
-            Settings { is_locked: true, ..self.plan.settings.clone() },
+            Settings { is_locked: true, channels: Channels::Stereo, ..self.plan.settings.clone() },
         )?;
         if self.plan.settings.routing().timing != Timing::Follow || self.plan.changes_nothing() {
             return Ok(reshaper);

@@ -156,7 +156,7 @@ impl Render<'_> {
         } else {
             (f32::INFINITY, given)
         };
-        let mut loudness = AudibleLoudness::new(self.source);
+        let mut loudness = AudibleLoudness::new(&self.source);
         self.source.play_opening(f64::MAX, |block| loudness.push(block))?;
         let mut best = Best { miss, settings, lufs: loudness.lufs() };
         if let Some(measure) = self.lone_measure() {

@@ -2,7 +2,7 @@
 
 use nice_plug::prelude::Enum;
 
-use crate::audessy::{Control, Direction, Engine, Timing};
+use crate::audessy::{Channels, Control, Direction, Engine, Timing};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
@@ -46,5 +46,7 @@ choices!(Mode: Meter "meter" "Meter", Audessy "audessy" "AUDESSY");
 choices!(Engine: Spectrum "spectrum" "Spectrum", Partials "partials" "Partials");
 choices!(Timing: Steady "steady" "Steady", Follow "follow" "Follow", PerHit "per_hit" "Per Hit");
 choices!(Direction: Both "both" "Both", Down "down" "Down", Up "up" "Up");
+choices!(Channels: Stereo "stereo" "Stereo", Mid "mid" "Mid", Side "side" "Side",
+    Left "left" "Left", Right "right" "Right");
 choices!(Control: Free "free" "Free", Hold "hold" "Hold", Set "set" "Set", Shift "shift" "Shift");
 choices!(Matching: Off "off" "Off", Profile "profile" "Profile", Sidechain "sidechain" "Sidechain");

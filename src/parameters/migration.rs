@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{ParamPtr, Params, PluginState};
 
-use super::state::{self, Store, Values};
+use super::state::{self, Values};
 use super::table::Parameters;
 use crate::audessy::Settings;
 
@@ -43,12 +43,12 @@ pub fn vet(state: &mut PluginState) {
             return;
         }
     };
-    let parameters = Parameters::with_store(Store::unlisted());
-    if version < state::VERSION {
-        let mut absent = older_values(&parameters);
-        absent.insert("lock".into(), learnt.is_from_version_2().into());
-        absent.retain(|id, _| !state.params.contains_key(id));
-        write(&parameters, &absent, state);
+    let parameters = Parameters::unlisted();
+    let mut absent = older_values(&parameters);
+    absent.insert("lock".into(), learnt.is_from_version_2().into());
+    absent.retain(|id, _| !state.params.contains_key(id));
+    write(&parameters, &absent, state);
+    if version < 3 {
         // The Partials engine always followed.
         let is = |id: &str, choice: &str| matches!(state.params.get(id), Some(ParamValue::String(stored)) if stored == choice);
         if is("engine", "partials") && is("timing", "steady") {

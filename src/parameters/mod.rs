@@ -2,6 +2,7 @@
 
 mod choices;
 pub mod migration;
+pub mod outbox;
 pub mod state;
 mod table;
 mod targets;

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Measure, Options};
 use crate::audessy::{Learnt, Profile};
-use crate::engine::{Preferences, Shared, lock, tracks};
+use crate::engine::{Preferences, Shared, lock};
 use crate::room::RoomModel;
 
 pub(super) const VERSION: u64 = 3;
@@ -140,8 +140,12 @@ pub struct Saved {
     /// The editor's width and height, in logical pixels.
     pub window: [f32; 2],
     pub zoom: f32,
-    /// The size that the compact layout expands to, before zoom.
+    /// The size that the compact layout expands to, before the zoom that it had.
     pub full_size: [f32; 2],
+    pub full_zoom: f32,
+    /// Whether that layout was chosen. A small window has it anyway.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_compact: bool,
     pub history_seconds: f32,
     /// The measures across and up the map.
     pub map: [Measure; 2],
@@ -175,6 +179,8 @@ impl Default for Saved {
             window: DEFAULT_SIZE,
             zoom: 1.0,
             full_size: DEFAULT_SIZE,
+            full_zoom: 1.0,
+            is_compact: false,
             history_seconds: 20.0,
             map: [Measure::Brightness, Measure::Hardness],
             resets_on_play: false,
@@ -254,12 +260,7 @@ pub struct Store {
 }
 
 impl Store {
-    /// For an instance, which Tracks views will show.
-    pub fn listed() -> Self {
-        Self { shared: tracks::register(), ..Self::unlisted() }
-    }
-
-    pub fn unlisted() -> Self {
+    pub fn new() -> Self {
         Self {
             reference_values: TARGETS.map(|_| f32::NAN.into()),
             reference_f0_hz: f32::NAN.into(),
@@ -317,6 +318,15 @@ impl Store {
         });
     }
 
+    /// Takes an editor's copy, unless the host has loaded a state since there had been so many `loads`.
+    pub fn replace_unless_loaded(&self, loads: u64, copy: Saved) {
+        self.edit(|saved| {
+            if self.loads() == loads {
+                *saved = copy;
+            }
+        });
+    }
+
     fn load_room_model(&self, path: &str) -> Option<RoomModel> {
         RoomModel::load(path)
             .inspect_err(|error| {
@@ -347,9 +357,12 @@ impl Store {
     pub fn load(&self, fields: &BTreeMap<String, String>) {
         match parse(fields) {
             Ok((loaded, learnt)) => {
-                self.edit(|saved| *saved = Saved { version: VERSION, ..loaded });
+                self.edit(|saved| {
+                    *saved = Saved { version: VERSION, ..loaded };
+                    self.loads.fetch_add(1, Ordering::Relaxed);
+                });
                 self.shared.memory.replace(learnt);
-                self.loads.fetch_add(1, Ordering::Relaxed);
+                self.shared.wake();
             }
             Err(cause) => {
                 let cause = fields.get(REFUSAL_FIELD).unwrap_or(&cause);

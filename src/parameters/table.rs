@@ -2,17 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
 use super::choices::{Matching, Mode};
+use super::outbox::Outbox;
 use super::state::{Store, Values};
 use super::targets::TargetParameters;
 use super::text::{linear, number, skewed, tenths, whole};
 use super::words::WordParameters;
 use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
-use crate::audessy::{Direction, Engine, Settings, Timing};
+use crate::audessy::{Channels, Direction, Engine, Settings, Timing};
+use crate::engine::{Owner, tracks};
 use crate::io::preset::Listed;
 
 /// The level of a ceiling that has not been set.
@@ -35,16 +38,18 @@ macro_rules! parameters {
             pub words: [WordParameters; 2],
             pub targets: [TargetParameters; TARGETS.len()],
             pub store: Store,
+            pub outbox: Outbox,
         }
 
         impl Parameters {
-            pub fn with_store(store: Store) -> Self {
+            pub fn unlisted() -> Self {
                 let usual = Settings::usual();
                 Self {
                     $($($field: ($new as fn(&Settings) -> $type)(&usual),)*)*
                     words: [WordParameters::new(1, Measure::Warm), WordParameters::new(2, Measure::Harsh)],
                     targets: TARGETS.map(TargetParameters::new),
-                    store,
+                    store: Store::new(),
+                    outbox: Outbox::default(),
                 }
             }
 
@@ -120,6 +125,10 @@ parameters! {
             |s| time("Release", s.release_seconds, Settings::RELEASE_SECONDS, 0.45),
             |s| Some(1000.0 * s.release_seconds), |s, ms| s.release_seconds = ms / 1000.0;
     }
+    last_rows {
+        channels "channels": EnumParam<Channels> = |s| EnumParam::new("Channels", s.channels),
+            |s| Some(s.channels), |s, channels| s.channels = channels;
+    }
 }
 
 fn percent(name: &str, default: f32, most: f32) -> FloatParam {
@@ -140,13 +149,20 @@ fn time(name: &str, default: f32, range: RangeInclusive<f32>, middle: f32) -> Fl
     number(name, 1000.0 * default, range, " ms", whole)
 }
 
-impl Default for Parameters {
-    fn default() -> Self {
-        Self::with_store(Store::listed())
+impl Owner for Parameters {
+    fn mark_unsaved(&self) {
+        self.outbox.mark_unsaved();
     }
 }
 
 impl Parameters {
+    /// For an instance, which Tracks views will show.
+    pub fn listed() -> Arc<Self> {
+        let parameters = Arc::new(Self::unlisted());
+        tracks::register(&parameters.store.shared, Arc::downgrade(&parameters) as _);
+        parameters
+    }
+
     /// `None` in Meter mode. It is safe on the audio thread.
     pub fn settings(&self) -> Option<Settings> {
         (self.mode.value() == Mode::Audessy).then(|| self.shaper_settings())
@@ -182,6 +198,7 @@ impl Parameters {
             .chain(targets(0..EARLY_TARGETS))
             .chain(later.map(|row| (row, "")))
             .chain(targets(EARLY_TARGETS..TARGETS.len()))
+            .chain(self.last_rows(settings).into_iter().map(|row| (row, "")))
     }
 
     /// The values that make the shaper do as `settings` say. Bypass, Difference, Lock and the mode
@@ -190,10 +207,11 @@ impl Parameters {
         self.rows(settings).filter_map(|((id, _, value), _)| Some((id, value?))).collect()
     }
 
-    /// The same, but for the level that leaves the plugin, which suits the track and not the job.
+    /// The same, but for the channels and the level that leaves the plugin, which suit the track and not
+    /// the job.
     pub fn values_for_a_job(&self, settings: &Settings) -> Values {
         let mut values = self.values_for(settings);
-        values.retain(|id, _| !["output", "ceiling", "ceiling_level"].contains(&&**id));
+        values.retain(|id, _| !["output", "ceiling", "ceiling_level", "channels"].contains(&&**id));
         values
     }
 

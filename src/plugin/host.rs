@@ -10,13 +10,24 @@ pub trait Host: Send + Sync {
     /// Whether the block in hand is part of a bounce. Hosts change their mind without an activation.
     fn is_offline(&self) -> bool;
 
-    /// Says that the state has changed in a way that no parameter shows. For the main thread only.
-    fn mark_unsaved(&self);
+    /// Whether anything is connected to the sidechain, as far as the host says.
+    fn has_sidechain(&self) -> bool {
+        true
+    }
 
-    /// For CLAP, in which latency changes only on activation.
-    fn report_latency(&self, _frames: u32) {}
+    /// Passes on what is in the outbox if this thread may, and says whether it could.
+    fn tell_if_allowed(&self) -> bool {
+        false
+    }
 
-    /// Likewise. It may be called from the audio thread.
+    /// Does so from the framework's task, which runs on the main thread wherever the framework can
+    /// reach that.
+    fn tell_from_task(&self);
+
+    /// It may be called from the audio thread, but in CLAP only on activation.
+    fn report_latency(&self, frames: u32);
+
+    /// For CLAP. It may be called from the audio thread.
     fn request_restart(&self) {}
 }
 
@@ -27,7 +38,7 @@ thread_local! {
 
 #[derive(Clone)]
 pub struct HostLink {
-    host: Arc<OnceLock<Box<dyn Host>>>,
+    host: Arc<OnceLock<Arc<dyn Host>>>,
     /// The instance's, which its export needs too.
     pub parameters: Arc<Parameters>,
 }
@@ -40,22 +51,35 @@ impl Default for HostLink {
 
 impl HostLink {
     fn unconnected() -> Self {
-        Self { host: Arc::default(), parameters: Arc::default() }
+        Self { host: Arc::default(), parameters: Parameters::listed() }
     }
 
     /// Runs `wrap`, which makes one plugin, and links that to what `host` returns.
     pub fn connect<W, H: Host + 'static>(
         wrap: impl FnOnce() -> W,
-        host: impl FnOnce(&W) -> H,
-    ) -> (W, Arc<Parameters>) {
+        host: impl FnOnce(&W, Arc<Parameters>) -> H,
+    ) -> (W, Arc<H>) {
         let link = Self::unconnected();
         UNDER_CONSTRUCTION.set(Some(link.clone()));
         let wrapper = wrap();
-        link.host.get_or_init(|| Box::new(host(&wrapper)));
-        (wrapper, link.parameters)
+        let host = Arc::new(host(&wrapper, link.parameters));
+        link.host.get_or_init(|| host.clone());
+        (wrapper, host)
     }
 
     pub fn get(&self) -> Option<&dyn Host> {
-        self.host.get().map(Box::as_ref)
+        self.host.get().map(Arc::as_ref)
+    }
+
+    /// `post` asks for the framework's task.
+    pub fn hang_bell(&self, post: impl Fn() + Send + Sync + 'static) {
+        let host = Arc::downgrade(&self.host);
+        let ring = move || {
+            let host = host.upgrade().and_then(|host| host.get().cloned());
+            if host.is_some_and(|host| !host.tell_if_allowed()) {
+                post();
+            }
+        };
+        self.parameters.outbox.bell.get_or_init(|| Box::new(ring));
     }
 }

@@ -14,8 +14,7 @@ use crate::engine::{Config, Paused, Pipeline, Transport, tail_frames};
 use crate::parameters::migration;
 use host::{Host, HostLink};
 
-/// The framework's VST3 wrapper crashes on mono audio if there is a sidechain, so only the CLAP
-/// export has one.
+/// In CLAP, latency changes only when the host restarts the plugin.
 #[derive(Default)]
 pub struct Mohs<const IS_CLAP: bool> {
     engine: Option<Pipeline>,
@@ -29,7 +28,7 @@ pub struct Mohs<const IS_CLAP: bool> {
 }
 
 /// The one task that is run on the host's main thread.
-pub struct MarkUnsaved;
+pub struct TellHost;
 
 type Clap = Mohs<true>;
 type Vst3 = Mohs<false>;
@@ -52,17 +51,14 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = if IS_CLAP {
-        &[layout(STEREO, &[STEREO]), layout(MONO, &[MONO])]
-    } else {
-        &[layout(STEREO, &[]), layout(MONO, &[])]
-    };
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
+        &[layout(STEREO, &[STEREO]), layout(MONO, &[MONO])];
     /// Automated bounces then repeat at any block size too.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = Window;
     type SysExMessage = ();
-    type BackgroundTask = MarkUnsaved;
+    type BackgroundTask = TellHost;
 
     fn params(&self) -> Arc<dyn Params> {
         self.host.parameters.clone()
@@ -70,14 +66,12 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
         let host = self.host.clone();
-        Box::new(move |MarkUnsaved| host.get().into_iter().for_each(Host::mark_unsaved))
+        Box::new(move |TellHost| host.get().into_iter().for_each(Host::tell_from_task))
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
-        let mark_unsaved = Arc::new(move || executor.execute_gui(MarkUnsaved));
-        let mark = mark_unsaved.clone();
-        self.host.parameters.store.shared.memory.tell_of_learning(Box::new(move || mark()));
-        Some(Window::new(self.host.parameters.clone(), mark_unsaved))
+        self.host.hang_bell(move || executor.execute_gui(TellHost));
+        Window::new(self.host.parameters.clone())
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -88,7 +82,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
         &mut self,
         layout: &AudioIOLayout,
         buffer: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
+        _: &mut impl ActivateContext<Self>,
     ) -> bool {
         // Hosts may activate twice in a row.
         self.deactivate();
@@ -106,10 +100,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
             self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32);
         (self.routing, self.has_asked_for_restart) =
             (settings.map(|settings| settings.routing()), false);
-        match self.host.get() {
-            Some(host) if IS_CLAP => host.report_latency(self.latency),
-            _ => context.set_latency_samples(self.latency),
-        }
+        self.host.get().inspect(|host| host.report_latency(self.latency));
         true
     }
 
@@ -148,18 +139,20 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
         } else {
             self.routing = settings.as_ref().map(|settings| settings.routing());
             if std::mem::replace(&mut self.latency, latency) != latency {
-                context.set_latency_samples(latency);
+                self.host.get().inspect(|host| host.report_latency(latency));
             }
         }
 
         let follows_sidechain =
-            settings.as_ref().is_some_and(|settings| settings.follows_sidechain);
+            settings.as_ref().is_some_and(|settings| settings.follows_sidechain)
+                && self.host.get().is_some_and(Host::has_sidechain);
         let sidechain = aux
             .inputs
             .first()
             .filter(|_| follows_sidechain)
             .map_or(&[][..], |sidechain| sidechain.as_slice_immutable());
         let transport = context.transport();
+        engine.meter_only(self.host.parameters.channels.value());
         engine.process(
             buffer.as_slice(),
             sidechain,

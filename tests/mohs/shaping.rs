@@ -69,3 +69,22 @@ fn an_offset_takes_no_loudness() {
     });
     assert_near(offset_db, plain_db, 1.0);
 }
+
+#[test]
+fn the_side_is_shaped_and_the_mid_is_left() {
+    let (side, folder) = (scaled(&drums()[..66_150], 0.4), TempDir::new().unwrap());
+    let mid = signal(1.5, |time| 0.3 * sine(440.0, time));
+    let stereo: Vec<f32> =
+        mid.iter().zip(&side).flat_map(|(mid, side)| [mid + side, mid - side]).collect();
+    write_wav(&folder.path().join("in.wav"), &stereo, 2);
+    assert!(
+        mohs(&folder, "shape in.wav -o out.wav --channels side --shift brightness=-5").succeeded
+    );
+    let reader = hound::WavReader::open(folder.path().join("out.wav")).unwrap();
+    let output: Vec<f32> = reader.into_samples().map(Result::unwrap).collect();
+    let part =
+        |sign: f32| output.chunks(2).map(|two| 0.5 * (two[0] + sign * two[1])).collect::<Vec<_>>();
+    assert!(part(1.0).iter().zip(&mid).all(|(after, before)| (after - before).abs() < 1e-6));
+    let goal = measure(&side, Measure::Brightness).unwrap() - 5.0;
+    assert_near(measure(&part(-1.0), Measure::Brightness), goal, 0.5);
+}

@@ -10,8 +10,9 @@ use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Wi
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ChangeWindowAttributesAux, ConnectionExt,
-    CreateWindowAux, EventMask, ImageFormat, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, WindowClass,
+    BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ChangeWindowAttributesAux, ConfigureWindowAux,
+    ConnectionExt, CreateWindowAux, EventMask, ImageFormat, KEY_PRESS_EVENT, KEY_RELEASE_EVENT,
+    WindowClass,
 };
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
@@ -20,7 +21,7 @@ use crate::host::Plugin;
 
 pub struct Screen {
     connection: RustConnection,
-    window: u32,
+    pub window: u32,
     pub size: GuiSize,
 }
 
@@ -30,14 +31,11 @@ pub struct Picture {
 }
 
 impl Screen {
-    /// Opens the editor, `left` pixels from the edge of the display.
-    pub fn open(plugin: &mut Plugin, left: i16) -> Result<Self> {
+    /// An empty window, `left` pixels from the edge of the display.
+    pub fn blank([width, height]: [u32; 2], left: i16) -> Result<Self> {
         let (connection, screen) =
             x11rb::connect(None).context("there is no display; run this under xvfb-run")?;
-        let gui = plugin.extension::<PluginGui>()?;
-        let handle = plugin.instance.plugin_handle();
-        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
-        let size = gui.get_size(&handle).context("the editor has no size")?;
+        let size = GuiSize { width, height };
         let (window, root) = (connection.generate_id()?, connection.setup().roots[screen].root);
         let (width, height) = (size.width as u16, size.height as u16);
         connection.create_window(
@@ -51,14 +49,53 @@ impl Screen {
             0,
             WindowClass::INPUT_OUTPUT,
             0,
-            &CreateWindowAux::new(),
+            &CreateWindowAux::new().background_pixel(0),
         )?;
         connection.map_window(window)?.check()?;
+        Ok(Self { connection, window, size })
+    }
+
+    /// Opens the CLAP editor in one.
+    pub fn open(plugin: &mut Plugin, left: i16) -> Result<Self> {
+        let gui = plugin.extension::<PluginGui>()?;
+        let handle = plugin.instance.plugin_handle();
+        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let size = gui.get_size(&handle).context("the editor has no size")?;
+        let screen = Self::blank([size.width, size.height], left)?;
+        let window = screen.window;
         // SAFETY: the window outlives the editor, which `close` destroys first.
         let shown = unsafe { gui.set_parent(&handle, Window::from_x11_handle(window.into())) }
             .and_then(|()| gui.show(&handle));
         shown.inspect_err(|_| gui.destroy(&handle))?;
-        Ok(Self { connection, window, size })
+        Ok(screen)
+    }
+
+    /// Keeps windows in it from being mapped until [`map_children`](Self::map_children), as GTK does.
+    pub fn hold_children(&self) -> Result<()> {
+        let mask = ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        Ok(self.connection.change_window_attributes(self.window, &mask)?.check()?)
+    }
+
+    /// Also grants their requests for a size.
+    pub fn map_children(&self) -> Result<()> {
+        while let Some(event) = self.connection.poll_for_event()? {
+            if let Event::ConfigureRequest(asked) = event {
+                let change = ConfigureWindowAux::from_configure_request(&asked);
+                self.connection.configure_window(asked.window, &change)?;
+            }
+        }
+        Ok(self.connection.map_subwindows(self.window)?.check()?)
+    }
+
+    pub fn set_mapped(&self, is_mapped: bool) -> Result<()> {
+        let act = if is_mapped { RustConnection::map_window } else { RustConnection::unmap_window };
+        Ok(act(&self.connection, self.window)?.check()?)
+    }
+
+    pub fn child_width(&self) -> Result<u16> {
+        let children = self.connection.query_tree(self.window)?.reply()?.children;
+        let child = *children.first().context("there is no editor")?;
+        Ok(self.connection.get_geometry(child)?.reply()?.width)
     }
 
     pub fn close(self, plugin: &mut Plugin) -> Result<()> {
@@ -67,18 +104,19 @@ impl Screen {
     }
 
     /// Presses and releases a button or a key.
-    fn tap(&self, plugin: &mut Plugin, events: [u8; 2], detail: u8) -> Result<()> {
+    fn tap(&self, pump: &mut dyn FnMut(Duration), events: [u8; 2], detail: u8) -> Result<()> {
         let root = self.connection.setup().roots[0].root;
         for event in events {
             self.connection.xtest_fake_input(event, detail, 0, root, 0, 0, 0)?.check()?;
-            plugin.pump_for(Duration::from_millis(400));
+            pump(Duration::from_millis(400));
         }
         Ok(())
     }
 
-    pub fn click(&self, plugin: &mut Plugin, [x, y]: [i16; 2]) -> Result<()> {
+    /// `pump` runs the host for a time.
+    pub fn click(&self, pump: &mut dyn FnMut(Duration), [x, y]: [i16; 2]) -> Result<()> {
         self.connection.warp_pointer(x11rb::NONE, self.window, 0, 0, 0, 0, x, y)?;
-        self.tap(plugin, [BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT], 1)
+        self.tap(pump, [BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT], 1)
     }
 
     /// Presses the space bar, and says whether the key reaches this window.
@@ -87,7 +125,7 @@ impl Screen {
         let connection = &self.connection;
         let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS);
         connection.change_window_attributes(self.window, &keys)?;
-        self.tap(plugin, [KEY_PRESS_EVENT, KEY_RELEASE_EVENT], SPACE)?;
+        self.tap(&mut |time| plugin.pump_for(time), [KEY_PRESS_EVENT, KEY_RELEASE_EVENT], SPACE)?;
         let mut events = std::iter::from_fn(|| connection.poll_for_event().ok()?);
         Ok(events.any(|event| matches!(event, Event::KeyPress(key) if key.detail == SPACE)))
     }

@@ -8,7 +8,7 @@ use super::trials::Trials;
 use crate::audessy::model::SourceModel;
 use crate::audessy::model::attributes::AttributeFormulas;
 use crate::audessy::partials::Line;
-use crate::audessy::{ATTRIBUTES, keyed};
+use crate::audessy::{ATTRIBUTES, Channels, keyed};
 use crate::dsp::smooth;
 
 /// With so much sound learnt, a bounce learns no more.
@@ -34,6 +34,9 @@ pub struct Learnt {
     /// What the Partials engine has heard.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub line: Option<Line>,
+    /// The part of the signal that all this is of.
+    #[serde(default, skip_serializing_if = "Channels::is_stereo")]
+    pub channels: Channels,
 }
 
 impl Learnt {
@@ -54,7 +57,17 @@ impl Learnt {
 
     /// To be learnt afresh. The model and the references stay in force until there are new ones.
     pub fn forgotten(self) -> Self {
-        Self { model: self.model, references: self.references, ..Self::default() }
+        Self {
+            model: self.model,
+            references: self.references,
+            channels: self.channels,
+            ..Self::default()
+        }
+    }
+
+    /// Nothing, unless it is of these `channels`.
+    pub fn of(self, channels: Channels) -> Self {
+        if self.channels == channels { self } else { Self { channels, ..Self::default() } }
     }
 
     /// With one more part. Loud sound counts for more, as it does in a reading, so a fade-in, a

@@ -219,4 +219,9 @@ impl LevelStage {
         }
         self.output.process(dry, wet, settings);
     }
+
+    /// It comes last, and acts on all that leaves the plugin.
+    pub fn hold_ceiling(&mut self, output: &mut [f32], settings: &Settings) {
+        self.output.hold_ceiling(output, settings);
+    }
 }

@@ -51,9 +51,12 @@ impl OutputStage {
             }
             done = end;
         }
+    }
+
+    pub fn hold_ceiling(&mut self, output: &mut [f32], settings: &Settings) {
         if self.has_ceiling {
             let ceiling_db = settings.ceiling_db.filter(|_| !settings.is_bypassed);
-            self.limiter.process(dry, ceiling_db.map_or(f32::INFINITY, db_to_gain));
+            self.limiter.process(output, ceiling_db.map_or(f32::INFINITY, db_to_gain));
         }
     }
 }
@@ -77,11 +80,9 @@ mod tests {
         for (is_bypassed, expected) in [(false, db_to_gain(-6.0)), (true, 0.8)] {
             let (mut stage, mut audio) = (OutputStage::new(48_000.0, 1), [0.8; 30_000]);
             stage.reset(true);
-            stage.process(
-                &mut audio,
-                &[0.1; 30_000],
-                &Settings { is_bypassed, ..settings.clone() },
-            );
+            let settings = Settings { is_bypassed, ..settings.clone() };
+            stage.process(&mut audio, &[0.1; 30_000], &settings);
+            stage.hold_ceiling(&mut audio, &settings);
             assert!((audio[29_999] - expected).abs() < 1e-3);
         }
     }

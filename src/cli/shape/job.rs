@@ -210,7 +210,7 @@ fn write_audio(
         }
         let down_db = over_db + HEADROOM_DB;
         warnings.push(format!("the output is turned down by {down_db:.1} dB so that it does not clip; a 32-bit .wav would keep its level"));
-        render.plan.settings.output_db -= down_db;
+        render.turn_down(down_db);
         file.set_len(0)?;
         file.rewind()?;
     }
@@ -223,7 +223,7 @@ fn write_partials(
     window_seconds: f64,
     progress: &mut dyn FnMut(usize),
 ) -> Result<Take, RenderError> {
-    let Source { sample_rate, channels, .. } = *render.source;
+    let Source { sample_rate, channels, .. } = render.source;
     if render.frames as f64 > spear::MAX_SECONDS * sample_rate {
         return Err(io::Error::other(format!(
             "a SPEAR file holds at most {} s",

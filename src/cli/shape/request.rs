@@ -53,6 +53,9 @@ pub struct Request {
     /// Which way a measure that is set may move [default: both]
     #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["both", "down", "up"]))]
     direction: Option<String>,
+    /// Shape only this part of a stereo file, and leave the rest unchanged [default: stereo]
+    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["stereo", "mid", "side", "left", "right"]))]
+    channels: Option<String>,
     /// The most that any band is raised or lowered [default: 36, or a preset's own]
     #[arg(long, value_name = "DB", value_parser = |text: &str| parse_within(text, Settings::RANGE_DB))]
     range: Option<f32>,
@@ -252,6 +255,9 @@ impl Request {
             Some("up") => Direction::Up,
             Some(_) => Direction::Both,
         };
+        if let Some(name) = &self.channels {
+            settings.channels = serde_json::from_value(name.as_str().into())?;
+        }
         settings.focus_hz = self.focus.unwrap_or(settings.focus_hz);
         settings.matches_loudness &= !self.no_loudness_match;
         if self.engine.as_deref() == Some("partials") {
@@ -299,6 +305,14 @@ impl Planner<'_> {
     /// One for each file to write.
     pub fn plans(&self, source: &Source) -> Result<Vec<Plan>> {
         let Self { request, curves, profile, .. } = self;
+        if source.channels > 2 && !self.settings.channels.is_stereo() {
+            return Err(format!(
+                "--channels needs stereo, and the input has {} channels",
+                source.channels
+            )
+            .into());
+        }
+        let source = &source.part(self.settings.channels);
         let stops = self.stops(source)?;
         let placed = self.placed(source)?;
         let is_one_shot = source.is_shorter_than(ONE_SHOT_SECONDS);

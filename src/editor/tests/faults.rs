@@ -12,6 +12,29 @@ fn softening() -> Rig {
 }
 
 #[test]
+fn a_state_that_is_loaded_during_a_frame_is_kept() {
+    let store = &Parameters::listed().store;
+    let (loads, mut copy, stored) = (store.loads(), store.saved(), store.save());
+    copy.view = View::Room;
+    store.load(&stored);
+    store.replace_unless_loaded(loads, copy);
+    assert_eq!(store.saved().view, View::Hardness);
+}
+
+#[test]
+fn compact_holds_in_a_window_that_cannot_shrink_and_expand_fits_the_old_one() {
+    let mut rig = Rig::new(View::Hardness);
+    rig.click("Options");
+    rig.harness.get_by_label("Compact layout").click();
+    rig.harness.run_steps(3);
+    rig.harness.set_size(vec2(940.0, 640.0));
+    rig.parameters.store.edit(|saved| saved.zoom = 2.0);
+    rig.harness.run_steps(3);
+    rig.click("Expand");
+    assert!(rig.shows("Options") && rig.parameters.store.saved().zoom == 1.0);
+}
+
+#[test]
 fn the_output_is_read_after_bypass_and_mix() {
     let mut rig = softening();
     let (mut engine, mut passes) = (rig.play(), 1);
@@ -95,7 +118,7 @@ fn the_host_hears_of_settings_that_are_not_parameters_and_not_of_the_view() {
         ("Reset on play", true),
     ] {
         rig.click(label);
-        assert_eq!(rig.is_unsaved.swap(false, Ordering::Relaxed), is_setting, "{label}");
+        assert_eq!(rig.parameters.outbox.take_is_unsaved(), is_setting, "{label}");
     }
 }
 
@@ -135,7 +158,7 @@ fn a_value_that_is_clicked_and_left_changes_nothing() {
     rig.click(&value);
     assert!(rig.harness.query_by_role(egui::Role::TextInput).is_some());
     rig.click("Pause");
-    assert!(rig.host.0.lock().unwrap().is_empty() && rig.parameters.mode.value() == Mode::Meter);
+    assert!(gestures(&rig.parameters).is_empty() && rig.parameters.mode.value() == Mode::Meter);
 }
 
 #[test]

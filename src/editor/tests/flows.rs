@@ -24,7 +24,7 @@ fn dragging_harder_is_one_gesture_that_starts_audessy_and_can_be_undone() {
         )
     };
     assert_eq!(state(&rig), (Mode::Audessy, Control::Shift, true));
-    let gestures = rig.host.0.lock().unwrap().clone();
+    let gestures = gestures(&rig.parameters);
     assert!(
         gestures.starts_with("(=")
             && gestures.ends_with("=)))")

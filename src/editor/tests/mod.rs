@@ -4,62 +4,35 @@ mod faults;
 mod flows;
 mod tracks;
 
-use std::sync::atomic::AtomicBool;
-
 use egui::{Key, Modifiers, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginState};
 
 use super::*;
 use crate::analysis::Measure;
 use crate::audessy::{Control, Learnt, Timing};
 use crate::engine::{Config, Pipeline, Transport};
 use crate::parameters::Mode;
+use crate::parameters::outbox::Gesture;
 
-/// Applies changes at once, and notes each gesture as `(`, `=` and `)`.
-#[derive(Default)]
-struct Host(Mutex<String>);
-
-#[allow(unsafe_code)]
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        PluginApi::Clap
-    }
-
-    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
-        self.0.lock().unwrap().push('(');
-    }
-
-    unsafe fn raw_set_parameter_normalized(&self, parameter: ParamPtr, value: f32) {
-        self.0.lock().unwrap().push('=');
-        // SAFETY: the rig keeps the parameters alive.
-        unsafe { parameter._internal_set_normalized_value(value) };
-    }
-
-    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
-        self.0.lock().unwrap().push(')');
-    }
-
-    fn get_state(&self) -> PluginState {
-        unreachable!("the editor goes through parameters")
-    }
-
-    fn set_state(&self, _: PluginState) {}
-
-    fn request_restart(&self) {}
+/// Those that the host has not yet taken, each as `(`, `=` or `)`.
+fn gestures(parameters: &Parameters) -> String {
+    let sign = |(_, gesture)| match gesture {
+        Gesture::Begin => '(',
+        Gesture::Set(_) => '=',
+        Gesture::End => ')',
+    };
+    std::iter::from_fn(|| parameters.outbox.next_gesture()).map(sign).collect()
 }
 
 struct Rig {
     harness: Harness<'static, Editor>,
     parameters: Arc<Parameters>,
-    host: Arc<Host>,
-    is_unsaved: Arc<AtomicBool>,
 }
 
 impl Rig {
     fn new(view: View) -> Self {
-        let parameters = Arc::new(Parameters::default());
+        let parameters = Parameters::listed();
         parameters.store.edit(|saved| saved.view = view);
         Self::open(parameters, Arc::default())
     }
@@ -71,11 +44,7 @@ impl Rig {
     }
 
     fn open(parameters: Arc<Parameters>, kept: Arc<Mutex<Lasting>>) -> Self {
-        let host = Arc::new(Host::default());
-        let (context, is_unsaved) = (GuiContext::new(host.clone()), Arc::<AtomicBool>::default());
-        let flag = is_unsaved.clone();
-        let mark_unsaved = Arc::new(move || flag.store(true, Ordering::Relaxed));
-        let editor = Editor::new(parameters.clone(), kept, context, mark_unsaved, || ());
+        let editor = Editor::new(parameters.clone(), kept, Arc::new(|| ()));
         let builder = Harness::builder()
             .with_size(vec2(940.0, 640.0))
             .with_step_dt(0.02)
@@ -83,8 +52,6 @@ impl Rig {
         Self {
             harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor),
             parameters,
-            host,
-            is_unsaved,
         }
     }
 

@@ -2,8 +2,8 @@
 
 use super::*;
 
-fn instance(name: &str) -> Parameters {
-    let parameters = Parameters::default();
+fn instance(name: &str) -> Arc<Parameters> {
+    let parameters = Parameters::listed();
     parameters.store.shared.label().host_name = name.into();
     parameters
 }

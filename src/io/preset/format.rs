@@ -5,12 +5,12 @@ use serde_json::json;
 
 use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
-use crate::audessy::{Control, Direction, Engine, Settings, SettingsError, Timing};
+use crate::audessy::{Channels, Control, Direction, Engine, Settings, SettingsError, Timing};
 use crate::io::stored::Stored;
 use Step::{Hold, Set, Shift};
 
 /// Version 2 added the first four, and version 3 the rest.
-const ADDED_KEYS: [&str; 7] = [
+const ADDED_KEYS: [&str; 8] = [
     "timing",
     "direction",
     "range_db",
@@ -18,6 +18,7 @@ const ADDED_KEYS: [&str; 7] = [
     "max_boost_db",
     "attack_seconds",
     "release_seconds",
+    "channels",
 ];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -77,6 +78,8 @@ struct Fields {
     max_boost_db: f32,
     attack_seconds: f32,
     release_seconds: f32,
+    #[serde(default)]
+    channels: Channels,
 }
 
 impl TryFrom<Fields> for Preset {
@@ -92,6 +95,7 @@ impl TryFrom<Fields> for Preset {
             .attack_seconds(fields.attack_seconds)?
             .release_seconds(fields.release_seconds)?
             .timing(fields.timing)
+            .channels(fields.channels)
             .direction(fields.direction)
             .residual(fields.residual)?;
         let settings = fields.ceiling_db.into_iter().try_fold(settings, Settings::ceiling_db)?;
@@ -122,6 +126,7 @@ impl From<Preset> for Fields {
         Self {
             engine,
             timing: settings.timing,
+            channels: settings.channels,
             direction: settings.direction,
             targets,
             range_db: settings.range_db,

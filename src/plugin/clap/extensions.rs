@@ -4,6 +4,7 @@ use std::ffi::{c_char, c_void};
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
+use clap_sys::events::{clap_input_events, clap_output_events};
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::params::*;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
@@ -39,7 +40,8 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
     } else if is(CLAP_EXT_PARAMS)
         && let Some(theirs) = unsafe { frameworks::<clap_plugin_params>(plugin, id) }
     {
-        let ours = || clap_plugin_params { get_info: Some(parameter_info), ..*theirs };
+        let ours =
+            || clap_plugin_params { get_info: Some(parameter_info), flush: Some(flush), ..*theirs };
         std::ptr::from_ref(PARAMETERS.get_or_init(ours)).cast()
     } else {
         let theirs = unsafe { Instance::of(plugin) }.framework.get_extension;
@@ -50,6 +52,18 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
 /// The framework knows it only once audio has played.
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     unsafe { Instance::of(plugin) }.tail_frames.load(Ordering::Relaxed)
+}
+
+unsafe extern "C" fn flush(
+    plugin: *const clap_plugin,
+    input: *const clap_input_events,
+    output: *const clap_output_events,
+) {
+    unsafe {
+        Instance::of(plugin).send_gestures(output);
+        let theirs = frameworks::<clap_plugin_params>(plugin, CLAP_EXT_PARAMS.as_ptr());
+        theirs.and_then(|theirs| theirs.flush).inspect(|flush| flush(plugin, input, output));
+    }
 }
 
 /// Hosts list a parameter's choices by name only if it is marked as an enumeration.

@@ -4,11 +4,15 @@ use std::ffi::{CStr, c_char, c_void};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Weak};
 
+use clap_sys::events::clap_output_events;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
-use nice_plug::prelude::ProcessMode;
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use nice_plug::prelude::{ParamPtr, Params, ProcessMode};
 use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
 
+use super::gestures;
 use crate::engine::tail_frames;
 use crate::parameters::Parameters;
 use crate::plugin::Clap;
@@ -26,9 +30,12 @@ pub struct Instance {
     pub host: *const clap_host,
     pub parameters: Arc<Parameters>,
     pub tail_frames: AtomicU32,
+    /// Each parameter's id and highest value, in the host's order.
+    ranges: Vec<(u32, f64)>,
 }
 
 struct Link {
+    parameters: Arc<Parameters>,
     wrapper: Weak<Wrapper<Clap>>,
     host: *const clap_host,
 }
@@ -43,13 +50,21 @@ impl Host for Link {
         mode == Some(ProcessMode::Offline)
     }
 
-    fn mark_unsaved(&self) {
-        // SAFETY: the host outlives its plugins, and the id is the type's.
+    fn tell_from_task(&self) {
+        let outbox = &self.parameters.outbox;
+        // SAFETY: the host outlives its plugins, and each id is its type's.
         unsafe {
-            if let Some(&clap_host_state { mark_dirty: Some(mark_dirty) }) =
-                host_extension(self.host, CLAP_EXT_STATE)
+            if outbox.take_is_unsaved()
+                && let Some(&clap_host_state { mark_dirty: Some(mark_dirty) }) =
+                    host_extension(self.host, CLAP_EXT_STATE)
             {
                 mark_dirty(self.host);
+            }
+            if outbox.has_gestures()
+                && let Some(&clap_host_params { request_flush: Some(request_flush), .. }) =
+                    host_extension(self.host, CLAP_EXT_PARAMS)
+            {
+                request_flush(self.host);
             }
         }
     }
@@ -81,14 +96,20 @@ pub unsafe fn create(
     extension: unsafe extern "C" fn(*const clap_plugin, *const c_char) -> *const c_void,
 ) -> *const clap_plugin {
     // SAFETY: the caller's promise.
-    let (wrapper, parameters) = HostLink::connect(
+    let (wrapper, link) = HostLink::connect(
         || unsafe { Wrapper::<Clap>::new(host) },
-        |wrapper| Link { wrapper: Arc::downgrade(wrapper), host },
+        |wrapper, parameters| Link { parameters, wrapper: Arc::downgrade(wrapper), host },
     );
+    // SAFETY: the link keeps the parameters alive.
+    let range = |(_, pointer, _): (_, ParamPtr, _)| {
+        (wrapper.param_ptr_to_hash[&pointer], unsafe { pointer.step_count() }.unwrap_or(1) as f64)
+    };
+    let ranges = link.parameters.param_map().into_iter().map(range).collect();
     let framework = *wrapper.clap_plugin.borrow();
     let plugin = clap_plugin {
         destroy: Some(destroy),
         activate: Some(activate),
+        process: Some(process),
         get_extension: Some(extension),
         ..framework
     };
@@ -97,7 +118,8 @@ pub unsafe fn create(
         framework,
         wrapper: Arc::downgrade(&wrapper),
         host,
-        parameters,
+        parameters: link.parameters.clone(),
+        ranges,
         tail_frames: AtomicU32::new(tail_frames(USUAL_RATE)),
     };
     // The framework's `destroy` takes this reference back.
@@ -120,6 +142,14 @@ impl Instance {
     pub unsafe fn host_extension<T>(&self, id: &CStr) -> Option<&T> {
         // SAFETY: the caller's promise, and the host outlives its plugins.
         unsafe { host_extension(self.host, id) }
+    }
+
+    /// # Safety
+    ///
+    /// `events` is null, or valid.
+    pub unsafe fn send_gestures(&self, events: *const clap_output_events) {
+        // SAFETY: the caller's promise.
+        unsafe { gestures::send(&self.parameters.outbox, &self.ranges, events) }
     }
 
     fn latency(&self) -> Option<u32> {
@@ -147,6 +177,18 @@ unsafe extern "C" fn activate(
         unsafe { changed(instance.host) };
     }
     is_active
+}
+
+unsafe extern "C" fn process(
+    plugin: *const clap_plugin,
+    block: *const clap_process,
+) -> clap_process_status {
+    let instance = unsafe { Instance::of(plugin) };
+    let work = || unsafe {
+        instance.send_gestures(block.as_ref()?.out_events);
+        Some(instance.framework.process?(plugin, block))
+    };
+    work().unwrap_or(CLAP_PROCESS_ERROR)
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {

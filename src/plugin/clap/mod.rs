@@ -4,6 +4,7 @@
 #![allow(unsafe_code)]
 
 mod extensions;
+mod gestures;
 mod identity;
 mod instance;
 mod presets;
@@ -17,8 +18,6 @@ use super::Clap;
 use identity::{DESCRIPTOR, is_named};
 
 /// Where a host starts.
-#[unsafe(no_mangle)]
-#[used]
 #[allow(non_upper_case_globals)]
 pub static clap_entry: clap_plugin_entry = clap_plugin_entry {
     clap_version: CLAP_VERSION,

@@ -156,7 +156,7 @@ fn with_preset(mut state: PluginState, preset: &Listed, own: &Parameters) -> Opt
     let values = own.values_for_preset(preset).ok()?;
     let mode = ("mode".into(), own.mode.preview_normalized(Mode::Audessy));
     migration::write(own, &values.clone().into_iter().chain([mode]).collect(), &mut state);
-    let store = Store::unlisted();
+    let store = Store::new();
     store.load(&state.fields);
     let loaded = LoadedPreset { name: preset.name.clone(), is_own: false, values };
     store.edit(|saved| saved.preset = Some(Arc::new(loaded)));

@@ -14,20 +14,22 @@ const MOST_CHANNELS: usize = 2;
 pub struct Spares {
     /// For each agreed channel.
     channels: Vec<Vec<f32>>,
+    /// For the sum of a stereo sidechain, on a mono track.
+    sum: Vec<f32>,
 }
 
-/// The first bus's channels. Any of them may be null.
+/// The channels of the bus at `index`. Any of them may be null.
 ///
 /// # Safety
 ///
 /// `buses` is null, or points to `count` buses as the specification has them.
-unsafe fn main_bus<'a>(buses: *const AudioBusBuffers, count: i32) -> &'a [*mut f32] {
+unsafe fn bus<'a>(buses: *const AudioBusBuffers, count: i32, index: usize) -> &'a [*mut f32] {
     // SAFETY: the caller's promise.
     unsafe {
-        if count < 1 || buses.is_null() {
+        if count <= index as i32 || buses.is_null() {
             return &[];
         }
-        let bus = &*buses;
+        let bus = &*buses.add(index);
         match bus.__field0.channelBuffers32 {
             pointers if pointers.is_null() => &[],
             pointers => std::slice::from_raw_parts(pointers, bus.numChannels.max(0) as usize),
@@ -37,11 +39,38 @@ unsafe fn main_bus<'a>(buses: *const AudioBusBuffers, count: i32) -> &'a [*mut f
 
 impl Spares {
     pub fn new(channels: usize, longest_block: usize) -> Self {
-        Self { channels: vec![vec![0.0; longest_block]; channels.min(MOST_CHANNELS)] }
+        let sum = vec![0.0; longest_block];
+        Self { channels: vec![sum.clone(); channels.min(MOST_CHANNELS)], sum }
     }
 
-    /// Runs `process` on a copy of `data` that has one input and one output, with all their channels.
-    /// If there is no audio to process, it has neither, and only its parameter changes count.
+    /// The first `count` channels of the sidechain, as the agreed ones. `None` if it has none.
+    ///
+    /// # Safety
+    ///
+    /// As for [`process`](Self::process).
+    unsafe fn sidechain(
+        &mut self,
+        data: &ProcessData,
+        count: usize,
+    ) -> Option<[*mut f32; MOST_CHANNELS]> {
+        // SAFETY: the caller's promise.
+        let all = unsafe { bus(data.inputs, data.numInputs, 1) };
+        let mut given = all.iter().copied().take(count).filter(|pointer| !pointer.is_null());
+        let (first, second) = (given.next()?, given.next());
+        let Some(second) = second.filter(|_| self.channels.len() == 1) else {
+            return Some([first, second.unwrap_or(first)]);
+        };
+        for (index, sum) in
+            self.sum.get_mut(..data.numSamples.max(0) as usize)?.iter_mut().enumerate()
+        {
+            // SAFETY: each channel is as long as the block.
+            *sum = unsafe { 0.5 * (*first.add(index) + *second.add(index)) };
+        }
+        Some([self.sum.as_mut_ptr(); MOST_CHANNELS])
+    }
+
+    /// Runs `process` on a copy of `data` whose buses have all the channels that were agreed.
+    /// If there is no audio to process, it has none, and only its parameter changes count.
     ///
     /// # Safety
     ///
@@ -49,13 +78,15 @@ impl Spares {
     pub unsafe fn process<R>(
         &mut self,
         data: &ProcessData,
+        sidechain_channels: usize,
         process: impl FnOnce(&mut ProcessData) -> R,
     ) -> R {
         let frames = data.numSamples.max(0) as usize;
         // SAFETY: the caller's promise.
-        let (inputs, outputs) = unsafe {
-            (main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs))
-        };
+        let (inputs, outputs) =
+            unsafe { (bus(data.inputs, data.numInputs, 0), bus(data.outputs, data.numOutputs, 0)) };
+        // SAFETY: likewise.
+        let mut sidechain = unsafe { self.sidechain(data, sidechain_channels) };
         let mut pointers = [[null_mut(); MOST_CHANNELS]; 2];
         let mut is_whole = frames > 0 && !self.channels.is_empty();
         for (index, spare) in self.channels.iter_mut().enumerate() {
@@ -69,18 +100,21 @@ impl Spares {
             pointers[0][index] = given(inputs).unwrap_or(spare.as_mut_ptr());
             pointers[1][index] = output.unwrap_or(spare.as_mut_ptr());
         }
-        let mut buses = pointers.each_mut().map(|channels| {
+        let whole_bus = |channels: Option<&mut [*mut f32; MOST_CHANNELS]>| {
             // SAFETY: a bus is plain numbers and pointers, for which zeros are valid.
             let mut bus: AudioBusBuffers = unsafe { std::mem::zeroed() };
-            (bus.numChannels, bus.__field0.channelBuffers32) =
-                (self.channels.len() as i32, channels.as_mut_ptr());
+            bus.numChannels = self.channels.len() as i32;
+            bus.__field0.channelBuffers32 = channels.map_or(null_mut(), |all| all.as_mut_ptr());
             bus
-        });
+        };
+        let [input, output] = pointers.each_mut().map(Some);
+        let mut buses = [input, sidechain.as_mut(), output].map(whole_bus);
+        let first = buses.as_mut_ptr();
         let [input, output] =
-            buses.each_mut().map(|bus| if is_whole { &raw mut *bus } else { null_mut() });
+            [0, 2].map(|index| if is_whole { first.wrapping_add(index) } else { null_mut() });
         let result = process(&mut ProcessData {
             numSamples: frames as i32,
-            numInputs: is_whole.into(),
+            numInputs: 2 * i32::from(is_whole),
             numOutputs: is_whole.into(),
             inputs: input,
             outputs: output,

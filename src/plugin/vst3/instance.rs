@@ -1,9 +1,9 @@
 //! The framework's VST3 object, with some of its answers corrected. All else is passed on.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
-use std::thread::{self, ThreadId};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
@@ -14,11 +14,20 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
 use super::buffers::Spares;
+use super::link::Link;
+use super::timer::Timer;
+use super::values::Values;
+use super::view::View;
+use crate::editor::Window;
 use crate::engine::{CAUGHT_PANICS, lock, tail_frames};
 use crate::plugin::Vst3;
 use crate::plugin::host::{Host, HostLink};
 
-const HOSTS_THAT_OMIT_UNITS: [&str; 2] = ["Ardour", "Mixbus"];
+const ARDOURS: [&str; 2] = ["Ardour", "Mixbus"];
+const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
+const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
+/// Its kind, its direction and its index.
+const SIDECHAIN: (MediaType, BusDirection, int32) = (MediaTypes_::kAudio as MediaType, INPUT, 1);
 
 fn text(string: &String128) -> String {
     String::from_utf16_lossy(string.split(|&unit| unit == 0).next().unwrap_or_default())
@@ -31,22 +40,46 @@ pub struct Instance {
     /// Made on activation, while the host does not process. The audio thread never waits for it.
     spares: Mutex<Spares>,
     link: Arc<Link>,
-    /// Whether the host shows a value's text alone, and ignores the unit that is given beside it.
-    omits_units: AtomicBool,
+    values: Values,
+    /// The framework takes the sidechain to be as wide as the main bus, whatever this says.
+    sidechain_speakers: AtomicU64,
+    window: Option<Window>,
+    /// The one that the factory was lent, until the timer is started on it.
+    run_loop: Mutex<Option<ComPtr<Linux::IRunLoop>>>,
+    timer: Mutex<Option<Timer>>,
 }
 
-impl Default for Instance {
-    fn default() -> Self {
-        let link = Arc::<Link>::default();
-        let (wrapper, _) = HostLink::connect(Wrapper::new, |_| link.clone());
+fn infos(wrapper: &Wrapper<Vst3>) -> impl Iterator<Item = ParameterInfo> {
+    // SAFETY: a description is plain numbers, for which zeros are valid.
+    (0..unsafe { wrapper.getParameterCount() }).map(|index| unsafe {
+        let mut info = std::mem::zeroed();
+        wrapper.getParameterInfo(index, &mut info);
+        info
+    })
+}
+
+impl Instance {
+    pub fn new(run_loop: Option<ComPtr<Linux::IRunLoop>>) -> Self {
+        let (wrapper, link) = HostLink::connect(Wrapper::new, |wrapper, parameters| {
+            Link::new(parameters, infos(wrapper).map(|info| info.id).collect())
+        });
+        link.enlist();
         Self {
             wrapper,
             tail_frames: AtomicU32::new(0),
             longest_block: AtomicU32::new(0),
             spares: Mutex::default(),
+            values: Values::new(&link),
+            sidechain_speakers: SpeakerArr::kStereo.into(),
+            window: Window::new(link.parameters.clone()),
+            run_loop: run_loop.into(),
+            timer: Mutex::default(),
             link,
-            omits_units: AtomicBool::new(false),
         }
+    }
+
+    fn sidechain_channels(&self) -> u32 {
+        self.sidechain_speakers.load(Ordering::Relaxed).count_ones()
     }
 }
 
@@ -99,13 +132,81 @@ impl IAudioProcessorTrait for Instance {
         }
         let Ok(mut spares) = self.spares.try_lock() else { return kResultFalse };
         let is_offline = data.processMode == ProcessModes_::kOffline as int32;
-        self.link.is_offline.store(is_offline, Ordering::Relaxed);
+        if self.link.is_offline.swap(is_offline, Ordering::Relaxed) && !is_offline {
+            self.values.end_bounce();
+        }
         // SAFETY: the host's promises hold for the wrapper as they do for us.
-        let work = || unsafe { spares.process(data, |data| self.wrapper.process(data)) };
+        let work = move || unsafe {
+            if is_offline {
+                self.values.note_automation(data.inputParameterChanges);
+            }
+            let sidechain = if self.link.has_sidechain() { self.sidechain_channels() } else { 0 };
+            let result =
+                spares.process(data, sidechain as usize, |data| self.wrapper.process(data));
+            drop(spares);
+            self.link.ring_if_latency_changed();
+            result
+        };
         catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
             CAUGHT_PANICS.fetch_add(1, Ordering::Relaxed);
             kInternalError
         })
+    }
+
+    /// The sidechain may be mono, stereo, empty or left out.
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: int32,
+        outputs: *mut SpeakerArrangement,
+        output_count: int32,
+    ) -> tresult {
+        if inputs.is_null() || !(1..=2).contains(&input_count) {
+            return kResultFalse;
+        }
+        // SAFETY: the host's arrays are as long as it says.
+        let (main, sidechain) = unsafe { (*inputs, *inputs.add(input_count as usize - 1)) };
+        if sidechain.count_ones() > 2 {
+            return kResultFalse;
+        }
+        let mut both = [main; 2];
+        // SAFETY: likewise.
+        let result =
+            unsafe { self.wrapper.setBusArrangements(both.as_mut_ptr(), 2, outputs, output_count) };
+        if result == kResultOk {
+            self.sidechain_speakers.store(sidechain, Ordering::Relaxed);
+        }
+        result
+    }
+
+    unsafe fn getBusArrangement(
+        &self,
+        way: BusDirection,
+        bus: int32,
+        out: *mut SpeakerArrangement,
+    ) -> tresult {
+        // SAFETY: the host's pointer is null or valid, and is filled in if the wrapper succeeds.
+        unsafe {
+            let result = if bus < 0 {
+                kInvalidArgument
+            } else {
+                self.wrapper.getBusArrangement(way, bus, out)
+            };
+            if result == kResultOk && (SIDECHAIN.0, way, bus) == SIDECHAIN {
+                *out = self.sidechain_speakers.load(Ordering::Relaxed);
+            }
+            result
+        }
+    }
+
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        self.link.latency.load(Ordering::Relaxed)
+    }
+
+    unsafe fn setProcessing(&self, is_on: TBool) -> tresult {
+        self.values.end_bounce();
+        // SAFETY: the host's promises hold for the wrapper as they do for us.
+        unsafe { self.wrapper.setProcessing(is_on) }
     }
 
     /// Hosts ask before the first block, when the wrapper knows of no tail.
@@ -113,16 +214,7 @@ impl IAudioProcessorTrait for Instance {
         self.tail_frames.load(Ordering::Relaxed)
     }
 
-    pass_on! { IAudioProcessorTrait:
-        setBusArrangements(
-            inputs: *mut SpeakerArrangement, input_count: int32,
-            outputs: *mut SpeakerArrangement, output_count: int32
-        ) -> tresult;
-        getBusArrangement(way: BusDirection, bus: int32, out: *mut SpeakerArrangement) -> tresult;
-        canProcessSampleSize(size: int32) -> tresult;
-        getLatencySamples() -> uint32;
-        setProcessing(is_on: TBool) -> tresult;
-    }
+    pass_on! { IAudioProcessorTrait: canProcessSampleSize(size: int32) -> tresult; }
 }
 
 impl IPluginBaseTrait for Instance {
@@ -130,19 +222,25 @@ impl IPluginBaseTrait for Instance {
         let mut name: String128 = [0; 128];
         // SAFETY: the host's pointer is null or valid.
         unsafe {
-            let host = ComRef::from_raw(context).and_then(|host| host.cast::<IHostApplication>());
+            let context = ComRef::from_raw(context);
+            let host = context.and_then(|context| context.cast::<IHostApplication>());
             host.inspect(|host| _ = host.getName(&mut name));
-            let name = text(&name);
-            let omits_units = HOSTS_THAT_OMIT_UNITS.iter().any(|host| name.starts_with(host));
-            self.omits_units.store(omits_units, Ordering::Relaxed);
-            self.wrapper.initialize(context)
+            let is_ardour = ARDOURS.iter().any(|host| text(&name).starts_with(host));
+            self.link.is_ardour.store(is_ardour, Ordering::Relaxed);
+            let run_loop =
+                context.and_then(|context| context.cast()).or(lock(&self.run_loop).take());
+            let link = self.link.clone();
+            let timer = run_loop.and_then(|run_loop| Timer::start(run_loop, move || link.tell()));
+            self.link.has_own_timer.store(timer.is_some(), Ordering::Relaxed);
+            *lock(&self.timer) = timer;
+            kResultOk
         }
     }
 
     unsafe fn terminate(&self) -> tresult {
-        *lock(&self.link.handler) = None;
-        // SAFETY: the host's promises hold for the wrapper as they do for us.
-        unsafe { self.wrapper.terminate() }
+        lock(&self.timer).take();
+        lock(&self.link.handler).take();
+        kResultOk
     }
 }
 
@@ -151,24 +249,56 @@ impl IComponentTrait for Instance {
         let mut speakers = 0;
         // SAFETY: the host's promises hold for the wrapper as they do for us.
         unsafe {
-            self.wrapper.getBusArrangement(
-                BusDirections_::kOutput as BusDirection,
-                0,
-                &mut speakers,
-            );
+            self.wrapper.getBusArrangement(OUTPUT, 0, &mut speakers);
             let frames = self.longest_block.load(Ordering::Relaxed) as usize;
             *lock(&self.spares) = Spares::new(speakers.count_ones() as usize, frames);
-            self.wrapper.setActive(is_on)
+            let result = self.wrapper.setActive(is_on);
+            self.link.ring_if_latency_changed();
+            result
         }
+    }
+
+    /// The sidechain starts inactive, so that a project from before it keeps its routing.
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        way: BusDirection,
+        bus: int32,
+        out: *mut BusInfo,
+    ) -> tresult {
+        // SAFETY: the host's pointer is null or valid, and is filled in if the wrapper succeeds.
+        unsafe {
+            let result = if bus < 0 {
+                kInvalidArgument
+            } else {
+                self.wrapper.getBusInfo(media, way, bus, out)
+            };
+            if result == kResultOk && (media, way, bus) == SIDECHAIN {
+                ((*out).flags, (*out).channelCount) = (0, self.sidechain_channels() as int32);
+            }
+            result
+        }
+    }
+
+    unsafe fn activateBus(
+        &self,
+        media: MediaType,
+        way: BusDirection,
+        bus: int32,
+        is_on: TBool,
+    ) -> tresult {
+        if (media, way, bus) == SIDECHAIN {
+            self.link.has_sidechain.store(is_on != 0, Ordering::Relaxed);
+        }
+        // SAFETY: it takes no pointer.
+        unsafe { self.wrapper.activateBus(media, way, bus, is_on) }
     }
 
     pass_on! { IComponentTrait:
         getControllerClassId(out: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, way: BusDirection) -> int32;
-        getBusInfo(media: MediaType, way: BusDirection, bus: int32, out: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
-        activateBus(media: MediaType, way: BusDirection, bus: int32, is_on: TBool) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
     }
@@ -194,6 +324,7 @@ impl IEditControllerTrait for Instance {
         }
     }
 
+    /// Ardour shows a value's text alone, and ignores the unit that is given beside it.
     unsafe fn getParamStringByValue(
         &self,
         id: ParamID,
@@ -201,16 +332,11 @@ impl IEditControllerTrait for Instance {
         out: *mut String128,
     ) -> tresult {
         // SAFETY: the host's pointer is null or valid, and is filled in if the wrapper succeeds.
-        // A description is plain numbers, for which zeros are valid.
         unsafe {
             let result = self.wrapper.getParamStringByValue(id, value, out);
-            let mut info: ParameterInfo = std::mem::zeroed();
-            let is_it = |index| {
-                self.wrapper.getParameterInfo(index, &mut info) == kResultOk && info.id == id
-            };
             if result == kResultOk
-                && self.omits_units.load(Ordering::Relaxed)
-                && (0..self.wrapper.getParameterCount()).any(is_it)
+                && self.link.is_ardour.load(Ordering::Relaxed)
+                && let Some(info) = infos(&self.wrapper).find(|info| info.id == id)
             {
                 let whole = text(&*out) + &text(&info.units);
                 let mut units = whole.encode_utf16().take(127);
@@ -221,18 +347,28 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
-        self.link.tell_if_unsaved();
+        self.link.take_chance();
         // SAFETY: the host's promises hold for the wrapper as they do for us.
         unsafe { self.wrapper.getParamNormalized(id) }
     }
 
+    unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
+        // SAFETY: the link keeps its parameters alive.
+        let is_known = unsafe { self.values.set(id, value) };
+        self.link.parameters.store.shared.wake();
+        self.link.take_chance();
+        if is_known { kResultOk } else { kInvalidArgument }
+    }
+
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
         // SAFETY: the host's pointer is null or valid.
-        unsafe {
-            let second = ComRef::from_raw(handler).and_then(|first| first.cast());
-            *lock(&self.link.handler) = second.zip(Some(thread::current().id()));
-            self.wrapper.setComponentHandler(handler)
-        }
+        *lock(&self.link.handler) =
+            unsafe { ComRef::from_raw(handler) }.map(|one| one.to_com_ptr());
+        kResultOk
+    }
+
+    unsafe fn createView(&self, _: FIDString) -> *mut IPlugView {
+        self.window.clone().map_or(null_mut(), View::create)
     }
 
     pass_on! { IEditControllerTrait:
@@ -243,8 +379,6 @@ impl IEditControllerTrait for Instance {
         getParamValueByString(id: ParamID, text: *mut TChar, out: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
-        createView(name: FIDString) -> *mut IPlugView;
     }
 }
 
@@ -272,42 +406,5 @@ impl IUnitInfoTrait for Instance {
             media: MediaType, way: BusDirection, bus: int32, channel: int32, out: *mut UnitID
         ) -> tresult;
         setUnitProgramData(id: int32, program: int32, stream: *mut IBStream) -> tresult;
-    }
-}
-
-#[derive(Default)]
-struct Link {
-    /// Of the block in hand.
-    is_offline: AtomicBool,
-    /// With the host's UI thread, on which alone it may be called.
-    handler: Mutex<Option<(ComPtr<IComponentHandler2>, ThreadId)>>,
-    is_unsaved: AtomicBool,
-}
-
-impl Link {
-    /// On Linux with the editor closed, the framework has no way onto the UI thread. The news then
-    /// waits until the host next calls from there.
-    fn tell_if_unsaved(&self) {
-        if !self.is_unsaved.load(Ordering::Relaxed) {
-            return;
-        }
-        // The host may call back, so the lock is let go first.
-        let handler = lock(&self.handler).clone();
-        if let Some((handler, _)) = handler.filter(|(_, ui)| *ui == thread::current().id()) {
-            self.is_unsaved.store(false, Ordering::Relaxed);
-            // SAFETY: the pointer keeps the host's object alive.
-            unsafe { handler.setDirty(1) };
-        }
-    }
-}
-
-impl Host for Arc<Link> {
-    fn is_offline(&self) -> bool {
-        self.is_offline.load(Ordering::Relaxed)
-    }
-
-    fn mark_unsaved(&self) {
-        self.is_unsaved.store(true, Ordering::Relaxed);
-        self.tell_if_unsaved();
     }
 }

@@ -5,15 +5,21 @@
 
 mod buffers;
 mod instance;
+mod link;
+mod timer;
+mod values;
+mod view;
 
 use std::ffi::c_void;
+use std::sync::Mutex;
 
 use nice_plug::prelude::*;
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::Vst3;
+use crate::engine::lock;
 use instance::Instance;
 
 impl Vst3Plugin for Vst3 {
@@ -23,35 +29,15 @@ impl Vst3Plugin for Vst3 {
 }
 
 /// Where a host starts.
-#[unsafe(no_mangle)]
 pub extern "system" fn GetPluginFactory() -> *mut c_void {
     nice_plug::wrapper::setup_logger::<Vst3>();
-    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Vst3>())).to_com_ptr();
+    let factory =
+        ComWrapper::new(Factory(PluginInfo::for_plugin::<Vst3>(), Mutex::default())).to_com_ptr();
     factory.map_or(std::ptr::null_mut(), ComPtr::<IPluginFactory>::into_raw).cast()
 }
 
-/// The functions that a system's hosts call on loading and unloading, which have nothing to do.
-macro_rules! lifecycle {
-    ($system:meta, $abi:literal, $enter:ident($($handle:ty)?), $leave:ident) => {
-        #[cfg($system)]
-        #[unsafe(no_mangle)]
-        extern $abi fn $enter($(_: $handle)?) -> bool {
-            true
-        }
-
-        #[cfg($system)]
-        #[unsafe(no_mangle)]
-        extern $abi fn $leave() -> bool {
-            true
-        }
-    };
-}
-
-lifecycle!(all(unix, not(target_os = "macos")), "C", ModuleEntry(*mut c_void), ModuleExit);
-lifecycle!(target_os = "macos", "C", bundleEntry(*mut c_void), bundleExit);
-lifecycle!(windows, "system", InitDll(), ExitDll);
-
-struct Factory(PluginInfo);
+/// With the run loop that a Linux host may lend it.
+struct Factory(PluginInfo, Mutex<Option<ComPtr<Linux::IRunLoop>>>);
 
 impl Class for Factory {
     type Interfaces = (IPluginFactory3,);
@@ -95,7 +81,7 @@ impl IPluginFactoryTrait for Factory {
         if !is_ours || interface.is_null() || object.is_null() {
             return kInvalidArgument;
         }
-        let instance = ComWrapper::new(Instance::default());
+        let instance = ComWrapper::new(Instance::new(lock(&self.1).clone()));
         instance.as_com_ref::<FUnknown>().map_or(kNoInterface, |unknown| unsafe {
             ((*(*unknown.as_ptr()).vtbl).queryInterface)(unknown.as_ptr(), interface.cast(), object)
         })
@@ -113,7 +99,8 @@ impl IPluginFactory3Trait for Factory {
         unsafe { describe(index, info, self.0.create_class_info_unicode()) }
     }
 
-    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+    unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {
+        *lock(&self.1) = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
         kResultOk
     }
 }

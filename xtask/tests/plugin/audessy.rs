@@ -177,3 +177,30 @@ fn the_sidechain_pulls_the_track_toward_its_timbre() {
     });
     assert!((output - dull).abs() < 0.5 * (input - dull), "{input} {dull} {output}");
 }
+
+#[test]
+fn one_part_of_a_stereo_signal_is_shaped_and_the_rest_only_delayed() {
+    let setup = Setup { offline: true, ..LIVE };
+    let mono = drums(Setup { channels: 1, ..setup }, 1.5);
+    let audio: Vec<f32> = mono.iter().zip(mono.iter().rev()).flat_map(|(&a, &b)| [a, b]).collect();
+    // The weights of left and right in the part, and in the rest.
+    let parts = [
+        ("Mid", "Steady", [0.5, 0.5], [0.5, -0.5]),
+        ("Side", "Follow", [0.5, -0.5], [0.5, 0.5]),
+        ("Left", "Per Hit", [1.0, 0.0], [0.0, 1.0]),
+        ("Right", "Steady", [0.0, 1.0], [1.0, 0.0]),
+    ];
+    for (channels, timing, part, rest) in parts {
+        let mut plugin = plugin();
+        plugin.set(&[("Mode", "AUDESSY"), ("Channels", channels), ("Timing", timing)]).unwrap();
+        plugin.set(&[("Hardness Control", "Shift"), ("Hardness Shift", "-8")]).unwrap();
+        let output = plugin.bounce(setup, &audio, 300).unwrap();
+        let change = |[left, right]: [f32; 2]| {
+            let frames = output.chunks(2).zip(audio.chunks(2));
+            frames
+                .map(|(a, b)| (left * (a[0] - b[0]) + right * (a[1] - b[1])).abs())
+                .fold(0.0, f32::max)
+        };
+        assert!(change(part) > 0.02 && change(rest) < 1e-6, "{channels}");
+    }
+}

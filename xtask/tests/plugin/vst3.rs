@@ -1,6 +1,8 @@
 //! The VST3 entry point.
 
-use ::vst3::Steinberg::Vst::IAudioProcessorTrait;
+use std::time::Duration;
+
+use ::vst3::Steinberg::Vst::*;
 use xtask::vst3::{BLOCK, Vst3};
 
 use super::*;
@@ -85,6 +87,61 @@ fn any_buses_are_taken_whatever_was_agreed() {
             let expected = if index < agreed && is_there(ins, index) { 0.5 } else { 0.0 };
             assert_eq!(outputs[index], [expected; 64], "{agreed} {ins:?} {outs:?}");
         }
+    }
+}
+
+#[test]
+fn a_value_set_while_processing_is_heard_and_its_latency_is_told_on_the_ui_thread() {
+    let vst3 = new(&[]);
+    vst3.set_up(LIVE.sample_rate, false).unwrap();
+    vst3.run(true, false);
+    vst3.set(&[("Mode", "AUDESSY"), ("Timing", "Per Hit")], &mut plugin()).unwrap();
+    let processor = vst3.processor.clone();
+    let audio_thread =
+        move || Vst3::block(&processor, false, [&mut [&mut [0.0; 64], &mut [0.0; 64]], &mut []]);
+    std::thread::spawn(audio_thread).join().unwrap();
+    vst3.context.pump_for(Duration::from_millis(50));
+    assert_eq!(vst3.context.take_calls(), [("restartComponent", true)]);
+    assert!(vst3.latency() > 2000);
+    vst3.run(false, false);
+}
+
+#[test]
+fn the_sidechain_starts_inactive_and_is_matched_only_when_connected() {
+    let audio = drums(Setup { channels: 1, ..LIVE }, 2.5);
+    let bright: Vec<f32> = audio.windows(2).map(|pair| pair[1] - pair[0]).chain([0.0]).collect();
+    for (main, side, is_connected) in
+        [(2, 2, true), (2, 1, true), (1, 2, true), (1, 1, true), (2, 2, false), (1, 0, true)]
+    {
+        let vst3 = new(&[("Mode", "AUDESSY"), ("Reference", "Sidechain")]);
+        let mut speakers =
+            [main, side].map(|count| [0, SpeakerArr::kMono, SpeakerArr::kStereo][count]);
+        // SAFETY: the pointers outlive the calls.
+        unsafe {
+            let (mut info, both) = (std::mem::zeroed(), speakers.as_mut_ptr());
+            assert_eq!(vst3.processor.setBusArrangements(both, 2, both, 1), 0);
+            vst3.component.getBusInfo(0, 0, 1, &mut info);
+            assert_eq!((info.flags, info.channelCount), (0, side as i32));
+        }
+        vst3.set_up(LIVE.sample_rate, true).unwrap();
+        vst3.run(true, is_connected);
+        let mut channels = [&audio, &audio, &bright, &bright].map(Vec::clone);
+        for start in (0..audio.len() - BLOCK).step_by(BLOCK) {
+            let [left, right, first, second] =
+                channels.each_mut().map(|one| &mut one[start..][..BLOCK]);
+            Vst3::block(
+                &vst3.processor,
+                true,
+                [&mut [left, right][..main], &mut [first, second][..side]],
+            );
+        }
+        vst3.run(false, false);
+        let edge = |audio: &[f32]| {
+            audio[72_000..].windows(2).map(|two| (two[1] - two[0]).powi(2)).sum::<f32>()
+        };
+        let rise = edge(&channels[0]) / edge(&audio);
+        let expected = if is_connected && side > 0 { 2.0..f32::MAX } else { 0.99..1.01 };
+        assert!(expected.contains(&rise), "{main} {side} {is_connected}: {rise}");
     }
 }
 

@@ -1,5 +1,7 @@
 //! A small VST3 host for stereo audio. It makes each call once, as a DAW does; `pedalboard` repeats its setup.
 
+pub mod context;
+
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
@@ -11,13 +13,22 @@ use ::vst3::{Class, ComPtr, ComWrapper, Interface};
 use anyhow::{Context, Result, ensure};
 
 use crate::host::Plugin;
+use context::lend;
 
 pub const BLOCK: usize = 512;
 
 pub struct Vst3 {
-    component: ComPtr<IComponent>,
+    pub component: ComPtr<IComponent>,
     pub processor: ComPtr<IAudioProcessor>,
     pub controller: ComPtr<IEditController>,
+    pub context: ComWrapper<context::Context>,
+}
+
+impl Drop for Vst3 {
+    fn drop(&mut self) {
+        // SAFETY: it is the last call.
+        unsafe { self.component.terminate() };
+    }
 }
 
 pub fn succeed(result: tresult, call: &str) -> Result<()> {
@@ -51,10 +62,12 @@ impl Vst3 {
             );
             let component =
                 ComPtr::<IComponent>::from_raw(object.cast()).context("there is no component")?;
-            component.initialize(null_mut());
-            let (processor, controller) =
+            let context = context::Context::new();
+            component.initialize(lend::<Linux::IRunLoop>(&context).cast());
+            let (processor, controller): (_, ComPtr<IEditController>) =
                 component.cast().zip(component.cast()).context("an interface is missing")?;
-            Ok(Self { component, processor, controller })
+            controller.setComponentHandler(lend(&context));
+            Ok(Self { component, processor, controller, context })
         }
     }
 
@@ -79,6 +92,48 @@ impl Vst3 {
         succeed(unsafe { self.processor.setupProcessing(&mut setup) }, "setupProcessing")
     }
 
+    /// Starts or stops processing, with the sidechain connected or not.
+    pub fn run(&self, is_on: bool, has_sidechain: bool) {
+        unsafe {
+            self.processor.setProcessing(0);
+            self.component.activateBus(0, 0, 1, has_sidechain.into());
+            self.component.setActive(is_on.into());
+            self.processor.setProcessing(is_on.into());
+        }
+    }
+
+    /// Processes one block in place, in as many channels as each bus is given. Any thread may.
+    pub fn block(
+        processor: &ComPtr<IAudioProcessor>,
+        is_offline: bool,
+        buses: [&mut [&mut [f32]]; 2],
+    ) -> tresult {
+        let frames = buses[0][0].len() as i32;
+        let mut pointers = [[null_mut(); 2]; 2];
+        let mut lists = pointers.iter_mut();
+        let mut buses = buses.map(|channels| unsafe {
+            let mut bus =
+                AudioBusBuffers { numChannels: channels.len() as i32, ..std::mem::zeroed() };
+            if let Some(list) = lists.next().filter(|_| !channels.is_empty()) {
+                list.iter_mut().zip(channels).for_each(|(place, one)| *place = one.as_mut_ptr());
+                bus.__field0.channelBuffers32 = list.as_mut_ptr();
+            }
+            bus
+        });
+        let buses = buses.as_mut_ptr();
+        unsafe {
+            processor.process(&mut ProcessData {
+                processMode: mode(is_offline),
+                numSamples: frames,
+                numInputs: 2,
+                numOutputs: 1,
+                inputs: buses,
+                outputs: buses,
+                ..std::mem::zeroed()
+            })
+        }
+    }
+
     pub fn latency(&self) -> usize {
         unsafe { self.processor.getLatencySamples() as usize }
     }
@@ -91,27 +146,13 @@ impl Vst3 {
         mut around: impl FnMut(&mut dyn FnMut()),
     ) -> Result<Vec<f32>> {
         let (mut left, mut right, mut result) = (mono.to_vec(), mono.to_vec(), kResultOk);
-        unsafe {
-            self.component.setActive(1);
-            self.processor.setProcessing(1);
-            for (left, right) in left.chunks_mut(BLOCK).zip(right.chunks_mut(BLOCK)) {
-                let mut channels = [left.as_mut_ptr(), right.as_mut_ptr()];
-                let mut bus = AudioBusBuffers { numChannels: 2, ..std::mem::zeroed() };
-                bus.__field0.channelBuffers32 = channels.as_mut_ptr();
-                let mut data = ProcessData {
-                    processMode: mode(is_offline),
-                    numSamples: left.len() as i32,
-                    numInputs: 1,
-                    numOutputs: 1,
-                    inputs: &raw mut bus,
-                    outputs: &raw mut bus,
-                    ..std::mem::zeroed()
-                };
-                around(&mut || result |= self.processor.process(&mut data));
-            }
-            self.processor.setProcessing(0);
-            self.component.setActive(0);
+        self.run(true, false);
+        for (left, right) in left.chunks_mut(BLOCK).zip(right.chunks_mut(BLOCK)) {
+            around(&mut || {
+                result |= Self::block(&self.processor, is_offline, [&mut [left, right], &mut []])
+            });
         }
+        self.run(false, false);
         succeed(result, "process").map(|()| left)
     }
 

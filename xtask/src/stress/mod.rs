@@ -1,4 +1,6 @@
-//! The built CLAP bundle under an unkind host. It needs Linux and a display.
+//! The built bundles under an unkind host. It needs Linux and a display.
+
+mod view;
 
 use std::path::Path;
 use std::thread;
@@ -24,6 +26,7 @@ pub fn run(seeds: u64, without_opengl: bool) -> Result<()> {
     }
     come_and_go(&bundle, &mut checks)?;
     two_editors(&bundle, &mut checks)?;
+    view::run(&bundle, &mut checks)?;
     checks.section("Random sequences, with the editor opening and closing");
     let entry = host::load(&bundle)?;
     for seed in 0..seeds {
@@ -74,7 +77,7 @@ fn two_editors(bundle: &Path, checks: &mut Checks) -> Result<()> {
     for (screen, plugin) in screens.into_iter().zip(&mut plugins) {
         checks.at_least("colours drawn", screen.capture()?.colours() as f64, 100.0);
         checks.at_most("unsaved changes from opening", f64::from(plugin.is_unsaved()), 0.0);
-        screen.click(plugin, COPY_BUTTON)?;
+        screen.click(&mut |time| plugin.pump_for(time), COPY_BUTTON)?;
         let is_heard = screen.hears_space(plugin)?;
         checks.at_least("space bars that reach the host after a click", f64::from(is_heard), 1.0);
         checks.at_least("unsaved changes from Copy", f64::from(plugin.is_unsaved()), 1.0);

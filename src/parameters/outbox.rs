@@ -1,0 +1,68 @@
+//! What an instance's host has yet to be told. Any thread leaves news here, and the export passes it on
+//! from the thread that its format asks for.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
+
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::engine::lock;
+
+/// Several times what a change of preset takes.
+const CAPACITY: usize = 2048;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gesture {
+    Begin,
+    /// To a normalised value.
+    Set(f32),
+    End,
+}
+
+pub struct Outbox {
+    /// Each with its parameter's place in the host's list.
+    sender: Mutex<Producer<(usize, Gesture)>>,
+    receiver: Mutex<Consumer<(usize, Gesture)>>,
+    is_unsaved: AtomicBool,
+    /// Tells the export that there is news.
+    pub bell: OnceLock<Box<dyn Fn() + Send + Sync>>,
+}
+
+impl Default for Outbox {
+    fn default() -> Self {
+        let (sender, receiver) = RingBuffer::new(CAPACITY);
+        let (sender, receiver) = (sender.into(), receiver.into());
+        Self { sender, receiver, is_unsaved: false.into(), bell: OnceLock::new() }
+    }
+}
+
+impl Outbox {
+    pub fn ring(&self) {
+        self.bell.get().inspect(|ring| ring());
+    }
+
+    pub fn send(&self, place: usize, gesture: Gesture) {
+        // It is full only if the host takes nothing, and the value itself is in force already.
+        let _ = lock(&self.sender).push((place, gesture));
+        self.ring();
+    }
+
+    /// It never waits, so CLAP can call it from the audio thread.
+    pub fn next_gesture(&self) -> Option<(usize, Gesture)> {
+        self.receiver.try_lock().ok()?.pop().ok()
+    }
+
+    pub fn has_gestures(&self) -> bool {
+        lock(&self.sender).slots() < CAPACITY
+    }
+
+    /// The state has changed in a way that no parameter shows.
+    pub fn mark_unsaved(&self) {
+        self.is_unsaved.store(true, Ordering::Relaxed);
+        self.ring();
+    }
+
+    pub fn take_is_unsaved(&self) -> bool {
+        self.is_unsaved.swap(false, Ordering::Relaxed)
+    }
+}

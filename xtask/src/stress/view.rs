@@ -1,0 +1,109 @@
+//! The VST3 view under a host that is slow to map it, hides it, and breaks it.
+
+use std::ffi::c_void;
+use std::path::Path;
+use std::time::Duration;
+
+use ::vst3::ComPtr;
+use ::vst3::Steinberg::Vst::{IEditControllerTrait, ViewType};
+use ::vst3::Steinberg::*;
+use anyhow::{Context, Result};
+use xtask::screen::Screen;
+use xtask::vst3::context::lend;
+use xtask::vst3::{Vst3, succeed};
+
+use crate::conformance::Checks;
+
+/// Where Bypass is in a new editor.
+const BYPASS_BUTTON: [i16; 2] = [875, 20];
+const OPENINGS: usize = 4;
+/// Longer than the window waits before its first request to draw.
+const LATE: Duration = Duration::from_millis(200);
+
+struct View<'a> {
+    plugin: &'a Vst3,
+    view: ComPtr<IPlugView>,
+    screen: Screen,
+}
+
+// SAFETY, throughout: calls come in the specification's order, with pointers that outlive them.
+impl<'a> View<'a> {
+    fn open(plugin: &'a Vst3, scale: f32) -> Result<Self> {
+        unsafe {
+            let view = ComPtr::from_raw(plugin.controller.createView(ViewType::kEditor))
+                .context("no view")?;
+            view.setFrame(lend(&plugin.context));
+            let scaling = view.cast::<IPlugViewContentScaleSupport>().context("no scaling")?;
+            succeed(scaling.setContentScaleFactor(scale), "setContentScaleFactor")?;
+            let mut size = std::mem::zeroed();
+            view.getSize(&mut size);
+            let screen = Screen::blank([size.right as u32, size.bottom as u32], 0)?;
+            screen.hold_children()?;
+            let parent = screen.window as usize as *mut c_void;
+            succeed(view.attached(parent, kPlatformTypeX11EmbedWindowID), "attached")?;
+            plugin.context.pump_for(LATE);
+            Ok(Self { plugin, view, screen })
+        }
+    }
+
+    fn draws(&self) -> Result<bool> {
+        for _ in 0..50 {
+            self.screen.map_children()?;
+            self.plugin.context.pump_for(LATE / 2);
+            if self.screen.capture()?.colours() > 100 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+impl Drop for View<'_> {
+    fn drop(&mut self) {
+        unsafe {
+            self.view.removed();
+            self.view.setFrame(std::ptr::null_mut());
+        }
+    }
+}
+
+fn descriptors() -> Result<f64> {
+    Ok(std::fs::read_dir("/proc/self/fd")?.count() as f64)
+}
+
+pub fn run(library: &Path, checks: &mut Checks) -> Result<()> {
+    checks.section("The VST3 view, in a host that maps it late");
+    // SAFETY: it is Mohs, and the function's type is the specification's.
+    let library = unsafe { libloading::Library::new(library)? };
+    let plugin = unsafe { Vst3::new(library.get::<fn() -> *mut c_void>(b"GetPluginFactory")?())? };
+    let mut blank = usize::from(!View::open(&plugin, 1.0)?.draws()?);
+    let (open_files, timers) = (descriptors()?, plugin.context.timers());
+    for _ in 1..OPENINGS {
+        blank += usize::from(!View::open(&plugin, 1.0)?.draws()?);
+    }
+    checks.at_most("openings that stay blank", blank as f64, 0.0);
+    checks.at_most("file descriptors gained", descriptors()? - open_files, 0.0);
+    checks.at_most("timers left", (plugin.context.timers() - timers) as f64, 0.0);
+
+    let view = View::open(&plugin, 1.0)?;
+    view.draws()?;
+    plugin.context.take_calls();
+    view.screen.click(&mut |time| plugin.context.pump_for(time), BYPASS_BUTTON)?;
+    let expected = ["beginEdit", "performEdit", "endEdit"].map(|call| (call, true));
+    let is_whole = plugin.context.take_calls() == expected;
+    checks.at_least("clicks that reach the host whole, on its UI thread", is_whole.into(), 1.0);
+    view.screen.set_mapped(false)?;
+    plugin.context.pump_for(LATE);
+    view.screen.set_mapped(true)?;
+    checks.at_least("hidden views that draw when shown", view.draws()?.into(), 1.0);
+    drop(view);
+
+    let view = View::open(&plugin, 1.5)?;
+    view.draws()?;
+    checks.at_least(
+        "width at a scale of 1.5, set before attaching",
+        view.screen.child_width()?.into(),
+        1380.0,
+    );
+    Ok(())
+}
