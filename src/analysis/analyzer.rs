@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::display_spectrum::{LiveSpectrum, MeanSpectrum, SIZE};
 use super::downmix::Downmix;
 use super::features::third_octave::BLOCK;
 use super::hits::HitFinder;
@@ -18,6 +19,7 @@ use crate::dsp::resample::Resampler;
 /// All work is done in steps of this length, so nothing depends on how the input is cut up.
 const ANALYSIS_STEP: usize = samples(10);
 const STEPS_PER_MOMENT: usize = 10;
+const STEPS_PER_SPECTRUM: usize = 4;
 const SHORT_TERM: usize = samples(3000);
 const INTEGRATED_SPAN: usize = samples(30_000) / BLOCK * BLOCK;
 /// A span is closed this long after its end, when its records are complete.
@@ -43,6 +45,8 @@ pub struct Summary {
     pub non_finite_samples: u64,
     /// What a file's decoder had to say of it.
     pub(crate) remarks: Vec<String>,
+    /// If it was asked for.
+    pub(crate) spectrum_db: Vec<f32>,
 }
 
 /// Measures a stream of audio in fixed memory.
@@ -136,6 +140,11 @@ impl Analyzer {
             channels_cancel: self.channels_cancel(),
             non_finite_samples: self.downmix.non_finite(),
             remarks: Vec::new(),
+            spectrum_db: self
+                .meter
+                .spectrum
+                .as_ref()
+                .map_or(Vec::new(), |(_, mean)| mean.levels_db()),
         }
     }
 
@@ -219,6 +228,7 @@ struct Meter {
     open_start: usize,
     kept_from: usize,
     hit_finder: HitFinder,
+    spectrum: Option<(LiveSpectrum, MeanSpectrum)>,
     timeline: Vec<Moment>,
     hits: Vec<Hit>,
 }
@@ -233,6 +243,7 @@ impl Meter {
             tape: Tape::new(selection),
             reader: Reader::new(selection, calibration(&options, channels)),
             lufs: Lufs::new(selection.has(Family::Loudness), sample_rate, channels, &layout),
+            spectrum: options.spectrum.then(|| (LiveSpectrum::new(), MeanSpectrum::default())),
             options,
             steps: 0,
             lost_seconds: 0.0,
@@ -273,6 +284,13 @@ impl Meter {
         self.recent_ends.pop_front();
         self.recent_ends.push_back(self.tape.end());
         self.collect_hits(false);
+        if let Some((live, mean)) =
+            self.spectrum.as_mut().filter(|_| self.steps.is_multiple_of(STEPS_PER_SPECTRUM))
+        {
+            let (end, mut levels_db) = (self.tape.end(), Vec::new());
+            live.update(self.tape.audio.get(end.saturating_sub(SIZE)..end), 1.0, &mut levels_db);
+            mean.add(&levels_db);
+        }
         if self.options.timeline && self.steps.is_multiple_of(STEPS_PER_MOMENT) {
             let moment = Moment { time: self.time(), reading: self.short_term() };
             self.timeline.push(moment);

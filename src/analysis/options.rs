@@ -13,6 +13,7 @@ pub struct Options {
     pub(super) selection: Selection,
     pub(super) timeline: bool,
     pub(super) hits: bool,
+    pub(super) spectrum: bool,
     pub(super) integrates: bool,
     pub(super) room_model: Option<RoomModel>,
     pub(super) full_scale_db_spl: f32,
@@ -25,6 +26,7 @@ impl Default for Options {
             selection: Selection::of(Measure::usual()),
             timeline: false,
             hits: false,
+            spectrum: false,
             integrates: true,
             room_model: None,
             layout: None,
@@ -61,6 +63,11 @@ impl Options {
     /// The channels' loudspeakers, if they are known.
     pub(crate) fn layout(self, layout: Option<Layout>) -> Self {
         Self { layout, ..self }
+    }
+
+    /// Also takes the mean of the spectrum that is drawn.
+    pub(crate) fn spectrum(self) -> Self {
+        Self { spectrum: true, ..self }
     }
 
     /// Keeps only what short-term readings need.

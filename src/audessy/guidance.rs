@@ -149,7 +149,7 @@ impl Guidance {
 
 /// The shaper's way to its observer, whether that is on another thread or not.
 pub trait Link {
-    /// The input and the shaped audio, interleaved and aligned with each other, and the output
+    /// The input and the shaped audio, interleaved and aligned with each other, and the whole output
     /// that was made of them.
     fn listen(&mut self, dry: &[f32], wet: &[f32], output: &[f32]);
 

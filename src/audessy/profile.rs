@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::display_spectrum::MeanSpectrum;
 use crate::analysis::{Measure, Reading};
 use crate::dsp::stats;
 
@@ -26,6 +27,12 @@ pub fn finite<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f32, 
         .ok_or_else(|| serde::de::Error::custom("a number is too large"))
 }
 
+fn all_finite<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<f32>, D::Error> {
+    #[derive(Deserialize)]
+    struct Finite(#[serde(deserialize_with = "finite")] f32);
+    Ok(Vec::<Finite>::deserialize(deserializer)?.into_iter().map(|number| number.0).collect())
+}
+
 /// The timbre of a reference, for [`Settings::like`](super::Settings::like).
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Profile {
@@ -34,6 +41,9 @@ pub struct Profile {
     /// Whether it is of a single line, whose harmonics can be morphed toward. Version 1 never is.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_line: bool,
+    /// Only to be drawn. Version 1 has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_finite")]
+    pub(crate) spectrum_db: Vec<f32>,
 }
 
 impl Profile {
@@ -56,7 +66,16 @@ impl Profile {
         let count =
             |measure| readings.clone().into_iter().filter_map(|one| one.get(measure)).count();
         let is_line = 2 * count(Measure::F0) > count(Measure::Centroid);
-        (!entries.is_empty()).then(|| Self { name: name.into(), entries, is_line })
+        (!entries.is_empty()).then(|| Self {
+            name: name.into(),
+            entries,
+            is_line,
+            spectrum_db: Vec::new(),
+        })
+    }
+
+    pub(crate) fn with_spectrum(self, spectrum: &MeanSpectrum) -> Self {
+        Self { spectrum_db: spectrum.levels_db(), ..self }
     }
 
     /// The typical value of a measure.

@@ -133,6 +133,8 @@ pub struct Settings {
     pub(crate) release_seconds: f32,
     /// Whether Steady keeps what it has learnt as it is.
     pub(crate) is_locked: bool,
+    /// The plugin's Steady forgets what it has learnt when this turns on.
+    pub(crate) learns_afresh: bool,
     pub(crate) mix: f32,
     pub(crate) output_db: f32,
     pub(crate) matches_loudness: bool,
@@ -160,6 +162,7 @@ impl Default for Settings {
             attack_seconds: Self::SLOW_SECONDS,
             release_seconds: Self::SLOW_SECONDS,
             is_locked: false,
+            learns_afresh: false,
             mix: 1.0,
             output_db: 0.0,
             matches_loudness: true,

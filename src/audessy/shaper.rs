@@ -213,9 +213,7 @@ impl Shaper {
         let has_rest = !settings.plays_difference || settings.is_bypassed;
         part.restore(audio, whole, self.channels, has_rest.into());
         self.level.hold_ceiling(audio, settings);
-        whole.copy_from_slice(audio);
-        part.select(whole, self.channels);
-        link.listen(dry, wet, whole);
+        link.listen(dry, wet, audio);
     }
 
     fn end_tick(&mut self, link: &mut impl Link) {

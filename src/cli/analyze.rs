@@ -1,5 +1,6 @@
 //! `mohs analyze`.
 
+use std::error::Error;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -14,7 +15,7 @@ use crate::analysis::{Group, Measure, Options, Reading};
 use crate::io::input::Input;
 use crate::io::report::table::printable;
 use crate::io::report::{self, FileReport, Report};
-use crate::io::{ReadError, analyze_with_progress, library, reference};
+use crate::io::{ReadError, analyze_with_progress, library, mix, reference};
 
 /// Measure audio files, and the audio files in folders.
 #[derive(clap::Args)]
@@ -22,6 +23,7 @@ use crate::io::{ReadError, analyze_with_progress, library, reference};
   mohs analyze snare.wav
   mohs analyze samples/ --sort hardness
   mohs analyze drums.wav --hits
+  mohs analyze stems/ --mix mix.wav
   mohs analyze stems/ --report stems.html
   mohs analyze mix.flac --timeline --format csv > mix.csv")]
 pub struct Arguments {
@@ -53,6 +55,9 @@ pub struct Arguments {
     /// Describe each file against this recording, folder or profile
     #[arg(long, value_name = "REFERENCE")]
     like: Option<PathBuf>,
+    /// Take the files as stems of this mix, and add how far its attributes would fall without each
+    #[arg(long, value_name = "FILE")]
+    mix: Option<PathBuf>,
     /// Sort lowest first
     #[arg(long, requires = "sort")]
     reverse: bool,
@@ -125,7 +130,9 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    arguments.report.iter().try_for_each(|page| refuse_to_overwrite(page, &arguments.paths))?;
+    arguments.report.iter().try_for_each(|page| {
+        refuse_to_overwrite(page, arguments.paths.iter().chain(&arguments.mix))
+    })?;
     let options = Options::default()
         .measures(arguments.measures())
         .timeline(arguments.timeline || arguments.report.is_some())
@@ -135,6 +142,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let reference =
         arguments.like.as_ref().map(learn).transpose()?.map(|profile| profile.reading());
     let mut files = analyze_all(&arguments.paths, &options, reference.as_ref());
+    let mix =
+        arguments.mix.as_ref().map(|mix| share_out(mix, &mut files, arguments)).transpose()?;
     if let Some(measure) = arguments.sort {
         let direction = if arguments.reverse { 1.0 } else { -1.0 };
         let key = |file: &FileReport| {
@@ -154,6 +163,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         measures: arguments.measures(),
         timeline: arguments.timeline.then(|| arguments.brief_measures()),
         hits: arguments.hits.then(|| arguments.hit_measures()),
+        mix,
         files,
     };
     if let Some(page) = &arguments.report {
@@ -172,6 +182,35 @@ pub fn run(arguments: &Arguments) -> Outcome {
         Format::Csv => report::csv::write(&report, BufWriter::new(out)),
     })?;
     Ok(if all_read { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Gives the files their shares. The mix itself may be among them, and has none.
+fn share_out(
+    mix: &Path,
+    files: &mut [FileReport],
+    arguments: &Arguments,
+) -> Result<report::Mix, Box<dyn Error>> {
+    let mut measures = arguments.measures();
+    measures.retain(|measure| measure.group() == Group::Attributes && measure.is_in_points());
+    if measures.is_empty() {
+        return Err("--mix gives shares of attributes, and --only leaves them all out".into());
+    } else if arguments
+        .paths
+        .iter()
+        .any(|path| !path.is_file() && !path.is_dir() && (path.exists() || path == "-"))
+    {
+        return Err("--mix reads each stem twice, so none can be a pipe".into());
+    }
+    let is_stem = |file: &&mut FileReport| {
+        file.error.is_none() && !same_file::is_same_file(&file.path, mix).unwrap_or(false)
+    };
+    let stems: Vec<&mut FileReport> = files.iter_mut().filter(is_stem).collect();
+    let input = Input::named(mix).map_err(about(mix))?;
+    let paths: Vec<&Path> = stems.iter().map(|stem| &*stem.path).collect();
+    let shares = mix::shares(input.path(), &paths, measures.clone())
+        .map_err(|(path, error)| about(path)(error))?;
+    stems.into_iter().zip(shares.tracks).for_each(|(stem, share)| stem.share = share);
+    Ok(report::Mix { measures, unknown: shares.unknown })
 }
 
 fn analyze_all(
@@ -203,7 +242,10 @@ fn analyze_all(
             Err(error) if !is_expected && library::is_skippable(&error) => {
                 messages::warning(&path, format!("skipped: {error}"))
             }
-            result => files.push(FileReport::new(path.to_string_lossy().into(), result, reference)),
+            result => {
+                let file = FileReport::new(path.to_string_lossy().into(), result, reference);
+                files.push(FileReport { path, ..file })
+            }
         }
     }
     files

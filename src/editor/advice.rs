@@ -1,4 +1,4 @@
-//! Says when Steady is not doing what its settings seem to ask, and offers the way out.
+//! Says when AUDESSY is not doing what its settings seem to ask, and offers the way out.
 
 use egui::Ui;
 
@@ -14,6 +14,9 @@ const TELLING: [Measure; 3] = [Measure::Hardness, Measure::Brightness, Measure::
 
 impl Advice {
     pub fn due(ui: &Ui, scene: &Scene) -> Option<Self> {
+        if let Some((index, control)) = scene.kept.ignored.latest() {
+            return Some(Self::Heed(index, control));
+        }
         let settings = &scene.settings;
         let is_steady = scene.is_shaping() && settings.routing().timing == Timing::Steady;
         let values = scene.learnt.model.filter(|_| is_steady && !settings.is_bypassed)?.values;
@@ -39,6 +42,15 @@ impl Advice {
     pub fn words(self, scene: &Scene) -> (String, &'static str) {
         let side = if scene.settings.direction == Direction::Up { "over" } else { "under" };
         match self {
+            Self::Heed(index, control) => {
+                let name = scene.parameters.targets[index].measure.label();
+                let (part, way_out) = if control == Control::Set {
+                    ("Target", "Use Set")
+                } else {
+                    ("Shift", "Use Shift")
+                };
+                (format!("{name} {part} has no effect while {name} Control is Free."), way_out)
+            }
             Self::LearnMore => ("This part is far from what was learnt.".into(), "Learn more"),
             Self::Follow(measure) => (
                 format!(
@@ -52,6 +64,11 @@ impl Advice {
 
     pub fn take(self, scene: &mut Scene) {
         match self {
+            Self::Heed(index, control) => {
+                let target = &scene.parameters.targets[index];
+                scene.edits.set(&target.control, control);
+                scene.start_moving(target.measure);
+            }
             Self::LearnMore => scene.edits.set(&scene.parameters.lock, false),
             Self::Follow(_) => scene.edits.set(&scene.parameters.timing, Timing::Follow),
         }

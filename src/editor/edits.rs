@@ -9,12 +9,18 @@ use crate::parameters::outbox::Gesture;
 use crate::parameters::state::Values;
 
 pub struct Edits {
-    pub parameters: Arc<Parameters>,
+    parameters: Arc<Parameters>,
     /// With their ids, in the host's order. They point into `parameters`.
     all: Vec<(String, ParamPtr)>,
     /// The gestures that the host has been told of, and not yet of their end: each one's place, and
     /// the value that it started from.
     open: Vec<(usize, f32)>,
+}
+
+impl Drop for Edits {
+    fn drop(&mut self) {
+        self.end_gestures();
+    }
 }
 
 // The framework's type-erased access to parameters is unsafe only because it uses pointers.
@@ -55,11 +61,13 @@ impl Edits {
         unsafe { self.all[place].1.unmodulated_normalized_value() }
     }
 
-    /// The places and ids of those that undo, presets and A/B act on. Bypass is for listening.
+    /// The places and ids of those that undo, presets and A/B act on. Bypass is for listening, and
+    /// Learn and Capture are actions.
     fn settings(&self) -> impl Iterator<Item = (usize, &String)> {
-        let bypass = self.parameters.bypass.as_ptr();
+        let Parameters { bypass, learn, capture, .. } = &*self.parameters;
+        let others = [bypass, learn, capture].map(Param::as_ptr);
         let all = self.all.iter().enumerate();
-        all.filter(move |(_, one)| one.1 != bypass).map(|(place, (id, _))| (place, id))
+        all.filter(move |(_, one)| !others.contains(&one.1)).map(|(place, (id, _))| (place, id))
     }
 
     /// Ends the open gestures, and gives the values that they started from.

@@ -68,6 +68,7 @@ fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
             let report = Report {
                 timeline: Some(measures.clone()),
                 hits: None,
+                mix: None,
                 measures,
                 files: vec![file],
             };

@@ -49,7 +49,7 @@ pub fn channels(ui: &mut Ui, scene: &mut Scene) {
 pub fn mode(ui: &mut Ui, scene: &mut Scene) {
     let meanings = [
         "Only measure. Audio passes untouched, with no latency.",
-        "Reshape the sound toward the targets.",
+        "Change the sound: softer, brighter, warmer, or toward any other target.",
     ];
     control::choice(ui, &scene.parameters.mode, &meanings, scene.edits);
 }

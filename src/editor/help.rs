@@ -4,7 +4,7 @@ use egui::{Grid, Label, Modal, RichText, ScrollArea, Ui};
 
 use super::{Scene, theme};
 
-const TOPICS: [(&str, &str); 7] = [
+const TOPICS: [(&str, &str); 10] = [
     (
         "Hardness",
         "How hard a sound seems, from 0 to 100. A synth pad or a soft, deep kick is about 30. A gently struck tom or a guitar chord is about 50. A snare or a cowbell is about 70. Mixes often lie from 50 to 65.",
@@ -12,8 +12,14 @@ const TOPICS: [(&str, &str); 7] = [
     ("Meter", "Only measures. The audio passes untouched."),
     (
         "AUDESSY",
-        "Audio Descriptive Synthesis (Kazazis 2014). You ask for values, and it finds the smallest change of tone and attack that gives them. It can raise peaks, so watch the output level or turn on Ceiling.",
+        "The mode that changes the sound: ask for softer, brighter or warmer, and it finds the least change that gets there. It can raise peaks, so watch the output or turn on Ceiling.",
     ),
+    (
+        "Steady",
+        "For a track that is too hard or too dull all the way through. It acts like a fixed EQ.",
+    ),
+    ("Follow", "For esses, and passages that turn harsh. It acts like a dynamic EQ."),
+    ("Per Hit", "For evening out a drum. It shapes each hit by itself."),
     (
         "Colours",
         "Blue is what comes in, and orange what goes out. Pink is a target, and green the reference. Dim readings are the last ones before the sound stopped.",
@@ -26,7 +32,10 @@ const TOPICS: [(&str, &str); 7] = [
         "Controls",
         "Drag or scroll, with Shift for fine steps. Double-click to reset, click a value to type one, or right-click for a menu. A dim control has no effect now.",
     ),
-    ("Tracks", "Lists every Mohs that the host runs in one process with this one."),
+    (
+        "Tracks",
+        "Choose the Mohs on your master as the mix, and each track shows its share: how far the mix would fall if you muted it.",
+    ),
 ];
 
 pub fn show(ui: &Ui, scene: &mut Scene) {

@@ -8,6 +8,7 @@ mod files;
 mod footer;
 mod header;
 mod help;
+mod ignored;
 mod keys;
 mod notices;
 mod opened;
@@ -34,7 +35,7 @@ pub use window::Window;
 
 use crate::engine::{Waker, lock};
 use crate::parameters::Parameters;
-use crate::parameters::state::View;
+use crate::parameters::state::{Saved, View};
 use edits::Edits;
 use scene::Scene;
 use session::{Lasting, Session};
@@ -50,13 +51,15 @@ pub struct Editor {
     kept: Arc<Mutex<Lasting>>,
     session: Session,
     wake: Waker,
+    /// As the last frame left it.
+    last: Option<Saved>,
 }
 
 impl Editor {
     /// `wake` is called from any thread, and should bring on a frame.
     fn new(parameters: Arc<Parameters>, kept: Arc<Mutex<Lasting>>, wake: Waker) -> Self {
         let edits = Edits::new(parameters.clone());
-        Self { edits, parameters, kept, session: Session::default(), wake }
+        Self { edits, parameters, kept, session: Session::default(), wake, last: None }
     }
 
     /// While it cannot be seen, it costs what a closed one does.
@@ -64,15 +67,18 @@ impl Editor {
         lock(&self.kept).undo.end_step(&mut self.edits);
         self.parameters.store.shared.watch(None);
         self.session.track_list = None;
+        self.session.others_edits.clear();
     }
 
     fn show(&mut self, ui: &mut Ui) {
         keys::leave_to_host(ui);
         let (store, mut kept) = (&self.parameters.store, lock(&self.kept));
         store.shared.watch(Some(self.wake.clone()));
-        let loads = store.loads();
+        let (revision, loads, before) = (store.revision(), store.loads(), store.saved());
+        // A capture ends on the worker, and can be undone too.
+        self.last.take().inspect(|last| kept.undo.note_saved(last, &before));
         kept.undo.note_loads(loads);
-        let before = store.saved();
+        kept.ignored.notice(&self.parameters, loads);
         let mut scene = Scene {
             parameters: &self.parameters,
             shared: &store.shared,
@@ -101,16 +107,19 @@ impl Editor {
         kept.undo.note_saved(&before, &saved);
         if !ui.input(|input| input.pointer.any_down() || input.is_scrolling()) {
             kept.undo.end_step(&mut self.edits);
+            self.session.others_edits.clear();
         }
         if let Some(travel) = travel {
             kept.undo.travel(travel, &mut self.edits, &mut saved, &store.shared);
         }
         let is_unsaved = kept.undo.take_is_unsaved() || !saved.has_options_of(&before);
+        kept.ignored.take_in(&self.parameters);
         drop(kept);
         if saved != before {
-            store.replace_unless_loaded(loads, saved);
+            store.replace_revision(revision, saved.clone());
             ui.ctx().request_repaint();
         }
+        self.last = Some(saved);
         if is_unsaved {
             self.parameters.outbox.mark_unsaved();
         }

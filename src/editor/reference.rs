@@ -6,21 +6,17 @@ use std::sync::Arc;
 use egui::{Align, Label, Layout, Rect, RichText, Ui};
 
 use super::browser::Purpose;
-use super::session::Learning;
 use super::task::Task;
 use super::widgets::control;
 use super::widgets::layout::{card, within};
 use super::{Scene, theme};
-use crate::audessy::Profile;
 use crate::io::reference::learn;
 use crate::parameters::Matching;
 
 pub const HEIGHT: f32 = 94.0;
-/// A capture ends by itself after this many readings, which is ten minutes.
-const MAX_CAPTURED: usize = 6000;
 
 pub fn start_learning(scene: &mut Scene, path: PathBuf) {
-    scene.session.learning.task = Some(Task::spawn(move |progress| {
+    scene.session.learning = Some(Task::spawn(move |progress| {
         learn(&path, |share| progress.report(share))
             .map_err(|error| format!("{}: {error}", path.display()))
     }));
@@ -28,45 +24,22 @@ pub fn start_learning(scene: &mut Scene, path: PathBuf) {
 
 /// Carries learning on, whichever view is shown.
 pub fn update(scene: &mut Scene) {
-    if let Some(result) = Task::poll(&mut scene.session.learning.task) {
-        adopt(scene, result);
-    }
-    let now = &scene.snapshot.input.short_term;
-    if let Some(captured) = &mut scene.session.learning.captured
-        && scene.snapshot.is_live()
-        && captured.last() != Some(now)
-    {
-        captured.push(now.clone());
-        if captured.len() >= MAX_CAPTURED {
-            end_capture(scene);
-        }
-    }
-}
-
-fn end_capture(scene: &mut Scene) {
-    let captured = scene.session.learning.captured.take().unwrap_or_default();
-    adopt(
-        scene,
-        Profile::of("Captured", &captured).ok_or("Nothing was playing during the capture.".into()),
-    );
-}
-
-fn adopt(scene: &mut Scene, profile: Result<Profile, String>) {
-    match profile {
-        Ok(profile) => scene.saved.reference = Some(Arc::new(profile)),
-        Err(error) => scene.notify(error),
+    match Task::poll(&mut scene.session.learning) {
+        Some(Ok(profile)) => scene.saved.reference = Some(Arc::new(profile)),
+        Some(Err(error)) => scene.notify(error),
+        None => {}
     }
 }
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (heading, body) = card(ui, area, "Reference");
-    let learning = &scene.session.learning;
-    let (state, colour) = match (&learning.task, &learning.captured, &scene.saved.reference) {
-        (Some(task), ..) => (format!("Learning, {:.0}%", 100.0 * task.share()), theme::DIM),
-        (_, Some(_), _) => ("Capturing".into(), theme::TARGET),
-        (.., Some(profile)) => (profile.name.clone(), theme::REFERENCE),
-        _ => ("None yet".into(), theme::DIM),
-    };
+    let (state, colour) =
+        match (&scene.session.learning, scene.parameters.capture.value(), &scene.saved.reference) {
+            (Some(task), ..) => (format!("Learning, {:.0}%", 100.0 * task.share()), theme::DIM),
+            (_, true, _) => ("Capturing".into(), theme::TARGET),
+            (.., Some(profile)) => (profile.name.clone(), theme::REFERENCE),
+            _ => ("None yet".into(), theme::DIM),
+        };
     within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
         ui.add(Label::new(RichText::new(state).font(theme::MEDIUM).color(colour)).truncate())
     });
@@ -106,17 +79,13 @@ fn buttons(ui: &mut Ui, scene: &mut Scene) {
     {
         scene.browse(Purpose::Reference);
     }
-    let is_capturing = scene.session.learning.captured.is_some();
+    let is_capturing = scene.parameters.capture.value();
     if ui
         .button(if is_capturing { "Stop" } else { "Capture" })
         .on_hover_text("Learn from what is playing.")
         .clicked()
     {
-        if is_capturing {
-            end_capture(scene)
-        } else {
-            scene.session.learning.captured = Some(Vec::new())
-        }
+        scene.edits.set(&scene.parameters.capture, !is_capturing);
     }
     let save = ui.add_enabled(scene.saved.reference.is_some(), egui::Button::new("Keep…"));
     if save
@@ -129,11 +98,11 @@ fn buttons(ui: &mut Ui, scene: &mut Scene) {
     }
     if ui
         .add_enabled(
-            scene.saved.reference.is_some() || scene.session.learning.task.is_some(),
+            scene.saved.reference.is_some() || scene.session.learning.is_some(),
             egui::Button::new("Clear"),
         )
         .clicked()
     {
-        (scene.saved.reference, scene.session.learning) = (None, Learning::default());
+        (scene.saved.reference, scene.session.learning) = (None, None);
     }
 }

@@ -44,7 +44,7 @@ impl Scene<'_> {
             || self.shared.input_level.recent() > LEAST_SHOWN
             || self.session.track_list.is_some()
             || self.session.saving.is_some()
-            || self.session.learning.is_busy()
+            || self.session.learning.is_some()
     }
 
     /// Whoever touches a target means to hear it.

@@ -1,12 +1,15 @@
 //! What the editor keeps between frames.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::browser::{Browser, Folders};
+use super::edits::Edits;
+use super::ignored::Ignored;
 use super::task::Task;
 use super::undo::UndoHistory;
-use crate::analysis::{Measure, Reading};
-use crate::audessy::Profile;
+use crate::analysis::Measure;
+use crate::audessy::{Control, Profile};
 use crate::engine::tracks::TrackList;
 use crate::io::preset::Listed;
 use crate::parameters::state::LoadedPreset;
@@ -17,13 +20,15 @@ pub struct Lasting {
     pub undo: UndoHistory,
     pub folders: Folders,
     pub notices: Notices,
+    pub ignored: Ignored,
 }
 
 /// What lasts as long as the editor is open.
 #[derive(Default)]
 pub struct Session {
     pub browser: Option<Browser>,
-    pub learning: Learning,
+    /// A reference, from files.
+    pub learning: Option<Task<Profile>>,
     pub saving: Option<Task<Saving>>,
     /// While their menu is open.
     pub presets: Option<Vec<Listed>>,
@@ -31,6 +36,12 @@ pub struct Session {
     pub track_list: Option<TrackList>,
     /// Whether the full size is to be asked for, once the zoom that goes with it is in force.
     pub is_expanding: bool,
+    /// The gestures that are under way on other instances, by their numbers.
+    pub others_edits: BTreeMap<u64, Edits>,
+    /// The rows' numbers, from the top. They hold still under the pointer.
+    pub track_order: Vec<u64>,
+    /// Whether a narrow Tracks view shows the map instead of the list.
+    pub shows_track_map: bool,
     pub shows_help: bool,
     pub shows_word_scores: bool,
     /// The end of the history's window, unless it follows the present.
@@ -45,19 +56,6 @@ pub struct Saving {
     pub path: PathBuf,
     /// If it is a preset, the settings now go by its name.
     pub preset: Option<LoadedPreset>,
-}
-
-/// A reference that is being learnt.
-#[derive(Default)]
-pub struct Learning {
-    pub task: Option<Task<Profile>>,
-    pub captured: Option<Vec<Reading>>,
-}
-
-impl Learning {
-    pub fn is_busy(&self) -> bool {
-        self.task.is_some()
-    }
 }
 
 #[derive(Default)]
@@ -76,6 +74,8 @@ pub enum Advice {
     LearnMore,
     /// The track's average of this measure is already on the allowed side of its value.
     Follow(Measure),
+    /// The host is moving a value of the target at this place, which only this control would heed.
+    Heed(usize, Control),
 }
 
 pub struct Passing {

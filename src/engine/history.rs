@@ -24,7 +24,7 @@ pub struct History {
     /// The same for the output, in AUDESSY mode.
     outputs: Entries,
     hits: Entries,
-    /// In Per Hit.
+    /// In AUDESSY mode.
     output_hits: Entries,
     /// In Follow: the momentary values that it acted on, and its largest gain in dB.
     momentary: Entries,

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use super::capture::Capture;
 use super::hold::Hold;
 use super::levels::LevelMeter;
 use super::observer_runner::Shaping;
 use super::output::OutputMeter;
 use super::ring::{Block, Shaped};
-use super::spectrum::{self, LiveSpectrum};
 use super::{Config, Readings, Shared, Snapshot, TICKS_PER_SECOND, tracks};
+use crate::analysis::display_spectrum::{self as spectrum, LiveSpectrum};
 use crate::analysis::{Analyzer, FormatError, Measure, Options};
 use crate::audessy::Channels;
 use crate::dsp::simd;
@@ -38,6 +39,7 @@ pub struct Metering {
     output: Option<Box<OutputMeter>>,
     spectrum: LiveSpectrum,
     hold: Hold,
+    capture: Option<Capture>,
     /// The present, without the output's readings.
     snapshot: Snapshot,
     next_stamp: u64,
@@ -64,6 +66,7 @@ impl Metering {
             config,
             shared,
             hold: Hold::default(),
+            capture: None,
             snapshot: Snapshot::default(),
             next_stamp: 0,
             channels: Channels::Stereo,
@@ -92,6 +95,7 @@ impl Metering {
         if let Ok(fresh) = Self::new(self.config, self.shared.clone()) {
             *self = Self {
                 next_stamp: self.next_stamp,
+                capture: self.capture.take(),
                 channels: self.channels,
                 timeline: self.timeline,
                 was_playing: self.was_playing,
@@ -99,6 +103,10 @@ impl Metering {
             };
         }
         self.publish();
+    }
+
+    pub fn follow_capture(&mut self) {
+        Capture::follow(&mut self.capture, &self.shared);
     }
 
     pub fn recover(&mut self) {
@@ -136,8 +144,10 @@ impl Metering {
             self.snapshot.dropped_seconds += lost;
         }
 
-        let (input, is_watched) =
-            (&block.input[..block.frames * self.config.channels], self.shared.is_watched());
+        let (input, is_watched) = (
+            &block.input[..block.frames * self.config.channels],
+            self.shared.is_watched() || self.capture.is_some(),
+        );
         self.analyzer.push(input);
         self.output.take_if(|_| !block.is_shaped);
         let Shared { input_level, output_level, .. } = &*self.shared;
@@ -249,6 +259,7 @@ impl Metering {
         self.snapshot.channels_cancel = self.analyzer.channels_cancel();
         self.output.iter_mut().for_each(|output| output.read_short_term(input));
         if is_running {
+            self.capture.iter_mut().for_each(|capture| capture.add(input));
             let output = self.output.as_ref().map(|output| &output.readings.short_term);
             self.shared.history().add_moment(&input.short_term, output);
         }

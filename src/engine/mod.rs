@@ -5,7 +5,9 @@
 //!      ^------------- tick-stamped guidance ---------'
 //! ```
 
+mod capture;
 mod config;
+mod feed;
 mod history;
 mod hold;
 mod levels;
@@ -16,7 +18,7 @@ mod observer_runner;
 mod output;
 mod ring;
 mod shared;
-mod spectrum;
+mod sharing;
 pub mod tracks;
 mod worker;
 
@@ -30,8 +32,8 @@ pub use history::{History, TICKS_PER_SECOND};
 pub use levels::Level;
 pub use lock::lock;
 pub use shared::{Health, Owner, Preferences, Readings, Shared, Snapshot, Waker};
-pub use spectrum::SPECTRUM_HZ;
 
+pub use crate::analysis::display_spectrum::SPECTRUM_HZ;
 use crate::audessy::{Channels, Learnt, Settings, Shaper};
 use memory::{Mailboxes, Revision};
 use metering::Metering;
@@ -71,6 +73,8 @@ pub struct Pipeline {
     kept: Revision,
     /// Whether this is a bounce that started with enough learnt, and so learns no more.
     is_fixed: bool,
+    /// Whether Learn was on when last seen. `None` if what was learnt has been replaced since.
+    was_learning: Option<bool>,
     sender: ring::Sender,
     worker: Worker,
     shaper: Box<Shaper>,
@@ -99,6 +103,7 @@ impl Pipeline {
             shared,
             kept,
             is_fixed: false,
+            was_learning: None,
             memory,
             transport: Transport::default(),
             metered: Channels::Stereo,
@@ -219,7 +224,7 @@ impl Pipeline {
     /// does both in turn. Says whether the shaper is wanted as it is.
     fn follow(&mut self, settings: Option<&Settings>) -> bool {
         if let Some(replacement) = settings.and_then(|_| self.memory.receive()) {
-            self.kept = replacement;
+            (self.kept, self.was_learning) = (replacement, None);
             self.shaper.adopt(&self.kept.learnt);
             self.fix_if_bouncing();
         }
@@ -234,6 +239,14 @@ impl Pipeline {
             self.shaper.reset(settings.routing(), &self.kept.learnt);
             self.sender.start_epoch(settings.routing());
             self.fix_if_bouncing();
+        }
+        if let Some(settings) = settings
+            && self.was_learning.replace(settings.learns_afresh) == Some(false)
+            && settings.learns_afresh
+        {
+            let forgotten = self.shaper.learnt().forgotten();
+            self.shaper.adopt(&forgotten);
+            self.is_fixed = false;
         }
         let is_wanted = self.shaping.as_ref().map_or(settings.is_some(), is_current);
         if is_wanted {

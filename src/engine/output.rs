@@ -38,7 +38,7 @@ impl OutputMeter {
             Family::Envelope => routing.timing == Timing::PerHit,
             _ => true,
         });
-        let options = Options::default().measures(measures).hits(routing.timing == Timing::PerHit);
+        let options = Options::default().measures(measures).hits(true);
         let mut analyzer = Analyzer::new(config.sample_rate, config.channels, options)?;
         analyzer.integrate_on_from(earlier);
         let ceiling_frames = if routing.has_ceiling {

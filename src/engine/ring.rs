@@ -30,7 +30,7 @@ pub struct Block {
     /// The place on the host's timeline, if that is playing.
     pub position: Option<i64>,
     pub frames: usize,
-    /// The part of the signal that `input` is.
+    /// The part of the signal that is to be metered. What leaves the plugin comes whole.
     pub channels: Channels,
     pub input: [f32; BLOCK_SAMPLES],
     /// Whether a [`Shaped`] with the same stamp goes with it.
@@ -186,9 +186,7 @@ impl Sender {
         while !part.is_empty() {
             let place = self.reserve(part.len(), false, false);
             let end = part.start + place.len() / self.channels;
-            let input = &mut self.block.input[place];
-            self.part
-                .select(interleave(channels, part.start..end, self.channels, input), self.channels);
+            interleave(channels, part.start..end, self.channels, &mut self.block.input[place]);
             part.start = end;
         }
     }

@@ -5,10 +5,12 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
+use super::feed::Feed;
 use super::lock::lock;
 use super::memory::Memory;
 use super::{History, Level};
 use crate::analysis::{Measure, Reading};
+use crate::audessy::Profile;
 use crate::room::RoomModel;
 
 /// A worker that has not been round its loop for this long is stalled.
@@ -72,6 +74,8 @@ pub struct TrackLabel {
     pub host_name: String,
     pub colour: Option<[u8; 3]>,
     pub typed_name: Option<String>,
+    /// Whether the other instances' shares are of this one.
+    pub is_mix: bool,
 }
 
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
@@ -80,6 +84,11 @@ pub type Waker = Arc<dyn Fn() + Send + Sync>;
 pub trait Owner: Any + Send + Sync {
     /// More has been learnt.
     fn mark_unsaved(&self);
+
+    fn is_capturing(&self) -> bool;
+
+    /// Takes what was captured, or `None` if that was silence.
+    fn adopt(&self, profile: Option<Profile>);
 }
 
 #[derive(Default)]
@@ -100,6 +109,8 @@ pub struct Shared {
     /// How often a panic has been caught on the audio thread.
     pub audio_failures: AtomicU32,
     reset_is_due: AtomicBool,
+    resets: AtomicU32,
+    feed: Mutex<Option<Feed>>,
     #[cfg(test)]
     pub(super) fault: Mutex<Option<fn()>>,
 }
@@ -132,7 +143,7 @@ impl Shared {
         lock(&self.waker).iter().for_each(|wake| wake());
     }
 
-    pub(super) fn owner(&self) -> Option<Arc<dyn Owner>> {
+    pub fn owner(&self) -> Option<Arc<dyn Owner>> {
         self.owner.get()?.upgrade()
     }
 
@@ -175,11 +186,20 @@ impl Shared {
 
     /// Clears the readings and the history.
     pub fn reset(&self) {
+        self.resets.fetch_add(1, Ordering::Relaxed);
         self.reset_is_due.store(true, Ordering::Relaxed);
         self.publish(Snapshot::default());
         self.input_level.clear_highest();
         self.output_level.clear_highest();
         *self.history() = History::default();
+    }
+
+    pub(super) fn resets(&self) -> u32 {
+        self.resets.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn feed(&self) -> MutexGuard<'_, Option<Feed>> {
+        lock(&self.feed)
     }
 
     pub(super) fn take_reset(&self) -> bool {

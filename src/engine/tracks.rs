@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::shared::{Readings, TrackLabel};
+use super::sharing::{Instances, Sharing};
 use super::{Health, Owner, Shared, lock};
+use crate::analysis::Measure;
 
 /// In the order of their making.
 static INSTANCES: Mutex<Vec<(u64, Weak<Shared>)>> = Mutex::new(Vec::new());
@@ -24,6 +26,21 @@ pub struct ListedTrack {
     pub input: Readings,
     /// Only in AUDESSY mode.
     pub output: Option<Readings>,
+    pub is_mix: bool,
+    /// Its points of the mix: in the last 3 s, and in all that has played with the list open.
+    pub shares: [Option<f32>; 2],
+    pub shared: Arc<Shared>,
+}
+
+pub struct Listing {
+    pub tracks: Vec<ListedTrack>,
+    /// The share of the mix that comes from none of them.
+    pub unknown: Option<f32>,
+}
+
+fn instances() -> Instances {
+    let all = lock(&INSTANCES).clone();
+    all.into_iter().filter_map(|(number, instance)| Some((number, instance.upgrade()?))).collect()
 }
 
 /// Lists an instance until it is dropped.
@@ -40,22 +57,22 @@ pub fn are_listed() -> bool {
 }
 
 /// While there is one, every instance keeps its readings fresh, even with its editor closed.
-pub struct TrackList(());
+pub struct TrackList(Sharing);
 
 impl TrackList {
     pub fn open() -> Self {
         OPEN_LISTS.fetch_add(1, Ordering::Relaxed);
-        Self(())
+        Self(Sharing::start(instances))
     }
 
-    pub fn tracks(&self, own: &Shared) -> Vec<ListedTrack> {
-        let instances = lock(&INSTANCES).clone();
-        let track = |(number, instance): (u64, Weak<Shared>)| {
-            let shared = instance.upgrade()?;
-            let TrackLabel { host_name, colour, typed_name } = shared.label().clone();
+    /// Shares are of `attribute`.
+    pub fn listing(&self, own: &Shared, attribute: Measure) -> Listing {
+        let findings = self.0.findings(attribute);
+        let track = |(number, shared): (u64, Arc<Shared>)| {
+            let TrackLabel { host_name, colour, typed_name, is_mix } = shared.label().clone();
             let name = typed_name.or(Some(host_name).filter(|name| !name.trim().is_empty()));
             let (input, output, is_held) = shared.readings();
-            Some(ListedTrack {
+            ListedTrack {
                 number,
                 name: name.unwrap_or_else(|| format!("Mohs {number}")),
                 colour,
@@ -63,9 +80,15 @@ impl TrackList {
                 is_live: !is_held && shared.health() == Health::Running,
                 input,
                 output,
-            })
+                is_mix,
+                shares: findings.points.get(&number).copied().unwrap_or_default(),
+                shared,
+            }
         };
-        instances.into_iter().filter_map(track).collect()
+        Listing {
+            tracks: instances().into_iter().map(track).collect(),
+            unknown: findings.unknown[1],
+        }
     }
 }
 
@@ -94,9 +117,16 @@ mod tests {
                 })
             });
             while !makers.iter().all(|maker| maker.is_finished()) {
-                assert_eq!(list.tracks(&own).iter().filter(|track| track.is_own).count(), 1);
+                assert_eq!(
+                    list.listing(&own, Measure::Hardness)
+                        .tracks
+                        .iter()
+                        .filter(|track| track.is_own)
+                        .count(),
+                    1
+                );
             }
         });
-        assert!(!list.tracks(&own).iter().any(is_passing));
+        assert!(!list.listing(&own, Measure::Hardness).tracks.iter().any(is_passing));
     }
 }

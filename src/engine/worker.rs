@@ -7,9 +7,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant};
 
+use super::feed::Feed;
 use super::observer_runner::ObserverRunner;
-use super::ring::Receiver;
-use super::{Config, Metering, Shared};
+use super::ring::{Block, Receiver};
+use super::{Config, Metering, Shared, tracks};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(15);
 /// A shaper that is being guided needs its answer within two ticks.
@@ -106,12 +107,21 @@ impl Job {
         self.metering
     }
 
+    fn offer(&self, block: &Block, output: &[f32]) {
+        let mut feed = self.shared.feed();
+        feed.take_if(|feed| !tracks::are_listed() || !feed.goes_on_with(self.config, block));
+        if tracks::are_listed() {
+            feed.get_or_insert_with(|| Feed::new(self.config, block.stamp)).push(block, output);
+        }
+    }
+
     fn work(&mut self) {
         #[cfg(test)]
         {
             let fault = super::lock(&self.shared.fault).take();
             fault.inspect(|fault| fault());
         }
+        self.metering.follow_capture();
         if self.shared.take_reset() {
             self.metering.reset();
         }
@@ -121,7 +131,11 @@ impl Job {
             self.metering.idle();
         }
         for _ in 0..BATCH {
-            let Some((block, shaped)) = self.receiver.next() else { break };
+            let Some((mut block, mut shaped)) = self.receiver.next() else { break };
+            let output = shaped.as_ref().map_or(&block.input, |shaped| &shaped.output);
+            self.offer(&block, output);
+            let output = shaped.as_mut().map_or(&mut block.input, |shaped| &mut shaped.output);
+            block.channels.select(output, self.config.channels);
             let shaping =
                 self.observer_runner.take(self.config, &block, shaped.as_ref(), &mut self.receiver);
             self.metering.take(&block, shaped.as_ref(), shaping);

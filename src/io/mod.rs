@@ -17,6 +17,8 @@ pub(crate) mod input;
 pub(crate) mod library;
 #[cfg(feature = "cli")]
 pub(crate) mod metadata;
+#[cfg(feature = "cli")]
+pub(crate) mod mix;
 pub(crate) mod preset;
 pub(crate) mod reference;
 pub(crate) mod report;

@@ -46,6 +46,7 @@ pub fn vet(state: &mut PluginState) {
     let parameters = Parameters::unlisted();
     let mut absent = older_values(&parameters);
     absent.insert("lock".into(), learnt.is_from_version_2().into());
+    absent.extend(["learn", "capture"].map(|id| (id.into(), 0.0)));
     absent.retain(|id, _| !state.params.contains_key(id));
     write(&parameters, &absent, state);
     if version < 3 {

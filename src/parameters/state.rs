@@ -80,7 +80,7 @@ pub struct TrackOptions {
 
 impl Default for TrackOptions {
     fn default() -> Self {
-        Self { attribute: Measure::Hardness, order: TrackColumn::IntegratedOut, is_reversed: false }
+        Self { attribute: Measure::Hardness, order: TrackColumn::Share, is_reversed: false }
     }
 }
 
@@ -88,6 +88,8 @@ impl Default for TrackOptions {
 #[serde(rename_all = "snake_case")]
 pub enum TrackColumn {
     Name,
+    LiveShare,
+    Share,
     LiveIn,
     LiveOut,
     IntegratedIn,
@@ -165,6 +167,9 @@ pub struct Saved {
     /// What the Tracks view calls this instance, instead of the host's name for its track.
     #[serde(skip_serializing_if = "is_default")]
     pub name: Option<String>,
+    /// Whether the other instances' shares are of this one.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_mix: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub tracks: TrackOptions,
     /// Whether the map and the history show a measure's whole range, and not just its data's.
@@ -193,6 +198,7 @@ impl Default for Saved {
             reference: None,
             preset: None,
             name: None,
+            is_mix: false,
             tracks: TrackOptions::default(),
             shows_whole_range: false,
             full_scale_db_spl: Options::FULL_SCALE_DB_SPL,
@@ -203,8 +209,8 @@ impl Default for Saved {
 impl Saved {
     /// Whether the two agree in the settings that are outside undo, and are not the editor's look.
     pub fn has_options_of(&self, other: &Self) -> bool {
-        (&self.name, self.resets_on_play, self.full_scale_db_spl)
-            == (&other.name, other.resets_on_play, other.full_scale_db_spl)
+        (&self.name, self.is_mix, self.resets_on_play, self.full_scale_db_spl)
+            == (&other.name, other.is_mix, other.resets_on_play, other.full_scale_db_spl)
     }
 }
 
@@ -257,6 +263,7 @@ pub struct Store {
     saved: Mutex<Saved>,
     notice: Mutex<Option<String>>,
     loads: AtomicU64,
+    revision: AtomicU64,
 }
 
 impl Store {
@@ -268,6 +275,7 @@ impl Store {
             saved: Mutex::default(),
             notice: Mutex::default(),
             loads: AtomicU64::new(0),
+            revision: AtomicU64::new(0),
         }
     }
 
@@ -311,6 +319,7 @@ impl Store {
             saved.room_model.as_deref().and_then(|path| self.load_room_model(path))
         };
         self.shared.label().typed_name.clone_from(&saved.name);
+        self.shared.label().is_mix = saved.is_mix;
         self.shared.prefer(Preferences {
             full_scale_db_spl,
             room_model,
@@ -318,10 +327,23 @@ impl Store {
         });
     }
 
-    /// Takes an editor's copy, unless the host has loaded a state since there had been so many `loads`.
-    pub fn replace_unless_loaded(&self, loads: u64, copy: Saved) {
+    /// For the host, the worker and other instances, whose changes this one's editor must not undo.
+    pub fn edit_from_outside(&self, change: impl FnOnce(&mut Saved)) {
         self.edit(|saved| {
-            if self.loads() == loads {
+            change(saved);
+            self.revision.fetch_add(1, Ordering::Relaxed);
+        });
+    }
+
+    /// How often that has been done.
+    pub fn revision(&self) -> u64 {
+        self.revision.load(Ordering::Relaxed)
+    }
+
+    /// Takes the editor's copy of that `revision`, unless there is a later one.
+    pub fn replace_revision(&self, revision: u64, copy: Saved) {
+        self.edit(|saved| {
+            if self.revision() == revision {
                 *saved = copy;
             }
         });
@@ -357,7 +379,7 @@ impl Store {
     pub fn load(&self, fields: &BTreeMap<String, String>) {
         match parse(fields) {
             Ok((loaded, learnt)) => {
-                self.edit(|saved| {
+                self.edit_from_outside(|saved| {
                     *saved = Saved { version: VERSION, ..loaded };
                     self.loads.fetch_add(1, Ordering::Relaxed);
                 });

@@ -14,7 +14,7 @@ use super::text::{linear, number, skewed, tenths, whole};
 use super::words::WordParameters;
 use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
-use crate::audessy::{Channels, Direction, Engine, Settings, Timing};
+use crate::audessy::{Channels, Direction, Engine, Profile, Settings, Timing};
 use crate::engine::{Owner, tracks};
 use crate::io::preset::Listed;
 
@@ -128,6 +128,10 @@ parameters! {
     last_rows {
         channels "channels": EnumParam<Channels> = |s| EnumParam::new("Channels", s.channels),
             |s| Some(s.channels), |s, channels| s.channels = channels;
+        learn "learn": BoolParam = |_| BoolParam::new("Learn", false),
+            |_| None, |s, is_on| (s.learns_afresh, s.is_locked) = (is_on, s.is_locked && !is_on);
+        capture "capture": BoolParam = |_| BoolParam::new("Capture", false),
+            |_| None, |_, _| ();
     }
 }
 
@@ -152,6 +156,21 @@ fn time(name: &str, default: f32, range: RangeInclusive<f32>, middle: f32) -> Fl
 impl Owner for Parameters {
     fn mark_unsaved(&self) {
         self.outbox.mark_unsaved();
+    }
+
+    fn is_capturing(&self) -> bool {
+        self.capture.value()
+    }
+
+    fn adopt(&self, profile: Option<Profile>) {
+        match profile {
+            Some(profile) => {
+                self.store.edit_from_outside(|saved| saved.reference = Some(profile.into()));
+                self.outbox.mark_unsaved();
+            }
+            None => *self.store.notice() = Some("Nothing was playing during the capture.".into()),
+        }
+        self.store.shared.wake();
     }
 }
 

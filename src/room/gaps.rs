@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::bands::{BANDS, FRAME_SECONDS, Frame, OCTAVES};
+use super::bands::{BANDS, Frame, OCTAVES};
 use super::histogram::Histogram;
 use crate::dsp::{fast, simd};
 
@@ -64,14 +64,6 @@ pub struct Gaps {
 
 fn db(power: f32) -> f32 {
     fast::power_db(power + 1e-30)
-}
-
-/// The time for 60 dB, at the rate of the 1 kHz octave's deeper drops in the 125 ms after a note.
-pub fn note_decay_seconds(features: &[f32]) -> f32 {
-    const POOL: usize = 3;
-    const AGE: usize = 1;
-    let drop_db = 2.0 * features[(POOL * STATISTICS + AGE + 1) * (SHARES.len() + 1) - 2].sinh();
-    60.0 * AGES[AGE] as f32 * FRAME_SECONDS / drop_db.max(f32::MIN_POSITIVE)
 }
 
 impl Gaps {

@@ -1,6 +1,6 @@
 //! The model for any sound, which `cargo xtask train-room` makes.
 //!
-//! Each of its networks gives three estimates, and for each how far out it is likely to be. Its file
+//! Each of its networks gives three estimates, and for each the ends of its interval. Its file
 //! is little-endian floats: each input's mean and deviation, and then the networks' weights.
 
 use std::sync::LazyLock;
@@ -18,12 +18,16 @@ pub const SECOND_WIDTH: usize = 48;
 /// The logarithms of EDT and RT, and the reverb's level in these steps.
 pub const ESTIMATES: usize = 3;
 pub const LEVEL_STEP_DB: f32 = 10.0;
-/// Each estimate, and then the logarithm of each one's mean absolute error.
-pub const OUTPUTS: usize = 2 * ESTIMATES;
+/// Each estimate, and then the logarithms of how far each one's interval reaches down, and then up. The
+/// two differ where a sound may be dry or in a small room.
+pub const OUTPUTS: usize = 3 * ESTIMATES;
 /// Where the second layer's weights start, and the outputs'.
 pub const STARTS: [usize; 2] =
     [FIRST_WIDTH * (INPUTS + 1), FIRST_WIDTH * (INPUTS + 1) + SECOND_WIDTH * (FIRST_WIDTH + 1)];
 pub const WEIGHTS: usize = STARTS[1] + OUTPUTS * (SECOND_WIDTH + 1);
+
+/// An interval reaches at least so many times the networks' mean disagreement.
+const DISAGREEMENTS: f32 = 1.6;
 
 pub static GENERAL: LazyLock<GeneralModel> =
     LazyLock::new(|| GeneralModel::from_bytes(include_bytes!("general.model")));
@@ -36,8 +40,8 @@ pub struct GeneralModel {
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
     pub value: f32,
-    /// The mean absolute error that is expected of it.
-    pub error: f32,
+    /// How far its interval reaches down and up.
+    pub reaches: [f32; 2],
 }
 
 pub fn inputs(evidence: &Evidence) -> Vec<f32> {
@@ -74,7 +78,7 @@ impl GeneralModel {
             .collect()
     }
 
-    /// Where the networks disagree, as on sound unlike any that they know, the error grows.
+    /// Where the networks disagree, as on sound unlike any that they know, the interval grows.
     pub fn estimate(&self, mut inputs: Vec<f32>) -> [Estimate; ESTIMATES] {
         standardize(&mut inputs, &self.scaling);
         let output = |weights: &Vec<f32>| {
@@ -90,9 +94,10 @@ impl GeneralModel {
         std::array::from_fn(|which| {
             let value = mean(&|output| output[which]);
             let disagreement = mean(&|output| (output[which] - value).abs());
+            let reach = |side: usize| mean(&|output| output[side * ESTIMATES + which].exp());
             Estimate {
                 value,
-                error: mean(&|output| output[ESTIMATES + which].exp()).hypot(disagreement),
+                reaches: [1, 2].map(|side| reach(side).hypot(DISAGREEMENTS * disagreement)),
             }
         })
     }

@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Files to play on other tracks, each with its own instance
     #[arg(long, num_args = 1..)]
     beside: Vec<PathBuf>,
+    /// Play the sum of those on the editor's own track, as a master
+    #[arg(long, conflicts_with = "audio")]
+    master: bool,
     #[arg(long, default_value_t = 20.0)]
     seconds: f64,
     /// Editor state as JSON, such as {"window":[720,480]}
@@ -53,8 +56,8 @@ impl Track {
         let audio = match path {
             Some(path) => Audio::read(path)?,
             None => Audio {
-                samples: mohs::demo::drum_pattern(48_000.0),
-                sample_rate: 48_000.0,
+                samples: mohs::demo::drum_pattern(44_100.0),
+                sample_rate: 44_100.0,
                 channels: 1,
             },
         };
@@ -94,6 +97,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for (path, number) in arguments.beside.iter().zip(1..) {
         tracks.push(Track::start(Plugin::new(&entry)?, Some(path), number)?);
     }
+    if arguments.master {
+        tracks[0].plugin.name_track("Master", [200; 3])?;
+        let Audio { sample_rate, channels, .. } = tracks[0].audio;
+        let sum = |frame: usize| {
+            let heard = |Track { audio, .. }: &Track| {
+                let place = frame * audio.channels % audio.samples.len();
+                audio.samples[place..][..audio.channels].iter().sum::<f32>() / audio.channels as f32
+            };
+            tracks[1..].iter().map(heard).sum::<f32>() / 4.0
+        };
+        let frames = 0..(arguments.seconds * sample_rate) as usize;
+        tracks[0].audio.samples = frames.flat_map(|frame| vec![sum(frame); channels]).collect();
+    }
     let screen = Screen::open(&mut tracks[0].plugin, 0)?;
 
     let start = Instant::now();
@@ -114,7 +130,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn restore(plugin: &mut Plugin, changes: &str) -> Result<()> {
+pub fn restore(plugin: &mut Plugin, changes: &str) -> Result<()> {
     let mut state = plugin.save_json()?;
     let mut editor: serde_json::Map<String, Value> =
         serde_json::from_str(state["fields"]["mohs"].as_str().context("no editor state")?)?;

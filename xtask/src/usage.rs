@@ -76,7 +76,7 @@ pub fn threads_besides(known: &[PathBuf]) -> Result<usize> {
 /// The processor time of this process's living Mohs workers.
 pub fn worker_seconds() -> Result<f64> {
     let is_worker = |thread: &PathBuf| {
-        fs::read_to_string(thread.join("comm")).is_ok_and(|name| name.trim() == "mohs-worker")
+        fs::read_to_string(thread.join("comm")).is_ok_and(|name| name.starts_with("mohs-"))
     };
     let seconds = |thread: PathBuf| -> Result<f64> {
         let figures = fs::read_to_string(thread.join("schedstat"))?;

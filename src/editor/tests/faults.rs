@@ -14,10 +14,10 @@ fn softening() -> Rig {
 #[test]
 fn a_state_that_is_loaded_during_a_frame_is_kept() {
     let store = &Parameters::listed().store;
-    let (loads, mut copy, stored) = (store.loads(), store.saved(), store.save());
+    let (revision, mut copy, stored) = (store.revision(), store.saved(), store.save());
     copy.view = View::Room;
     store.load(&stored);
-    store.replace_unless_loaded(loads, copy);
+    store.replace_revision(revision, copy);
     assert_eq!(store.saved().view, View::Hardness);
 }
 
@@ -96,7 +96,9 @@ fn a_cleared_reference_comes_back_with_undo_after_the_editor_was_closed() {
     let mut rig = Rig::new(View::Map);
     rig.click("Capture");
     let _engine = rig.play();
-    ["Stop", "Clear"].into_iter().for_each(|label| rig.click(label));
+    rig.click("Stop");
+    rig.until(|rig| rig.shows("Captured"));
+    rig.click("Clear");
     assert!(rig.parameters.store.reference_value(0).is_none());
     let mut rig = rig.reopen();
     rig.click("Undo");

@@ -121,6 +121,7 @@ fn a_capture_becomes_the_reference_and_bad_files_are_named() {
     rig.click("Capture");
     let _engine = rig.play();
     rig.click("Stop");
+    rig.until(|rig| rig.shows("Captured"));
     assert!(rig.shows("12 hits") && rig.parameters.store.reference_value(0).is_some());
     rig.click("Load…");
     rig.choose_path(file.path());
@@ -283,4 +284,26 @@ fn help_gives_the_version_and_the_meaning_of_audessy() {
     assert!(rig.shows(env!("CARGO_PKG_VERSION")) && rig.shows("Audio Descriptive Synthesis"));
     rig.click("Close");
     assert!(!rig.shows("Audio Descriptive Synthesis"));
+}
+
+#[test]
+fn a_shift_that_the_host_moves_while_its_control_is_free_gets_a_hint() {
+    let mut rig = Rig::new(View::Hardness);
+    rig.harness.run_steps(2);
+    Edits::new(rig.parameters.clone()).set(&rig.parameters.targets[1].shift, 4.0);
+    rig.harness.run_steps(3);
+    assert!(rig.shows("Brightness Shift has no effect"));
+    rig.click("Use Shift");
+    assert!(
+        rig.parameters.settings().unwrap().targets[1].control == Control::Shift
+            && !rig.shows("has no effect while")
+    );
+}
+
+#[test]
+fn rows_that_match_drives_say_so() {
+    let mut rig = Rig::new(View::Shape);
+    assert!(!rig.shows("driven by Match"));
+    rig.click("Sidechain");
+    assert!(rig.shows("Warmth Control, driven by Match"));
 }

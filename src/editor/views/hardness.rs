@@ -1,6 +1,6 @@
 //! The first screen: how hard the sound is, why, and what to do about it.
 
-use egui::{Align, Align2, Layout, Rect, Stroke, Ui, pos2, vec2};
+use egui::{Align, Align2, Layout, Rect, Ui, pos2, vec2};
 use nice_plug::prelude::Param;
 
 use super::shape::timing;
@@ -8,19 +8,14 @@ use super::{timbre, words};
 use crate::analysis::Measure;
 use crate::analysis::measure::AttributeTarget;
 use crate::audessy::Control;
-use crate::audessy::HARDNESS;
-use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::layout::{
     GAP, above, beside, card, cut_bottom, cut_left, cut_right, dimmed, within,
 };
-use crate::editor::widgets::scale::Scale;
+use crate::editor::widgets::softer::Softer;
 use crate::editor::widgets::target::{self, TargetValues};
 use crate::editor::widgets::{contributions, control, gauge, history, shaping};
 use crate::editor::{Scene, size, theme};
 use crate::parameters::state::View;
-
-/// The slider reaches this many points each way, which is about as far as any sound will go.
-const REACH: f32 = 20.0;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (top, bottom) = above(area, 0.68);
@@ -42,7 +37,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         Layout::right_to_left(Align::Center),
         |ui| {
             let text =
-                egui::RichText::new(words::summary(scene)).font(theme::BODY).color(theme::TEXT);
+                egui::RichText::new(words::summary(ui, scene)).font(theme::BODY).color(theme::TEXT);
             ui.add(egui::Label::new(text).truncate());
         },
     );
@@ -68,20 +63,10 @@ fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             ui.add(egui::Label::new(text).truncate());
         }
     });
-    let (target, standing) =
-        (&scene.parameters.targets[HARDNESS], TargetValues::of(ui, scene, Measure::Hardness));
-    // A value that is set stays set, and the slider moves that value instead.
-    let is_set = target.control.value() == Control::Set;
-    let (parameter, [lowest, middle, highest]) = if is_set {
-        (&target.value, [0.0, 50.0, 100.0])
-    } else {
-        (&target.shift, [-REACH, 0.0, REACH])
-    };
-    let is_shifted = target.control.value() == Control::Shift && scene.is_shaping();
-    let value = if is_set || is_shifted { parameter.value() } else { 0.0 };
-    let text = if is_set { format!("to {value:.0}") } else { format!("{value:+.1}") };
-    let field = cut_right(&mut body, 52.0).shrink2(vec2(0.0, 4.0));
-    let mut is_moved = control::field(ui, field, parameter, text, theme::TARGET, scene.edits);
+    let (softer, standing) =
+        (Softer::of(scene.parameters), TargetValues::of(ui, scene, Measure::Hardness));
+    let (field, parameter) = (cut_right(&mut body, 52.0).shrink2(vec2(0.0, 4.0)), softer.parameter);
+    let is_typed = control::field(ui, field, parameter, softer.text(), theme::TARGET, scene.edits);
     if standing.is_short {
         target::short_mark(ui, pos2(field.left() - 8.0, field.center().y));
     }
@@ -101,34 +86,15 @@ fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         theme::TEXT,
     );
 
-    let bar = Bar::new(ui.painter(), body.shrink2(vec2(0.0, 8.0)), Scale::linear(lowest..=highest));
-    ui.painter().rect_filled(
-        Rect::from_two_pos(
-            pos2(bar.x(if is_set { value } else { middle }), bar.track.top()),
-            pos2(bar.x(value), bar.track.bottom()),
-        ),
-        0,
-        theme::TARGET.gamma_multiply(0.6),
+    let (response, moved) = softer.show(
+        ui,
+        body.shrink2(vec2(0.0, 8.0)),
+        parameter.name(),
+        ui.scope_id().with("softer"),
     );
-    bar.notch((!is_set).then_some(middle), theme::DIM);
-    ui.painter().circle(
-        pos2(bar.x(value), bar.track.center().y),
-        8.0,
-        theme::TARGET,
-        Stroke::new(2.0, theme::CARD),
-    );
-    let travel = body.width()
-        / (parameter.preview_normalized(highest) - parameter.preview_normalized(lowest));
-    let meaning = if is_set {
-        "Moves the value that hardness is set to."
-    } else {
-        "Switches to AUDESSY mode, and shifts the hardness by so many points."
-    };
-    let response = control::draggable(ui, body, parameter, vec2(travel, 0.0), scene.edits);
-    is_moved |= response.on_hover_text(format!("{meaning}\n{}", control::HINT)).changed();
-    if is_moved {
-        scene.edits.set(&target.control, if is_set { Control::Set } else { Control::Shift });
-        scene.start_shaping();
+    control::number_menu(&response, parameter, scene.edits);
+    if is_typed || moved.is_some() {
+        softer.engage(moved, scene.edits);
     }
 }
 

@@ -10,7 +10,7 @@ use crate::editor::widgets::layout::{
     card, columns, cut_bottom, cut_left, cut_top, dimmed, rows, within,
 };
 use crate::editor::widgets::measure::selectable_row;
-use crate::editor::widgets::readout::{self, NO_READING, glide};
+use crate::editor::widgets::readout::{self, NO_READING, glide, steady};
 use crate::editor::widgets::scale::Scale;
 use crate::editor::{Scene, theme};
 
@@ -28,9 +28,10 @@ fn in_words(reading: &Reading, scene: &Scene) -> String {
     describe(reading, reference.as_ref()).join(", ")
 }
 
-/// What leaves the plugin, in one line. It is of all that was heard, so that it holds still.
-pub fn summary(scene: &Scene) -> String {
-    let words = in_words(&scene.output().unwrap_or(&scene.snapshot.input).integrated, scene);
+/// What leaves the plugin, in one line. It is of the same 3 s as the gauge.
+pub fn summary(ui: &Ui, scene: &Scene) -> String {
+    let now = &scene.output().unwrap_or(&scene.snapshot.input).short_term;
+    let words = steady(ui, "summary", in_words(now, scene));
     if scene.saved.reference.is_some() && !words.is_empty() {
         format!("against the reference: {words}")
     } else {
@@ -65,12 +66,13 @@ fn descriptions(ui: &mut Ui, area: Rect, scene: &Scene) {
     let input = &scene.snapshot.input;
     let lines = match scene.output() {
         None => [
-            ("Overall", &input.integrated, theme::INPUT),
-            ("The last 3 s", &input.short_term, theme::INPUT),
+            ("The last 3 s, as the bars", &input.short_term, theme::INPUT),
+            ("Overall, as their notches", &input.integrated, theme::INPUT),
         ],
-        Some(output) => {
-            [("In", &input.integrated, theme::INPUT), ("Out", &output.integrated, theme::OUTPUT)]
-        }
+        Some(output) => [
+            ("In, the last 3 s", &input.short_term, theme::INPUT),
+            ("Out, the last 3 s", &output.short_term, theme::OUTPUT),
+        ],
     };
     for (mut row, (label, reading, colour)) in rows(area, lines.len()).zip(lines) {
         row = row.shrink2(vec2(0.0, (row.height() - 64.0).max(0.0) / 2.0));
@@ -81,7 +83,8 @@ fn descriptions(ui: &mut Ui, area: Rect, scene: &Scene) {
             theme::MEDIUM,
             theme::DIM,
         );
-        let words = Some(in_words(reading, scene)).filter(|words| !words.is_empty());
+        let words =
+            Some(steady(ui, label, in_words(reading, scene))).filter(|words| !words.is_empty());
         let font = FontId::proportional((row.width() / 14.0).clamp(16.0, 32.0));
         let text = RichText::new(words.unwrap_or(NO_READING.into())).font(font).color(colour);
         within(ui, row, Layout::left_to_right(Align::Center), |ui| {

@@ -11,6 +11,7 @@ use super::layout::{cut_left, cut_right, describe, dimmed, within};
 use super::readout::{NO_READING, glide, steady};
 use super::scale::{Scale, tick_label};
 use crate::analysis::Measure;
+use crate::analysis::measure::TARGETS;
 use crate::audessy::{Axis, Control};
 use crate::editor::{Scene, theme};
 use crate::parameters::TargetParameters;
@@ -174,17 +175,26 @@ fn choose_control(
     source: Option<f32>,
 ) {
     let mut control = target.control.value();
+    let wanted: [bool; TARGETS.len()] = scene.settings.wanted();
+    let is_matched = control == Control::Free
+        && target.measure.target_index().is_some_and(|index| wanted[index]);
     within(ui, area, Layout::left_to_right(Align::Center), |ui| {
         ui.spacing_mut().button_padding = vec2(6.0, 2.0);
-        let text = egui::RichText::new(target.control.to_string())
-            .color(if control == Control::Free { theme::DIM } else { theme::TARGET });
+        let text = match control {
+            Control::Free if is_matched => egui::RichText::new("Match").color(theme::REFERENCE),
+            Control::Free => egui::RichText::new("Free").color(theme::DIM),
+            _ => egui::RichText::new(target.control.to_string()).color(theme::TARGET),
+        };
+        let name = format!(
+            "{}{}",
+            target.control.name(),
+            if is_matched { ", driven by Match" } else { "" }
+        );
         let shown = ComboBox::from_id_salt(target.control.name())
             .width(area.width() - 4.0)
             .selected_text(text)
             .show_ui(ui, |ui| list_controls(ui, &mut control));
-        shown
-            .response
-            .widget_info(|| WidgetInfo::labeled(egui::Role::ComboBox, true, target.control.name()));
+        shown.response.widget_info(|| WidgetInfo::labeled(egui::Role::ComboBox, true, &name));
     });
     set_control(scene, target, control, source);
 }

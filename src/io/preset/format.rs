@@ -10,7 +10,7 @@ use crate::io::stored::Stored;
 use Step::{Hold, Set, Shift};
 
 /// Version 2 added the first four, and version 3 the rest.
-const ADDED_KEYS: [&str; 8] = [
+const ADDED_KEYS: [&str; 7] = [
     "timing",
     "direction",
     "range_db",
@@ -18,7 +18,6 @@ const ADDED_KEYS: [&str; 8] = [
     "max_boost_db",
     "attack_seconds",
     "release_seconds",
-    "channels",
 ];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,7 +77,7 @@ struct Fields {
     max_boost_db: f32,
     attack_seconds: f32,
     release_seconds: f32,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Channels::is_stereo")]
     channels: Channels,
 }
 

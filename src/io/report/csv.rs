@@ -27,11 +27,15 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
     let names = columns.iter().map(|&(measure, is_range)| {
         format!("{}{}", measure.id(), if is_range { "_iqr" } else { "" })
     });
+    let names =
+        names.chain(report.shared().iter().map(|measure| format!("{}_share", measure.id())));
     write_row("file", "time".into(), "hit".into(), names.collect(), "error")?;
-    let cells = |reading: &Reading| {
+    let none = Reading::default();
+    let cells = |reading: &Reading, share: &Reading| {
         let values = columns.iter().map(|&(measure, is_range)| {
             if is_range { reading.interquartile_range(measure) } else { reading.get(measure) }
         });
+        let values = values.chain(report.shared().iter().map(|&measure| share.get(measure)));
         values.map(|value| value.map(|value| value.to_string()).unwrap_or_default()).collect()
     };
     for file in &report.files {
@@ -39,7 +43,7 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
             &file.file,
             String::new(),
             String::new(),
-            cells(&file.integrated),
+            cells(&file.integrated, &file.share),
             file.error.as_deref().unwrap_or_default(),
         )?;
         file.timeline.iter().try_for_each(|moment| {
@@ -47,7 +51,7 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
                 &file.file,
                 format!("{:.1}", moment.time),
                 String::new(),
-                cells(&moment.reading),
+                cells(&moment.reading, &none),
                 "",
             )
         })?;
@@ -56,7 +60,7 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
                 &file.file,
                 format!("{:.3}", hit.time),
                 number.to_string(),
-                cells(&hit.reading),
+                cells(&hit.reading, &none),
                 "",
             )?;
         }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::table::cell;
+use super::table::{cell, share_cell};
 use super::{FileReport, Report};
 use crate::analysis::attributes::hardness::contributions;
 use crate::analysis::{Group, Measure};
@@ -57,6 +57,19 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
         writeln!(out, r##"<tr><td><a href="#file-{index}">{}</a>{cells}"##, escaped(&file.file))?;
     }
     writeln!(out, "</table></section>")?;
+    if report.mix.is_some() {
+        let verdict = escaped(&report.verdict().join(" "));
+        writeln!(
+            out,
+            "<section><h2>Shares of the mix</h2><p>{verdict}</p><table><tr><th>File{headings}"
+        )?;
+        for file in &report.files {
+            let share = |&measure: &Measure| format!("<td>{}", share_cell(file.share.get(measure)));
+            let cells: String = attributes.iter().map(share).collect();
+            writeln!(out, "<tr><td>{}{cells}", escaped(&file.file))?;
+        }
+        writeln!(out, "</table></section>")?;
+    }
     for (index, file) in report.files.iter().enumerate() {
         writeln!(out, r#"<section id="file-{index}"><h2>{}</h2>"#, escaped(&file.file))?;
         file.error

@@ -29,6 +29,10 @@ impl Serialize for File<'_> {
         map.serialize_entry("warnings", &file.warnings)?;
         map.serialize_entry("description", &file.description)?;
         write_groups(&mut map, &report.measures, &file.integrated)?;
+        if let Some(mix) = &report.mix {
+            map.serialize_entry("share", &Members(&mix.measures, &file.share))?;
+            map.serialize_entry("mix_unknown", &mix.unknown)?;
+        }
         if let Some(measures) = &report.timeline {
             map.serialize_entry(
                 "timeline",

@@ -10,6 +10,28 @@ use crate::analysis::{Group, Measure, Reading};
 const MAX_COLUMNS: usize = 12;
 
 pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
+    write_readings(report, &mut out)?;
+    if report.mix.is_none() {
+        return Ok(());
+    }
+    writeln!(out, "\nShares of the mix: how far each reading would fall without the file")?;
+    let heading = report.shared().iter().map(|measure| measure.id().into()).chain(["file".into()]);
+    let row = |file: &FileReport| {
+        let cells = report.shared().iter().map(|&measure| share_cell(file.share.get(measure)));
+        cells.chain([printable(&file.file)]).collect()
+    };
+    let rows: Vec<_> =
+        [heading.collect()].into_iter().chain(report.files.iter().map(row)).collect();
+    write_columns(&rows, &mut out)?;
+    report.verdict().iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+    out.flush()
+}
+
+pub fn share_cell(points: Option<f32>) -> String {
+    points.map_or("-".into(), |points| format!("{points:+.1}"))
+}
+
+fn write_readings(report: &Report, mut out: impl Write) -> io::Result<()> {
     if report.measures.len() > MAX_COLUMNS && report.timeline.is_none() && report.hits.is_none() {
         return report
             .files

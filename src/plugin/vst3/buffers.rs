@@ -14,7 +14,7 @@ const MOST_CHANNELS: usize = 2;
 pub struct Spares {
     /// For each agreed channel.
     channels: Vec<Vec<f32>>,
-    /// For the sum of a stereo sidechain, on a mono track.
+    /// For a sidechain that is absent, or is stereo on a mono track.
     sum: Vec<f32>,
 }
 
@@ -43,7 +43,7 @@ impl Spares {
         Self { channels: vec![sum.clone(); channels.min(MOST_CHANNELS)], sum }
     }
 
-    /// The first `count` channels of the sidechain, as the agreed ones. `None` if it has none.
+    /// The first `count` channels of the sidechain, as the agreed ones. `None` if the block is too long.
     ///
     /// # Safety
     ///
@@ -56,15 +56,16 @@ impl Spares {
         // SAFETY: the caller's promise.
         let all = unsafe { bus(data.inputs, data.numInputs, 1) };
         let mut given = all.iter().copied().take(count).filter(|pointer| !pointer.is_null());
-        let (first, second) = (given.next()?, given.next());
-        let Some(second) = second.filter(|_| self.channels.len() == 1) else {
-            return Some([first, second.unwrap_or(first)]);
+        let pair = match (given.next(), given.next()) {
+            (Some(only), None) => return Some([only; MOST_CHANNELS]),
+            (Some(first), Some(second)) if self.channels.len() > 1 => return Some([first, second]),
+            (first, second) => first.zip(second),
         };
         for (index, sum) in
             self.sum.get_mut(..data.numSamples.max(0) as usize)?.iter_mut().enumerate()
         {
             // SAFETY: each channel is as long as the block.
-            *sum = unsafe { 0.5 * (*first.add(index) + *second.add(index)) };
+            *sum = pair.map_or(0.0, |(a, b)| unsafe { 0.5 * (*a.add(index) + *b.add(index)) });
         }
         Some([self.sum.as_mut_ptr(); MOST_CHANNELS])
     }

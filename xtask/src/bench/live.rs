@@ -64,8 +64,17 @@ const PACED: Pace = Pace { seconds: 10.0, block: BLOCK, burst: 1, automation: &[
 
 /// Plays from the start of the timeline.
 fn play(players: &mut [Player], audio: &[f32], pace: Pace) -> Result<Cost> {
-    let seconds = pace.seconds;
-    let blocks: Vec<_> = audio.chunks_exact(2 * pace.block).collect();
+    play_each(players, &vec![audio; players.len()], 211, pace)
+}
+
+/// Each player starts so many blocks further into its sound than the one before.
+fn play_each(
+    players: &mut [Player],
+    sounds: &[&[f32]],
+    stagger: usize,
+    pace: Pace,
+) -> Result<Cost> {
+    let (seconds, len) = (pace.seconds, 2 * pace.block);
     let (start, busy, mut callbacks) = (Instant::now(), usage::worker_seconds()?, Vec::new());
     let (is_alone, block_seconds) = (players.len() == 1, pace.block as f64 / SETUP.sample_rate);
     let mut automation = pace.automation.iter().cycle();
@@ -76,7 +85,8 @@ fn play(players: &mut [Player], audio: &[f32], pace: Pace) -> Result<Cost> {
             thread::sleep(Duration::from_secs_f64(time).saturating_sub(start.elapsed()));
         }
         for (track, player) in players.iter_mut().enumerate() {
-            player.load(0, blocks[(index + 211 * track) % blocks.len()]);
+            let block = (index + stagger * track) % (sounds[track].len() / len);
+            player.load(0, &sounds[track][block * len..][..len]);
             player.transport = Some(host::transport(TransportFlags::IS_PLAYING, time));
             automation.next().into_iter().flatten().for_each(|change| player.events.push(change));
             let called = Instant::now();
@@ -275,6 +285,41 @@ pub fn odd_input(bundle: &Path, checks: &mut Checks) -> Result<()> {
             checks.at_most(name, best / usual, 1.25);
         }
     }
+    Ok(())
+}
+
+/// The view's own drawing is left out, since a virtual display has no graphics card.
+pub fn shares(bundle: &Path, checks: &mut Checks) -> Result<()> {
+    const TRACKS: usize = 32;
+    const SECONDS: f64 = 36.0;
+    checks.section(&format!("The shares of {TRACKS} tracks, for {SECONDS} s"));
+    let (entry, music) = (host::load(bundle)?, music()?);
+    // Each track is the same music, from places that are too far apart to be taken for each other.
+    let turned = |track: usize| {
+        let mut audio: Vec<f32> = music.iter().map(|sample| sample / 8.0).collect();
+        audio.rotate_left(music.len() / 2 / TRACKS * 2 * track);
+        audio
+    };
+    let tracks: Vec<Vec<f32>> = (0..TRACKS).map(turned).collect();
+    let mix = (0..music.len()).map(|index| tracks.iter().map(|track| track[index]).sum()).collect();
+    let sounds: Vec<Vec<f32>> = [mix].into_iter().chain(tracks).collect();
+    let sounds: Vec<&[f32]> = sounds.iter().map(Vec::as_slice).collect();
+    let cost = |is_open: bool| {
+        let mut plugins = sounds.iter().map(|_| Plugin::new(&entry)).collect::<Result<Vec<_>>>()?;
+        crate::screenshot::restore(&mut plugins[0], r#"{"view":"tracks","is_mix":true}"#)?;
+        let mut players =
+            plugins.iter_mut().map(|plugin| plugin.activate(SETUP)).collect::<Result<Vec<_>>>()?;
+        let screen =
+            is_open.then(|| xtask::screen::Screen::open(&mut plugins[0], 0)).transpose()?;
+        let cost =
+            play_each(&mut players, &sounds, 0, Pace { seconds: SECONDS, burst: 8, ..PACED })?;
+        screen.map(|screen| screen.close(&mut plugins[0])).transpose()?;
+        plugins.iter_mut().zip(players).for_each(|(plugin, player)| plugin.deactivate(player));
+        anyhow::Ok(cost.workers)
+    };
+    let (closed, open) = (cost(false)?, cost(true)?);
+    checks.note("all workers with no view, % of a core", closed);
+    checks.at_most("what the view adds, % of a core", open - closed, 25.0);
     Ok(())
 }
 

@@ -33,6 +33,8 @@ pub enum Part {
     Odd,
     /// A hundred instances in a host
     Crowd,
+    /// The shares of 32 tracks, with a Tracks view open. It needs a display.
+    Shares,
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
@@ -49,6 +51,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Live => live::metering(&release.clap, &mut checks),
             Part::Shaping => live::shaping(&release.clap, &mut checks),
             Part::Odd => live::odd_input(&release.clap, &mut checks),
+            Part::Shares => live::shares(&release.clap, &mut checks),
             Part::Crowd => live::crowd(&release.clap, &mut checks),
         }?;
     }

@@ -1,7 +1,7 @@
 //! Fits the general model's networks by Adam (Kingma and Ba 2015).
 //!
-//! Errors are taken to follow a Laplace distribution whose scale the network gives too, so it learns
-//! when it cannot know.
+//! Each network gives the median and two quantiles (Koenker and Bassett 1978), so it learns when it cannot
+//! know, and on which side.
 
 use mohs::internal::room::general::{
     ESTIMATES, FIRST_WIDTH, GeneralModel, INPUTS, OUTPUTS, SECOND_WIDTH, STARTS, WEIGHTS,
@@ -20,6 +20,9 @@ const WEIGHT_DECAY: f32 = 3e-4;
 const INPUT_NOISE: f32 = 0.2;
 /// Errors under this cost their square.
 const KNEE: f32 = 0.04;
+/// The share of simulated cases that may lie past each end of an interval. Real rooms differ more, and
+/// the networks are surer of the clips that they have seen.
+const MISSED_SHARE: f32 = 0.06;
 
 pub struct Case {
     pub inputs: Vec<f32>,
@@ -91,11 +94,13 @@ fn add_gradient(weights: &[f32], inputs: &[f32], truths: [f32; ESTIMATES], gradi
     let (first, second, outputs) = activations(weights, inputs);
     let mut slopes = [0.0; OUTPUTS];
     for (which, truth) in truths.into_iter().enumerate() {
-        let (error, scale) = (outputs[which] - truth, outputs[ESTIMATES + which].exp());
-        let size = error.hypot(KNEE);
-        // By the likelihood alone, the easy cases would get nearly all of the network's attention.
-        slopes[which] = 0.5 * error / size / scale.sqrt();
-        slopes[ESTIMATES + which] = 0.25 * (1.0 - size / scale).max(-8.0);
+        let error = outputs[which] - truth;
+        let reaches = [1, 2].map(|side| outputs[side * ESTIMATES + which].exp());
+        // Wide cases count for less, but not so much less that the easy ones get all the attention.
+        slopes[which] = error / error.hypot(KNEE) / (reaches[0] + reaches[1]).sqrt();
+        for (side, (reach, miss)) in (1..).zip(reaches.into_iter().zip([error, -error])) {
+            slopes[side * ESTIMATES + which] = MISSED_SHARE - f32::from(miss > reach);
+        }
     }
     let second_slopes: [f32; SECOND_WIDTH] = back(&weights[STARTS[1]..], &slopes, second);
     let first_slopes: [f32; FIRST_WIDTH] = back(&weights[STARTS[0]..], &second_slopes, first);

@@ -21,9 +21,9 @@ use studio::Space;
 
 const CLIPS: usize = 3000;
 /// What each clip is heard in.
-const SPACES: [Space; 15] = {
+const SPACES: [Space; 14] = {
     use Space::*;
-    [Dry, Dry, Dry, Dry, Room, Room, Room, Room, Room, Send, Send, Send, Send, Send, Send]
+    [Dry, Dry, Dry, Small, Small, Room, Room, Room, Room, Send, Send, Send, Send, Send]
 };
 /// Each recording is a case at each of these lengths.
 const SECONDS: [f32; 3] = [8.0, 15.0, 26.0];
@@ -40,7 +40,7 @@ impl Sources {
             0..7 => speech::render(random, seconds, is_held_out),
             7..18 => Ok(self.prompts.render(random, seconds, is_held_out)),
             18..38 => self.kits.beat(random, seconds, is_held_out),
-            _ => Ok(self.library.render(random, seconds, is_held_out)),
+            kind => Ok(self.library.render(random, seconds, is_held_out, kind < 58)),
         }
     }
 }

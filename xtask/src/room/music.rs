@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::BufReader;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -23,6 +24,8 @@ const RATE: usize = 2 * simulate::RATE;
 const DRUMS: usize = 9;
 /// General MIDI's programs up to here are acoustic and electric instruments, not pads or effects.
 const INSTRUMENTS: u64 = 80;
+/// Bowed strings, string sections, voices, and brass and woodwind.
+const SUSTAINED: [Range<u64>; 6] = [40..44, 48..50, 52..55, 56..62, 64..76, 64..76];
 
 /// A message, with its time in seconds and its channel.
 type Event = (f32, usize, MidiMessage);
@@ -65,8 +68,15 @@ impl Library {
         self.pieces.len()
     }
 
-    /// A random stretch of a random piece, in mono at the simulation's rate.
-    pub fn render(&self, random: &mut Random, seconds: f32, is_held_out: bool) -> Vec<f32> {
+    /// A random stretch of a random piece, in mono at the simulation's rate. If it `is_sustained`, it is
+    /// played by strings, voices and winds alone.
+    pub fn render(
+        &self,
+        random: &mut Random,
+        seconds: f32,
+        is_held_out: bool,
+        is_sustained: bool,
+    ) -> Vec<f32> {
         let pieces: Vec<_> = self
             .pieces
             .iter()
@@ -82,20 +92,30 @@ impl Library {
         let mut synthesizer =
             Synthesizer::new(soundfont, &settings).expect("the settings are in range");
 
-        let (tempo, transposition) =
-            (random.log_between(0.7, 1.25), (random.next_u64() % 9) as i32 - 4);
+        let (tempo, transposition) = (
+            random.log_between(if is_sustained { 0.4 } else { 0.7 }, 1.25),
+            (random.next_u64() % 9) as i32 - 4,
+        );
         let start =
             random.between(0.0, 1.0) * (piece[piece.len() - 1].0 - seconds * tempo).max(0.0);
         // From the whole band down to a few players, with the drums sometimes alone or absent.
-        let (style, reorchestrates) = (random.between(0.0, 1.0), random.between(0.0, 1.0) < 0.5);
-        let share = if style < 0.16 { 0.0 } else { random.between(0.2, 1.3) };
+        let (style, reorchestrates) =
+            (random.between(0.0, 1.0), random.between(0.0, 1.0) < 0.5 || is_sustained);
+        let share = if style < 0.16 && !is_sustained { 0.0 } else { random.between(0.2, 1.3) };
         let parts: [(f32, i32); 16] = std::array::from_fn(|channel| {
-            let plays =
-                if channel == DRUMS { style < 0.8 } else { random.between(0.0, 1.0) < share };
-            (
-                f32::from(plays) * random.log_between(0.6, 1.3),
-                (random.next_u64() % INSTRUMENTS) as i32,
-            )
+            let plays = if channel == DRUMS {
+                style < 0.8 && !is_sustained
+            } else {
+                random.between(0.0, 1.0) < share
+            };
+            let choice = random.next_u64();
+            let programs = if is_sustained {
+                SUSTAINED[(choice >> 32) as usize % SUSTAINED.len()].clone()
+            } else {
+                0..INSTRUMENTS
+            };
+            let program = programs.start + choice % (programs.end - programs.start);
+            (f32::from(plays) * random.log_between(0.6, 1.3), program as i32)
         });
 
         let len = (seconds * RATE as f32) as usize;

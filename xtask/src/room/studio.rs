@@ -14,11 +14,13 @@ const LEVELS_DB: RangeInclusive<f32> = -30.0..=15.0;
 
 /// A booth, and the faint spill of a live room: the chance of each, its RT, and its least and most gain.
 const AMBIENCES: [(f32, RangeInclusive<f32>, [f32; 2]); 2] =
-    [(0.55, 0.2..=0.7, [0.08, 0.6]), (0.15, 0.5..=1.0, [0.03, 0.1])];
+    [(0.55, 0.2..=0.7, [0.06, 0.45]), (0.15, 0.5..=1.0, [0.03, 0.1])];
 
 #[derive(Clone, Copy)]
 pub enum Space {
     Dry,
+    /// A room that sustained sound hardly shows.
+    Small,
     Room,
     Send,
 }
@@ -67,10 +69,11 @@ impl Space {
                 level_db: *LEVELS_DB.start(),
             },
             Self::Dry => in_room(simulator.room(random.next_u64(), 0.08..=0.25), convolver),
-            Self::Room => in_room(simulator.room(random.next_u64(), 0.2..=10.0), convolver),
+            Self::Small => in_room(simulator.room(random.next_u64(), 0.25..=0.75), convolver),
+            Self::Room => in_room(simulator.room(random.next_u64(), 0.3..=10.0), convolver),
             Self::Send => on_send(dry, convolver, simulator, random),
         };
-        if !matches!(self, Self::Room) && happens(random, 0.25) {
+        if !matches!(self, Self::Small | Self::Room) && happens(random, 0.25) {
             compress(&mut heard.audio, random);
         }
         add_noise(&mut heard.audio, random);

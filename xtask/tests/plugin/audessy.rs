@@ -204,3 +204,23 @@ fn one_part_of_a_stereo_signal_is_shaped_and_the_rest_only_delayed() {
         assert!(change(part) > 0.02 && change(rest) < 1e-6, "{channels}");
     }
 }
+
+#[test]
+fn learn_and_capture_work_from_the_hosts_list_with_no_editor() {
+    let mut plugin = softening();
+    let field = |plugin: &mut Plugin, name: &str| -> serde_json::Value {
+        serde_json::from_str(plugin.save_json().unwrap()["fields"][name].as_str().unwrap()).unwrap()
+    };
+    plugin.set(&[("Capture", "On")]).unwrap();
+    plugin.bounce(OFFLINE, &drums(LIVE, 5.0), 4000).unwrap();
+    let before = field(&mut plugin, "learnt")["seconds"].as_f64().unwrap();
+    plugin.set(&[("Lock", "On"), ("Capture", "Off")]).unwrap();
+    let mut player = plugin.activate(OFFLINE).unwrap();
+    player.play(&mut [0.0; 64]).unwrap();
+    player.events.push(&plugin.change("Learn", "On").unwrap());
+    drums(LIVE, 2.0).chunks_mut(4000).for_each(|block| player.play(block).unwrap());
+    plugin.deactivate(player);
+    let after = field(&mut plugin, "learnt")["seconds"].as_f64().unwrap();
+    assert!(before > 3.0 && (0.1..2.0).contains(&after), "{before} {after}");
+    assert!(field(&mut plugin, "mohs")["reference"]["spectrum_db"][100].is_number());
+}

@@ -30,6 +30,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let gains = gain_scale(ui, scene);
     draw_axes(ui, plot, gains);
     spectrum::draw(ui, plot, scene);
+    let has_reference = spectrum::draw_reference(ui, plot, scene);
     let is_idle = !scene.is_shaping() || scene.settings.is_bypassed;
     let attack_db = dimmed(ui, is_idle, |ui| {
         let attack_db = draw_gains(ui, plot, gains, scene);
@@ -50,7 +51,11 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         (Mark::Line, CURVE, "Gain"),
         (Mark::Dashes, theme::TARGET, &attacks),
     ];
-    legend::show(ui.painter(), heading.left_center() + vec2(26.0, 0.0), key);
+    legend::show(
+        ui.painter(),
+        heading.left_center() + vec2(26.0, 0.0),
+        key.into_iter().chain(has_reference.then_some((Mark::Line, theme::REFERENCE, "Reference"))),
+    );
     let meaning = "The white curve is the gain on sustained sound, and the dashed one the gain at the start of each hit. The number is their largest difference. With Partials, each stem is the gain of one harmonic.";
     describe(ui, heading, &attacks, meaning);
     for (place, anchor, unit) in [

@@ -12,9 +12,9 @@ use crate::editor::{Scene, theme};
 pub const IN_METER_MODE: &str = "It has no effect in Meter mode.";
 
 const MEANINGS: [&str; 3] = [
-    "Learns the song as it plays and then stays put, like an EQ and a transient shaper. No latency.",
-    "Acts on each moment, like a dynamic EQ or a de-esser. It adds 23 ms of latency.",
-    "Shapes each hit by itself, like a compressor whose threshold is in points. It adds 48 ms.",
+    "For a whole track: it learns the song and then stays put, like an EQ. No latency.",
+    "For esses and harsh passages: it acts on each moment, like a dynamic EQ. It adds 23 ms of latency.",
+    "For evening out a drum: it shapes each hit by itself. It adds 48 ms of latency.",
 ];
 const DIRECTIONS: [&str; 3] = [
     "Move toward a set value from either side.",

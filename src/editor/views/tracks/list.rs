@@ -5,13 +5,11 @@ use egui::{
     WidgetInfo, vec2,
 };
 
+use super::remote;
 use super::track::{colour, integrated, live};
 use crate::analysis::Measure;
 use crate::editor::widgets::bar::Bar;
-use crate::editor::widgets::layout::{
-    card, cut_bottom, cut_left, cut_right, cut_top, dimmed, within,
-};
-use crate::editor::widgets::measure::{attributes, choose_measure};
+use crate::editor::widgets::layout::{cut_left, cut_right, cut_top, dimmed, within};
 use crate::editor::widgets::readout::{self, NO_READING, glide};
 use crate::editor::widgets::scale::Scale;
 use crate::editor::{Scene, theme};
@@ -20,8 +18,10 @@ use crate::parameters::state::{TrackColumn, TrackOptions};
 
 const LONGEST_NAME: usize = 60;
 /// Each column of numbers: what it sorts by, its heading, what screen readers call it, and its width.
-const NUMBERS: [(TrackColumn, &str, &str, f32); 5] = [
-    (TrackColumn::LiveIn, "In", "live in", 36.0),
+const NUMBERS: [(TrackColumn, &str, &str, f32); 7] = [
+    (TrackColumn::LiveShare, "Live", "live share", 42.0),
+    (TrackColumn::Share, "Overall", "share", 56.0),
+    (TrackColumn::LiveIn, "In", "live in", 40.0),
     (TrackColumn::LiveOut, "Out", "live out", 36.0),
     (TrackColumn::IntegratedIn, "In", "integrated in", 44.0),
     (TrackColumn::IntegratedOut, "Out", "integrated out", 36.0),
@@ -33,22 +33,31 @@ struct Columns {
     name: Rect,
     meter: Rect,
     numbers: [Rect; NUMBERS.len()],
+    controls: Rect,
 }
 
 impl Columns {
     fn of(mut row: Rect) -> Self {
         // For the scroll bar.
         cut_right(&mut row, 10.0);
+        let controls = cut_right(&mut row, remote::WIDTH);
         let mut numbers = cut_right(&mut row, NUMBERS.iter().map(|column| column.3).sum());
-        let width = (0.55 * row.width()).min(220.0);
+        let width = (0.5 * row.width()).clamp(90.0, 220.0);
         let name = cut_left(&mut row, width);
-        Self { name, meter: row, numbers: NUMBERS.map(|column| cut_left(&mut numbers, column.3)) }
+        Self {
+            name,
+            meter: row,
+            controls,
+            numbers: NUMBERS.map(|column| cut_left(&mut numbers, column.3)),
+        }
     }
 }
 
 fn value(track: &ListedTrack, column: TrackColumn, attribute: Measure) -> Option<f32> {
     match column {
         TrackColumn::Name => None,
+        TrackColumn::LiveShare => track.shares[0],
+        TrackColumn::Share => track.shares[1],
         TrackColumn::LiveIn => live(track, attribute)[0],
         TrackColumn::LiveOut => live(track, attribute)[1],
         TrackColumn::IntegratedIn => integrated(track, attribute)[0],
@@ -57,7 +66,8 @@ fn value(track: &ListedTrack, column: TrackColumn, attribute: Measure) -> Option
     }
 }
 
-/// Names from A, and numbers from the highest. Tracks with no reading come last either way.
+/// Names from A, and numbers from the highest. Tracks with no reading come last either way, and among
+/// themselves in the order of their own readings.
 fn sort(tracks: &mut [ListedTrack], TrackOptions { attribute, order, is_reversed }: TrackOptions) {
     if order == TrackColumn::Name {
         // "Tom 2" comes before "Tom 10".
@@ -70,26 +80,27 @@ fn sort(tracks: &mut [ListedTrack], TrackOptions { attribute, order, is_reversed
         };
     }
     let sign = if is_reversed { 1.0 } else { -1.0 };
-    let key = |track: &ListedTrack| {
-        value(track, order, attribute).map_or(f32::INFINITY, |value| sign * value)
-    };
-    tracks.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    for order in [TrackColumn::IntegratedOut, order] {
+        let key = |track: &ListedTrack| {
+            value(track, order, attribute).map_or(f32::INFINITY, |value| sign * value)
+        };
+        tracks.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    }
 }
 
 /// Gives the number of the track that is pointed at.
 pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [ListedTrack], scene: &mut Scene) -> Option<u64> {
-    let count =
-        if tracks.len() == 1 { "1 track".into() } else { format!("{} tracks", tracks.len()) };
-    let (heading, mut body) = card(ui, area, &count);
-    within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
-        ui.spacing_mut().button_padding.y = 2.0;
-        choose_measure(ui, "Attribute", &mut scene.saved.tracks.attribute, attributes());
-    });
-    within(ui, cut_bottom(&mut body, 28.0), Layout::left_to_right(Align::Center), |ui| {
-        own_name(ui, scene)
-    });
-    headings(ui, cut_top(&mut body, 38.0), &mut scene.saved.tracks);
+    ui.painter().rect_filled(area, 6, theme::CARD);
+    let mut body = area.shrink2(vec2(12.0, 6.0));
+    headings(ui, cut_top(&mut body, 38.0), tracks.len(), &mut scene.saved.tracks);
     sort(tracks, scene.saved.tracks);
+    let order = &mut scene.session.track_order;
+    if ui.rect_contains_pointer(body) {
+        tracks.sort_by_key(|track| order.iter().position(|&number| number == track.number));
+    }
+    *order = tracks.iter().map(|track| track.number).collect();
+    let shares = tracks.iter().flat_map(|track| track.shares).flatten();
+    let reach = shares.map(f32::abs).reduce(f32::max).map(|most| most.max(2.0).ceil());
     if tracks.len() == 1 {
         let text = "Put Mohs on other tracks to compare them here.";
         ui.painter().text(body.center(), Align2::CENTER_CENTER, text, theme::MEDIUM, theme::DIM);
@@ -103,8 +114,7 @@ pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [ListedTrack], scene: &mut Sce
             height,
             tracks.len(),
             |ui, shown| {
-                let is_pointed =
-                    |track: &&ListedTrack| row(ui, height, track, scene.saved.tracks.attribute);
+                let is_pointed = |track: &&ListedTrack| row(ui, height, track, reach, scene);
                 tracks[shown].iter().filter(is_pointed).last().map(|track| track.number)
             },
         );
@@ -112,7 +122,7 @@ pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [ListedTrack], scene: &mut Sce
     })
 }
 
-fn own_name(ui: &mut Ui, scene: &mut Scene) {
+pub fn own_name(ui: &mut Ui, scene: &mut Scene) {
     let label = ui.label(RichText::new("Call this track").font(theme::MEDIUM).color(theme::DIM));
     let (mut name, hosts) =
         (scene.saved.name.clone().unwrap_or_default(), scene.shared.label().host_name.clone());
@@ -125,9 +135,11 @@ fn own_name(ui: &mut Ui, scene: &mut Scene) {
     }
 }
 
-fn headings(ui: &Ui, mut area: Rect, options: &mut TrackOptions) {
+fn headings(ui: &Ui, mut area: Rect, count: usize, options: &mut TrackOptions) {
     let (groups, columns) = (Columns::of(cut_top(&mut area, 18.0)).numbers, Columns::of(area));
-    for (place, name) in [(groups[1], "Live"), (groups[3], "Integrated")] {
+    for (place, name) in
+        [(groups[1], "Adds to the mix"), (groups[3], "Live"), (groups[5], "Integrated")]
+    {
         ui.painter().text(
             place.right_center(),
             Align2::RIGHT_CENTER,
@@ -136,7 +148,15 @@ fn headings(ui: &Ui, mut area: Rect, options: &mut TrackOptions) {
             theme::DIM,
         );
     }
-    let name = (TrackColumn::Name, "Track", "name", columns.name);
+    ui.painter().text(
+        columns.controls.left_center() + vec2(12.0, 0.0),
+        Align2::LEFT_CENTER,
+        "Softer or harder",
+        theme::SMALL,
+        theme::DIM,
+    );
+    let count = if count == 1 { "1 track".into() } else { format!("{count} tracks") };
+    let name = (TrackColumn::Name, &*count, "name", columns.name);
     let numbers = NUMBERS
         .into_iter()
         .zip(columns.numbers)
@@ -173,11 +193,18 @@ fn headings(ui: &Ui, mut area: Rect, options: &mut TrackOptions) {
     ui.painter().hline(area.x_range(), area.bottom() - 1.0, (1.0, theme::TRACK));
 }
 
-/// Says whether it is pointed at.
-fn row(ui: &mut Ui, height: f32, track: &ListedTrack, attribute: Measure) -> bool {
+/// Says whether it is pointed at. If there are shares, its meter shows one, out to `reach` points.
+fn row(
+    ui: &mut Ui,
+    height: f32,
+    track: &ListedTrack,
+    reach: Option<f32>,
+    scene: &mut Scene,
+) -> bool {
+    let attribute = scene.saved.tracks.attribute;
     let (area, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
-    let Columns { mut name, meter, numbers } = Columns::of(area);
+    let Columns { mut name, meter, numbers, controls } = Columns::of(area);
     let is_pointed = response.contains_pointer();
     if track.is_own || is_pointed {
         ui.painter().rect_filled(area, 4, theme::SELECTED);
@@ -186,7 +213,11 @@ fn row(ui: &mut Ui, height: f32, track: &ListedTrack, attribute: Measure) -> boo
     within(ui, name.shrink2(vec2(3.0, 0.0)), Layout::left_to_right(Align::Center), |ui| {
         ui.add(Label::new(RichText::new(&track.name).font(theme::MEDIUM)).truncate())
     });
+    remote::show(ui, controls, track, scene);
     dimmed(ui, !track.is_live, |ui| {
+        if let Some(reach) = reach {
+            return share_meter(ui, meter, track, reach);
+        }
         let [input, output] = [0, 1]
             .map(|side| glide(ui, (track.number, attribute, side), live(track, attribute)[side]));
         let bar = Bar::new(ui.painter(), meter, Scale::of(attribute));
@@ -198,6 +229,9 @@ fn row(ui: &mut Ui, height: f32, track: &ListedTrack, attribute: Measure) -> boo
         (TrackColumn::Loudness, lufs) => {
             lufs.map_or(NO_READING.into(), |lufs| format!("{lufs:.1}"))
         }
+        (TrackColumn::LiveShare | TrackColumn::Share, points) => {
+            points.map_or(NO_READING.into(), |points| format!("{points:+.1}"))
+        }
         (_, points) => readout::points(points),
     });
     for ((area, text), (column, ..)) in numbers.into_iter().zip(&texts).zip(NUMBERS) {
@@ -206,11 +240,14 @@ fn row(ui: &mut Ui, height: f32, track: &ListedTrack, attribute: Measure) -> boo
             TrackColumn::LiveOut | TrackColumn::IntegratedOut if track.output.is_some() => {
                 theme::OUTPUT
             }
-            TrackColumn::Loudness => theme::TEXT,
+            TrackColumn::Loudness | TrackColumn::Share | TrackColumn::LiveShare => theme::TEXT,
             _ => theme::DIM,
         };
-        let is_held =
-            !track.is_live && matches!(column, TrackColumn::LiveIn | TrackColumn::LiveOut);
+        let is_held = !track.is_live
+            && matches!(
+                column,
+                TrackColumn::LiveShare | TrackColumn::LiveIn | TrackColumn::LiveOut
+            );
         let colour = colour.gamma_multiply(if is_held { theme::FADED } else { 1.0 });
         ui.painter().text(area.right_center(), Align2::RIGHT_CENTER, text, theme::BODY, colour);
     }
@@ -218,4 +255,28 @@ fn row(ui: &mut Ui, height: f32, track: &ListedTrack, attribute: Measure) -> boo
         WidgetInfo::labeled(egui::Role::Row, true, format!("{}: {}", track.name, texts.join(" ")))
     });
     is_pointed
+}
+
+fn share_meter(ui: &Ui, area: Rect, track: &ListedTrack, reach: f32) {
+    if track.is_mix {
+        ui.painter().text(
+            area.center(),
+            Align2::CENTER_CENTER,
+            "The mix",
+            theme::SMALL,
+            theme::DIM,
+        );
+        return;
+    }
+    let bar = Bar::new(ui.painter(), area, Scale::linear(-reach..=reach));
+    if let Some(points) = glide(ui, ("share", track.number), track.shares[1]) {
+        let across = egui::Rangef::new(bar.x(0.0), bar.x(points)).as_positive();
+        ui.painter().rect_filled(
+            Rect::from_x_y_ranges(across, bar.track.y_range()),
+            0,
+            theme::INPUT,
+        );
+    }
+    bar.notch(Some(0.0), theme::DIM);
+    bar.notch(glide(ui, ("live share", track.number), track.shares[0]), theme::TEXT);
 }

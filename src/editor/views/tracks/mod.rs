@@ -2,18 +2,51 @@
 
 mod list;
 mod map;
+mod mix;
+mod remote;
 mod track;
 
-use egui::{Rect, Ui};
+use egui::{Align, Layout, Rect, Ui};
 
 use crate::editor::Scene;
-use crate::editor::widgets::layout::beside;
+use crate::editor::widgets::layout::{GAP, beside, cut_top, within};
+use crate::editor::widgets::measure::{attributes, choose_measure};
 use crate::engine::tracks::TrackList;
 
-pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    let mut tracks =
-        scene.session.track_list.get_or_insert_with(TrackList::open).tracks(scene.shared);
-    let (left, right) = beside(area, if area.width() > 1200.0 { 0.5 } else { 0.62 });
-    let pointed = list::show(ui, left, &mut tracks, scene);
-    map::show(ui, right, &tracks, pointed, scene);
+/// A narrower view has room for only one of the list and the map.
+const WIDTH_FOR_BOTH: f32 = 1200.0;
+
+pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+    let list = scene.session.track_list.get_or_insert_with(TrackList::open);
+    let mut listing = list.listing(scene.shared, scene.saved.tracks.attribute);
+    let shows_both = area.width() > WIDTH_FOR_BOTH;
+    mix::verdict(
+        ui,
+        cut_top(&mut area, mix::HEIGHT).shrink2(egui::vec2(GAP, 0.0)),
+        &listing,
+        scene,
+    );
+    within(ui, cut_top(&mut area, 24.0), Layout::right_to_left(Align::Center), |ui| {
+        ui.spacing_mut().button_padding.y = 2.0;
+        if !shows_both {
+            ui.toggle_value(&mut scene.session.shows_track_map, "On the map");
+        }
+        if ui
+            .button("Reset all")
+            .on_hover_text("Clear the readings and shares of every track.")
+            .clicked()
+        {
+            listing.tracks.iter().for_each(|track| track.shared.reset());
+        }
+        choose_measure(ui, "Attribute", &mut scene.saved.tracks.attribute, attributes());
+        mix::chooser(ui, &listing.tracks, scene);
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| list::own_name(ui, scene));
+    });
+    cut_top(&mut area, 6.0);
+    let (left, right) = if shows_both { beside(area, 0.66) } else { (area, area) };
+    let shows_map = scene.session.shows_track_map && !shows_both;
+    let pointed = (!shows_map).then(|| list::show(ui, left, &mut listing.tracks, scene)).flatten();
+    if shows_both || shows_map {
+        map::show(ui, right, &listing.tracks, pointed, scene);
+    }
 }

@@ -1,4 +1,4 @@
-//! The live spectrum, on a logarithmic frequency axis.
+//! The spectrum that is drawn, on a logarithmic frequency axis.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -13,6 +13,28 @@ pub const SIZE: usize = 4096;
 const FLOOR_DB: f32 = -140.0;
 /// How far a level may fall from one update to the next.
 const FALL_DB: f32 = 2.0;
+
+/// The mean power of many spectra.
+#[derive(Default)]
+pub struct MeanSpectrum(Vec<f64>);
+
+impl MeanSpectrum {
+    pub fn add(&mut self, levels_db: &[f32]) {
+        self.0.resize(self.0.len().max(levels_db.len()), 0.0);
+        self.0
+            .iter_mut()
+            .zip(levels_db)
+            .for_each(|(sum, db)| *sum += 10f64.powf(f64::from(db / 10.0)));
+    }
+
+    /// In whole tenths of a dB, with the highest at 0.
+    pub fn levels_db(&self) -> Vec<f32> {
+        let highest = self.0.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let level =
+            |sum: &f64| ((100.0 * (sum / highest).log10()).round() as f32 / 10.0).max(FLOOR_DB);
+        self.0.iter().map(level).collect()
+    }
+}
 
 pub struct LiveSpectrum {
     fft: Fft,

@@ -1,0 +1,35 @@
+//! Learns a reference from what is playing, while the Capture parameter is on.
+
+use super::{Readings, Shared};
+use crate::analysis::Reading;
+use crate::analysis::display_spectrum::MeanSpectrum;
+use crate::audessy::Profile;
+
+/// It takes no more than this many readings, which is ten minutes.
+const MOST_READINGS: usize = 6000;
+
+#[derive(Default)]
+pub struct Capture {
+    readings: Vec<Reading>,
+    spectrum: MeanSpectrum,
+}
+
+impl Capture {
+    /// Starts or ends it as the parameter says.
+    pub fn follow(capture: &mut Option<Self>, shared: &Shared) {
+        let Some(owner) = shared.owner() else { return };
+        if owner.is_capturing() {
+            capture.get_or_insert_default();
+        } else if let Some(Self { readings, spectrum }) = capture.take() {
+            let profile = Profile::of("Captured", &readings);
+            owner.adopt(profile.map(|profile| profile.with_spectrum(&spectrum)));
+        }
+    }
+
+    pub fn add(&mut self, input: &Readings) {
+        if self.readings.len() < MOST_READINGS {
+            self.readings.push(input.short_term.values_only());
+            self.spectrum.add(&input.spectrum_db);
+        }
+    }
+}
