@@ -17,7 +17,8 @@
 //! # Ok::<(), mohs::FormatError>(())
 //! ```
 //!
-//! [`analyze_file`] does the same for a file. Without its default features, `cli` and `plugin`,
+//! [`analyze_file`] does the same for a file. [`shape`] and [`shape_file`] reshape a whole sound, and a
+//! [`Reshaper`] a stream. Without its default features, `cli` and `plugin`,
 //! the crate is a plain library.
 
 #![warn(missing_docs)]
@@ -39,7 +40,6 @@ mod editor;
 #[cfg(feature = "plugin")]
 mod engine;
 mod io;
-#[cfg(feature = "cli")]
 mod offline;
 #[cfg(feature = "plugin")]
 mod parameters;
@@ -51,9 +51,10 @@ pub mod room;
 
 pub use analysis::{Analyzer, FormatError, Group, Hit, Measure, Moment, Options, Reading, Summary};
 pub use audessy::{
-    Channels, Direction, Engine, Profile, Reshaper, Settings, SettingsError, Timing,
+    Channels, Direction, Engine, Goal, Profile, Reshaper, Settings, SettingsError, Timing,
 };
 pub use io::{AudioFile, ReadError, analyze_file};
+pub use offline::{Report, Row, ShapeError, shape, shape_file};
 pub use room::{ModelError, RoomModel};
 #[cfg(feature = "plugin")]
 #[doc(hidden)]
@@ -62,7 +63,7 @@ pub use {
     plugin::{clap::clap_entry, vst3::GetPluginFactory},
 };
 
-/// What the project's own tasks need. None of it is stable.
+/// What the project's own tasks and its Python package need. None of it is stable.
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod internal {
@@ -74,6 +75,8 @@ pub mod internal {
     pub use crate::dsp::simd::vectorized;
     #[cfg(feature = "plugin")]
     pub use crate::engine::CAUGHT_PANICS;
+    pub use crate::io::analyze::analyze_with_progress;
+    pub use crate::offline::shape_while;
     pub use crate::room;
 }
 

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::display_spectrum::{LiveSpectrum, MeanSpectrum, SIZE};
 use super::downmix::Downmix;
 use super::features::third_octave::BLOCK;
+use super::frame_recorder::FrameRecorder;
 use super::hits::HitFinder;
 use super::integrator::Integrator;
 use super::layout::Layout;
@@ -12,6 +13,7 @@ use super::lufs::Lufs;
 use super::measure::Family;
 use super::reader::Reader;
 use super::selection::Selection;
+use super::summary::Summary;
 use super::tape::Tape;
 use super::{FormatError, Hit, Measure, Moment, Options, RATE, Reading, samples};
 use crate::dsp::resample::Resampler;
@@ -19,7 +21,7 @@ use crate::dsp::resample::Resampler;
 /// All work is done in steps of this length, so nothing depends on how the input is cut up.
 const ANALYSIS_STEP: usize = samples(10);
 const STEPS_PER_MOMENT: usize = 10;
-const STEPS_PER_SPECTRUM: usize = 4;
+const STEPS_PER_SPECTRUM: usize = 3;
 const SHORT_TERM: usize = samples(3000);
 const INTEGRATED_SPAN: usize = samples(30_000) / BLOCK * BLOCK;
 /// A span is closed this long after its end, when its records are complete.
@@ -29,31 +31,13 @@ const CLOSING_DELAY: usize = samples(600);
 const OPENING_SECONDS: f64 = 4.0;
 const MAX_OPENING_SAMPLES: usize = 1 << 20;
 
-/// The result of analysing an input to its end.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The reading of the whole input.
-    pub integrated: Reading,
-    /// The short-term readings that were collected and not yet taken.
-    pub timeline: Vec<Moment>,
-    /// The hits that were collected and not yet taken.
-    pub hits: Vec<Hit>,
-    /// Whether the channels cancelled in their sum, so that one was read alone.
-    pub channels_cancel: bool,
-    /// How many samples were NaN or infinite, and were read as zero.
-    pub non_finite_samples: u64,
-    /// What a file's decoder had to say of it.
-    pub(crate) remarks: Vec<String>,
-    /// If it was asked for.
-    pub(crate) spectrum_db: Vec<f32>,
-}
-
 /// Measures a stream of audio in fixed memory.
 ///
 /// Readings depend neither on the input's gain nor on how it is cut into blocks. The analyzer
 /// allocates, so a real-time program should run it on a worker thread.
 pub struct Analyzer {
+    sample_rate: f64,
+    channels: usize,
     downmix: Downmix,
     resampler: Resampler,
     meter: Meter,
@@ -67,6 +51,8 @@ impl Analyzer {
     pub fn new(sample_rate: f64, channels: usize, options: Options) -> Result<Self, FormatError> {
         FormatError::check(sample_rate, channels)?;
         Ok(Self {
+            sample_rate,
+            channels,
             downmix: Downmix::new(sample_rate, channels),
             resampler: Resampler::new(sample_rate, RATE as f64),
             meter: Meter::new(options, sample_rate, channels),
@@ -90,6 +76,22 @@ impl Analyzer {
         self.downmix.process(interleaved, |channels, mono| {
             self.meter.take(channels, mono, &mut self.resampler)
         });
+    }
+
+    /// Takes the same number of samples for each channel, and leaves out any more.
+    ///
+    /// # Panics
+    ///
+    /// If there are not as many channels as the analyzer was made for.
+    pub fn push_planar(&mut self, channels: &[impl AsRef<[f32]>]) {
+        assert_eq!(channels.len(), self.channels, "the number of channels");
+        self.push(&crate::dsp::channels::interleave(channels));
+    }
+
+    /// Forgets all input, so that it is as new.
+    pub fn reset(&mut self) {
+        let new = Self::new(self.sample_rate, self.channels, self.meter.options.clone());
+        *self = new.expect("the format was taken before");
     }
 
     /// Analyses the opening, if that is still to do. `is_whole` says that nothing follows it.
@@ -140,6 +142,11 @@ impl Analyzer {
             channels_cancel: self.channels_cancel(),
             non_finite_samples: self.downmix.non_finite(),
             remarks: Vec::new(),
+            frames: self
+                .meter
+                .frames
+                .take()
+                .map_or(Vec::new(), |all| all.finish(self.meter.reader.calibration)),
             spectrum_db: self
                 .meter
                 .spectrum
@@ -228,6 +235,7 @@ struct Meter {
     open_start: usize,
     kept_from: usize,
     hit_finder: HitFinder,
+    frames: Option<FrameRecorder>,
     spectrum: Option<(LiveSpectrum, MeanSpectrum)>,
     timeline: Vec<Moment>,
     hits: Vec<Hit>,
@@ -237,11 +245,14 @@ impl Meter {
     fn new(options: Options, sample_rate: f64, channels: usize) -> Self {
         let selection =
             options.selection.with(Selection::of(options.hits.then_some(Measure::Hardness)));
+        let mut reader = Reader::new(selection, calibration(&options, channels));
+        reader.keeps_model_inputs = options.model_inputs;
         let layout = options.layout.clone().unwrap_or_else(|| Layout::usual(channels));
         Self {
             pending: Vec::with_capacity(ANALYSIS_STEP),
             tape: Tape::new(selection),
-            reader: Reader::new(selection, calibration(&options, channels)),
+            reader,
+            frames: options.frames.then(|| FrameRecorder::new(selection)),
             lufs: Lufs::new(selection.has(Family::Loudness), sample_rate, channels, &layout),
             spectrum: options.spectrum.then(|| (LiveSpectrum::new(), MeanSpectrum::default())),
             options,
@@ -277,19 +288,20 @@ impl Meter {
         }
     }
 
-    fn step(&mut self) {
+    fn record(&mut self) {
         self.tape.record(&self.pending);
+        self.frames.iter_mut().for_each(|frames| frames.push(&self.pending));
         self.pending.clear();
+    }
+
+    fn step(&mut self) {
+        self.record();
         self.steps += 1;
         self.recent_ends.pop_front();
         self.recent_ends.push_back(self.tape.end());
         self.collect_hits(false);
-        if let Some((live, mean)) =
-            self.spectrum.as_mut().filter(|_| self.steps.is_multiple_of(STEPS_PER_SPECTRUM))
-        {
-            let (end, mut levels_db) = (self.tape.end(), Vec::new());
-            live.update(self.tape.audio.get(end.saturating_sub(SIZE)..end), 1.0, &mut levels_db);
-            mean.add(&levels_db);
+        if self.steps.is_multiple_of(STEPS_PER_SPECTRUM) {
+            self.add_spectrum(self.tape.end());
         }
         if self.options.timeline && self.steps.is_multiple_of(STEPS_PER_MOMENT) {
             let moment = Moment { time: self.time(), reading: self.short_term() };
@@ -313,8 +325,18 @@ impl Meter {
         }
     }
 
+    /// Of the audio up to `end`, with zeros where there is none.
+    fn add_spectrum(&mut self, end: usize) {
+        let Some((live, mean)) = &mut self.spectrum else { return };
+        let (mut frame, mut levels_db) = ([0.0; SIZE], Vec::new());
+        self.tape.audio.copy_padded(end as isize - SIZE as isize, 0..self.tape.end(), &mut frame);
+        live.update(&frame, 1.0, &mut levels_db);
+        mean.add(&levels_db);
+    }
+
     fn finish(&mut self) {
-        self.tape.record(&self.pending);
+        self.record();
+        self.add_spectrum(self.tape.end() + SIZE / 2);
         self.tape.finish();
         self.collect_hits(true);
     }

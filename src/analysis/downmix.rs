@@ -10,9 +10,10 @@ const QUIETEST: f32 = 1e-10;
 const BLOCK_SECONDS: f64 = 0.01;
 /// How much of the channels' energy is remembered from one block to the next: about 0.5 s.
 const MEMORY: f32 = 0.98;
-/// The sum counts as cancelled under this share of the channels' energy.
-const CANCELLED_SHARE: f32 = 0.01;
-const RESTORED_SHARE: f32 = 0.05;
+/// The sum counts as cancelled under the first share of the channels' energy, and until it passes the second.
+/// Between them lies a pair that is inverted and a little late, whose treble does not cancel.
+const CANCELLED_SHARE: f32 = 0.05;
+const RESTORED_SHARE: f32 = 0.8;
 
 /// A sample that is safe to compute with: finite, bounded and not denormal.
 #[inline(always)]
@@ -58,10 +59,24 @@ impl Downmix {
     /// Looks at the start of the input, before any of it is processed.
     pub fn preview(&mut self, interleaved: &[f32], is_whole: bool) {
         let sum = |frame: &[f32]| frame.iter().copied().map(sanitize).sum();
-        let mono: Vec<f32> = match self.channel_energies.len() {
+        let mut mono: Vec<f32> = match self.channel_energies.len() {
             2 => interleaved.as_chunks::<2>().0.iter().map(|frame| sum(frame)).collect(),
             channels => interleaved.chunks_exact(channels).map(sum).collect(),
         };
+        let channels = self.channel_energies.len();
+        if channels > 1
+            && simd::energy(&mono)
+                < CANCELLED_SHARE * interleaved.iter().map(|&x| sanitize(x).powi(2)).sum::<f32>()
+        {
+            // Its attacks alone would not show it in time.
+            let of =
+                |index: usize| interleaved[index..].iter().step_by(channels).copied().map(sanitize);
+            self.channel_energies =
+                (0..channels).map(|index| of(index).map(|x| x * x).sum()).collect();
+            let loudest = crate::dsp::stats::first_max(&self.channel_energies);
+            (self.stand_in, self.sum_energy) = (Some(loudest), simd::energy(&mono));
+            mono = of(loudest).map(|sample| channels as f32 * sample).collect();
+        }
         self.offset.preview(&mono, self.block_frames, is_whole);
     }
 

@@ -33,6 +33,11 @@ impl<T> Frames<T> {
         }
     }
 
+    /// Each record with the middle of its frame, if none has been forgotten.
+    pub fn all(&self) -> impl Iterator<Item = (usize, &T)> {
+        (self.len / 2..).step_by(self.hop).zip(self.records.get(0..self.records.end()))
+    }
+
     pub fn next_start(&self) -> usize {
         self.records.end() * self.hop
     }

@@ -59,7 +59,7 @@ const FLOOR_DB: f32 = -33.0;
 const FORGETTING_DB_PER_SECOND: f32 = 1.0;
 
 /// One onset, and the sound that it starts.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Hit {
     /// The onset, in seconds from the start of the input.

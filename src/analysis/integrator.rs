@@ -1,5 +1,6 @@
 //! Merges the readings of successive spans in fixed memory.
 
+use super::reading::MODEL_INPUTS;
 use super::{Measure, Reading};
 use crate::dsp::stats::Mean;
 
@@ -7,6 +8,7 @@ use crate::dsp::stats::Mean;
 pub struct Integrator {
     values: [Mean; Measure::COUNT],
     interquartile_ranges: [Mean; Measure::COUNT],
+    model_inputs: Option<[Mean; MODEL_INPUTS]>,
 }
 
 impl Integrator {
@@ -14,10 +16,15 @@ impl Integrator {
         Self {
             values: [Mean::default(); Measure::COUNT],
             interquartile_ranges: [Mean::default(); Measure::COUNT],
+            model_inputs: None,
         }
     }
 
     pub fn add(&mut self, reading: &Reading, weight: f32) {
+        if let Some(inputs) = reading.model_inputs() {
+            let means = self.model_inputs.get_or_insert_default().iter_mut();
+            means.zip(inputs).for_each(|(mean, input)| mean.add(input, weight));
+        }
         for (measure, value) in reading.values() {
             self.values[measure as usize].add(value, weight);
             if let Some(range) = reading.interquartile_range(measure) {
@@ -36,6 +43,8 @@ impl Integrator {
 
     pub fn reading(&self) -> Reading {
         let mut reading = Reading::default();
+        reading.model_inputs =
+            self.model_inputs.map(|means| means.map(|mean| mean.get().unwrap_or(f32::NAN)).into());
         for &measure in Measure::ALL {
             reading.set(measure, self.values[measure as usize].get());
             if let Some(range) = self.interquartile_ranges[measure as usize].get() {

@@ -13,9 +13,16 @@ pub mod speaker {
     pub const BACK_CENTRE: u8 = 8;
     pub const SIDE_LEFT: u8 = 9;
     pub const SIDE_RIGHT: u8 = 10;
+    pub const TOP_FRONT_LEFT: u8 = 12;
+    pub const TOP_FRONT_RIGHT: u8 = 14;
     pub const TOP_BACK_LEFT: u8 = 15;
     pub const TOP_BACK_RIGHT: u8 = 17;
     pub const COUNT: u8 = 18;
+    /// The mask has no bits for these.
+    pub const WIDE_LEFT: u8 = 18;
+    pub const WIDE_RIGHT: u8 = 19;
+    pub const TOP_SIDE_LEFT: u8 = 20;
+    pub const TOP_SIDE_RIGHT: u8 = 21;
 }
 use speaker::*;
 
@@ -26,7 +33,7 @@ pub struct Layout(pub Vec<u8>);
 /// How a channel counts toward loudness.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
-    Front,
+    Plain,
     Surround,
     Lfe,
 }
@@ -58,27 +65,27 @@ impl Layout {
     }
 
     pub fn mask(&self) -> u32 {
-        self.0.iter().fold(0, |mask, speaker| mask | 1 << speaker)
+        self.0
+            .iter()
+            .filter(|&&speaker| speaker < COUNT)
+            .fold(0, |mask, speaker| mask | 1 << speaker)
     }
 
     /// The channels in the order that a mask implies.
     pub fn mask_order(&self, channels: usize) -> Vec<usize> {
         let mut order: Vec<usize> = (0..channels).collect();
-        order.sort_by_key(|&channel| self.0.get(channel).copied().unwrap_or(COUNT));
+        order.sort_by_key(|&channel| self.0.get(channel).copied().unwrap_or(u8::MAX));
         order
     }
 
-    /// All that is beside or behind the listener is a surround, as in FFmpeg's meter.
+    /// By BS.1770-4, a surround is at ear height, from 60 to 120 degrees. A back pair is there unless
+    /// there is a side pair too.
     pub fn role(&self, channel: usize) -> Role {
         match self.0.get(channel) {
             Some(&LFE) => Role::Lfe,
-            Some(
-                &(BACK_LEFT
-                | BACK_RIGHT
-                | BACK_CENTRE..=SIDE_RIGHT
-                | TOP_BACK_LEFT..=TOP_BACK_RIGHT),
-            ) => Role::Surround,
-            _ => Role::Front,
+            Some(&(SIDE_LEFT | SIDE_RIGHT | WIDE_LEFT | WIDE_RIGHT)) => Role::Surround,
+            Some(&(BACK_LEFT | BACK_RIGHT)) if !self.0.contains(&SIDE_LEFT) => Role::Surround,
+            _ => Role::Plain,
         }
     }
 }

@@ -37,7 +37,7 @@ impl Lufs {
     pub fn new(wanted: bool, sample_rate: f64, channels: usize, layout: &Layout) -> Self {
         let rate = sample_rate.round() as u32;
         let weighted_as = |channel| match layout.role(channel) {
-            Role::Front => Channel::Center,
+            Role::Plain => Channel::Center,
             Role::Surround => Channel::LeftSurround,
             Role::Lfe => Channel::Unused,
         };

@@ -9,9 +9,11 @@ pub(crate) mod attributes;
 pub mod description;
 pub(crate) mod descriptors;
 pub(crate) mod display_spectrum;
+pub(crate) mod distance;
 mod downmix;
 pub(crate) mod features;
 pub mod format;
+pub(crate) mod frame_recorder;
 mod frames;
 mod hits;
 mod integrator;
@@ -28,17 +30,19 @@ mod room;
 mod selection;
 pub(crate) mod shares;
 mod span;
+mod summary;
 mod tape;
 mod track;
 pub(crate) mod words;
 
-pub use analyzer::{Analyzer, Summary};
+pub use analyzer::Analyzer;
 pub(crate) use downmix::sanitize;
 pub use format::FormatError;
 pub use hits::Hit;
 pub use measure::{Group, Measure};
 pub use options::Options;
 pub use reading::{Moment, Reading};
+pub use summary::Summary;
 
 /// Every model runs at this rate, whatever the rate of the input.
 pub(crate) const RATE: usize = 44_100;

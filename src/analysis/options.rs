@@ -14,6 +14,8 @@ pub struct Options {
     pub(super) timeline: bool,
     pub(super) hits: bool,
     pub(super) spectrum: bool,
+    pub(super) frames: bool,
+    pub(super) model_inputs: bool,
     pub(super) integrates: bool,
     pub(super) room_model: Option<RoomModel>,
     pub(super) full_scale_db_spl: f32,
@@ -27,6 +29,8 @@ impl Default for Options {
             timeline: false,
             hits: false,
             spectrum: false,
+            frames: false,
+            model_inputs: false,
             integrates: true,
             room_model: None,
             layout: None,
@@ -53,6 +57,22 @@ impl Options {
     /// Whether to collect a reading of each hit for [`take_hits`](super::Analyzer::take_hits).
     pub fn hits(self, hits: bool) -> Self {
         Self { hits, ..self }
+    }
+
+    /// Whether to keep each frame's descriptors for [`Summary::frames`](super::Summary::frames). That takes
+    /// memory in proportion to the input.
+    pub fn frames(self, frames: bool) -> Self {
+        Self { frames, ..self }
+    }
+
+    /// Keeps what [`Reading::model_inputs`](super::Reading::model_inputs) gives.
+    #[doc(hidden)]
+    pub fn model_inputs(self) -> Self {
+        Self { model_inputs: true, ..self }
+    }
+
+    pub(crate) fn is_of_whole_only(&self) -> bool {
+        !(self.timeline || self.hits || self.frames)
     }
 
     /// Reads the room with a model for one piece, instead of the general one.

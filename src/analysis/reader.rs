@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::attributes::block_loudness::BlockLoudness;
 use super::attributes::hardness::HardnessReader;
-use super::attributes::{boominess, sharpness, warmth};
+use super::attributes::{boominess, brightness, depth, roughness, sharpness, warmth};
 use super::descriptors::envelope::EnvelopeReader;
 use super::descriptors::recurrence;
 use super::features::onsets::Contours;
@@ -22,6 +22,7 @@ pub struct Reader {
     pub calibration: f32,
     /// Whether hits get every measure, or hardness alone.
     pub describes_hits: bool,
+    pub keeps_model_inputs: bool,
     stft: Stft,
     loudness: BlockLoudness,
     hardness: HardnessReader,
@@ -34,6 +35,7 @@ impl Reader {
             selection,
             calibration,
             describes_hits: selection != Selection::of([Measure::Hardness]),
+            keeps_model_inputs: false,
             stft: Stft::new(),
             loudness: BlockLoudness::new(),
             hardness: HardnessReader::new(),
@@ -49,8 +51,9 @@ impl Reader {
             let contours = Contours::of_clip(&span, mel.clip_strength(&span, &mut self.stft));
             self.read_events(tape, &span, &contours, &mut reading);
         }
-        reading
-            .set(Measure::Roughness, tape.roughness.as_ref().and_then(|track| track.score(&span)));
+        let mean_roughness = tape.roughness.as_ref().and_then(|track| track.mean(&span));
+        reading.set(Measure::Roughness, mean_roughness.map(roughness::score));
+        self.keep(6, &[mean_roughness.unwrap_or(f32::NAN)], &mut reading);
         tape.spectrum.iter().for_each(|track| track.read(&span, &mut reading));
         tape.harmonics.iter().for_each(|track| track.read(&span, &mut reading));
         tape.timbre_track
@@ -66,6 +69,14 @@ impl Reader {
             words::estimate(&mut reading);
         }
         reading
+    }
+
+    /// Puts `inputs` among the reading's, from a `place` on.
+    fn keep(&self, place: usize, inputs: &[f32], reading: &mut Reading) {
+        if self.keeps_model_inputs {
+            let all = reading.model_inputs.get_or_insert_with(|| [f32::NAN; _].into());
+            all[place..][..inputs.len()].copy_from_slice(inputs);
+        }
     }
 
     /// The measures that rest on onsets, and those that share their loudness patterns.
@@ -93,10 +104,32 @@ impl Reader {
             features.write(reading);
         }
         if let Some(filtered) = &tape.filtered {
-            reading.set(Measure::Depth, filtered.depth.score(span, contours));
-            reading.set(Measure::Brightness, filtered.brightness.score(span));
-
-            reading.set(Measure::Warmth, warmth::score(span, contours, &loudness));
+            if let Some(inputs @ [centroid_hz, share, seconds, pitch_hz]) =
+                filtered.depth.inputs(span, contours)
+            {
+                reading.set(Measure::Depth, depth::formula(centroid_hz, share, seconds, pitch_hz));
+                self.keep(0, &inputs, reading);
+            }
+            if let Some(inputs @ [share, centroid_hz]) = filtered.brightness.inputs(span) {
+                reading.set(Measure::Brightness, brightness::formula(share, centroid_hz));
+                self.keep(4, &inputs, reading);
+            }
+            if let Some([centroid_hz, straightness, share]) = warmth::inputs(span, contours) {
+                reading.set(
+                    Measure::Warmth,
+                    warmth::formula(centroid_hz, &loudness, straightness, share),
+                );
+                self.keep(
+                    7,
+                    &[centroid_hz, loudness.highs, loudness.warm_region, straightness, share],
+                    reading,
+                );
+            }
+            self.keep(
+                12,
+                &[loudness.sharpness_acum, loudness.booming_index, loudness.lows],
+                reading,
+            );
             reading.set(Measure::Sharpness, sharpness::score(&loudness));
             reading.set(Measure::Boominess, boominess::score(&loudness));
         }

@@ -22,12 +22,15 @@ impl Values {
 pub struct Reading {
     values: Values,
     interquartile_ranges: Option<Box<Values>>,
+    pub(super) model_inputs: Option<Box<[f32; MODEL_INPUTS]>>,
 }
+
+pub const MODEL_INPUTS: usize = 15;
 
 impl Default for Reading {
     /// The reading of silence, in which every measure is absent.
     fn default() -> Self {
-        Self { values: Values::NONE, interquartile_ranges: None }
+        Self { values: Values::NONE, interquartile_ranges: None, model_inputs: None }
     }
 }
 
@@ -42,6 +45,13 @@ impl Reading {
     /// How much a descriptor varies over the span.
     pub fn interquartile_range(&self, measure: Measure) -> Option<f32> {
         self.interquartile_ranges.as_ref()?.get(measure)
+    }
+
+    /// What the published models score from: four values for depth, two for brightness, one for roughness,
+    /// five for warmth, one for sharpness and two for boominess.
+    #[doc(hidden)]
+    pub fn model_inputs(&self) -> Option<[f32; MODEL_INPUTS]> {
+        self.model_inputs.as_deref().copied()
     }
 
     pub(crate) fn set(&mut self, measure: Measure, value: impl Into<Option<f32>>) {
@@ -75,11 +85,11 @@ impl Reading {
     /// A smaller copy, without the interquartile ranges.
     #[cfg(feature = "plugin")]
     pub(crate) fn values_only(&self) -> Self {
-        Self { values: self.values, interquartile_ranges: None }
+        Self { values: self.values, ..Self::default() }
     }
 
-    /// The measures that have a value.
-    pub(crate) fn values(&self) -> impl Iterator<Item = (Measure, f32)> {
+    /// The measures that have a value, each with it, in the order of [`Measure::ALL`].
+    pub fn values(&self) -> impl Iterator<Item = (Measure, f32)> {
         Measure::ALL.iter().filter_map(|&measure| Some((measure, self.get(measure)?)))
     }
 }
@@ -92,18 +102,30 @@ impl PartialEq for Reading {
     }
 }
 
+/// A map from the ids of the measures that have a value. Interquartile ranges follow, with `_iqr` added.
+impl serde::Serialize for Reading {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let range = |&measure: &Measure| {
+            Some((format!("{}_iqr", measure.id()), self.interquartile_range(measure)?))
+        };
+        let values = self.values().map(|(measure, value)| (measure.id().to_owned(), value));
+        serializer
+            .collect_map(values.chain(Measure::ALL.iter().filter_map(range)).collect::<Vec<_>>())
+    }
+}
+
 impl fmt::Debug for Reading {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.debug_map().entries(self.values()).finish()
     }
 }
 
-/// A short-term reading on the timeline.
-#[derive(Clone, Debug, PartialEq)]
+/// A short-term reading on the timeline, or the reading of one frame.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Moment {
-    /// The end of the span, in seconds from the start of the input.
+    /// In seconds from the start of the input: the end of the 3 s, or the middle of the frame.
     pub time: f64,
-    /// The reading of the 3 s before that.
+    /// What was measured there.
     pub reading: Reading,
 }

@@ -25,7 +25,6 @@ impl Settings {
     }
 
     /// The measures that have a target.
-    #[cfg(feature = "cli")]
     pub(crate) fn measures(&self) -> impl Iterator<Item = Measure> {
         TARGETS
             .into_iter()
@@ -36,7 +35,6 @@ impl Settings {
     }
 
     /// Asks the engine to take `measure` further along its axis.
-    #[cfg(feature = "cli")]
     pub(crate) fn trim(&mut self, measure: Measure, distance: f32) {
         measure.target_index().inspect(|&index| self.targets[index].trim += distance);
         for (_, shift) in self.words.iter_mut().flatten().filter(|(word, _)| *word == measure) {

@@ -13,6 +13,7 @@ mod channels;
 mod controller;
 mod distances;
 mod follow;
+mod getters;
 mod guidance;
 mod keyed;
 mod learning;
@@ -29,9 +30,9 @@ mod shaper;
 mod solver;
 mod steady;
 
-#[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use axis::Axis;
 pub use channels::Channels;
+pub use getters::Goal;
 pub(crate) use learning::{FileLearner, Learnt};
 pub(crate) use processor::bands::audible;
 pub use profile::Profile;

@@ -84,7 +84,6 @@ impl Profile {
     }
 
     /// The typical values.
-    #[cfg(any(feature = "cli", feature = "plugin"))]
     pub(crate) fn reading(&self) -> Reading {
         let mut reading = Reading::default();
         self.entries.iter().for_each(|entry| reading.set(entry.measure, entry.value));

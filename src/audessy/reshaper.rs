@@ -22,6 +22,8 @@ pub struct Reshaper {
     pub settings: Settings,
     /// The last that the settings had.
     ceiling_db: Option<f32>,
+    sample_rate: f64,
+    channels: usize,
     shaper: Box<Shaper>,
     link: Box<Direct>,
 }
@@ -67,7 +69,14 @@ impl Reshaper {
             Direct { observer: Observer::new(sample_rate, channels), waiting: VecDeque::new() };
         let mut shaper = Box::new(Shaper::new(sample_rate, channels));
         shaper.reset(settings.routing(), learnt);
-        Ok(Self { ceiling_db: settings.ceiling_db, settings, shaper, link: Box::new(link) })
+        Ok(Self {
+            ceiling_db: settings.ceiling_db,
+            settings,
+            sample_rate,
+            channels,
+            shaper,
+            link: Box::new(link),
+        })
     }
 
     /// How many frames late the output is.
@@ -78,6 +87,31 @@ impl Reshaper {
     /// The most that any band is now raised or lowered.
     pub(crate) fn largest_gain_db(&self) -> f32 {
         simd::peak(&self.shaper.gains().sustain_db)
+    }
+
+    /// Forgets all input and all that was learnt, so that it is as new with its present settings.
+    pub fn reset(&mut self) {
+        let new = Self::new(self.sample_rate, self.channels, self.settings.clone());
+        *self = new.expect("the format was taken before");
+    }
+
+    /// Reshapes the same number of samples of each channel in place, and leaves any more.
+    ///
+    /// # Panics
+    ///
+    /// If there are not as many channels as the reshaper was made for.
+    pub fn process_planar(&mut self, channels: &mut [impl AsRef<[f32]> + AsMut<[f32]>]) {
+        assert_eq!(channels.len(), self.channels, "the number of channels");
+        let mut audio = crate::dsp::channels::interleave(channels);
+        self.process(&mut audio);
+        for (index, channel) in channels.iter_mut().enumerate() {
+            let frames = audio.chunks(self.channels);
+            channel
+                .as_mut()
+                .iter_mut()
+                .zip(frames)
+                .for_each(|(place, frame)| *place = frame[index]);
+        }
     }
 
     /// Reshapes whole interleaved frames in place.

@@ -103,6 +103,16 @@ pub struct Target {
     pub f0_hz: Option<f32>,
 }
 
+/// A flag that is no part of a comparison.
+#[derive(Clone, Copy, Debug)]
+pub struct Hint(pub bool);
+
+impl PartialEq for Hint {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
 /// The targets of a [`Reshaper`](super::Reshaper), and how it goes about them.
 ///
 /// ```
@@ -120,6 +130,8 @@ pub struct Settings {
     pub(crate) words: [Option<(Measure, f32)>; 2],
     pub(crate) engine: Engine,
     pub(crate) timing: Timing,
+    /// Whether a timing or a time was given. If not, a whole sound gets the timing that suits it.
+    pub(crate) is_timing_chosen: Hint,
     pub(crate) channels: Channels,
     pub(crate) direction: Direction,
     pub(crate) range_db: f32,
@@ -150,6 +162,7 @@ impl Default for Settings {
             words: [None; 2],
             engine: Engine::Spectrum,
             timing: Timing::Follow,
+            is_timing_chosen: Hint(false),
             channels: Channels::Stereo,
             direction: Direction::Both,
             range_db: *Self::RANGE_DB.end(),
@@ -216,7 +229,6 @@ impl Settings {
     }
 
     /// Of the two variations only the harmonics' can be a target, so it answers to the short name.
-    #[cfg(feature = "cli")]
     pub(crate) fn find_target(id: &str) -> Result<Measure, String> {
         let measure = Measure::from_id(id).map(|measure| {
             if measure == Measure::Variation { Measure::HarmonicVariation } else { measure }
@@ -249,7 +261,11 @@ impl Settings {
 
     /// Chooses the timing, which is Follow by default.
     pub fn timing(self, timing: Timing) -> Self {
-        Self { timing, ..self }
+        Self { timing, is_timing_chosen: Hint(true), ..self }
+    }
+
+    fn keep_timing(self) -> Self {
+        Self { is_timing_chosen: Hint(true), ..self }
     }
 
     /// Shapes only a part of a stereo signal. The rest passes unchanged, with the same latency.
@@ -276,13 +292,19 @@ impl Settings {
     /// How soon Follow acts on an attribute, from 1 ms to 5 s. The default is 3 s, and a de-esser
     /// wants about 10 ms.
     pub fn attack_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
-        Ok(Self { attack_seconds: within("the attack", seconds, Self::ATTACK_SECONDS)?, ..self })
+        Ok(Self {
+            attack_seconds: within("the attack", seconds, Self::ATTACK_SECONDS)?,
+            ..self.keep_timing()
+        })
     }
 
     /// How soon Follow lets go of an attribute, from 20 ms to 10 s. The default is 3 s, and a
     /// de-esser wants about 150 ms.
     pub fn release_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
-        Ok(Self { release_seconds: within("the release", seconds, Self::RELEASE_SECONDS)?, ..self })
+        Ok(Self {
+            release_seconds: within("the release", seconds, Self::RELEASE_SECONDS)?,
+            ..self.keep_timing()
+        })
     }
 
     /// Leaves all flat outside these frequencies, which go from 20 Hz to 20 kHz.
@@ -347,7 +369,7 @@ impl Settings {
     pub fn response_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
         Ok(Self {
             response_seconds: within("the response", seconds, Self::RESPONSE_SECONDS)?,
-            ..self
+            ..self.keep_timing()
         })
     }
 
@@ -392,7 +414,6 @@ impl Settings {
     }
 
     /// With no target for `measure`.
-    #[cfg(feature = "cli")]
     pub(crate) fn free(&mut self, measure: Measure) {
         measure.target_index().inspect(|&index| self.targets[index] = Target::default());
         self.words = self.words.map(|slot| slot.filter(|(word, _)| *word != measure));
@@ -421,7 +442,6 @@ impl Settings {
 
     /// Words that mean attributes leave the partials nothing to do. A file then goes through the
     /// Spectrum engine, where Steady reaches further.
-    #[cfg(feature = "cli")]
     pub(crate) fn for_a_file(&self) -> Self {
         let settings = self.with_words_as_attributes();
         let needs_partials = settings.residual != 1.0

@@ -11,7 +11,10 @@ use rayon::prelude::*;
 use super::checks::{parse_measure, parse_within, refuse_to_overwrite};
 use super::messages::{self, Outcome, about};
 use super::progress::Progress;
-use crate::analysis::{Group, Measure, Options, Reading};
+use super::search::Search;
+use crate::analysis::frame_recorder::FrameRecorder;
+use crate::analysis::{Group, Measure, Options, Reading, distance};
+use crate::io::cache::Cache;
 use crate::io::input::Input;
 use crate::io::report::table::printable;
 use crate::io::report::{self, FileReport, Report};
@@ -22,6 +25,7 @@ use crate::io::{ReadError, analyze_with_progress, library, mix, reference};
 #[command(after_help = "Examples:
   mohs analyze snare.wav
   mohs analyze samples/ --sort hardness
+  mohs analyze samples/ --where 'hardness>60' --near snare.wav --limit 10
   mohs analyze drums.wav --hits
   mohs analyze stems/ --mix mix.wav
   mohs analyze stems/ --report stems.html
@@ -46,9 +50,9 @@ pub struct Arguments {
     /// Add each hit, with the time of its onset
     #[arg(long)]
     hits: bool,
-    /// Order the files by a measure, highest first
-    #[arg(long, value_name = "MEASURE", value_parser = parse_measure)]
-    sort: Option<Measure>,
+    /// Add each frame's descriptors, with the time of its middle
+    #[arg(long)]
+    frames: bool,
     /// Also write one self-contained HTML page with plots [default: mohs-report.html]
     #[arg(long, value_name = "PAGE", num_args = 0..=1, default_missing_value = "mohs-report.html", value_parser = parse_page)]
     report: Option<PathBuf>,
@@ -58,9 +62,11 @@ pub struct Arguments {
     /// Take the files as stems of this mix, and add how far its attributes would fall without each
     #[arg(long, value_name = "FILE")]
     mix: Option<PathBuf>,
-    /// Sort lowest first
-    #[arg(long, requires = "sort")]
-    reverse: bool,
+    /// Read every file afresh, and keep no readings
+    #[arg(long)]
+    no_cache: bool,
+    #[command(flatten)]
+    search: Search,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -68,6 +74,10 @@ enum Format {
     Table,
     Json,
     Csv,
+    /// Only the paths, one a line
+    Paths,
+    /// Only the paths, each ending in a zero byte, for xargs -0
+    Paths0,
 }
 
 #[derive(Clone)]
@@ -99,7 +109,7 @@ fn parse_page(path: &str) -> Result<PathBuf, &'static str> {
 impl Arguments {
     fn measures(&self) -> Vec<Measure> {
         let is_chosen = |measure: &Measure| match &self.only[..] {
-            _ if self.sort == Some(*measure) => true,
+            _ if self.search.names(*measure) => true,
             [] => !measure.is_costly(),
             only => only.iter().any(|only| only.0.contains(measure)),
         };
@@ -111,7 +121,7 @@ impl Arguments {
         let mut measures = self.measures();
         let has_depth = measures.contains(&Measure::Depth);
         measures.retain(|&measure| match measure.group() {
-            _ if self.sort == Some(measure) => true,
+            _ if self.search.names(measure) => true,
             Group::Attributes => true,
             Group::HardnessFeatures => !has_depth,
             _ => !self.only.is_empty(),
@@ -131,26 +141,33 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.report.iter().try_for_each(|page| {
-        refuse_to_overwrite(page, arguments.paths.iter().chain(&arguments.mix))
+        refuse_to_overwrite(
+            page,
+            arguments.paths.iter().chain(&arguments.mix).chain(&arguments.search.near),
+        )
     })?;
+    let is_near = arguments.search.near.is_some();
+    let framed: Vec<Measure> =
+        arguments.measures().into_iter().filter(|&one| FrameRecorder::has(one)).collect();
+    if arguments.frames && framed.is_empty() {
+        return Err("--frames gives descriptors of the spectrum, the harmonics and Timbre Track, and --only leaves them all out".into());
+    }
     let options = Options::default()
-        .measures(arguments.measures())
+        .measures(arguments.measures().into_iter().chain(distance::measures().filter(|_| is_near)))
+        .frames(arguments.frames)
         .timeline(arguments.timeline || arguments.report.is_some())
         .hits(arguments.hits)
         .full_scale_db_spl(arguments.full_scale);
+    // A search by example then finds what other searches have kept.
+    let options = if is_near || arguments.only.is_empty() { options.spectrum() } else { options };
+    let example = arguments.search.example(&options)?;
     let learn = |path: &PathBuf| reference::learn(path, |_| true).map_err(about(path));
     let reference =
         arguments.like.as_ref().map(learn).transpose()?.map(|profile| profile.reading());
-    let mut files = analyze_all(&arguments.paths, &options, reference.as_ref());
+    let mut files =
+        analyze_all(&arguments.paths, &options, reference.as_ref(), !arguments.no_cache);
     let mix =
         arguments.mix.as_ref().map(|mix| share_out(mix, &mut files, arguments)).transpose()?;
-    if let Some(measure) = arguments.sort {
-        let direction = if arguments.reverse { 1.0 } else { -1.0 };
-        let key = |file: &FileReport| {
-            file.integrated.get(measure).map_or(f32::INFINITY, |value| direction * value)
-        };
-        files.sort_by(|a, b| key(a).total_cmp(&key(b)));
-    }
     for file in &files {
         file.warnings.iter().for_each(|warning| messages::warning(Path::new(&file.file), warning));
         file.error
@@ -158,11 +175,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
             .for_each(|error| messages::error(format!("{}: {error}", printable(&file.file))));
     }
     let all_read = files.iter().all(|file| file.error.is_none());
+    arguments.search.apply(&mut files, example);
 
     let mut report = Report {
         measures: arguments.measures(),
         timeline: arguments.timeline.then(|| arguments.brief_measures()),
         hits: arguments.hits.then(|| arguments.hit_measures()),
+        frames: arguments.frames.then_some(framed),
+        has_distances: is_near,
         mix,
         files,
     };
@@ -179,6 +199,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     messages::print(|out| match arguments.format {
         Format::Table => report::table::write(&report, BufWriter::new(out)),
         Format::Json => report::json::write(&report, BufWriter::new(out)),
+        Format::Paths => report::paths(&report, b'\n', BufWriter::new(out)),
+        Format::Paths0 => report::paths(&report, 0, BufWriter::new(out)),
         Format::Csv => report::csv::write(&report, BufWriter::new(out)),
     })?;
     Ok(if all_read { ExitCode::SUCCESS } else { ExitCode::FAILURE })
@@ -217,27 +239,44 @@ fn analyze_all(
     paths: &[PathBuf],
     options: &Options,
     reference: Option<&Reading>,
+    uses_cache: bool,
 ) -> Vec<FileReport> {
     let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
-    let mut jobs: Vec<_> =
-        paths.iter().flat_map(|path| library::audio_files(path)).enumerate().collect();
+    let entries: Vec<library::Entry> =
+        paths.iter().flat_map(|path| library::audio_files(path)).collect();
+    let mut cache = uses_cache.then(|| Cache::open(options)).flatten();
+    let (mut results, mut jobs) = (Vec::new(), Vec::new());
+    for (index, entry) in entries.into_iter().enumerate() {
+        let key = cache
+            .as_mut()
+            .filter(|_| entry.listed.is_ok())
+            .and_then(|cache| cache.key(&entry.path));
+        match cache.as_ref().zip(key.as_ref()).and_then(|(cache, key)| cache.get(key)) {
+            Some(summary) => {
+                results.push((index, entry.path, entry.is_expected, Ok(summary), None))
+            }
+            None => jobs.push((size(&entry.path), index, entry, key)),
+        }
+    }
     // Large files go first, so that no core is left with one at the end.
-    jobs.sort_by_cached_key(|(_, entry)| std::cmp::Reverse(size(&entry.path)));
-    let progress =
-        Progress::new("Analysing", jobs.iter().map(|(_, entry)| size(&entry.path)).sum());
-    let analyze = |(index, library::Entry { path, listed, is_expected })| {
-        let mut advance = progress.task(size(&path));
+    jobs.sort_by_key(|job| std::cmp::Reverse(job.0));
+    let progress = Progress::new("Analysing", jobs.iter().map(|job| job.0).sum());
+    let analyze = |(size, index, library::Entry { path, listed, is_expected }, key)| {
+        let mut advance = progress.task(size);
         let input = listed.map_err(ReadError::Io).and_then(|()| Input::named(&path));
         let result = input
             .and_then(|input| analyze_with_progress(input.path(), options.clone(), &mut advance));
         advance(1.0);
-        (index, path, is_expected, result)
+        (index, path, is_expected, result, key)
     };
-    let mut results: Vec<_> = jobs.into_iter().par_bridge().map(analyze).collect();
+    results.par_extend(jobs.into_iter().par_bridge().map(analyze));
     drop(progress);
-    results.sort_unstable_by_key(|result| result.0);
+    results.sort_by_cached_key(|result| result.0);
     let mut files = Vec::new();
-    for (_, path, is_expected, result) in results {
+    for (_, path, is_expected, result, key) in results {
+        if let (Some(cache), Some(key), Ok(summary)) = (&mut cache, key, &result) {
+            cache.put(key, summary);
+        }
         match result {
             Err(error) if !is_expected && library::is_skippable(&error) => {
                 messages::warning(&path, format!("skipped: {error}"))
@@ -248,5 +287,6 @@ fn analyze_all(
             }
         }
     }
+    cache.into_iter().for_each(Cache::save);
     files
 }

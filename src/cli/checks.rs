@@ -8,6 +8,7 @@ use same_file::Handle;
 use super::messages::about;
 use crate::analysis::Measure;
 
+/// Also refuses an output that cannot be written, so that no work is wasted.
 pub fn refuse_to_overwrite<'a>(
     output: &Path,
     inputs: impl IntoIterator<Item = &'a PathBuf>,
@@ -27,7 +28,7 @@ pub fn refuse_to_overwrite<'a>(
     if is_input {
         Err(about(output)("it is also an input, and inputs are never overwritten"))
     } else {
-        Ok(())
+        crate::io::atomic::check_writable(output).map_err(about(output))
     }
 }
 

@@ -8,12 +8,16 @@ mod profile;
 mod progress;
 mod room;
 mod room_train;
+mod search;
 mod shape;
 
 use std::io;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+/// The status that shells give a program that Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
 
 /// Measures the hardness and timbre of sound, and reshapes it toward target values.
 #[derive(Parser)]
@@ -33,7 +37,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    Analyze(analyze::Arguments),
+    Analyze(Box<analyze::Arguments>),
     Shape(Box<shape::Arguments>),
     Room(room::Arguments),
     RoomTrain(room_train::Arguments),
@@ -51,6 +55,8 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    // Without a handler, the only loss is a stray file.
+    let _ = ctrlc::set_handler(|| crate::io::atomic::abandon_all_and_exit(INTERRUPTED));
     let outcome = match Arguments::parse_from(wild::args_os()).command {
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Shape(arguments) => shape::run(&arguments),

@@ -19,6 +19,14 @@ pub fn mix_down<'a>(
     energy / (mono.len() * count) as f32
 }
 
+/// As many frames as the shortest channel has.
+pub fn interleave(channels: &[impl AsRef<[f32]>]) -> Vec<f32> {
+    let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
+    (0..frames)
+        .flat_map(|frame| channels.iter().map(move |channel| channel.as_ref()[frame]))
+        .collect()
+}
+
 /// Slides the frames of `interleaved` into the end of each channel's history.
 pub fn slide_channels(histories: &mut [Vec<f32>], interleaved: &[f32]) {
     let channels = histories.len();

@@ -67,10 +67,9 @@ fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
             let measures: Vec<Measure> = Measure::usual().collect();
             let report = Report {
                 timeline: Some(measures.clone()),
-                hits: None,
-                mix: None,
                 measures,
                 files: vec![file],
+                ..Report::default()
             };
             let write = move |out: io::BufWriter<&mut std::fs::File>| match purpose {
                 Purpose::ExportCsv => report::csv::write(&report, out),

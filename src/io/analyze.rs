@@ -26,5 +26,5 @@ pub fn analyze_with_progress(
             break;
         }
     }
-    Ok(Summary { remarks: file.remarks().into(), ..analyzer.finish() })
+    Ok(Summary { remarks: file.warnings().into(), ..analyzer.finish() })
 }

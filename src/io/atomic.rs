@@ -2,25 +2,66 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::NamedTempFile;
+
+/// The files that are being written.
+static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn staged_paths() -> MutexGuard<'static, Vec<PathBuf>> {
+    STAGED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes them, and ends the program before another can be started.
+pub fn abandon_all_and_exit(code: i32) -> ! {
+    let paths = staged_paths();
+    paths.iter().for_each(|path| _ = std::fs::remove_file(path));
+    std::process::exit(code)
+}
+
+/// Gives a new file beside `path`, and the real path that it is to take.
+fn stage(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
+    // A link keeps pointing at the file.
+    let path = path.canonicalize().unwrap_or_else(|_| path.into());
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let create =
+        |staged: &Path| File::options().read(true).write(true).create_new(true).open(staged);
+    let mut paths = staged_paths();
+    let staged =
+        tempfile::Builder::new().prefix(".mohs-").suffix(".part").make_in(folder, create)?;
+    paths.retain(|path| path.exists());
+    paths.push(staged.path().into());
+    Ok((staged, path))
+}
+
+/// Finds out before the work what [`replace`] would after it.
+pub fn check_writable(path: &Path) -> io::Result<()> {
+    stage(path).map(drop)
+}
+
+/// As [`replace`], for what may be lost if the power fails.
+pub fn replace_unsynced(
+    path: &Path,
+    write: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    let (mut staged, path) = stage(path)?;
+    write(staged.as_file_mut())?;
+    staged.persist(path).map(drop).map_err(|failure| failure.error)
+}
 
 /// Runs `write` on a new file beside `path`, and puts that in its place only if all went well.
 pub fn replace<T, E: From<io::Error>>(
     path: &Path,
     write: impl FnOnce(&mut File) -> Result<T, E>,
 ) -> Result<T, E> {
-    // A link keeps pointing at the file.
-    let path = path.canonicalize().unwrap_or_else(|_| path.into());
+    let (mut staged, path) = stage(path)?;
     let existing = path.metadata().ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return Err(io::Error::other("it is not a regular file").into());
-    }
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let create =
-        |staged: &Path| File::options().read(true).write(true).create_new(true).open(staged);
-    let mut staged =
-        tempfile::Builder::new().prefix(".mohs-").suffix(".part").make_in(folder, create)?;
     let written = write(staged.as_file_mut())?;
     // Network shares and memory cards may have no permissions to set.
     existing.inspect(|metadata| _ = staged.as_file().set_permissions(metadata.permissions()));

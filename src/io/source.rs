@@ -29,6 +29,8 @@ pub struct Source {
     samples: Option<Arc<Vec<f32>>>,
     /// What is played of it.
     part: Channels,
+    /// Asked before each block.
+    go_on: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
 impl Source {
@@ -50,30 +52,46 @@ impl Source {
             channels,
             layout,
             bits,
-            remarks: file.remarks().into(),
+            remarks: file.warnings().into(),
             input: Some(input.into()),
             samples: samples.map(Arc::new),
             part: Channels::Stereo,
+            go_on: None,
         })
     }
 
     pub fn of_model(model: &Model) -> Self {
-        let (sample_rate, samples) = (RATE as f64, Some(model.synthesize(RATE as f64).into()));
+        Self::of_samples(model.synthesize(RATE as f64), RATE as f64, 1)
+    }
+
+    pub fn of_samples(interleaved: Vec<f32>, sample_rate: f64, channels: usize) -> Self {
+        let (layout, bits, remarks, input, part, go_on) = Default::default();
         Self {
             sample_rate,
-            channels: 1,
-            layout: None,
-            bits: None,
-            remarks: Vec::new(),
-            input: None,
-            samples,
-            part: Channels::Stereo,
+            channels,
+            layout,
+            bits,
+            remarks,
+            input,
+            samples: Some(interleaved.into()),
+            part,
+            go_on,
         }
+    }
+
+    /// Playing fails once `go_on` says no.
+    pub fn played_while(self, go_on: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { go_on: Some(Arc::new(go_on)), ..self }
     }
 
     /// One that plays only `part` of it.
     pub fn part(&self, part: Channels) -> Self {
         Self { part, ..self.clone() }
+    }
+
+    /// Lets go of samples that can be read again.
+    pub fn unloaded(self) -> Self {
+        Self { samples: self.samples.filter(|_| self.input.is_none()), ..self }
     }
 
     pub fn metadata(&self) -> Result<Metadata, ReadError> {
@@ -86,7 +104,9 @@ impl Source {
         mut take: impl FnMut(&[f32]) -> Result<ControlFlow<()>, E>,
     ) -> Result<(), E> {
         let mut take = |block: &[f32]| {
-            if self.part.is_stereo() {
+            if self.go_on.as_ref().is_some_and(|go_on| !go_on()) {
+                return Err(ReadError::Io(std::io::ErrorKind::Interrupted.into()).into());
+            } else if self.part.is_stereo() {
                 return take(block);
             }
             let mut block: Vec<f32> = block.iter().copied().map(sanitize).collect();

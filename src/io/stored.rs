@@ -41,6 +41,18 @@ pub enum StoredError {
     Damaged(String),
 }
 
+/// JSON has no comments, but people put one at the top.
+fn without_comment(text: &str) -> &str {
+    let mut rest = text.trim_start();
+    while let Some((_, after)) = [("//", "\n"), ("#", "\n"), ("/*", "*/")]
+        .into_iter()
+        .find_map(|(opening, closing)| rest.strip_prefix(opening)?.split_once(closing))
+    {
+        rest = after.trim_start();
+    }
+    rest
+}
+
 pub fn parse<T: Stored>(text: &str) -> Result<T, StoredError> {
     let damaged = |error: serde_json::Error| {
         if text.contains(T::FORMAT) {
@@ -49,7 +61,7 @@ pub fn parse<T: Stored>(text: &str) -> Result<T, StoredError> {
             StoredError::Foreign(T::FORMAT)
         }
     };
-    let mut file: Value = serde_json::from_str(text).map_err(damaged)?;
+    let mut file: Value = serde_json::from_str(without_comment(text)).map_err(damaged)?;
     match file["version"].as_u64() {
         _ if file["format"] != T::FORMAT => Err(StoredError::Foreign(T::FORMAT)),
         Some(version) if (1..=T::VERSION).contains(&version) => {
@@ -83,8 +95,8 @@ pub fn write<T: Stored>(path: &Path, content: &T) -> io::Result<()> {
 /// Whether the file starts as JSON does, and so is not audio.
 pub fn is_json(path: &Path) -> bool {
     let mut start = Vec::new();
-    fs::File::open(path).and_then(|file| file.take(64).read_to_end(&mut start)).is_ok()
-        && text::decode(&start).trim_start().starts_with('{')
+    fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok()
+        && without_comment(&text::decode(&start)).starts_with('{')
 }
 
 /// Where the user's own presets are kept.

@@ -44,13 +44,11 @@ pub fn decode(bytes: &[u8]) -> String {
 }
 
 /// The lines that are not blank, with their numbers.
-#[cfg(feature = "cli")]
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines().map(str::trim_end)).filter(|(_, line)| !line.is_empty())
 }
 
 /// A finite number, with a decimal point or a decimal comma.
-#[cfg(feature = "cli")]
 pub fn number(text: &str) -> Result<f64, String> {
     let parsed = if text.contains([',', '−']) {
         text.replace(',', ".").replace('−', "-").parse()

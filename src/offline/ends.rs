@@ -28,6 +28,7 @@ enum Ending {
     Cut,
 }
 
+#[derive(Clone)]
 pub struct Ends {
     channels: usize,
     /// In samples.
@@ -37,6 +38,8 @@ pub struct Ends {
     /// What is to be played before the source: for a loop, its own end.
     pub lead_in: Vec<f32>,
     ending: Ending,
+    /// The start of the file that follows with no gap.
+    next_head: Vec<f32>,
     /// Of the whole source.
     pub peak: f32,
 }
@@ -90,8 +93,26 @@ impl Ends {
             tail,
             lead_in: lead_in.repeat(kept / lead_in.len().max(1)),
             ending,
+            next_head: Vec::new(),
             peak,
         })
+    }
+
+    /// For one of several files, whose ends are left as they come.
+    pub fn leave_open(&mut self) {
+        (self.ending, self.lead_in) = (Ending::Cut, Vec::new());
+    }
+
+    /// If this sound runs on into the `next`, makes each hear the other at the join, and says so.
+    pub fn join(&mut self, next: &mut Self) -> bool {
+        let zero = ZERO_SHARE * self.peak;
+        let runs_on = next.head.len() >= self.edge
+            && ending(&next.head, &self.tail, self.channels, self.edge, zero) == Ending::Loop;
+        if runs_on {
+            next.lead_in.clone_from(&self.tail);
+            self.next_head.clone_from(&next.head);
+        }
+        runs_on
     }
 
     /// The `len` samples that are to be played after the source.
@@ -99,7 +120,7 @@ impl Ends {
         if self.ending == Ending::Loop {
             self.head.iter().copied().cycle().take(len).collect()
         } else {
-            vec![0.0; len]
+            self.next_head.iter().copied().chain(std::iter::repeat(0.0)).take(len).collect()
         }
     }
 

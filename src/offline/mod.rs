@@ -5,9 +5,12 @@
 //! until its integrated reading is on target.
 
 mod ends;
+pub mod job;
 mod level;
 mod seams;
 mod search;
+mod together;
+mod whole;
 
 use std::io;
 use std::ops::{ControlFlow, Range};
@@ -22,8 +25,11 @@ use crate::io::curves::TargetCurve;
 use crate::io::encode::Sink;
 use crate::io::source::Source;
 use ends::Ends;
+pub use job::{Report, Row};
 use level::{AudibleLoudness, LastCeiling};
 use seams::Seams;
+pub use together::Together;
+pub use whole::{shape, shape_file, shape_while, suits_steady};
 
 const REHEARSAL_SECONDS: f64 = 5.0;
 /// A short source is rehearsed no more often than this.
@@ -37,12 +43,17 @@ const CURVE_STEP: usize = 64;
 /// In points or percent: too far to call reached.
 pub const MISSED: f32 = 2.5;
 
+/// Why a sound could not be shaped.
 #[derive(Debug, thiserror::Error)]
-pub enum RenderError {
+#[non_exhaustive]
+pub enum ShapeError {
+    /// The input could not be read, or has a format that cannot be reshaped.
     #[error(transparent)]
     Read(#[from] ReadError),
+    /// The output could not be written.
     #[error(transparent)]
     Write(#[from] io::Error),
+    /// A setting was refused.
     #[error(transparent)]
     Settings(#[from] SettingsError),
 }
@@ -80,6 +91,9 @@ pub struct Render<'a> {
     ends: Ends,
     loops: Vec<Range<u64>>,
     turned_down_db: f32,
+    is_alone: bool,
+    /// The measures as they were asked for, before any word became its attribute.
+    named: Vec<Measure>,
 }
 
 pub struct Take {
@@ -103,11 +117,18 @@ fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
 
 impl<'a> Render<'a> {
     /// `loops` are the frames of those that a sampler will play.
-    pub fn new(
+    pub fn new(whole: &'a Source, plan: Plan, loops: Vec<Range<u64>>) -> Result<Self, ReadError> {
+        Self::with(whole, plan, loops, None)
+    }
+
+    /// What is `shared` with other files is not learnt from this one, nor corrected for it.
+    fn with(
         whole: &'a Source,
         mut plan: Plan,
         mut loops: Vec<Range<u64>>,
+        shared: Option<(Learnt, Ends)>,
     ) -> Result<Self, ReadError> {
+        let is_alone = shared.is_none();
         let source = &whole.part(plan.settings.channels);
         Reshaper::check_format(source.sample_rate, source.channels)?;
         let named: Vec<Measure> = plan.measures().collect();
@@ -116,19 +137,23 @@ impl<'a> Render<'a> {
         }
         let steered = plan.settings.with_words_as_attributes();
         let options = Options::default()
-            .measures(named.into_iter().chain(plan.measures()).chain([Measure::Lufs]))
+            .measures(named.iter().copied().chain(plan.measures()).chain([Measure::Lufs]))
             .layout(source.layout.clone());
         let (before, frames) = source.measure(options.clone())?;
         let request = plan.settings.clone();
         // With nothing to start from, the report could not say what had become of it.
         let has_curve = |measure: Measure| plan.curves.iter().any(|curve| curve.measure == measure);
-        for measure in
-            request.measures().filter(|&one| before.get(one).is_none() && !has_curve(one))
+        for measure in request
+            .measures()
+            .filter(|&one| is_alone && before.get(one).is_none() && !has_curve(one))
         {
             plan.settings.free(measure);
         }
         loops.retain(|one| one.start < one.end && one.end <= frames as u64);
-        let (learnt, ends) = (learn(source, &steered)?, Ends::of(source, &loops)?);
+        let (learnt, ends) = match shared {
+            Some(shared) => shared,
+            None => (learn(source, &steered)?, Ends::of(source, &loops)?),
+        };
         Ok(Self {
             whole,
             source: source.clone(),
@@ -142,6 +167,8 @@ impl<'a> Render<'a> {
             ends,
             loops,
             turned_down_db: 0.0,
+            is_alone,
+            named,
         })
     }
 
@@ -181,7 +208,7 @@ impl<'a> Render<'a> {
     }
 
     /// Hands `sink` the output, which is aligned with the source and as long.
-    pub fn take(&self, sink: Sink, progress: &mut dyn FnMut(usize)) -> Result<Take, RenderError> {
+    pub fn take(&self, sink: Sink, progress: &mut dyn FnMut(usize)) -> Result<Take, ShapeError> {
         let Source { sample_rate, channels, .. } = self.source;
         let mut reshaper = self.rehearsed()?;
         let (settings, mut lead_in) = (&self.plan.settings, self.ends.lead_in.clone());
@@ -205,7 +232,7 @@ impl<'a> Render<'a> {
             analyzer.push(&part);
             loudness.push(&part);
             progress(output.len() / channels);
-            sink(output).map(ControlFlow::Continue).map_err(RenderError::from)
+            sink(output).map(ControlFlow::Continue).map_err(ShapeError::from)
         };
         let mut waiting = Vec::new();
         let mut process = |block: &[f32], is_source: bool| {

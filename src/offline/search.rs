@@ -1,7 +1,7 @@
 //! Renders a short source again and again, and keeps the settings that came nearest its targets.
 
 use super::level::AudibleLoudness;
-use super::{Render, RenderError, Take};
+use super::{Render, ShapeError, Take};
 use crate::analysis::attributes::hardness::NARROW_BANDWIDTH_HZ;
 use crate::analysis::{Measure, Reading};
 use crate::audessy::{Direction, Engine, Settings, Timing};
@@ -114,6 +114,7 @@ impl Render<'_> {
         };
         match self.lone_measure() {
             _ if !is_of_whole
+                || !self.is_alone
                 || self.seconds() > LONGEST_SECONDS
                 || self.plan.changes_nothing() =>
             {
@@ -125,7 +126,7 @@ impl Render<'_> {
     }
 
     /// Corrects the settings by trial renders. `progress` gets the frames of each block.
-    pub fn search(&mut self, progress: &mut dyn FnMut(usize)) -> Result<(), RenderError> {
+    pub fn search(&mut self, progress: &mut dyn FnMut(usize)) -> Result<(), ShapeError> {
         let (given, untouched) =
             (self.plan.settings.clone(), Settings { amount: 0.0, ..self.request.clone() });
         let (misses, timing) = (self.misses(&self.before), self.request.routing().timing);
@@ -139,7 +140,7 @@ impl Render<'_> {
         };
         let is_met =
             |measure| self.miss(&self.before, measure).is_some_and(|miss| miss.abs() < ON_TARGET);
-        if is_averaged && self.measures().all(is_met) {
+        if is_averaged && self.is_alone && self.measures().all(is_met) {
             self.plan.settings = untouched;
             return Ok(());
         }
@@ -182,7 +183,7 @@ impl Render<'_> {
         &mut self,
         best: &mut Best,
         progress: &mut dyn FnMut(usize),
-    ) -> Result<(), RenderError> {
+    ) -> Result<(), ShapeError> {
         let measures: Vec<Measure> = self.measures().collect();
         for _ in 0..TRIALS {
             let misses = self.try_out(best, progress)?;
@@ -207,7 +208,7 @@ impl Render<'_> {
         route: Route,
         best: &mut Best,
         progress: &mut dyn FnMut(usize),
-    ) -> Result<(), RenderError> {
+    ) -> Result<(), ShapeError> {
         // Each is a multiple of the distance that was asked, and the share of it that was achieved.
         let (mut under, mut over, mut asked) = ((0.0, 0.0), None, 1.0);
         for _ in 0..SAMPLE_TRIALS {
@@ -241,7 +242,7 @@ impl Render<'_> {
         &mut self,
         best: &mut Best,
         progress: &mut dyn FnMut(usize),
-    ) -> Result<Vec<f32>, RenderError> {
+    ) -> Result<Vec<f32>, ShapeError> {
         let Take { after, audible_lufs, .. } = self.take(&mut |_| Ok(()), progress)?;
         let misses = self.misses(&after);
         let settings = &mut self.plan.settings;

@@ -46,12 +46,11 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
     let energies: Vec<f32> = filtered.skip(start).map(|sample| (sample * sample) as f32).collect();
 
     let block = (BLOCK_SECONDS * sample_rate).ceil() as usize;
-    let edited_from = edited_from(&energies, block);
-    let (end, beyond, floor) = meet_noise(
-        &energies[..edited_from.unwrap_or(energies.len())],
-        block,
-        edited_from.is_some(),
-    );
+    let tail = tail_start(&energies, block);
+    let edited_from = edited_from(&energies[tail..], block);
+    let unedited = &energies[tail..][..edited_from.unwrap_or(energies.len() - tail)];
+    let (end, beyond, floor) = meet_noise(unedited, block, edited_from.is_some());
+    let end = tail + end;
     let mut remaining = f64::from(beyond);
     let mut curve = energies[..end].to_vec();
     for energy in curve.iter_mut().rev() {
@@ -61,21 +60,46 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
     let (Some(&top), Some(&bottom)) = (curve.first(), curve.last()) else {
         return Decay::default();
     };
-    let seconds = |(from, to): (f32, f32)| {
-        let fitted =
-            curve.iter().enumerate().filter(|(_, level)| (top + to..=top + from).contains(level));
+    let seconds = |start: usize, (from, to): (f32, f32)| {
+        let top = *curve.get(start)?;
+        let fitted = curve[start..]
+            .iter()
+            .enumerate()
+            .filter(|(_, level)| (top + to..=top + from).contains(level));
         let slope = stats::slope(fitted.map(|(index, &level)| (index as f32, level, 1.0)));
         Some(-60.0 / slope / sample_rate as f32)
             .filter(|seconds| seconds.is_finite() && bottom - top < to - 2.0)
     };
-    let rt_s = RT_RANGES_DB.into_iter().find_map(seconds);
+    let rt_s = RT_RANGES_DB.into_iter().find_map(|range| seconds(tail, range));
     let note = match (rt_s, edited_from) {
         (Some(_), None) => None,
         (Some(_), Some(_)) => Some("its faded or gated end was left out"),
         (None, None) => Some("it ends or meets its noise before it has fallen by 27 dB"),
         (None, Some(_)) => Some("it is faded or gated before it has fallen by 27 dB"),
     };
-    Decay { edt_s: seconds(EDT_RANGE_DB), rt_s, range_db: Some(top - bottom), note }
+    Decay { edt_s: seconds(0, EDT_RANGE_DB), rt_s, range_db: Some(top - bottom), note }
+}
+
+/// Where a reverb's tail is loudest, if a pre-delay parts it from the direct sound. Otherwise 0.
+fn tail_start(energies: &[f32], block: usize) -> usize {
+    /// In blocks: the latest gap, and how long a tail may take to swell after it.
+    const LATEST_GAP: usize = 15;
+    const SWELL: usize = 15;
+    /// A tail has so many times the energy of its gap, and of the response's end, and this share of the top's.
+    const RISE: f32 = 10.0;
+    const OVER_NOISE: f32 = 300.0;
+    const FAINTEST: f32 = 1e-5;
+    // Half blocks overlap, so that a short gap is not missed.
+    let sums: Vec<f32> =
+        energies.windows(block).step_by(block.div_ceil(2)).map(simd::sum).collect();
+    let noise = stats::mean(sums[sums.len() * 9 / 10..].iter().copied()).unwrap_or(0.0);
+    let tail_after = |gap: usize| {
+        let later = &sums[gap..sums.len().min(gap + 2 * SWELL)];
+        let least = (RISE * sums[gap]).max(OVER_NOISE * noise).max(FAINTEST * simd::max(&sums));
+        let is_gap = simd::max(&sums[..gap]) > RISE * sums[gap];
+        (is_gap && simd::max(later) > least).then(|| gap + stats::first_max(later))
+    };
+    (1..sums.len().min(2 * LATEST_GAP)).find_map(tail_after).map_or(0, |at| at * block.div_ceil(2))
 }
 
 /// Where a fade or a gate sets in. A natural decay only ever slows, as it nears its noise. So this is

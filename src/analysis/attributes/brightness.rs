@@ -68,15 +68,13 @@ impl BrightnessTrack {
         self.frames.forget_before(position);
     }
 
-    pub fn score(&self, span: &Span) -> f32 {
+    /// The arguments of [`formula`].
+    pub fn inputs(&self, span: &Span) -> Option<[f32; 2]> {
         let total = |part: fn(&Frame) -> f32| {
             self.frames.within(span.range()).iter().map(part).sum::<f32>()
         };
         let centroid_hz = total(|frame| frame.moment) / total(|frame| frame.power_above_bass);
-        if centroid_hz.is_nan() {
-            f32::NAN
-        } else {
-            formula(total(|frame| frame.high_power) / total(|frame| frame.power), centroid_hz)
-        }
+        (!centroid_hz.is_nan())
+            .then(|| [total(|frame| frame.high_power) / total(|frame| frame.power), centroid_hz])
     }
 }

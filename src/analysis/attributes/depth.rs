@@ -128,7 +128,8 @@ impl DepthTrack {
         self.block_powers.forget_before(position / RMS_BLOCK);
     }
 
-    pub fn score(&self, span: &Span, contours: &Contours) -> Option<f32> {
+    /// The arguments of [`formula`].
+    pub fn inputs(&self, span: &Span, contours: &Contours) -> Option<[f32; 4]> {
         let peaks = self
             .peaks
             .get(span.start / level::ENVELOPE_STEP..span.end.div_ceil(level::ENVELOPE_STEP));
@@ -145,12 +146,12 @@ impl DepthTrack {
             strength: contours.strength.clone(),
         };
         let seconds = self.decay_seconds(span, &contours.abrupt().onsets(LEAD_IN))?;
-        Some(formula(
+        Some([
             mean(|frame| frame.low_centroid_hz)?,
             mean(|frame| frame.low_share)?,
             seconds,
             self.lowest_peak_hz(span)?,
-        ))
+        ])
     }
 
     /// The mean time from an event's loudest block until it has died away.

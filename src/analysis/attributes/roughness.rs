@@ -37,6 +37,10 @@ const PEAK_CONTRAST: f32 = 0.01;
 /// The thresholds run from [`PEAK_CONTRAST`] of a frame's own maximum up to all of it.
 const RUNGS: usize = 32;
 
+pub fn score(mean: f32) -> f32 {
+    if mean < SMOOTH { 0.0 } else { POINTS_PER_DECADE * mean.log10() + INTERCEPT }
+}
+
 struct Frame {
     loudest: f32,
     /// With the frame's maximum at 1.
@@ -104,7 +108,7 @@ impl RoughnessTrack {
         Frame { loudest, ladder }
     }
 
-    pub fn score(&self, span: &Span) -> Option<f32> {
+    pub fn mean(&self, span: &Span) -> Option<f32> {
         let hops = 2 * (span.end - span.start + LEAD) / LEN;
         let first = (2 * span.start).div_ceil(LEN);
         let frames = self.frames.get(first..first + hops.max(2) - 1);
@@ -121,7 +125,7 @@ impl RoughnessTrack {
         // The model's mean counts one empty frame at the end.
         let mean = frames.iter().filter(|frame| frame.loudest > 0.0).map(roughness).sum::<f32>()
             / (frames.len() + 1) as f32;
-        Some(if mean < SMOOTH { 0.0 } else { POINTS_PER_DECADE * mean.log10() + INTERCEPT })
+        Some(mean)
     }
 }
 

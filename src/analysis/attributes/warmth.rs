@@ -48,7 +48,8 @@ static FREQUENCIES: LazyLock<Vec<f32>> = LazyLock::new(|| bin_frequencies(SIZE))
 static LOG_FREQUENCIES: LazyLock<Vec<f32>> =
     LazyLock::new(|| FREQUENCIES.iter().map(|hz| hz.log2()).collect());
 
-pub fn score(span: &Span, contours: &Contours, loudness: &Averages) -> Option<f32> {
+/// The arguments of [`formula`], besides the loudness.
+pub fn inputs(span: &Span, contours: &Contours) -> Option<[f32; 3]> {
     let mut periodogram = Periodogram::new(SIZE, window::quarter_tukey);
     let audio = span.audio();
     let [mut centroid, mut straightness, mut warm_share] = [Mean::default(); 3];
@@ -92,5 +93,5 @@ pub fn score(span: &Span, contours: &Contours, loudness: &Averages) -> Option<f3
         straightness
             .add(stats::correlation(&LOG_FREQUENCIES[first..], &spectrum[first..]).powi(2), 1.0);
     }
-    Some(formula(centroid.get()?, loudness, straightness.get()?, warm_share.get()?))
+    Some([centroid.get()?, straightness.get()?, warm_share.get()?])
 }

@@ -52,6 +52,10 @@ impl HarmonicTrack {
         Self { finder: NoteFinder::new(RATE_HZ, LEN), before: None, frames: Frames::new(LEN, HOP) }
     }
 
+    pub fn each_frame(&self) -> impl Iterator<Item = (usize, Reading)> {
+        self.frames.all().map(|(middle, frame)| (middle, frame.reading(MEASURES)))
+    }
+
     pub fn read(&self, span: &Span, reading: &mut Reading) {
         let frames = self.frames.within(span.range());
         let gate = CLEAR_POWER * stats::max(frames.iter().map(|frame| frame.power)).unwrap_or(0.0);

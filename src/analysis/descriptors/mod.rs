@@ -7,6 +7,7 @@ pub mod shape;
 pub mod spectrum;
 pub mod timbre_track;
 
+use super::{Measure, Reading};
 use crate::dsp::stats;
 
 /// Frames further than this under the loudest of a span, -60 dB, are left out of its statistics.
@@ -16,6 +17,17 @@ pub const AUDIBLE_POWER: f32 = 1e-6;
 struct Frame<const N: usize> {
     power: f32,
     values: [f32; N],
+}
+
+impl<const N: usize> Frame<N> {
+    /// Silence has none of its values.
+    fn reading(&self, measures: [Measure; N]) -> Reading {
+        let mut reading = Reading::default();
+        for (measure, value) in measures.into_iter().zip(self.values).filter(|_| self.power > 0.0) {
+            reading.set(measure, value);
+        }
+        reading
+    }
 }
 
 fn audible<const N: usize>(frames: &[Frame<N>]) -> impl Iterator<Item = &Frame<N>> + Clone {

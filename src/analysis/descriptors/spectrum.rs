@@ -41,6 +41,10 @@ impl SpectrumTrack {
         }
     }
 
+    pub fn each_frame(&self) -> impl Iterator<Item = (usize, Reading)> {
+        self.frames.all().map(|(middle, frame)| (middle, frame.reading(MEASURES)))
+    }
+
     pub fn read(&self, span: &Span, reading: &mut Reading) {
         reading.summarize(
             MEASURES,

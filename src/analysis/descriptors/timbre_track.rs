@@ -91,6 +91,15 @@ impl TimbreTrack {
         }
     }
 
+    /// All at their real level.
+    pub fn each_frame(&self, calibration: f32) -> impl Iterator<Item = (usize, Reading)> {
+        self.frames.all().map(move |(middle, frame)| {
+            let mut reading = frame.reading(MEASURES);
+            reading.set(TrackLoudness, 10.0 * (frame.power * calibration).log10());
+            (middle, reading)
+        })
+    }
+
     /// Roughness and flux are given at the span's normalised level, and loudness at its real one.
     pub fn read(&self, span: &Span, calibration: f32, reading: &mut Reading) {
         let scaled = |frame: &Frame<{ MEASURES.len() }>| {

@@ -2,7 +2,6 @@
 //! so the audio thread can use it too.
 
 pub mod harmonics;
-#[cfg(feature = "cli")]
 pub mod model;
 pub mod note;
 mod periodicity;

@@ -41,6 +41,13 @@ impl FileLearner {
         }
     }
 
+    /// For another sound, which is no continuation of the last, and is pooled with all before it.
+    pub fn go_on_with(mut self, sample_rate: f64, channels: usize) -> Self {
+        let block = std::mem::take(&mut self.block);
+        self.survey(&block, true);
+        Self { sample_rate, channels, ..self }
+    }
+
     /// It also learns what the Partials engine needs.
     pub fn with_line(self) -> Self {
         Self { line: Some(LineListener::new(self.sample_rate as f32, self.channels)), ..self }

@@ -37,6 +37,10 @@ pub struct Arguments {
     /// a longer one parts low ones
     #[arg(long, value_name = "MS", default_value_t = 100, value_parser = clap::value_parser!(u16).range(10..=500))]
     pub spear_window: u16,
+    /// Learn one steady curve and gain for all the inputs, and keep the joins between them: for a
+    /// gapless album, stems, or the microphones of one drum
+    #[arg(long, conflicts_with_all = ["curve", "follow", "morph", "attack", "release", "response"])]
+    pub together: bool,
     /// Also save the settings as a preset, which the plugin can open
     #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "follow", "morph"])]
     pub save_preset: Option<PathBuf>,

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use rayon::prelude::*;
 
 use super::arguments::Arguments;
-use super::job::{self, Done, Kind};
+use super::job::{self, Kind};
 use super::request::Planner;
 use crate::analysis::Measure;
 use crate::cli::messages::{self, Outcome, about};
@@ -17,6 +17,9 @@ use crate::io::encode::{Container, Depth};
 use crate::io::library::{self, Entry};
 use crate::io::report::table::{printable, write_columns};
 use crate::io::source::Source;
+use crate::io::{ReadError, atomic};
+use crate::offline::job::HEADROOM_DB;
+use crate::offline::{Plan, Report, ShapeError, Together};
 
 /// The progress of one file, whatever its length.
 const STEPS: u64 = 100;
@@ -27,8 +30,76 @@ struct Job {
     name: PathBuf,
 }
 
+impl Job {
+    fn format(&self, source: &Source, arguments: &Arguments) -> (Container, Depth) {
+        let container = job::container(&self.name).unwrap_or(Container::Wav);
+        let own_depth = match source.bits {
+            Some(..=16) => Depth::Int16,
+            Some(..=24) => Depth::Int24,
+            _ => Depth::Float32,
+        };
+        match arguments.bits.unwrap_or(own_depth) {
+            Depth::Float32 if container == Container::Flac => (container, Depth::Int24),
+            depth => (container, depth),
+        }
+    }
+}
+
+/// What the files share, with `--together`.
+struct Common {
+    plan: Plan,
+    together: Together,
+    /// Those of their jobs, in order.
+    names: Vec<PathBuf>,
+}
+
+impl Common {
+    /// A file that cannot be read is left out here, and named when its turn comes.
+    fn learn(
+        jobs: &[Job],
+        planner: &Planner,
+        arguments: &Arguments,
+    ) -> Result<Option<Self>, Box<dyn Error>> {
+        let open = |job: &Job| {
+            let source = job.entry.path.is_file().then(|| Source::open(&job.entry.path));
+            source.unwrap_or(Err(ReadError::NotAudio)).ok().map(Source::unloaded)
+        };
+        let opened: Vec<(&Job, Source)> =
+            jobs.par_iter().filter_map(|job| Some((job, open(job)?))).collect();
+        let sources: Vec<&Source> = opened.iter().map(|one| &one.1).collect();
+        let Some(first) = sources.first() else { return Ok(None) };
+        let plan = planner.common_plan(first)?;
+        let mut together = Together::learn(&sources, &plan)?;
+        let peak = |(place, (job, source)): (usize, &(&Job, Source))| match job
+            .format(source, arguments)
+            .1
+        {
+            Depth::Float32 => Ok(0.0),
+            _ => Ok(together
+                .render(place, source, plan.clone())?
+                .take(&mut |_| Ok(()), &mut |_| ())?
+                .peak),
+        };
+        let peaks =
+            opened.par_iter().enumerate().map(peak).collect::<Result<Vec<f32>, ShapeError>>()?;
+        let over_db = 20.0 * peaks.into_iter().fold(0.0, f32::max).log10();
+        if over_db > 0.0 {
+            together.down_db = over_db + HEADROOM_DB;
+            messages::warning(
+                &arguments.output,
+                format!("all are turned down by {:.1} dB so that none clips", together.down_db),
+            );
+        }
+        Ok(Some(Self {
+            plan,
+            together,
+            names: opened.iter().map(|one| one.0.name.clone()).collect(),
+        }))
+    }
+}
+
 enum Fate {
-    Shaped(Done),
+    Shaped(Report),
     Skipped(String),
     Failed(String),
 }
@@ -76,12 +147,20 @@ pub fn run(arguments: &Arguments) -> Outcome {
     jobs.iter()
         .filter(|job| job.entry.listed.is_ok())
         .try_for_each(|job| protected.check(&output.join(&job.name)))?;
+    let nearest =
+        resolved(output).ancestors().find(|place| place.exists()).unwrap_or(output).join("trial");
+    atomic::check_writable(&nearest).map_err(about(output))?;
     let planner = request.planner()?;
+    let common = arguments
+        .together
+        .then(|| Common::learn(&jobs, &planner, arguments))
+        .transpose()?
+        .flatten();
 
     let progress = Progress::new("Shaping", STEPS * jobs.len() as u64);
     let work = |job: &Job| {
         let mut advance = progress.task(STEPS);
-        let fate = shape(job, &planner, arguments, &mut advance);
+        let fate = shape(job, &planner, common.as_ref(), arguments, &mut advance);
         advance(1.0);
         fate
     };
@@ -136,6 +215,7 @@ fn jobs(inputs: &[PathBuf]) -> Vec<Job> {
 fn shape(
     job: &Job,
     planner: &Planner,
+    common: Option<&Common>,
     arguments: &Arguments,
     progress: &mut dyn FnMut(f64) -> bool,
 ) -> Fate {
@@ -148,20 +228,18 @@ fn shape(
         Ok(Err(error)) => return Fate::Failed(about(input)(error).to_string()),
         Err(error) => return Fate::Failed(about(input)(error).to_string()),
     };
-    let container = job::container(&output).unwrap_or(Container::Wav);
-    let own_depth = match source.bits {
-        Some(..=16) => Depth::Int16,
-        Some(..=24) => Depth::Int24,
-        _ => Depth::Float32,
-    };
-    let depth = match arguments.bits.unwrap_or(own_depth) {
-        Depth::Float32 if container == Container::Flac => Depth::Int24,
-        depth => depth,
-    };
+    let (container, depth) = job.format(&source, arguments);
     let mut write = || {
-        let plan = planner.plans(&source).map_err(about(input))?.remove(0);
+        let plan = match common {
+            Some(common) => common.plan.clone(),
+            None => planner.plans(&source).map_err(about(input))?.remove(0),
+        };
+        let together = common.and_then(|all| {
+            Some((&all.together, all.names.iter().position(|name| *name == job.name)?))
+        });
         output.parent().map(std::fs::create_dir_all).transpose().map_err(about(&output))?;
-        job::run(&source, plan, [input, &output], Kind::Audio(container, depth), progress)
+        job::run(&source, plan, together, &output, Kind::Audio(container, depth), progress)
+            .map_err(job::blame(input, &output))
     };
     write().map_or_else(|error| Fate::Failed(error.to_string()), Fate::Shaped)
 }
@@ -185,7 +263,7 @@ fn report(jobs: &[Job], fates: &[Fate], output: &Path) -> std::io::Result<()> {
                     .iter()
                     .filter(|row| row.measure != Measure::Lufs || done.rows.len() == 1)
                 {
-                    let mut cells = row.cells();
+                    let mut cells = job::cells(row);
                     let note = cells.pop().filter(|note| note != row.measure.unit());
                     cells.push(note.map_or(name.clone(), |note| format!("{name}  ({note})")));
                     rows.push(cells);

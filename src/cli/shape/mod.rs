@@ -37,6 +37,7 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
         (arguments.spear_format, f64::from(arguments.spear_window) / 1000.0),
     )
     .map_err(about(output))?;
+    atomic::check_writable(output).map_err(about(output))?;
     let input = Input::named(path).map_err(about(path))?;
     let model = job::partials(&input).map_err(about(path))?;
     let source = job::source(input, model.as_ref()).map_err(about(path))?;
@@ -61,12 +62,12 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
             continue;
         }
         let progress = Progress::new("Shaping", 1000);
-        let done = job::run(&source, plan, [path, output], kind, &mut progress.task(1000))?;
+        let done = job::run(&source, plan, None, output, kind, &mut progress.task(1000))
+            .map_err(job::blame(path, output))?;
         drop(progress);
         done.warnings.iter().for_each(|warning| messages::warning(output, warning));
         let heading = ["measure", "before", "asked", "achieved", ""].map(String::from).to_vec();
-        let rows: Vec<_> =
-            [heading].into_iter().chain(done.rows.iter().map(job::Row::cells)).collect();
+        let rows: Vec<_> = [heading].into_iter().chain(done.rows.iter().map(job::cells)).collect();
         messages::print(|out| {
             if outputs.len() > 1 {
                 writeln!(out, "{}", output.display())?;

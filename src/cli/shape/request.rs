@@ -6,9 +6,8 @@ use std::path::PathBuf;
 
 use super::job::open;
 use crate::analysis::measure::Family;
-use crate::analysis::words::meaning;
-use crate::analysis::{Group, Measure, Options, Reading};
-use crate::audessy::{Axis, Control, Direction, Engine, Profile, Settings, Timing};
+use crate::analysis::{Measure, Options, Reading};
+use crate::audessy::{Axis, Direction, Engine, Profile, Settings, Timing};
 use crate::cli::checks::parse_within;
 use crate::cli::messages::{self, about};
 use crate::cli::presets;
@@ -17,12 +16,9 @@ use crate::dsp::stats;
 use crate::io::curves::{self, TargetCurve};
 use crate::io::preset::{Listed, Origin, Threshold};
 use crate::io::source::Source;
-use crate::offline::Plan;
+use crate::offline::{self, Plan};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
-
-/// A file up to this long has no changes to follow.
-const ONE_SHOT_SECONDS: f64 = 4.0;
 
 #[derive(clap::Args)]
 pub struct Request {
@@ -192,13 +188,8 @@ impl Request {
         Ok(Planner { request: self, along, curves, profile, landmarks, preset, settings })
     }
 
-    fn timing(&self, settings: &Settings, has_curves: bool, is_one_shot: bool) -> Result<Timing> {
-        let suits_steady = |measure: Measure| {
-            let control = measure.target_index().map(|index| settings.targets[index].control);
-            measure.group() == Group::Attributes && (is_one_shot || control != Some(Control::Set))
-                || meaning::attribute(measure).is_some()
-        };
-        let is_simple = settings.measures().all(suits_steady)
+    fn timing(&self, settings: &Settings, has_curves: bool, source: &Source) -> Result<Timing> {
+        let is_simple = offline::suits_steady(settings, source)
             && !has_curves
             && self.response.or(self.attack).or(self.release).is_none();
         let has_times = self.attack.or(self.release).is_some();
@@ -302,6 +293,18 @@ pub struct Planner<'a> {
 }
 
 impl Planner<'_> {
+    /// The one for all files that are shaped together.
+    pub fn common_plan(&self, first: &Source) -> Result<Plan> {
+        let mut plan = self.plans(first)?.remove(0);
+        if self.request.timing.as_ref().is_some_and(|name| name != "steady")
+            || plan.settings.for_a_file().engine == Engine::Partials
+        {
+            return Err("--together makes one fixed curve, so it needs steady timing and the spectrum engine".into());
+        }
+        plan.settings.timing = Timing::Steady;
+        Ok(plan)
+    }
+
     /// One for each file to write.
     pub fn plans(&self, source: &Source) -> Result<Vec<Plan>> {
         let Self { request, curves, profile, .. } = self;
@@ -315,7 +318,6 @@ impl Planner<'_> {
         let source = &source.part(self.settings.channels);
         let stops = self.stops(source)?;
         let placed = self.placed(source)?;
-        let is_one_shot = source.is_shorter_than(ONE_SHOT_SECONDS);
         let plan = |stop: &Vec<(Measure, f32)>| {
             let named: Vec<Measure> = request
                 .set
@@ -342,7 +344,7 @@ impl Planner<'_> {
                 return Err("harmonic targets, words and --residual need --engine partials".into());
             }
             settings = profile.iter().fold(settings, Settings::like);
-            settings.timing = request.timing(&settings, !curves.is_empty(), is_one_shot)?;
+            settings.timing = request.timing(&settings, !curves.is_empty(), source)?;
             Ok(Plan { settings, curves: curves.clone() })
         };
         stops.iter().map(plan).collect()

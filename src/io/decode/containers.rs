@@ -135,8 +135,10 @@ pub fn open_adts(mut file: Slice) -> Opened {
 }
 
 /// `file` ends with its audio, and is known to hold all of it.
-pub fn open_adpcm(file: Slice) -> Opened {
+/// Its last block is padded past the stated `frames`.
+pub fn open_adpcm(file: Slice, frames: Option<u64>) -> Opened {
     let mut stream = Stream::open(file, WavReader::try_new)?;
     stream.is_known_whole = true;
+    stream.trim.length = frames;
     Ok(stream)
 }

@@ -11,6 +11,7 @@ mod codec;
 mod containers;
 pub(super) mod core_audio;
 mod error;
+pub mod input;
 mod matroska;
 pub(super) mod mp4;
 mod mpeg;
@@ -32,10 +33,10 @@ use std::path::Path;
 
 pub use error::ReadError;
 
-use super::input::Input;
 use crate::analysis::FormatError;
 use chunks::{Chunks, Form};
 use error::contained;
+use input::Input;
 use slice::Slice;
 use sniff::{Container, sniff};
 use stream::{Decoder, Format, Tags};
@@ -82,11 +83,13 @@ impl AudioFile {
         let input = Input::at(path.as_ref())?;
         let decoder = contained(|| open_decoder(input.path()))?;
         FormatError::check(decoder.format().sample_rate, decoder.format().channels)?;
+        let is_unknown = decoder.format().layout.as_ref().is_some_and(|layout| layout.0.is_empty());
+        let remark = "its channel layout is unknown, so all channels count alike toward LUFS";
         Ok(Self {
             decoder,
             block: Vec::new(),
             has_audio: false,
-            remarks: Vec::new(),
+            remarks: is_unknown.then(|| remark.into()).into_iter().collect(),
             _input: input,
         })
     }
@@ -136,7 +139,7 @@ impl AudioFile {
     }
 
     /// What was amiss in the part that has been read, but did not stop it.
-    pub(crate) fn remarks(&self) -> &[String] {
+    pub fn warnings(&self) -> &[String] {
         &self.remarks
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::chunks::{Chunk, Chunks};
 use super::error::{ReadError, cut_off, damaged, unsupported};
+use super::order::Order;
 use super::pcm::{Encoding, Stream};
 use super::stream::{Decoder, Format};
 use super::{containers, mpeg, mpeg_frame};
@@ -55,7 +56,7 @@ pub fn open(mut chunks: Chunks) -> Result<Box<dyn Decoder>, ReadError> {
 }
 
 fn open_compressed(
-    chunks: Chunks,
+    mut chunks: Chunks,
     codec: u64,
     audio: Range<u64>,
 ) -> Result<Box<dyn Decoder>, ReadError> {
@@ -64,7 +65,20 @@ fn open_compressed(
         _ if held.len() < audio.end - audio.start => {
             Err(cut_off(held.len(), audio.end - audio.start))
         }
-        MS_ADPCM | IMA_ADPCM => containers::open_adpcm(chunks.file.part(0..audio.end)?),
+        MS_ADPCM | IMA_ADPCM => {
+            let mut field = |id, offset, len| {
+                Some(Order::Little.field(&chunks.head(id, 20).ok()??, offset, len))
+            };
+            let (stated, block_len, block_frames) =
+                (field(b"fact", 0, 4), field(b"fmt ", 12, 2), field(b"fmt ", 18, 2));
+            // Some programs state a length that has nothing to do with the audio.
+            let whole_blocks = held.len() / block_len.unwrap_or(1).max(1);
+            let least = whole_blocks.saturating_sub(1) * block_frames.unwrap_or(0);
+            containers::open_adpcm(
+                chunks.file.part(0..audio.end)?,
+                stated.filter(|&frames| frames > least),
+            )
+        }
         MPEG | MP3 => {
             let first = mpeg_frame::find_first(&mut held)?
                 .ok_or_else(|| damaged("it holds no MPEG audio"))?;

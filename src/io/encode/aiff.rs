@@ -31,17 +31,20 @@ pub(super) fn frame(spec: &Spec, chunks: &[Chunk]) -> io::Result<Framing> {
     });
     let own =
         version.into_iter().chain([Chunk::new(b"COMM", common)]).chain(layout).collect::<Vec<_>>();
-    let mut before: Vec<Vec<u8>> =
-        own.iter().chain(chunks).map(|chunk| framed(chunk, u32::to_be_bytes)).collect();
+    // SoX does not skip the byte that pads an ID3 tag of odd length, so that comes last.
+    let [mut before, after] = [false, true].map(|is_tag| {
+        let some = own.iter().chain(chunks).filter(|chunk| (chunk.id == *b"ID3 ") == is_tag);
+        some.map(|chunk| framed(chunk, u32::to_be_bytes)).collect::<Vec<_>>()
+    });
 
-    let len = u32::try_from(4 + total_len(&before) + 16 + spec.audio_len().next_multiple_of(2))
-        .map_err(|_| {
-            io::Error::other("an AIFF file holds at most 4 GB; write WAV or FLAC instead")
-        })?;
+    let len = u32::try_from(
+        4 + total_len(&before) + total_len(&after) + 16 + spec.audio_len().next_multiple_of(2),
+    )
+    .map_err(|_| io::Error::other("an AIFF file holds at most 4 GB; write WAV or FLAC instead"))?;
     before.insert(
         0,
         [*b"FORM", len.to_be_bytes(), *if is_float { b"AIFC" } else { b"AIFF" }].concat(),
     );
     before.push([*b"SSND", (spec.audio_len() as u32 + 8).to_be_bytes(), [0; 4], [0; 4]].concat());
-    Ok(Framing { before, after: Vec::new() })
+    Ok(Framing { before, after })
 }

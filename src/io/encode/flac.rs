@@ -28,8 +28,12 @@ pub fn start<W: Write + Seek>(
         return Err(io::Error::other("FLAC has no floats; write 16 or 24 bits"));
     }
     let carried = metadata.for_flac(spec.sample_rate, spec.frames);
-    let mut fields: Vec<String> =
-        carried.tags.iter().map(|(name, value)| format!("{name}={value}")).collect();
+    // A name can only be ASCII, so another becomes part of a comment.
+    let field = |(name, value): &(String, String)| {
+        let is_allowed = name.chars().all(|c| (' '..='}').contains(&c) && c != '=');
+        if is_allowed { format!("{name}={value}") } else { format!("COMMENT={name}: {value}") }
+    };
+    let mut fields: Vec<String> = carried.tags.iter().map(field).collect();
     let mask = spec.mask().filter(|&mask| mask != Layout::usual(spec.channels).mask());
     fields.extend(mask.map(|mask| format!("{CHANNEL_MASK}={mask:#06x}")));
     let mut options =

@@ -86,6 +86,12 @@ impl Metadata {
         })
     }
 
+    /// What is lost when its texts go into another container.
+    fn lost_in_translation(&self) -> Option<String> {
+        text::has_unknown_code_page(&self.wav, &self.aiff)
+            .then(|| "the spelling of texts whose code page is unknown".into())
+    }
+
     /// The ID3 chunk. With `tags` it gains any that it lacks, and FLAC's pictures.
     fn id3_chunk(&self, id: &[u8; 4], tags: &Tags, lost: &mut Vec<String>) -> Option<Chunk> {
         let mut tag =
@@ -128,6 +134,7 @@ impl Metadata {
         // A WAV file's texts are in their places already.
         let is_from_wav = !self.wav.is_empty() && self.tags.is_empty();
         let tags = if is_from_wav { Tags::new() } else { self.all_tags(sample_rate, frames) };
+        lost.extend(self.lost_in_translation().filter(|_| !is_from_wav));
         let (extra, rest) = text::add_to_wav(&chunks, &tags);
         chunks.extend(extra);
         chunks.extend(self.id3_chunk(b"id3 ", &rest, &mut lost));
@@ -142,7 +149,7 @@ impl Metadata {
             tags = self.all_tags(sample_rate, frames);
             chunks.extend(self.sampler().aiff_chunks(&mut lost));
             chunks.extend(text::aiff_chunks(&tags));
-            lost.extend(only_in_wav(&self.wav));
+            lost.extend(only_in_wav(&self.wav).chain(self.lost_in_translation()));
         }
         chunks.extend(carry(
             &self.wav,
@@ -163,6 +170,7 @@ impl Metadata {
                 .extract_if(.., |chunk| chunk.data.len() > MAX_BLOCK_LEN)
                 .map(|chunk| chunk.name()),
         );
+        lost.extend(self.lost_in_translation());
         // Tags alone need no WAV file's chunks around them.
         if chunks.iter().all(|chunk| chunk.id == *b"LIST")
             || self.wav.is_empty() && self.aiff.is_empty()

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
 use flac_codec::metadata as flac;
 use id3::frame::{Comment, Content, ExtendedText, Picture, PictureType};
 use id3::{Frame, Tag, TagLike};
@@ -44,11 +44,31 @@ const BEXT_LEN: usize = 602;
 const TIME_REFERENCE_TAG: &str = "TIME_REFERENCE";
 const TIME_REFERENCE_OFFSET: usize = 338;
 
-/// Up to the first zero. What is not UTF-8 is taken as Windows-1252.
+/// Up to the first zero. What is not UTF-8 is taken as Shift JIS if that gives kana, and otherwise as
+/// Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
     let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    std::str::from_utf8(bytes)
-        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0.into(), Into::into)
+    let western = || WINDOWS_1252.decode_without_bom_handling(bytes).0.into();
+    surely_decoded(bytes).unwrap_or_else(western)
+}
+
+fn surely_decoded(bytes: &[u8]) -> Option<String> {
+    let japanese = || {
+        let text = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes)?;
+        text.contains(|c| ('ぁ'..='ヶ').contains(&c)).then(|| text.into())
+    };
+    std::str::from_utf8(bytes).ok().map(String::from).or_else(japanese)
+}
+
+/// Whether a text in these chunks is in a code page that can only be guessed. Western words seldom have
+/// three accents in four letters.
+pub fn has_unknown_code_page(wav: &[Chunk], aiff: &[Chunk]) -> bool {
+    let bext = find(wav, b"bext").and_then(|bext| bext.get(..BEXT_TEXTS[0].2));
+    let named = aiff.iter().filter(|chunk| is_of_aiff(chunk)).map(|chunk| &chunk.data[..]);
+    listed(wav, b"INFO").map(|entry| entry.1).chain(bext).chain(named).any(|bytes| {
+        let is_dense = |four: &[u8]| four.iter().filter(|byte| !byte.is_ascii()).count() > 2;
+        bytes.windows(4).any(is_dense) && surely_decoded(bytes).is_none()
+    })
 }
 
 /// The chunks inside each `LIST` of this `kind`.
@@ -180,7 +200,15 @@ pub fn of_id3(tag: &Tag) -> Tags {
     // Before version 2.4, the crate takes the slash of AC/DC to part two values.
     let separator = if tag.version() == id3::Version::Id3v24 { "; " } else { "/" };
     let texts = tag.frames().filter_map(of_id3_frame);
-    texts.map(|(name, value)| (name, value.replace('\0', separator))).collect()
+    let mut tags: Tags =
+        texts.map(|(name, value)| (name, value.replace('\0', separator))).collect();
+    let day =
+        tags.extract_if(.., |tag| tag.0 == "TDAT" && tag.1.len() == 4 && tag.1.is_ascii()).last();
+    let year = tags.iter_mut().find(|tag| tag.0 == "DATE" && tag.1.len() == 4);
+    if let Some((year, (_, day))) = year.zip(day) {
+        year.1 += &format!("-{}-{}", &day[2..], &day[..2]);
+    }
+    tags
 }
 
 /// A frame comes only once, so the values of one name are joined.
@@ -197,10 +225,51 @@ pub fn add_to_id3(tag: &mut Tag, tags: &Tags) {
                 description: String::new(),
                 text: value,
             }),
+            "TDRC" if tag.version() != id3::Version::Id3v24 => add_old_date(tag, value),
             id => tag.add_frame(Frame::text(id, value)),
         };
     }
 }
+
+/// Version 2.3 has a frame for the year and one for the day. A date in any other form is kept as it is too.
+fn add_old_date(tag: &mut Tag, date: String) -> Option<Frame> {
+    let digits = |range| {
+        date.get(range).filter(|part: &&str| part.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let (year, day) = (digits(0..4), digits(8..10).zip(digits(5..7)));
+    year.inspect(|year| _ = tag.add_frame(Frame::text("TYER", *year)));
+    day.inspect(|(day, month)| _ = tag.add_frame(Frame::text("TDAT", format!("{day}{month}"))));
+    let is_held = year.is_some() && (date.len() == 4 || day.is_some() && date.len() == 10);
+    (!is_held).then(|| tag.add_frame(ExtendedText { description: "DATE".into(), value: date }))?
+}
+
+/// FLAC numbers them as ID3 does.
+const PICTURE_TYPES: [flac::PictureType; 21] = {
+    use flac::PictureType::*;
+    [
+        Other,
+        Png32x32,
+        GeneralFileIcon,
+        FrontCover,
+        BackCover,
+        LinerNotes,
+        MediaLabel,
+        LeadArtist,
+        Artist,
+        Conductor,
+        Band,
+        Composer,
+        Lyricist,
+        RecordingLocation,
+        DuringRecording,
+        DuringPerformance,
+        ScreenCapture,
+        Fish,
+        Illustration,
+        BandLogo,
+        PublisherLogo,
+    ]
+};
 
 pub fn id3_picture(picture: &flac::Picture) -> Picture {
     let is_front = picture.picture_type == flac::PictureType::FrontCover;
@@ -217,13 +286,9 @@ pub fn id3_picture(picture: &flac::Picture) -> Picture {
 }
 
 pub fn flac_picture(picture: &Picture) -> flac::Picture {
-    let is_front = picture.picture_type == PictureType::CoverFront;
+    let kind = PICTURE_TYPES.get(usize::from(u8::from(picture.picture_type)));
     flac::Picture {
-        picture_type: if is_front {
-            flac::PictureType::FrontCover
-        } else {
-            flac::PictureType::Other
-        },
+        picture_type: kind.copied().unwrap_or(flac::PictureType::Other),
         media_type: picture.mime_type.clone(),
         description: picture.description.clone(),
         // Zero is for a size that is not stated.

@@ -7,7 +7,7 @@ use serde::ser::{SerializeMap, Serializer};
 
 use super::{FileReport, Report};
 use crate::analysis::words::meaning::Listeners;
-use crate::analysis::{Group, Measure, Reading};
+use crate::analysis::{Group, Measure, Moment, Reading};
 
 pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
     serde_json::to_writer_pretty(
@@ -29,6 +29,9 @@ impl Serialize for File<'_> {
         map.serialize_entry("warnings", &file.warnings)?;
         map.serialize_entry("description", &file.description)?;
         write_groups(&mut map, &report.measures, &file.integrated)?;
+        if report.has_distances {
+            map.serialize_entry("distance", &file.distance)?;
+        }
         if let Some(mix) = &report.mix {
             map.serialize_entry("share", &Members(&mix.measures, &file.share))?;
             map.serialize_entry("mix_unknown", &mix.unknown)?;
@@ -47,6 +50,25 @@ impl Serialize for File<'_> {
             let hits = file.hits.iter().map(|hit| Entry(measures, hit.time, &hit.reading));
             map.serialize_entry("hits", &hits.collect::<Vec<_>>())?;
         }
+        if let Some(measures) = &report.frames {
+            map.serialize_entry(
+                "frames",
+                &file.frames.iter().map(|frame| Frame(measures, frame)).collect::<Vec<_>>(),
+            )?;
+        }
+        map.end()
+    }
+}
+
+struct Frame<'a>(&'a [Measure], &'a Moment);
+
+impl Serialize for Frame<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("time", &self.1.time)?;
+        self.0.iter().try_for_each(|&measure| {
+            map.serialize_entry(measure.id(), &self.1.reading.get(measure))
+        })?;
         map.end()
     }
 }

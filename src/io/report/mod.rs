@@ -5,6 +5,7 @@ pub mod html;
 pub mod json;
 pub mod table;
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use crate::analysis::description::describe;
@@ -18,6 +19,9 @@ pub struct Report {
     pub timeline: Option<Vec<Measure>>,
     /// Likewise of each hit.
     pub hits: Option<Vec<Measure>>,
+    /// Likewise of each frame.
+    pub frames: Option<Vec<Measure>>,
+    pub has_distances: bool,
     pub mix: Option<Mix>,
     pub files: Vec<FileReport>,
 }
@@ -58,6 +62,10 @@ pub struct FileReport {
     pub integrated: Reading,
     pub timeline: Vec<Moment>,
     pub hits: Vec<Hit>,
+    pub frames: Vec<Moment>,
+    pub spectrum_db: Vec<f32>,
+    /// From the sound that it is to be near.
+    pub distance: Option<f32>,
     /// Of the mix, in points.
     pub share: Reading,
     /// A few plain words.
@@ -74,11 +82,13 @@ impl FileReport {
             Ok(summary) => Self {
                 file,
                 error: None,
-                warnings: warnings(&summary),
+                warnings: summary.warnings(),
                 description: describe(&summary.integrated, reference),
                 integrated: summary.integrated,
                 timeline: summary.timeline,
                 hits: summary.hits,
+                frames: summary.frames,
+                spectrum_db: summary.spectrum_db,
                 ..Self::default()
             },
             Err(error) => Self { file, error: Some(error.to_string()), ..Self::default() },
@@ -86,12 +96,10 @@ impl FileReport {
     }
 }
 
-fn warnings(summary: &Summary) -> Vec<String> {
-    let cancels = summary.channels_cancel.then(|| {
-        "the channels cancel in their sum (opposite polarity), so one was read alone".into()
-    });
-    let count = summary.non_finite_samples;
-    let non_finite = (count > 0)
-        .then(|| format!("samples that were NaN or infinite were read as zero: {count}"));
-    summary.remarks.iter().cloned().chain(cancels).chain(non_finite).collect()
+/// Those of the files that were read, as they are, each followed by `ending`.
+pub fn paths(report: &Report, ending: u8, mut out: impl Write) -> io::Result<()> {
+    for file in report.files.iter().filter(|file| file.error.is_none()) {
+        out.write_all(&[file.path.as_os_str().as_encoded_bytes(), &[ending]].concat())?;
+    }
+    out.flush()
 }

@@ -4,13 +4,26 @@ use std::io::{self, Write};
 
 use super::{FileReport, Report};
 use crate::analysis::words::meaning::Listeners;
-use crate::analysis::{Group, Measure, Reading};
+use crate::analysis::{Group, Measure, Moment, Reading};
 
 /// With more measures than this, each gets a line instead of a column.
 const MAX_COLUMNS: usize = 12;
 
 pub fn write(report: &Report, mut out: impl Write) -> io::Result<()> {
     write_readings(report, &mut out)?;
+    for (file, measures) in
+        report.files.iter().filter_map(|file| Some((file, report.frames.as_ref()?)))
+    {
+        writeln!(out, "\nFrames of {}", printable(&file.file))?;
+        let heading = measures.iter().map(|measure| measure.id().into()).chain(["time".into()]);
+        let row = |frame: &Moment| {
+            let cells = measures.iter().map(|&measure| cell(measure, frame.reading.get(measure)));
+            cells.chain([format!("{:.4} s", frame.time)]).collect()
+        };
+        let rows: Vec<_> =
+            [heading.collect()].into_iter().chain(file.frames.iter().map(row)).collect();
+        write_columns(&rows, &mut out)?;
+    }
     if report.mix.is_none() {
         return Ok(());
     }
@@ -94,7 +107,9 @@ fn write_list(measures: &[Measure], file: &FileReport, out: &mut impl Write) -> 
 fn title(file: &FileReport) -> String {
     let words = &file.description;
     let note = file.error.clone().or((!words.is_empty()).then(|| words.join(", ")));
-    printable(&file.file) + &note.map(|note| format!("  ({note})")).unwrap_or_default()
+    let distance =
+        file.distance.map(|distance| format!("  distance {distance:.1}")).unwrap_or_default();
+    printable(&file.file) + &distance + &note.map(|note| format!("  ({note})")).unwrap_or_default()
 }
 
 pub fn cell(measure: Measure, value: Option<f32>) -> String {

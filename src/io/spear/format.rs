@@ -8,7 +8,8 @@ pub const MAX_PARTIAL_SECONDS: f64 = 250_000.0;
 pub const MAX_HZ: f64 = 1e6;
 pub const MAX_AMPLITUDE: f64 = 1e3;
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Format {
     /// par-text-frame-format: a line for each moment
     Frames,

@@ -20,7 +20,7 @@ fn analysis(mohs: &Path, path: &Path, measures: &str, cores: usize) -> Command {
     let mut command = Command::new(mohs);
     command
         .env("RAYON_NUM_THREADS", cores.to_string())
-        .args(["analyze", "--only", measures])
+        .args(["analyze", "--no-cache", "--only", measures])
         .arg(path);
     command
 }

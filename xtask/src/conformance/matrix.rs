@@ -236,13 +236,17 @@ pub fn check(checks: &mut Checks) -> Result<()> {
         let length = if codec.contains("matroska") { Ffmpeg(0) } else { Source };
         result
             .and_then(|()| matches(&path, tolerance, length))
-            .and_then(|()| loudness_error(&path))
+            .and_then(|()| loudness_error(&path, layout))
             .with_context(|| format!("{layout} {codec}"))
     };
     let results: Vec<Result<f64>> = layouts.enumerate().par_bridge().map(layout).collect();
     let errors: Vec<f64> = results.iter().flatten().copied().collect();
     count(checks, "layouts that are misread", results);
-    checks.at_most("their loudness against FFmpeg's, worst in LU", worst(&errors), 0.1);
+    checks.at_most(
+        "their loudness against FFmpeg's with the standard's weights, worst in LU",
+        worst(&errors),
+        0.1,
+    );
 
     let refusal = |(index, &(command, cause)): (usize, &(&str, &str))| {
         let path = place(format!("refused{index}"));
@@ -314,8 +318,23 @@ pub fn matches_ffmpeg(path: &Path, tolerance: f32, slack: usize) -> Result<()> {
     Ok(())
 }
 
-fn loudness_error(path: &Path) -> Result<f64> {
-    let filter = "ebur128=metadata=1,ametadata=print:key=lavfi.r128.I:file=-";
+/// FFmpeg weights these channels of each layout by 1.41, and BS.1770-4 by 1.
+const BEHIND: [(&str, &[usize]); 7] = [
+    ("4.0", &[3]),
+    ("4.1", &[4]),
+    ("6.0", &[3]),
+    ("6.1", &[4]),
+    ("7.0", &[3, 4]),
+    ("7.1", &[4, 5]),
+    ("octagonal", &[3, 4, 5]),
+];
+
+fn loudness_error(path: &Path, layout: &str) -> Result<f64> {
+    let behind = BEHIND.iter().find(|one| one.0 == layout).map_or(&[][..], |one| one.1);
+    let is_behind: String = behind.iter().map(|channel| format!("+eq(ch\\,{channel})")).collect();
+    let filter = &format!(
+        "aeval=val(ch)*pow(1.41\\,-(0{is_behind})/2):c=same,ebur128=metadata=1,ametadata=print:key=lavfi.r128.I:file=-"
+    );
     let printed = project::output(
         Command::new("ffmpeg").arg("-i").arg(path).args(["-af", filter, "-f", "null", "-"]),
     )?;

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::decode::ReadError;
-use super::decode::slice::Slice;
-use super::decode::sniff::sniff;
-use super::text;
+use super::error::ReadError;
+use super::slice::Slice;
+use super::sniff::sniff;
+use crate::io::text;
 
 /// A pipe that is no sound by this point is given up, since it may never end.
 const TRIAL_LEN: u64 = 32 << 20;
