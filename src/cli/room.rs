@@ -79,12 +79,13 @@ fn measure_response(arguments: &Arguments) -> Forms {
     let response =
         source.mono_opening(LONGEST_RESPONSE_SECONDS, 1).map_err(about(&arguments.file))?;
     let octaves = OCTAVES_HZ.into_iter().filter(|hz| 3.0 * hz < source.sample_rate);
-    let bands: Vec<Band> = octaves
-        .map(|centre_hz| Band {
-            centre_hz,
-            decay: impulse::decay(&response, source.sample_rate, centre_hz),
-        })
-        .collect();
+    let tail = impulse::after_pre_delay(&response, source.sample_rate);
+    let band = |centre_hz| {
+        let decay = impulse::decay(tail.unwrap_or(&response), source.sample_rate, centre_hz);
+        let note = decay.note.or(tail.map(|_| "read from after its pre-delay"));
+        Band { centre_hz, decay: Decay { note, ..decay } }
+    };
+    let bands: Vec<Band> = octaves.map(band).collect();
     let row = |band: &Band| {
         let range = band.decay.range_db.map_or("-".into(), |db| format!("{db:.0} dB"));
         vec![

@@ -1,6 +1,7 @@
 //! EDT and RT of an impulse response, by backward integration (Schroeder 1965; ISO 3382-1).
 
 use std::f64::consts::SQRT_2;
+use std::ops::Range;
 
 use crate::dsp::biquad::Biquad;
 use crate::dsp::{simd, stats};
@@ -8,6 +9,8 @@ use crate::dsp::{simd, stats};
 /// The response starts where it first comes within 20 dB of its peak.
 const START_SHARE: f32 = 0.1;
 const BLOCK_SECONDS: f64 = 0.02;
+/// RT is read after a dip to one part in so many, as between early reflections and a delayed tail.
+const GAP_RATIO: f32 = 10.0;
 /// A decay is fitted down to this far above the noise, to find where the two meet.
 const NOISE_MARGIN_DB: f32 = 10.0;
 const ITERATIONS: usize = 4;
@@ -22,7 +25,7 @@ pub struct Decay {
     pub rt_s: Option<f32>,
     /// How far the decay goes before it meets the noise.
     pub range_db: Option<f32>,
-    /// Why there is no RT, or that the response's end was left out.
+    /// Why there is no RT, or what was left out of the response.
     pub note: Option<&'static str>,
 }
 
@@ -46,7 +49,7 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
     let energies: Vec<f32> = filtered.skip(start).map(|sample| (sample * sample) as f32).collect();
 
     let block = (BLOCK_SECONDS * sample_rate).ceil() as usize;
-    let tail = tail_start(&energies, block);
+    let tail = find_gap(&energies, sample_rate, BLOCK_SECONDS, GAP_RATIO).map_or(0, |gap| gap.end);
     let edited_from = edited_from(&energies[tail..], block);
     let unedited = &energies[tail..][..edited_from.unwrap_or(energies.len() - tail)];
     let (end, beyond, floor) = meet_noise(unedited, block, edited_from.is_some());
@@ -80,26 +83,38 @@ pub fn decay(response: &[f32], sample_rate: f64, centre_hz: f64) -> Decay {
     Decay { edt_s: seconds(0, EDT_RANGE_DB), rt_s, range_db: Some(top - bottom), note }
 }
 
-/// Where a reverb's tail is loudest, if a pre-delay parts it from the direct sound. Otherwise 0.
-fn tail_start(energies: &[f32], block: usize) -> usize {
-    /// In blocks: the latest gap, and how long a tail may take to swell after it.
-    const LATEST_GAP: usize = 15;
-    const SWELL: usize = 15;
-    /// A tail has so many times the energy of its gap, and of the response's end, and this share of the top's.
-    const RISE: f32 = 10.0;
+/// What follows the direct sound, if a pre-delay leaves silence between them. Left in, the direct sound
+/// would ring across that in the octave filters, and the silence would count toward EDT.
+pub fn after_pre_delay(response: &[f32], sample_rate: f64) -> Option<&[f32]> {
+    /// Shorter and deeper than the gap in one octave. A real room has no such silence.
+    const SILENCE_SECONDS: f64 = 0.01;
+    const SILENCE_RATIO: f32 = 300.0;
+    let peak = simd::peak(response);
+    let response = &response[response.iter().position(|x| x.abs() >= START_SHARE * peak)?..];
+    let energies: Vec<f32> = response.iter().map(|sample| (sample / peak).powi(2)).collect();
+    let gap = find_gap(&energies, sample_rate, SILENCE_SECONDS, SILENCE_RATIO)?;
+    Some(&response[gap.start..])
+}
+
+/// From the start of a pre-delay's gap to where the tail is loudest. The gap lasts at least `seconds`, and
+/// what comes before and after it has `ratio` times its energy.
+fn find_gap(energies: &[f32], sample_rate: f64, seconds: f64, ratio: f32) -> Option<Range<usize>> {
+    /// The latest gap, and the longest from its start to the top of the tail.
+    const LATEST_SECONDS: f64 = 0.3;
+    /// A tail has so many times the energy of the response's end, and this share of the top's.
     const OVER_NOISE: f32 = 300.0;
     const FAINTEST: f32 = 1e-5;
     // Half blocks overlap, so that a short gap is not missed.
-    let sums: Vec<f32> =
-        energies.windows(block).step_by(block.div_ceil(2)).map(simd::sum).collect();
-    let noise = stats::mean(sums[sums.len() * 9 / 10..].iter().copied()).unwrap_or(0.0);
-    let tail_after = |gap: usize| {
-        let later = &sums[gap..sums.len().min(gap + 2 * SWELL)];
-        let least = (RISE * sums[gap]).max(OVER_NOISE * noise).max(FAINTEST * simd::max(&sums));
-        let is_gap = simd::max(&sums[..gap]) > RISE * sums[gap];
-        (is_gap && simd::max(later) > least).then(|| gap + stats::first_max(later))
-    };
-    (1..sums.len().min(2 * LATEST_GAP)).find_map(tail_after).map_or(0, |at| at * block.div_ceil(2))
+    let block = (seconds * sample_rate).ceil() as usize;
+    let (hop, hops) = (block.div_ceil(2), (2.0 * LATEST_SECONDS / seconds).round() as usize);
+    let sums: Vec<f32> = energies.windows(block).step_by(hop).map(simd::sum).collect();
+    let noise = stats::mean(sums[sums.len() * 9 / 10..].iter().copied())?;
+    let least = (OVER_NOISE * noise).max(FAINTEST * simd::max(&sums));
+    (1..sums.len().min(hops)).find_map(|gap| {
+        let (later, level) = (&sums[gap..sums.len().min(gap + hops)], ratio * sums[gap]);
+        let is_gap = simd::max(&sums[..gap]) > level && simd::max(later) > level.max(least);
+        is_gap.then(|| gap * hop..(gap + stats::first_max(later)) * hop)
+    })
 }
 
 /// Where a fade or a gate sets in. A natural decay only ever slows, as it nears its noise. So this is
