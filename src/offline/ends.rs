@@ -106,8 +106,8 @@ impl Ends {
     /// If this sound runs on into the `next`, makes each hear the other at the join, and says so.
     pub fn join(&mut self, next: &mut Self) -> bool {
         let zero = ZERO_SHARE * self.peak;
-        let runs_on = next.head.len() >= self.edge
-            && ending(&next.head, &self.tail, self.channels, self.edge, zero) == Ending::Loop;
+        let runs_on = Seam::of(&next.head, &self.tail, self.channels, self.edge, zero)
+            .is_some_and(|seam| seam.runs_on());
         if runs_on {
             next.lead_in.clone_from(&self.tail);
             self.next_head.clone_from(&next.head);
@@ -140,22 +140,49 @@ impl Ends {
     }
 }
 
+/// Where the end of one sound meets a start.
+struct Seam {
+    is_smooth: bool,
+    /// The energy before it, over that after.
+    fall: f32,
+    /// How many of the last frames are zero, up to two.
+    zeros: usize,
+}
+
+impl Seam {
+    /// `None` if either is shorter than the `edge`.
+    fn of(head: &[f32], tail: &[f32], channels: usize, edge: usize, zero: f32) -> Option<Self> {
+        let (before, after) = (&tail[tail.len().checked_sub(edge)?..], head.get(..edge)?);
+        let sharpest_bend = |samples: &[f32]| {
+            let bend =
+                |three: &[f32]| (three[0] - 2.0 * three[channels] + three[2 * channels]).abs();
+            samples.windows(2 * channels + 1).map(bend).fold(0.0, f32::max)
+        };
+        let seam = [&before[edge - 2 * channels..], &after[..2 * channels]].concat();
+        let last_frames = before.rchunks(channels).take(2);
+        Some(Self {
+            is_smooth: sharpest_bend(&seam)
+                <= SEAM_BEND * sharpest_bend(before).max(sharpest_bend(after)),
+            fall: simd::energy(before) / simd::energy(after),
+            zeros: last_frames.take_while(|frame| simd::peak(frame) <= zero).count(),
+        })
+    }
+
+    fn is_level(&self) -> bool {
+        (1.0 / SEAM_ENERGY..SEAM_ENERGY).contains(&self.fall)
+    }
+
+    /// Albums are often split at a zero crossing, or on a beat. A fade before an attack is neither.
+    fn runs_on(&self) -> bool {
+        let is_on_beat = self.fall < 1.0 && self.zeros < 2;
+        self.is_smooth && (self.is_level() || is_on_beat)
+    }
+}
+
 fn ending(head: &[f32], tail: &[f32], channels: usize, edge: usize, zero: f32) -> Ending {
-    let Some(start) = tail.len().checked_sub(edge) else { return Ending::Cut };
-    let (before, after) = (&tail[start..], &head[..edge]);
-    let ends_at_zero = |frames: usize| simd::peak(&before[edge - frames * channels..]) <= zero;
-    let sharpest_bend = |samples: &[f32]| {
-        let bend = |three: &[f32]| (three[0] - 2.0 * three[channels] + three[2 * channels]).abs();
-        samples.windows(2 * channels + 1).map(bend).fold(0.0, f32::max)
-    };
-    let seam = [&before[edge - 2 * channels..], &after[..2 * channels]].concat();
-    let is_smooth =
-        sharpest_bend(&seam) <= SEAM_BEND * sharpest_bend(before).max(sharpest_bend(after));
-    let is_level =
-        (1.0 / SEAM_ENERGY..SEAM_ENERGY).contains(&(simd::energy(before) / simd::energy(after)));
-    match () {
-        _ if is_smooth && is_level && !ends_at_zero(2) => Ending::Loop,
-        _ if ends_at_zero(1) => Ending::Zero,
+    match Seam::of(head, tail, channels, edge, zero) {
+        Some(seam) if seam.is_smooth && seam.is_level() && seam.zeros < 2 => Ending::Loop,
+        Some(seam) if seam.zeros > 0 => Ending::Zero,
         _ => Ending::Cut,
     }
 }

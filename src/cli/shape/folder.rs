@@ -11,6 +11,7 @@ use super::arguments::Arguments;
 use super::job::{self, Kind};
 use super::request::Planner;
 use crate::analysis::Measure;
+use crate::audessy::Reshaper;
 use crate::cli::messages::{self, Outcome, about};
 use crate::cli::progress::Progress;
 use crate::io::encode::{Container, Depth};
@@ -54,7 +55,7 @@ struct Common {
 }
 
 impl Common {
-    /// A file that cannot be read is left out here, and named when its turn comes.
+    /// A file that cannot be read or shaped is left out here, and named when its turn comes.
     fn learn(
         jobs: &[Job],
         planner: &Planner,
@@ -64,8 +65,12 @@ impl Common {
             let source = job.entry.path.is_file().then(|| Source::open(&job.entry.path));
             source.unwrap_or(Err(ReadError::NotAudio)).ok().map(Source::unloaded)
         };
-        let opened: Vec<(&Job, Source)> =
+        let mut opened: Vec<(&Job, Source)> =
             jobs.par_iter().filter_map(|job| Some((job, open(job)?))).collect();
+        opened.retain(|(_, source)| {
+            Reshaper::check_format(source.sample_rate, source.channels).is_ok()
+                && planner.check_channels(source).is_ok()
+        });
         let sources: Vec<&Source> = opened.iter().map(|one| &one.1).collect();
         let Some(first) = sources.first() else { return Ok(None) };
         let plan = planner.common_plan(first)?;
@@ -174,12 +179,24 @@ pub fn run(arguments: &Arguments) -> Outcome {
     })
 }
 
+/// Sorts as an album plays, with track 2 before track 10.
+fn with_padded_numbers(path: &Path) -> PathBuf {
+    let letters: Vec<char> = path.to_string_lossy().chars().collect();
+    let runs = letters.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+    let padded = |run: &[char]| {
+        format!("{:0>1$}", String::from_iter(run), if run[0].is_ascii_digit() { 20 } else { 0 })
+    };
+    runs.map(padded).collect::<String>().into()
+}
+
 /// One folder's tree goes straight into the output. Several each keep their own name there.
 fn jobs(inputs: &[PathBuf]) -> Vec<Job> {
     let mut jobs = Vec::new();
     for input in inputs {
         let own_name = PathBuf::from(resolved(input).file_name().unwrap_or_default());
-        jobs.extend(library::audio_files(input).into_iter().map(|entry| {
+        let mut entries = library::audio_files(input);
+        entries.sort_by_cached_key(|entry| with_padded_numbers(&entry.path));
+        jobs.extend(entries.into_iter().map(|entry| {
             let name = match entry.path.strip_prefix(input) {
                 Ok(inner) if input.is_dir() && inputs.len() == 1 => inner.into(),
                 Ok(inner) if input.is_dir() => own_name.join(inner),
@@ -231,7 +248,10 @@ fn shape(
     let (container, depth) = job.format(&source, arguments);
     let mut write = || {
         let plan = match common {
-            Some(common) => common.plan.clone(),
+            Some(common) => {
+                planner.check_channels(&source).map_err(about(input))?;
+                common.plan.clone()
+            }
             None => planner.plans(&source).map_err(about(input))?.remove(0),
         };
         let together = common.and_then(|all| {

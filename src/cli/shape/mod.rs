@@ -37,11 +37,18 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
         (arguments.spear_format, f64::from(arguments.spear_window) / 1000.0),
     )
     .map_err(about(output))?;
-    atomic::check_writable(output).map_err(about(output))?;
+    for output in [output].into_iter().chain(&arguments.save_preset) {
+        atomic::check_writable(output).map_err(about(output))?;
+    }
     let input = Input::named(path).map_err(about(path))?;
     let model = job::partials(&input).map_err(about(path))?;
     let source = job::source(input, model.as_ref()).map_err(about(path))?;
-    let plans = request.planner()?.plans(&source)?;
+    let planner = request.planner()?;
+    let plans = if arguments.together {
+        vec![planner.common_plan(&source)?]
+    } else {
+        planner.plans(&source)?
+    };
     let outputs: Vec<PathBuf> = match plans.len() {
         1 => vec![output.clone()],
         count => (1..=count).map(|step| numbered(output, step)).collect(),

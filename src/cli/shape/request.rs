@@ -296,18 +296,18 @@ impl Planner<'_> {
     /// The one for all files that are shaped together.
     pub fn common_plan(&self, first: &Source) -> Result<Plan> {
         let mut plan = self.plans(first)?.remove(0);
-        if self.request.timing.as_ref().is_some_and(|name| name != "steady")
+        let is_timing_asked = self.request.timing.is_some() || self.preset.is_some();
+        if is_timing_asked && plan.settings.timing != Timing::Steady
+            || plan.measures().any(|measure| measure == Measure::LogAttackTime)
             || plan.settings.for_a_file().engine == Engine::Partials
         {
-            return Err("--together makes one fixed curve, so it needs steady timing and the spectrum engine".into());
+            return Err("--together makes one fixed curve, so it needs --timing steady and the spectrum engine".into());
         }
         plan.settings.timing = Timing::Steady;
         Ok(plan)
     }
 
-    /// One for each file to write.
-    pub fn plans(&self, source: &Source) -> Result<Vec<Plan>> {
-        let Self { request, curves, profile, .. } = self;
+    pub fn check_channels(&self, source: &Source) -> Result<()> {
         if source.channels > 2 && !self.settings.channels.is_stereo() {
             return Err(format!(
                 "--channels needs stereo, and the input has {} channels",
@@ -315,6 +315,13 @@ impl Planner<'_> {
             )
             .into());
         }
+        Ok(())
+    }
+
+    /// One for each file to write.
+    pub fn plans(&self, source: &Source) -> Result<Vec<Plan>> {
+        let Self { request, curves, profile, .. } = self;
+        self.check_channels(source)?;
         let source = &source.part(self.settings.channels);
         let stops = self.stops(source)?;
         let placed = self.placed(source)?;
