@@ -2,6 +2,7 @@
 
 mod analyze;
 mod checks;
+mod interrupt;
 mod messages;
 mod presets;
 mod profile;
@@ -15,9 +16,6 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-/// The status that shells give a program that Ctrl-C has ended.
-const INTERRUPTED: i32 = 130;
 
 /// Measures the hardness and timbre of sound, and reshapes it toward target values.
 #[derive(Parser)]
@@ -55,8 +53,7 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    // Without a handler, the only loss is a stray file.
-    let _ = ctrlc::set_handler(|| crate::io::atomic::abandon_all_and_exit(INTERRUPTED));
+    interrupt::handle();
     let outcome = match Arguments::parse_from(wild::args_os()).command {
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Shape(arguments) => shape::run(&arguments),

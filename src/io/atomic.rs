@@ -7,18 +7,27 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
-/// The files that are being written.
+/// The temporary files that may still be there.
 static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn staged_paths() -> MutexGuard<'static, Vec<PathBuf>> {
     STAGED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes them, and ends the program before another can be started.
-pub fn abandon_all_and_exit(code: i32) -> ! {
+/// Makes a temporary file that [`abandon_all`] knows of.
+pub fn tracked(make: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<NamedTempFile> {
+    let mut paths = staged_paths();
+    let file = make()?;
+    paths.retain(|path| path.exists());
+    paths.push(file.path().into());
+    Ok(file)
+}
+
+/// Removes all such files, and lets no other be started until the program has had time to `end`.
+pub fn abandon_all(end: impl FnOnce()) {
     let paths = staged_paths();
     paths.iter().for_each(|path| _ = std::fs::remove_file(path));
-    std::process::exit(code)
+    end()
 }
 
 /// Gives a new file beside `path`, and the real path that it is to take.
@@ -32,11 +41,9 @@ fn stage(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let create =
         |staged: &Path| File::options().read(true).write(true).create_new(true).open(staged);
-    let mut paths = staged_paths();
-    let staged =
-        tempfile::Builder::new().prefix(".mohs-").suffix(".part").make_in(folder, create)?;
-    paths.retain(|path| path.exists());
-    paths.push(staged.path().into());
+    let staged = tracked(|| {
+        tempfile::Builder::new().prefix(".mohs-").suffix(".part").make_in(folder, create)
+    })?;
     Ok((staged, path))
 }
 

@@ -9,7 +9,7 @@ use tempfile::TempPath;
 use super::error::ReadError;
 use super::slice::Slice;
 use super::sniff::sniff;
-use crate::io::text;
+use crate::io::{atomic, text};
 
 /// A pipe that is no sound by this point is given up, since it may never end.
 const TRIAL_LEN: u64 = 32 << 20;
@@ -42,7 +42,7 @@ impl Input {
     }
 
     fn copy(mut pipe: impl Read) -> Result<Self, ReadError> {
-        let mut copy = tempfile::Builder::new().prefix("mohs-").tempfile()?;
+        let mut copy = atomic::tracked(|| tempfile::Builder::new().prefix("mohs-").tempfile())?;
         if io::copy(&mut (&mut pipe).take(TRIAL_LEN), &mut copy)? == TRIAL_LEN {
             let mut start = Slice::open(copy.path())?;
             if !text::decode(&start.read_at(0, 256)?).trim_start().starts_with("par-text") {

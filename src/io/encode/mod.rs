@@ -10,7 +10,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
 use super::metadata::Metadata;
-use crate::analysis::layout::reorder;
+use crate::analysis::layout::{Layout, reorder};
 pub use header::Spec;
 pub use quantize::Depth;
 use quantize::Quantizer;
@@ -44,7 +44,7 @@ pub fn write<T, E: From<io::Error>>(
             write(&block.into_iter().map(|sample| quantizer.word(sample)).collect::<Vec<_>>())
         })
     };
-    let (produced, lost) = if container == Container::Flac {
+    let (produced, mut lost) = if container == Container::Flac {
         let (mut writer, lost) = flac::start(&mut out, spec, metadata)?;
         let produced = produce(&mut |words| writer.write(words).map_err(io::Error::other))?;
         writer.finalize().map_err(io::Error::other)?;
@@ -77,6 +77,10 @@ pub fn write<T, E: From<io::Error>>(
     out.flush()?;
     if samples != spec.frames * spec.channels as u64 {
         return Err(io::Error::other("the input changed while it was being shaped").into());
+    }
+    let is_unplaced = |layout: &Layout| layout.mask().count_ones() < spec.channels as u32;
+    if spec.layout.as_ref().is_some_and(is_unplaced) {
+        lost.push("the places of some channels".into());
     }
     Ok((produced, lost))
 }

@@ -193,7 +193,8 @@ pub fn of_id3_frame(frame: &Frame) -> Option<(String, String)> {
         Content::Lyrics(lyrics) => ("LYRICS", &lyrics.text),
         _ => return None,
     };
-    Some((name.to_uppercase().replace('=', "_"), value.trim_end_matches('\0').into()))
+    let name = if name.is_ascii() { name.to_ascii_uppercase() } else { name.into() };
+    Some((name.replace('=', "_"), value.trim_end_matches('\0').into()))
 }
 
 pub fn of_id3(tag: &Tag) -> Tags {
