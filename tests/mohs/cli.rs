@@ -1,6 +1,5 @@
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -20,7 +19,7 @@ impl Run {
 }
 
 pub fn mohs(folder: impl AsRef<Path>, arguments: &str) -> Run {
-    let output = Command::new(env!("CARGO_BIN_EXE_mohs"))
+    let output = crate::command(env!("CARGO_BIN_EXE_mohs"))
         .current_dir(&folder)
         .args(arguments.split(' '))
         .output()

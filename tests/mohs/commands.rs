@@ -1,5 +1,5 @@
 use std::fs;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use tempfile::TempDir;
 
@@ -89,7 +89,7 @@ fn a_disk_that_takes_no_more_leaves_the_old_files_whole() {
         let script = format!(
             "trap '' XFSZ; ulimit -f 0; exec \"$0\" shape in.wav --shift hardness=5 {arguments}"
         );
-        let run = Command::new("sh")
+        let run = crate::command("sh")
             .current_dir(&folder)
             .args(["-c", &script, env!("CARGO_BIN_EXE_mohs")])
             .output()
@@ -104,7 +104,7 @@ fn a_kill_while_writing_leaves_the_old_file_whole() {
     let folder = folder();
     write_wav(&folder.path().join("in.wav"), &drums(), 1);
     fs::write(folder.path().join("old.wav"), "old").unwrap();
-    let mut child = Command::new(env!("CARGO_BIN_EXE_mohs"))
+    let mut child = crate::command(env!("CARGO_BIN_EXE_mohs"))
         .current_dir(&folder)
         .args("shape in.wav -o old.wav --shift hardness=5".split(' '))
         .stdout(Stdio::null())

@@ -15,7 +15,7 @@ fn hit(index: usize) -> Vec<f32> {
 }
 
 fn command(folder: &Path, arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_mohs"));
+    let mut command = crate::command(env!("CARGO_BIN_EXE_mohs"));
     command.current_dir(folder).args(arguments);
     command
 }

@@ -1,7 +1,7 @@
 //! Input past the manual's limits, in a process that may not take much memory or time.
 
 use std::fs::{self, File};
-use std::process::{Command, Output};
+use std::process::Output;
 
 use tempfile::TempDir;
 
@@ -10,7 +10,7 @@ use crate::signals::*;
 /// Each run gets 200 MB, and 10 s of processor time to end a runaway.
 fn capped(folder: &TempDir, arguments: &str) -> Output {
     let script = format!("ulimit -d 200000; ulimit -t 10; exec \"$0\" {arguments}");
-    let mut shell = Command::new("sh");
+    let mut shell = crate::command("sh");
     shell.current_dir(folder).env("RAYON_NUM_THREADS", "1");
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_mohs")]).output().unwrap()
 }

@@ -12,6 +12,7 @@ mod folders;
 mod follow;
 mod hits;
 mod level;
+mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;
@@ -19,6 +20,14 @@ mod pinned;
 #[cfg(feature = "cli")]
 mod shaping;
 mod signals;
+
+/// A command whose runs of `mohs` keep their readings apart from the user's.
+#[cfg(feature = "cli")]
+fn command(program: &str) -> std::process::Command {
+    let mut command = std::process::Command::new(program);
+    command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+    command
+}
 
 fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};
