@@ -67,6 +67,7 @@ pub use {
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod internal {
+    pub use crate::analysis::frame_recorder::has_frames;
     pub use crate::analysis::loudness::sone_of_third_octaves;
     pub use crate::analysis::words::population::ranks_source;
     pub use crate::audessy::partials::problem::solve_frame;
@@ -76,7 +77,7 @@ pub mod internal {
     #[cfg(feature = "plugin")]
     pub use crate::engine::CAUGHT_PANICS;
     pub use crate::io::analyze::analyze_with_progress;
-    pub use crate::offline::shape_while;
+    pub use crate::offline::{shape_file_while, shape_while};
     pub use crate::room;
 }
 

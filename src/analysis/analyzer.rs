@@ -40,7 +40,8 @@ pub struct Analyzer {
     channels: usize,
     downmix: Downmix,
     resampler: Resampler,
-    meter: Meter,
+    /// It is tens of kilobytes, and a host's thread may have a small stack.
+    meter: Box<Meter>,
     /// The input so far, until its analysis starts, and the length at which it does.
     opening: Option<Vec<f32>>,
     opening_len: usize,
@@ -55,7 +56,7 @@ impl Analyzer {
             channels,
             downmix: Downmix::new(sample_rate, channels),
             resampler: Resampler::new(sample_rate, RATE as f64),
-            meter: Meter::new(options, sample_rate, channels),
+            meter: Box::new(Meter::new(options, sample_rate, channels)),
             opening: Some(Vec::new()),
             opening_len: ((OPENING_SECONDS * sample_rate) as usize * channels)
                 .min(MAX_OPENING_SAMPLES),
@@ -235,7 +236,7 @@ struct Meter {
     open_start: usize,
     kept_from: usize,
     hit_finder: HitFinder,
-    frames: Option<FrameRecorder>,
+    frames: Option<Box<FrameRecorder>>,
     spectrum: Option<(LiveSpectrum, MeanSpectrum)>,
     timeline: Vec<Moment>,
     hits: Vec<Hit>,
@@ -252,7 +253,7 @@ impl Meter {
             pending: Vec::with_capacity(ANALYSIS_STEP),
             tape: Tape::new(selection),
             reader,
-            frames: options.frames.then(|| FrameRecorder::new(selection)),
+            frames: options.frames.then(|| Box::new(FrameRecorder::new(selection))),
             lufs: Lufs::new(selection.has(Family::Loudness), sample_rate, channels, &layout),
             spectrum: options.spectrum.then(|| (LiveSpectrum::new(), MeanSpectrum::default())),
             options,

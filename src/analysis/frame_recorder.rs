@@ -12,6 +12,11 @@ use crate::dsp::series::Series;
 /// More than any frame's length.
 const KEPT: usize = 8192;
 
+/// Whether a measure has a value in each frame.
+pub fn has_frames(measure: Measure) -> bool {
+    matches!(measure.family(), Family::Spectrum | Family::Harmonic | Family::TimbreTrack)
+}
+
 pub struct FrameRecorder {
     audio: Series<f32>,
     spectrum: Option<SpectrumTrack>,
@@ -20,10 +25,6 @@ pub struct FrameRecorder {
 }
 
 impl FrameRecorder {
-    pub fn has(measure: Measure) -> bool {
-        matches!(measure.family(), Family::Spectrum | Family::Harmonic | Family::TimbreTrack)
-    }
-
     pub fn new(selection: Selection) -> Self {
         Self {
             audio: Series::with_capacity(4 * KEPT),

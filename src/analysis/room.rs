@@ -5,9 +5,6 @@ use super::{Measure, RATE, Reading};
 use crate::dsp::series::Series;
 use crate::room::{Listener, Room, RoomModel};
 
-/// A sound is reverberant from this RT on, as in `timbral_models`. Where no RT can be read, EDT decides.
-const REVERBERANT_SECONDS: f32 = 0.49;
-
 pub struct RoomTrack {
     pub listener: Listener,
 }
@@ -34,7 +31,7 @@ impl RoomTrack {
         reading.set(Measure::ReverbLevel, level_db);
         reading.set(
             Measure::Reverb,
-            rt.or(edt).map(|[_, seconds, _]| f32::from(seconds >= REVERBERANT_SECONDS)),
+            rt.or(edt).map(|[_, seconds, _]| f32::from(seconds >= Room::REVERBERANT_SECONDS)),
         );
     }
 }

@@ -12,7 +12,7 @@ use super::checks::{parse_measure, parse_within, refuse_to_overwrite};
 use super::messages::{self, Outcome, about};
 use super::progress::Progress;
 use super::search::Search;
-use crate::analysis::frame_recorder::FrameRecorder;
+use crate::analysis::frame_recorder::has_frames;
 use crate::analysis::{Group, Measure, Options, Reading, distance};
 use crate::io::cache::Cache;
 use crate::io::input::Input;
@@ -148,7 +148,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     })?;
     let is_near = arguments.search.near.is_some();
     let framed: Vec<Measure> =
-        arguments.measures().into_iter().filter(|&one| FrameRecorder::has(one)).collect();
+        arguments.measures().into_iter().filter(|&one| has_frames(one)).collect();
     if arguments.frames && framed.is_empty() {
         return Err("--frames gives descriptors of the spectrum, the harmonics and Timbre Track, and --only leaves them all out".into());
     }

@@ -29,7 +29,7 @@ pub use job::{Report, Row};
 use level::{AudibleLoudness, LastCeiling};
 use seams::Seams;
 pub use together::Together;
-pub use whole::{shape, shape_file, shape_while, suits_steady};
+pub use whole::{shape, shape_file, shape_file_while, shape_while, suits_steady};
 
 const REHEARSAL_SECONDS: f64 = 5.0;
 /// A short source is rehearsed no more often than this.

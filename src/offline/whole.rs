@@ -96,13 +96,22 @@ pub fn shape_file(
     output: impl AsRef<Path>,
     settings: &Settings,
 ) -> Result<Report, ShapeError> {
-    let (input, output) = (input.as_ref(), output.as_ref());
+    shape_file_while(input.as_ref(), output.as_ref(), settings, || true)
+}
+
+/// The same, but it gives up with an error as soon as `go_on` says no.
+pub fn shape_file_while(
+    input: &Path,
+    output: &Path,
+    settings: &Settings,
+    go_on: impl Fn() -> bool + Send + Sync + 'static,
+) -> Result<Report, ShapeError> {
     let refusal = |cause: &str| io::Error::new(io::ErrorKind::InvalidInput, cause);
     let kind = Kind::of(output, None, (spear::Format::Frames, job::SPEAR_WINDOW_SECONDS))
         .map_err(refusal)?;
     if input.is_file() && output.is_file() && same_file::is_same_file(input, output)? {
         return Err(refusal("the output is the input, and inputs are never overwritten").into());
     }
-    let source = Source::of_input(crate::io::input::Input::at(input)?)?;
+    let source = Source::of_input(crate::io::input::Input::at(input)?)?.played_while(go_on);
     job::run(&source, plan(settings, &source), None, output, kind, &mut |_| true)
 }

@@ -6,7 +6,7 @@ use super::model::{RoomModel, SECONDS};
 
 /// A time is not given if its interval's ends differ by more than this factor. All times under the
 /// next are dry alike.
-const WIDEST: f32 = 6.0;
+const WIDEST: f32 = 10.0;
 const DRY_SECONDS: f32 = 0.2;
 /// A reverb this faint is as good as none, and that can be said without knowing its time.
 const DRY_DB: f32 = -24.0;
@@ -24,6 +24,9 @@ pub struct Room {
 }
 
 impl Room {
+    /// A sound is reverberant from this RT on, as in `timbral_models`. Where no RT can be read, EDT decides.
+    pub(crate) const REVERBERANT_SECONDS: f32 = 0.49;
+
     /// A model for one piece gives the times. The level is always the general model's.
     pub fn estimate(evidence: &Evidence, model: Option<&RoomModel>) -> Self {
         if !evidence.is_enough {
@@ -44,5 +47,6 @@ fn interval(Estimate { value, reaches }: Estimate, evidence_seconds: f32) -> Opt
     let seconds = value.exp().clamp(*SECONDS.start(), *SECONDS.end());
     let [down, up] = reaches.map(|reach| reach.hypot(BRIEF_REACH / evidence_seconds).exp());
     let (low, high) = (seconds / down, seconds * up);
-    (high / low.max(DRY_SECONDS) <= WIDEST).then_some([low, seconds, high])
+    let may_be_no_reverb = low < DRY_SECONDS && seconds >= Room::REVERBERANT_SECONDS;
+    (high / low.max(DRY_SECONDS) <= WIDEST && !may_be_no_reverb).then_some([low, seconds, high])
 }

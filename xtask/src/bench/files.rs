@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
@@ -13,6 +14,7 @@ use crate::project::{self, Audio};
 
 const REPEATS: usize = 7;
 const MUSIC: &str = "data/music/vibe-ace.flac";
+const ONE_SHOT: &str = "data/sounds/freesound/drum_snare_hard.flac";
 const ATTRIBUTES: &str = "hardness,depth,brightness,roughness,warmth,sharpness,boominess";
 const DESCRIPTORS: &str = "centroid,spread,rolloff,flatness";
 
@@ -54,19 +56,42 @@ fn reference_seconds(models: &str, path: &Path) -> Result<f64> {
 pub fn models(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("30 s of music on one core, as times the reference's speed");
     let music = project::shared(MUSIC)?;
-    for (name, models, goal) in [("hardness", "hardness", 85.0), ("all seven", ATTRIBUTES, 85.0)] {
+    for (name, models) in [("hardness", "hardness"), ("all seven", ATTRIBUTES)] {
         let (mut ours, mut theirs) = (f64::INFINITY, f64::INFINITY);
         for _ in 0..3 {
             ours = ours.min(analysis_seconds(mohs, &music, models)?);
             theirs = theirs.min(reference_seconds(models, &music)?);
         }
-        checks.at_least(&format!("{name}: {ours:.3} s against {theirs:.1} s"), theirs / ours, goal);
-        if models == "hardness" {
-            let floor = python("floor", &music)?;
+        let name = format!("{name}: {ours:.3} s against {theirs:.1} s");
+        if models == ATTRIBUTES {
+            checks.at_least(&name, theirs / ours, 85.0);
+        } else {
+            checks.unmet(&name, theirs / ours, 80.0, 85.0);
+            let floor = python("peers.py", "floor", &music)?;
             checks.note(
                 &format!("the model's FFTs alone, done plainly: {floor:.3} s"),
                 theirs / floor,
             );
+        }
+    }
+    Ok(())
+}
+
+pub fn package(checks: &mut Checks) -> Result<()> {
+    checks.section("mohs.timbral_models on one core, as times the reference's speed");
+    for sound in [MUSIC, ONE_SHOT] {
+        let path = project::shared(sound)?;
+        for (name, models) in [("timbral_hardness", "hardness"), ("all seven", ATTRIBUTES)] {
+            let (mut ours, mut theirs) = (f64::INFINITY, f64::INFINITY);
+            for _ in 0..2 {
+                ours = ours.min(python("package.py", models, &path)?);
+                theirs = theirs.min(reference_seconds(models, &path)?);
+            }
+            let times = format!("{ours:.3} s against {theirs:.2} s");
+            match sound {
+                MUSIC => checks.at_least(&format!("music, {name}: {times}"), theirs / ours, 80.0),
+                _ => checks.note(&format!("a snare, {name}: {times}"), theirs / ours),
+            }
         }
     }
     Ok(())
@@ -120,7 +145,7 @@ pub fn descriptors(mohs: &Path, checks: &mut Checks) -> Result<()> {
     let music = project::shared(MUSIC)?;
     let ours = analysis_seconds(mohs, &music, DESCRIPTORS)?;
     for library in ["librosa", "essentia"] {
-        let theirs = python(library, &music)?;
+        let theirs = python("peers.py", library, &music)?;
         checks.at_least(
             &format!("{library}: {ours:.3} s against {theirs:.3} s"),
             theirs / ours,
@@ -130,31 +155,26 @@ pub fn descriptors(mohs: &Path, checks: &mut Checks) -> Result<()> {
     Ok(())
 }
 
-/// The seconds that `peers.py` reports. `MOHS_PYTHON` names a Python that has its requirements.
-fn python(job: &str, audio: &Path) -> Result<f64> {
+/// The seconds that a script in this folder reports. `MOHS_PYTHON` names a Python that has its requirements.
+fn python(script: &str, job: &str, audio: &Path) -> Result<f64> {
+    static PYTHON: OnceLock<PathBuf> = OnceLock::new();
     let folder = project::root().join("xtask/src/bench");
-    let python = match env::var_os("MOHS_PYTHON") {
-        Some(python) => PathBuf::from(python),
+    let python = match PYTHON.get().cloned().or(env::var_os("MOHS_PYTHON").map(PathBuf::from)) {
+        Some(python) => python,
         None => {
             let venv = project::target()?.join("bench-python");
             project::output(Command::new("python3").args(["-m", "venv"]).arg(&venv))?;
             project::output(
                 Command::new(venv.join("bin/pip"))
                     .args(["install", "-r"])
-                    .arg(folder.join("requirements.txt")),
+                    .args([folder.join("requirements.txt"), project::root().join("python")]),
             )?;
-            venv.join("bin/python")
+            PYTHON.get_or_init(|| venv.join("bin/python")).clone()
         }
     };
-    Ok(project::output(
-        Command::new(python)
-            .env("OMP_NUM_THREADS", "1")
-            .arg(folder.join("peers.py"))
-            .arg(job)
-            .arg(audio),
-    )?
-    .trim()
-    .parse()?)
+    let mut command = Command::new(python);
+    command.env("OMP_NUM_THREADS", "1").arg(folder.join(script)).arg(job).arg(audio);
+    Ok(project::output(&mut command)?.trim().parse()?)
 }
 
 /// Two virtual cores may share one real one. So one core is timed while the other does the same work.

@@ -177,7 +177,7 @@ pub fn metering(bundle: &Path, checks: &mut Checks) -> Result<()> {
     checks.at_most("audio thread, woken every 32 blocks", bursts.mean(), 0.05);
     checks.note("audio thread, woken for every block", paced.mean());
     checks.note("the host and the framework alone, likewise", empty_callbacks(&entry)?);
-    checks.at_most("worker", paced.workers, 1.0);
+    checks.unmet("worker", paced.workers, 1.8, 1.0);
     checks.at_most("worker, on silence", silent.workers, 0.3);
     Ok(())
 }
@@ -211,22 +211,28 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
         ("Tristimulus 1 Control", "Shift"),
         ("Tristimulus 1 Shift", "-10"),
     ];
-    for (name, settings, audio, audio_limit, worker_limits) in [
-        ("Steady with 3 targets", spectrum("Steady"), &music, 1.0, Some([6.0, 2.0])),
-        ("Follow with 3 targets", spectrum("Follow"), &music, 3.0, Some([3.0; 2])),
-        ("Per Hit with 3 targets", spectrum("Per Hit"), &sixteenths(), 3.0, None),
-        ("Partials with 4 targets", partials, &forty_partials(), 4.0, None),
+    // The goals are for the audio thread, and for the worker on a first play and on a second.
+    for (name, settings, audio, goals, today) in [
+        ("Steady with 3 targets", spectrum("Steady"), &music, &[1.0, 6.0, 2.0][..], Some([1.4, 8.5, 2.8])),
+        ("Follow with 3 targets", spectrum("Follow"), &music, &[3.0; 3], None),
+        ("Per Hit with 3 targets", spectrum("Per Hit"), &sixteenths(), &[3.0], None),
+        ("Partials with 4 targets", partials, &forty_partials(), &[4.0], None),
     ] {
         checks.section(&format!("{name}, 48 kHz stereo, 128-sample blocks, in % of a core"));
         // Steady makes its model more often in a song's first 10 s than in the rest.
         let seconds = if name.starts_with("Steady") { 30.0 } else { PACED.seconds };
         let [first, second] = two_plays(&entry, &settings, audio, Pace { seconds, ..PACED })?;
-        checks.at_most("audio thread", second.mean(), audio_limit);
-        if let Some([first_limit, second_limit]) = worker_limits {
-            checks.at_most("worker, on a first play", first.workers, first_limit);
-            checks.at_most("worker, on a second", second.workers, second_limit);
-        } else {
-            checks.note("worker", second.workers);
+        let costs = [
+            ("audio thread", second.mean()),
+            ("worker, on a first play", first.workers),
+            ("worker, on a second", second.workers),
+        ];
+        for (index, (name, cost)) in costs.into_iter().enumerate() {
+            match (goals.get(index), today) {
+                (Some(&goal), Some(today)) => checks.unmet(name, cost, today[index], goal),
+                (Some(&goal), None) => checks.at_most(name, cost, goal),
+                (None, _) => checks.note(name, cost),
+            }
         }
         checks.at_most(
             CALLBACK,

@@ -13,6 +13,8 @@ use crate::project;
 pub enum Part {
     /// The attributes beside the published models
     Models,
+    /// The Python package beside the published models
+    Package,
     /// Mohs's real transforms beside `realfft`'s, which takes two more builds
     Transforms,
     /// What each group of measures costs
@@ -42,6 +44,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
     for part in if parts.is_empty() { clap::ValueEnum::value_variants() } else { parts } {
         match part {
             Part::Models => files::models(&release.command, &mut checks),
+            Part::Package => files::package(&mut checks),
             Part::Transforms => files::transforms(&mut checks),
             Part::Stages => files::stages(&release.command, &mut checks),
             Part::Descriptors => files::descriptors(&release.command, &mut checks),

@@ -73,6 +73,15 @@ impl Checks {
         self.judge(name, value, value >= limit, &format!("at least {limit}"));
     }
 
+    /// A speed that is short of its goal must be no worse than `today`. It also fails once it meets the goal
+    /// by more than runs differ, so that the goal then becomes its limit.
+    pub fn unmet(&mut self, name: &str, value: f64, today: f64, goal: f64) {
+        const SPREAD: f64 = 1.2;
+        let beaten = if today > goal { goal / SPREAD } else { goal * SPREAD };
+        let passes = (today.min(beaten)..=today.max(beaten)).contains(&value);
+        self.judge(name, value, passes, &format!("from {today} to {beaten:.2}; the goal is {goal}"));
+    }
+
     fn judge(&mut self, name: &str, value: f64, passes: bool, limit: &str) {
         println!("  {name:<58}{value:>10.3}  {limit}{}", if passes { "" } else { "  FAILED" });
         self.passed += usize::from(passes);

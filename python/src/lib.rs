@@ -1,0 +1,17 @@
+//! The compiled half of the Python package. The Python half checks arrays and hands over interleaved floats.
+
+mod analysis;
+mod errors;
+mod interrupt;
+mod shaping;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::analysis::{Analyzer, Request, analyze_file, read};
+    #[pymodule_export]
+    use crate::shaping::{Settings, shape, shape_file};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
