@@ -12,6 +12,7 @@ from functools import cache
 
 import numpy as np
 import pyloudnorm
+import pytest
 import soundfile
 from conftest import MOHS, SHARED, load_plugin
 from scipy import signal
@@ -41,6 +42,11 @@ EVERYTHING = MUSIC + MIXES + LOOPS + HITS
 # As a project of the first release opens.
 SLOW = {"timing": "Follow", "attack_ms": 3000, "release_ms": 3000}
 RELEASED = {**SLOW, "range_db": 36}
+
+
+def unmet(reason):
+    """Marks the test of a goal that is not met. A test beside it asserts today's figure."""
+    return pytest.mark.xfail(strict=True, reason=reason)
 
 
 def tool(name):

@@ -32,6 +32,10 @@ each_request = pytest.mark.parametrize(
 each_timing = pytest.mark.parametrize("timing", ["Steady", "Follow"])
 
 
+def is_shaped(dry, wet):
+    return report("change, dB", db(rms(wet - dry) / rms(dry))) > -30
+
+
 @pytest.mark.parametrize("rate", [8_000, 44_100, 48_000, 192_000, 384_000])
 @pytest.mark.parametrize("channels", [1, 2])
 @each_timing
@@ -67,6 +71,7 @@ def test_a_click_has_no_pre_echo_and_silence_stays_silent(settings):
     output = abs(shape(clicks, **settings)[0])
     worst = max(output[place - 4410 : place - 220].max() / output[place : place + 2000].max() for place in places)
     assert report("worst pre-echo, dB", db(worst)) < -50 and not output[:RATE].any()
+    assert is_shaped(clicks, shape(clicks, **settings))
 
 
 @pytest.mark.parametrize("settings", FOLLOWING.values(), ids=FOLLOWING)
@@ -76,6 +81,7 @@ def test_follow_does_not_raise_the_noise_floor_between_hits(settings):
     gaps = [slice(second * RATE + 30_000, second * RATE + 42_000) for second in range(3, 8)]
     output = shape(audio, **settings)
     assert report("rise of the floor, dB", max(db(rms(output[:, gap]) / rms(audio[:, gap])) for gap in gaps)) < 1
+    assert is_shaped(audio, output)
 
 
 def test_a_target_out_of_reach_is_bounded_and_does_not_wind_up():

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from conftest import SHARED
-from material import ATTRIBUTES, LOOPS, MIXES, MUSIC, RATE, db, report, rms, shape, shift, tool
+from material import ATTRIBUTES, LOOPS, MIXES, MUSIC, RATE, db, report, rms, shape, shift, tool, unmet
 
 songs, audition = tool("songs"), tool("audition")
 HALVES = {"tuned": MIXES + MUSIC, "held out": LOOPS}
@@ -50,7 +50,7 @@ def test_loops_that_it_was_not_tuned_on(measure):
     "measure",
     [
         "sharpness",
-        pytest.param("hardness", marks=pytest.mark.xfail(strict=True, reason="two parts start with softer sound")),
+        pytest.param("hardness", marks=unmet("two parts start with softer sound")),
         "brightness",
     ],
 )
@@ -116,7 +116,7 @@ def test_start_points_agree(measure):
     assert start_null(measure, "Shift") < -40 and start_null(measure, "Set") < -25
 
 
-@pytest.mark.xfail(strict=True, reason="the calibration rests on readings of 3 s, which differ with their frames")
+@unmet("the calibration rests on readings of 3 s, which differ with their frames")
 @pytest.mark.parametrize("measure", SHARPNESS_FIRST)
 def test_start_points_null_at_a_threshold(measure):
     assert start_null(measure, "Set") < -40

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from material import SLOW, configured, db, learnt_from, load, lufs, shape
+from material import SLOW, configured, db, learnt_from, load, lufs, report, rms, shape
 
 SOURCES = [
     "sounds/piano/G2-mf",
@@ -46,7 +46,7 @@ def extremes():
     "way", [pytest.param(way, marks=[pytest.mark.slow] * way.startswith(("slow", "steady"))) for way in WAYS]
 )
 def test_peaks_and_loudness_hold(way):
-    random, requests, rows = np.random.default_rng(21), extremes(), []
+    random, requests, rows, changes = np.random.default_rng(21), extremes(), [], []
     assert len(requests) >= 40
     for request in requests:
         name, other = random.choice(SOURCES), random.choice([{}, random.choice(requests)])
@@ -54,6 +54,7 @@ def test_peaks_and_loudness_hold(way):
         dry = load(name, 6)
         wet = shape(dry, state=learnt(name), **WAYS[way], **request)
         rows.append([db(abs(wet).max() / abs(dry).max()), abs(lufs(wet, 0) - lufs(dry, 0))])
+        changes.append(db(rms(wet - dry) / rms(dry)))
     peak, loudness = np.max(rows, axis=0)
     print(f"\n{way}: peaks {peak:.1f} dB, loudness {loudness:.2f} LU")
-    assert peak <= 6 and loudness <= 1.5
+    assert peak <= 6 and loudness <= 1.5 and report("median change, dB", np.median(changes)) > -30

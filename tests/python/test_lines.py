@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from conftest import SHARED
 from harmonics import FRAME, HOP, NUMBERS, RATE, measure, partials
-from material import db, learnt_from, report, rms, set_to, shape, shift
+from material import db, learnt_from, report, rms, set_to, shape, shift, unmet
 from scipy import signal
 from test_partials import command, tone
 
@@ -126,7 +126,7 @@ def small_change(name):
     return report("change, dB", db(rms(live(dry, **shift("harmonic_centroid", 1)) - dry) / rms(dry)))
 
 
-@pytest.mark.xfail(strict=True, reason="its harmonics lie close together, so 1% of their centroid takes 2% of gain")
+@unmet("its harmonics lie close together, so 1% of their centroid takes 2% of gain")
 def test_a_small_shift_is_as_small_a_change_on_a_trumpet():
     assert small_change("music/solo-trumpet") < -35
 

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 from conftest import MOHS, ROOT, SHARED, TARGET
 from harmonics import FRAME, HOP, NUMBERS, RATE, cents_moved, describe, measure
-from material import configured, load, reference, report, set_to, shape, shift
+from material import configured, load, reference, report, set_to, shape, shift, unmet
 from scipy.optimize import minimize
 
 SOLVED = [key for key in describe(110.0 * NUMBERS, 1 / NUMBERS) if key not in ("inharmonicity", "harmonic_rolloff")]
@@ -91,7 +91,7 @@ def test_steady_tones_meet_feasible_targets(tmp_path):
     ]
 
 
-@pytest.mark.xfail(strict=True, reason="faint upper partials are stretched out of the bands in which they are sought")
+@unmet("faint upper partials are stretched out of the bands in which they are sought")
 def test_a_wide_stretch_of_a_darker_tone_is_read_as_asked(tmp_path):
     output = command(tmp_path, 0, tone(220, 1 / NUMBERS), "--set=inharmonicity=0.04", "--set=harmonic_centroid=1000")
     assert measure(output, 220)["inharmonicity"] == pytest.approx(0.04, rel=0.02)

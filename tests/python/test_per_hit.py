@@ -6,7 +6,7 @@ import librosa
 import numpy as np
 import pyloudnorm
 import pytest
-from material import LOOPS, RATE, configured, db, load, report, rms, set_to, shape, shift
+from material import LOOPS, RATE, configured, db, load, report, rms, set_to, shape, shift, unmet
 from patterns import HIT, KITS, SOUNDS, SPACING, hit_scores, octave_spread, one_shot, pattern, play, sounds
 from scipy import signal
 
@@ -72,7 +72,7 @@ def test_set_makes_the_hits_of_every_kit_more_alike(half, attribute):
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="the rest is the model's attack time, which no equaliser should answer")
+@unmet("the rest is the model's attack time, which no equaliser should answer")
 def test_set_leaves_seven_tenths_of_the_spread_of_hardness():
     assert np.median(np.concatenate([evened(half, "hardness")[0] for half in HALVES])) <= 0.7
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from material import RATE, configured, load, lufs, report, shape, shift, tool
+from material import RATE, configured, load, lufs, report, shape, shift, tool, unmet
 from scipy import signal
 
 songs = tool("songs")
@@ -82,9 +82,7 @@ def test_whole_songs(half, step, order_db):
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(
-    strict=True, reason="the tool also moves the parts' edges, and the model's attack time jumps with them"
-)
+@unmet("the tool also moves the parts' edges, and the model's attack time jumps with them")
 @pytest.mark.parametrize("half", HALVES)
 def test_the_order_of_playing_matters_to_no_song(half):
     assert_limits([whole(path, -5) for path in HALVES[half]], -5)
