@@ -62,7 +62,7 @@ fn the_latency_is_that_of_the_output() {
 #[cfg(feature = "cli")]
 #[test]
 fn a_sound_and_a_file_are_shaped_as_the_command_shapes_them() {
-    let (folder, audio) = (TempDir::new().unwrap(), spread(&drums()[..22_050], &[0.5, 0.3]));
+    let (folder, audio) = (TempDir::new().unwrap(), spread(&drums()[..4410], &[0.5, 0.3]));
     let path = |name: &str| folder.path().join(name);
     write_wav(&path("in.wav"), &audio, 2);
     for (flags, settings) in [
