@@ -12,7 +12,7 @@ const TOPICS: [(&str, &str); 10] = [
     ("Meter", "Only measures. The audio passes untouched."),
     (
         "AUDESSY",
-        "The mode that changes the sound: ask for softer, brighter or warmer, and it finds the least change that gets there. It can raise peaks, so watch the output or turn on Ceiling.",
+        "Audio Descriptive Synthesis, the mode that changes the sound. Ask for softer, brighter or warmer, and it finds the least change that gets there. It can raise peaks, so watch the output or turn on Ceiling.",
     ),
     (
         "Steady",

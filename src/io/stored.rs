@@ -184,12 +184,15 @@ mod tests {
 
     #[test]
     fn a_profile_of_version_2_opens_whole_and_only_it_can_be_a_line() {
-        let text = include_str!("../../tests/fixtures/version-2.mohs-profile");
-        let [old, new]: [Profile; 2] = [PROFILE, text].map(|text| parse(text).unwrap());
-        let frozen: Value = serde_json::from_str(text).unwrap();
-        assert!(
-            new.is_line && !old.is_line && serde_json::to_value(&new).unwrap() == frozen["content"]
-        );
+        for text in [
+            include_str!("../../tests/fixtures/version-2.mohs-profile"),
+            include_str!("../../tests/fixtures/version-2-spectrum.mohs-profile"),
+        ] {
+            let [old, new]: [Profile; 2] = [PROFILE, text].map(|text| parse(text).unwrap());
+            let [frozen, saved] = [text, &serde_json::to_string(&new).unwrap()]
+                .map(|text| serde_json::from_str::<Value>(text).unwrap());
+            assert!(new.is_line && !old.is_line && saved == frozen["content"]);
+        }
     }
 
     #[test]

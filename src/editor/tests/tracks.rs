@@ -2,6 +2,9 @@
 
 use super::*;
 
+/// One test's mix would change what another's view shows.
+static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+
 fn instance(name: &str) -> Arc<Parameters> {
     let parameters = Parameters::listed();
     parameters.store.shared.label().host_name = name.into();
@@ -18,6 +21,7 @@ fn rows(rig: &Rig, prefix: &str) -> Vec<String> {
 
 #[test]
 fn instances_with_closed_editors_are_listed_sorted_named_and_dropped() {
+    let _turn = crate::engine::lock(&TURN);
     let mut rig = Rig::new(View::Tracks);
     rig.harness.set_size(vec2(1200.0, 4000.0));
     let (loud, quiet) = (instance("Band loud"), instance("Band quiet"));
@@ -26,7 +30,9 @@ fn instances_with_closed_editors_are_listed_sorted_named_and_dropped() {
         play(&mut engine, parameters, gain, Some(0));
         engine
     });
-    rig.until(|rig| rows(rig, "Band").iter().filter(|row| !row.contains('–')).count() == 2);
+    // With no mix, only the two shares are missing.
+    let is_read = |row: &&String| row.matches('–').count() == 2;
+    rig.until(|rig| rows(rig, "Band").iter().filter(is_read).count() == 2);
     for first in ["Band loud", "Band quiet"] {
         rig.click("Sort by loudness");
         assert!(rows(&rig, "Band")[0].starts_with(first));
@@ -44,6 +50,7 @@ fn instances_with_closed_editors_are_listed_sorted_named_and_dropped() {
 
 #[test]
 fn of_a_hundred_only_those_in_sight_are_drawn_in_their_natural_order() {
+    let _turn = crate::engine::lock(&TURN);
     let instances: Vec<_> =
         (1..=100).rev().map(|number| instance(&format!("A tom {number}"))).collect();
     let mut rig = Rig::new(View::Tracks);
@@ -55,6 +62,7 @@ fn of_a_hundred_only_those_in_sight_are_drawn_in_their_natural_order() {
 
 #[test]
 fn a_row_edits_its_own_instance_and_tells_that_ones_host() {
+    let _turn = crate::engine::lock(&TURN);
     let (mut rig, other) = (Rig::new(View::Tracks), instance("Remote"));
     rig.harness.set_size(vec2(1000.0, 4000.0));
     rig.harness.run_steps(2);
@@ -75,6 +83,7 @@ fn a_row_edits_its_own_instance_and_tells_that_ones_host() {
 #[test]
 fn the_master_is_offered_as_the_mix_and_a_muted_track_has_no_share_of_it() {
     const BLOCK: usize = 4410;
+    let _turn = crate::engine::lock(&TURN);
     let mut rig = Rig::new(View::Tracks);
     rig.harness.set_size(vec2(1000.0, 4000.0));
     let band = ["Song drums", "Song pad", "Song muted", "Master"].map(instance);
@@ -96,7 +105,7 @@ fn the_master_is_offered_as_the_mix_and_a_muted_track_has_no_share_of_it() {
         .collect();
     let (sounds, mut engines) =
         ([drums, pad, backward, mix], band.each_ref().map(|one| start(one)));
-    for step in 0..3000 {
+    for step in 0..900 {
         for ((engine, sound), lead) in engines.iter_mut().zip(&sounds).zip([10, 0, 0, 0]) {
             let place = (step + lead) * BLOCK;
             let transport = Transport { position: Some(place as i64), is_offline: true };
@@ -113,5 +122,7 @@ fn the_master_is_offered_as_the_mix_and_a_muted_track_has_no_share_of_it() {
             break;
         }
     }
-    assert!(rig.shows("Song drums adds") && rows(&rig, "Song muted")[0].contains(": – – "));
+    let rows = rows(&rig, "Song");
+    assert!(rig.shows("Song drums adds") && rig.shows("Next to nothing"), "{rows:?}");
+    assert!(rows.iter().any(|row| row.starts_with("Song muted: – – ")), "{rows:?}");
 }

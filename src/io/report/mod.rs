@@ -47,7 +47,7 @@ impl Report {
             shares::leader(measure, tracks)
         });
         top.into_iter()
-            .chain(mix.unknown.map(|share| shares::remainder(share, "none of these files")))
+            .chain(mix.unknown.map(|share| shares::remainder(share, "other sources")))
             .collect()
     }
 }

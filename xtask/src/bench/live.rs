@@ -213,7 +213,13 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
     ];
     // The goals are for the audio thread, and for the worker on a first play and on a second.
     for (name, settings, audio, goals, today) in [
-        ("Steady with 3 targets", spectrum("Steady"), &music, &[1.0, 6.0, 2.0][..], Some([1.4, 8.5, 2.8])),
+        (
+            "Steady with 3 targets",
+            spectrum("Steady"),
+            &music,
+            &[1.0, 6.0, 2.0][..],
+            Some([1.4, 8.5, 2.8]),
+        ),
         ("Follow with 3 targets", spectrum("Follow"), &music, &[3.0; 3], None),
         ("Per Hit with 3 targets", spectrum("Per Hit"), &sixteenths(), &[3.0], None),
         ("Partials with 4 targets", partials, &forty_partials(), &[4.0], None),

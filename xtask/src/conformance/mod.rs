@@ -79,7 +79,12 @@ impl Checks {
         const SPREAD: f64 = 1.2;
         let beaten = if today > goal { goal / SPREAD } else { goal * SPREAD };
         let passes = (today.min(beaten)..=today.max(beaten)).contains(&value);
-        self.judge(name, value, passes, &format!("from {today} to {beaten:.2}; the goal is {goal}"));
+        self.judge(
+            name,
+            value,
+            passes,
+            &format!("from {today} to {beaten:.2}; the goal is {goal}"),
+        );
     }
 
     fn judge(&mut self, name: &str, value: f64, passes: bool, limit: &str) {

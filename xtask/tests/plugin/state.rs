@@ -80,6 +80,14 @@ fn state_of_version_3_opens_whole_with_what_was_learnt() {
 }
 
 #[test]
+fn so_does_that_of_a_mix_with_its_channels_and_a_reference_spectrum() {
+    let frozen = serde_json::from_str(include_str!("../fixtures/state-3-mix.json")).unwrap();
+    let mut plugin = plugin();
+    plugin.restore_json(&frozen).unwrap();
+    assert_holds_all_of(&plugin.save_json().unwrap(), &frozen);
+}
+
+#[test]
 fn what_was_learnt_of_a_measure_that_is_unknown_or_missing_is_no_damage() {
     let (mut state, mut plugin): (Value, _) = (serde_json::from_str(VERSION_3).unwrap(), plugin());
     let learnt = state["fields"]["learnt"].as_str().unwrap().replace("\"warmth\"", "\"gloss\"");
