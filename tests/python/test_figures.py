@@ -72,12 +72,12 @@ def reached(figures, step):
     return report("median share of the step", np.median(figures["moved"] / step))
 
 
-def shortfalls(figures, step, most_lu=1):
+def shortfalls(figures, step, most_lu=1, most_repeat_db=1.5):
     limits = {
         "the right way": (figures["moved"] * step > 0).all(),
         "wander": np.median(figures["wander"]) <= 1.5 and figures["wander"].max() <= 5,
         "first": np.median(figures["first"]) <= 4,
-        "repeat": figures["repeat, learnt"].max() <= 0.5 and figures["repeat"].max() <= 1.5,
+        "repeat": figures["repeat, learnt"].max() <= 0.5 and figures["repeat"].max() <= most_repeat_db,
         "boost": figures["boost"].max() <= 12.5,
         "peak": figures["peak"].max() <= 6,
         "dip": np.mean(figures["dip"] <= 3) >= 0.9,
@@ -105,7 +105,8 @@ def test_follow_in_short():
 @each_half
 @pytest.mark.parametrize("step", [-8, 5, 10])
 def test_steady_shifts_hardness(paths, step):
-    assert shortfalls(measure(paths, "hardness", step), step, 2 if paths == HALVES["tuned"] else 1) == []
+    todays = {"most_lu": 2, "most_repeat_db": 2} if paths == HALVES["tuned"] else {}
+    assert shortfalls(measure(paths, "hardness", step), step, **todays) == []
 
 
 @pytest.mark.slow

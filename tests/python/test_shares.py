@@ -11,7 +11,7 @@ import pytest
 import soundfile
 from conftest import MOHS
 from material import RATE, reference, report
-from mixes import Mix
+from mixes import DATA, Mix, mono
 
 SEEDS = {"tuned": range(10), "held out": range(1000, 1040)}
 
@@ -69,6 +69,14 @@ def test_a_bus_has_the_share_of_its_members_together_and_they_keep_theirs(seed):
     alone, beside = (shares(stems, mix.without())[0] for stems in (mix.stems, [*mix.stems, bus]))
     assert np.nanmax(abs(beside[:-1] - alone)) < 0.75
     assert beside[-1] == pytest.approx(falls(mix, loudest[:2])[0], abs=1.5, rel=0.4)
+
+
+@pytest.mark.parametrize("bass", ["thick", "woodsy"])
+def test_a_dark_bass_has_a_share_unless_it_is_muted(bass):
+    names = ["sounds/freesound/loop_amen_full", "dry/reggae", "music/speech", f"sounds/freesound/bass_{bass}_c"]
+    stems = [np.resize(mono(DATA / f"{name}.flac"), 12 * RATE) / 4 for name in names]
+    stems[-1] *= 0.04 / stems[-1].std()
+    assert np.isfinite(shares(stems, sum(stems))[0][-1]) and np.isnan(shares(stems, sum(stems[:-1]))[0][-1])
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -52,7 +52,7 @@ struct Track {
 
 impl Track {
     /// It is named after its file. With none, it plays the demo pattern.
-    fn start(mut plugin: Plugin, path: Option<&Path>, number: usize) -> Result<Self> {
+    fn start(mut plugin: Plugin, path: Option<&Path>, name: &str, number: usize) -> Result<Self> {
         let audio = match path {
             Some(path) => Audio::read(path)?,
             None => Audio {
@@ -62,7 +62,7 @@ impl Track {
             },
         };
         let name =
-            path.and_then(Path::file_stem).map_or("Demo".into(), |name| name.to_string_lossy());
+            path.and_then(Path::file_stem).map_or(name.into(), |name| name.to_string_lossy());
         plugin.name_track(&name, TRACK_COLOURS[number % TRACK_COLOURS.len()])?;
         let setup =
             Setup { sample_rate: audio.sample_rate, channels: audio.channels, offline: false };
@@ -93,12 +93,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let changes =
         arguments.set.iter().map(|change| change.split_once('=').context("expected NAME=VALUE"));
     plugin.set(&changes.collect::<Result<Vec<_>>>()?)?;
-    let mut tracks = vec![Track::start(plugin, own, 0)?];
+    let mut tracks =
+        vec![Track::start(plugin, own, if arguments.master { "Master" } else { "Demo" }, 0)?];
     for (path, number) in arguments.beside.iter().zip(1..) {
-        tracks.push(Track::start(Plugin::new(&entry)?, Some(path), number)?);
+        tracks.push(Track::start(Plugin::new(&entry)?, Some(path), "", number)?);
     }
     if arguments.master {
-        tracks[0].plugin.name_track("Master", [200; 3])?;
         let Audio { sample_rate, channels, .. } = tracks[0].audio;
         let sum = |frame: usize| {
             let heard = |Track { audio, .. }: &Track| {

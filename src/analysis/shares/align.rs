@@ -1,5 +1,7 @@
 //! Finds where a track lies in a mix, by the phase transform of Knapp and Carter (1976).
 
+use pulp::bytemuck::cast_slice;
+
 use super::spectra::SPAN;
 use crate::analysis::RATE_HZ;
 use crate::dsp::fft::{Complex, Fft};
@@ -12,6 +14,8 @@ pub const REACH: usize = (SEARCHED - SPAN) / 2;
 const LOWEST_HZ: f32 = 100.0;
 /// A true peak is so many times the root mean square of the correlation. Chance gives up to about 5.
 const LEAST_PEAK: f32 = 5.5;
+/// Bins under this share of the mean power count for less: those of a bass's empty treble are only noise.
+const EMPTY_SHARE: f32 = 1e-4;
 /// Under this peak, -100 dBFS, a track is silent.
 const SILENCE: f32 = 1e-5;
 
@@ -31,7 +35,9 @@ impl Aligner {
         let taper = |index: usize| (index.min(audio.len() - 1 - index) as f32 / 1024.0).min(1.0);
         self.fft.load(audio.iter().enumerate().map(|(index, sample)| sample * taper(index)));
         self.fft.forward();
-        self.fft.bins.iter_mut().for_each(|bin| *bin /= (bin.norm_sqr() + 1e-12).sqrt());
+        let mean = simd::energy(cast_slice(&self.fft.bins)) / self.fft.bins.len() as f32;
+        let floor = EMPTY_SHARE * mean + 1e-12;
+        self.fft.bins.iter_mut().for_each(|bin| *bin /= (bin.norm_sqr() + floor).sqrt());
     }
 
     pub fn listen_to_mix(&mut self, mix: &[f32]) {

@@ -19,6 +19,9 @@ const MEMBER_SHARE: f64 = 0.02;
 const LEAST_EVIDENCE: f64 = 80.0;
 const LEAST_BANDS: usize = 7;
 const LEAST_ERROR: f64 = 1e-3;
+/// A dark bass reaches few bands. It is enough that it alone explains this share of so many.
+const LEADING_SHARE: f64 = 0.2;
+const LEAST_LED_BANDS: usize = 2;
 /// Tracks that explain this share of the mix are all of it.
 const WHOLE_SHARE: f64 = 0.9;
 /// How far a bus compressor is taken to move its gain from the mean.
@@ -123,7 +126,9 @@ fn is_present(regressions: &[Regression], at: usize) -> bool {
         let chance = (1.0 - one.explained).max(LEAST_ERROR) / (bins.len() * FRAMES) as f64;
         one.evidence[at] > LEAST_EVIDENCE * chance
     };
-    regressions.iter().zip(BANDS.iter()).filter(is_telling).count() >= LEAST_BANDS
+    let telling = regressions.iter().zip(BANDS.iter()).filter(is_telling);
+    let led = telling.clone().filter(|(one, _)| one.evidence[at] > LEADING_SHARE);
+    telling.count() >= LEAST_BANDS || led.count() >= LEAST_LED_BANDS
 }
 
 pub struct Fit {
