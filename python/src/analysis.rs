@@ -13,7 +13,7 @@ use crate::interrupt::interruptible;
 type Dict<'py> = Bound<'py, PyDict>;
 
 /// What to measure, and so which keys a result has.
-#[pyclass(frozen, skip_from_py_object, module = "mohs._native")]
+#[pyclass(frozen, module = "mohs._native")]
 #[derive(Clone)]
 pub struct Request {
     measures: Vec<Measure>,

@@ -6,6 +6,7 @@
 use std::array::from_fn;
 
 use super::biquad::{Biquad, NEGLIGIBLE};
+use super::simd::lanes;
 
 pub const STRIDE: usize = 8;
 const STATES: usize = 4;
@@ -52,12 +53,12 @@ impl<const ROWS: usize> Strided<ROWS> {
         {
             let mut sums = [0.0; ROWS];
             for (column, &sample) in inputs.iter().zip(input) {
-                sums = from_fn(|row| sums[row] + column[row] * f64::from(sample));
+                sums = lanes(|row| sums[row] + column[row] * f64::from(sample));
             }
             for (column, state) in states.iter().zip(state) {
-                sums = from_fn(|row| sums[row] + column[row] * state);
+                sums = lanes(|row| sums[row] + column[row] * state);
             }
-            state = from_fn(|row| sums[row]);
+            state = lanes(|row| sums[row]);
             output.iter_mut().zip(&sums[STATES..]).for_each(|(output, &sum)| *output = sum as f32);
         }
         self.state =

@@ -12,7 +12,7 @@ use rustfft::FftPlanner;
 
 use super::aligned::Aligned;
 use super::kept::Kept;
-use super::simd::vectorized;
+use super::simd::{lanes, vectorized};
 
 pub type Complex = rustfft::num_complex::Complex32;
 
@@ -221,20 +221,20 @@ impl Mixer {
     #[inline(always)]
     fn mix(&self, bins: &Group, mirror: &Group, [straight, swapped]: &[Group; 2]) -> [Group; 2] {
         let mirror = self.mirrored(mirror);
-        let difference: Group = from_fn(|i| bins[i] - mirror[i]);
-        let product: Group = from_fn(|i| {
+        let difference: Group = lanes(|i| bins[i] - mirror[i]);
+        let product: Group = lanes(|i| {
             straight[i] * difference[i] + self.direction * swapped[i] * difference[i ^ 1]
         });
         [
-            from_fn(|i| (mirror[i] + product[i]) * self.gain),
-            self.mirrored(&from_fn(|i| (bins[i] - product[i]) * self.gain)),
+            lanes(|i| (mirror[i] + product[i]) * self.gain),
+            self.mirrored(&lanes(|i| (bins[i] - product[i]) * self.gain)),
         ]
     }
 
     /// The conjugates, in reverse.
     #[inline(always)]
     fn mirrored(&self, group: &Group) -> Group {
-        from_fn(|i| group[i ^ (2 * GROUP - 2)] * self.signs[i])
+        lanes(|i| group[i ^ (2 * GROUP - 2)] * self.signs[i])
     }
 }
 

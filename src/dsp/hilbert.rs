@@ -1,6 +1,7 @@
 //! The magnitude of the analytic signal, from two all-pass chains that are 90° apart.
 
 use super::biquad::NEGLIGIBLE;
+use super::simd::lanes;
 
 /// Pole radii of the two chains (Niemitalo 2003). They hold 90° to within 0.7° over all but the
 /// outer thousandth of the band.
@@ -26,7 +27,7 @@ impl Hilbert {
         for &[first, second] in block.as_chunks().0 {
             let mut signal = [first, second, first, second];
             for (section, radii) in RADII.iter().enumerate() {
-                let output = std::array::from_fn(|i| {
+                let output = lanes(|i| {
                     radii[i / 2] * radii[i / 2] * (signal[i] + stages[section + 1][i])
                         - stages[section][i]
                 });

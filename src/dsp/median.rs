@@ -2,7 +2,7 @@
 //!
 //! Values are 16-bit keys, so that a vector register holds twice as many as it would floats.
 
-use std::array::from_fn;
+use super::simd::lanes;
 
 /// The sequences that one [`RunningMedian`] follows.
 pub const LANES: usize = 16;
@@ -38,8 +38,8 @@ impl<const WIDTH: usize> RunningMedian<WIDTH> {
             let mut carried = sorted[count];
             for keys in &mut sorted[..count] {
                 let this = *keys;
-                *keys = from_fn(|lane| this[lane].min(carried[lane]));
-                carried = from_fn(|lane| this[lane].max(carried[lane]));
+                *keys = lanes(|lane| this[lane].min(carried[lane]));
+                carried = lanes(|lane| this[lane].max(carried[lane]));
             }
             sorted[count] = carried;
         }
@@ -56,11 +56,11 @@ impl<const WIDTH: usize> RunningMedian<WIDTH> {
         for rank in 0..WIDTH - 1 {
             let next = self.sorted[rank + 1];
             let kept: Keys =
-                from_fn(|lane| if this[lane] < old[lane] { this[lane] } else { next[lane] });
-            self.sorted[rank] = from_fn(|lane| below[lane].max(kept[lane].min(new[lane])));
+                lanes(|lane| if this[lane] < old[lane] { this[lane] } else { next[lane] });
+            self.sorted[rank] = lanes(|lane| below[lane].max(kept[lane].min(new[lane])));
             (below, this) = (kept, next);
         }
-        self.sorted[WIDTH - 1] = from_fn(|lane| below[lane].max(new[lane]));
+        self.sorted[WIDTH - 1] = lanes(|lane| below[lane].max(new[lane]));
     }
 
     #[inline(always)]
@@ -90,7 +90,7 @@ mod tests {
                 let mut sorted = window[1..].to_vec();
                 sorted.sort_unstable();
                 assert_eq!(running.median(), [sorted[3]; LANES]);
-                let fresh = RunningMedian::<7>::of(&from_fn(|place| [window[1 + place]; LANES]));
+                let fresh = RunningMedian::<7>::of(&std::array::from_fn(|place| [window[1 + place]; LANES]));
                 assert_eq!(fresh.median(), running.median());
             }
         }

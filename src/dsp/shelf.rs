@@ -3,10 +3,10 @@
 //!
 //! Each half is a trapezoidal state-variable filter, which stays stable and quiet as it moves.
 
-use std::array::from_fn;
 use std::f32::consts::{LOG2_10, PI};
 
 use super::biquad::NEGLIGIBLE;
+use super::simd::lanes;
 use super::{fast, simd};
 
 /// The most frames that one [`Design`] covers.
@@ -99,12 +99,12 @@ impl Shelf {
 fn step(state: &mut [Frame; 2], section: &Section, index: usize, input: Frame) -> Frame {
     let ([a1, a2, a3], [m1, m2]) = (&section.feedback, &section.mix);
     let [band_state, low_state] = *state;
-    let drive: Frame = from_fn(|i| input[i] - low_state[i]);
+    let drive: Frame = lanes(|i| input[i] - low_state[i]);
     *state = [
-        from_fn(|i| a1[index] * band_state[i] + a2[index] * drive[i]),
-        from_fn(|i| (low_state[i] + a2[index] * band_state[i]) + a3[index] * drive[i]),
+        lanes(|i| a1[index] * band_state[i] + a2[index] * drive[i]),
+        lanes(|i| (low_state[i] + a2[index] * band_state[i]) + a3[index] * drive[i]),
     ];
-    from_fn(|i| (input[i] + m1[index] * band_state[i]) + m2[index] * drive[i])
+    lanes(|i| (input[i] + m1[index] * band_state[i]) + m2[index] * drive[i])
 }
 
 #[cfg(test)]

@@ -13,6 +13,17 @@ pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
 }
 
+/// As [`std::array::from_fn`], which the compiler may decline to inline, and so to vectorise.
+#[inline(always)]
+pub fn lanes<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {
+    let (mut lanes, mut index) = ([T::default(); N], 0);
+    while index < N {
+        lanes[index] = lane(index);
+        index += 1;
+    }
+    lanes
+}
+
 #[inline(always)]
 fn reduce(
     values: &[f32],

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::simd::{self, larger, vectorized};
+use super::simd::{self, lanes, larger, vectorized};
 
 /// Each gap between two samples is looked into at this many places, from so many samples.
 const PHASES: usize = 8;
@@ -24,12 +24,11 @@ impl Kernel {
         let mut sums = [[0.0; PHASES]; 4];
         for (samples, weights) in samples.as_chunks::<4>().0.iter().zip(self.0.as_chunks::<4>().0) {
             for part in 0..4 {
-                sums[part] =
-                    std::array::from_fn(|i| sums[part][i] + samples[part] * weights[part][i]);
+                sums[part] = lanes(|i| sums[part][i] + samples[part] * weights[part][i]);
             }
         }
         let between: [f32; PHASES] =
-            std::array::from_fn(|i| (sums[0][i] + sums[1][i]) + (sums[2][i] + sums[3][i]));
+            lanes(|i| (sums[0][i] + sums[1][i]) + (sums[2][i] + sums[3][i]));
         simd::peak(&between)
     }
 }

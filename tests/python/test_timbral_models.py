@@ -72,7 +72,9 @@ def test_signatures_types_and_errors_are_the_published_ones():
     python = Path(os.environ.get("REFERENCE_VENV", cache / "mohs/reference")) / "bin/python"
     script = "import inspect, json, sys, numpy as np, soundfile, timbral_models\n" + inspect.getsource(behaviour)
     script += "print(json.dumps(behaviour(timbral_models, sys.argv[1])))"
-    published = json.loads(subprocess.check_output([python, "-Wignore", "-c", script, SOUND], text=True).splitlines()[-1])
+    published = json.loads(
+        subprocess.check_output([python, "-Wignore", "-c", script, SOUND], text=True).splitlines()[-1]
+    )
     assert len(published) == 11
     assert behaviour(timbral_models, SOUND) == published
 

@@ -11,7 +11,7 @@ use crate::analysis::track::CAPACITY;
 use crate::analysis::{RATE_HZ, samples};
 use crate::dsp::fast;
 use crate::dsp::series::Series;
-use crate::dsp::simd::{self, larger, vectorized};
+use crate::dsp::simd::{self, lanes, larger, vectorized};
 
 const BANDS: usize = 128;
 /// Levels further than this under the loudest band of the span count as equal.
@@ -72,7 +72,7 @@ impl Band {
         for (weights, powers) in
             self.weights.iter().zip(powers[self.first_bin..].as_chunks::<GROUP>().0)
         {
-            sums = from_fn(|lane| sums[lane] + weights[lane] * powers[lane]);
+            sums = lanes(|lane| sums[lane] + weights[lane] * powers[lane]);
         }
         sums
     }

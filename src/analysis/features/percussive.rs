@@ -11,7 +11,7 @@ use crate::analysis::track::CAPACITY;
 use crate::dsp::fft::{Complex, Fft};
 use crate::dsp::median::{self, Keys, LANES, RunningMedian, mirror};
 use crate::dsp::series::Series;
-use crate::dsp::simd::{self, vectorized};
+use crate::dsp::simd::{self, lanes, vectorized};
 use crate::dsp::stats;
 
 /// Both medians are this wide, in frames and in bins.
@@ -172,7 +172,7 @@ fn across_frequency(keys: &[i16]) -> [i16; ROWS * LANES] {
     }
     let mut columns = [[0; LANES]; ROWS + WIDTH - 1];
     for (step, column) in columns.iter_mut().enumerate() {
-        *column = std::array::from_fn(|lane| padded[lane * ROWS + step]);
+        *column = lanes(|lane| padded[lane * ROWS + step]);
     }
     let mut window = RunningMedian::<WIDTH>::of(&std::array::from_fn(|step| columns[step]));
     let mut medians = [0; ROWS * LANES];

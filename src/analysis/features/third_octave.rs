@@ -11,7 +11,7 @@ use crate::analysis::track::{CAPACITY, Track};
 use crate::dsp::biquad::{Biquad, NEGLIGIBLE};
 use crate::dsp::cascade::Halver;
 use crate::dsp::series::Series;
-use crate::dsp::simd::{self, vectorized};
+use crate::dsp::simd::{self, lanes, vectorized};
 
 pub const BLOCK: usize = 4096;
 pub const BANDS: usize = 28;
@@ -54,9 +54,9 @@ impl Section {
     #[inline(always)]
     fn filter(&self, input: Lanes, delays: &mut [Lanes; 2]) -> Lanes {
         let [last, before] = *delays;
-        let next: Lanes = from_fn(|i| (input[i] - self.a2[i] * before[i]) - self.a1[i] * last[i]);
+        let next: Lanes = lanes(|i| (input[i] - self.a2[i] * before[i]) - self.a1[i] * last[i]);
         *delays = [next, last];
-        from_fn(|i| next[i] - before[i])
+        lanes(|i| next[i] - before[i])
     }
 }
 
@@ -158,7 +158,7 @@ impl State {
     fn step(&mut self, [first, second, third, fourth]: &[Section; SECTIONS], input: Lanes) {
         let [a, b, c, d] = &mut self.delays;
         let output = fourth.filter(third.filter(second.filter(first.filter(input, a), b), c), d);
-        self.energies = from_fn(|i| self.energies[i] + output[i] * output[i]);
+        self.energies = lanes(|i| self.energies[i] + output[i] * output[i]);
     }
 
     /// Gives the lower octave's energies, and puts its filters at rest for the next.

@@ -7,11 +7,10 @@
 pub mod bands;
 pub mod transients;
 
-use std::array::from_fn;
 use std::f32::consts::LOG2_10;
 
 use crate::dsp::shelf::{self, CHUNK, Design, LANES, Shelf};
-use crate::dsp::simd::{larger, vectorized};
+use crate::dsp::simd::{lanes, larger, vectorized};
 use crate::dsp::{fast, smooth};
 use bands::{AUDIBLE_HZ, BANDS, EDGES, EDGES_HZ, PerBand};
 use transients::{REGION_OF_BAND, REGIONS, TransientDetector};
@@ -138,7 +137,7 @@ impl Processor {
         }
         let Ramp { from, to, corners, frames, frames_left } = &self.ramp;
         let left: [f32; CHUNK] =
-            from_fn(|index| larger(*frames_left as f32 - (index + 1) as f32, 0.0) / *frames as f32);
+            lanes(|index| larger(*frames_left as f32 - (index + 1) as f32, 0.0) / *frames as f32);
         let (mut below_db, mut steps_db, mut warped) = ([0.0; CHUNK], [0.0; CHUNK], [0.0; CHUNK]);
         for (band, region) in REGION_OF_BAND.into_iter().enumerate() {
             for index in 0..CHUNK {
@@ -163,7 +162,7 @@ impl Processor {
         if let Some(design) = self.designs.get_mut(EDGES) {
             let (from, to) = (from.ultrasound_spared, to.ultrasound_spared);
             let steps_db =
-                from_fn(|index| -larger(below_db[index], 0.0) * (to + left[index] * (from - to)));
+                lanes(|index| -larger(below_db[index], 0.0) * (to + left[index] * (from - to)));
             design.set(&[shelf::warp(AUDIBLE_HZ / self.sample_rate); CHUNK], &steps_db);
         }
     }
@@ -207,7 +206,7 @@ mod tests {
     }
 
     fn punchy() -> Gains {
-        let sustain_db = from_fn(|band| band as f32 - 4.0);
+        let sustain_db = std::array::from_fn(|band| band as f32 - 4.0);
         Gains { sustain_db, attack_db: sustain_db.map(|gain| gain + 5.0), ..Gains::FLAT }
     }
 

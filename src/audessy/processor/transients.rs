@@ -9,7 +9,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::bands::{BANDS, EDGES_HZ};
 use crate::dsp::biquad::{Bank, Biquad};
-use crate::dsp::simd::{larger, smaller};
+use crate::dsp::simd::{lanes, larger, smaller};
 use crate::dsp::smooth;
 
 pub const REGIONS: usize = 4;
@@ -87,7 +87,7 @@ impl TransientDetector {
         let mut peaks = [FAINT; REGIONS];
         for ([high_pass, low_pass], &sample) in self.filters.iter_mut().zip(frame) {
             let parts = low_pass.process(high_pass.process([sample.into(); REGIONS]));
-            peaks = from_fn(|i| larger(peaks[i], (parts[i] as f32).abs()));
+            peaks = lanes(|i| larger(peaks[i], (parts[i] as f32).abs()));
         }
         peaks
     }
@@ -100,16 +100,16 @@ impl TransientDetector {
         let [droop, release, catch_up, smoothing] = self.shares;
         let Envelopes { age, level, follower, smoothed } = self.envelopes;
         let fallen: PerRegion =
-            from_fn(|i| level[i] - level[i] * if age[i] < self.hold { droop } else { release });
+            lanes(|i| level[i] - level[i] * if age[i] < self.hold { droop } else { release });
         let age: PerRegion =
-            from_fn(|i| if peaks[i] >= fallen[i] { 0.0 } else { smaller(age[i] + 1.0, self.hold) });
-        let level: PerRegion = from_fn(|i| larger(peaks[i], fallen[i]));
+            lanes(|i| if peaks[i] >= fallen[i] { 0.0 } else { smaller(age[i] + 1.0, self.hold) });
+        let level: PerRegion = lanes(|i| larger(peaks[i], fallen[i]));
         let follower: PerRegion =
-            from_fn(|i| smaller(level[i], follower[i] + catch_up * (level[i] - follower[i])));
-        let goal: PerRegion = from_fn(|i| larger(2.0 - DEAD_ZONE * follower[i] / level[i], 1.0));
-        let smoothed: PerRegion = from_fn(|i| smoothed[i] + smoothing * (goal[i] - smoothed[i]));
+            lanes(|i| smaller(level[i], follower[i] + catch_up * (level[i] - follower[i])));
+        let goal: PerRegion = lanes(|i| larger(2.0 - DEAD_ZONE * follower[i] / level[i], 1.0));
+        let smoothed: PerRegion = lanes(|i| smoothed[i] + smoothing * (goal[i] - smoothed[i]));
         self.envelopes = Envelopes { age, level, follower, smoothed };
-        (peaks, from_fn(|i| smoothed[i] - 1.0))
+        (peaks, lanes(|i| smoothed[i] - 1.0))
     }
 
     /// Call every few dozen frames to keep the state from becoming denormal.
@@ -130,7 +130,7 @@ mod tests {
         let all = (0..48_000u16).map(|n| detector.process(&[signal(f32::from(n) / 48_000.0)]).1);
         all.collect::<Vec<_>>()[24_000..]
             .iter()
-            .fold([0.0; REGIONS], |most, now| from_fn(|i| most[i].max(now[i])))
+            .fold([0.0; REGIONS], |most, now| lanes(|i| most[i].max(now[i])))
     }
 
     #[test]

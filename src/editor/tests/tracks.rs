@@ -94,7 +94,7 @@ fn the_master_is_offered_as_the_mix_and_a_muted_track_has_no_share_of_it() {
         (crate::demo::drum_pattern(44_100.0), crate::dsp::random::Random::new(1));
     let mut rumble = 0.0;
     let mut pad = |_| {
-        rumble += 0.02 * (random.normal() as f32 - rumble);
+        rumble += 0.02 * (random.normal() - rumble);
         rumble
     };
     let pad: Vec<f32> = (0..drums.len()).map(&mut pad).collect();
