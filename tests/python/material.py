@@ -49,6 +49,11 @@ def unmet(reason):
     return pytest.mark.xfail(strict=True, reason=reason)
 
 
+def slow(*values):
+    """A case of a test that the quick run leaves out."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def tool(name):
     """One of those that are kept beside the recordings."""
     sys.dont_write_bytecode = True

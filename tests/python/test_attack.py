@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import MOHS
-from material import RATE, reference, report, shape, shift, unmet
+from material import RATE, reference, report, shape, shift, slow, unmet
 from patterns import SOUNDS, one_shot
 from scipy import signal
 
@@ -65,7 +65,7 @@ def share_slowed(half, way):
 @pytest.mark.parametrize(
     "half, way, least",
     [("tuned", "command", 0.55), ("tuned", "plugin", 0.45)]
-    + [pytest.param("held out", *case, marks=pytest.mark.slow) for case in [("command", 0.65), ("plugin", 0.7)]],
+    + [slow("held out", *case) for case in [("command", 0.65), ("plugin", 0.7)]],
 )
 def test_an_attack_is_made_twice_as_long_with_the_same_tone(half, way, least):
     assert share_slowed(half, way) >= least

@@ -9,6 +9,7 @@ from material import (
     centroid_and_spread,
     configured,
     db,
+    learnt_from,
     load,
     report,
     rms,
@@ -65,13 +66,15 @@ def test_a_steady_tone_gains_no_sidebands(settings, hz):
 
 @each_request
 def test_a_click_has_no_pre_echo_and_silence_stays_silent(settings):
+    """Clicks teach Steady nothing, so it has learnt from music."""
     clicks = np.zeros((1, 8 * RATE), np.float32)
     places = range(2 * RATE, 7 * RATE, 22_000)
     clicks[0, places] = 0.5
-    output = abs(shape(clicks, **settings)[0])
+    wet = shape(clicks, state=learnt_from(load("music/vibe-ace", 3)), **settings)
+    output = abs(wet[0])
     worst = max(output[place - 4410 : place - 220].max() / output[place : place + 2000].max() for place in places)
     assert report("worst pre-echo, dB", db(worst)) < -50 and not output[:RATE].any()
-    assert is_shaped(clicks, shape(clicks, **settings))
+    assert is_shaped(clicks, wet)
 
 
 @pytest.mark.parametrize("settings", FOLLOWING.values(), ids=FOLLOWING)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from material import SLOW, configured, db, learnt_from, load, lufs, report, rms, shape
+from material import SLOW, configured, db, learnt_from, load, lufs, report, rms, shape, slow
 
 SOURCES = [
     "sounds/piano/G2-mf",
@@ -42,9 +42,7 @@ def extremes():
     ]
 
 
-@pytest.mark.parametrize(
-    "way", [pytest.param(way, marks=[pytest.mark.slow] * way.startswith(("slow", "steady"))) for way in WAYS]
-)
+@pytest.mark.parametrize("way", [way if way == "Partials" else slow(way) for way in WAYS])
 def test_peaks_and_loudness_hold(way):
     random, requests, rows, changes = np.random.default_rng(21), extremes(), [], []
     assert len(requests) >= 40

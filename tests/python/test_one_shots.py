@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import MOHS, SHARED
-from material import reference, report
+from material import reference, report, slow
 
 SOUNDS = list(csv.DictReader((SHARED / "data/expected/sounds.csv").open()))
 
@@ -30,7 +30,7 @@ def test_every_sample_is_brought_to_its_target(tmp_path, step):
     assert report(f"at {step:+}, % within 1", 100 * np.mean(abs(moves(SOUNDS, tmp_path, step) - step) <= 1)) >= 85
 
 
-@pytest.mark.parametrize("step", [-8, 5])
+@pytest.mark.parametrize("step", [-8, slow(5)])
 def test_the_median_sample_lands_on_its_target(tmp_path, step):
     assert np.median(abs(moves(SOUNDS[::9], tmp_path, step) - step)) <= 0.5
 

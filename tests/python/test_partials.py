@@ -193,6 +193,7 @@ def test_a_word_does_so_in_the_plugin_too(word):
     assert report(f"{word}: of {len(notes)} notes, % the right way", 100 * np.mean(moves > 0)) >= 90
 
 
+@pytest.mark.slow
 def test_the_solver_comes_as_near_the_source_as_slsqp():
     random = np.random.default_rng(9)
     problems = [random_problem(random) for _ in range(100)]

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import MOHS
-from material import RATE, reference, report
+from material import RATE, reference, report, slow
 from mixes import DATA, Mix, mono
 
 SEEDS = {"tuned": range(10), "held out": range(1000, 1040)}
@@ -55,7 +55,7 @@ def outcome(half):
     return report("error, median", np.median(errors)), report("top", np.mean(tops)), report("muted", np.mean(muted))
 
 
-@pytest.mark.parametrize("half", ["tuned", pytest.param("held out", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("half", ["tuned", slow("held out")])
 def test_shares_are_what_muting_does(half):
     error, top, muted = outcome(half)
     assert error <= 0.75 and top >= 0.85 and muted == 1

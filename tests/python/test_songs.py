@@ -108,6 +108,7 @@ def spoilers(song):
     }
 
 
+@pytest.mark.slow
 def test_what_is_not_the_song_does_not_decide_the_curve():
     speech = load("music/speech", 14) / 4
     clean, _ = curve_after(speech, speech)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from material import RATE, SLOW, configured, db, learnt_from, load, reference, report, rms, shape, shift
+from material import RATE, SLOW, configured, db, learnt_from, load, reference, report, rms, shape, shift, slow
 from scipy import signal
 
 HARDER = shift("hardness", 10)
@@ -104,7 +104,7 @@ def test_a_kick_does_not_pump_a_cymbal():
     assert report("pumping, dB", np.ptp(gains[0, 50:])) < 0.5
 
 
-@pytest.mark.parametrize("name", ["dry/country1", "sounds/freesound/loop_breakbeat"])
+@pytest.mark.parametrize("name", ["dry/country1", slow("sounds/freesound/loop_breakbeat")])
 def test_asking_for_more_never_gives_less(name):
     audio = load(name, 4)
     clips = [shape(audio, state=locked(name), **shift("hardness", step)) for step in (-40, -12, -4, 0, 3, 8, 20, 50)]
@@ -122,7 +122,9 @@ def test_the_ceiling_holds_true_peaks_and_is_transparent_below(rate):
     assert np.array_equal(plugin(audio / 2, rate), audio / 2) and 0 < plugin.reported_latency_samples <= 0.002 * rate
 
 
-@pytest.mark.parametrize("name", ["dry/reggae", "sounds/freesound/loop_breakbeat", "sounds/freesound/loop_safari"])
+@pytest.mark.parametrize(
+    "name", [slow("dry/reggae"), slow("sounds/freesound/loop_breakbeat"), "sounds/freesound/loop_safari"]
+)
 def test_follow_does_not_overshoot_after_a_start_or_a_step(name):
     audio, plugin = np.tile(load(name, 2), 8), configured(**shift("hardness", -8), **SLOW)
     first = plugin(audio[:, : 8 * RATE], RATE, reset=False)

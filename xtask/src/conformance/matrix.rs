@@ -236,7 +236,7 @@ pub fn check(checks: &mut Checks) -> Result<()> {
         let length = if codec.contains("matroska") { Ffmpeg(0) } else { Source };
         result
             .and_then(|()| matches(&path, tolerance, length))
-            .and_then(|()| loudness_error(&path, layout))
+            .and_then(|()| loudness_error(&path, codec, layout))
             .with_context(|| format!("{layout} {codec}"))
     };
     let results: Vec<Result<f64>> = layouts.enumerate().par_bridge().map(layout).collect();
@@ -329,8 +329,13 @@ const BEHIND: [(&str, &[usize]); 7] = [
     ("octagonal", &[3, 4, 5]),
 ];
 
-fn loudness_error(path: &Path, layout: &str) -> Result<f64> {
-    let behind = BEHIND.iter().find(|one| one.0 == layout).map_or(&[][..], |one| one.1);
+fn loudness_error(path: &Path, codec: &str, layout: &str) -> Result<f64> {
+    // FFmpeg gives 7.1 Core Audio's tag 128, in which the last pair is the rear one.
+    let behind = if layout == "7.1" && (codec.ends_with("aiff") || codec.ends_with("caf")) {
+        &[6, 7]
+    } else {
+        BEHIND.iter().find(|one| one.0 == layout).map_or(&[][..], |one| one.1)
+    };
     let is_behind: String = behind.iter().map(|channel| format!("+eq(ch\\,{channel})")).collect();
     let filter = &format!(
         "aeval=val(ch)*pow(1.41\\,-(0{is_behind})/2):c=same,ebur128=metadata=1,ametadata=print:key=lavfi.r128.I:file=-"
