@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from conftest import load_plugin
-from material import load
+from material import load, slow
 
 RATES = [8_000, 22_050, 44_100, 48_000, 88_200, 192_000, 384_000]
 BLOCKS = [0, 1, 7, 128, 512, 1000, 4096, 16_384]
@@ -20,7 +20,7 @@ def block(random, channels):
     return audio if audio.shape[1] > 2 else np.tile(audio, 3)
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 30))])
+@pytest.mark.parametrize("seed", [0, 1, *(slow(seed) for seed in range(2, 30))])
 def test_any_sequence_gives_finite_audio(seed):
     random, plugin = np.random.default_rng(seed), load_plugin()
     parameters, state, rate, channels = list(plugin.parameters.values()), plugin.raw_state, 48_000, 2

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 from conftest import SHARED
-from material import ATTRIBUTES, LOOPS, MIXES, MUSIC, RATE, db, report, rms, shape, shift, tool, unmet
+from material import ATTRIBUTES, LOOPS, MIXES, MUSIC, RATE, db, report, rms, shape, shift, slow, tool, unmet
 
 songs, audition = tool("songs"), tool("audition")
 HALVES = {"tuned": MIXES + MUSIC, "held out": LOOPS}
-SHARPNESS_FIRST = ["sharpness", *(pytest.param(name, marks=pytest.mark.slow) for name in ("hardness", "brightness"))]
+SHARPNESS_FIRST = ["sharpness", *(slow(name) for name in ("hardness", "brightness"))]
 TEXT = "Six sisters sat outside and sang us this sad song. She says the sea is colder in September."
 
 

@@ -301,6 +301,7 @@ pub fn odd_input(bundle: &Path, checks: &mut Checks) -> Result<()> {
 }
 
 /// The view's own drawing is left out, since a virtual display has no graphics card.
+#[cfg(target_os = "linux")]
 pub fn shares(bundle: &Path, checks: &mut Checks) -> Result<()> {
     const TRACKS: usize = 32;
     const SECONDS: f64 = 36.0;

@@ -36,6 +36,7 @@ pub enum Part {
     /// A hundred instances in a host
     Crowd,
     /// The shares of 32 tracks, with a Tracks view open. It needs a display.
+    #[cfg(target_os = "linux")]
     Shares,
 }
 
@@ -54,6 +55,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Live => live::metering(&release.clap, &mut checks),
             Part::Shaping => live::shaping(&release.clap, &mut checks),
             Part::Odd => live::odd_input(&release.clap, &mut checks),
+            #[cfg(target_os = "linux")]
             Part::Shares => live::shares(&release.clap, &mut checks),
             Part::Crowd => live::crowd(&release.clap, &mut checks),
         }?;
