@@ -1,9 +1,10 @@
 //! The framework's VST3 object, with some of its answers corrected. All else is passed on.
 
+use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, TryLockError};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
@@ -34,7 +35,7 @@ fn text(string: &String128) -> String {
 }
 
 pub struct Instance {
-    wrapper: Wrapper<Vst3>,
+    wrapper: ManuallyDrop<Wrapper<Vst3>>,
     tail_frames: AtomicU32,
     longest_block: AtomicU32,
     /// Made on activation, while the host does not process. The audio thread never waits for it.
@@ -65,7 +66,7 @@ impl Instance {
         });
         link.enlist();
         Self {
-            wrapper,
+            wrapper: ManuallyDrop::new(wrapper),
             tail_frames: AtomicU32::new(0),
             longest_block: AtomicU32::new(0),
             spares: Mutex::default(),
@@ -80,6 +81,15 @@ impl Instance {
 
     fn sidechain_channels(&self) -> u32 {
         self.sidechain_speakers.load(Ordering::Relaxed).count_ones()
+    }
+}
+
+/// The framework's shared thread ends if it finds a task of an instance that is gone, and the last
+/// instance then panics as it tells the thread to stop.
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: it is not used again.
+        let _ = catch_unwind(AssertUnwindSafe(|| unsafe { ManuallyDrop::drop(&mut self.wrapper) }));
     }
 }
 
@@ -98,7 +108,7 @@ macro_rules! pass_on {
     ($interface:ident: $($method:ident($($name:ident: $type:ty),*) -> $result:ty;)*) => {
         $(unsafe fn $method(&self, $($name: $type),*) -> $result {
             // SAFETY: the host's promises hold for the wrapper as they do for us.
-            unsafe { $interface::$method(&self.wrapper, $($name),*) }
+            unsafe { $interface::$method(&*self.wrapper, $($name),*) }
         })*
     };
 }
@@ -130,7 +140,12 @@ impl IAudioProcessorTrait for Instance {
         {
             return kInvalidArgument;
         }
-        let Ok(mut spares) = self.spares.try_lock() else { return kResultFalse };
+        let mut spares = match self.spares.try_lock() {
+            _ if self.longest_block.load(Ordering::Relaxed) == 0 => return kNotInitialized,
+            Ok(spares) => spares,
+            Err(TryLockError::Poisoned(after_panic)) => after_panic.into_inner(),
+            Err(TryLockError::WouldBlock) => return kResultFalse,
+        };
         let is_offline = data.processMode == ProcessModes_::kOffline as int32;
         if self.link.is_offline.swap(is_offline, Ordering::Relaxed) && !is_offline {
             self.values.end_bounce();

@@ -158,3 +158,12 @@ fn the_tail_is_known_before_the_first_block_and_outlasts_the_sound() {
     let last = play(&vst3, true, &audio).iter().rposition(|sample| sample.abs() > 1e-6);
     assert!((end..end + tail).contains(&last.unwrap()));
 }
+
+#[test]
+fn a_block_before_the_setup_is_refused_and_does_no_lasting_harm() {
+    let (vst3, audio) = (new(&HARDER), drums(Setup { channels: 1, ..LIVE }, 2.0));
+    let early =
+        Vst3::block(&vst3.processor, true, [&mut [&mut [0.0; 64], &mut [0.0; 64]], &mut []]);
+    assert_eq!(early, ::vst3::Steinberg::kNotInitialized);
+    assert!(play(&vst3, true, &audio) == play(&new(&HARDER), true, &audio));
+}
