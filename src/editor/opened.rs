@@ -98,6 +98,10 @@ impl Opened {
             .with_callbacks(self.callbacks.clone())
             .with_main_thread(Caller(self.signals.clone()));
         let window = self.source.make(self.parent.get(), self.signals.clone(), host)?;
+        // Its thread would miss a request to close that came before its loop began, and closing
+        // would then never return. An answer to this request shows that the loop runs.
+        #[cfg(target_os = "linux")]
+        window.hide()?;
         self.window.replace(Some(Rc::new(window)));
         // Given at its making, a scale would shrink the contents instead of enlarging the window.
         Ok(self.suggested_scale.get().map_or(Ok(()), |scale| self.suggest_scale(scale))?)

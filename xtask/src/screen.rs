@@ -70,6 +70,15 @@ impl Screen {
         Ok(screen)
     }
 
+    /// Makes the CLAP editor and destroys it, with no window to put it in.
+    pub fn probe(plugin: &mut Plugin) -> Result<()> {
+        let gui = plugin.extension::<PluginGui>()?;
+        let handle = plugin.instance.plugin_handle();
+        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        gui.destroy(&handle);
+        Ok(())
+    }
+
     /// Keeps windows in it from being mapped until [`map_children`](Self::map_children), as GTK does.
     pub fn hold_children(&self) -> Result<()> {
         let mask = ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);

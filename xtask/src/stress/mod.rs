@@ -17,6 +17,7 @@ use crate::project;
 const SETUP: Setup = Setup { sample_rate: 48_000.0, channels: 2, offline: false };
 /// Where A and B's Copy is in a new editor. It changes the state, and no parameter.
 const COPY_BUTTON: [i16; 2] = [413, 600];
+const OPENINGS_PER_SEED: u64 = 5;
 
 pub fn run(seeds: u64, without_opengl: bool) -> Result<()> {
     let (bundle, mut checks) = (project::build_release()?.clap, Checks::default());
@@ -26,7 +27,8 @@ pub fn run(seeds: u64, without_opengl: bool) -> Result<()> {
     }
     come_and_go(&bundle, &mut checks)?;
     two_editors(&bundle, &mut checks)?;
-    view::run(&bundle, &mut checks)?;
+    editors_that_are_never_shown(&bundle, &mut checks)?;
+    view::run(&bundle, OPENINGS_PER_SEED * seeds, &mut checks)?;
     checks.section("Random sequences, with the editor opening and closing");
     let entry = host::load(&bundle)?;
     for seed in 0..seeds {
@@ -85,6 +87,15 @@ fn two_editors(bundle: &Path, checks: &mut Checks) -> Result<()> {
         plugin.check_conduct()?;
     }
     Ok(())
+}
+
+fn editors_that_are_never_shown(bundle: &Path, checks: &mut Checks) -> Result<()> {
+    const COUNT: u32 = 20;
+    checks.section("Editors that a host makes only to ask their size");
+    let mut plugin = Plugin::new(&host::load(bundle)?)?;
+    (0..COUNT).try_for_each(|_| Screen::probe(&mut plugin))?;
+    checks.note("made and destroyed at once", COUNT.into());
+    plugin.check_conduct()
 }
 
 fn survive_without_opengl(bundle: &Path, checks: &mut Checks) -> Result<()> {

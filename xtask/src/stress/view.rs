@@ -2,6 +2,8 @@
 
 use std::ffi::c_void;
 use std::path::Path;
+use std::sync::mpsc;
+use std::thread;
 use std::time::Duration;
 
 use ::vst3::ComPtr;
@@ -16,7 +18,6 @@ use crate::conformance::Checks;
 
 /// Where Bypass is in a new editor.
 const BYPASS_BUTTON: [i16; 2] = [875, 20];
-const OPENINGS: usize = 4;
 /// Longer than the window waits before its first request to draw.
 const LATE: Duration = Duration::from_millis(200);
 
@@ -71,16 +72,31 @@ fn descriptors() -> Result<f64> {
     Ok(std::fs::read_dir("/proc/self/fd")?.count() as f64)
 }
 
-pub fn run(library: &Path, checks: &mut Checks) -> Result<()> {
+/// Does `work` while other threads keep every core busy.
+fn under_load<T>(work: impl FnOnce() -> T) -> T {
+    thread::scope(|scope| {
+        let spin = |_| {
+            let (keeper, kept) = mpsc::channel::<()>();
+            scope.spawn(move || while kept.try_recv() == Err(mpsc::TryRecvError::Empty) {});
+            keeper
+        };
+        let cores = thread::available_parallelism().map_or(2, usize::from);
+        let _keepers: Vec<_> = (0..cores).map(spin).collect();
+        work()
+    })
+}
+
+pub fn run(library: &Path, openings: u64, checks: &mut Checks) -> Result<()> {
     checks.section("The VST3 view, in a host that maps it late");
     // SAFETY: it is Mohs, and the function's type is the specification's.
     let library = unsafe { libloading::Library::new(library)? };
     let plugin = unsafe { Vst3::new(library.get::<fn() -> *mut c_void>(b"GetPluginFactory")?())? };
     let mut blank = usize::from(!View::open(&plugin, 1.0)?.draws()?);
     let (open_files, timers) = (descriptors()?, plugin.context.timers());
-    for _ in 1..OPENINGS {
-        blank += usize::from(!View::open(&plugin, 1.0)?.draws()?);
+    for _ in 1..openings {
+        blank += usize::from(!under_load(|| View::open(&plugin, 1.0)?.draws())?);
     }
+    checks.note("openings, with every core busy", openings as f64);
     checks.at_most("openings that stay blank", blank as f64, 0.0);
     checks.at_most("file descriptors gained", descriptors()? - open_files, 0.0);
     checks.at_most("timers left", (plugin.context.timers() - timers) as f64, 0.0);
