@@ -35,7 +35,8 @@ pub struct Metering {
     config: Config,
     shared: Arc<Shared>,
     analyzer: Analyzer,
-    level: LevelMeter,
+    /// Of the input and the output.
+    levels: [LevelMeter; 2],
     output: Option<Box<OutputMeter>>,
     spectrum: LiveSpectrum,
     hold: Hold,
@@ -61,7 +62,7 @@ impl Metering {
         let options = Options::default().hits(true);
         Ok(Self {
             analyzer: Analyzer::new(config.sample_rate, config.channels, options)?,
-            level: LevelMeter::new(config),
+            levels: [config; 2].map(LevelMeter::new),
             output: None,
             config,
             shared,
@@ -116,7 +117,14 @@ impl Metering {
         self.publish();
     }
 
-    pub fn take(&mut self, block: &Block, shaped: Option<&Shaped>, shaping: Option<Shaping>) {
+    /// `whole` is all that left the plugin, whichever part is metered. It is what can clip.
+    pub fn take(
+        &mut self,
+        block: &Block,
+        shaped: Option<&Shaped>,
+        whole: &[f32],
+        shaping: Option<Shaping>,
+    ) {
         let (is_playing, sample_rate) = (block.position.is_some(), self.config.sample_rate);
         let seconds = |frames: f64| frames / sample_rate;
         let start = block.position.map_or(self.timeline, |position| seconds(position as f64));
@@ -151,9 +159,12 @@ impl Metering {
         self.analyzer.push(input);
         self.output.take_if(|_| !block.is_shaped);
         let Shared { input_level, output_level, .. } = &*self.shared;
-        let levels =
-            if block.is_shaped { &[input_level][..] } else { &[input_level, output_level] };
-        self.level.measure(input, duration, levels, is_watched);
+        if block.is_shaped || !block.channels.is_stereo() {
+            self.levels[0].measure(input, duration, &[input_level], is_watched);
+            self.levels[1].measure(&whole[..input.len()], duration, &[output_level], is_watched);
+        } else {
+            self.levels[0].measure(input, duration, &[input_level, output_level], is_watched);
+        }
         shaped.inspect(|shaped| self.take_output(input, shaped, duration, is_watched));
 
         let peak = simd::peak(input);
@@ -188,7 +199,6 @@ impl Metering {
         let output = &shaped.output[..input.len()];
         meter.analyzer.describe_hits(is_watched);
         meter.push(input, output, seconds);
-        meter.level.measure(output, seconds, &[&self.shared.output_level], is_watched);
     }
 
     fn read(&mut self, is_running: bool, is_watched: bool) {

@@ -1,7 +1,6 @@
 //! Meters what leaves the plugin in AUDESSY mode.
 
 use super::Config;
-use super::levels::LevelMeter;
 use super::shared::Readings;
 use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
@@ -15,7 +14,6 @@ const SHORT_TERM_SECONDS: f64 = 3.0;
 pub struct OutputMeter {
     routing: Routing,
     pub analyzer: Analyzer,
-    pub level: LevelMeter,
     pub readings: Readings,
     /// Keeps the input in line with the output, which Ceiling delays.
     ceiling_delay: Delay,
@@ -50,7 +48,6 @@ impl OutputMeter {
             routing,
             analyzer,
             ceiling_delay: Delay::new(ceiling_frames * config.channels),
-            level: LevelMeter::new(config),
             readings: Readings { hit: Reading::default(), ..readings.clone() },
             unchanged_seconds: 0.0,
         })

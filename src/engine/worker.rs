@@ -132,13 +132,13 @@ impl Job {
         }
         for _ in 0..BATCH {
             let Some((mut block, mut shaped)) = self.receiver.next() else { break };
-            let output = shaped.as_ref().map_or(&block.input, |shaped| &shaped.output);
-            self.offer(&block, output);
+            let whole = shaped.as_ref().map_or(block.input, |shaped| shaped.output);
+            self.offer(&block, &whole);
             let output = shaped.as_mut().map_or(&mut block.input, |shaped| &mut shaped.output);
             block.channels.select(output, self.config.channels);
             let shaping =
                 self.observer_runner.take(self.config, &block, shaped.as_ref(), &mut self.receiver);
-            self.metering.take(&block, shaped.as_ref(), shaping);
+            self.metering.take(&block, shaped.as_ref(), &whole, shaping);
         }
     }
 }
