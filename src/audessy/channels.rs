@@ -44,16 +44,14 @@ impl Channels {
     }
 
     /// Replaces this `part` with the whole signal, in which it takes the place of that in `original`.
-    /// The rest has `rest_gain`.
-    pub(crate) fn restore(self, part: &mut [f32], original: &[f32], width: usize, rest_gain: f32) {
+    pub(crate) fn restore(self, part: &mut [f32], original: &[f32], width: usize) {
         match (self, width) {
-            (Self::Side, 1) => part.iter_mut().zip(original).for_each(|(a, b)| *a = rest_gain * b),
+            (Self::Side, 1) => part.iter_mut().zip(original).for_each(|(a, b)| *a = *b),
             (Self::Stereo, _) | (_, 1 | 3..) => {}
             _ => {
                 for (frame, &[left, right]) in
                     part.as_chunks_mut::<2>().0.iter_mut().zip(original.as_chunks().0)
                 {
-                    let [left, right] = [rest_gain * left, rest_gain * right];
                     let (mid, side) = (0.5 * (left + right), 0.5 * (left - right));
                     *frame = match self {
                         Self::Mid => [frame[0] + side, frame[0] - side],

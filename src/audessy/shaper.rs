@@ -193,7 +193,8 @@ impl Shaper {
     fn shape(&mut self, audio: &mut [f32], settings: &Settings, link: &mut impl Link) {
         let (dry, wet) = (&mut self.dry[..audio.len()], &mut self.wet[..audio.len()]);
         audio.iter_mut().for_each(|sample| *sample = sanitize(*sample));
-        let (part, whole) = (self.routing.channels, &mut self.whole[..audio.len()]);
+        let part = self.routing.channels;
+        let whole = &mut self.whole[..if part.is_stereo() { 0 } else { audio.len() }];
         if !part.is_stereo() {
             whole.copy_from_slice(audio);
             self.whole_delay.process(whole);
@@ -209,9 +210,8 @@ impl Shaper {
         self.processor.process(wet);
         self.dry_delay.process(audio);
         dry.copy_from_slice(audio);
-        self.level.process(audio, wet, settings);
-        let has_rest = !settings.plays_difference || settings.is_bypassed;
-        part.restore(audio, whole, self.channels, has_rest.into());
+        self.level.process(audio, wet, whole, settings);
+        part.restore(audio, whole, self.channels);
         self.level.hold_ceiling(audio, settings);
         link.listen(dry, wet, audio);
     }

@@ -12,15 +12,19 @@ const MOST_READINGS: usize = 6000;
 pub struct Capture {
     readings: Vec<Reading>,
     spectrum: MeanSpectrum,
+    /// The owner's count of loads when it began.
+    loads: u64,
 }
 
 impl Capture {
-    /// Starts or ends it as the parameter says.
+    /// Starts or ends it as the parameter says. State that is loaded meanwhile keeps its reference.
     pub fn follow(capture: &mut Option<Self>, shared: &Shared) {
         let Some(owner) = shared.owner() else { return };
+        let loads = owner.loads();
+        capture.take_if(|capture| capture.loads != loads);
         if owner.is_capturing() {
-            capture.get_or_insert_default();
-        } else if let Some(Self { readings, spectrum }) = capture.take() {
+            capture.get_or_insert_with(|| Self { loads, ..Self::default() });
+        } else if let Some(Self { readings, spectrum, .. }) = capture.take() {
             let profile = Profile::of("Captured", &readings);
             owner.adopt(profile.map(|profile| profile.with_spectrum(&spectrum)));
         }

@@ -87,6 +87,9 @@ pub trait Owner: Any + Send + Sync {
 
     fn is_capturing(&self) -> bool;
 
+    /// How often the host has loaded state.
+    fn loads(&self) -> u64;
+
     /// Takes what was captured, or `None` if that was silence.
     fn adopt(&self, profile: Option<Profile>);
 }

@@ -234,11 +234,11 @@ impl<'a> Render<'a> {
             progress(output.len() / channels);
             sink(output).map(ControlFlow::Continue).map_err(ShapeError::from)
         };
-        let mut waiting = Vec::new();
+        let (mut waiting, rest_gain) = (Vec::new(), db_to_gain(-self.turned_down_db));
         let mut process = |block: &[f32], is_source: bool| {
             let mut block: Vec<f32> = block.iter().copied().map(sanitize).collect();
             if is_source {
-                waiting.extend_from_slice(&block);
+                waiting.extend(block.iter().map(|sample| rest_gain * sample));
                 settings.channels.select(&mut block, channels);
             }
             for part in block.chunks_mut(CURVE_STEP * channels) {
@@ -261,8 +261,7 @@ impl<'a> Render<'a> {
             early -= skipped;
             let left = (self.frames * channels + latency).saturating_sub(played);
             self.ends.close(output, left, db_to_gain(settings.output_db));
-            let rest_gain = db_to_gain(-self.turned_down_db);
-            settings.channels.restore(output, &waiting, channels, rest_gain);
+            settings.channels.restore(output, &waiting, channels);
             waiting.drain(..output.len());
             emit(last_ceiling.process(output))
         };

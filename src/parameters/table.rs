@@ -162,6 +162,10 @@ impl Owner for Parameters {
         self.capture.value()
     }
 
+    fn loads(&self) -> u64 {
+        self.store.loads()
+    }
+
     fn adopt(&self, profile: Option<Profile>) {
         match profile {
             Some(profile) => {

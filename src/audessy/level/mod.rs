@@ -203,7 +203,13 @@ impl LevelStage {
     }
 
     /// Bounds the peaks of the `wet` frames, and replaces the `dry` ones with the output.
-    pub fn process(&mut self, dry: &mut [f32], wet: &mut [f32], settings: &Settings) {
+    pub fn process(
+        &mut self,
+        dry: &mut [f32],
+        wet: &mut [f32],
+        rest: &mut [f32],
+        settings: &Settings,
+    ) {
         let rise_db = GUARDED_RISE_DB * settings.range_excess();
         let is_fading = self.fade != [1.0, 0.0];
         if is_fading {
@@ -217,7 +223,7 @@ impl LevelStage {
         if self.levelling.matching.is_some() && !is_fading {
             self.energies.add(dry, wet);
         }
-        self.output.process(dry, wet, settings);
+        self.output.process(dry, wet, rest, settings);
     }
 
     /// It comes last, and acts on all that leaves the plugin.

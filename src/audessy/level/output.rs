@@ -9,8 +9,8 @@ const GLIDE_SECONDS: f32 = 0.01;
 pub struct OutputStage {
     channels: usize,
     glide_share: f32,
-    /// The gains of the dry and the wet signal.
-    blend: Option<[f32; 2]>,
+    /// The gains of the dry signal, the wet one, and the channels that are not shaped.
+    blend: Option<[f32; 3]>,
     limiter: Limiter,
     has_ceiling: bool,
 }
@@ -36,8 +36,8 @@ impl OutputStage {
         (self.blend, self.has_ceiling) = (None, has_ceiling);
     }
 
-    /// Replaces the `dry` frames with the output.
-    pub fn process(&mut self, dry: &mut [f32], wet: &[f32], settings: &Settings) {
+    /// Replaces the `dry` frames with the output. `rest` is as long, or empty.
+    pub fn process(&mut self, dry: &mut [f32], wet: &[f32], rest: &mut [f32], settings: &Settings) {
         let goal = blend(settings);
         let blend = self.blend.get_or_insert(goal);
         let mut done = 0;
@@ -45,10 +45,11 @@ impl OutputStage {
             // Gains that are on their way move with every frame.
             let end = if *blend == goal { dry.len() } else { done + self.channels };
             smooth::approach_all(blend, &goal, self.glide_share);
-            let [dry_gain, wet_gain] = *blend;
+            let [dry_gain, wet_gain, rest_gain] = *blend;
             for (dry, wet) in dry[done..end].iter_mut().zip(&wet[done..]) {
                 *dry = dry_gain * *dry + wet_gain * wet;
             }
+            rest.iter_mut().take(end).skip(done).for_each(|rest| *rest *= rest_gain);
             done = end;
         }
     }
@@ -61,12 +62,13 @@ impl OutputStage {
     }
 }
 
-fn blend(settings: &Settings) -> [f32; 2] {
+fn blend(settings: &Settings) -> [f32; 3] {
     let dry = if settings.plays_difference { -settings.mix } else { 1.0 - settings.mix };
     if settings.is_bypassed {
-        [1.0, 0.0]
+        [1.0, 0.0, 1.0]
     } else {
-        [dry, settings.mix].map(|gain| gain * db_to_gain(settings.output_db))
+        let trim = db_to_gain(settings.output_db);
+        [dry * trim, settings.mix * trim, f32::from(!settings.plays_difference)]
     }
 }
 
@@ -81,7 +83,7 @@ mod tests {
             let (mut stage, mut audio) = (OutputStage::new(48_000.0, 1), [0.8; 30_000]);
             stage.reset(true);
             let settings = Settings { is_bypassed, ..settings.clone() };
-            stage.process(&mut audio, &[0.1; 30_000], &settings);
+            stage.process(&mut audio, &[0.1; 30_000], &mut [], &settings);
             stage.hold_ceiling(&mut audio, &settings);
             assert!((audio[29_999] - expected).abs() < 1e-3);
         }

@@ -224,3 +224,36 @@ fn learn_and_capture_work_from_the_hosts_list_with_no_editor() {
     assert!(before > 3.0 && (0.1..2.0).contains(&after), "{before} {after}");
     assert!(field(&mut plugin, "mohs")["reference"]["spectrum_db"][100].is_number());
 }
+
+#[test]
+fn state_that_is_loaded_during_a_capture_keeps_its_own_reference() {
+    let mut plugin = plugin();
+    let saved = plugin.save_json().unwrap();
+    plugin.set(&[("Capture", "On")]).unwrap();
+    let mut player = plugin.activate(OFFLINE).unwrap();
+    drums(LIVE, 5.0).chunks_mut(4000).for_each(|block| player.play(block).unwrap());
+    plugin.restore_json(&saved).unwrap();
+    drums(LIVE, 1.0).chunks_mut(4000).for_each(|block| player.play(block).unwrap());
+    plugin.deactivate(player);
+    assert_eq!(plugin.save_json().unwrap()["fields"]["mohs"], saved["fields"]["mohs"]);
+}
+
+#[test]
+fn difference_fades_the_unshaped_part_out_without_a_click() {
+    let mut plugin = plugin();
+    plugin.set(&[("Mode", "AUDESSY"), ("Channels", "Left")]).unwrap();
+    let tone = |n: usize| [0.5 * (TAU * 50.0 * n as f32 / 48_000.0).cos(); 2];
+    let mut audio: Vec<f32> = (0..48_000).flat_map(tone).collect();
+    let mut player = plugin.activate(OFFLINE).unwrap();
+    for (index, block) in audio.chunks_mut(2 * 500).enumerate() {
+        if index % 10 == 9 && index < 60 {
+            let state = if index % 20 == 9 { "Off" } else { "On" };
+            player.events.push(&plugin.change("Difference", state).unwrap());
+        }
+        player.play(block).unwrap();
+    }
+    plugin.deactivate(player);
+    let right: Vec<f32> = audio[2 * 8000..].chunks(2).map(|frame| frame[1]).collect();
+    let step = right.windows(2).map(|two| (two[1] - two[0]).abs()).fold(0.0, f32::max);
+    assert!(step < 0.005 && right[right.len() - 1].abs() < 1e-6, "{step}");
+}
