@@ -14,9 +14,12 @@ const TELLING: [Measure; 3] = [Measure::Hardness, Measure::Brightness, Measure::
 
 impl Advice {
     pub fn due(ui: &Ui, scene: &Scene) -> Option<Self> {
-        if let Some((index, control)) = scene.kept.ignored.latest() {
-            return Some(Self::Heed(index, control));
-        }
+        let heed = scene.kept.ignored.latest().map(|(index, control)| Self::Heed(index, control));
+        let mut all = heed.into_iter().chain(Self::of_steady(ui, scene));
+        all.find(|advice| !scene.kept.notices.dismissed_advice.contains(advice))
+    }
+
+    fn of_steady(ui: &Ui, scene: &Scene) -> Option<Self> {
         let settings = &scene.settings;
         let is_steady = scene.is_shaping() && settings.routing().timing == Timing::Steady;
         let values = scene.learnt.model.filter(|_| is_steady && !settings.is_bypassed)?.values;

@@ -38,6 +38,7 @@ pub fn channels(ui: &mut Ui, scene: &mut Scene) {
     let menu = ui.menu_button(RichText::new(parameter.to_string()).color(colour), |ui| {
         for (index, name) in Channels::variants().iter().enumerate() {
             if ui.selectable_label(parameter.value().to_index() == index, *name).clicked() {
+                scene.kept.undo.note_learnt(scene.learnt);
                 scene.edits.set(parameter, Channels::from_index(index));
             }
         }

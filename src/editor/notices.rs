@@ -15,8 +15,7 @@ pub fn show(ui: &Ui, area: Rect, scene: &mut Scene) {
     note_trouble(scene);
     let is_difference =
         scene.is_shaping() && scene.settings.plays_difference && !scene.settings.is_bypassed;
-    let advice =
-        Advice::due(ui, scene).filter(|&due| scene.kept.notices.dismissed_advice != Some(due));
+    let advice = Advice::due(ui, scene);
     let (words, mut is_taken) = (advice.map(|advice| advice.words(scene)), false);
     let (notices, store) = (&mut scene.kept.notices, &scene.parameters.store);
     let place = Area::new(ui.scope_id().with("notices"))
@@ -43,7 +42,7 @@ pub fn show(ui: &Ui, area: Rect, scene: &mut Scene) {
         }
         if let Some((text, way_out)) = &words {
             ui.horizontal(|ui| {
-                notices.dismissed_advice = advice.filter(|_| is_dismissed(ui, text, true));
+                notices.dismissed_advice.extend(advice.filter(|_| is_dismissed(ui, text, true)));
                 is_taken = ui.add(chip(way_out, false)).clicked();
             });
         }

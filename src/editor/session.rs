@@ -64,7 +64,7 @@ pub struct Notices {
     pub dropped_seconds: f64,
     pub failures: u32,
     pub audio_failures: u32,
-    pub dismissed_advice: Option<Advice>,
+    pub dismissed_advice: Vec<Advice>,
     pub is_cancelling_dismissed: bool,
     pub passing: Option<Passing>,
 }

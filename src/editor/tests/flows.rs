@@ -307,3 +307,11 @@ fn rows_that_match_drives_say_so() {
     rig.click("Sidechain");
     assert!(rig.shows("Warmth Control, driven by Match"));
 }
+
+#[test]
+fn lock_holds_though_the_host_has_left_learn_on() {
+    let mut rig = Rig::new(View::Shape);
+    Edits::new(rig.parameters.clone()).set(&rig.parameters.learn, true);
+    rig.click("Lock");
+    assert!(rig.parameters.settings().unwrap().is_locked);
+}

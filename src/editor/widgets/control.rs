@@ -220,13 +220,15 @@ fn draw_knob(
     ]);
 }
 
-pub fn toggle(ui: &mut Ui, parameter: &BoolParam, meaning: &str, edits: &mut Edits) {
+/// Says whether it was clicked.
+pub fn toggle(ui: &mut Ui, parameter: &BoolParam, meaning: &str, edits: &mut Edits) -> bool {
     let mut is_on = parameter.value();
     let response = ui.checkbox(&mut is_on, parameter.name()).on_hover_text(meaning);
     if response.changed() {
         edits.set(parameter, is_on);
     }
     response.context_menu(|ui| reset_entry(ui, parameter, edits));
+    response.changed()
 }
 
 /// The choices that have `meanings`, side by side in a well. Says whether one was clicked.

@@ -67,9 +67,9 @@ fn output(ui: &mut Ui, area: Rect, scene: &mut Scene) {
                 (&parameters.match_loudness, "Keep the output as loud as the input."),
                 (&parameters.difference, "Listen to what is being added and taken away."),
             ];
-            toggles
-                .into_iter()
-                .for_each(|(toggle, meaning)| control::toggle(ui, toggle, meaning, scene.edits));
+            toggles.into_iter().for_each(|(toggle, meaning)| {
+                _ = control::toggle(ui, toggle, meaning, scene.edits)
+            });
         })
     });
     let knobs = [

@@ -87,7 +87,11 @@ fn learning(ui: &mut Ui, scene: &mut Scene) {
             scene.edits.set(&scene.parameters.lock, false);
             scene.start_shaping();
         }
-        control::toggle(ui, &scene.parameters.lock, "Learn no more.", scene.edits);
+        let is_toggled = control::toggle(ui, &scene.parameters.lock, "Learn no more.", scene.edits);
+        // Left on by the host, it would hold Lock off, and only the host shows it.
+        if is_toggled && scene.parameters.learn.value() {
+            scene.edits.set(&scene.parameters.learn, false);
+        }
     });
     let (text, is_final) = status(scene);
     let colour = if is_final { theme::DIM } else { theme::TARGET };
