@@ -312,6 +312,6 @@ fn rows_that_match_drives_say_so() {
 fn lock_holds_though_the_host_has_left_learn_on() {
     let mut rig = Rig::new(View::Shape);
     Edits::new(rig.parameters.clone()).set(&rig.parameters.learn, true);
-    rig.click("Lock");
+    ["AUDESSY", "Lock"].into_iter().for_each(|label| rig.click(label));
     assert!(rig.parameters.settings().unwrap().is_locked);
 }
