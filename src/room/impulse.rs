@@ -101,15 +101,14 @@ pub fn after_pre_delay(response: &[f32], sample_rate: f64) -> Option<&[f32]> {
 fn find_gap(energies: &[f32], sample_rate: f64, seconds: f64, ratio: f32) -> Option<Range<usize>> {
     /// The latest gap, and the longest from its start to the top of the tail.
     const LATEST_SECONDS: f64 = 0.3;
-    /// A tail has so many times the energy of the response's end, and this share of the top's.
-    const OVER_NOISE: f32 = 300.0;
+    /// A tail has at least this share of the top's energy, and stands as far over the noise as over the gap.
     const FAINTEST: f32 = 1e-5;
     // Half blocks overlap, so that a short gap is not missed.
     let block = (seconds * sample_rate).ceil() as usize;
     let (hop, hops) = (block.div_ceil(2), (2.0 * LATEST_SECONDS / seconds).round() as usize);
     let sums: Vec<f32> = energies.windows(block).step_by(hop).map(simd::sum).collect();
     let noise = stats::mean(sums[sums.len() * 9 / 10..].iter().copied())?;
-    let least = (OVER_NOISE * noise).max(FAINTEST * simd::max(&sums));
+    let least = (ratio * noise).max(FAINTEST * simd::max(&sums));
     (1..sums.len().min(hops)).find_map(|gap| {
         let (later, level) = (&sums[gap..sums.len().min(gap + hops)], ratio * sums[gap]);
         let is_gap = simd::max(&sums[..gap]) > level && simd::max(later) > level.max(least);
@@ -218,6 +217,24 @@ mod tests {
                     .all(|seconds| (seconds.unwrap() - 1.2).abs() < 0.05),
                 "{measured:?}"
             );
+        }
+    }
+
+    #[test]
+    fn a_faint_tail_after_a_pre_delay_reads_its_own_time_or_none() {
+        let read = |gain: f32| {
+            let mut random = Random::new(5);
+            let sample = |index: u16| {
+                let late = f32::from(index) / 16_000.0 - 0.08;
+                let tail = if late > 0.0 { gain * 10f32.powf(-3.0 * late / 1.8) } else { 0.0 };
+                f32::from(index == 0) + tail * random.normal() + 1e-4 * random.normal()
+            };
+            decay(&(0..48_000).map(sample).collect::<Vec<_>>(), 16_000.0, 1000.0)
+        };
+        let is_right = |seconds: f32| (seconds / 1.8 - 1.0).abs() < 0.1;
+        assert!(read(0.01).rt_s.is_some_and(is_right));
+        for faint in [5e-4, 1e-3, 1.5e-3, 3e-3].map(read) {
+            assert!(faint.rt_s.map_or(faint.note.is_some(), is_right), "{faint:?}");
         }
     }
 
