@@ -105,7 +105,17 @@ def test_a_title_in_an_old_code_page_is_kept(tmp_path, title, page):
     assert tags(tmp_path / "out.flac")["title"] == title
 
 
-@pytest.mark.parametrize(("title", "page"), [("Барабан", "cp1251"), ("木鼓", "gbk"), ("太鼓", "shift_jis")])
+def test_shift_jis_in_a_frame_that_claims_latin_1_is_kept(tmp_path):
+    tag = mutagen.id3.ID3()
+    tag.add(mutagen.id3.TIT2(encoding=0, text="木の音".encode("shift_jis").decode("latin-1")))
+    tag.save(mp3 := encoded(tmp_path, "a.mp3"), v2_version=3)
+    shape(mp3, tmp_path / "out.flac")
+    assert tags(tmp_path / "out.flac")["title"] == "木の音"
+
+
+@pytest.mark.parametrize(
+    ("title", "page"), [("Барабан", "cp1251"), ("木鼓", "gbk"), ("太鼓", "shift_jis"), ("鐘", "shift_jis")]
+)
 def test_a_title_in_an_unknown_code_page_gets_a_warning(tmp_path, title, page):
     assert "code page" in shape(titled(tmp_path, title.encode(page)), tmp_path / "out.flac")
 

@@ -34,6 +34,7 @@ use std::path::Path;
 pub use error::ReadError;
 
 use crate::analysis::FormatError;
+use crate::analysis::layout::Layout;
 use chunks::{Chunks, Form};
 use error::contained;
 use input::Input;
@@ -83,7 +84,9 @@ impl AudioFile {
         let input = Input::at(path.as_ref())?;
         let decoder = contained(|| open_decoder(input.path()))?;
         FormatError::check(decoder.format().sample_rate, decoder.format().channels)?;
-        let is_unknown = decoder.format().layout.as_ref().is_some_and(|layout| layout.0.is_empty());
+        let Format { layout, channels, .. } = decoder.format();
+        let placed = layout.clone().unwrap_or_else(|| Layout::usual(*channels)).0.len();
+        let is_unknown = placed == 0 || placed <= 2 && *channels > 2;
         let remark = "its channel layout is unknown, so all channels count alike toward LUFS";
         Ok(Self {
             decoder,
