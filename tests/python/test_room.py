@@ -111,10 +111,11 @@ def through_rooms(kind):
     return *(times(readings, end) for end in ("low_s", "s", "high_s")), np.array([truth for *_, truth in cases])
 
 
-def in_group(kind, key, decay):
+def in_group(kind, key, decay, rooms=ROOMS):
     """The percent that is read, the median percent error, and the percent of intervals that hold."""
     low, seconds, high, truth = (values[:, KEYS.index(key)] for values in through_rooms(kind))
-    is_in = (truth < 0.7) == (decay == "short")
+    is_chosen = np.resize([name in rooms for name in [*ROOMS, *LARGE]], len(truth))
+    is_in = is_chosen & ((truth < 0.7) == (decay == "short"))
     is_read = is_in & np.isfinite(seconds)
     figures = 100 * is_read.sum() / is_in.sum(), 100 * np.median(abs(seconds / truth - 1)[is_read])
     figures += (100 * np.mean(((low <= truth) & (truth <= high))[is_read]),)
@@ -227,6 +228,24 @@ def test_any_sound_in_any_room(group):
     assert read >= 75 and error <= (18 if group[1] == "edt" else 15) and held >= 75
 
 
+# Today's errors and shares that hold, in percent, for a short and a long EDT and then RT.
+IN_OTHER_ROOMS = {
+    "mixes": ([51, 15, 19, 13], [61, 96, 100, 97]),
+    "speech": ([33, 13, 24, 13], [66, 100, 83, 100]),
+    "drums": ([39, 11, 22, 14], [55, 93, 91, 94]),
+    "trumpet": ([61, 11, 87, 9], [40, 100, 80, 100]),
+    "ensemble": ([54, 18, 47, 12], [50, 100, 100, 91]),
+    "orchestra": ([225, 17, 165, 16], [25, 66, 0, 66]),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_rooms_that_nothing_was_tuned_on_are_no_worse(kind):
+    read, errors, held = np.transpose([in_group(*group, HALVES["other"]) for group in GROUPS if group[0] == kind])
+    assert (read > 55).all() and (errors <= IN_OTHER_ROOMS[kind][0]).all() and (held >= IN_OTHER_ROOMS[kind][1]).all()
+
+
 def on_sends(folder, sources, rooms):
     """One row a case: the level of the send, the true RT, and what was read."""
 
@@ -292,7 +311,7 @@ def test_the_faded_response_of_the_report():
 
 def widths(folder):
     readings = [
-        room(recorded(folder, mono("dry/beatles.flac")[: seconds * RATE], "MaesHowe.flac")) for seconds in (8, 16, 32)
+        room(recorded(folder, mono("dry/beatles.flac")[: seconds * RATE], "Basement.flac")) for seconds in (8, 16, 32)
     ]
     return times(readings, "high_s") / times(readings, "low_s")
 
