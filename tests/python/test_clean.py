@@ -97,7 +97,7 @@ def test_a_target_out_of_reach_is_bounded_and_does_not_wind_up():
 
 @each_timing
 def test_a_nan_does_not_outlast_its_block(timing):
-    audio = load("dry/grunge", 5).copy()
+    audio = load("dry/country1", 5).copy()
     audio[:, 100_000] = 0
     clean = shape(audio, **REQUESTS["harder"], timing=timing)
     audio[:, 100_000] = np.nan, np.inf
@@ -109,7 +109,7 @@ def test_frame_by_frame_holds_the_centroid_and_a_slow_response_keeps_its_movemen
         hz, _, spectra = signal.stft(audio[0, SETTLE:], RATE, "hamming", 1024)
         return np.percentile(hz @ abs(spectra) / abs(spectra).sum(axis=0), [25, 50, 75])
 
-    audio = load("dry/beatles")
+    audio = load("dry/shadows")
     fast, slow = (
         centroids(shape(audio, **set_to("centroid", 2000), response_ms=response, **RELEASED)) for response in (0, 3000)
     )

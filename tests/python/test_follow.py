@@ -96,6 +96,7 @@ def test_a_held_note_is_not_modulated(measure, hz):
     wet = render(note, songs.capped(measure, max(0, songs.read([note[: 2 * RATE]], measure)[0] - 6)))
     halves = wet[7 * RATE // 2 : 13 * RATE // 2].reshape(-1, RATE // 2)
     assert report("change in half a second, dB", db(np.diff(halves, axis=0).std(axis=1).max() / rms(wet))) < -27
+    assert report("change, dB", db(rms(wet.ravel()[-RATE:] - note[-RATE:]) / rms(note))) > -40
 
 
 @cache

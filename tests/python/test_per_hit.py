@@ -91,7 +91,7 @@ def test_set_lessens_the_spread_of_loops():
 
 @pytest.mark.parametrize("attribute, step", [("hardness", -6), ("hardness", 4), ("brightness", 5), ("sharpness", -5)])
 def test_shift_moves_each_hit_alike_at_its_own_loudness(attribute, step):
-    audio, onsets = pattern("toms", 9)
+    audio, onsets = pattern("other toms", 9)
     wet = shape(audio, **PER_HIT, **shift(attribute, step))
     before, after = hit_scores([(audio, onsets), (wet, onsets)], attribute)
     print((after - before).round(1))
@@ -133,6 +133,7 @@ def test_quick_playing_keeps_its_level_and_gains_no_click(gaps):
     wet = shape(audio, **PER_HIT, **set_to("hardness", 50))
     clicks = signal.sosfilt(signal.butter(8, 12_000, "high", fs=RATE, output="sos"), wet)
     assert abs(db(rms(wet) / rms(audio))) < 2 and report("click, dB", db(abs(clicks).max() / abs(wet).max())) < -60
+    assert report("change, dB", db(rms(wet - audio) / rms(audio))) > -30
 
 
 def test_a_ringing_cymbal_does_not_jump_under_other_hits():
@@ -145,6 +146,7 @@ def test_a_ringing_cymbal_does_not_jump_under_other_hits():
         abs((take[0] * np.exp(-2j * np.pi * 8000 * time)).reshape(-1, 882).sum(axis=1)) for take in (audio, wet)
     )
     assert report("largest step in 20 ms, dB", abs(np.diff(db(out / dry)[10:])).max()) < 1
+    assert report("change, dB", db(rms(wet - audio) / rms(audio))) > -30
 
 
 @pytest.mark.parametrize("name", ["ambi_drone", "ambi_glass_hum", "noise"])
@@ -163,6 +165,6 @@ def test_sound_without_onsets_is_not_modulated(name):
 
 
 def test_direction_applies_to_set_in_follow():
-    audio, request = load("dry/grunge", 4), {"timing": "Follow", **set_to("hardness", 95)}
+    audio, request = load("dry/country1", 4), {"timing": "Follow", **set_to("hardness", 95)}
     down, up = (shape(audio, **request, direction=direction) for direction in ("Down", "Up"))
     assert db(rms(down - audio) / rms(audio)) < -60 and db(rms(up - audio) / rms(audio)) > -20

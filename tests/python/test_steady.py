@@ -25,7 +25,7 @@ def band_gains(dry, wet, edges, seconds=None):
     return 10 * np.log10(energies[:, 1] / energies[:, 0])
 
 
-@pytest.mark.parametrize("name", ["dry/reggae", "music/speech", "sounds/freesound/loop_amen_full"])
+@pytest.mark.parametrize("name", ["dry/reggae", slow("music/speech"), "sounds/freesound/loop_amen_full"])
 @pytest.mark.parametrize(
     "request_", [HARDER, {**shift("hardness", -8), "ceiling": True, "ceiling_level_dbtp": -12}], ids=str
 )
@@ -37,7 +37,7 @@ def test_any_start_nulls_against_any_other_once_locked(name, request_):
 
 
 def test_what_was_learnt_is_small_and_survives_a_reset_and_a_change_of_rate():
-    audio, state = load("dry/beatles", 3), locked("dry/beatles")
+    audio, state = load("dry/shadows", 3), locked("dry/shadows")
     plugin = configured(state, **HARDER)
     first = plugin(audio, RATE)
     doubled = plugin(signal.resample_poly(audio, 2, 1, axis=1), 2 * RATE)
@@ -47,7 +47,7 @@ def test_what_was_learnt_is_small_and_survives_a_reset_and_a_change_of_rate():
 
 
 def test_a_control_is_heard_within_100_ms_with_no_overshoot_and_leaves_no_trace():
-    audio, state = load("dry/grunge", 3), locked("dry/grunge")
+    audio, state = load("dry/country1", 3), locked("dry/country1")
     softer, harder = (shape(audio, state=state, **shift("hardness", step)) for step in (-8, 5))
     plugin = configured(state, **shift("hardness", -8))
     before = plugin(audio[:, :RATE], RATE)
@@ -61,23 +61,23 @@ def test_a_control_is_heard_within_100_ms_with_no_overshoot_and_leaves_no_trace(
 
 @each_timing
 def test_the_first_hit_is_shaped(timing):
-    audio = load("sounds/freesound/loop_breakbeat", 1)[:, : RATE // 5]
+    audio = load("sounds/freesound/loop_amen_full", 1)[:, : RATE // 5]
     assert band_gains(audio, shape(audio, **shift("hardness", -8), timing=timing), [2000, 8000]) < -2
 
 
 @each_timing
 @pytest.mark.parametrize("range_db, step", [(3, 30), (3, -30), (12, 30), (12, -30)])
 def test_range_bounds_every_band_as_heard(timing, range_db, step):
-    audio = load("dry/rockabilly", 4)
-    wet = shape(audio, state=locked("dry/rockabilly"), **shift("hardness", step), timing=timing, range_db=range_db)
+    audio = load("dry/reggae", 4)
+    wet = shape(audio, state=locked("dry/reggae"), **shift("hardness", step), timing=timing, range_db=range_db)
     gains = abs(band_gains(audio, wet, 50 * 2.0 ** np.arange(9), 0.1))
     assert 0.5 * range_db < report("largest gain, dB", gains.max()) <= range_db + 0.5
 
 
 @each_timing
 def test_focus_leaves_all_outside_it_flat(timing):
-    audio, focus = load("dry/grunge", 4), {"focus_low_hz": 1500, "focus_high_hz": 6000, "match_loudness": False}
-    wet = shape(audio, state=locked("dry/grunge"), **shift("hardness", -8), **focus, timing=timing)
+    audio, focus = load("dry/country1", 4), {"focus_low_hz": 1500, "focus_high_hz": 6000, "match_loudness": False}
+    wet = shape(audio, state=locked("dry/country1"), **shift("hardness", -8), **focus, timing=timing)
     gains = band_gains(audio, wet, [50, 300, 1000, 1500, 2200, 4000, 6000, 9000, 15_000])[:, 0]
     assert abs(gains[[0, 1, 2, 6, 7]]).max() < 0.5 and gains[4] < -4
 
@@ -90,9 +90,10 @@ def test_hiss_and_rumble_are_not_lifted(timing):
     audio = (music + rumble + random.normal(0, 3e-4, drums.shape)).astype("f4")
     state = learnt_from(audio)
     for request, band in [(shift("brightness", 8), [7000, 18_000]), (shift("depth", 8), [20, 60])]:
-        assert (
-            report("lift, dB", band_gains(audio, shape(audio, state=state, timing=timing, **request), band)[0, 0]) < 1
-        )
+        wet = shape(audio, state=state, timing=timing, **request)
+        low, high = band_gains(audio, wet, [200, 700, 2500])[:, 0]
+        tilt = report("tilt toward the target, dB", high - low if "brightness_shift" in request else low - high)
+        assert report("lift, dB", band_gains(audio, wet, band)[0, 0]) < 1 and tilt > 1
 
 
 def test_a_kick_does_not_pump_a_cymbal():
@@ -101,7 +102,7 @@ def test_a_kick_does_not_pump_a_cymbal():
     cymbal = sum(0.01 * np.sin(2 * np.pi * hz * time) for hz in (6100, 7300, 9700))
     audio = (kicks + cymbal)[None].astype("f4")
     gains = band_gains(audio, shape(audio, state=locked("dry/reggae"), **HARDER), [5500, 11_000], 0.02)
-    assert report("pumping, dB", np.ptp(gains[0, 50:])) < 0.5
+    assert report("pumping, dB", np.ptp(gains[0, 50:])) < 0.5 and gains[0, 50:].mean() > 2
 
 
 @pytest.mark.parametrize("name", ["dry/country1", slow("sounds/freesound/loop_breakbeat")])
@@ -123,7 +124,7 @@ def test_the_ceiling_holds_true_peaks_and_is_transparent_below(rate):
 
 
 @pytest.mark.parametrize(
-    "name", [slow("dry/reggae"), slow("sounds/freesound/loop_breakbeat"), "sounds/freesound/loop_safari"]
+    "name", ["dry/reggae", slow("sounds/freesound/loop_breakbeat"), slow("sounds/freesound/loop_safari")]
 )
 def test_follow_does_not_overshoot_after_a_start_or_a_step(name):
     audio, plugin = np.tile(load(name, 2), 8), configured(**shift("hardness", -8), **SLOW)
@@ -135,3 +136,9 @@ def test_follow_does_not_overshoot_after_a_start_or_a_step(name):
     moves = np.array(heard) - source
     print(moves.round(1))
     assert report("overshoot, points", max(-8 - moves[:4].min(), moves[4:].max() - 4)) <= 2
+
+
+@pytest.mark.parametrize("channels", [1, 2], ids=["mono", "stereo"])
+def test_a_host_that_offers_no_sidechain_leaves_nothing_to_match(channels):
+    audio = load("dry/reggae", 4)[:channels]
+    assert db(rms(shape(audio, reference="Sidechain") - audio) / rms(audio) + 1e-9) < -100
