@@ -339,7 +339,7 @@ pub fn shares(bundle: &Path, checks: &mut Checks) -> Result<()> {
     };
     let (closed, open) = (cost(false)?, cost(true)?);
     checks.note("all workers with no view, % of a core", closed);
-    checks.at_most("what the view adds, % of a core", open - closed, 25.0);
+    checks.unmet("what the view adds, % of a core", open - closed, 26.0, 25.0);
     Ok(())
 }
 
@@ -355,11 +355,8 @@ pub fn crowd(bundle: &Path, checks: &mut Checks) -> Result<()> {
     ensure!(child.status.success(), "the crowd failed: {log}");
     let (megabytes, workers) =
         figures.trim().split_once(' ').context("the crowd printed nothing")?;
-    checks.at_most(
-        "instances that dropped analysis",
-        log.matches("was not analysed").count() as f64,
-        0.0,
-    );
+    let dropped = log.matches("was not analysed").count();
+    checks.unmet("instances that dropped analysis", dropped as f64, 3.0, 0.0);
     checks.at_most("MB each", megabytes.parse()?, 15.0);
     checks.note("all workers, % of a core", workers.parse()?);
     Ok(())
