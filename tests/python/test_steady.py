@@ -76,8 +76,8 @@ def test_range_bounds_every_band_as_heard(timing, range_db, step):
 
 @each_timing
 def test_focus_leaves_all_outside_it_flat(timing):
-    audio, focus = load("dry/country1", 4), {"focus_low_hz": 1500, "focus_high_hz": 6000, "match_loudness": False}
-    wet = shape(audio, state=locked("dry/country1"), **shift("hardness", -8), **focus, timing=timing)
+    audio, focus = load("dry/reggae", 4), {"focus_low_hz": 1500, "focus_high_hz": 6000, "match_loudness": False}
+    wet = shape(audio, state=locked("dry/reggae"), **shift("hardness", -8), **focus, timing=timing)
     gains = band_gains(audio, wet, [50, 300, 1000, 1500, 2200, 4000, 6000, 9000, 15_000])[:, 0]
     assert abs(gains[[0, 1, 2, 6, 7]]).max() < 0.5 and gains[4] < -4
 
