@@ -215,6 +215,8 @@ fn assert_alike(readings: &[f32], expected: &[f32], share: f32) {
 #[test]
 fn wild_input_does_not_poison_later_readings() {
     let ((mut engine, shared), position) = (start(true), &mut 0);
+    // Unwatched, the times of the readings would depend on whether another test lists the tracks.
+    shared.watch(Some(Arc::new(|| ())));
     let before = readings_after(&mut engine, &shared, position, 2);
     for sample in [f32::NAN, f32::INFINITY, 1e-42, 1000.0, f32::MAX, 0.0] {
         play(&mut engine, &[sample, -sample].repeat(12_000), Some(*position));
