@@ -68,7 +68,9 @@ impl Drop for View<'_> {
     }
 }
 
+/// baseview does not always wait for a closed window's thread, which then closes its own a moment later.
 fn descriptors() -> Result<f64> {
+    thread::sleep(Duration::from_secs(1));
     Ok(std::fs::read_dir("/proc/self/fd")?.count() as f64)
 }
 
