@@ -33,11 +33,6 @@ fn playing(seconds: usize, lowest_hz: f64, slope: f64) -> Vec<f32> {
     pluck.repeat(4 * seconds)
 }
 
-fn null_db(a: &[f32], b: &[f32]) -> f32 {
-    let difference: Vec<f32> = a.iter().zip(b).map(|(a, b)| a - b).collect();
-    level_db(&difference) - level_db(a)
-}
-
 #[test]
 fn it_cuts_as_soon_as_the_sound_turns_sharp_and_not_before_or_after() {
     let (mellow, sharp) = (playing(4, 110.0, 1.6), playing(1, 330.0, 0.3));

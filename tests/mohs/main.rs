@@ -17,6 +17,7 @@ mod library;
 mod limits;
 mod manual;
 mod pinned;
+mod recordings;
 #[cfg(feature = "cli")]
 mod shaping;
 mod signals;

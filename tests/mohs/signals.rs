@@ -53,6 +53,12 @@ pub fn level_db(audio: &[f32]) -> f32 {
     10.0 * (energy / audio.len() as f64 + 1e-30).log10() as f32
 }
 
+/// How far the difference of two sounds is under the first.
+pub fn null_db(a: &[f32], b: &[f32]) -> f32 {
+    let difference: Vec<f32> = a.iter().zip(b).map(|(a, b)| a - b).collect();
+    level_db(&difference) - level_db(a)
+}
+
 /// In mono, without the latency.
 pub fn reshaped(audio: &[f32], settings: Settings) -> Vec<f32> {
     let mut reshaper = Reshaper::new(RATE, 1, settings).unwrap();

@@ -50,15 +50,12 @@ fn state_of_version_2_opens_whole_and_locked_with_slow_times() {
 }
 
 /// The recording is of the version that saved the state, which played the demo's drums.
-#[test]
-fn a_project_that_version_2_locked_keeps_its_sound_and_does_so_when_saved_again() {
+fn assert_keeps_its_sound(state: &str, recording: &[u8]) {
     let setup = Setup { channels: 1, offline: true, ..LIVE };
-    let recording = hound::WavReader::new(&include_bytes!("../fixtures/state-2.wav")[..]).unwrap();
-    let expected: Vec<f32> = recording
-        .into_samples::<i16>()
+    let expected: Vec<f32> = (hound::WavReader::new(recording).unwrap().into_samples::<i16>())
         .map(|sample| f32::from(sample.unwrap()) / 32_768.0)
         .collect();
-    let mut state = serde_json::from_str(include_str!("../fixtures/state-2.json")).unwrap();
+    let mut state = serde_json::from_str(state).unwrap();
     for _ in 0..2 {
         let mut plugin = plugin();
         plugin.restore_json(&state).unwrap();
@@ -68,6 +65,22 @@ fn a_project_that_version_2_locked_keeps_its_sound_and_does_so_when_saved_again(
         assert!(error < 1e-4 * energy && output.len() == expected.len(), "{}", error / energy);
         state = plugin.save_json().unwrap();
     }
+}
+
+#[test]
+fn a_project_that_version_2_locked_keeps_its_sound_and_does_so_when_saved_again() {
+    assert_keeps_its_sound(
+        include_str!("../fixtures/state-2.json"),
+        include_bytes!("../fixtures/state-2.wav"),
+    );
+}
+
+#[test]
+fn so_does_one_that_version_3_locked_with_brightness_held() {
+    assert_keeps_its_sound(
+        include_str!("../fixtures/state-3-locked.json"),
+        include_bytes!("../fixtures/state-3-locked.wav"),
+    );
 }
 
 #[test]
