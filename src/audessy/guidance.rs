@@ -1,10 +1,10 @@
 //! What the shaper and the observer tell each other, once a tick.
 
 use super::learning::Learnt;
-use super::model::grid::{NODES, PerNode};
-use super::partials::{HarmonicGains, Line};
-use super::processor::Gains;
+use super::model::grid::PerNode;
+use super::model::line::Line;
 use super::processor::bands::{BANDS, PerBand};
+use super::processor::{Gains, HarmonicGains};
 use super::{ATTRIBUTES, PerTarget};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::partials::harmonics::Unpitched;
@@ -17,7 +17,7 @@ pub const HOPS_PER_TICK: u64 = 10;
 pub const DELAY_TICKS: u64 = 2;
 
 /// From the shaper: what it did in one tick.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct TickReport {
     pub tick: u64,
     /// Counts the times that what was learnt has been replaced from outside.
@@ -68,27 +68,6 @@ impl Outcome {
         self.weight += other.weight;
         self.place += other.place;
         self.moved += other.moved;
-    }
-}
-
-impl TickReport {
-    pub fn new(tick: u64) -> Self {
-        Self {
-            tick,
-            generation: 0,
-            learnt: Learnt::default(),
-            seconds: 0.0,
-            learns: false,
-            calibrates: [None; TARGETS.len()],
-            powers: [0.0; NODES],
-            references: [None; ATTRIBUTES],
-            momentary: [None; ATTRIBUTES],
-            gains: Gains::FLAT,
-            unpitched: None,
-            harmonic_gains: None,
-            line: None,
-            targets: [Outcome::default(); TARGETS.len()],
-        }
     }
 }
 

@@ -1,17 +1,17 @@
 //! AUDESSY (Kazazis 2014, chapter 5): the sound nearest the source that meets every target.
 //!
 //! ```text
-//! controller --model, and when it applies--> solver --gains--> processor --> level stage --> output
+//! input --> partials --> equaliser --> level --> output
 //! ```
 //!
-//! [`steady`], [`follow`] and [`per_hit`] are the controllers. The [`Shaper`] runs all of this on the
-//! audio thread. The [`Observer`] does the [`learning`] on the worker, whose results take effect a
-//! fixed time later.
+//! The [`Shaper`] runs this chain of [`stage`]s on the audio thread. The [`Observer`] does the
+//! [`learning`] on the worker, whose results take effect a fixed time later.
 
 mod axis;
 mod channels;
 mod controller;
 mod distances;
+mod equaliser;
 mod follow;
 mod getters;
 mod guidance;
@@ -28,6 +28,7 @@ mod reshaper;
 mod settings;
 mod shaper;
 mod solver;
+mod stage;
 mod steady;
 
 pub(crate) use axis::Axis;
@@ -42,7 +43,7 @@ pub use settings::{Direction, Engine, Settings, SettingsError, Timing};
 #[cfg(feature = "plugin")]
 pub(crate) use {
     guidance::{Guidance, Link, TickReport},
-    learning::ENOUGH_SECONDS,
+    learning::{ENOUGH_SECONDS, Voicing},
     model::grid::{Curve, node_hz},
     observer::Observer,
     processor::Gains,

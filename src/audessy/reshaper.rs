@@ -65,28 +65,21 @@ impl Reshaper {
         settings: Settings,
     ) -> Result<Self, FormatError> {
         Self::check_format(sample_rate, channels)?;
-        let link =
-            Direct { observer: Observer::new(sample_rate, channels), waiting: VecDeque::new() };
+        let observer = Observer::new(sample_rate, channels);
+        let link = Box::new(Direct { observer, waiting: VecDeque::new() });
         let mut shaper = Box::new(Shaper::new(sample_rate, channels));
         shaper.reset(settings.routing(), learnt);
-        Ok(Self {
-            ceiling_db: settings.ceiling_db,
-            settings,
-            sample_rate,
-            channels,
-            shaper,
-            link: Box::new(link),
-        })
+        Ok(Self { ceiling_db: settings.ceiling_db, settings, sample_rate, channels, shaper, link })
     }
 
     /// How many frames late the output is.
     pub fn latency(&self) -> usize {
-        self.shaper.latency(self.shaper.routing())
+        self.shaper.latency(self.shaper.routing)
     }
 
     /// The most that any band is now raised or lowered.
     pub(crate) fn largest_gain_db(&self) -> f32 {
-        simd::peak(&self.shaper.gains().sustain_db)
+        simd::peak(&self.shaper.plan.gains.sustain_db)
     }
 
     /// Forgets all input and all that was learnt, so that it is as new with its present settings.

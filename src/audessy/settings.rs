@@ -82,6 +82,15 @@ pub struct Routing {
     pub channels: Channels,
 }
 
+impl Routing {
+    /// Each way through the stages.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let timings = [Timing::Steady, Timing::Follow, Timing::PerHit];
+        let with = move |engine| timings.map(|timing| Self { engine, timing, ..Self::default() });
+        [Engine::Spectrum, Engine::Partials].into_iter().flat_map(with)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Control {
     #[default]
@@ -264,10 +273,6 @@ impl Settings {
         Self { timing, is_timing_chosen: Hint(true), ..self }
     }
 
-    fn keep_timing(self) -> Self {
-        Self { is_timing_chosen: Hint(true), ..self }
-    }
-
     /// Shapes only a part of a stereo signal. The rest passes unchanged, with the same latency.
     pub fn channels(self, channels: Channels) -> Self {
         Self { channels, ..self }
@@ -292,19 +297,15 @@ impl Settings {
     /// How soon Follow acts on an attribute, from 1 ms to 5 s. The default is 3 s, and a de-esser
     /// wants about 10 ms.
     pub fn attack_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
-        Ok(Self {
-            attack_seconds: within("the attack", seconds, Self::ATTACK_SECONDS)?,
-            ..self.keep_timing()
-        })
+        let attack_seconds = within("the attack", seconds, Self::ATTACK_SECONDS)?;
+        Ok(Self { attack_seconds, is_timing_chosen: Hint(true), ..self })
     }
 
     /// How soon Follow lets go of an attribute, from 20 ms to 10 s. The default is 3 s, and a
     /// de-esser wants about 150 ms.
     pub fn release_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
-        Ok(Self {
-            release_seconds: within("the release", seconds, Self::RELEASE_SECONDS)?,
-            ..self.keep_timing()
-        })
+        let release_seconds = within("the release", seconds, Self::RELEASE_SECONDS)?;
+        Ok(Self { release_seconds, is_timing_chosen: Hint(true), ..self })
     }
 
     /// Leaves all flat outside these frequencies, which go from 20 Hz to 20 kHz.
@@ -367,10 +368,8 @@ impl Settings {
 
     /// The time over which Follow averages the source for descriptors, from 0 (frame by frame) to 5 s.
     pub fn response_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
-        Ok(Self {
-            response_seconds: within("the response", seconds, Self::RESPONSE_SECONDS)?,
-            ..self.keep_timing()
-        })
+        let response_seconds = within("the response", seconds, Self::RESPONSE_SECONDS)?;
+        Ok(Self { response_seconds, is_timing_chosen: Hint(true), ..self })
     }
 
     /// The shaped signal's share of the output, from 0 to 1, and the output's gain.

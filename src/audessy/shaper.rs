@@ -1,21 +1,16 @@
-//! The audio thread's part of AUDESSY. It never allocates once it is made.
+//! The audio thread's part of AUDESSY: the chain of stages. It never allocates once it is made.
 //!
 //! Steps, hops and ticks are counted from the last reset, so nothing depends on how the audio is cut
 //! into blocks.
 
-use super::controller::{Context, Controller, STEPS_PER_HOP};
-use super::follow::Follow;
+use super::equaliser::Equaliser;
 use super::guidance::{Calibration, DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, TickReport};
 use super::learning::Learnt;
-use super::level::{Arrival, LevelStage};
+use super::level::{Level, Output};
 use super::model::attributes::AttributeFormulas;
-use super::model::grid::Curve;
 use super::partials::PartialsEngine;
-use super::per_hit::PerHit;
-use super::processor::{Gains, Processor};
-use super::solver::SolverStage;
-use super::steady::Steady;
-use super::{Engine, Routing, Settings, Timing};
+use super::stage::{Moment, Plan, STEPS_PER_HOP, Source, Stage};
+use super::{Routing, Settings};
 use crate::analysis::sanitize;
 use crate::dsp::delay::Delay;
 use crate::dsp::smooth;
@@ -26,26 +21,18 @@ const HOP_SECONDS: f64 = 512.0 / 44_100.0;
 const CALIBRATION_GLIDE_SECONDS: f32 = 0.1;
 
 pub struct Shaper {
-    routing: Routing,
+    /// It changes only with a reset.
+    pub routing: Routing,
     sample_rate: f32,
     channels: usize,
     hop: usize,
     formulas: AttributeFormulas,
-    partials: PartialsEngine,
-    /// In the order of the timings.
-    controllers: [Box<dyn Controller>; 3],
-    solver: SolverStage<Arrival>,
-    processor: Processor,
-    level: LevelStage,
-    /// The first gives the controller its look ahead, and the second keeps the input in line.
-    wet_delay: Delay,
+    stages: Vec<Box<dyn Stage>>,
+    pub plan: Plan,
     dry_delay: Delay,
-    /// Keeps the whole input in line, when only a part of it is shaped.
-    whole_delay: Delay,
-    whole: Vec<f32>,
-    /// Room for a step of the input and of the shaped audio, interleaved.
-    dry: Vec<f32>,
-    wet: Vec<f32>,
+    output: Output,
+    /// Room for a step of the whole input, of the part that is shaped, and of that when shaped.
+    buffers: [Vec<f32>; 3],
     frame: u64,
     report: TickReport,
     guidance: Guidance,
@@ -53,73 +40,53 @@ pub struct Shaper {
     calibration: Calibration,
 }
 
+fn latency(stages: &[Box<dyn Stage>], routing: Routing) -> usize {
+    stages.iter().fold(0, |earlier, stage| earlier + stage.latency(routing, earlier))
+}
+
 impl Shaper {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
         let hop = STEPS_PER_HOP.max(1 << (HOP_SECONDS * sample_rate).log2().round() as u32);
         let step = hop / STEPS_PER_HOP;
-        let partials = PartialsEngine::new(sample_rate, channels, hop);
-        let controllers: [Box<dyn Controller>; 3] = [
-            Box::new(Steady::new(sample_rate, hop)),
-            Box::new(Follow::new(sample_rate, channels, hop)),
-            Box::new(PerHit::new(sample_rate, channels)),
+        let stages: Vec<Box<dyn Stage>> = vec![
+            Box::new(PartialsEngine::new(sample_rate, channels, hop)),
+            Box::new(Equaliser::new(sample_rate, channels, hop)),
+            Box::new(Level::new(sample_rate, channels, step)),
         ];
-        let longest = controllers.iter().fold(0, |most, one| one.look_ahead().max(most));
+        let longest = Routing::all().fold(0, |most, routing| latency(&stages, routing).max(most));
         Self {
             routing: Routing::default(),
             sample_rate: sample_rate as f32,
             channels,
             hop,
             formulas: AttributeFormulas::new(),
-            wet_delay: Delay::new(longest * channels),
-            dry_delay: Delay::new((longest + partials.latency()) * channels),
-            whole_delay: Delay::new((longest + partials.latency()) * channels),
-            whole: vec![0.0; step * channels],
-            partials,
-            controllers,
-            solver: SolverStage::new(sample_rate as f32),
-            processor: Processor::new(sample_rate, channels),
-            level: LevelStage::new(sample_rate, channels, step),
-            dry: vec![0.0; step * channels],
-            wet: vec![0.0; step * channels],
+            stages,
+            plan: Plan::default(),
+            dry_delay: Delay::new(longest * channels),
+            output: Output::new(sample_rate, channels),
+            buffers: [(); 3].map(|_| vec![0.0; step * channels]),
             frame: 0,
-            report: TickReport::new(0),
+            report: TickReport::default(),
             guidance: Guidance::starting_from(Learnt::default(), 0),
             calibration: Calibration::NONE,
         }
     }
 
-    /// It changes only with a reset.
-    pub fn routing(&self) -> Routing {
-        self.routing
-    }
-
     /// In frames.
     pub fn latency(&self, routing: Routing) -> usize {
-        self.delays(routing).iter().sum::<usize>() + self.level.latency(routing.has_ceiling)
-    }
-
-    /// Those of the Partials engine and of the look ahead. The hop that the engine takes to gather
-    /// comes out of the second.
-    fn delays(&self, routing: Routing) -> [usize; 2] {
-        let look_ahead = self.controllers[routing.timing as usize].look_ahead();
-        match routing.engine {
-            Engine::Spectrum => [0, look_ahead],
-            Engine::Partials => [self.partials.latency(), look_ahead.saturating_sub(self.hop)],
-        }
+        latency(&self.stages, routing) + self.output.latency(routing.has_ceiling)
     }
 
     /// Forgets the audio so far, and starts from `learnt`.
     pub fn reset(&mut self, routing: Routing, learnt: &Learnt) {
-        let [engine_delay, look_ahead] = self.delays(routing);
-        self.partials.reset();
-        self.controllers[routing.timing as usize].reset();
-        self.solver.reset();
-        self.processor.reset();
-        self.level.reset(routing.has_ceiling);
-        self.wet_delay.reset(look_ahead * self.channels);
-        self.dry_delay.reset((engine_delay + look_ahead) * self.channels);
-        self.whole_delay.reset((engine_delay + look_ahead) * self.channels);
-        (self.routing, self.frame, self.report) = (routing, 0, TickReport::new(0));
+        let mut earlier = 0;
+        for stage in &mut self.stages {
+            stage.reset(routing, earlier);
+            earlier += stage.latency(routing, earlier);
+        }
+        self.dry_delay.reset(earlier * self.channels);
+        self.output.reset(routing.has_ceiling);
+        (self.routing, (self.frame, self.plan, self.report)) = (routing, Default::default());
         self.adopt(learnt);
     }
 
@@ -128,10 +95,6 @@ impl Shaper {
         self.guidance =
             Guidance::starting_from(learnt.of(self.routing.channels), self.guidance.generation + 1);
         self.calibration = self.guidance.calibration;
-    }
-
-    pub fn gains(&self) -> Gains {
-        self.processor.gains()
     }
 
     pub fn learnt(&self) -> &Learnt {
@@ -156,74 +119,41 @@ impl Shaper {
         }
     }
 
-    /// Decides the gains of the next step.
     fn step(&mut self, settings: &Settings) {
-        let (frame, calibration) = (self.frame, &mut self.guidance.calibration);
+        let Self { frame, sample_rate, routing, ref formulas, .. } = *self;
         if frame.is_multiple_of(self.hop as u64) {
-            let hop_seconds = self.hop as f32 / self.sample_rate;
-            calibration
-                .approach(&self.calibration, smooth::share(hop_seconds, CALIBRATION_GLIDE_SECONDS));
-            if self.routing.engine == Engine::Partials {
-                let Gains { edges_hz, sustain_db, .. } = self.processor.gains();
-                let later_db = Curve::new(&edges_hz, self.sample_rate).gains_db(&sustain_db);
-                let line =
-                    self.guidance.learnt.line.filter(|_| self.routing.timing == Timing::Steady);
-                self.partials.next_hop(settings, calibration, line, &later_db, &mut self.report);
-            }
+            let share = smooth::share(self.hop as f32 / sample_rate, CALIBRATION_GLIDE_SECONDS);
+            self.guidance.calibration.approach(&self.calibration, share);
         }
-        let controller = &mut self.controllers[self.routing.timing as usize];
-        let (guidance, solution, formulas) =
-            (&self.guidance, &self.solver.solution, &self.formulas);
-        let context = Context { frame, settings, guidance, solution, formulas };
-        let (cue, levelling) =
-            (controller.step(&context, &mut self.report), controller.levelling(&context));
-        // The very first frame has nothing to glide from, and cannot wait for its gains.
-        let is_due = cue.as_ref().is_some_and(|cue| cue.arrival.frame == 0);
-        cue.into_iter().for_each(|cue| self.solver.ask(cue.request, cue.effort, cue.arrival));
-        let mut answers = std::iter::repeat_with(|| self.solver.work(formulas));
-        if let Some(arrival) = answers.find(|answer| answer.is_some() || !is_due).flatten() {
-            self.level.aim(&self.solver.solution, arrival);
-        }
-        let gains = self.level.step(frame, levelling, settings);
-        if gains != self.processor.gains() {
-            self.processor.glide_to(&gains, if is_due { 0 } else { self.hop / STEPS_PER_HOP });
+        let moment =
+            Moment { frame, sample_rate, routing, settings, guidance: &self.guidance, formulas };
+        for stage in &mut self.stages {
+            stage.step(&moment, &mut self.plan, &mut self.report);
         }
     }
 
     fn shape(&mut self, audio: &mut [f32], settings: &Settings, link: &mut impl Link) {
-        let (dry, wet) = (&mut self.dry[..audio.len()], &mut self.wet[..audio.len()]);
+        let [whole, dry, wet] = self.buffers.each_mut().map(|buffer| &mut buffer[..audio.len()]);
         audio.iter_mut().for_each(|sample| *sample = sanitize(*sample));
+        whole.copy_from_slice(audio);
+        self.dry_delay.process(whole);
+        dry.copy_from_slice(whole);
         let part = self.routing.channels;
-        let whole = &mut self.whole[..if part.is_stereo() { 0 } else { audio.len() }];
-        if !part.is_stereo() {
-            whole.copy_from_slice(audio);
-            self.whole_delay.process(whole);
-            part.select(audio, self.channels);
-        }
-        self.level.look_ahead(audio);
+        part.select(dry, self.channels);
+        part.select(audio, self.channels);
         wet.copy_from_slice(audio);
-        if self.routing.engine == Engine::Partials {
-            self.partials.exchange(wet, (self.frame % self.hop as u64) as usize);
-        }
-        self.controllers[self.routing.timing as usize].listen(wet);
-        self.wet_delay.process(wet);
-        self.processor.process(wet);
-        self.dry_delay.process(audio);
-        dry.copy_from_slice(audio);
-        self.level.process(audio, wet, whole, settings);
-        part.restore(audio, whole, self.channels);
-        self.level.hold_ceiling(audio, settings);
+        let source = Source { newest: audio, aligned: dry };
+        self.stages.iter_mut().for_each(|stage| stage.process(wet, source, &self.plan));
+        audio.copy_from_slice(dry);
+        self.output.process(audio, wet, (whole, part), settings);
         link.listen(dry, wet, audio);
     }
 
     fn end_tick(&mut self, link: &mut impl Link) {
         let (report, generation) = (&mut self.report, self.guidance.generation);
-        for (outcome, is_short) in report.targets.iter_mut().zip(self.solver.solution.is_short) {
-            outcome.is_short = is_short;
-        }
         report.seconds = (HOPS_PER_TICK * self.hop as u64) as f32 / self.sample_rate;
+        report.gains = self.plan.gains;
         (report.generation, report.learnt) = (generation, self.guidance.learnt);
-        report.gains = self.processor.gains();
         link.report(report);
         let due = report.tick.checked_sub(DELAY_TICKS).and_then(|due| link.guidance(due));
         if let Some(due) = due.filter(|guidance| guidance.generation == generation) {
@@ -232,6 +162,10 @@ impl Shaper {
             self.calibration = due.calibration;
             self.guidance = Guidance { learnt, calibration: self.guidance.calibration, ..due };
         }
-        *report = TickReport::new(report.tick + 1);
+        *report = TickReport { tick: report.tick + 1, ..TickReport::default() };
     }
 }
+
+#[cfg(test)]
+#[path = "stage_tests.rs"]
+mod tests;

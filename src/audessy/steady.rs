@@ -4,13 +4,13 @@
 
 use std::array::from_fn;
 
-use super::controller::{Context, Controller, Cue};
+use super::Settings;
+use super::controller::Controller;
 use super::guidance::TickReport;
-use super::learning::Learnt;
-use super::level::{Arrival, Levelling, Matching};
+use super::learning::{Learnt, Voicing};
 use super::model::SourceModel;
-use super::solver::{COLD_ITERATIONS, Effort, Request};
-use super::{Engine, Settings};
+use super::solver::{Arrival, COLD_ITERATIONS, Cue, Effort, Request};
+use super::stage::{Moment, Plan};
 
 /// See [`Request::stride_points`].
 const STRIDE_POINTS: f32 = 5.0;
@@ -19,12 +19,8 @@ const CONTROL_GLIDE_SECONDS: f32 = 0.04;
 /// A new model comes in over this share of the time that it rests on, within these limits.
 const LEARNING_GLIDE_SHARE: f32 = 0.4;
 const LEARNING_GLIDE_SECONDS: [f32; 2] = [0.35, 0.8];
-/// The model knows nothing of the harmonics' gains. What it misses by much is measured and made up.
-const PARTIALS_MATCHING: Matching =
-    Matching { memory_seconds: 1.5, glide_seconds: 0.1, tolerance_db: 0.5, tail: 0.0 };
 
 pub struct Steady {
-    sample_rate: f32,
     typical: SourceModel,
     /// It looks at the controls once in so many frames.
     interval: u64,
@@ -32,9 +28,8 @@ pub struct Steady {
 }
 
 impl Steady {
-    pub fn new(sample_rate: f64, interval: usize) -> Self {
-        let (sample_rate, typical) = (sample_rate as f32, SourceModel::typical());
-        Self { sample_rate, typical, interval: interval as u64, asked: None }
+    pub fn new(interval: usize) -> Self {
+        Self { typical: SourceModel::typical(), interval: interval as u64, asked: None }
     }
 
     fn request(&self, settings: &Settings, learnt: &Learnt) -> Request {
@@ -42,30 +37,26 @@ impl Steady {
         let reference = |index: usize| learnt.references.get(index).copied().flatten();
         let distances = from_fn(|index| model.distance(settings, index, reference(index)));
         let range_db = learnt.range_share() * settings.range_db;
-        let request = Request { range_db, ..Request::new(*model, distances, settings) };
-        if learnt.is_from_version_2() {
-            // It is solved as it was then, so that a project keeps its sound.
-            return Request { keeps_brightness: false, stride_points: f32::INFINITY, ..request };
+        let request = Request::new(*model, distances, settings);
+        match learnt.voicing {
+            Voicing::Current => Request { range_db, stride_points: STRIDE_POINTS, ..request },
+            Voicing::Version2 => {
+                Request { keeps_brightness: false, spares_ultrasound: false, ..request }
+            }
         }
-        Request { stride_points: STRIDE_POINTS, ..request }
     }
 }
 
 impl Controller for Steady {
-    fn look_ahead(&self) -> usize {
-        0
-    }
-
     fn reset(&mut self) {
         self.asked = None;
     }
 
-    fn listen(&mut self, _: &[f32]) {}
-
-    fn step(&mut self, context: &Context, report: &mut TickReport) -> Option<Cue> {
-        let (settings, learnt) = (context.settings, &context.guidance.learnt);
+    fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) -> Option<Cue> {
+        let (settings, learnt) = (moment.settings, &moment.guidance.learnt);
         (report.learns, report.references) = (!settings.is_locked, learnt.references);
-        if !context.frame.is_multiple_of(self.interval) {
+        plan.known_peak = learnt.is_enough().then_some(learnt.peak);
+        if !moment.frame.is_multiple_of(self.interval) {
             return None;
         }
         let request = self.request(settings, learnt);
@@ -77,22 +68,9 @@ impl Controller for Steady {
             Some(_) => (LEARNING_GLIDE_SHARE * learnt.seconds).clamp(shortest, longest),
         };
         self.asked = Some(request);
-        let arrival = Arrival {
-            // The shelf that spares it turns the phase, and a project keeps the sound that it had.
-            spares_ultrasound: !learnt.is_from_version_2(),
-            ..Arrival::at(context.frame + (glide_seconds * self.sample_rate) as u64)
-        };
+        let frame = moment.frame + (glide_seconds * moment.sample_rate) as u64;
+        let arrival = Arrival { frame, hit: None };
         Some(Cue { request, effort: Effort::FromFlat(COLD_ITERATIONS), arrival })
-    }
-
-    fn levelling(&self, context: &Context) -> Levelling {
-        let learnt = &context.guidance.learnt;
-        let matching = (context.settings.engine == Engine::Partials).then_some(PARTIALS_MATCHING);
-        Levelling {
-            matching,
-            known_peak: learnt.is_enough().then_some(learnt.peak),
-            ..Levelling::default()
-        }
     }
 }
 
@@ -103,19 +81,22 @@ mod tests {
     use crate::audessy::FileLearner;
     use crate::audessy::model::attributes::AttributeFormulas;
     use crate::audessy::processor::Gains;
-    use crate::audessy::solver::{Solution, SolverStage};
+    use crate::audessy::solver::{Solution, SolverQueue};
     use crate::dsp::simd;
 
     fn solver() -> impl Fn(Settings) -> Solution {
         let mut learner = FileLearner::new(44_100.0, 1, from_fn(|index| index < 2));
         learner.push(&crate::demo::drum_pattern(44_100.0)[110_000..180_000]);
-        let (learnt, steady) = (learner.finish(), Steady::new(44_100.0, 512));
+        let (learnt, steady) = (learner.finish(), Steady::new(512));
         let formulas = AttributeFormulas::new();
         move |settings| {
-            let mut stage = SolverStage::new(44_100.0);
-            stage.ask(steady.request(&settings, &learnt), Effort::FromFlat(COLD_ITERATIONS), ());
-            while stage.work(&formulas).is_none() {}
-            stage.solution
+            let (mut queue, request) = (SolverQueue::default(), steady.request(&settings, &learnt));
+            queue.waiting = Some(Cue {
+                request,
+                effort: Effort::FromFlat(COLD_ITERATIONS),
+                arrival: Arrival::default(),
+            });
+            std::iter::repeat_with(|| queue.work(44_100.0, &formulas)).flatten().next().unwrap().0
         }
     }
 
@@ -145,7 +126,7 @@ mod tests {
 
     #[test]
     fn mix_and_output_are_nothing_to_the_solver() {
-        let (steady, learnt) = (Steady::new(44_100.0, 512), Learnt::default());
+        let (steady, learnt) = (Steady::new(512), Learnt::default());
         let settings = Settings::usual().shift(Measure::Hardness, -4.0).unwrap();
         let blended = settings.clone().blend(0.3, 6.0).unwrap();
         assert!(steady.request(&settings, &learnt) == steady.request(&blended, &learnt));

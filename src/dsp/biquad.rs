@@ -132,6 +132,10 @@ impl<const N: usize> Bank<N> {
         signals
     }
 
+    pub fn reset(&mut self) {
+        self.state = [[0.0; N]; 2];
+    }
+
     /// See [`Biquad::flush`].
     pub fn flush(&mut self) {
         for lane in 0..N {

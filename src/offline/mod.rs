@@ -16,6 +16,7 @@ use std::io;
 use std::ops::{ControlFlow, Range};
 
 use crate::analysis::{Analyzer, Measure, Options, Reading, sanitize};
+use crate::audessy::partials::LineListener;
 use crate::audessy::{
     Axis, Channels, Engine, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing,
 };
@@ -109,10 +110,14 @@ fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
     if settings.routing().timing != Timing::Steady || !wanted.contains(&true) && !has_line {
         return Ok(Learnt::default());
     }
-    let learner = FileLearner::new(source.sample_rate, source.channels, wanted);
-    let mut learner = if has_line { learner.with_line() } else { learner };
-    source.play_opening(f64::MAX, |block| learner.push(block))?;
-    Ok(learner.finish())
+    let mut learner = FileLearner::new(source.sample_rate, source.channels, wanted);
+    let mut listener =
+        has_line.then(|| LineListener::new(source.sample_rate as f32, source.channels));
+    source.play_opening(f64::MAX, |block| {
+        learner.push(block);
+        listener.iter_mut().for_each(|listener| listener.push(block));
+    })?;
+    Ok(Learnt { line: listener.and_then(|listener| listener.line), ..learner.finish() })
 }
 
 impl<'a> Render<'a> {

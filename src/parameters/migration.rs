@@ -7,7 +7,7 @@ use nice_plug::prelude::{ParamPtr, Params, PluginState};
 
 use super::state::{self, Values};
 use super::table::Parameters;
-use crate::audessy::Settings;
+use crate::audessy::{Settings, Voicing};
 
 /// The values that keep the sound of state that has no such parameters. They are the library's
 /// defaults, which never change either.
@@ -45,7 +45,7 @@ pub fn vet(state: &mut PluginState) {
     };
     let parameters = Parameters::unlisted();
     let mut absent = older_values(&parameters);
-    absent.insert("lock".into(), learnt.is_from_version_2().into());
+    absent.insert("lock".into(), (learnt.voicing == Voicing::Version2).into());
     absent.extend(["learn", "capture"].map(|id| (id.into(), 0.0)));
     absent.retain(|id, _| !state.params.contains_key(id));
     write(&parameters, &absent, state);

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Measure, Options};
-use crate::audessy::{Learnt, Profile};
+use crate::audessy::{Learnt, Profile, Voicing};
 use crate::engine::{Preferences, Shared, lock};
 use crate::room::RoomModel;
 
@@ -246,7 +246,12 @@ pub(super) fn parse(fields: &BTreeMap<String, String>) -> Result<(Saved, Learnt)
             if saved.version < 3 {
                 saved.comparison.keep_partials_following();
             }
-            Ok((saved, learnt.map(read).transpose()?.unwrap_or_default()))
+            let mut learnt: Learnt = learnt.map(read).transpose()?.unwrap_or_default();
+            // Only version 2 had enough with no trials, and it stays so when saved again.
+            if learnt.trials.is_none() && learnt.is_enough() {
+                learnt.voicing = Voicing::Version2;
+            }
+            Ok((saved, learnt))
         }
         Some(version) if version > VERSION => Err("they are from a newer version of Mohs".into()),
         _ => Err("they have no valid version".into()),

@@ -2,11 +2,10 @@
 
 use std::array::from_fn;
 
-use crate::analysis::RATE_HZ;
 use crate::analysis::attributes::hardness;
 use crate::audessy::model::Spectra;
 use crate::audessy::model::attributes::AttributeFormulas;
-use crate::audessy::model::grid::{NODES, PerNode, Place, k_weights};
+use crate::audessy::model::grid::{NODES, PerNode, Place, bins_hz, k_weights};
 use crate::audessy::{ATTRIBUTES, Direction, HARDNESS, Settings};
 use crate::dsp::channels::mix_down;
 use crate::dsp::fft::Fft;
@@ -39,9 +38,7 @@ pub struct FrameSpectrum {
 impl FrameSpectrum {
     pub fn new(sample_rate: f32, hop: usize) -> Self {
         let size = FRAME_HOPS * hop;
-        let all_hz = (0..=size / 2).map(|bin| bin as f32 * sample_rate / size as f32);
-        let places: Vec<Place> =
-            all_hz.take_while(|&hz| hz <= RATE_HZ / 2.0).map(Place::of).collect();
+        let places: Vec<Place> = bins_hz(size, sample_rate).map(Place::of).collect();
         Self {
             fft: Fft::new(size),
             window: window::hann(size).iter().map(|weight| 2.0 * weight / size as f32).collect(),
@@ -80,7 +77,7 @@ pub fn points(
 }
 
 pub struct Detector {
-    k_weights: PerNode,
+    pub k_weights: PerNode,
     /// Averaged over the attack, and over the recent playing.
     present: PerNode,
     pub recent: PerNode,

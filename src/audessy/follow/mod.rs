@@ -11,13 +11,13 @@ mod tails;
 use std::array::from_fn;
 
 use super::axis::Axis;
-use super::controller::{Context, Controller, Cue};
+use super::controller::Controller;
 use super::guidance::TickReport;
-use super::level::{Arrival, Levelling, Matching};
 use super::model::SourceModel;
 use super::model::descriptors::FrameReducer;
-use super::model::grid::{NODES, k_weights, product};
-use super::solver::{Distances, Effort, Request};
+use super::model::grid::{NODES, product};
+use super::solver::{Arrival, Cue, Distances, Effort, Request};
+use super::stage::{Matching, Moment, Plan};
 use super::{ATTRIBUTES, MODELLED};
 use crate::analysis::measure::TARGETS;
 use crate::dsp::channels::slide_channels;
@@ -26,6 +26,8 @@ use crate::dsp::smooth::Ramp;
 use detector::{Detector, FRAME_HOPS, FrameSpectrum, SLOW_ATTACK_SECONDS};
 use frames::FrameAverage;
 use tails::{Prominence, TailDetector};
+
+type Moves = [f32; MODELLED];
 
 const LOOK_AHEAD_HOPS: usize = 2;
 /// The solver starts from the last hop's answer, so it needs one iteration, or for descriptors,
@@ -43,10 +45,8 @@ const MATCHING: Matching =
     Matching { memory_seconds: 0.8, glide_seconds: 0.1, tolerance_db: 0.0, tail: 0.0 };
 
 pub struct Follow {
-    sample_rate: f32,
     hop: usize,
     typical: SourceModel,
-    k_weights: [f32; NODES],
     /// The hop that is coming in, interleaved, and each channel's latest frame.
     incoming: Vec<f32>,
     inputs: Vec<Vec<f32>>,
@@ -61,10 +61,8 @@ pub struct Follow {
 impl Follow {
     pub fn new(sample_rate: f64, channels: usize, hop: usize) -> Self {
         Self {
-            sample_rate: sample_rate as f32,
             hop,
             typical: SourceModel::typical(),
-            k_weights: k_weights(),
             incoming: Vec::with_capacity(hop * channels),
             inputs: vec![vec![0.0; FRAME_HOPS * hop]; channels],
             spectrum: FrameSpectrum::new(sample_rate as f32, hop),
@@ -76,9 +74,23 @@ impl Follow {
         }
     }
 
+    /// `moves` are those that the solver predicts of its last answer.
+    fn next_hop(&mut self, moment: &Moment, moves: &Moves, report: &mut TickReport) -> Option<Cue> {
+        let (settings, is_first) = (moment.settings, self.frames.is_empty());
+        let wanted = settings.wanted::<{ TARGETS.len() }>();
+        report.references = moment.guidance.references;
+        report.calibrates = from_fn(|index| {
+            wanted[index].then(|| match index {
+                ..ATTRIBUTES => SLOW_ATTACK_SECONDS.of(settings.attack_seconds),
+                _ => SLOW_RESPONSE_SECONDS.of(settings.response_seconds),
+            })
+        });
+        self.analyze(moment, moves, report).then(|| self.cue(moment, moves, is_first, report))
+    }
+
     /// Takes in the hop that has ended. Gives whether there is sound in its frame.
-    fn analyze(&mut self, context: &Context, report: &mut TickReport) -> bool {
-        let (settings, seconds) = (context.settings, self.hop as f32 / self.sample_rate);
+    fn analyze(&mut self, moment: &Moment, moves: &Moves, report: &mut TickReport) -> bool {
+        let (settings, seconds) = (moment.settings, self.hop as f32 / moment.sample_rate);
         slide_channels(&mut self.inputs, &self.incoming);
         self.incoming.clear();
         let (frame, power) = self.reducer.reduce(&self.inputs);
@@ -92,13 +104,13 @@ impl Follow {
         }
         let attack_seconds = settings.attack_seconds.max(self.frames.least_seconds());
         let spectra = self.detector.add(&powers, self.prominence.tail, seconds, attack_seconds);
-        let (wanted, biases) = (settings.wanted(), &context.guidance.calibration.biases);
+        let (wanted, biases) = (settings.wanted(), &moment.guidance.calibration.biases);
         if wanted.contains(&true) {
-            let points = detector::points(&spectra, wanted, context.formulas);
+            let points = detector::points(&spectra, wanted, moment.formulas);
             let values = from_fn(|index| Some(points[index]? + biases[index]));
             self.detector.hold(values, seconds, settings.release_seconds);
             for (index, points) in points.into_iter().enumerate() {
-                let (place, moved) = (points.unwrap_or(f32::NAN), context.solution.moves[index]);
+                let (place, moved) = (points.unwrap_or(f32::NAN), moves[index]);
                 report.targets[index].add(place.into(), (place + moved).into(), power.sqrt());
             }
         }
@@ -106,8 +118,8 @@ impl Follow {
         true
     }
 
-    fn cue(&self, context: &Context, is_first: bool, report: &mut TickReport) -> Cue {
-        let Context { settings, guidance, .. } = context;
+    fn cue(&self, moment: &Moment, moves: &Moves, is_first: bool, report: &mut TickReport) -> Cue {
+        let Moment { settings, guidance, .. } = moment;
         let has_descriptors = settings.wanted::<MODELLED>()[ATTRIBUTES..].contains(&true);
         let mut model = SourceModel {
             spectra: self.detector.spectra_of(&self.detector.recent),
@@ -124,10 +136,10 @@ impl Follow {
         }
         if has_descriptors {
             // Gains that move with the frames are matched in loudness on those frames.
-            model.spectra.loudness = product(&self.frames.powers, &self.k_weights);
+            model.spectra.loudness = product(&self.frames.powers, &self.detector.k_weights);
             for (index, value) in (ATTRIBUTES..).zip(model.shape.descriptors(&[1.0; NODES])) {
                 let axis = Axis::of(TARGETS[index]);
-                let (place, moved) = (axis.place(value), context.solution.moves[index]);
+                let (place, moved) = (axis.place(value), moves[index]);
                 let source = axis.value(place + f64::from(guidance.calibration.biases[index]));
                 distances[index] = settings.distance(index, source as f32, None);
                 let audibility = self.prominence.audibility;
@@ -138,7 +150,7 @@ impl Follow {
             Some(guidance.calibration.predicted_move(index, distances[index]?) as f32)
         };
         let mut request = Request::new(model, distances, settings);
-        if is_one_sided(context) {
+        if is_one_sided(moment) {
             (request.is_one_sided, request.matches_loudness) = (true, false);
         }
         if request.asks_for_change() {
@@ -147,8 +159,8 @@ impl Follow {
         let response_seconds = settings.response_seconds.min(LONGEST_GLIDE_SECONDS);
         let glide_seconds =
             self.frames.least_seconds().max(f32::from(has_descriptors) * response_seconds);
-        let glide = if is_first { 0 } else { (glide_seconds * self.sample_rate) as usize };
-        let arrival = Arrival::at(context.frame + glide.max(self.hop) as u64);
+        let glide = if is_first { 0 } else { (glide_seconds * moment.sample_rate) as usize };
+        let arrival = Arrival { frame: moment.frame + glide.max(self.hop) as u64, hit: None };
         let effort = Effort::FromLast(if has_descriptors { DESCRIPTOR_ITERATIONS } else { 1 });
         Cue { request, effort, arrival }
     }
@@ -156,7 +168,7 @@ impl Follow {
 
 /// Whether it acts quickly at a threshold. Make-up gain that kept up with that would raise the rest of
 /// the sound with each ess that is cut.
-fn is_one_sided(Context { settings, guidance, .. }: &Context) -> bool {
+fn is_one_sided(Moment { settings, guidance, .. }: &Moment) -> bool {
     (0..ATTRIBUTES).any(|index| settings.threshold(index, guidance.references[index]).is_some())
         && !settings.wanted::<{ TARGETS.len() }>()[ATTRIBUTES..].contains(&true)
         && SLOW_ATTACK_SECONDS.of(settings.attack_seconds) < 0.5
@@ -179,26 +191,12 @@ impl Controller for Follow {
         self.incoming.extend_from_slice(audio);
     }
 
-    fn step(&mut self, context: &Context, report: &mut TickReport) -> Option<Cue> {
-        if !context.frame.is_multiple_of(self.hop as u64) {
-            return None;
-        }
-        let (settings, is_first) = (context.settings, self.frames.is_empty());
-        let wanted = settings.wanted::<{ TARGETS.len() }>();
-        report.references = context.guidance.references;
-        report.calibrates = from_fn(|index| {
-            wanted[index].then(|| match index {
-                ..ATTRIBUTES => SLOW_ATTACK_SECONDS.of(settings.attack_seconds),
-                _ => SLOW_RESPONSE_SECONDS.of(settings.response_seconds),
-            })
-        });
-        self.analyze(context, report).then(|| self.cue(context, is_first, report))
-    }
-
-    fn levelling(&self, context: &Context) -> Levelling {
+    fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) -> Option<Cue> {
+        let is_hop = moment.frame.is_multiple_of(self.hop as u64);
+        let cue = is_hop.then(|| self.next_hop(moment, &plan.solution.moves, report)).flatten();
         let glide_seconds =
-            if is_one_sided(context) { ONE_SIDED_GLIDE_SECONDS } else { MATCHING.glide_seconds };
-        let matching = Matching { tail: self.prominence.tail, glide_seconds, ..MATCHING };
-        Levelling { matching: Some(matching), ..Levelling::default() }
+            if is_one_sided(moment) { ONE_SIDED_GLIDE_SECONDS } else { MATCHING.glide_seconds };
+        plan.matching = Some(Matching { tail: self.prominence.tail, glide_seconds, ..MATCHING });
+        cue
     }
 }

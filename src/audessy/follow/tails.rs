@@ -1,16 +1,15 @@
 //! Tells playing from tails and noise floors, which Follow does not raise.
 
-use crate::dsp::{db_to_gain, smooth};
+use crate::dsp::{db_to_gain, smooth::Ramp};
 
 /// The loudest recent frame is forgotten at this rate.
 const FORGETTING_DB_PER_SECOND: f32 = 1.0;
-// Each pair goes from "not at all" to "wholly".
 /// Under that frame, sound becomes a tail.
-const TAIL_DB: [f32; 2] = [-20.0, -35.0];
+const TAIL_DB: Ramp = Ramp { zero_at: -20.0, one_at: -35.0 };
 /// Likewise for the level in dBFS, whatever came before.
-const FLOOR_DB: [f32; 2] = [-60.0, -70.0];
+const FLOOR_DB: Ramp = Ramp { zero_at: -60.0, one_at: -70.0 };
 /// And sound becomes too faint to count in a median, as in the descriptors.
-const INAUDIBLE_DB: [f32; 2] = [-55.0, -65.0];
+const INAUDIBLE_DB: Ramp = Ramp { zero_at: -55.0, one_at: -65.0 };
 
 /// Both from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,10 +33,9 @@ impl TailDetector {
         let remembered = self.loudest * db_to_gain(-2.0 * FORGETTING_DB_PER_SECOND * seconds);
         self.loudest = remembered.max(power).max(1e-20);
         let (level_db, below_db) = (10.0 * power.log10(), 10.0 * (power / self.loudest).log10());
-        let ramp = |db: f32, [from, to]: [f32; 2]| smooth::ramp(db, from, to);
         Prominence {
-            tail: ramp(below_db, TAIL_DB).max(ramp(level_db, FLOOR_DB)),
-            audibility: 1.0 - ramp(below_db, INAUDIBLE_DB),
+            tail: TAIL_DB.of(below_db).max(FLOOR_DB.of(level_db)),
+            audibility: 1.0 - INAUDIBLE_DB.of(below_db),
         }
     }
 }

@@ -7,7 +7,6 @@ use super::survey::Survey;
 use crate::analysis::sanitize;
 use crate::audessy::MODELLED;
 use crate::audessy::model::attributes::AttributeFormulas;
-use crate::audessy::partials::LineListener;
 
 /// As long as the spans of an integrated reading.
 const PART_SECONDS: f32 = 30.0;
@@ -22,23 +21,13 @@ pub struct FileLearner {
     block: Vec<f32>,
     survey: Option<Survey>,
     learnt: Learnt,
-    line: Option<LineListener>,
 }
 
 impl FileLearner {
     /// What it learns serves only the `wanted` targets.
     pub fn new(sample_rate: f64, channels: usize, wanted: [bool; MODELLED]) -> Self {
         let (formulas, learnt) = (AttributeFormulas::new(), Learnt::default());
-        Self {
-            sample_rate,
-            channels,
-            wanted,
-            formulas,
-            block: Vec::new(),
-            survey: None,
-            learnt,
-            line: None,
-        }
+        Self { sample_rate, channels, wanted, formulas, block: Vec::new(), survey: None, learnt }
     }
 
     /// For another sound, which is no continuation of the last, and is pooled with all before it.
@@ -48,19 +37,12 @@ impl FileLearner {
         Self { sample_rate, channels, ..self }
     }
 
-    /// It also learns what the Partials engine needs.
-    pub fn with_line(self) -> Self {
-        Self { line: Some(LineListener::new(self.sample_rate as f32, self.channels)), ..self }
-    }
-
     /// Takes whole interleaved frames.
     pub fn push(&mut self, audio: &[f32]) {
         let Self { sample_rate, channels, .. } = *self;
         let [block_len, cell_len] = [BLOCK_SECONDS, CELL_SECONDS]
             .map(|seconds| (seconds * sample_rate).ceil() as usize * channels);
-        let start = self.block.len();
         self.block.extend(audio.iter().copied().map(sanitize));
-        self.line.iter_mut().for_each(|line| line.push(&self.block[start..]));
         while self.block.len() >= block_len {
             let mut block: Vec<f32> = self.block.drain(..block_len).collect();
             for cell in block.chunks_exact_mut(cell_len) {
@@ -74,8 +56,7 @@ impl FileLearner {
     pub fn finish(mut self) -> Learnt {
         let block = std::mem::take(&mut self.block);
         self.survey(&block, true);
-        let line = self.line.and_then(|listener| listener.line);
-        Learnt { line, seconds: self.learnt.seconds.max(ENOUGH_SECONDS), ..self.learnt }
+        Learnt { seconds: self.learnt.seconds.max(ENOUGH_SECONDS), ..self.learnt }
     }
 
     fn survey(&mut self, block: &[f32], is_last: bool) {

@@ -7,7 +7,7 @@ use super::survey::Part;
 use super::trials::Trials;
 use crate::audessy::model::SourceModel;
 use crate::audessy::model::attributes::AttributeFormulas;
-use crate::audessy::partials::Line;
+use crate::audessy::model::line::Line;
 use crate::audessy::{ATTRIBUTES, Channels, keyed};
 use crate::dsp::smooth;
 
@@ -16,6 +16,15 @@ pub const ENOUGH_SECONDS: f32 = 10.0;
 /// An unheard source gets this share of the Range, and one that has been heard for so long gets all.
 const FIRST_RANGE_SHARE: f32 = 0.68;
 const FULL_RANGE_SECONDS: f32 = 2.0;
+
+/// How a model is turned into sound. Only the migration of an older project sets another.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Voicing {
+    #[default]
+    Current,
+    /// With no strides, no costs for keeping brightness, and no shelf that spares ultrasound.
+    Version2,
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Learnt {
@@ -37,16 +46,13 @@ pub struct Learnt {
     /// The part of the signal that all this is of.
     #[serde(default, skip_serializing_if = "Channels::is_stereo")]
     pub channels: Channels,
+    #[serde(skip)]
+    pub voicing: Voicing,
 }
 
 impl Learnt {
     pub fn is_enough(&self) -> bool {
         self.seconds >= ENOUGH_SECONDS
-    }
-
-    /// Whether it was locked in a project of version 2, which has no trials.
-    pub fn is_from_version_2(&self) -> bool {
-        self.trials.is_none() && self.is_enough()
     }
 
     /// The share of the Range that may be used, which is less while little has been heard.
@@ -81,6 +87,13 @@ impl Learnt {
             None => (part.model, part.trials, part.seconds, part.peak),
         };
         trials.correct(&mut model, seconds, formulas);
-        Self { model: Some(model), trials: Some(trials), seconds, peak, ..self }
+        Self {
+            model: Some(model),
+            trials: Some(trials),
+            seconds,
+            peak,
+            voicing: Voicing::Current,
+            ..self
+        }
     }
 }

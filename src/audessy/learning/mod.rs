@@ -13,5 +13,5 @@ mod survey;
 mod trials;
 
 pub use file::FileLearner;
-pub use learnt::{ENOUGH_SECONDS, Learnt};
+pub use learnt::{ENOUGH_SECONDS, Learnt, Voicing};
 pub use live::Learner;

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use crate::analysis::{RATE, RATE_HZ};
 use crate::audessy::processor::bands::{self, EDGES, PerBand};
+use crate::audessy::processor::transients::PUNCH_SHARES;
 use crate::audessy::processor::{Gains, Processor};
 use crate::audessy::{ATTRIBUTES, HARDNESS};
 use crate::dsp::shelf::{CHUNK, Design, LANES, Shelf};
@@ -12,7 +13,6 @@ use crate::dsp::simd::vectorized;
 const BASS: PerBand = [0.0, 1.0, 0.9, 0.45, 0.1, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
 const TREBLE: PerBand = [0.0, 0.0, 0.0, 0.15, 0.45, 0.75, 0.9, 0.95, 1.0, 1.0, 1.0, 0.9];
 const TOP: PerBand = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.15, 0.45, 0.8, 1.0, 1.0];
-const TRANSIENTS: PerBand = [0.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
 /// Each is a shape, its gain, and the gain on transients. The first leaves the source as it is.
 /// What they did is stored in this order.
 const GESTURES: [(PerBand, f32, f32); PROBES] = [
@@ -31,7 +31,7 @@ pub const PROBES: usize = 9;
 pub fn gains(probe: usize) -> Gains {
     let (shape, gain_db, punch_db) = GESTURES[probe];
     let sustain_db = shape.map(|share| share * gain_db);
-    let attack_db = from_fn(|band| sustain_db[band] + TRANSIENTS[band] * punch_db);
+    let attack_db = from_fn(|band| sustain_db[band] + PUNCH_SHARES[band] * punch_db);
     Gains { sustain_db, attack_db, ..Gains::FLAT }
 }
 

@@ -5,9 +5,7 @@ use crate::audessy::processor::bands;
 use crate::dsp::biquad::Bank;
 
 pub struct Energies {
-    /// The lanes are the two signals.
-    at_rest: Vec<Bank<2>>,
-    /// Those sections for each channel.
+    /// Each channel's sections, whose lanes are the two signals.
     filters: Vec<Vec<Bank<2>>>,
     sums: [f64; 2],
 }
@@ -16,11 +14,11 @@ impl Energies {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
         let sections = k_weighting(sample_rate).into_iter().chain(bands::audible(sample_rate));
         let at_rest: Vec<_> = sections.map(|section| Bank::new([section; 2])).collect();
-        Self { filters: vec![at_rest.clone(); channels], at_rest, sums: [0.0; 2] }
+        Self { filters: vec![at_rest; channels], sums: [0.0; 2] }
     }
 
     pub fn reset(&mut self) {
-        self.filters.iter_mut().for_each(|filter| filter.copy_from_slice(&self.at_rest));
+        self.filters.iter_mut().flatten().for_each(Bank::reset);
         self.sums = [0.0; 2];
     }
 

@@ -1,5 +1,6 @@
 //! Makes up the loudness that the solver's prediction misses, by measuring both signals.
 
+use crate::audessy::stage::Matching;
 use crate::dsp::{fast, smooth};
 
 /// What the curve is doing at present is measured over this long.
@@ -15,17 +16,6 @@ const TAIL_SECONDS: [f32; 2] = [0.03, 0.002];
 const TAIL_MARGIN_DB: f32 = 2.5;
 const FAINT_ENERGY: f32 = 1e-18;
 const NO_GAIN_DB: f32 = 1e-4;
-
-/// How loudness is measured and matched.
-#[derive(Clone, Copy)]
-pub struct Matching {
-    pub memory_seconds: f32,
-    pub glide_seconds: f32,
-    /// A smaller error is left.
-    pub tolerance_db: f32,
-    /// From 0 for playing to 1 for a tail or a noise floor, which is not to be raised.
-    pub tail: f32,
-}
 
 #[derive(Default)]
 pub struct Makeup {

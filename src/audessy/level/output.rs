@@ -1,12 +1,12 @@
 //! The mix of dry and shaped audio, the trim, and then the ceiling.
 
-use crate::audessy::Settings;
+use crate::audessy::{Channels, Settings};
 use crate::dsp::limiter::Limiter;
 use crate::dsp::{db_to_gain, smooth};
 
 const GLIDE_SECONDS: f32 = 0.01;
 
-pub struct OutputStage {
+pub struct Output {
     channels: usize,
     glide_share: f32,
     /// The gains of the dry signal, the wet one, and the channels that are not shaped.
@@ -15,7 +15,7 @@ pub struct OutputStage {
     has_ceiling: bool,
 }
 
-impl OutputStage {
+impl Output {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
         Self {
             channels,
@@ -36,8 +36,14 @@ impl OutputStage {
         (self.blend, self.has_ceiling) = (None, has_ceiling);
     }
 
-    /// Replaces the `dry` frames with the output. `rest` is as long, or empty.
-    pub fn process(&mut self, dry: &mut [f32], wet: &[f32], rest: &mut [f32], settings: &Settings) {
+    /// Replaces the `dry` frames of a `part` of the `whole` input with the whole output.
+    pub fn process(
+        &mut self,
+        dry: &mut [f32],
+        wet: &[f32],
+        (whole, part): (&mut [f32], Channels),
+        settings: &Settings,
+    ) {
         let goal = blend(settings);
         let blend = self.blend.get_or_insert(goal);
         let mut done = 0;
@@ -49,15 +55,13 @@ impl OutputStage {
             for (dry, wet) in dry[done..end].iter_mut().zip(&wet[done..]) {
                 *dry = dry_gain * *dry + wet_gain * wet;
             }
-            rest.iter_mut().take(end).skip(done).for_each(|rest| *rest *= rest_gain);
+            whole[done..end].iter_mut().for_each(|rest| *rest *= rest_gain);
             done = end;
         }
-    }
-
-    pub fn hold_ceiling(&mut self, output: &mut [f32], settings: &Settings) {
+        part.restore(dry, whole, self.channels);
         if self.has_ceiling {
             let ceiling_db = settings.ceiling_db.filter(|_| !settings.is_bypassed);
-            self.limiter.process(output, ceiling_db.map_or(f32::INFINITY, db_to_gain));
+            self.limiter.process(dry, ceiling_db.map_or(f32::INFINITY, db_to_gain));
         }
     }
 }
@@ -80,11 +84,15 @@ mod tests {
     fn the_ceiling_comes_after_the_mix_and_the_trim_and_bypass_lifts_it() {
         let settings = Settings::default().blend(0.5, 12.0).unwrap().ceiling_db(-6.0).unwrap();
         for (is_bypassed, expected) in [(false, db_to_gain(-6.0)), (true, 0.8)] {
-            let (mut stage, mut audio) = (OutputStage::new(48_000.0, 1), [0.8; 30_000]);
+            let (mut stage, mut audio) = (Output::new(48_000.0, 1), [0.8; 30_000]);
             stage.reset(true);
             let settings = Settings { is_bypassed, ..settings.clone() };
-            stage.process(&mut audio, &[0.1; 30_000], &mut [], &settings);
-            stage.hold_ceiling(&mut audio, &settings);
+            stage.process(
+                &mut audio,
+                &[0.1; 30_000],
+                (&mut [0.0; 30_000], Channels::Stereo),
+                &settings,
+            );
             assert!((audio[29_999] - expected).abs() < 1e-3);
         }
     }

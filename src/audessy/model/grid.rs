@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::f32::consts::LOG2_10;
 
+use crate::analysis::RATE_HZ;
 use crate::analysis::features::level::k_weighting_gain;
 use crate::audessy::processor::bands::{self, EDGES, PerBand};
 use crate::dsp::{fast, shelf};
@@ -16,6 +17,12 @@ pub const RELATIVE_WIDTH: f32 = 0.2316;
 
 pub fn node_hz(node: usize) -> f32 {
     1000.0 * ((node as f32 - NODE_OF_1_KHZ) / 3.0).exp2()
+}
+
+/// The frequencies of a transform's bins, as far up as the published models hear.
+pub fn bins_hz(size: usize, sample_rate: f32) -> impl Iterator<Item = f32> {
+    let all_hz = (0..=size / 2).map(move |bin| bin as f32 * sample_rate / size as f32);
+    all_hz.take_while(|&hz| hz <= RATE_HZ / 2.0)
 }
 
 /// The K-weighting's power gain at each node.

@@ -7,6 +7,7 @@ pub mod attributes;
 pub mod correction;
 pub mod descriptors;
 pub mod grid;
+pub mod line;
 pub mod noise;
 pub mod prediction;
 pub mod spectrogram;

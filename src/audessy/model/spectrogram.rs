@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::collections::VecDeque;
 
-use super::grid::{NODES, PerNode, Place, k_weights, node_hz, product};
+use super::grid::{NODES, PerNode, Place, bins_hz, k_weights, node_hz, product};
 use super::{LAYERS, MODEL_POWER, Spectra};
 use crate::analysis::RATE_HZ;
 use crate::analysis::features::level::{RELATIVE_GATE, k_weighting_gain};
@@ -20,6 +20,7 @@ pub const GATING_FRAMES: usize = 8;
 /// taken to grow with frequency to this power.
 const CREST_SLOPE: f32 = 0.3;
 
+#[derive(Default)]
 pub struct Frame {
     /// Of the channels' sum, and summed over the channels.
     pub mono: PerNode,
@@ -51,8 +52,7 @@ impl Spectrogram {
     /// It keeps the frames of the last `seconds`.
     pub fn new(sample_rate: f64, channels: usize, seconds: f32) -> Self {
         let size = fft::fast_size((f64::from(FRAME_SECONDS) * sample_rate) as usize);
-        let all_hz = (0..=size / 2).map(|bin| bin as f32 * sample_rate as f32 / size as f32);
-        let hz: Vec<f32> = all_hz.take_while(|&hz| hz <= RATE_HZ / 2.0).collect();
+        let hz: Vec<f32> = bins_hz(size, sample_rate as f32).collect();
         let window = window::hann(size);
         // Then the bins' powers sum to the mean square.
         let scale = (2.0 / (size as f32 * simd::energy(&window))).sqrt();
@@ -103,15 +103,7 @@ impl Spectrogram {
             mix_down(self.histories.iter().map(Vec::as_slice), &mut self.mono);
             self.fft.magnitudes_of(&self.mono, &self.window, &mut magnitudes);
         }
-        let (mut frame, mut totals) = (
-            Frame {
-                mono: [0.0; NODES],
-                powers: [0.0; NODES],
-                band_powers: [0.0; BANDS],
-                flicker: [0.0; BANDS],
-            },
-            [f32::MIN_POSITIVE; BANDS],
-        );
+        let (mut frame, mut totals) = (Frame::default(), [0.0; BANDS]);
         for (bin, &(place, band)) in self.bins.iter().enumerate() {
             place.deposit(magnitudes[bin].powi(2), &mut frame.mono);
             place.deposit(powers[bin], &mut frame.powers);

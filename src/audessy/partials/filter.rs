@@ -7,6 +7,7 @@
 use std::f32::consts::{LN_10, LOG2_E};
 
 use crate::analysis::partials::harmonics::COUNT;
+use crate::audessy::processor::HarmonicGains;
 use crate::dsp::fft::{Complex, Fft};
 use crate::dsp::simd::{self, vectorized};
 use crate::dsp::{fast, smooth};
@@ -21,15 +22,6 @@ const CAUSAL_DB: smooth::Ramp = smooth::Ramp { zero_at: 0.6, one_at: 2.0 };
 const BETWEEN: smooth::Ramp = smooth::Ramp { zero_at: 0.2, one_at: 0.8 };
 /// Above the harmonics that are solved for, the mean of the last two gains tapers off over these octaves.
 const TAPER_OCTAVES: f32 = 1.6;
-
-#[derive(Clone, Copy, Debug)]
-pub struct HarmonicGains {
-    /// In rising order.
-    pub hz: [f32; COUNT],
-    pub gains_db: [f32; COUNT],
-    /// The taper ends here, if not sooner.
-    pub highest_hz: f32,
-}
 
 impl HarmonicGains {
     fn write(&self, bin_hz: f32, bins: &mut [Complex]) {

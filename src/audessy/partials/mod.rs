@@ -6,21 +6,23 @@
 
 mod analysis;
 mod filter;
-mod line;
+mod listener;
 pub mod problem;
 mod synthesis;
 mod variation;
 
 use std::array::from_fn;
 
-pub use filter::HarmonicGains;
-pub use line::{Line, LineListener};
+pub use listener::LineListener;
 
 use super::axis::Axis;
-use super::guidance::{Calibration, TickReport};
-use super::model::grid::{PerNode, Place, k_weights};
+use super::guidance::TickReport;
+use super::model::grid::{Curve, PerNode, Place, k_weights};
+use super::model::line::Line;
+use super::processor::HarmonicGains;
 use super::processor::bands::WHOLE_HZ;
-use super::{ATTRIBUTES, Control, MODELLED, Settings};
+use super::stage::{Moment, Plan, Source, Stage};
+use super::{ATTRIBUTES, Control, Engine, MODELLED, Routing, Settings, Timing};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::partials::pitch;
@@ -53,6 +55,8 @@ struct State {
     residual: Option<f32>,
     /// Whether the oscillators have been needed.
     has_voices: bool,
+    /// The frames of the hop that have come in. `None` with the Spectrum engine.
+    filled: Option<usize>,
 }
 
 pub struct PartialsEngine {
@@ -83,39 +87,11 @@ impl PartialsEngine {
         }
     }
 
-    /// In frames.
-    pub fn latency(&self) -> usize {
-        self.hop + self.analyzer.delay()
-    }
-
-    pub fn reset(&mut self) {
-        self.analyzer.reset();
-        self.filter.reset();
-        self.tracker.partials.clear();
-        self.audio.iter_mut().for_each(|channel| channel.fill(0.0));
-        self.state = State::default();
-    }
-
-    /// Swaps interleaved input for shaped audio, from frame `start` of the hop.
-    pub fn exchange(&mut self, audio: &mut [f32], start: usize) {
-        let channels = self.audio.len();
-        for (index, channel) in self.audio.iter_mut().enumerate() {
-            let samples = audio.iter_mut().skip(index).step_by(channels);
-            samples.zip(&mut channel[start..]).for_each(|(a, b)| std::mem::swap(a, b));
-        }
-    }
-
-    /// Replaces the hop that has come in with an earlier one, shaped. Given a `line`, the gains are
-    /// solved for on that. `later_db` is the curve that the Spectrum engine will then apply, for which
-    /// the targets allow.
-    pub fn next_hop(
-        &mut self,
-        settings: &Settings,
-        calibration: &Calibration,
-        line: Option<Line>,
-        later_db: &[f32],
-        report: &mut TickReport,
-    ) {
+    /// Replaces the hop that has come in with an earlier one, shaped. In Steady the gains are solved
+    /// for on the line that was learnt. The targets allow for the equaliser's curve, `later_db`.
+    fn next_hop(&mut self, moment: &Moment, later_db: &[f32], report: &mut TickReport) {
+        let Moment { settings, guidance, routing, .. } = *moment;
+        let line = guidance.learnt.line.filter(|_| routing.timing == Timing::Steady);
         let found = self.analyzer.analyze(&self.audio, self.state.note.map(|note| note.f0_hz));
         report.unpitched = found.err();
         self.state.unpitched_seconds += self.hop_seconds;
@@ -127,7 +103,7 @@ impl PartialsEngine {
             // A shift is asked of each note as it is. Only a value that is set leaves room for playing.
             let is_set = settings.targets[MODELLED..].iter().any(|one| one.control == Control::Set);
             self.follow(note, if is_set { settings.response_seconds } else { 0.0 });
-            self.solve(settings, calibration, line, later_db, report);
+            self.solve(moment, line, later_db, report);
         }
         let presence = smooth::ramp(
             self.state.unpitched_seconds,
@@ -175,12 +151,12 @@ impl PartialsEngine {
 
     fn solve(
         &mut self,
-        settings: &Settings,
-        calibration: &Calibration,
+        moment: &Moment,
         line: Option<Line>,
         later_db: &[f32],
         report: &mut TickReport,
     ) {
+        let (settings, calibration) = (moment.settings, &moment.guidance.calibration);
         let state = &mut self.state;
         let (source, values) =
             (line.map_or(state.average, |line| line.typical()), line.map(|line| line.values()));
@@ -211,12 +187,7 @@ impl PartialsEngine {
         smooth::approach(&mut state.applied[STRETCH], goal, share.max(1.0 / state.averaged_hops));
         problem
             .report_predictions(&state.applied.map(f64::from), &mut report.targets[ATTRIBUTES..]);
-        state.variation.aim(
-            &problem.shaped(&state.solution).amplitudes,
-            settings,
-            calibration,
-            report,
-        );
+        state.variation.aim(&problem.shaped(&state.solution).amplitudes, moment, report);
     }
 
     /// For `note`, at the level that keeps the loudness of `typical`, and within all bounds.
@@ -287,5 +258,37 @@ impl PartialsEngine {
             *level,
             &mut self.audio,
         );
+    }
+}
+
+impl Stage for PartialsEngine {
+    fn latency(&self, routing: Routing, _: usize) -> usize {
+        if routing.engine == Engine::Partials { self.hop + self.analyzer.delay() } else { 0 }
+    }
+
+    fn reset(&mut self, routing: Routing, _: usize) {
+        self.analyzer.reset();
+        self.filter.reset();
+        self.tracker.partials.clear();
+        self.audio.iter_mut().for_each(|channel| channel.fill(0.0));
+        let filled = (routing.engine == Engine::Partials).then_some(self.hop);
+        self.state = State { filled, ..State::default() };
+    }
+
+    fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) {
+        if self.state.filled == Some(self.hop) {
+            let curve = Curve::new(&plan.gains.edges_hz, moment.sample_rate);
+            self.next_hop(moment, &curve.gains_db(&plan.gains.sustain_db), report);
+            (self.state.filled, plan.has_unmodelled_gains) = (Some(0), true);
+        }
+    }
+
+    fn process(&mut self, audio: &mut [f32], _: Source, _: &Plan) {
+        let (Some(filled), channels) = (&mut self.state.filled, self.audio.len()) else { return };
+        for (index, channel) in self.audio.iter_mut().enumerate() {
+            let samples = audio.iter_mut().skip(index).step_by(channels);
+            samples.zip(&mut channel[*filled..]).for_each(|(a, b)| std::mem::swap(a, b));
+        }
+        *filled += audio.len() / channels;
     }
 }

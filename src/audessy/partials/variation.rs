@@ -6,9 +6,9 @@ use std::f32::consts::{LN_10, PI, TAU};
 use crate::analysis::Measure;
 use crate::analysis::descriptors::shape;
 use crate::analysis::partials::harmonics::COUNT;
-use crate::audessy::Settings;
 use crate::audessy::axis::Axis;
-use crate::audessy::guidance::{Calibration, TickReport};
+use crate::audessy::guidance::TickReport;
+use crate::audessy::stage::Moment;
 use crate::dsp::fft::Complex;
 use crate::dsp::{simd, smooth};
 
@@ -64,13 +64,8 @@ impl Variation {
     }
 
     /// Sets the gains for a frame whose harmonics will have these `amplitudes`.
-    pub fn aim(
-        &mut self,
-        amplitudes: &[f32; COUNT],
-        settings: &Settings,
-        calibration: &Calibration,
-        report: &mut TickReport,
-    ) {
+    pub fn aim(&mut self, amplitudes: &[f32; COUNT], moment: &Moment, report: &mut TickReport) {
+        let (settings, calibration) = (moment.settings, &moment.guidance.calibration);
         let (Some(index), Some(source)) =
             (Measure::HarmonicVariation.target_index(), self.of_source())
         else {

@@ -10,13 +10,13 @@ use crate::analysis::RATE_HZ;
 use crate::analysis::attributes::hardness;
 use crate::analysis::features::third_octave::BLOCK;
 use crate::audessy::HARDNESS;
-use crate::audessy::level::Hit;
 use crate::audessy::model::attributes::AttributeFormulas;
 use crate::audessy::model::correction::Correction;
 use crate::audessy::model::descriptors::FrameReducer;
-use crate::audessy::model::grid::{NODES, PerNode, Place, k_weights, node_hz, product};
+use crate::audessy::model::grid::{NODES, PerNode, Place, bins_hz, k_weights, node_hz, product};
 use crate::audessy::model::{MODEL_POWER, SourceModel, Spectra};
 use crate::audessy::processor::bands::{BANDS, PerBand, band_of};
+use crate::audessy::solver::Hit;
 use crate::audessy::{ATTRIBUTES, MODELLED};
 use crate::dsp::channels::mix_down;
 use crate::dsp::fft::{self, Fft};
@@ -114,11 +114,7 @@ impl HitEstimator {
             let scale = (2.0 / (size as f32 * rate)).sqrt();
             (0..seen).map(|frame| scale * weight(frame as f32 / rate)).collect()
         };
-        let all_hz = (0..=size / 2).map(|bin| bin as f32 * rate / size as f32);
-        let bins: Vec<_> = all_hz
-            .take_while(|&hz| hz <= RATE_HZ / 2.0)
-            .map(|hz| (Place::of(hz), band_of(hz)))
-            .collect();
+        let bins: Vec<_> = bins_hz(size, rate).map(|hz| (Place::of(hz), band_of(hz))).collect();
         Self {
             sample_rate: rate,
             typical: SourceModel::typical(),

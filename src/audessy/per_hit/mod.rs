@@ -14,10 +14,10 @@ mod onsets;
 
 use std::array::from_fn;
 
-use super::controller::{Context, Controller, Cue};
+use super::controller::Controller;
 use super::guidance::TickReport;
-use super::level::{Arrival, Levelling, Matching};
-use super::solver::{Distances, Effort, Request};
+use super::solver::{Arrival, Cue, Distances, Effort, Request};
+use super::stage::{Matching, Moment, Plan};
 use super::{HARDNESS, MODELLED};
 use crate::dsp::simd::vectorized;
 use crate::dsp::smooth;
@@ -136,10 +136,10 @@ impl PerHit {
         }
     }
 
-    fn cue_hit(&mut self, onset: u64, context: &Context) -> Option<Cue> {
-        let (settings, references) = (context.settings, &context.guidance.references);
+    fn cue_hit(&mut self, onset: u64, moment: &Moment) -> Option<Cue> {
+        let (settings, references) = (moment.settings, &moment.guidance.references);
         let HitEstimate { mut model, mut hit, temporal_points } =
-            self.estimator.estimate(&self.unrolled, settings.wanted(), context.formulas)?;
+            self.estimator.estimate(&self.unrolled, settings.wanted(), moment.formulas)?;
         self.hits = (self.hits + 1.0).min(AVERAGED_HITS);
         smooth::approach(&mut self.temporal_points, temporal_points, 1.0 / self.hits);
         model.values[HARDNESS] = model.values[HARDNESS].map(|points| points + self.temporal_points);
@@ -161,7 +161,15 @@ impl PerHit {
         let frame = (onset + self.look_ahead() as u64).saturating_sub(self.step);
         self.fades =
             [(frame + self.step, self.fader.fade(self.estimator.mono(), settings)), self.fades[0]];
-        let arrival = Arrival { hit: Some(hit), ..Arrival::at(frame) };
+        let arrival = Arrival { frame, hit: Some(hit) };
+        Some(Cue { request, effort: Effort::FromFlat(ITERATIONS), arrival })
+    }
+
+    fn cue_end(&mut self) -> Option<Cue> {
+        let look_ahead = self.look_ahead() as u64;
+        let ended = self.current.take_if(|hit| self.frames > hit.last_heard + look_ahead)?;
+        let request = Request { distances: [None; MODELLED], ..ended.request };
+        let arrival = Arrival { frame: self.frames + self.frames_in(RELEASE_SECONDS), hit: None };
         Some(Cue { request, effort: Effort::FromFlat(ITERATIONS), arrival })
     }
 }
@@ -194,22 +202,16 @@ impl Controller for PerHit {
         }
     }
 
-    fn step(&mut self, context: &Context, report: &mut TickReport) -> Option<Cue> {
-        report.references = context.guidance.references;
-        if let Some(onset) = self.seen_onset.take() {
-            return self.cue_hit(onset, context);
-        }
-        let look_ahead = self.look_ahead() as u64;
-        let ended = self.current.take_if(|hit| self.frames > hit.last_heard + look_ahead)?;
-        let request = Request { distances: [None; MODELLED], ..ended.request };
-        let arrival = Arrival::at(self.frames + self.frames_in(RELEASE_SECONDS));
-        Some(Cue { request, effort: Effort::FromFlat(ITERATIONS), arrival })
-    }
-
-    fn levelling(&self, context: &Context) -> Levelling {
+    fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) -> Option<Cue> {
+        report.references = moment.guidance.references;
+        let cue = match self.seen_onset.take() {
+            Some(onset) => self.cue_hit(onset, moment),
+            None => self.cue_end(),
+        };
         let [latest, earlier] = self.fades;
-        let age = |onset: u64| ((context.frame as f64 - onset as f64) / self.sample_rate) as f32;
+        let age = |onset: u64| ((moment.frame as f64 - onset as f64) / self.sample_rate) as f32;
         let fade = latest.1.gain(age(latest.0), earlier.1.gain(age(earlier.0), 1.0));
-        Levelling { matching: Some(MATCHING), known_peak: None, fade: Some(fade) }
+        (plan.matching, plan.fade) = (Some(MATCHING), Some(fade));
+        cue
     }
 }

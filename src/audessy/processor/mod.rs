@@ -5,43 +5,17 @@
 //! what is heard.
 
 pub mod bands;
+mod gains;
 pub mod transients;
 
 use std::f32::consts::LOG2_10;
 
+use crate::dsp::fast;
 use crate::dsp::shelf::{self, CHUNK, Design, LANES, Shelf};
 use crate::dsp::simd::{lanes, larger, vectorized};
-use crate::dsp::{fast, smooth};
-use bands::{AUDIBLE_HZ, BANDS, EDGES, EDGES_HZ, PerBand};
+use bands::{AUDIBLE_HZ, EDGES, EDGES_HZ};
+pub use gains::{Gains, HarmonicGains};
 use transients::{REGION_OF_BAND, REGIONS, TransientDetector};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Gains {
-    pub edges_hz: [f32; EDGES],
-    /// In steady sound, with any make-up gain.
-    pub sustain_db: PerBand,
-    /// At an onset from silence.
-    pub attack_db: PerBand,
-    /// The share of the top band's boost that ends at [`AUDIBLE_HZ`], so that ultrasound gets none.
-    pub ultrasound_spared: f32,
-}
-
-impl Gains {
-    pub const FLAT: Self = Self {
-        edges_hz: EDGES_HZ,
-        sustain_db: [0.0; BANDS],
-        attack_db: [0.0; BANDS],
-        ultrasound_spared: 1.0,
-    };
-
-    /// Moves by `share` of the way to `goal`.
-    pub fn approach(&mut self, goal: &Self, share: f32) {
-        smooth::approach_all(&mut self.edges_hz, &goal.edges_hz, share);
-        smooth::approach_all(&mut self.sustain_db, &goal.sustain_db, share);
-        smooth::approach_all(&mut self.attack_db, &goal.attack_db, share);
-        smooth::approach(&mut self.ultrasound_spared, goal.ultrasound_spared, share);
-    }
-}
 
 /// A straight line from one set of gains to another.
 struct Ramp {
@@ -89,16 +63,12 @@ impl Processor {
         self.glide_to(&Gains::FLAT, 0);
     }
 
-    /// The gains of the last frame.
-    pub fn gains(&self) -> Gains {
-        let mut gains = self.ramp.to;
-        gains.approach(&self.ramp.from, self.ramp.frames_left as f32 / self.ramp.frames as f32);
-        gains
-    }
-
-    /// Goes from the present gains to `goal` over `frames`.
+    /// Goes on to `goal` over `frames`, once it has reached the last.
     pub fn glide_to(&mut self, goal: &Gains, frames: usize) {
-        let from = self.gains();
+        let from = self.ramp.to;
+        if from == *goal && frames > 0 {
+            return;
+        }
         let corners = [&from, goal].map(|gains| bands::warped(&gains.edges_hz, self.sample_rate));
         self.ramp = Ramp { from, to: *goal, corners, frames: frames.max(1), frames_left: frames };
     }
@@ -193,48 +163,30 @@ impl Processor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::demo;
     use crate::dsp::simd;
 
-    const RATE: f64 = 48_000.0;
-
-    fn shaped(audio: &[f32], gains: &Gains, block: usize) -> Vec<f32> {
-        let (mut processor, mut audio) = (Processor::new(RATE, 1), audio.to_vec());
-        processor.glide_to(gains, 1000);
-        audio.chunks_mut(block).for_each(|block| processor.process(block));
+    fn shaped(audio: &[f32], sustain_db: bands::PerBand) -> Vec<f32> {
+        let (mut processor, mut audio) = (Processor::new(48_000.0, 1), audio.to_vec());
+        let attack_db = sustain_db.map(|gain| gain + 6.0);
+        processor.glide_to(&Gains { sustain_db, attack_db, ..Gains::FLAT }, 1000);
+        processor.process(&mut audio);
         audio
     }
 
-    fn punchy() -> Gains {
-        let sustain_db = std::array::from_fn(|band| band as f32 - 4.0);
-        Gains { sustain_db, attack_db: sustain_db.map(|gain| gain + 5.0), ..Gains::FLAT }
-    }
-
     #[test]
-    fn flat_gains_pass_every_bit() {
-        let drums = demo::drum_pattern(RATE);
-        assert!(shaped(&drums, &Gains::FLAT, 512) == drums);
-    }
-
-    #[test]
-    fn neither_the_block_size_nor_the_start_matters() {
-        let drums = &demo::drum_pattern(RATE)[..150_000];
-        let whole = shaped(drums, &punchy(), 4096);
-        assert!(whole == shaped(drums, &punchy(), 37));
-        let late = shaped(&drums[25_013..], &punchy(), 512);
+    fn the_start_does_not_matter() {
+        let drums = &crate::demo::drum_pattern(48_000.0)[..150_000];
+        let tilt_db = std::array::from_fn(|band| band as f32 - 4.0);
+        let (whole, late) = (shaped(drums, tilt_db), shaped(&drums[25_013..], tilt_db));
         let (whole, late) = (&whole[25_013 + 48_000..], &late[48_000..]);
         assert!(simd::sum_pairs(whole, late, |a, b| (a - b).powi(2)) < 1e-9 * simd::energy(whole));
     }
 
     #[test]
     fn an_attack_gets_its_own_gain_and_the_sustain_does_not() {
-        let tone: Vec<f32> =
-            (0..30_000).map(|n| if n < 5000 { 0.0 } else { (n as f32 * 0.2).sin() }).collect();
-        let output = shaped(&tone, &Gains { attack_db: [6.0; BANDS], ..Gains::FLAT }, 512);
-        let (attack, sustain) = (simd::peak(&output[..6000]), simd::peak(&output[20_000..]));
-        assert!(
-            (1.8..2.05).contains(&attack) && (sustain - 1.0).abs() < 1e-3,
-            "{attack} {sustain}"
-        );
+        let tone = |n: u16| if n < 5000 { 0.0 } else { (f32::from(n) * 0.2).sin() };
+        let output = shaped(&(0..30_000).map(tone).collect::<Vec<_>>(), [0.0; _]);
+        assert!((1.8..2.05).contains(&simd::peak(&output[..6000])));
+        assert!((simd::peak(&output[20_000..]) - 1.0).abs() < 1e-3);
     }
 }

@@ -7,7 +7,7 @@
 use std::array::from_fn;
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::bands::{BANDS, EDGES_HZ};
+use super::bands::{BANDS, EDGES_HZ, PerBand};
 use crate::dsp::biquad::{Bank, Biquad};
 use crate::dsp::simd::{lanes, larger, smaller};
 use crate::dsp::smooth;
@@ -17,6 +17,8 @@ pub type PerRegion = [f32; REGIONS];
 
 /// The region whose transients each band follows.
 pub const REGION_OF_BAND: [usize; BANDS] = [0, 0, 0, 0, 0, 1, 1, 2, 2, 3, 3, 3];
+/// Each band's share of the gain on transients. A gain that moved in a low period would distort it.
+pub const PUNCH_SHARES: PerBand = [0.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
 const CORNERS_HZ: [f32; REGIONS + 1] = [250.0, EDGES_HZ[4], EDGES_HZ[6], EDGES_HZ[8], 18_000.0];
 
 /// After a peak the level is held over a low note's period, so that steady sound has no ripple. It
@@ -50,7 +52,6 @@ const AT_REST: Envelopes = Envelopes {
 };
 
 pub struct TransientDetector {
-    band_pass: [Bank<REGIONS>; 2],
     filters: Vec<[Bank<REGIONS>; 2]>,
     /// The share of the way that is gone in a sample: in the droop, the release, catching up and smoothing.
     shares: [f32; 4],
@@ -67,7 +68,6 @@ impl TransientDetector {
             Bank::new(from_fn(|region| Biquad::low_pass(corner(region + 1), FRAC_1_SQRT_2))),
         ];
         Self {
-            band_pass,
             filters: vec![band_pass; channels],
             shares: [DROOP_SECONDS, RELEASE_SECONDS, CATCH_UP_SECONDS, SMOOTHING_SECONDS]
                 .map(|seconds| smooth::share(1.0 / sample_rate as f32, seconds)),
@@ -77,7 +77,7 @@ impl TransientDetector {
     }
 
     pub fn reset(&mut self) {
-        self.filters.fill(self.band_pass);
+        self.filters.as_flattened_mut().iter_mut().for_each(Bank::reset);
         self.envelopes = AT_REST;
     }
 

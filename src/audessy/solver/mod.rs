@@ -1,4 +1,4 @@
-//! The solver stage: it turns a controller's cues into gains, one iteration a step, so that no
+//! The solver: it turns a controller's cues into gains, one iteration a step, so that no
 //! callback has a whole solve to do.
 
 mod problem;
@@ -10,7 +10,7 @@ pub use request::{Distances, Request};
 
 use super::model::attributes::AttributeFormulas;
 use super::processor::Gains;
-use super::processor::bands::Bands;
+use super::processor::bands::{Bands, PerBand};
 use problem::{GainProblem, Unknowns};
 
 /// Enough iterations to settle from flat.
@@ -24,41 +24,49 @@ pub enum Effort {
     FromLast(usize),
 }
 
-/// `T` is handed back with the answer.
-struct Job<T> {
-    request: Request,
-    effort: Effort,
+/// When and how a solution takes over.
+#[derive(Clone, Copy, Default)]
+pub struct Arrival {
+    /// Counted from the last reset.
+    pub frame: u64,
+    /// If it is for a new hit, whose loudness is matched by itself.
+    pub hit: Option<Hit>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Hit {
+    pub peak: f32,
+    /// For each band, from 0 to 1: how far it is earlier sound that still rings, under the hit's
+    /// attack and after it. That keeps the gain that it had.
+    pub ringing_under: PerBand,
+    pub ringing_after: PerBand,
+}
+
+pub struct Cue {
+    pub request: Request,
+    pub effort: Effort,
+    pub arrival: Arrival,
+}
+
+#[derive(Default)]
+pub struct SolverQueue {
+    job: Option<Cue>,
     iterations_done: usize,
-    tag: T,
-}
-
-pub struct SolverStage<T> {
-    sample_rate: f32,
-    job: Option<Job<T>>,
     /// The newest that came while one was under way.
-    waiting: Option<Job<T>>,
+    pub waiting: Option<Cue>,
     unknowns: Option<Unknowns>,
-    /// The last answer.
-    pub solution: Solution,
 }
 
-impl<T> SolverStage<T> {
-    pub fn new(sample_rate: f32) -> Self {
-        Self { sample_rate, job: None, waiting: None, unknowns: None, solution: Solution::FLAT }
-    }
-
-    pub fn reset(&mut self) {
-        *self = Self::new(self.sample_rate);
-    }
-
-    pub fn ask(&mut self, request: Request, effort: Effort, tag: T) {
-        self.waiting = Some(Job { request, effort, iterations_done: 0, tag });
-    }
-
-    /// Does one iteration, if there is any to do. Gives a request's tag once it is answered.
-    pub fn work(&mut self, formulas: &AttributeFormulas) -> Option<T> {
+impl SolverQueue {
+    /// Does one iteration, if there is any to do, and gives the answer once it has one.
+    pub fn work(
+        &mut self,
+        sample_rate: f32,
+        formulas: &AttributeFormulas,
+    ) -> Option<(Solution, Arrival)> {
         if self.job.is_none() {
             let job = self.job.insert(self.waiting.take()?);
+            self.iterations_done = 0;
             match job.effort {
                 Effort::FromFlat(_) => self.unknowns = None,
                 Effort::FromLast(_) if self.unknowns.is_some() => {}
@@ -66,21 +74,22 @@ impl<T> SolverStage<T> {
             }
         }
         let job = self.job.as_mut()?;
-        if job.request.asks_for_change() {
-            let mut problem = GainProblem::new(&job.request, self.sample_rate, formulas);
+        let mut solution = if job.request.asks_for_change() {
+            let mut problem = GainProblem::new(&job.request, sample_rate, formulas);
             let unknowns = self.unknowns.get_or_insert_with(|| problem.start());
             let (before, solution) = (*unknowns, problem.iterate(unknowns));
             let (Effort::FromFlat(iterations) | Effort::FromLast(iterations)) = job.effort;
-            job.iterations_done += 1;
-            if job.iterations_done < iterations && *unknowns != before {
+            self.iterations_done += 1;
+            if self.iterations_done < iterations && *unknowns != before {
                 return None;
             }
-            self.solution = solution;
+            solution
         } else {
-            let gains =
-                Gains { edges_hz: Bands::new(job.request.focus_hz).edges_hz, ..Gains::FLAT };
-            (self.solution, self.unknowns) = (Solution { gains, ..Solution::FLAT }, None);
-        }
-        self.job.take().map(|job| job.tag)
+            self.unknowns = None;
+            let edges_hz = Bands::new(job.request.focus_hz).edges_hz;
+            Solution { gains: Gains { edges_hz, ..Gains::FLAT }, ..Solution::default() }
+        };
+        solution.gains.ultrasound_spared = job.request.spares_ultrasound.into();
+        self.job.take().map(|job| (solution, job.arrival))
     }
 }

@@ -15,6 +15,7 @@ use crate::audessy::model::grid::{Curve, NODES, node_hz};
 use crate::audessy::model::prediction::Predictor;
 use crate::audessy::processor::Gains;
 use crate::audessy::processor::bands::{BANDS, Bands, EDGES, PerBand};
+use crate::audessy::processor::transients::PUNCH_SHARES;
 use crate::audessy::{ATTRIBUTES, Direction, HARDNESS, MODELLED};
 use crate::dsp::simd;
 
@@ -46,10 +47,8 @@ const KEEPING_PUNCH_COST: f64 = 40.0;
 const KEEPING_PENALTY_CAP: f64 = 2400.0;
 /// Where Max Boost forbids make-up gain, loudness gives way before a target does.
 const QUIETER_COST: f64 = 10.0;
-/// The most that transients are lowered and raised, and the share of that in each band. The lowest
-/// have none: a gain that moves within their period would distort them.
+/// The most that transients are lowered and raised.
 const PUNCH_DB: [f64; 2] = [-9.0, 7.0];
-const PUNCH_SHARES: PerBand = [0.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
 /// The lowest band holds only offset and rumble, and few listeners hear the highest.
 const LOWEST_BOOST_DB: f32 = 0.0;
 const HIGHEST_BOOST_DB: f32 = 6.0;
@@ -65,23 +64,14 @@ const DESCRIPTOR_PENALTY_CAP: f64 = 500.0;
 /// The most cost that a dB of loudness or of peak is worth.
 const LEVEL_PENALTY_CAP: f64 = 20_000.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Solution {
     pub gains: Gains,
-    /// The most that each band may be raised.
-    pub boosts_db: PerBand,
+    /// The most that make-up gain may raise each band to.
+    pub boosts_db: Option<PerBand>,
     /// How far each target is predicted to move, and whether that leaves it out of reach.
     pub moves: [f32; MODELLED],
     pub is_short: [bool; MODELLED],
-}
-
-impl Solution {
-    pub const FLAT: Self = Self {
-        gains: Gains::FLAT,
-        boosts_db: [f32::INFINITY; BANDS],
-        moves: [0.0; MODELLED],
-        is_short: [false; MODELLED],
-    };
 }
 
 pub struct GainProblem<'a> {
@@ -171,9 +161,9 @@ impl<'a> GainProblem<'a> {
         let outside_db = self.range_db.min(self.request.max_boost_db);
         Solution {
             gains: self.gains(unknowns),
-            boosts_db: from_fn(|band| {
+            boosts_db: Some(from_fn(|band| {
                 if self.bands.in_focus.contains(&band) { self.boosts_db[band] } else { outside_db }
-            }),
+            })),
             moves: from_fn(|index| {
                 self.distances[index].unwrap_or(0.0) + misses[index].unwrap_or(0.0) as f32
             }),
@@ -287,7 +277,7 @@ mod tests {
             (Request::new(*model, distances, &Settings::usual()), AttributeFormulas::new());
         let mut problem = GainProblem::new(&request, 48_000.0, &formulas);
         let mut unknowns = problem.start();
-        (0..10).fold(Solution::FLAT, |_, _| problem.iterate(&mut unknowns))
+        (0..10).fold(Solution::default(), |_, _| problem.iterate(&mut unknowns))
     }
 
     #[test]

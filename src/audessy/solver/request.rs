@@ -22,6 +22,7 @@ pub struct Request {
     pub max_boost_db: f32,
     pub focus_hz: [f32; 2],
     pub matches_loudness: bool,
+    pub spares_ultrasound: bool,
     /// Whether transients may have gains of their own.
     pub shapes_transients: bool,
     pub holds_hardness: bool,
@@ -43,6 +44,7 @@ impl Request {
             max_boost_db: settings.max_boost_db,
             focus_hz: settings.focus_hz,
             matches_loudness: settings.matches_loudness,
+            spares_ultrasound: true,
             shapes_transients: true,
             is_one_sided: false,
             holds_hardness: settings.targets[HARDNESS].control == Control::Hold,

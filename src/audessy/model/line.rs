@@ -4,7 +4,6 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
-use super::analysis::FrameAnalyzer;
 use crate::analysis::measure::TARGETS;
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::audessy::axis::Axis;
@@ -13,7 +12,6 @@ use crate::dsp::{simd, smooth};
 
 /// A harmonic counts as at least this share of them all.
 const FAINTEST_SHARE: f32 = 1e-5;
-const LISTENING_HOP_SECONDS: f32 = 0.025;
 
 /// Means over the pitched frames. Each is on a logarithmic scale, where a mean is near a median.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,36 +64,5 @@ impl Line {
 
     pub fn values(&self) -> PerTarget<Option<f32>> {
         from_fn(|index| Some(Axis::of(TARGETS[index]).value(self.places[index]?.into()) as f32))
-    }
-}
-
-/// Learns a line ahead of its playing.
-pub struct LineListener {
-    analyzer: FrameAnalyzer,
-    hop: usize,
-    /// For each channel.
-    incoming: Vec<Vec<f32>>,
-    before_hz: Option<f32>,
-    pub line: Option<Line>,
-}
-
-impl LineListener {
-    pub fn new(sample_rate: f32, channels: usize) -> Self {
-        let hop = (LISTENING_HOP_SECONDS * sample_rate).max(16.0) as usize;
-        let analyzer = FrameAnalyzer::new(sample_rate, channels, hop);
-        Self { analyzer, hop, incoming: vec![Vec::new(); channels], before_hz: None, line: None }
-    }
-
-    /// Takes whole interleaved frames.
-    pub fn push(&mut self, audio: &[f32]) {
-        for frame in audio.chunks_exact(self.incoming.len()) {
-            self.incoming.iter_mut().zip(frame).for_each(|(channel, &sample)| channel.push(sample));
-            if self.incoming[0].len() == self.hop {
-                let note = self.analyzer.analyze(&self.incoming, self.before_hz).ok();
-                note.inspect(|note| Line::of(note, LISTENING_HOP_SECONDS).add_to(&mut self.line));
-                self.before_hz = note.map(|note| note.f0_hz);
-                self.incoming.iter_mut().for_each(Vec::clear);
-            }
-        }
     }
 }

@@ -1,0 +1,48 @@
+//! The gains that the chain applies.
+
+use super::bands::{BANDS, EDGES, EDGES_HZ, PerBand};
+use crate::analysis::partials::harmonics::COUNT;
+use crate::dsp::smooth;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gains {
+    pub edges_hz: [f32; EDGES],
+    /// In steady sound, with any make-up gain.
+    pub sustain_db: PerBand,
+    /// At an onset from silence.
+    pub attack_db: PerBand,
+    /// The share of the top band's boost that ends at 22 kHz, so that ultrasound gets none.
+    pub ultrasound_spared: f32,
+}
+
+impl Gains {
+    pub const FLAT: Self = Self {
+        edges_hz: EDGES_HZ,
+        sustain_db: [0.0; BANDS],
+        attack_db: [0.0; BANDS],
+        ultrasound_spared: 1.0,
+    };
+
+    /// Moves by `share` of the way to `goal`.
+    pub fn approach(&mut self, goal: &Self, share: f32) {
+        smooth::approach_all(&mut self.edges_hz, &goal.edges_hz, share);
+        smooth::approach_all(&mut self.sustain_db, &goal.sustain_db, share);
+        smooth::approach_all(&mut self.attack_db, &goal.attack_db, share);
+        smooth::approach(&mut self.ultrasound_spared, goal.ultrasound_spared, share);
+    }
+}
+
+impl Default for Gains {
+    fn default() -> Self {
+        Self::FLAT
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct HarmonicGains {
+    /// In rising order.
+    pub hz: [f32; COUNT],
+    pub gains_db: [f32; COUNT],
+    /// The taper ends here, if not sooner.
+    pub highest_hz: f32,
+}
