@@ -12,7 +12,7 @@ use super::guidance::TickReport;
 use super::per_hit::PerHit;
 use super::processor::bands::PerBand;
 use super::processor::{Gains, Processor};
-use super::solver::{Arrival, Solution, SolverQueue};
+use super::solver::{Answer, Arrival, SolverQueue};
 use super::stage::{Moment, Plan, STEPS_PER_HOP, Source, Stage};
 use super::steady::Steady;
 use super::{Routing, Timing};
@@ -54,9 +54,9 @@ impl Equaliser {
     }
 
     /// Sends the gains toward the solver's answer.
-    fn aim(&mut self, (solution, arrival): (Solution, Arrival), plan: &mut Plan) {
-        let mut goal = solution.gains;
-        plan.solution = solution;
+    fn aim(&mut self, (answer, arrival): (Answer, Arrival), plan: &mut Plan) {
+        let mut goal = answer.solution.gains;
+        (plan.solution, plan.answer) = (answer.solution, Some(answer));
         if let Some(hit) = arrival.hit {
             let (own_db, before_db) = (goal.sustain_db, plan.gains.sustain_db);
             let spared = |ringing: PerBand| {
@@ -89,15 +89,15 @@ impl Stage for Equaliser {
 
     fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) {
         let cue = self.controllers[self.timing as usize].step(moment, plan, report);
-        // The very first frame has nothing to glide from, and cannot wait for its gains.
+        // A cue for the very first frame has nothing to glide from, and has been answered already.
         let is_due = cue.as_ref().is_some_and(|cue| cue.arrival.frame == 0);
+        cue.into_iter().filter(|_| !is_due).for_each(|cue| self.solver.waiting = Some(cue));
+        let answer = match plan.answer {
+            Some(answer) if is_due => Some((answer, Arrival::default())),
+            _ => self.solver.work(moment.sample_rate, moment.formulas),
+        };
         plan.is_new = false;
-        cue.into_iter().for_each(|cue| self.solver.waiting = Some(cue));
-        let mut answers =
-            std::iter::repeat_with(|| self.solver.work(moment.sample_rate, moment.formulas));
-        if let Some(answer) = answers.find(|answer| answer.is_some() || !is_due).flatten() {
-            self.aim(answer, plan);
-        }
+        answer.into_iter().for_each(|answer| self.aim(answer, plan));
         let frames_left = plan.arrival.frame.saturating_sub(moment.frame) as f32;
         self.gains.approach(&self.goal, ((self.hop / STEPS_PER_HOP) as f32 / frames_left).min(1.0));
         if is_due {

@@ -25,6 +25,8 @@ pub struct TickReport {
     /// What a new observer carries on from.
     pub learnt: Learnt,
     pub seconds: f32,
+    /// The input's highest sample.
+    pub peak: f32,
     /// Whether the observer is to learn from this tick.
     pub learns: bool,
     /// The targets that it is to calibrate, each with how far its gains stand still, from 0 to 1.

@@ -49,6 +49,8 @@ pub(crate) use {
     processor::Gains,
     profile::Entry,
     shaper::Shaper,
+    solver::Answer,
+    steady::Steady,
 };
 
 use crate::analysis::measure::{AttributeTarget, SpectrumTarget, TARGETS};

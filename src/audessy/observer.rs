@@ -4,7 +4,7 @@
 use super::ATTRIBUTES;
 use super::follow::calibrator::Calibrator;
 use super::guidance::{Guidance, TickReport};
-use super::learning::{ENOUGH_SECONDS, Learner};
+use super::learning::{ENOUGH_SECONDS, Learner, Overs};
 use super::model::attributes::AttributeFormulas;
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Analyzer, Options};
@@ -24,6 +24,7 @@ pub struct Observer {
     wet: Vec<f32>,
     /// The length of each of its blocks in samples, and its place on the timeline.
     blocks: Vec<(usize, Option<i64>)>,
+    overs: Overs,
     learner: Option<Learner>,
     calibrator: Option<Calibrator>,
     sidechain: Option<Analyzer>,
@@ -41,6 +42,7 @@ impl Observer {
             dry: Vec::new(),
             wet: Vec::new(),
             blocks: Vec::new(),
+            overs: Overs::default(),
             learner: None,
             calibrator: None,
             sidechain: None,
@@ -74,6 +76,10 @@ impl Observer {
 
     pub fn tick(&mut self, report: &TickReport) -> Guidance {
         let Self { sample_rate, channels, .. } = *self;
+        let is_over = self.overs.reject(report.peak, report.seconds);
+        if is_over {
+            self.blocks.clear();
+        }
         self.learner.take_if(|_| !report.learns || report.generation != self.guidance.generation);
         if report.learns {
             let new = || Learner::new(sample_rate, channels, report.learnt);
@@ -91,7 +97,7 @@ impl Observer {
             self.calibrator = Calibrator::new(sample_rate, channels, report);
             self.guidance.calibration = Guidance::starting_from(report.learnt, 0).calibration;
         }
-        if let Some(calibrator) = &mut self.calibrator {
+        if let Some(calibrator) = self.calibrator.as_mut().filter(|_| !is_over) {
             calibrator.tick([&self.dry, &self.wet], report, &self.formulas, &mut self.guidance);
         }
         if report.tick.is_multiple_of(TICKS_PER_REFERENCE) {

@@ -111,6 +111,7 @@ impl Reshaper {
     pub fn process(&mut self, interleaved: &mut [f32]) {
         self.ceiling_db = self.settings.ceiling_db.or(self.ceiling_db);
         let settings = Settings { ceiling_db: self.ceiling_db, ..self.settings.clone() };
+        self.shaper.prepare(&settings);
         self.shaper.process(interleaved, &settings, &mut *self.link);
     }
 }

@@ -10,6 +10,7 @@ use super::level::{Level, Output};
 use super::model::attributes::AttributeFormulas;
 use super::partials::PartialsEngine;
 use super::stage::{Moment, Plan, STEPS_PER_HOP, Source, Stage};
+use super::steady::Steady;
 use super::{Routing, Settings};
 use crate::analysis::sanitize;
 use crate::dsp::delay::Delay;
@@ -86,7 +87,8 @@ impl Shaper {
         }
         self.dry_delay.reset(earlier * self.channels);
         self.output.reset(routing.has_ceiling);
-        (self.routing, (self.frame, self.plan, self.report)) = (routing, Default::default());
+        self.plan = Plan { answer: self.plan.answer, ..Plan::default() };
+        (self.routing, self.frame, self.report) = (routing, 0, TickReport::default());
         self.adopt(learnt);
     }
 
@@ -95,6 +97,14 @@ impl Shaper {
         self.guidance =
             Guidance::starting_from(learnt.of(self.routing.channels), self.guidance.generation + 1);
         self.calibration = self.guidance.calibration;
+    }
+
+    /// For a caller that may wait. Without it, gains that have not been solved for glide in after a reset.
+    pub fn prepare(&mut self, settings: &Settings) {
+        if self.frame == 0 {
+            let settings = settings.clone().routed(self.routing);
+            self.plan.answer = Steady::first_answer(&settings, self.learnt(), self.sample_rate);
+        }
     }
 
     pub fn learnt(&self) -> &Learnt {

@@ -3,7 +3,7 @@
 use super::guidance::{Guidance, TickReport};
 use super::model::attributes::AttributeFormulas;
 use super::processor::Gains;
-use super::solver::{Arrival, Solution};
+use super::solver::{Answer, Arrival, Solution};
 use super::{Routing, Settings};
 
 /// A stage may act at each of so many steps of a hop, which is about every 0.7 ms.
@@ -52,6 +52,8 @@ pub struct Plan {
     pub solution: Solution,
     pub arrival: Arrival,
     pub is_new: bool,
+    /// It outlasts a reset, so that Steady can start with the right gains and solve nothing.
+    pub answer: Option<Answer>,
     /// Without it, the solver's make-up gain stands.
     pub matching: Option<Matching>,
     /// The track's highest sample, if that is known before it plays.

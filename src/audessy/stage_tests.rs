@@ -22,6 +22,7 @@ impl Link for Unheard {
 fn play(shaper: &mut Shaper, settings: &Settings, audio: &[f32], block: usize) -> Vec<f32> {
     let mut audio = audio.to_vec();
     shaper.reset(settings.routing(), &Learnt::default());
+    shaper.prepare(settings);
     audio.chunks_mut(2 * block).for_each(|block| shaper.process(block, settings, &mut Unheard));
     audio
 }

@@ -4,13 +4,13 @@
 
 use std::array::from_fn;
 
-use super::Settings;
 use super::controller::Controller;
 use super::guidance::TickReport;
 use super::learning::{Learnt, Voicing};
 use super::model::SourceModel;
-use super::solver::{Arrival, COLD_ITERATIONS, Cue, Effort, Request};
+use super::solver::{Answer, Arrival, COLD_ITERATIONS, Cue, Effort, Request};
 use super::stage::{Moment, Plan};
+use super::{Settings, Timing};
 
 /// See [`Request::stride_points`].
 const STRIDE_POINTS: f32 = 5.0;
@@ -30,6 +30,14 @@ pub struct Steady {
 impl Steady {
     pub fn new(interval: usize) -> Self {
         Self { typical: SourceModel::typical(), interval: interval as u64, asked: None }
+    }
+
+    /// What it will start with after a reset. `None` in another timing.
+    pub fn first_answer(settings: &Settings, learnt: &Learnt, sample_rate: f32) -> Option<Answer> {
+        let (settings, learnt) =
+            (settings.with_words_as_attributes(), learnt.of(settings.channels));
+        let answer = || Answer::to(Self::new(1).request(&settings, &learnt), sample_rate);
+        (settings.routing().timing == Timing::Steady).then(answer)
     }
 
     fn request(&self, settings: &Settings, learnt: &Learnt) -> Request {
@@ -62,7 +70,8 @@ impl Controller for Steady {
         let request = self.request(settings, learnt);
         let [shortest, longest] = LEARNING_GLIDE_SECONDS;
         let glide_seconds = match &self.asked {
-            None => 0.0,
+            None if plan.answer.as_ref().is_some_and(|answer| answer.request == request) => 0.0,
+            None => CONTROL_GLIDE_SECONDS,
             Some(asked) if *asked == request => return None,
             Some(asked) if asked.model == request.model => CONTROL_GLIDE_SECONDS,
             Some(_) => (LEARNING_GLIDE_SHARE * learnt.seconds).clamp(shortest, longest),
@@ -79,25 +88,15 @@ mod tests {
     use super::*;
     use crate::analysis::Measure;
     use crate::audessy::FileLearner;
-    use crate::audessy::model::attributes::AttributeFormulas;
     use crate::audessy::processor::Gains;
-    use crate::audessy::solver::{Solution, SolverQueue};
+    use crate::audessy::solver::Solution;
     use crate::dsp::simd;
 
     fn solver() -> impl Fn(Settings) -> Solution {
         let mut learner = FileLearner::new(44_100.0, 1, from_fn(|index| index < 2));
         learner.push(&crate::demo::drum_pattern(44_100.0)[110_000..180_000]);
-        let (learnt, steady) = (learner.finish(), Steady::new(512));
-        let formulas = AttributeFormulas::new();
-        move |settings| {
-            let (mut queue, request) = (SolverQueue::default(), steady.request(&settings, &learnt));
-            queue.waiting = Some(Cue {
-                request,
-                effort: Effort::FromFlat(COLD_ITERATIONS),
-                arrival: Arrival::default(),
-            });
-            std::iter::repeat_with(|| queue.work(44_100.0, &formulas)).flatten().next().unwrap().0
-        }
+        let learnt = learner.finish();
+        move |settings| Steady::first_answer(&settings, &learnt, 44_100.0).unwrap().solution
     }
 
     #[test]

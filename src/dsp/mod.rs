@@ -12,6 +12,7 @@ pub mod fft;
 pub mod hilbert;
 mod kept;
 pub mod limiter;
+pub mod loudest;
 pub mod median;
 pub mod peaks;
 pub mod periodogram;

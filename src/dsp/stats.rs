@@ -64,6 +64,15 @@ pub fn quantiles<const N: usize>(values: &mut [f32], shares: [f32; N]) -> Option
     }))
 }
 
+/// The flatness of a spectrum within stretches of `width` bins, weighted by their energy.
+pub fn local_flatness(magnitudes: &[f32], width: usize) -> f32 {
+    let geometric = |stretch: &[f32]| {
+        let logarithms = stretch.iter().map(|magnitude| super::fast::log2(magnitude + 1e-18));
+        stretch.len() as f32 * (2.0 * logarithms.sum::<f32>() / stretch.len() as f32).exp2()
+    };
+    magnitudes.chunks(width).map(geometric).sum::<f32>() / (super::simd::energy(magnitudes) + 1e-30)
+}
+
 /// Pearson's correlation; 0 if either side is constant.
 pub fn correlation(a: &[f32], b: &[f32]) -> f32 {
     let [mean_a, mean_b] = [a, b].map(|values| simd::sum(values) / values.len() as f32);

@@ -6,13 +6,15 @@ use std::sync::Mutex;
 use triple_buffer::{Input, Output, triple_buffer};
 
 use super::lock;
-use crate::audessy::Learnt;
+use crate::audessy::{Answer, Learnt, Settings, Steady};
 
 #[derive(Clone, Copy, Default)]
 pub struct Revision {
     /// Counts replacements, so that one is not undone by what the audio thread learnt before it.
     number: u64,
     pub learnt: Learnt,
+    /// For the audio thread to start from.
+    pub answer: Option<Answer>,
 }
 
 /// One side's ends of the two mailboxes. Each holds only its newest message.
@@ -36,6 +38,7 @@ struct State {
     latest: Revision,
     /// To the newest engine.
     mailboxes: Option<Mailboxes>,
+    sample_rate: f32,
     /// Whether more has been learnt than the host has been told of.
     has_news: bool,
 }
@@ -62,8 +65,18 @@ impl Memory {
 
     pub fn replace(&self, learnt: Learnt) {
         let State { latest, mailboxes, .. } = &mut *lock(&self.state);
-        *latest = Revision { number: latest.number + 1, learnt };
+        *latest = Revision { number: latest.number + 1, learnt, answer: None };
         mailboxes.iter_mut().for_each(|mailboxes| mailboxes.send(latest));
+    }
+
+    /// Solves for Steady's gains here, so that playback starts with them and no callback has to.
+    pub fn prepare(&self, settings: &Settings) {
+        let state = &mut *lock(&self.state);
+        let latest = state.update();
+        if let Some(mailboxes) = &mut state.mailboxes {
+            let answer = Steady::first_answer(settings, &latest.learnt, state.sample_rate);
+            mailboxes.send(&Revision { answer, ..latest });
+        }
     }
 
     pub fn learn_again(&self) {
@@ -78,8 +91,9 @@ impl Memory {
     }
 
     /// Gives a new engine what it starts from, and its audio thread's ends of the mailboxes.
-    pub(super) fn connect(&self) -> (Revision, Mailboxes) {
+    pub(super) fn connect(&self, sample_rate: f32) -> (Revision, Mailboxes) {
         let mut state = lock(&self.state);
+        state.sample_rate = sample_rate;
         let latest = state.update();
         let ((to_audio, replacements), (to_memory, learnt)) =
             (triple_buffer(&latest), triple_buffer(&latest));
@@ -96,7 +110,7 @@ mod tests {
     fn learning_that_was_under_way_does_not_undo_a_replacement() {
         let (memory, after) =
             (Memory::default(), |seconds| Learnt { seconds, ..Learnt::default() });
-        let (start, mut audio) = memory.connect();
+        let (start, mut audio) = memory.connect(48_000.0);
         let mut playing = Revision { learnt: after(1.0), ..start };
         audio.send(&playing);
         assert_eq!(memory.latest().learnt, after(1.0));
@@ -105,6 +119,6 @@ mod tests {
         assert_eq!(memory.latest().learnt, after(7.0));
         playing = Revision { learnt: after(8.0), ..audio.receive().unwrap() };
         audio.send(&playing);
-        assert_eq!(memory.connect().0.learnt, after(8.0));
+        assert_eq!(memory.connect(48_000.0).0.learnt, after(8.0));
     }
 }

@@ -97,7 +97,7 @@ impl Pipeline {
         let (mut sender, receiver) = ring::open(config);
         let worker = Worker::spawn(config, metering, receiver, shared.clone())?;
         sender.worker = worker.thread();
-        let (kept, memory) = shared.memory.connect();
+        let (kept, memory) = shared.memory.connect(config.sample_rate as f32);
         Ok(Self {
             config,
             shared,
@@ -226,6 +226,7 @@ impl Pipeline {
         if let Some(replacement) = settings.and_then(|_| self.memory.receive()) {
             (self.kept, self.was_learning) = (replacement, None);
             self.shaper.adopt(&self.kept.learnt);
+            self.shaper.plan.answer = self.kept.answer.take();
             self.fix_if_bouncing();
         }
         let fade = *self.fade.get_or_insert(f32::from(settings.is_some()));
@@ -263,6 +264,9 @@ impl Pipeline {
     /// The shaper's output fades against the live signal. If it is late, its input fades in too.
     fn shape(&mut self, samples: &mut [f32], sidechain: &[f32], is_wanted: bool) {
         let (Some(settings), Some(from)) = (&self.shaping, self.fade) else { return };
+        if self.transport.is_offline {
+            self.shaper.prepare(settings);
+        }
         let mut link = ring::Linked { sender: &mut self.sender, sidechain };
         if is_wanted && from == 1.0 {
             return self.shaper.process(samples, settings, &mut link);

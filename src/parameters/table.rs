@@ -191,6 +191,11 @@ impl Parameters {
         (self.mode.value() == Mode::Audessy).then(|| self.shaper_settings())
     }
 
+    /// Solves for the gains that playback starts with. It is not for the audio thread.
+    pub fn prepare(&self) {
+        self.settings().inspect(|settings| self.store.shared.memory.prepare(settings));
+    }
+
     pub fn shaper_settings(&self) -> Settings {
         let mut settings = Settings {
             targets: self.targets.each_ref().map(TargetParameters::target),
@@ -264,5 +269,6 @@ unsafe impl Params for Parameters {
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.store.load(fields);
+        self.prepare();
     }
 }

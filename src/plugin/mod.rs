@@ -95,6 +95,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
         self.engine =
             Pipeline::start(config, self.host.parameters.store.shared.clone(), self.paused.take())
                 .ok();
+        self.host.parameters.prepare();
         let settings = self.host.parameters.settings();
         self.latency =
             self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32);

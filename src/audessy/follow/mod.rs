@@ -21,11 +21,12 @@ use super::stage::{Matching, Moment, Plan};
 use super::{ATTRIBUTES, MODELLED};
 use crate::analysis::measure::TARGETS;
 use crate::dsp::channels::slide_channels;
+use crate::dsp::loudest::Loudest;
 use crate::dsp::simd;
 use crate::dsp::smooth::Ramp;
 use detector::{Detector, FRAME_HOPS, FrameSpectrum, SLOW_ATTACK_SECONDS};
 use frames::FrameAverage;
-use tails::{Prominence, TailDetector};
+use tails::Prominence;
 
 type Moves = [f32; MODELLED];
 
@@ -54,7 +55,7 @@ pub struct Follow {
     reducer: FrameReducer,
     detector: Detector,
     frames: FrameAverage,
-    tails: TailDetector,
+    loudest: Loudest,
     prominence: Prominence,
 }
 
@@ -69,7 +70,7 @@ impl Follow {
             reducer: FrameReducer::new(sample_rate),
             detector: Detector::new(),
             frames: FrameAverage::default(),
-            tails: TailDetector::default(),
+            loudest: Loudest::default(),
             prominence: Prominence::SILENT,
         }
     }
@@ -94,7 +95,10 @@ impl Follow {
         slide_channels(&mut self.inputs, &self.incoming);
         self.incoming.clear();
         let (frame, power) = self.reducer.reduce(&self.inputs);
-        self.prominence = self.tails.judge(power, seconds);
+        if self.loudest.add(power.sqrt(), seconds) {
+            (self.detector, self.frames.powers) = (Detector::new(), [0.0; NODES]);
+        }
+        self.prominence = Prominence::of(power, self.loudest.get());
         let audibility = self.prominence.audibility;
         self.frames.add(&frame, power, audibility, seconds, settings.response_seconds);
 
@@ -183,7 +187,7 @@ impl Controller for Follow {
         self.incoming.clear();
         self.inputs.iter_mut().for_each(|input| input.fill(0.0));
         self.detector = Detector::new();
-        (self.frames, self.tails) = Default::default();
+        (self.frames, self.loudest) = Default::default();
         self.prominence = Prominence::SILENT;
     }
 

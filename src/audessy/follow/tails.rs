@@ -1,10 +1,8 @@
 //! Tells playing from tails and noise floors, which Follow does not raise.
 
-use crate::dsp::{db_to_gain, smooth::Ramp};
+use crate::dsp::smooth::Ramp;
 
-/// The loudest recent frame is forgotten at this rate.
-const FORGETTING_DB_PER_SECOND: f32 = 1.0;
-/// Under that frame, sound becomes a tail.
+/// Under the loudest recent frame, sound becomes a tail.
 const TAIL_DB: Ramp = Ramp { zero_at: -20.0, one_at: -35.0 };
 /// Likewise for the level in dBFS, whatever came before.
 const FLOOR_DB: Ramp = Ramp { zero_at: -60.0, one_at: -70.0 };
@@ -20,20 +18,12 @@ pub struct Prominence {
 
 impl Prominence {
     pub const SILENT: Self = Self { tail: 1.0, audibility: 0.0 };
-}
 
-#[derive(Default)]
-pub struct TailDetector {
-    loudest: f32,
-}
-
-impl TailDetector {
-    /// For a frame of this mean square, `seconds` after the last.
-    pub fn judge(&mut self, power: f32, seconds: f32) -> Prominence {
-        let remembered = self.loudest * db_to_gain(-2.0 * FORGETTING_DB_PER_SECOND * seconds);
-        self.loudest = remembered.max(power).max(1e-20);
-        let (level_db, below_db) = (10.0 * power.log10(), 10.0 * (power / self.loudest).log10());
-        Prominence {
+    /// Of a frame of this mean square, where the `loudest` recent one has that RMS.
+    pub fn of(power: f32, loudest: f32) -> Self {
+        let level_db = 10.0 * power.log10();
+        let below_db = level_db - 20.0 * loudest.max(1e-10).log10();
+        Self {
             tail: TAIL_DB.of(below_db).max(FLOOR_DB.of(level_db)),
             audibility: 1.0 - INAUDIBLE_DB.of(below_db),
         }
@@ -45,11 +35,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_level_is_a_tail_after_a_hit_and_playing_once_that_is_forgotten() {
-        let mut detector = TailDetector::default();
-        assert_eq!(detector.judge(0.1, 0.01), Prominence { tail: 0.0, audibility: 1.0 });
-        assert_eq!(detector.judge(1e-5, 0.01), Prominence { tail: 1.0, audibility: 1.0 });
-        assert_eq!(detector.judge(1e-5, 30.0).tail, 0.0);
-        assert_eq!(detector.judge(0.0, 0.01), Prominence::SILENT);
+    fn a_level_is_a_tail_after_a_hit_and_playing_by_itself() {
+        assert_eq!(Prominence::of(1e-5, 0.3), Prominence { tail: 1.0, audibility: 1.0 });
+        assert_eq!(Prominence::of(1e-5, 0.004).tail, 0.0);
+        assert_eq!(Prominence::of(0.0, 0.0), Prominence::SILENT);
     }
 }

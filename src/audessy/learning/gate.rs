@@ -1,13 +1,18 @@
 //! Keeps silence, hiss and clicks out of what is learnt. Each cell is judged by itself, so that it
 //! is judged alike on every play.
 
-use crate::dsp::{simd, stats};
+use crate::dsp::fft::{self, Fft};
+use crate::dsp::{simd, stats, window};
 
 const BLOCK_SECONDS: f64 = 0.05;
-/// A mean square over -50 dBFS is sound. One over -80 dBFS is if it moves by 6 dB, as hiss does not.
+/// A mean square over -50 dBFS is sound. One over -80 dBFS is if it moves by 6 dB or has a
+/// pitch, as hiss does not.
 const SURE_POWER: f32 = 1e-5;
 const FAINT_POWER: f32 = 1e-8;
 const MOVING_RATIO: f32 = 4.0;
+/// Over stretches of so many bins, the geometric mean of noise's powers is 0.56 of their mean.
+const STRETCH_BINS: usize = 32;
+const PITCHED_FLATNESS: f32 = 0.3;
 /// A click stands 18 dB over all that is further than this from its peak. No drum dies so soon.
 const CLICK_SECONDS: f64 = 0.008;
 const CLICK_RATIO: f32 = 8.0;
@@ -29,7 +34,18 @@ pub fn is_sound(cell: &[f32], sample_rate: f64, channels: usize) -> bool {
     };
     let slopes: Vec<f32> = cell[start..end].chunks_exact(len).map(slope).collect();
     let is_moving = slopes.len() > 1 && simd::max(&slopes) > MOVING_RATIO * simd::min(&slopes);
-    loudest > SURE_POWER || loudest > FAINT_POWER && is_moving
+    loudest > SURE_POWER
+        || loudest > FAINT_POWER && (is_moving || is_pitched(&cell[start..end], channels))
+}
+
+/// Judged on the slopes of the frames' sums, so that hum and rumble under hiss do not count.
+fn is_pitched(audio: &[f32], channels: usize) -> bool {
+    let sums: Vec<f32> = audio.chunks_exact(channels).map(simd::sum).collect();
+    let slopes: Vec<f32> = sums.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let size = fft::fast_size(slopes.len().max(2 * STRETCH_BINS));
+    let mut magnitudes = vec![0.0; size / 2];
+    Fft::new(size).magnitudes_of(&slopes, &window::hann(slopes.len()), &mut magnitudes);
+    stats::local_flatness(&magnitudes, STRETCH_BINS) < PITCHED_FLATNESS
 }
 
 pub fn mute_click(cell: &mut [f32], sample_rate: f64, channels: usize) {
@@ -65,6 +81,12 @@ mod tests {
             mute_click(&mut cell, RATE, 1);
             assert!(!is_sound(&cell, RATE, 1));
         }
+    }
+
+    #[test]
+    fn a_quiet_held_note_is_sound() {
+        let note: Vec<f32> = (0..11_025).map(|n| 2e-3 * (n as f32 * 0.005).fract()).collect();
+        assert!(is_sound(&note, RATE, 1));
     }
 
     #[test]

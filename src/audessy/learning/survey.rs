@@ -4,7 +4,7 @@
 use std::array::from_fn;
 
 use super::probes::{self, Filter, PROBES};
-use super::trials::{LevelCounts, Trials};
+use super::trials::{LevelCounts, Trials, level_steps};
 use crate::analysis::features::level::k_weighting;
 use crate::analysis::measure::{SpectrumTarget, TARGETS};
 use crate::analysis::offset::Offset;
@@ -219,16 +219,13 @@ impl Survey {
             moved.is_finite().then_some(moved)
         };
         let blocks: [Vec<f32>; PROBES] = from_fn(|probe| self.block_powers(probe, &curves[probe]));
-        let count = |powers: &Vec<f32>| {
-            let mut counts = LevelCounts::default();
-            powers.iter().for_each(|&power| counts.add(power));
-            counts
-        };
+        let level_steps = level_steps(simd::max(&blocks[0]));
         let trials = Trials {
             weight: self.seconds() * stats::mean(blocks[0].iter().map(|power| power.sqrt()))?,
             energy: self.seconds() * stats::mean(blocks[0].iter().copied())?,
             moves: from_fn(|index| from_fn(|probe| moved(probe, index))),
-            levels: blocks.each_ref().map(count),
+            levels: blocks.each_ref().map(|powers| LevelCounts::of(powers, level_steps)),
+            level_steps,
             peaks: self.probes.each_ref().map(|probe| probe.peak),
         };
         let moment = |order: usize| self.moments.map(|sums| (sums[order] / sums[0]) as f32);

@@ -14,7 +14,7 @@ use crate::audessy::model::grid::Curve;
 use crate::audessy::model::prediction::{Prediction, Predictor};
 use crate::audessy::processor::bands::EDGES_HZ;
 use crate::audessy::{MODELLED, keyed};
-use crate::dsp::{fast, simd, smooth, stats};
+use crate::dsp::{db_to_gain, fast, simd, smooth, stats};
 
 /// The expected error of a move that is measured on a long source: in points or percent, and in dB
 /// of loudness and of peak. On a source of [`SHORT_SECONDS`] its variance is twice that.
@@ -23,10 +23,11 @@ const LOUDNESS_NOISE_DB: f32 = 0.2;
 const PEAK_NOISE_DB: f32 = 0.3;
 const SHORT_SECONDS: f32 = 2.0;
 
-/// Gating blocks are counted at these steps of level, from the absolute gate of ITU-R BS.1770 up.
+/// Gating blocks are counted at these steps of level, which move with the loudest block.
 const LEVELS: usize = 32;
 const LOWEST_LEVEL_DB: f32 = -70.0;
 const LEVEL_STEP_DB: f32 = 2.5;
+const LOUDEST_LEVEL: usize = 24;
 
 /// How many gating blocks there were at each level. The gate depends on the whole song, so it is
 /// applied late.
@@ -37,9 +38,29 @@ fn power_at(level: usize) -> f32 {
     10f32.powf((LOWEST_LEVEL_DB + LEVEL_STEP_DB * level as f32) / 10.0)
 }
 
+/// The steps by which levels are raised before they are counted, given the `loudest` block's power.
+pub fn level_steps(loudest: f32) -> i16 {
+    (fast::power_db(power_at(LOUDEST_LEVEL) / loudest) / LEVEL_STEP_DB).floor() as i16
+}
+
+fn is_zero(steps: &i16) -> bool {
+    *steps == 0
+}
+
 impl LevelCounts {
+    pub fn of(powers: &[f32], steps: i16) -> Self {
+        let (mut counts, gain) =
+            (Self::default(), db_to_gain(2.0 * LEVEL_STEP_DB * f32::from(steps)));
+        powers.iter().for_each(|&power| counts.add(gain * power));
+        counts
+    }
+
+    fn lowered(&self, steps: u16) -> Self {
+        Self(from_fn(|level| self.0.get(level + usize::from(steps)).copied().unwrap_or(0.0)))
+    }
+
     /// Shares a block out between two levels, so as to keep its power.
-    pub fn add(&mut self, power: f32) {
+    fn add(&mut self, power: f32) {
         let place = (fast::power_db(power) - LOWEST_LEVEL_DB) / LEVEL_STEP_DB;
         if place >= 0.0 {
             let below = (place as usize).min(LEVELS - 2);
@@ -72,6 +93,9 @@ pub struct Trials {
     #[serde(with = "keyed")]
     pub moves: [[Option<f32>; PROBES]; MODELLED],
     pub levels: [LevelCounts; PROBES],
+    /// See [`level_steps`].
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub level_steps: i16,
     pub peaks: [f32; PROBES],
 }
 
@@ -82,8 +106,12 @@ impl Trials {
         self.energy = self.energy.max(0.0) + part.energy;
         let share = part.weight / self.weight;
         smooth::approach_known(self.moves.as_flattened_mut(), part.moves.as_flattened(), share);
+        let steps = self.level_steps.min(part.level_steps);
+        let [own, others] = [&*self, part].map(|one| one.level_steps.abs_diff(steps));
+        self.level_steps = steps;
         for probe in 0..PROBES {
-            simd::add(&mut self.levels[probe].0, &part.levels[probe].0);
+            self.levels[probe] = self.levels[probe].lowered(own);
+            simd::add(&mut self.levels[probe].0, &part.levels[probe].lowered(others).0);
             self.peaks[probe] = self.peaks[probe].max(part.peaks[probe]);
         }
         [share, part.energy / self.energy]
@@ -129,11 +157,7 @@ mod tests {
 
     #[test]
     fn a_quiet_intro_is_gated_out_and_a_quieter_verse_is_not() {
-        let loudness_db = |powers: &[f32]| {
-            let mut counts = LevelCounts::default();
-            powers.iter().for_each(|&power| counts.add(power));
-            counts.loudness_db().unwrap()
-        };
+        let loudness_db = |powers: &[f32]| LevelCounts::of(powers, 0).loudness_db().unwrap();
         assert!((loudness_db(&[1e-9, 1e-4, 0.013]) - fast::power_db(0.013)).abs() < 0.01);
         assert!((loudness_db(&[0.005, 0.013]) - fast::power_db(0.009)).abs() < 0.01);
     }

@@ -1,6 +1,7 @@
 //! The level stage: the one place that matches loudness, bounds peaks and holds the ceiling.
 //!
 //! Its make-up gain goes into the equaliser's gains, where Range and Max Boost can bound each band.
+//! It forgets: sound of over a few seconds ago has no say in what it does.
 
 mod energies;
 mod makeup;
@@ -17,6 +18,7 @@ use super::processor::Gains;
 use super::processor::bands::{BANDS, PerBand};
 use super::solver::Arrival;
 use super::stage::{Matching, Moment, Plan, Source, Stage};
+use crate::dsp::loudest::Loudest;
 use crate::dsp::simd;
 use energies::Energies;
 use makeup::Makeup;
@@ -26,8 +28,6 @@ use peak_guard::PeakGuard;
 const GUARDED_RISE_DB: f32 = 5.7;
 /// A hit's initial energy, as a fraction of its peak squared.
 const FIRST_ENERGY: f32 = 0.002;
-/// As a fraction of the highest peak squared, -60 dB.
-const LEAST_ENERGY: f32 = 1e-6;
 /// Bands in which an earlier hit rings follow the make-up gain no faster than this.
 const RING_DB_PER_SECOND: f32 = 20.0;
 /// For gains that no model predicts. Only what is missed by much is made up.
@@ -41,7 +41,11 @@ pub struct Level {
     channels: usize,
     makeup: Makeup,
     ring_makeup_db: f32,
-    rise_db: f32,
+    /// The peak of the step that is coming in, ahead of any delay, and of those before it.
+    newest_peak: f32,
+    loudest: Loudest,
+    /// How far peaks may rise, and over what.
+    bound: (f32, f32),
     /// The present gain of a fade, its change in each frame, and its goal.
     fade: [f32; 3],
     energies: Energies,
@@ -56,7 +60,9 @@ impl Level {
             channels,
             makeup: Makeup::default(),
             ring_makeup_db: 0.0,
-            rise_db: 0.0,
+            newest_peak: 0.0,
+            loudest: Loudest::default(),
+            bound: (0.0, 0.0),
             fade: [1.0, 0.0, 1.0],
             energies: Energies::new(sample_rate, channels),
             guard: PeakGuard::new(sample_rate, channels),
@@ -67,16 +73,21 @@ impl Level {
 impl Stage for Level {
     fn reset(&mut self, _: Routing, _: usize) {
         (self.makeup, self.ring_makeup_db, self.fade) = (Makeup::default(), 0.0, [1.0, 0.0, 1.0]);
+        (self.newest_peak, self.loudest) = Default::default();
         self.energies.reset();
         self.guard.reset();
     }
 
-    fn step(&mut self, moment: &Moment, plan: &mut Plan, _: &mut TickReport) {
+    fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) {
         let (settings, Arrival { frame, hit }) = (moment.settings, plan.arrival);
         let (from, to) = (self.fade[2], plan.fade.unwrap_or(1.0));
         self.fade = [from, (to - from) / self.step, to];
-        self.rise_db = GUARDED_RISE_DB * settings.range_excess();
-        self.guard.end_step();
+        report.peak = report.peak.max(self.newest_peak);
+        if self.loudest.add(std::mem::take(&mut self.newest_peak), self.step_seconds) {
+            self.makeup.forget();
+        }
+        let peak = plan.known_peak.unwrap_or(self.loudest.get());
+        self.bound = (GUARDED_RISE_DB * settings.range_excess(), peak);
         plan.matching = plan.matching.or(plan.has_unmodelled_gains.then_some(UNMODELLED));
         let Some(matching) = plan.matching else { return };
 
@@ -89,7 +100,6 @@ impl Stage for Level {
             let depth_db = simd::peak(&sustain_db).max(simd::peak(&attack_db));
             let highest_db = (settings.max_boost_db - simd::max(&sustain_db)).max(0.0);
             let (seconds, is_wanted) = (self.step_seconds, settings.matches_loudness);
-            self.makeup.least_energy = LEAST_ENERGY * self.guard.coming_peak().powi(2) * self.step;
             self.makeup.update(energies, seconds, matching, is_wanted, depth_db, highest_db);
         }
         let (makeup_db, most_db) = (self.makeup.gain_db, RING_DB_PER_SECOND * self.step_seconds);
@@ -108,7 +118,7 @@ impl Stage for Level {
     }
 
     fn process(&mut self, audio: &mut [f32], source: Source, plan: &Plan) {
-        self.guard.look_ahead(source.newest);
+        self.newest_peak = self.newest_peak.max(simd::peak(source.newest));
         let is_fading = self.fade[..2] != [1.0, 0.0];
         if is_fading {
             self.energies.add(source.aligned, audio);
@@ -117,7 +127,7 @@ impl Stage for Level {
                 frame.iter_mut().for_each(|sample| *sample *= self.fade[0]);
             }
         }
-        self.guard.process(source.aligned, audio, self.rise_db, plan.known_peak);
+        self.guard.process(source.aligned, audio, self.bound.0, self.bound.1);
         if plan.matching.is_some() && !is_fading {
             self.energies.add(source.aligned, audio);
         }

@@ -9,8 +9,6 @@ const FAINT: f32 = 1e-10;
 pub struct PeakGuard {
     channels: usize,
     release_share: f32,
-    /// The highest sample that has come in, ahead of what is being shaped, and as of the last step.
-    coming_peaks: [f32; 2],
     input_peak: f32,
     gain: f32,
 }
@@ -18,37 +16,22 @@ pub struct PeakGuard {
 impl PeakGuard {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
         let release_share = smooth::share(1.0 / sample_rate as f32, RELEASE_SECONDS);
-        Self { channels, release_share, coming_peaks: [0.0; 2], input_peak: 0.0, gain: 1.0 }
+        Self { channels, release_share, input_peak: 0.0, gain: 1.0 }
     }
 
     pub fn reset(&mut self) {
-        (self.coming_peaks, self.input_peak, self.gain) = ([0.0; 2], 0.0, 1.0);
+        (self.input_peak, self.gain) = (0.0, 1.0);
     }
 
-    /// Takes the input before any delay, so that a hit's click is judged against its body.
-    pub fn look_ahead(&mut self, input: &[f32]) {
-        self.coming_peaks[0] = self.coming_peaks[0].max(simd::peak(input));
-    }
-
-    /// What was seen counts only from the next step on, so that the host's blocks do not matter.
-    pub fn end_step(&mut self) {
-        self.coming_peaks[1] = self.coming_peaks[0];
-    }
-
-    pub fn coming_peak(&self) -> f32 {
-        self.coming_peaks[1]
-    }
-
-    /// Keeps `wet` within `rise_db` of the track's peak. That is the highest that `dry` has been, or
-    /// once there is a `known_peak`, the higher of that and of the last moment's.
-    pub fn process(&mut self, dry: &[f32], wet: &mut [f32], rise_db: f32, known_peak: Option<f32>) {
-        let (rise, floor) =
-            (db_to_gain(rise_db), known_peak.unwrap_or(self.coming_peaks[1]).max(FAINT));
-        let is_idle = self.gain == 1.0 && self.input_peak == floor;
+    /// Keeps `wet` within `rise_db` of the track's `peak`, or of the last moment's if that is higher.
+    pub fn process(&mut self, dry: &[f32], wet: &mut [f32], rise_db: f32, peak: f32) {
+        let (rise, floor) = (db_to_gain(rise_db), peak.max(FAINT));
+        let is_idle = self.gain == 1.0 && self.input_peak <= floor;
         if is_idle && simd::peak(dry) <= floor && simd::peak(wet) <= rise * floor {
+            self.input_peak = floor;
             return;
         }
-        let memory = if known_peak.is_some() { 1.0 - self.release_share } else { 1.0 };
+        let memory = 1.0 - self.release_share;
         for (dry, wet) in dry.chunks_exact(self.channels).zip(wet.chunks_exact_mut(self.channels)) {
             self.input_peak =
                 simd::larger(memory * self.input_peak, simd::larger(simd::peak(dry), floor));
@@ -70,11 +53,9 @@ mod tests {
     fn it_acts_only_past_its_limit_and_then_lets_go_wholly() {
         let dry: Vec<f32> = (0..48_000).map(|n| (n as f32 * 0.3).cos()).collect();
         let mut guard = PeakGuard::new(48_000.0, 1);
-        for (gain, known_peak, expected) in
-            [(1.9, None, 1.9), (4.0, None, 1.995), (4.0, Some(0.1), 1.995), (4.0, Some(3.0), 4.0)]
-        {
+        for (gain, peak, expected) in [(1.9, 1.0, 1.9), (4.0, 0.1, 1.995), (4.0, 3.0, 4.0)] {
             let mut wet: Vec<f32> = dry.iter().map(|sample| gain * sample).collect();
-            guard.process(&dry, &mut wet, 6.0, known_peak);
+            guard.process(&dry, &mut wet, 6.0, peak);
             assert!((simd::peak(&wet) - expected).abs() < 1e-3);
         }
         assert_eq!(guard.gain, 1.0);

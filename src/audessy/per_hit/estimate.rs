@@ -21,7 +21,7 @@ use crate::audessy::{ATTRIBUTES, MODELLED};
 use crate::dsp::channels::mix_down;
 use crate::dsp::fft::{self, Fft};
 use crate::dsp::smooth::{Ramp, ramp};
-use crate::dsp::{fast, simd};
+use crate::dsp::{fast, simd, stats};
 
 /// What is seen of a hit, and as much before it, starts this long before its onset.
 pub const LEAD_SECONDS: f32 = 0.002;
@@ -245,12 +245,7 @@ impl HitEstimator {
     /// Of the last spectrum, within stretches as wide as the model's median, weighted by their energy.
     fn flatness(&self) -> f32 {
         let width = (MEDIAN_HZ * self.fft.time.len() as f32 / self.sample_rate).ceil() as usize;
-        let geometric = |stretch: &[f32]| {
-            let logarithms = stretch.iter().map(|magnitude| fast::log2(magnitude + 1e-18));
-            stretch.len() as f32 * (2.0 * logarithms.sum::<f32>() / stretch.len() as f32).exp2()
-        };
-        self.magnitudes.chunks(width).map(geometric).sum::<f32>()
-            / (simd::energy(&self.magnitudes) + 1e-30)
+        stats::local_flatness(&self.magnitudes, width)
     }
 }
 

@@ -48,6 +48,29 @@ pub struct Cue {
     pub arrival: Arrival,
 }
 
+#[derive(Clone, Copy)]
+pub struct Answer {
+    pub request: Request,
+    pub solution: Solution,
+}
+
+impl Answer {
+    /// Solves from flat in one go, which is too much for one live callback.
+    pub fn to(request: Request, sample_rate: f32) -> Self {
+        let (effort, arrival) = (Effort::FromFlat(COLD_ITERATIONS), Arrival::default());
+        let mut queue = SolverQueue {
+            waiting: Some(Cue { request, effort, arrival }),
+            ..SolverQueue::default()
+        };
+        let formulas = AttributeFormulas::new();
+        loop {
+            if let Some((answer, _)) = queue.work(sample_rate, &formulas) {
+                return answer;
+            }
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct SolverQueue {
     job: Option<Cue>,
@@ -63,7 +86,7 @@ impl SolverQueue {
         &mut self,
         sample_rate: f32,
         formulas: &AttributeFormulas,
-    ) -> Option<(Solution, Arrival)> {
+    ) -> Option<(Answer, Arrival)> {
         if self.job.is_none() {
             let job = self.job.insert(self.waiting.take()?);
             self.iterations_done = 0;
@@ -90,6 +113,6 @@ impl SolverQueue {
             Solution { gains: Gains { edges_hz, ..Gains::FLAT }, ..Solution::default() }
         };
         solution.gains.ultrasound_spared = job.request.spares_ultrasound.into();
-        self.job.take().map(|job| (solution, job.arrival))
+        self.job.take().map(|job| (Answer { request: job.request, solution }, job.arrival))
     }
 }
