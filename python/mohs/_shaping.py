@@ -24,6 +24,7 @@ class Options(TypedDict, total=False):
     timing: Literal["steady", "follow", "per-hit", "per_hit"]
     direction: Literal["both", "down", "up"]
     channels: Literal["stereo", "mid", "side", "left", "right"]
+    keep_air: bool
     amount: float
     range_db: float
     max_boost_db: float
@@ -92,9 +93,9 @@ def shape(
         hold: Measures to keep where they are.
         channel_axis: As in `analyze`.
         report: Also returns a row for each target, with "measure", "before", "asked", "achieved" and "note".
-        **options: Those of `mohs shape`: engine, timing, direction, channels, range_db, max_boost_db, ceiling_db,
-            focus_hz, attack_seconds, release_seconds, response_seconds and match_loudness; and amount and
-            residual, for which 1 is 100%.
+        **options: Those of `mohs shape`: engine, timing, direction, channels, keep_air, range_db, max_boost_db,
+            ceiling_db, focus_hz, attack_seconds, release_seconds, response_seconds and match_loudness; and amount
+            and residual, for which 1 is 100%.
 
     Returns:
         A new array of the same shape and type, in time with the input. Integers that clip give a `MohsWarning`.

@@ -32,6 +32,7 @@ fn with_option(
         "direction" => Ok(settings.direction(choice(name, value)?)),
         "channels" => Ok(settings.channels(choice(name, value)?)),
         "match_loudness" => Ok(settings.match_loudness(value.is_truthy()?)),
+        "keep_air" => Ok(settings.keep_air(value.is_truthy()?)),
         "amount" => settings.amount(value.extract()?),
         "range_db" => settings.range_db(value.extract()?),
         "max_boost_db" => settings.max_boost_db(value.extract()?),

@@ -15,7 +15,7 @@ use super::processor::{Gains, Processor};
 use super::solver::{Answer, Arrival, SolverQueue};
 use super::stage::{Moment, Plan, STEPS_PER_HOP, Source, Stage};
 use super::steady::Steady;
-use super::{Routing, Timing};
+use super::{MODELLED, Routing, Timing};
 use crate::dsp::delay::Delay;
 
 pub struct Equaliser {
@@ -65,7 +65,6 @@ impl Equaliser {
             (goal.sustain_db, goal.attack_db) =
                 (spared(hit.ringing_after), spared(hit.ringing_under));
             self.gains = plan.gains;
-            plan.solution.boosts_db.iter_mut().for_each(|db| db[1..].fill(f32::INFINITY));
         } else if goal == self.goal && plan.arrival.hit.is_none() {
             return;
         }
@@ -104,8 +103,9 @@ impl Stage for Equaliser {
             self.processor.glide_to(&self.gains, 0);
         }
         plan.gains = self.gains;
-        for (outcome, is_short) in report.targets.iter_mut().zip(plan.solution.is_short) {
-            outcome.is_short = is_short;
+        for (index, outcome) in report.targets[..MODELLED].iter_mut().enumerate() {
+            (outcome.is_short, outcome.reached) =
+                (plan.solution.is_short[index], plan.solution.moves[index]);
         }
     }
 

@@ -50,6 +50,7 @@ impl Settings {
         get_timing timing timing: Timing;
         get_channels channels channels: Channels;
         get_direction direction direction: Direction;
+        get_keep_air keep_air keeps_air: bool;
         get_range_db range_db range_db: f32;
         get_max_boost_db max_boost_db max_boost_db: f32;
         get_attack_seconds attack_seconds attack_seconds: f32;

@@ -54,6 +54,8 @@ pub struct Outcome {
     pub moved: f32,
     /// Whether the solver had to leave its target short.
     pub is_short: bool,
+    /// How far its last answer is predicted to move it.
+    pub reached: f32,
 }
 
 impl Outcome {

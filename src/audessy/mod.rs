@@ -1,12 +1,13 @@
 //! AUDESSY (Kazazis 2014, chapter 5): the sound nearest the source that meets every target.
 //!
 //! ```text
-//! input --> partials --> equaliser --> level --> output
+//! input --> partials --> equaliser --> attacks --> level --> output
 //! ```
 //!
 //! The [`Shaper`] runs this chain of [`stage`]s on the audio thread. The [`Observer`] does the
 //! [`learning`] on the worker, whose results take effect a fixed time later.
 
+mod attacks;
 mod axis;
 mod channels;
 mod controller;
@@ -44,6 +45,7 @@ pub use settings::{Direction, Engine, Settings, SettingsError, Timing};
 pub(crate) use {
     guidance::{Guidance, Link, TickReport},
     learning::{ENOUGH_SECONDS, Voicing},
+    model::attributes::AttributeFormulas,
     model::grid::{Curve, node_hz},
     observer::Observer,
     processor::Gains,
@@ -61,5 +63,5 @@ type PerTarget<T> = [T; TARGETS.len()];
 /// The first targets are attributes. With the descriptors of the spectrum, they are the ones that
 /// gains alone can move, and that a source's model covers.
 pub(crate) const ATTRIBUTES: usize = AttributeTarget::ALL.len();
-const MODELLED: usize = ATTRIBUTES + SpectrumTarget::ALL.len();
+pub(crate) const MODELLED: usize = ATTRIBUTES + SpectrumTarget::ALL.len();
 pub(crate) const HARDNESS: usize = AttributeTarget::Hardness as usize;

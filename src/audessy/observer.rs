@@ -88,7 +88,7 @@ impl Observer {
                 learner.hear(rest.split_off(..len).unwrap_or_default(), position, &self.formulas);
             }
             let heard_seconds = learner.learnt.line.map_or(0.0, |line| line.seconds);
-            if learner.is_hearing_new_sound() || heard_seconds < ENOUGH_SECONDS {
+            if !is_over && (learner.is_hearing_new_sound() || heard_seconds < ENOUGH_SECONDS) {
                 report.line.inspect(|line| line.add_to(&mut learner.learnt.line));
             }
         }

@@ -17,8 +17,8 @@ use crate::dsp::simd;
 /// sound to settle, and with [`Timing::Steady`](super::Timing::Steady) it learns from up to five
 /// minutes. It allocates, so it is not for an audio callback.
 pub struct Reshaper {
-    /// A change takes effect smoothly, with the next block. The engine, the timing, the channels and
-    /// whether there is a ceiling stay as the reshaper was made, since they decide its latency.
+    /// A change takes effect smoothly, with the next block. The engine, the timing, the channels, Keep Air
+    /// and whether there is a ceiling stay as the reshaper was made, since they decide its latency.
     pub settings: Settings,
     /// The last that the settings had.
     ceiling_db: Option<f32>,
@@ -110,7 +110,11 @@ impl Reshaper {
     /// Reshapes whole interleaved frames in place.
     pub fn process(&mut self, interleaved: &mut [f32]) {
         self.ceiling_db = self.settings.ceiling_db.or(self.ceiling_db);
-        let settings = Settings { ceiling_db: self.ceiling_db, ..self.settings.clone() };
+        let settings = Settings {
+            ceiling_db: self.ceiling_db,
+            keeps_air: self.shaper.routing.keeps_air,
+            ..self.settings.clone()
+        };
         self.shaper.prepare(&settings);
         self.shaper.process(interleaved, &settings, &mut *self.link);
     }

@@ -78,6 +78,7 @@ pub enum Direction {
 pub struct Routing {
     pub engine: Engine,
     pub timing: Timing,
+    pub keeps_air: bool,
     pub has_ceiling: bool,
     pub channels: Channels,
 }
@@ -86,8 +87,11 @@ impl Routing {
     /// Each way through the stages.
     pub fn all() -> impl Iterator<Item = Self> {
         let timings = [Timing::Steady, Timing::Follow, Timing::PerHit];
-        let with = move |engine| timings.map(|timing| Self { engine, timing, ..Self::default() });
-        [Engine::Spectrum, Engine::Partials].into_iter().flat_map(with)
+        let with = move |(engine, keeps_air)| {
+            timings.map(|timing| Self { engine, timing, keeps_air, ..Self::default() })
+        };
+        let engines = [Engine::Spectrum, Engine::Partials].into_iter();
+        engines.flat_map(|engine| [(engine, false), (engine, true)]).flat_map(with)
     }
 }
 
@@ -143,6 +147,7 @@ pub struct Settings {
     pub(crate) is_timing_chosen: Hint,
     pub(crate) channels: Channels,
     pub(crate) direction: Direction,
+    pub(crate) keeps_air: bool,
     pub(crate) range_db: f32,
     pub(crate) max_boost_db: f32,
     pub(crate) focus_hz: [f32; 2],
@@ -174,6 +179,7 @@ impl Default for Settings {
             is_timing_chosen: Hint(false),
             channels: Channels::Stereo,
             direction: Direction::Both,
+            keeps_air: false,
             range_db: *Self::RANGE_DB.end(),
             max_boost_db: *Self::MAX_BOOST_DB.end(),
             focus_hz: WHOLE_HZ,
@@ -281,6 +287,12 @@ impl Settings {
     /// Chooses which way a measure that is set may be moved.
     pub fn direction(self, direction: Direction) -> Self {
         Self { direction, ..self }
+    }
+
+    /// Whether hardness is moved by the attacks and a broad curve in the upper mids, while all above
+    /// 10 kHz stays within 2 dB. It is off by default, and adds under 2 ms of latency.
+    pub fn keep_air(self, keeps_air: bool) -> Self {
+        Self { keeps_air, ..self }
     }
 
     /// The most that any band is raised or lowered, from 1 dB to the default of 36 dB.
@@ -460,15 +472,19 @@ impl Settings {
         Routing {
             engine: self.engine,
             timing,
+            keeps_air: self.keeps_air,
             has_ceiling: self.ceiling_db.is_some(),
             channels: self.channels,
         }
     }
 
     /// The same requests, through another signal path.
-    pub(crate) fn routed(self, Routing { engine, timing, has_ceiling, channels }: Routing) -> Self {
+    pub(crate) fn routed(
+        self,
+        Routing { engine, timing, keeps_air, has_ceiling, channels }: Routing,
+    ) -> Self {
         let ceiling_db = has_ceiling.then(|| self.ceiling_db.unwrap_or(*Self::CEILING_DB.end()));
-        Self { engine, timing, ceiling_db, channels, ..self }
+        Self { engine, timing, keeps_air, ceiling_db, channels, ..self }
     }
 
     /// 1 up to the usual Range. A wider one asks for reach over restraint, and this grows with it.

@@ -3,6 +3,7 @@
 //! Steps, hops and ticks are counted from the last reset, so nothing depends on how the audio is cut
 //! into blocks.
 
+use super::attacks::Attacks;
 use super::equaliser::Equaliser;
 use super::guidance::{Calibration, DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, TickReport};
 use super::learning::Learnt;
@@ -52,6 +53,7 @@ impl Shaper {
         let stages: Vec<Box<dyn Stage>> = vec![
             Box::new(PartialsEngine::new(sample_rate, channels, hop)),
             Box::new(Equaliser::new(sample_rate, channels, hop)),
+            Box::new(Attacks::new(sample_rate, channels, step)),
             Box::new(Level::new(sample_rate, channels, step)),
         ];
         let longest = Routing::all().fold(0, |most, routing| latency(&stages, routing).max(most));
@@ -103,7 +105,8 @@ impl Shaper {
     pub fn prepare(&mut self, settings: &Settings) {
         if self.frame == 0 {
             let settings = settings.clone().routed(self.routing);
-            self.plan.answer = Steady::first_answer(&settings, self.learnt(), self.sample_rate);
+            self.plan.answer =
+                Steady::first_answer(&settings, self.learnt(), self.sample_rate, &self.formulas);
         }
     }
 

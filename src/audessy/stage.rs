@@ -3,6 +3,7 @@
 use super::guidance::{Guidance, TickReport};
 use super::model::attributes::AttributeFormulas;
 use super::processor::Gains;
+use super::processor::attacks::Moments;
 use super::solver::{Answer, Arrival, Solution};
 use super::{Routing, Settings};
 
@@ -60,6 +61,8 @@ pub struct Plan {
     pub known_peak: Option<f32>,
     /// A gain on the whole, to reach by the end of the step. It has been matched in loudness already.
     pub fade: Option<f32>,
+    /// What the attack stage found in the last step.
+    pub attack_moments: Moments,
     /// Whether a stage has gains whose loudness no model predicts.
     pub has_unmodelled_gains: bool,
 }

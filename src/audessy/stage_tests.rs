@@ -63,3 +63,17 @@ fn with_nothing_asked_it_passes_every_bit_at_its_reported_latency() {
         assert_eq!(stats::first_max(&click), latency);
     });
 }
+
+#[test]
+fn after_a_reset_steady_reuses_its_answer_or_takes_one_iteration_a_step() {
+    let (mut shaper, settings) =
+        (Shaper::new(RATE, 1), Settings::usual().shift(Measure::Hardness, -6.0).unwrap());
+    let steps_to_answer = |shaper: &mut Shaper| {
+        shaper.reset(settings.routing(), &Learnt::default());
+        (1..20).find(|_| {
+            shaper.process(&mut [0.0; 16], &settings, &mut Unheard);
+            shaper.plan.is_new
+        })
+    };
+    assert!(steps_to_answer(&mut shaper) > Some(2) && steps_to_answer(&mut shaper) == Some(1));
+}

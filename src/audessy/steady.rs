@@ -8,6 +8,7 @@ use super::controller::Controller;
 use super::guidance::TickReport;
 use super::learning::{Learnt, Voicing};
 use super::model::SourceModel;
+use super::model::attributes::AttributeFormulas;
 use super::solver::{Answer, Arrival, COLD_ITERATIONS, Cue, Effort, Request};
 use super::stage::{Moment, Plan};
 use super::{Settings, Timing};
@@ -33,10 +34,15 @@ impl Steady {
     }
 
     /// What it will start with after a reset. `None` in another timing.
-    pub fn first_answer(settings: &Settings, learnt: &Learnt, sample_rate: f32) -> Option<Answer> {
+    pub fn first_answer(
+        settings: &Settings,
+        learnt: &Learnt,
+        sample_rate: f32,
+        formulas: &AttributeFormulas,
+    ) -> Option<Answer> {
         let (settings, learnt) =
             (settings.with_words_as_attributes(), learnt.of(settings.channels));
-        let answer = || Answer::to(Self::new(1).request(&settings, &learnt), sample_rate);
+        let answer = || Answer::to(Self::new(1).request(&settings, &learnt), sample_rate, formulas);
         (settings.routing().timing == Timing::Steady).then(answer)
     }
 
@@ -45,7 +51,8 @@ impl Steady {
         let reference = |index: usize| learnt.references.get(index).copied().flatten();
         let distances = from_fn(|index| model.distance(settings, index, reference(index)));
         let range_db = learnt.range_share() * settings.range_db;
-        let request = Request::new(*model, distances, settings);
+        let request =
+            Request { is_of_the_whole: true, ..Request::new(*model, distances, settings) };
         match learnt.voicing {
             Voicing::Current => Request { range_db, stride_points: STRIDE_POINTS, ..request },
             Voicing::Version2 => {
@@ -93,10 +100,13 @@ mod tests {
     use crate::dsp::simd;
 
     fn solver() -> impl Fn(Settings) -> Solution {
-        let mut learner = FileLearner::new(44_100.0, 1, from_fn(|index| index < 2));
+        let wanted = Settings::usual().hold(Measure::Hardness).unwrap().hold(Measure::Brightness);
+        let mut learner = FileLearner::new(44_100.0, 1, &wanted.unwrap().keep_air(true));
         learner.push(&crate::demo::drum_pattern(44_100.0)[110_000..180_000]);
-        let learnt = learner.finish();
-        move |settings| Steady::first_answer(&settings, &learnt, 44_100.0).unwrap().solution
+        let (learnt, formulas) = (learner.finish(), AttributeFormulas::new());
+        move |settings| {
+            Steady::first_answer(&settings, &learnt, 44_100.0, &formulas).unwrap().solution
+        }
     }
 
     #[test]
@@ -121,6 +131,32 @@ mod tests {
         let Solution { gains, is_short, .. } = solver()(softer.max_boost_db(0.0).unwrap());
         assert!(simd::max(&gains.sustain_db).max(simd::max(&gains.attack_db)) < 1e-3);
         assert!(!is_short.contains(&true) && gains.sustain_db[8] < -1.0);
+    }
+
+    #[test]
+    fn keep_air_keeps_to_its_bounds_and_to_the_controls() {
+        let solve = solver();
+        proptest::proptest!(crate::seeded(200), |(
+            points in -50f32..50.0, range_db in 1f32..36.0, boost_db in 0f32..6.0, low in 20f32..6000.0,
+        )| {
+            let settings = Settings::usual().keep_air(true).shift(Measure::Hardness, points)?;
+            let settings = settings.range_db(range_db)?.max_boost_db(boost_db)?;
+            let Solution { gains, moves, .. } = solve(settings.focus_hz(low, 20_000.0)?);
+            for gains_db in [gains.sustain_db, gains.onset_db()] {
+                assert!(simd::peak(&gains_db) <= range_db + 1e-3 && simd::max(&gains_db) <= boost_db + 1e-3);
+                assert!(gains_db[11].abs() < 1.5 && -points.signum() * gains_db[0] < 2.5);
+            }
+            assert!(simd::max(&gains.sustain_db) < 3.0 && gains.rounding_db[0] == 0.0);
+            assert!(moves[0].abs() < points.abs() + 1.0);
+        });
+    }
+
+    #[test]
+    fn other_targets_are_met_on_top_of_keep_air() {
+        let (solve, softer) = (solver(), Settings::usual().shift(Measure::Hardness, -2.0).unwrap());
+        let both = solve(softer.keep_air(true).shift(Measure::Brightness, -3.0).unwrap());
+        assert!((both.moves[0] + 2.0).abs() < 0.5 && (both.moves[1] + 3.0).abs() < 0.5);
+        assert!(both.gains.rounding_db[7] < -1.0 && both.gains.attack_db == both.gains.sustain_db);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use triple_buffer::{Input, Output, triple_buffer};
 
 use super::lock;
-use crate::audessy::{Answer, Learnt, Settings, Steady};
+use crate::audessy::{Answer, AttributeFormulas, Learnt, Settings, Steady};
 
 #[derive(Clone, Copy, Default)]
 pub struct Revision {
@@ -74,7 +74,12 @@ impl Memory {
         let state = &mut *lock(&self.state);
         let latest = state.update();
         if let Some(mailboxes) = &mut state.mailboxes {
-            let answer = Steady::first_answer(settings, &latest.learnt, state.sample_rate);
+            let answer = Steady::first_answer(
+                settings,
+                &latest.learnt,
+                state.sample_rate,
+                &AttributeFormulas::new(),
+            );
             mailboxes.send(&Revision { answer, ..latest });
         }
     }

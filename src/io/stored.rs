@@ -163,10 +163,19 @@ mod tests {
         let text = include_str!("../../tests/fixtures/version-3.mohs-preset");
         let preset: Preset = parse(text).unwrap();
         assert_eq!((preset.0.max_boost_db, preset.0.attack_seconds), (2.5, 0.03125));
-        assert_eq!(
-            serde_json::to_value(&preset).unwrap(),
-            serde_json::from_str::<Value>(text).unwrap()["content"]
-        );
+        let mut frozen = serde_json::from_str::<Value>(text).unwrap()["content"].take();
+        frozen["keep_air"] = false.into();
+        assert_eq!(serde_json::to_value(&preset).unwrap(), frozen);
+        let steady = text.replace("spectrum", "partials").replace("follow", "steady");
+        assert_eq!(parse::<Preset>(&steady).unwrap().0.timing, Timing::Steady);
+    }
+
+    #[test]
+    fn a_preset_of_version_4_opens_whole() {
+        let text = include_str!("../../tests/fixtures/version-4.mohs-preset");
+        let (preset, frozen): (Preset, Value) =
+            (parse(text).unwrap(), serde_json::from_str(text).unwrap());
+        assert!(preset.0.keeps_air && serde_json::to_value(&preset).unwrap() == frozen["content"]);
     }
 
     #[test]
@@ -200,8 +209,8 @@ mod tests {
         let cause = |text: &str| parse::<Preset>(text).unwrap_err().to_string();
         assert_eq!(cause(PROFILE), "it is not a mohs-preset file");
         assert_eq!(
-            cause(&PRESET.replace("\"version\": 1", "\"version\": 4")),
-            "it is of version 4, which needs a newer Mohs"
+            cause(&PRESET.replace("\"version\": 1", "\"version\": 5")),
+            "it is of version 5, which needs a newer Mohs"
         );
         assert!(cause(&PRESET.replace("700", "-3")).contains("centroid cannot be -3"));
     }

@@ -14,6 +14,8 @@ use crate::io::source::Source;
 use crate::io::{atomic, spear};
 
 pub const SPEAR_WINDOW_SECONDS: f64 = 0.1;
+/// In points: a miss that is put down to the bounds of Keep Air.
+const SHORT_OF_AIR: f32 = 1.0;
 /// Left between the peak and full scale when the output has to be turned down.
 pub const HEADROOM_DB: f32 = 0.1;
 
@@ -150,6 +152,7 @@ impl Report {
 }
 
 fn row(render: &Render, take: &Take, measure: Measure) -> Row {
+    let keeps_air = render.plan.settings.keeps_air && measure == Measure::Hardness;
     let note = match render.miss(&take.after, measure) {
         _ if measure == Measure::Lufs => "",
         _ if render.measures().all(|steered| steered != measure) => {
@@ -160,6 +163,7 @@ fn row(render: &Render, take: &Take, measure: Measure) -> Row {
         }
         _ if render.plan.settings.routing().timing == Timing::PerHit => "hit by hit",
         _ if !render.is_alone => "by the curve for all",
+        Some(miss) if keeps_air && miss.abs() > SHORT_OF_AIR => "as far as Keep Air allows",
         Some(miss) if miss.abs() > MISSED => "out of reach",
         _ if render.plan.curves.iter().any(|curve| curve.measure == measure) => "follows a curve",
         _ => "",

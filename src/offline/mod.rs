@@ -18,7 +18,8 @@ use std::ops::{ControlFlow, Range};
 use crate::analysis::{Analyzer, Measure, Options, Reading, sanitize};
 use crate::audessy::partials::LineListener;
 use crate::audessy::{
-    Axis, Channels, Engine, FileLearner, Learnt, Reshaper, Settings, SettingsError, Timing,
+    Axis, Channels, Engine, FileLearner, Learnt, MODELLED, Reshaper, Settings, SettingsError,
+    Timing,
 };
 use crate::dsp::{db_to_gain, simd};
 use crate::io::ReadError;
@@ -106,11 +107,11 @@ pub struct Take {
 }
 
 fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
-    let (wanted, has_line) = (settings.wanted(), settings.engine == Engine::Partials);
+    let (wanted, has_line) = (settings.wanted::<MODELLED>(), settings.engine == Engine::Partials);
     if settings.routing().timing != Timing::Steady || !wanted.contains(&true) && !has_line {
         return Ok(Learnt::default());
     }
-    let mut learner = FileLearner::new(source.sample_rate, source.channels, wanted);
+    let mut learner = FileLearner::new(source.sample_rate, source.channels, settings);
     let mut listener =
         has_line.then(|| LineListener::new(source.sample_rate as f32, source.channels));
     source.play_opening(f64::MAX, |block| {

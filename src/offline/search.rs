@@ -161,7 +161,9 @@ impl Render<'_> {
         self.source.play_opening(f64::MAX, |block| loudness.push(block))?;
         let mut best = Best { miss, settings, lufs: loudness.lufs() };
         if let Some(measure) = self.lone_measure() {
-            for route in [Route::AsAsked].into_iter().chain(OTHER_ROUTES) {
+            let keeps_air = self.request.keeps_air && measure == Measure::Hardness;
+            let others = OTHER_ROUTES.into_iter().filter(|_| !keeps_air);
+            for route in [Route::AsAsked].into_iter().chain(others) {
                 let miss = best.miss;
                 self.bracket(measure, misses[0], route, &mut best, progress)?;
                 if best.miss < miss {

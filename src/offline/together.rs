@@ -33,7 +33,7 @@ impl Together {
             let next = match learner.take() {
                 Some(learner) if is_joined => learner,
                 Some(learner) => learner.go_on_with(sample_rate, channels),
-                None => FileLearner::new(sample_rate, channels, settings.wanted()),
+                None => FileLearner::new(sample_rate, channels, &settings),
             };
             let learner = learner.insert(next);
             source.play_opening(f64::MAX, |block| learner.push(block))?;

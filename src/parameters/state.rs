@@ -15,7 +15,7 @@ use crate::audessy::{Learnt, Profile, Voicing};
 use crate::engine::{Preferences, Shared, lock};
 use crate::room::RoomModel;
 
-pub(super) const VERSION: u64 = 3;
+pub(super) const VERSION: u64 = 4;
 const FIELD: &str = "mohs";
 /// What AUDESSY has learnt. Version 1 has none.
 const LEARNT_FIELD: &str = "learnt";

@@ -132,6 +132,8 @@ parameters! {
             |_| None, |s, is_on| (s.learns_afresh, s.is_locked) = (is_on, s.is_locked && !is_on);
         capture "capture": BoolParam = |_| BoolParam::new("Capture", false),
             |_| None, |_, _| ();
+        keep_air "keep_air": BoolParam = |s| BoolParam::new("Keep Air", s.keeps_air),
+            |s| Some(s.keeps_air), |s, is_on| s.keeps_air = is_on;
     }
 }
 

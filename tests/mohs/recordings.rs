@@ -64,3 +64,8 @@ fn partials() {
         check(name, softer(timing).shift(Measure::OddEven, 80.0).unwrap().engine(Engine::Partials));
     }
 }
+
+#[test]
+fn keep_air() {
+    check("air", softer(Timing::Follow).keep_air(true));
+}

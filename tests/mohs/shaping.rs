@@ -88,3 +88,11 @@ fn the_side_is_shaped_and_the_mid_is_left() {
     let goal = measure(&side, Measure::Brightness).unwrap() - 5.0;
     assert_near(measure(&part(-1.0), Measure::Brightness), goal, 0.5);
 }
+
+#[test]
+fn past_the_bounds_of_keep_air_the_command_stops_and_says_how_far_it_got() {
+    let folder = TempDir::new().unwrap();
+    write_wav(&folder.path().join("in.wav"), &drums()[..88_200], 1);
+    let run = mohs(&folder, "shape in.wav -o out.wav --keep-air --shift hardness=-40");
+    assert!(run.succeeded && run.out.contains("as far as Keep Air allows"), "{}", run.out);
+}

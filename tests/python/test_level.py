@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from material import SLOW, configured, db, learnt_from, load, lufs, report, rms, shape, slow
+from conftest import SHARED
+from material import RATE, SLOW, configured, db, learnt_from, load, lufs, report, rms, shape, shift, slow, tool
 
 SOURCES = [
     "sounds/piano/G2-mf",
@@ -57,3 +58,38 @@ def test_peaks_and_loudness_hold(way, sources):
     peak, loudness = np.max(rows, axis=0)
     print(f"\n{way}: peaks {peak:.1f} dB, loudness {loudness:.2f} LU")
     assert peak <= 6 and loudness <= 1.5 and report("median change, dB", np.median(changes)) > -30
+
+
+OVERS = {"burst": 10 * np.random.default_rng(4).uniform(-1, 1, 441), "sample": [1000]}
+
+
+@pytest.mark.parametrize("over", OVERS)
+@pytest.mark.parametrize(
+    "way, name", [("quick Follow", "music/vibe-ace"), *(slow(way, "dry/grunge") for way in WAYS if "slow" not in way)]
+)
+def test_an_over_is_forgotten_in_four_seconds(way, name, over):
+    assert max(after_an_over(way, name, over)) <= 0.5
+
+
+@cache
+def after_an_over(way, name, over):
+    """The most that the loudness and the peak of any 2 s differ from a run without it, in dB."""
+    dry, end = load(name, 26), 5 * RATE + 3000
+    spoilt = dry.copy()
+    spoilt[:, end - len(OVERS[over]) : end] = OVERS[over]
+    clean, wet = (shape(audio, **WAYS[way], **shift("brightness", -20)) for audio in (dry, spoilt))
+    parts = [
+        (clean[:, at:][:, : 2 * RATE], wet[:, at:][:, : 2 * RATE]) for at in range(end + 4 * RATE, 24 * RATE, RATE)
+    ]
+    changes = [[lufs(a, 0) - lufs(b, 0), db(abs(a).max() / abs(b).max())] for a, b in parts]
+    return [report(f"{way}, {over}, dB", worst) for worst in np.abs(changes).max(axis=0)]
+
+
+@pytest.mark.parametrize("name", ["sounds/freesound/guit_e_slide", "sounds/piano/G2-mf"])
+def test_what_is_learnt_does_not_depend_on_the_fader(name):
+    dry = tool("audition").load(SHARED / f"data/{name}.flac", seconds=12)[None].astype("f4")
+    loud, quiet = (
+        shape(gain * dry, state=learnt_from(gain * dry), **shift("brightness", -8)) / gain for gain in (1, 1 / 32)
+    )
+    assert report("null, dB", db(rms(loud - quiet) / rms(loud))) < -50
+    assert abs(report("loudness, LU", lufs(loud, 0) - lufs(dry, 0))) <= 0.3

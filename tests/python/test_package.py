@@ -62,10 +62,11 @@ def test_every_type_and_layout_reads_and_shapes_alike(dtype, scale, zero, layout
     assert abs((shaped.astype(float) - zero) / float(scale) - plain).max() < 0.005
 
 
-def test_shape_is_the_command(wav, tmp_path):
-    flags = ["--shift", "hardness=-5", "--hold", "depth", "--range", "12"]
+@pytest.mark.parametrize("keep_air", [False, True])
+def test_shape_is_the_command(wav, tmp_path, keep_air):
+    flags = ["--shift", "hardness=-5", "--hold", "depth", "--range", "12", *["--keep-air"] * keep_air]
     subprocess.run([MOHS, "shape", wav, "-o", tmp_path / "command.wav", *flags], check=True, capture_output=True)
-    asked = {"shift": {"hardness": -5}, "hold": ["depth"], "range_db": 12}
+    asked = {"shift": {"hardness": -5}, "hold": ["depth"], "range_db": 12, "keep_air": keep_air}
     shaped, report = mohs.shape(plucks(), RATE, report=True, **asked)
     assert mohs.shape_file(wav, tmp_path / "file.wav", **asked) == report
     for name in ("command.wav", "file.wav"):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import MOHS, SHARED
-from material import ATTRIBUTES, RATE, load, reference, report, tool
+from material import ATTRIBUTES, MIXES, RATE, load, reference, report, slow, tool
 from patterns import SOUNDS, SPACING, hit_scores, one_shot, pattern, play
 
 powers = tool("songs").powers
@@ -20,6 +20,7 @@ PROMISES = {
     "Harder snare": (SNARE, {"hardness": 1}),
     "Softer cymbals": (HAT, {"hardness": -1, "sharpness": -1}),
     "Softer drums": ("sounds/freesound/loop_breakbeat", {"hardness": -1}),
+    "Softer mix": ("dry/reggae", {"hardness": -1}),
     "Harder mix": ("dry/reggae", {"hardness": 1, "boominess": 0}),
     "Warmer mix": ("dry/grunge", {"warmth": 1}),
     "Deeper mix": ("dry/country1", {"depth": 1}),
@@ -53,6 +54,19 @@ def test_presets_move_their_attributes(tmp_path):
             change = report(f"{preset}, {attribute}", changes[ATTRIBUTES.index(attribute)])
             broken += [] if (change * direction >= 2 if direction else abs(change) < 2) else [(preset, attribute)]
     assert broken == []
+
+
+@pytest.mark.parametrize("names", [MIXES[:1], slow(MIXES[1:])], ids=["one", "the rest"])
+@pytest.mark.parametrize(
+    "preset", ["Softer mix", "Harder mix", "Tame harsh mix", "Warmer mix", "Deeper mix", "Less boom", "Brighter mix"]
+)
+def test_a_mix_preset_keeps_every_third_octave_within_4_db(tmp_path, preset, names):
+    softening = tool("softening")
+    thirds = softening.around(1000 * 2 ** (np.arange(-15, 14) / 3), 1 / 3)
+    for name in names:
+        dry = load(name, 10)[:1]
+        wet = softening.as_loud(shaped(tmp_path, dry, preset)[0], dry[0])
+        assert 0.1 < report(f"{preset} on {name}, dB", np.nanmax(abs(softening.gains(dry[0], wet, thirds)))) <= 4
 
 
 def picks():

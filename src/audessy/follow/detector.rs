@@ -6,6 +6,7 @@ use crate::analysis::attributes::hardness;
 use crate::audessy::model::Spectra;
 use crate::audessy::model::attributes::AttributeFormulas;
 use crate::audessy::model::grid::{NODES, PerNode, Place, bins_hz, k_weights};
+use crate::audessy::processor::attacks::Moments;
 use crate::audessy::{ATTRIBUTES, Direction, HARDNESS, Settings};
 use crate::dsp::channels::mix_down;
 use crate::dsp::fft::Fft;
@@ -81,6 +82,8 @@ pub struct Detector {
     /// Averaged over the attack, and over the recent playing.
     present: PerNode,
     pub recent: PerNode,
+    /// What the attack stage has found in that, and in the hop that is coming in.
+    pub attacks: [Moments; 2],
     /// The power of the latest frame, and its mean over the release.
     powers: [f32; 2],
     /// Each attribute's lowest and highest value of late. They let go over the release.
@@ -90,7 +93,14 @@ pub struct Detector {
 impl Detector {
     pub fn new() -> Self {
         let (present, recent) = ([0.0; NODES], [0.0; NODES]);
-        Self { k_weights: k_weights(), present, recent, powers: [0.0; 2], envelopes: [None; _] }
+        Self {
+            k_weights: k_weights(),
+            present,
+            recent,
+            attacks: Default::default(),
+            powers: [0.0; 2],
+            envelopes: [None; _],
+        }
     }
 
     pub fn spectra_of(&self, powers: &PerNode) -> Spectra {
@@ -110,6 +120,12 @@ impl Detector {
         let playing = (1.0 - tail).max(TAIL_WEIGHT);
         let recent_share = playing * share(attack_seconds.max(RECENT_SECONDS));
         smooth::approach_all(&mut self.recent, powers, recent_share);
+        let newest = std::mem::take(&mut self.attacks[1]);
+        smooth::approach_all(
+            self.attacks[0].as_flattened_mut(),
+            newest.as_flattened(),
+            recent_share,
+        );
         self.powers[0] = simd::sum(powers);
         // A slow Attack weighs frames by their power, as a reading does. A fast one must not, or a
         // quiet ess would go unseen behind its vowel.

@@ -13,9 +13,9 @@ use std::array::from_fn;
 use super::axis::Axis;
 use super::controller::Controller;
 use super::guidance::TickReport;
-use super::model::SourceModel;
 use super::model::descriptors::FrameReducer;
 use super::model::grid::{NODES, product};
+use super::model::{SourceModel, Transience};
 use super::solver::{Arrival, Cue, Distances, Effort, Request};
 use super::stage::{Matching, Moment, Plan};
 use super::{ATTRIBUTES, MODELLED};
@@ -129,6 +129,7 @@ impl Follow {
             spectra: self.detector.spectra_of(&self.detector.recent),
             shape: self.frames.shape,
             lift: guidance.calibration.lift,
+            attacks: Some(Transience::of(&self.detector.attacks[0])),
             ..self.typical
         };
         let mut distances: Distances = [None; MODELLED];
@@ -196,6 +197,7 @@ impl Controller for Follow {
     }
 
     fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) -> Option<Cue> {
+        simd::add(self.detector.attacks[1].as_flattened_mut(), plan.attack_moments.as_flattened());
         let is_hop = moment.frame.is_multiple_of(self.hop as u64);
         let cue = is_hop.then(|| self.next_hop(moment, &plan.solution.moves, report)).flatten();
         let glide_seconds =

@@ -5,8 +5,8 @@ use super::heard::CELL_SECONDS;
 use super::learnt::{ENOUGH_SECONDS, Learnt};
 use super::survey::Survey;
 use crate::analysis::sanitize;
-use crate::audessy::MODELLED;
 use crate::audessy::model::attributes::AttributeFormulas;
+use crate::audessy::{MODELLED, Settings};
 
 /// As long as the spans of an integrated reading.
 const PART_SECONDS: f32 = 30.0;
@@ -17,6 +17,7 @@ pub struct FileLearner {
     sample_rate: f64,
     channels: usize,
     wanted: [bool; MODELLED],
+    keeps_air: bool,
     formulas: AttributeFormulas,
     block: Vec<f32>,
     survey: Option<Survey>,
@@ -24,10 +25,20 @@ pub struct FileLearner {
 }
 
 impl FileLearner {
-    /// What it learns serves only the `wanted` targets.
-    pub fn new(sample_rate: f64, channels: usize, wanted: [bool; MODELLED]) -> Self {
+    /// What it learns serves only the targets of these `settings`.
+    pub fn new(sample_rate: f64, channels: usize, settings: &Settings) -> Self {
+        let (wanted, keeps_air) = (settings.wanted(), settings.keeps_air);
         let (formulas, learnt) = (AttributeFormulas::new(), Learnt::default());
-        Self { sample_rate, channels, wanted, formulas, block: Vec::new(), survey: None, learnt }
+        Self {
+            sample_rate,
+            channels,
+            wanted,
+            keeps_air,
+            formulas,
+            block: Vec::new(),
+            survey: None,
+            learnt,
+        }
     }
 
     /// For another sound, which is no continuation of the last, and is pooled with all before it.
@@ -60,7 +71,10 @@ impl FileLearner {
     }
 
     fn survey(&mut self, block: &[f32], is_last: bool) {
-        let new = || Survey::new(self.sample_rate, self.channels, [self.wanted; _], block, is_last);
+        let new = || {
+            Survey::new(self.sample_rate, self.channels, [self.wanted; _], block, is_last)
+                .with_air(self.keeps_air)
+        };
         let survey = self.survey.get_or_insert_with(new);
         survey.push(block);
         if is_last || survey.seconds() >= PART_SECONDS {

@@ -98,7 +98,7 @@ impl Learner {
         let is_sound = gate::is_sound(&cell, sample_rate, channels);
         if self.open.is_none() && is_sound {
             let wanted = from_fn(|probe| from_fn(|target| probes::is_metered_live(probe, target)));
-            let survey = Survey::new(sample_rate, channels, wanted, &cell, false);
+            let survey = Survey::new(sample_rate, channels, wanted, &cell, false).with_air(true);
             let (cells, is_placed) = (index.unwrap_or(0)..index.unwrap_or(0), index.is_some());
             let part = OpenPart { survey, cells, is_placed, pause_cells: 0, before: learnt };
             self.open = Some(Box::new(part));

@@ -3,6 +3,7 @@
 //! Each part is surveyed by itself. What the surveys find is pooled in sums and weighted means, so
 //! the order of the parts does not matter.
 
+mod air;
 mod file;
 mod gate;
 mod heard;

@@ -51,11 +51,11 @@ pub enum Filter {
 }
 
 impl Filter {
-    pub fn new(probe: usize) -> Self {
-        let gains = gains(probe);
+    /// It leaves out the gain of the lowest band, unless transients have their own.
+    pub fn new(gains: &Gains) -> Self {
         if gains.attack_db != gains.sustain_db {
             let mut processor = Box::new(Processor::new(RATE as f64, 1));
-            processor.glide_to(&gains, 0);
+            processor.glide_to(gains, 0);
             return Self::Moving(processor);
         }
         let corners = bands::warped(&gains.edges_hz, RATE_HZ);
@@ -100,8 +100,8 @@ mod tests {
         let drums = &crate::demo::drum_pattern(RATE as f64)[..10_000];
         for probe in 0..PROBES {
             let (mut ours, mut expected) = (drums.to_vec(), drums.to_vec());
-            Filter::new(probe).process(&mut ours);
-            let mut processor = Processor::new(RATE as f64, 1);
+            Filter::new(&gains(probe)).process(&mut ours);
+            let mut processor = <Processor>::new(RATE as f64, 1);
             processor.glide_to(&gains(probe), 0);
             processor.process(&mut expected);
             assert!(simd::sum_pairs(&ours, &expected, |a, b| (a - b).abs()) < 1e-2);

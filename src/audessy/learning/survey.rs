@@ -3,6 +3,7 @@
 
 use std::array::from_fn;
 
+use super::air::AirProbes;
 use super::probes::{self, Filter, PROBES};
 use super::trials::{LevelCounts, Trials, level_steps};
 use crate::analysis::features::level::k_weighting;
@@ -15,8 +16,9 @@ use crate::audessy::model::grid::{Curve, NODES, PerNode, k_weights, product};
 use crate::audessy::model::spectrogram::{GATING_FRAMES, Spectrogram};
 use crate::audessy::model::{SourceModel, Transience, noise};
 use crate::audessy::processor::bands::EDGES_HZ;
-use crate::audessy::processor::transients::{REGIONS, TransientDetector};
-use crate::audessy::{ATTRIBUTES, MODELLED};
+use crate::audessy::processor::regions::{Detector, REGIONS};
+use crate::audessy::processor::transients::TransientDetector;
+use crate::audessy::{ATTRIBUTES, HARDNESS, MODELLED};
 use crate::dsp::cascade::{Cascade, STRIDE};
 use crate::dsp::channels::mix_down;
 use crate::dsp::resample::Resampler;
@@ -77,6 +79,7 @@ pub struct Survey {
     /// The sum of the channels at the analysis rate, until there is a frame of it.
     waiting: Vec<f32>,
     probes: [Probe; PROBES],
+    air: Option<Box<AirProbes>>,
     detector: TransientDetector,
     /// For each region, the sums of its energy times its transience to the powers 0, 1 and 2.
     moments: [[f64; 3]; REGIONS],
@@ -114,7 +117,7 @@ impl Survey {
             let measures =
                 metered.filter(|&index| wanted[probe][index]).map(|index| TARGETS[index]);
             Probe {
-                filter: Filter::new(probe),
+                filter: Filter::new(&probes::gains(probe)),
                 analyzer: Analyzer::of_clean_mono(Options::default().measures(measures)),
                 k_weighting: Cascade::new(k_weighting(RATE as f64)),
                 energy: 0.0,
@@ -131,11 +134,17 @@ impl Survey {
             resampler: Resampler::new(sample_rate, RATE as f64),
             waiting: Vec::new(),
             probes: from_fn(probe),
+            air: None,
             detector: TransientDetector::new(RATE as f64, 1),
             moments: Default::default(),
             reducer: FrameReducer::new(RATE as f64),
             shapes: Vec::new(),
         }
+    }
+
+    /// It also tries Keep Air, if that `is_wanted`.
+    pub fn with_air(self, is_wanted: bool) -> Self {
+        Self { air: is_wanted.then(|| Box::new(AirProbes::new())), ..self }
     }
 
     pub fn seconds(&self) -> f32 {
@@ -172,6 +181,7 @@ impl Survey {
         let size = self.reducer.size();
         let mono: Vec<f32> = self.waiting.drain(..self.waiting.len() / size * size).collect();
         self.probes.iter_mut().for_each(|probe| probe.push(&mono));
+        self.air.iter_mut().for_each(|air| air.push(&mono));
         for frame in mono.chunks(size) {
             self.shapes.push(self.reducer.reduce(&[frame.to_vec()]));
             simd::vectorized(
@@ -202,6 +212,7 @@ impl Survey {
     pub fn part(&mut self) -> Option<Part> {
         let (spectra, typical) = (self.spectrogram.spectra()?, SourceModel::typical());
         let readings = self.probes.each_mut().map(|probe| probe.analyzer.integrated());
+        let air_moves = self.air.as_mut().map(|air| air.moves(readings[0].get(TARGETS[HARDNESS])));
         let floor = INAUDIBLE_POWER * stats::max(self.shapes.iter().map(|shape| shape.1))?;
         let shapes: Vec<&Sums> =
             self.shapes.iter().filter(|shape| shape.1 > floor).map(|shape| &shape.0).collect();
@@ -226,6 +237,7 @@ impl Survey {
             moves: from_fn(|index| from_fn(|probe| moved(probe, index))),
             levels: blocks.each_ref().map(|powers| LevelCounts::of(powers, level_steps)),
             level_steps,
+            air_moves: air_moves.unwrap_or_default(),
             peaks: self.probes.each_ref().map(|probe| probe.peak),
         };
         let moment = |order: usize| self.moments.map(|sums| (sums[order] / sums[0]) as f32);
@@ -238,6 +250,7 @@ impl Survey {
                 variance: from_fn(|region| moment(2)[region] - moment(1)[region].powi(2)),
             },
             lift: noise::lift(&self.spectrogram.frames).unwrap_or(typical.lift),
+            attacks: self.air.as_ref().map(|air| air.attacks()),
             ..typical
         };
         (trials.energy > 0.0).then(|| Part {

@@ -8,12 +8,13 @@ use super::probes::{self, PROBES};
 use crate::analysis::RATE_HZ;
 use crate::analysis::features::level::RELATIVE_GATE;
 use crate::audessy::model::SourceModel;
+use crate::audessy::model::air::{self, DEPTHS, PerDepth};
 use crate::audessy::model::attributes::AttributeFormulas;
 use crate::audessy::model::correction::{Correction, Trial};
 use crate::audessy::model::grid::Curve;
 use crate::audessy::model::prediction::{Prediction, Predictor};
 use crate::audessy::processor::bands::EDGES_HZ;
-use crate::audessy::{MODELLED, keyed};
+use crate::audessy::{HARDNESS, MODELLED, keyed};
 use crate::dsp::{db_to_gain, fast, simd, smooth, stats};
 
 /// The expected error of a move that is measured on a long source: in points or percent, and in dB
@@ -43,8 +44,8 @@ pub fn level_steps(loudest: f32) -> i16 {
     (fast::power_db(power_at(LOUDEST_LEVEL) / loudest) / LEVEL_STEP_DB).floor() as i16
 }
 
-fn is_zero(steps: &i16) -> bool {
-    *steps == 0
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl LevelCounts {
@@ -94,9 +95,12 @@ pub struct Trials {
     pub moves: [[Option<f32>; PROBES]; MODELLED],
     pub levels: [LevelCounts; PROBES],
     /// See [`level_steps`].
-    #[serde(default, skip_serializing_if = "is_zero")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub level_steps: i16,
     pub peaks: [f32; PROBES],
+    /// How far hardness moved at each depth of Keep Air.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub air_moves: PerDepth<Option<f32>>,
 }
 
 impl Trials {
@@ -106,6 +110,7 @@ impl Trials {
         self.energy = self.energy.max(0.0) + part.energy;
         let share = part.weight / self.weight;
         smooth::approach_known(self.moves.as_flattened_mut(), part.moves.as_flattened(), share);
+        smooth::approach_known(&mut self.air_moves, &part.air_moves, share);
         let steps = self.level_steps.min(part.level_steps);
         let [own, others] = [&*self, part].map(|one| one.level_steps.abs_diff(steps));
         self.level_steps = steps;
@@ -148,6 +153,23 @@ impl Trials {
             let peak_db = fast::power_db((self.peaks[probe] / self.peaks[0]).powi(2));
             Some([predictions[probe].peak_db, peak_db - rise_db(probe)])
         });
+        model.air_residuals = self.air_residuals(model, formulas);
+    }
+
+    fn air_residuals(
+        &self,
+        model: &SourceModel,
+        formulas: &AttributeFormulas,
+    ) -> Option<PerDepth<f32>> {
+        let mut residuals = PerDepth::default();
+        for ((residual, depth), moved) in residuals.iter_mut().zip(DEPTHS).zip(self.air_moves) {
+            let (gains, wanted) = (air::probe(depth), from_fn(|index| index == HARDNESS));
+            let predictor =
+                Predictor::new(formulas, model, Curve::new(&gains.edges_hz, RATE_HZ), wanted);
+            *residual = Some(moved? - predictor.predict(&gains).moves[HARDNESS])
+                .filter(|points| points.is_finite())?;
+        }
+        Some(residuals)
     }
 }
 

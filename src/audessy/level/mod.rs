@@ -15,8 +15,8 @@ pub use output::Output;
 use super::Routing;
 use super::guidance::TickReport;
 use super::processor::Gains;
-use super::processor::bands::{BANDS, PerBand};
-use super::solver::Arrival;
+use super::processor::bands::PerBand;
+use super::solver::{Arrival, Bounds};
 use super::stage::{Matching, Moment, Plan, Source, Stage};
 use crate::dsp::loudest::Loudest;
 use crate::dsp::simd;
@@ -38,7 +38,6 @@ pub struct Level {
     /// In frames, and in seconds.
     step: f32,
     step_seconds: f32,
-    channels: usize,
     makeup: Makeup,
     ring_makeup_db: f32,
     /// The peak of the step that is coming in, ahead of any delay, and of those before it.
@@ -46,8 +45,6 @@ pub struct Level {
     loudest: Loudest,
     /// How far peaks may rise, and over what.
     bound: (f32, f32),
-    /// The present gain of a fade, its change in each frame, and its goal.
-    fade: [f32; 3],
     energies: Energies,
     guard: PeakGuard,
 }
@@ -57,13 +54,11 @@ impl Level {
         Self {
             step: step as f32,
             step_seconds: (step as f64 / sample_rate) as f32,
-            channels,
             makeup: Makeup::default(),
             ring_makeup_db: 0.0,
             newest_peak: 0.0,
             loudest: Loudest::default(),
             bound: (0.0, 0.0),
-            fade: [1.0, 0.0, 1.0],
             energies: Energies::new(sample_rate, channels),
             guard: PeakGuard::new(sample_rate, channels),
         }
@@ -72,16 +67,13 @@ impl Level {
 
 impl Stage for Level {
     fn reset(&mut self, _: Routing, _: usize) {
-        (self.makeup, self.ring_makeup_db, self.fade) = (Makeup::default(), 0.0, [1.0, 0.0, 1.0]);
-        (self.newest_peak, self.loudest) = Default::default();
+        (self.makeup, self.ring_makeup_db, self.newest_peak, self.loudest) = Default::default();
         self.energies.reset();
         self.guard.reset();
     }
 
     fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) {
         let (settings, Arrival { frame, hit }) = (moment.settings, plan.arrival);
-        let (from, to) = (self.fade[2], plan.fade.unwrap_or(1.0));
-        self.fade = [from, (to - from) / self.step, to];
         report.peak = report.peak.max(self.newest_peak);
         if self.loudest.add(std::mem::take(&mut self.newest_peak), self.step_seconds) {
             self.makeup.forget();
@@ -95,9 +87,11 @@ impl Stage for Level {
             self.makeup = Makeup::after(FIRST_ENERGY * hit.peak.powi(2) * self.step);
             self.ring_makeup_db = 0.0;
         }
-        let (energies, Gains { sustain_db, attack_db, .. }) = (self.energies.take(), plan.gains);
+        let ([dry, wet], Gains { sustain_db, attack_db, rounding_db, .. }) =
+            (self.energies.take(), plan.gains);
+        let energies = [dry * plan.fade.unwrap_or(1.0).powi(2), wet];
         if hit.is_none() || frame <= moment.frame {
-            let depth_db = simd::peak(&sustain_db).max(simd::peak(&attack_db));
+            let depth_db = simd::peak(&sustain_db).max(simd::peak(&plan.gains.onset_db()));
             let highest_db = (settings.max_boost_db - simd::max(&sustain_db)).max(0.0);
             let (seconds, is_wanted) = (self.step_seconds, settings.matches_loudness);
             self.makeup.update(energies, seconds, matching, is_wanted, depth_db, highest_db);
@@ -105,13 +99,16 @@ impl Stage for Level {
         let (makeup_db, most_db) = (self.makeup.gain_db, RING_DB_PER_SECOND * self.step_seconds);
         self.ring_makeup_db += (makeup_db - self.ring_makeup_db).clamp(-most_db, most_db);
         let ringing = hit.unwrap_or_default().ringing_after;
-        let ceilings_db = plan.solution.boosts_db.unwrap_or([f32::INFINITY; BANDS]);
+        let Bounds { floors_db, ceilings_db } = plan.solution.bounds;
         let boost_db = settings.range_db.min(settings.max_boost_db);
         let made_up = |gains_db: PerBand| {
             from_fn(|band| {
                 let added_db = makeup_db + ringing[band] * (self.ring_makeup_db - makeup_db);
                 let ceiling_db = ceilings_db[band].max(gains_db[band]).min(boost_db);
-                (gains_db[band] + added_db).min(ceiling_db).max(-settings.range_db)
+                let floor_db = floors_db[band]
+                    .min(gains_db[band])
+                    .max(-settings.range_db - rounding_db[band].min(0.0));
+                (gains_db[band] + added_db).min(ceiling_db).max(floor_db)
             })
         };
         (plan.gains.sustain_db, plan.gains.attack_db) = (made_up(sustain_db), made_up(attack_db));
@@ -119,16 +116,8 @@ impl Stage for Level {
 
     fn process(&mut self, audio: &mut [f32], source: Source, plan: &Plan) {
         self.newest_peak = self.newest_peak.max(simd::peak(source.newest));
-        let is_fading = self.fade[..2] != [1.0, 0.0];
-        if is_fading {
-            self.energies.add(source.aligned, audio);
-            for frame in audio.chunks_mut(self.channels) {
-                self.fade[0] += self.fade[1];
-                frame.iter_mut().for_each(|sample| *sample *= self.fade[0]);
-            }
-        }
         self.guard.process(source.aligned, audio, self.bound.0, self.bound.1);
-        if plan.matching.is_some() && !is_fading {
+        if plan.matching.is_some() {
             self.energies.add(source.aligned, audio);
         }
     }

@@ -3,6 +3,7 @@
 //! The attributes' own formulas are run on a few average spectra. What those miss, such as attack
 //! times and the models' thresholds, is put right by corrections that were measured on the source.
 
+pub mod air;
 pub mod attributes;
 pub mod correction;
 pub mod descriptors;
@@ -13,11 +14,13 @@ pub mod prediction;
 pub mod spectrogram;
 
 use std::array::from_fn;
+use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::processor::attacks::Moments;
 use super::processor::bands::{BANDS, PerBand};
-use super::processor::transients::{PerRegion, REGIONS};
+use super::processor::regions::{PerRegion, REGIONS};
 use super::{ATTRIBUTES, MODELLED, Settings, keyed};
 use crate::analysis::measure::TARGETS;
 use crate::dsp::{simd, smooth};
@@ -53,11 +56,29 @@ impl Spectra {
     }
 }
 
-/// The processor's transience in each region, averaged by energy.
+/// A detector's output in each region, averaged by energy.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Transience {
     pub mean: PerRegion,
     pub variance: PerRegion,
+}
+
+impl Transience {
+    /// Those of the attack detector in a typical source.
+    pub const OF_ATTACKS: Self = Self { mean: [0.2; REGIONS], variance: [0.08; REGIONS] };
+
+    pub fn of(moments: &Moments) -> Self {
+        let moment = |order: usize, region: usize| {
+            moments[order][region] / (moments[0][region] + f32::MIN_POSITIVE)
+        };
+        let mean = from_fn(|region| moment(1, region));
+        Self { mean, variance: from_fn(|region| moment(2, region) - mean[region].powi(2)) }
+    }
+
+    fn pool(&mut self, part: &Self, share: f32) {
+        smooth::approach_all(&mut self.mean, &part.mean, share);
+        smooth::approach_all(&mut self.variance, &part.variance, share);
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,6 +96,11 @@ pub struct SourceModel {
     pub corrections: [Correction; MODELLED],
     pub loudness_correction: Correction,
     pub peak_correction: Correction,
+    /// For Keep Air, once they have been measured: the attacks, and the points that the rest misses.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub attacks: Option<Transience>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub air_residuals: Option<air::PerDepth<f32>>,
 }
 
 /// The spectrum of a typical source, as third-octave levels in dB at these frequencies.
@@ -92,8 +118,13 @@ const TYPICAL_LAYERS_DB: [f32; LAYERS] = [4.0, 1.0, -3.0];
 const TYPICAL_POINTS: [f32; 2] = [35.0, 70.0];
 
 impl SourceModel {
-    /// Stands in for a source that has not been heard.
+    /// Stands in for a source that has not been heard. Only the first call allocates.
     pub fn typical() -> Self {
+        static TYPICAL: LazyLock<SourceModel> = LazyLock::new(SourceModel::make_typical);
+        *TYPICAL
+    }
+
+    fn make_typical() -> Self {
         let shape: PerNode = from_fn(|node| {
             let above = TYPICAL_DB.partition_point(|&(hz, _)| hz < node_hz(node)).max(1);
             let [(low_hz, low_db), (high_hz, high_db)] = [TYPICAL_DB[above - 1], TYPICAL_DB[above]];
@@ -117,6 +148,8 @@ impl SourceModel {
             corrections: from_fn(Correction::typical),
             loudness_correction: Correction::default(),
             peak_correction: Correction::default(),
+            attacks: None,
+            air_residuals: None,
         }
     }
 
@@ -144,13 +177,13 @@ impl SourceModel {
                 *power = power.max(1e-20).powf(1.0 - share) * other.max(1e-20).powf(share);
             }
         };
-        let (spectra, transience) = (&mut self.spectra, &mut self.transience);
+        let spectra = &mut self.spectra;
         geometric(spectra.layers.as_flattened_mut(), part.spectra.layers.as_flattened());
         geometric(&mut spectra.onsets, &part.spectra.onsets);
         smooth::approach_all(&mut spectra.loudness, &part.spectra.loudness, energy_share);
         smooth::approach_all(&mut spectra.peaks, &part.spectra.peaks, energy_share);
-        smooth::approach_all(&mut transience.mean, &part.transience.mean, energy_share);
-        smooth::approach_all(&mut transience.variance, &part.transience.variance, energy_share);
+        self.transience.pool(&part.transience, energy_share);
+        part.attacks.inspect(|part| self.attacks.get_or_insert(*part).pool(part, energy_share));
         smooth::approach_known(&mut self.values, &part.values, share);
         smooth::approach_all(&mut self.lift, &part.lift, share);
         self.shape.follow(&part.shape, share, share);

@@ -1,16 +1,19 @@
 //! What some gains would do to one source.
 
 use std::array::from_fn;
-use std::f32::consts::LN_10;
+use std::f32::consts::{LN_10, LOG2_10};
 
-use super::SourceModel;
 use super::attributes::AttributeFormulas;
 use super::correction::Gesture;
 use super::grid::{Curve, PerNode};
+use super::{SourceModel, Transience};
 use crate::analysis::measure::TARGETS;
 use crate::audessy::axis::Axis;
 use crate::audessy::processor::Gains;
-use crate::audessy::processor::transients::REGION_OF_BAND;
+use crate::audessy::processor::attacks::AttackDetector;
+use crate::audessy::processor::bands::{BANDS, PerBand};
+use crate::audessy::processor::regions::Detector;
+use crate::audessy::processor::transients::TransientDetector;
 use crate::audessy::{ATTRIBUTES, MODELLED};
 use crate::dsp::fast;
 use crate::dsp::simd::{self, vectorized};
@@ -65,14 +68,22 @@ impl<'a> Predictor<'a> {
             #[inline(always)]
             || {
                 let (spectra, transience) = (&self.model.spectra, &self.model.transience);
+                let rounded_db = self.rounded_db(gains);
                 // The mean of a power gain that moves with the transients, to second order.
                 let mean = self.curve.power_gains(&from_fn(|band| {
-                    let (sustain_db, region) = (gains.sustain_db[band], REGION_OF_BAND[band]);
+                    let (sustain_db, region) =
+                        (gains.sustain_db[band], TransientDetector::REGION_OF_BAND[band]);
                     let punch_db = gains.attack_db[band] - sustain_db;
                     let spread_db = LN_10 / 20.0 * transience.variance[region] * punch_db;
-                    sustain_db + punch_db * (transience.mean[region] + spread_db)
+                    sustain_db
+                        + punch_db * (transience.mean[region] + spread_db)
+                        + rounded_db.map_or(0.0, |db| db[band])
                 }));
-                let attack = self.curve.power_gains(&gains.attack_db);
+                let onset = self.curve.power_gains(&gains.onset_db());
+                // Corrections know only the equaliser's gain on transients.
+                let attack = rounded_db.map_or(onset, |db| {
+                    self.curve.power_gains(&from_fn(|band| gains.attack_db[band] + db[band]))
+                });
                 let rise = |powers: &PerNode, gains: &PerNode| {
                     (simd::dot(powers, gains) + 1e-30) / (simd::sum(powers) + 1e-30)
                 };
@@ -81,11 +92,26 @@ impl<'a> Predictor<'a> {
                 Prediction {
                     moves: from_fn(|index| (places[index] - self.places[index]) as f32),
                     loudness_db: fast::power_db(loudness),
-                    peak_db: fast::power_db(rise(&spectra.peaks, &attack) / loudness),
+                    peak_db: fast::power_db(rise(&spectra.peaks, &onset) / loudness),
                     gesture: Gesture::of(&mean.map(fast::power_db), &attack.map(fast::power_db)),
                 }
             },
         )
+    }
+
+    /// What the attack stage does to each band's energy, if it does anything. The energy is taken to
+    /// be in two parts: attacks of one strength, and the rest.
+    #[inline(always)]
+    pub fn rounded_db(&self, gains: &Gains) -> Option<PerBand> {
+        let Transience { mean, variance } = self.model.attacks.unwrap_or(Transience::OF_ATTACKS);
+        let band_db = |band: usize| {
+            let region = AttackDetector::REGION_OF_BAND[band];
+            let mean = mean[region].clamp(1e-6, 1.0);
+            let strength = (mean + variance[region] / mean).clamp(mean, 1.0);
+            let gain = fast::exp2(gains.rounding_db[band] * strength * (LOG2_10 / 10.0));
+            fast::power_db(1.0 + mean / strength * (gain - 1.0))
+        };
+        (gains.rounding_db != [0.0; BANDS]).then(|| from_fn(band_db))
     }
 
     #[inline(always)]

@@ -10,12 +10,15 @@ use crate::analysis::RATE_HZ;
 use crate::analysis::attributes::hardness;
 use crate::analysis::features::third_octave::BLOCK;
 use crate::audessy::HARDNESS;
+use crate::audessy::model::air::ROUNDED_BANDS;
 use crate::audessy::model::attributes::AttributeFormulas;
 use crate::audessy::model::correction::Correction;
 use crate::audessy::model::descriptors::FrameReducer;
 use crate::audessy::model::grid::{NODES, PerNode, Place, bins_hz, k_weights, node_hz, product};
-use crate::audessy::model::{MODEL_POWER, SourceModel, Spectra};
+use crate::audessy::model::{MODEL_POWER, SourceModel, Spectra, Transience};
+use crate::audessy::processor::attacks::{AttackDetector, Moments};
 use crate::audessy::processor::bands::{BANDS, PerBand, band_of};
+use crate::audessy::processor::regions::Detector;
 use crate::audessy::solver::Hit;
 use crate::audessy::{ATTRIBUTES, MODELLED};
 use crate::dsp::channels::mix_down;
@@ -61,6 +64,9 @@ const PERCUSSIVE_DECADES: f32 = 1.08;
 const STEEPEST_SHARE: f32 = 0.63;
 /// A hit's hardness moves this much further than its spectral features alone say.
 const HARDNESS_SCALE: f32 = 1.4;
+
+/// The attack detector's mean output over the head and the body of a hit from silence.
+const ATTACK_STRENGTHS: [f32; 2] = [0.95, 0.55];
 
 /// The model tells percussive sound from tones by a median over this width.
 const MEDIAN_HZ: f32 = 670.0;
@@ -226,6 +232,7 @@ impl HitEstimator {
         let heard = earlier.map(|energy| HEARD_DB.of(fast::power_db(energy) - total_db));
         let ringing = |novelty: PerBand| from_fn(|band| (1.0 - novelty[band]) * heard[band]);
         model.lift = novelty(now);
+        model.attacks = Some(attacks(&head.nodes, &body.nodes, &whole, &model.lift));
         let ringing_after = ringing(novelty(body.bands.map(|energy| BODY_LOSS * energy)));
         let hit = Hit { peak, ringing_under: ringing(model.lift), ringing_after };
         Some(HitEstimate { model, temporal_points, hit })
@@ -247,6 +254,23 @@ impl HitEstimator {
         let width = (MEDIAN_HZ * self.fft.time.len() as f32 / self.sample_rate).ceil() as usize;
         stats::local_flatness(&self.magnitudes, width)
     }
+}
+
+/// What the attack stage will find in a hit, from the energies of its parts and each band's `novelty`.
+fn attacks(head: &PerNode, body: &PerNode, whole: &PerNode, novelty: &PerBand) -> Transience {
+    let mut moments = Moments::default();
+    for node in (0..NODES).filter(|&node| ROUNDED_BANDS.contains(&band_of(node_hz(node)))) {
+        let band = band_of(node_hz(node));
+        let region = AttackDetector::REGION_OF_BAND[band];
+        let [in_head, in_body] = ATTACK_STRENGTHS.map(|strength| strength * novelty[band]);
+        moments[0][region] += whole[node];
+        for order in 1..3u8 {
+            moments[usize::from(order)][region] +=
+                HEAD_GAIN * head[node] * in_head.powi(order.into())
+                    + BODY_GAIN * body[node] * in_body.powi(order.into());
+        }
+    }
+    Transience::of(&moments)
 }
 
 /// A noisy hit is percussive, and so is one that is soon over.

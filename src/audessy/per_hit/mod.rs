@@ -149,9 +149,7 @@ impl PerHit {
         if settings.threshold(HARDNESS, reference(HARDNESS)).is_some() {
             distances[HARDNESS] = distances[HARDNESS].map(|points| TRUSTED_SHARE * points);
         }
-        // A hit is a transient as a whole, and a gain on its start alone only upsets its attack.
-        let request =
-            Request { shapes_transients: false, ..Request::new(model, distances, settings) };
+        let request = Request { is_of_a_hit: true, ..Request::new(model, distances, settings) };
         if !request.asks_for_change() {
             // It passes unchanged in all but the treble, where a cymbal would be heard to jump.
             hit.ringing_under[..FIRST_CYMBAL_BAND].fill(0.0);

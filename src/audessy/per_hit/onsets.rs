@@ -3,7 +3,8 @@
 
 use std::array::from_fn;
 
-use crate::audessy::processor::transients::{REGIONS, TransientDetector};
+use crate::audessy::processor::regions::{Detector, REGIONS};
+use crate::audessy::processor::transients::TransientDetector;
 use crate::dsp::{simd, smooth};
 
 /// Peaks are taken over steps of about this long, in which the counts below are.

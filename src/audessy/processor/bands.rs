@@ -13,6 +13,8 @@ pub type PerBand = [f32; BANDS];
 /// A shelf stands at each edge. They are closest where the ear tells most apart.
 pub const EDGES_HZ: [f32; EDGES] =
     [35.0, 90.0, 190.0, 380.0, 700.0, 1200.0, 2000.0, 3300.0, 5500.0, 9000.0, 15_500.0];
+/// With Keep Air this edge lies lower, so that its shelf has ended where the air begins.
+const AIR_EDGE: (usize, f32) = (9, 7200.0);
 /// A Focus that reaches either end leaves nothing out on that side.
 pub const WHOLE_HZ: [f32; 2] = [20.0, 20_000.0];
 /// Nobody hears what is higher.
@@ -29,12 +31,16 @@ pub struct Bands {
 
 impl Bands {
     /// The ends of the Focus may come in either order.
-    pub fn new(focus_hz: [f32; 2]) -> Self {
+    pub fn new(focus_hz: [f32; 2], keeps_air: bool) -> Self {
         let (low, high) = (focus_hz[0].min(focus_hz[1]), focus_hz[0].max(focus_hz[1]));
         let inset = INSET.min((high / low).cbrt());
         let low = (low > WHOLE_HZ[0]).then_some(low * inset);
         let high = (high < WHOLE_HZ[1]).then_some(high / inset);
-        let mut edges_hz = EDGES_HZ.map(|hz| hz.max(low.unwrap_or(hz)));
+        let mut edges_hz = EDGES_HZ;
+        if keeps_air {
+            edges_hz[AIR_EDGE.0] = AIR_EDGE.1;
+        }
+        edges_hz = edges_hz.map(|hz| hz.max(low.unwrap_or(hz)));
         edges_hz = edges_hz.map(|hz| hz.min(high.unwrap_or(hz)));
         edges_hz[0] = low.unwrap_or(edges_hz[0]);
         edges_hz[EDGES - 1] = high.unwrap_or(edges_hz[EDGES - 1]);
@@ -72,14 +78,14 @@ mod tests {
 
     #[test]
     fn with_no_focus_every_band_is_in_use() {
-        assert_eq!(Bands::new(WHOLE_HZ), Bands { edges_hz: EDGES_HZ, in_focus: 0..BANDS });
+        assert_eq!(Bands::new(WHOLE_HZ, false), Bands { edges_hz: EDGES_HZ, in_focus: 0..BANDS });
     }
 
     proptest::proptest! {
         #![proptest_config(crate::seeded(500))]
         #[test]
         fn edges_rise_and_stay_inside_the_focus(a in 3.01f32..9.9, b in 3.01f32..9.9) {
-            let bands = Bands::new([a.exp(), b.exp()]);
+            let bands = Bands::new([a.exp(), b.exp()], a < b);
             assert!(bands.edges_hz.is_sorted() && !bands.in_focus.is_empty());
             assert!(bands.edges_hz[0] > a.min(b).exp() && bands.edges_hz[EDGES - 1] < a.max(b).exp());
             assert!(bands.in_focus.start > 0 && bands.in_focus.end < BANDS);

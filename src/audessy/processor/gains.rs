@@ -11,6 +11,8 @@ pub struct Gains {
     pub sustain_db: PerBand,
     /// At an onset from silence.
     pub attack_db: PerBand,
+    /// What the attack stage adds at a whole attack.
+    pub rounding_db: PerBand,
     /// The share of the top band's boost that ends at 22 kHz, so that ultrasound gets none.
     pub ultrasound_spared: f32,
 }
@@ -20,14 +22,26 @@ impl Gains {
         edges_hz: EDGES_HZ,
         sustain_db: [0.0; BANDS],
         attack_db: [0.0; BANDS],
+        rounding_db: [0.0; BANDS],
         ultrasound_spared: 1.0,
     };
+
+    /// Those of the attack stage alone.
+    pub fn of_attacks(&self) -> Self {
+        Self { edges_hz: self.edges_hz, attack_db: self.rounding_db, ..Self::FLAT }
+    }
+
+    /// At an onset from silence, through both stages.
+    pub fn onset_db(&self) -> PerBand {
+        std::array::from_fn(|band| self.attack_db[band] + self.rounding_db[band])
+    }
 
     /// Moves by `share` of the way to `goal`.
     pub fn approach(&mut self, goal: &Self, share: f32) {
         smooth::approach_all(&mut self.edges_hz, &goal.edges_hz, share);
         smooth::approach_all(&mut self.sustain_db, &goal.sustain_db, share);
         smooth::approach_all(&mut self.attack_db, &goal.attack_db, share);
+        smooth::approach_all(&mut self.rounding_db, &goal.rounding_db, share);
         smooth::approach(&mut self.ultrasound_spared, goal.ultrasound_spared, share);
     }
 }

@@ -1,21 +1,26 @@
 //! Applies gains, however they were chosen: an equaliser whose bands also move with their own
-//! transients. It has no latency, and nothing in it depends on how the audio is cut into blocks.
+//! transients. Its only latency is its detector's look-ahead, and nothing in it depends
+//! on how the audio is cut into blocks.
 //!
 //! A band's gain is always between its two figures in [`Gains`], so bounds on those are bounds on
 //! what is heard.
 
+pub mod attacks;
 pub mod bands;
 mod gains;
+pub mod regions;
 pub mod transients;
 
 use std::f32::consts::LOG2_10;
 
+use crate::dsp::delay::Delay;
 use crate::dsp::fast;
 use crate::dsp::shelf::{self, CHUNK, Design, LANES, Shelf};
 use crate::dsp::simd::{lanes, larger, vectorized};
 use bands::{AUDIBLE_HZ, EDGES, EDGES_HZ};
 pub use gains::{Gains, HarmonicGains};
-use transients::{REGION_OF_BAND, REGIONS, TransientDetector};
+use regions::{Detector, REGIONS};
+use transients::TransientDetector;
 
 /// A straight line from one set of gains to another.
 struct Ramp {
@@ -27,10 +32,11 @@ struct Ramp {
     frames_left: usize,
 }
 
-pub struct Processor {
+pub struct Processor<D = TransientDetector> {
     sample_rate: f32,
     channels: usize,
-    detector: TransientDetector,
+    pub detector: D,
+    look_ahead: Delay,
     /// For each group of channels that is filtered together.
     shelves: Vec<[Shelf; EDGES + 1]>,
     /// One for each edge, and one more if the sample rate leaves room for ultrasound.
@@ -40,15 +46,17 @@ pub struct Processor {
     unflushed: usize,
 }
 
-impl Processor {
+impl<D: Detector> Processor<D> {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
+        let has_top = D::EDGES.end == EDGES && bands::has_ultrasound(sample_rate);
         let corners = [bands::warped(&EDGES_HZ, sample_rate as f32); 2];
         Self {
             sample_rate: sample_rate as f32,
             channels,
-            detector: TransientDetector::new(sample_rate, channels),
+            detector: D::new(sample_rate, channels),
+            look_ahead: Delay::new(D::look_ahead(sample_rate) * channels),
             shelves: vec![Default::default(); channels.div_ceil(LANES)],
-            designs: (0..EDGES + usize::from(bands::has_ultrasound(sample_rate)))
+            designs: (0..D::EDGES.len() + usize::from(has_top))
                 .map(|_| Design::default())
                 .collect(),
             ramp: Ramp { from: Gains::FLAT, to: Gains::FLAT, corners, frames: 1, frames_left: 0 },
@@ -56,7 +64,13 @@ impl Processor {
         }
     }
 
+    /// In frames.
+    pub fn latency(&self) -> usize {
+        D::look_ahead(self.sample_rate.into())
+    }
+
     pub fn reset(&mut self) {
+        self.look_ahead.reset(self.latency() * self.channels);
         self.detector.reset();
         self.shelves.fill(Default::default());
         self.unflushed = 0;
@@ -83,6 +97,7 @@ impl Processor {
                 #[inline(always)]
                 || self.design(now, &mut levels),
             );
+            self.look_ahead.process(now);
             vectorized(
                 #[inline(always)]
                 || self.filter(now, &levels),
@@ -102,14 +117,15 @@ impl Processor {
     fn design(&mut self, audio: &[f32], levels: &mut [f32; CHUNK]) {
         let mut transience = [[0.0; CHUNK]; REGIONS];
         for (index, frame) in (0..CHUNK).zip(audio.chunks_exact(self.channels)) {
-            let (_, now) = self.detector.process(frame);
+            let now = self.detector.detect(frame);
             (0..REGIONS).for_each(|region| transience[region][index] = now[region]);
         }
         let Ramp { from, to, corners, frames, frames_left } = &self.ramp;
         let left: [f32; CHUNK] =
             lanes(|index| larger(*frames_left as f32 - (index + 1) as f32, 0.0) / *frames as f32);
         let (mut below_db, mut steps_db, mut warped) = ([0.0; CHUNK], [0.0; CHUNK], [0.0; CHUNK]);
-        for (band, region) in REGION_OF_BAND.into_iter().enumerate() {
+        for band in D::EDGES.start..=D::EDGES.end {
+            let region = D::REGION_OF_BAND[band];
             for index in 0..CHUNK {
                 let between = |from: f32, to: f32| to + left[index] * (from - to);
                 let sustain_db = between(from.sustain_db[band], to.sustain_db[band]);
@@ -118,18 +134,19 @@ impl Processor {
                 steps_db[index] = gain_db - below_db[index];
                 below_db[index] = gain_db;
             }
-            if let Some(edge) = band.checked_sub(1) {
+            if band > D::EDGES.start {
+                let edge = band - 1;
                 for (corner, left) in warped.iter_mut().zip(left) {
                     *corner = corners[1][edge] + left * (corners[0][edge] - corners[1][edge]);
                 }
-                self.designs[edge].set(&warped, &steps_db);
+                self.designs[edge - D::EDGES.start].set(&warped, &steps_db);
             } else {
                 for (level, step_db) in levels.iter_mut().zip(steps_db) {
                     *level = fast::exp2(step_db * (LOG2_10 / 20.0));
                 }
             }
         }
-        if let Some(design) = self.designs.get_mut(EDGES) {
+        if let Some(design) = self.designs.get_mut(D::EDGES.len()) {
             let (from, to) = (from.ultrasound_spared, to.ultrasound_spared);
             let steps_db =
                 lanes(|index| -larger(below_db[index], 0.0) * (to + left[index] * (from - to)));
@@ -166,7 +183,7 @@ mod tests {
     use crate::dsp::simd;
 
     fn shaped(audio: &[f32], sustain_db: bands::PerBand) -> Vec<f32> {
-        let (mut processor, mut audio) = (Processor::new(48_000.0, 1), audio.to_vec());
+        let (mut processor, mut audio) = (<Processor>::new(48_000.0, 1), audio.to_vec());
         let attack_db = sustain_db.map(|gain| gain + 6.0);
         processor.glide_to(&Gains { sustain_db, attack_db, ..Gains::FLAT }, 1000);
         processor.process(&mut audio);

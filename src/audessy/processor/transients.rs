@@ -4,19 +4,13 @@
 //! It works sample by sample and forgets within half a second, so its output does not depend on
 //! where playback started.
 
-use std::array::from_fn;
-use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
 
-use super::bands::{BANDS, EDGES_HZ, PerBand};
-use crate::dsp::biquad::{Bank, Biquad};
+use super::bands::{BANDS, EDGES, EDGES_HZ, PerBand};
+use super::regions::{Detector, PerRegion, REGIONS, RegionFilters};
 use crate::dsp::simd::{lanes, larger, smaller};
 use crate::dsp::smooth;
 
-pub const REGIONS: usize = 4;
-pub type PerRegion = [f32; REGIONS];
-
-/// The region whose transients each band follows.
-pub const REGION_OF_BAND: [usize; BANDS] = [0, 0, 0, 0, 0, 1, 1, 2, 2, 3, 3, 3];
 /// Each band's share of the gain on transients. A gain that moved in a low period would distort it.
 pub const PUNCH_SHARES: PerBand = [0.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
 const CORNERS_HZ: [f32; REGIONS + 1] = [250.0, EDGES_HZ[4], EDGES_HZ[6], EDGES_HZ[8], 18_000.0];
@@ -52,7 +46,7 @@ const AT_REST: Envelopes = Envelopes {
 };
 
 pub struct TransientDetector {
-    filters: Vec<[Bank<REGIONS>; 2]>,
+    filters: RegionFilters,
     /// The share of the way that is gone in a sample: in the droop, the release, catching up and smoothing.
     shares: [f32; 4],
     /// In samples.
@@ -60,15 +54,14 @@ pub struct TransientDetector {
     envelopes: Envelopes,
 }
 
-impl TransientDetector {
-    pub fn new(sample_rate: f64, channels: usize) -> Self {
-        let corner = |index: usize| (f64::from(CORNERS_HZ[index]) / sample_rate).min(0.47);
-        let band_pass = [
-            Bank::new(from_fn(|region| Biquad::high_pass(corner(region), FRAC_1_SQRT_2))),
-            Bank::new(from_fn(|region| Biquad::low_pass(corner(region + 1), FRAC_1_SQRT_2))),
-        ];
+impl Detector for TransientDetector {
+    const EDGES: Range<usize> = 0..EDGES;
+    const REGION_OF_BAND: [usize; BANDS] = [0, 0, 0, 0, 0, 1, 1, 2, 2, 3, 3, 3];
+
+    fn new(sample_rate: f64, channels: usize) -> Self {
+        let regions_hz = lanes(|region| [CORNERS_HZ[region], CORNERS_HZ[region + 1]]);
         Self {
-            filters: vec![band_pass; channels],
+            filters: RegionFilters::new(sample_rate, channels, regions_hz),
             shares: [DROOP_SECONDS, RELEASE_SECONDS, CATCH_UP_SECONDS, SMOOTHING_SECONDS]
                 .map(|seconds| smooth::share(1.0 / sample_rate as f32, seconds)),
             hold: HOLD_SECONDS * sample_rate as f32,
@@ -76,24 +69,29 @@ impl TransientDetector {
         }
     }
 
-    pub fn reset(&mut self) {
-        self.filters.as_flattened_mut().iter_mut().for_each(Bank::reset);
+    fn reset(&mut self) {
+        self.filters.reset();
         self.envelopes = AT_REST;
     }
 
+    #[inline(always)]
+    fn detect(&mut self, frame: &[f32]) -> PerRegion {
+        self.process(frame).1
+    }
+
+    fn flush(&mut self) {
+        self.filters.flush();
+    }
+}
+
+impl TransientDetector {
     /// Takes one frame, and gives each region's amplitude.
     #[inline(always)]
     pub fn amplitudes(&mut self, frame: &[f32]) -> PerRegion {
-        let mut peaks = [FAINT; REGIONS];
-        for ([high_pass, low_pass], &sample) in self.filters.iter_mut().zip(frame) {
-            let parts = low_pass.process(high_pass.process([sample.into(); REGIONS]));
-            peaks = lanes(|i| larger(peaks[i], (parts[i] as f32).abs()));
-        }
-        peaks
+        self.filters.fold(frame, FAINT, |peak, part| larger(peak, part.abs()))
     }
 
-    /// The same, and then each region's transience: 1 at an onset from
-    /// silence, and 0 in steady sound.
+    /// The same, and then each region's transience.
     #[inline(always)]
     pub fn process(&mut self, frame: &[f32]) -> (PerRegion, PerRegion) {
         let peaks = self.amplitudes(frame);
@@ -110,11 +108,6 @@ impl TransientDetector {
         let smoothed: PerRegion = lanes(|i| smoothed[i] + smoothing * (goal[i] - smoothed[i]));
         self.envelopes = Envelopes { age, level, follower, smoothed };
         (peaks, lanes(|i| smoothed[i] - 1.0))
-    }
-
-    /// Call every few dozen frames to keep the state from becoming denormal.
-    pub fn flush(&mut self) {
-        self.filters.as_flattened_mut().iter_mut().for_each(Bank::flush);
     }
 }
 

@@ -1,16 +1,19 @@
 //! The solver: it turns a controller's cues into gains, one iteration a step, so that no
 //! callback has a whole solve to do.
 
+mod air;
 mod problem;
 mod request;
+mod solution;
 pub mod sqp;
 
-pub use problem::Solution;
 pub use request::{Distances, Request};
+pub use solution::{Bounds, Solution};
 
 use super::model::attributes::AttributeFormulas;
 use super::processor::Gains;
-use super::processor::bands::{Bands, PerBand};
+use super::processor::bands::PerBand;
+use air::Gesture;
 use problem::{GainProblem, Unknowns};
 
 /// Enough iterations to settle from flat.
@@ -56,15 +59,14 @@ pub struct Answer {
 
 impl Answer {
     /// Solves from flat in one go, which is too much for one live callback.
-    pub fn to(request: Request, sample_rate: f32) -> Self {
+    pub fn to(request: Request, sample_rate: f32, formulas: &AttributeFormulas) -> Self {
         let (effort, arrival) = (Effort::FromFlat(COLD_ITERATIONS), Arrival::default());
         let mut queue = SolverQueue {
             waiting: Some(Cue { request, effort, arrival }),
             ..SolverQueue::default()
         };
-        let formulas = AttributeFormulas::new();
         loop {
-            if let Some((answer, _)) = queue.work(sample_rate, &formulas) {
+            if let Some((answer, _)) = queue.work(sample_rate, formulas) {
                 return answer;
             }
         }
@@ -78,6 +80,8 @@ pub struct SolverQueue {
     /// The newest that came while one was under way.
     pub waiting: Option<Cue>,
     unknowns: Option<Unknowns>,
+    /// Keep Air's part of the job.
+    gesture: Option<Gesture>,
 }
 
 impl SolverQueue {
@@ -90,6 +94,7 @@ impl SolverQueue {
         if self.job.is_none() {
             let job = self.job.insert(self.waiting.take()?);
             self.iterations_done = 0;
+            self.gesture = Gesture::solve(&job.request, sample_rate, formulas);
             match job.effort {
                 Effort::FromFlat(_) => self.unknowns = None,
                 Effort::FromLast(_) if self.unknowns.is_some() => {}
@@ -97,8 +102,9 @@ impl SolverQueue {
             }
         }
         let job = self.job.as_mut()?;
-        let mut solution = if job.request.asks_for_change() {
-            let mut problem = GainProblem::new(&job.request, sample_rate, formulas);
+        let rest = self.gesture.as_ref().map_or(job.request, |gesture| gesture.rest(&job.request));
+        let mut solution = if rest.asks_for_change() {
+            let mut problem = GainProblem::new(&rest, sample_rate, formulas);
             let unknowns = self.unknowns.get_or_insert_with(|| problem.start());
             let (before, solution) = (*unknowns, problem.iterate(unknowns));
             let (Effort::FromFlat(iterations) | Effort::FromLast(iterations)) = job.effort;
@@ -106,11 +112,13 @@ impl SolverQueue {
             if self.iterations_done < iterations && *unknowns != before {
                 return None;
             }
-            solution
+            self.gesture.as_ref().map_or(solution, |gesture| gesture.under(solution))
         } else {
             self.unknowns = None;
-            let edges_hz = Bands::new(job.request.focus_hz).edges_hz;
-            Solution { gains: Gains { edges_hz, ..Gains::FLAT }, ..Solution::default() }
+            let gains = Gains { edges_hz: job.request.bands().edges_hz, ..Gains::FLAT };
+            self.gesture
+                .as_ref()
+                .map_or(Solution { gains, ..Solution::default() }, |one| one.solution)
         };
         solution.gains.ultrasound_spared = job.request.spares_ultrasound.into();
         self.job.take().map(|job| (Answer { request: job.request, solution }, job.arrival))

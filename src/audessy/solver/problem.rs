@@ -7,6 +7,7 @@
 use std::array::from_fn;
 
 use super::request::{Distances, Request};
+use super::solution::{Bounds, Solution};
 use super::sqp::{MAX_RESIDUALS, Problem, Residuals, SHORTFALL, Solver};
 use crate::analysis::Measure::{Brightness, Hardness, Sharpness};
 use crate::analysis::measure::TARGETS;
@@ -16,7 +17,7 @@ use crate::audessy::model::prediction::Predictor;
 use crate::audessy::processor::Gains;
 use crate::audessy::processor::bands::{BANDS, Bands, EDGES, PerBand};
 use crate::audessy::processor::transients::PUNCH_SHARES;
-use crate::audessy::{ATTRIBUTES, Direction, HARDNESS, MODELLED};
+use crate::audessy::{ATTRIBUTES, Direction, HARDNESS};
 use crate::dsp::simd;
 
 /// After the bands' gains as they are heard: the gain outside the Focus, the gain on transients,
@@ -64,16 +65,6 @@ const DESCRIPTOR_PENALTY_CAP: f64 = 500.0;
 /// The most cost that a dB of loudness or of peak is worth.
 const LEVEL_PENALTY_CAP: f64 = 20_000.0;
 
-#[derive(Clone, Copy, Default)]
-pub struct Solution {
-    pub gains: Gains,
-    /// The most that make-up gain may raise each band to.
-    pub boosts_db: Option<PerBand>,
-    /// How far each target is predicted to move, and whether that leaves it out of reach.
-    pub moves: [f32; MODELLED],
-    pub is_short: [bool; MODELLED],
-}
-
 pub struct GainProblem<'a> {
     request: &'a Request,
     predictor: Predictor<'a>,
@@ -93,7 +84,7 @@ pub struct GainProblem<'a> {
 impl<'a> GainProblem<'a> {
     pub fn new(request: &'a Request, sample_rate: f32, formulas: &'a AttributeFormulas) -> Self {
         let Request { ref model, distances, range_db, range_excess, max_boost_db, .. } = *request;
-        let bands = Bands::new(request.focus_hz);
+        let bands = request.bands();
         let curve = Curve::new(&bands.edges_hz, sample_rate);
         let wanted = distances.map(|distance| distance.is_some());
         let lift = model.lift.map(|lift| lift.clamp(0.0, 1.0));
@@ -159,11 +150,14 @@ impl<'a> GainProblem<'a> {
         let mut rest = residuals[2..].iter();
         let misses = self.distances.map(|distance| distance.and_then(|_| rest.next().copied()));
         let outside_db = self.range_db.min(self.request.max_boost_db);
+        let ceilings_db = from_fn(|band| match band {
+            1.. if self.request.is_of_a_hit => f32::INFINITY,
+            _ if self.bands.in_focus.contains(&band) => self.boosts_db[band],
+            _ => outside_db,
+        });
         Solution {
             gains: self.gains(unknowns),
-            boosts_db: Some(from_fn(|band| {
-                if self.bands.in_focus.contains(&band) { self.boosts_db[band] } else { outside_db }
-            })),
+            bounds: Bounds { ceilings_db, ..Bounds::default() },
             moves: from_fn(|index| {
                 self.distances[index].unwrap_or(0.0) + misses[index].unwrap_or(0.0) as f32
             }),
@@ -186,7 +180,8 @@ impl<'a> GainProblem<'a> {
         let (range_db, in_focus) = (f64::from(self.range_db), &self.bands.in_focus);
         let bends = self.distances[ATTRIBUTES..].iter().any(Option::is_some);
         let gain_cost = if bends { DESCRIPTOR_GAIN_COST } else { GAIN_COST };
-        let Request { max_boost_db, matches_loudness, shapes_transients, .. } = *self.request;
+        let Request { max_boost_db, matches_loudness, is_of_a_hit, keeps_air, base, .. } =
+            *self.request;
         let (treble, hardness) = (self.treble_direction(), self.distances[HARDNESS]);
         let side = self.request.side();
         let boost_db = range_db.min(max_boost_db.into());
@@ -210,14 +205,18 @@ impl<'a> GainProblem<'a> {
             }),
             bounds: from_fn(|index| match index {
                 OUTSIDE if in_focus.len() < BANDS && matches_loudness => (-range_db, boost_db),
-                PUNCH if shapes_transients && hardness.is_some() => PUNCH_DB.into(),
+                PUNCH if !is_of_a_hit && !keeps_air && hardness.is_some() => PUNCH_DB.into(),
                 QUIETER => (0.0, range_db - boost_db),
                 PEAK_MARGIN => (0.0, f64::INFINITY),
                 _ if in_focus.contains(&index) => {
+                    let [low_db, high_db] = [f32::min, f32::max]
+                        .map(|end| f64::from(end(base.sustain_db[index], base.onset_db()[index])));
+                    let cut_db = (-range_db - low_db).min(0.0);
+                    let boost_db = (f64::from(self.boosts_db[index]) - high_db).max(0.0);
                     match side.or(treble.filter(|_| index >= FIRST_TREBLE_BAND)) {
-                        Some(Direction::Up) => (0.0, self.boosts_db[index].into()),
-                        Some(_) => (-range_db, 0.0),
-                        None => (-range_db, self.boosts_db[index].into()),
+                        Some(Direction::Up) => (0.0, boost_db),
+                        Some(_) => (cut_db, 0.0),
+                        None => (cut_db, boost_db),
                     }
                 }
                 _ => (0.0, 0.0),
@@ -227,8 +226,10 @@ impl<'a> GainProblem<'a> {
 
     fn gains(&self, unknowns: &Unknowns) -> Gains {
         let is_in_focus = |band: usize| self.bands.in_focus.contains(&band);
-        let sustain_db: PerBand =
-            from_fn(|band| unknowns[if is_in_focus(band) { band } else { OUTSIDE }] as f32);
+        let base = &self.request.base;
+        let sustain_db: PerBand = from_fn(|band| {
+            base.sustain_db[band] + unknowns[if is_in_focus(band) { band } else { OUTSIDE }] as f32
+        });
         let attack_db = from_fn(|band| {
             let punch_db =
                 unknowns[PUNCH] as f32 * PUNCH_SHARES[band] * f32::from(is_in_focus(band));
@@ -237,7 +238,7 @@ impl<'a> GainProblem<'a> {
             let room_db = (bound_db - sustain_db[band]).abs() + 1e-6;
             sustain_db[band] + punch_db / (1.0 + (punch_db / room_db).powi(4)).sqrt().sqrt()
         });
-        Gains { edges_hz: self.bands.edges_hz, sustain_db, attack_db, ..Gains::FLAT }
+        Gains { edges_hz: self.bands.edges_hz, sustain_db, attack_db, ..*base }
     }
 }
 

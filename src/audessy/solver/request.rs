@@ -2,6 +2,8 @@
 
 use crate::analysis::measure::AttributeTarget;
 use crate::audessy::model::SourceModel;
+use crate::audessy::processor::Gains;
+use crate::audessy::processor::bands::Bands;
 use crate::audessy::{Control, Direction, HARDNESS, MODELLED, Settings};
 
 /// A smaller distance asks for no change.
@@ -23,8 +25,14 @@ pub struct Request {
     pub focus_hz: [f32; 2],
     pub matches_loudness: bool,
     pub spares_ultrasound: bool,
-    /// Whether transients may have gains of their own.
-    pub shapes_transients: bool,
+    /// A hit is a transient as a whole, so its start gets no gain of its own. Its make-up gain may
+    /// raise the bands that it leaves empty.
+    pub is_of_a_hit: bool,
+    /// Whether the model is of the whole source, and not of a moment.
+    pub is_of_the_whole: bool,
+    pub keeps_air: bool,
+    /// Keep Air's gains, on top of which any other targets are met.
+    pub base: Gains,
     pub holds_hardness: bool,
     /// Whether hardness is to move with brightness held.
     pub keeps_brightness: bool,
@@ -45,12 +53,19 @@ impl Request {
             focus_hz: settings.focus_hz,
             matches_loudness: settings.matches_loudness,
             spares_ultrasound: true,
-            shapes_transients: true,
+            is_of_a_hit: false,
+            is_of_the_whole: false,
+            keeps_air: settings.keeps_air,
+            base: Gains::FLAT,
             is_one_sided: false,
             holds_hardness: settings.targets[HARDNESS].control == Control::Hold,
             keeps_brightness: distances[HARDNESS].is_some()
                 && settings.targets[AttributeTarget::Brightness as usize].control == Control::Hold,
         }
+    }
+
+    pub fn bands(&self) -> Bands {
+        Bands::new(self.focus_hz, self.keeps_air)
     }
 
     /// The side of flat that a one-sided curve keeps to, if its targets agree on one.

@@ -35,6 +35,9 @@ pub struct Request {
     /// Keep a measure where it is while others move
     #[arg(long, value_name = "M", value_delimiter = ',', value_parser = Settings::find_target)]
     hold: Vec<Measure>,
+    /// Move hardness by the attacks and the upper mids, and keep all above 10 kHz within 2 dB
+    #[arg(long)]
+    keep_air: bool,
     /// Bring the other attributes toward those of a recording, a folder of them, or a profile
     #[arg(long, value_name = "REF")]
     like: Option<PathBuf>,
@@ -250,6 +253,7 @@ impl Request {
             settings.channels = serde_json::from_value(name.as_str().into())?;
         }
         settings.focus_hz = self.focus.unwrap_or(settings.focus_hz);
+        settings.keeps_air |= self.keep_air;
         settings.matches_loudness &= !self.no_loudness_match;
         if self.engine.as_deref() == Some("partials") {
             settings = settings.engine(Engine::Partials);

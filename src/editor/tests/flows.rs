@@ -195,10 +195,26 @@ fn in_per_hit_each_hit_has_its_output_and_the_threshold_can_be_dragged() {
 }
 
 #[test]
-fn keep_brightness_holds_it_and_the_slider_leaves_a_set_value_set() {
+fn the_first_softer_drag_ticks_keep_air_and_no_later_one_does() {
     let mut rig = Rig::new(View::Hardness);
-    rig.click("Keep brightness");
-    assert_eq!(rig.parameters.targets[1].control.value(), Control::Hold);
+    rig.drag("Hardness Shift", vec2(-30.0, 0.0), Modifiers::NONE);
+    assert!(rig.parameters.keep_air.value());
+    rig.click("Keep Air");
+    rig.drag("Hardness Shift", vec2(-30.0, 0.0), Modifiers::NONE);
+    assert!(!rig.parameters.keep_air.value());
+}
+
+#[test]
+fn past_the_bounds_of_keep_air_it_says_how_far_it_got() {
+    let mut rig = Rig::new(View::Hardness);
+    rig.drag("Hardness Shift", vec2(-200.0, 0.0), Modifiers::NONE);
+    let _engine = rig.play();
+    rig.until(|rig| rig.shows("Stops at -"));
+}
+
+#[test]
+fn the_slider_leaves_a_set_value_set() {
+    let mut rig = Rig::new(View::Hardness);
     rig.harness.state_mut().edits.set(&rig.parameters.targets[0].control, Control::Set);
     rig.harness.run_steps(2);
     rig.drag("Hardness Target", vec2(30.0, 0.0), Modifiers::NONE);

@@ -73,7 +73,8 @@ fn a_row_edits_its_own_instance_and_tells_that_ones_host() {
             && (settings.targets[0].shift + 5.0).abs() < 0.1
     );
     let told = gestures(&other);
-    assert!(told.matches('(').count() == 3 && told.ends_with(")))"), "{told}");
+    assert!(told.matches('(').count() == 4 && told.ends_with("))))"), "{told}");
+    assert!(settings.keeps_air);
     rig.click("Bypass Remote");
     assert!(
         other.bypass.value() && gestures(&other) == "(=)" && gestures(&rig.parameters).is_empty()

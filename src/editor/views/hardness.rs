@@ -6,12 +6,12 @@ use nice_plug::prelude::Param;
 use super::shape::timing;
 use super::{timbre, words};
 use crate::analysis::Measure;
-use crate::analysis::measure::AttributeTarget;
-use crate::audessy::Control;
+use crate::audessy::HARDNESS;
 use crate::editor::widgets::layout::{
     GAP, above, beside, card, cut_bottom, cut_left, cut_right, dimmed, within,
 };
-use crate::editor::widgets::softer::Softer;
+use crate::editor::widgets::readout::steady;
+use crate::editor::widgets::softer::{self, Softer};
 use crate::editor::widgets::target::{self, TargetValues};
 use crate::editor::widgets::{contributions, control, gauge, history, shaping};
 use crate::editor::{Scene, size, theme};
@@ -52,19 +52,25 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
 
 fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (heading, mut body) = card(ui, area, "Make it");
+    let (softer, standing) =
+        (Softer::of(scene.parameters), TargetValues::of(ui, scene, Measure::Hardness));
     within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
         if ui.small_button("More targets").clicked() {
             scene.saved.view = View::Shape;
         }
-        keep_brightness(ui, scene);
+        softer::keep_air(ui, scene);
         if scene.is_shaping() {
-            let text =
-                egui::RichText::new(timing::status(scene).0).font(theme::SMALL).color(theme::DIM);
+            let shaping = scene.snapshot.shaping.as_ref().filter(|_| standing.is_short);
+            let (text, colour) = match shaping.map(|one| one.report.targets[HARDNESS].reached) {
+                Some(points) => {
+                    (format!("Stops at {:+.1}", steady(ui, "reached", points)), theme::WARNING)
+                }
+                None => (timing::status(scene).0, theme::DIM),
+            };
+            let text = egui::RichText::new(text).font(theme::SMALL).color(colour);
             ui.add(egui::Label::new(text).truncate());
         }
     });
-    let (softer, standing) =
-        (Softer::of(scene.parameters), TargetValues::of(ui, scene, Measure::Hardness));
     let (field, parameter) = (cut_right(&mut body, 52.0).shrink2(vec2(0.0, 4.0)), softer.parameter);
     let is_typed = control::field(ui, field, parameter, softer.text(), theme::TARGET, scene.edits);
     if standing.is_short {
@@ -95,19 +101,5 @@ fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     control::number_menu(&response, parameter, scene.edits);
     if is_typed || moved.is_some() {
         softer.engage(moved, scene.edits);
-    }
-}
-
-fn keep_brightness(ui: &mut Ui, scene: &mut Scene) {
-    let control = &scene.parameters.targets[AttributeTarget::Brightness as usize].control;
-    let mut is_kept = control.value() == Control::Hold;
-    // A brightness that is set or shifted is not to be lost by a click here.
-    let is_open = is_kept || control.value() == Control::Free;
-    let switch = ui.add_enabled(is_open, egui::Checkbox::new(&mut is_kept, "Keep brightness"));
-    let switch = switch
-        .on_hover_text("Softer without duller, or harder without brighter.")
-        .on_disabled_hover_text("Brightness has a target of its own.");
-    if switch.changed() {
-        scene.edits.set(control, if is_kept { Control::Hold } else { Control::Free });
     }
 }

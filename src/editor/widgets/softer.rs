@@ -6,13 +6,19 @@ use nice_plug::prelude::{FloatParam, Param};
 use super::bar::Bar;
 use super::control;
 use super::scale::Scale;
+use crate::analysis::Measure;
 use crate::audessy::{Control, HARDNESS};
 use crate::editor::edits::Edits;
-use crate::editor::theme;
+use crate::editor::{Scene, theme};
 use crate::parameters::{Mode, Parameters};
 
 /// It reaches this many points each way, which is about as far as any sound will go.
 const REACH: f32 = 20.0;
+
+pub fn keep_air(ui: &mut Ui, scene: &mut Scene) {
+    let meaning = "Moves hardness by the attacks and the upper mids, and keeps the top within 2 dB. It adds under 2 ms of latency.";
+    control::toggle(ui, &scene.parameters.keep_air, meaning, scene.edits);
+}
 
 pub struct Softer<'a> {
     parameters: &'a Parameters,
@@ -64,9 +70,16 @@ impl<'a> Softer<'a> {
         (response.on_hover_text(format!("{meaning}\n{}", control::HINT)), value)
     }
 
-    /// Makes it heard, at `value` if one is given.
+    /// Makes it heard, at `value` if one is given. An instance that has never shaped gets Keep Air
+    /// with its first move toward softer.
     pub fn engage(&self, value: Option<f32>, edits: &mut Edits) {
         value.inspect(|&value| edits.set(self.parameter, value));
+        let is_new = self.value == 0.0
+            && self.parameters.shaper_settings().measures().all(|one| one == Measure::Hardness)
+            && self.parameters.store.shared.memory.latest().learnt.model.is_none();
+        if is_new && !self.is_set && self.parameter.value() < 0.0 {
+            edits.set(&self.parameters.keep_air, true);
+        }
         let control = if self.is_set { Control::Set } else { Control::Shift };
         edits.set(&self.parameters.targets[HARDNESS].control, control);
         edits.set(&self.parameters.mode, Mode::Audessy);

@@ -50,6 +50,8 @@ pub struct Factory {
     focus_hz: Option<[f32; 2]>,
     /// Attack and Release, in seconds.
     times: Option<[f32; 2]>,
+    range_db: f32,
+    keeps_air: bool,
 }
 
 const fn steady(
@@ -69,6 +71,8 @@ const fn steady(
         threshold_points: 0.0,
         focus_hz,
         times,
+        range_db: Settings::USUAL_RANGE_DB,
+        keeps_air: false,
     }
 }
 
@@ -86,13 +90,30 @@ impl Factory {
         Self { times: Some([attack_seconds, release_seconds]), ..self }
     }
 
+    const fn range(self, range_db: f32) -> Self {
+        Self { range_db, ..self }
+    }
+
+    const fn keep_air(self) -> Self {
+        Self { keeps_air: true, ..self }
+    }
+
     pub fn settings(&self) -> Settings {
         let usual = settings(self.targets).expect("the factory's targets are in range");
         let [attack_seconds, release_seconds] =
             self.times.unwrap_or([usual.attack_seconds, usual.release_seconds]);
-        let (Self { timing, direction, .. }, focus_hz) =
+        let (Self { timing, direction, range_db, keeps_air, .. }, focus_hz) =
             (*self, self.focus_hz.unwrap_or(usual.focus_hz));
-        Settings { timing, direction, focus_hz, attack_seconds, release_seconds, ..usual }
+        Settings {
+            timing,
+            direction,
+            focus_hz,
+            attack_seconds,
+            release_seconds,
+            range_db,
+            keeps_air,
+            ..usual
+        }
     }
 
     pub fn threshold(&self) -> Option<Threshold> {
@@ -103,6 +124,11 @@ impl Factory {
         })
     }
 }
+
+/// These Ranges keep every third octave of a whole mix within 4 dB. With Keep Air, part of the Range
+/// goes to attacks, which hold only part of the energy.
+const MIX_RANGE_DB: f32 = 3.6;
+const AIR_MIX_RANGE_DB: f32 = 4.6;
 
 /// Those of one material are together.
 pub const FACTORY: &[Factory] = &[
@@ -145,10 +171,15 @@ pub const FACTORY: &[Factory] = &[
     steady(Drums, "Softer drums", "From sticks toward mallets.", &[Shift(Hardness, -8.0)]),
     steady(
         Mix,
-        "Harder mix",
-        "More bite, with the low end left as it is.",
-        &[Shift(Hardness, 4.0), Hold(Boominess)],
-    ),
+        "Softer mix",
+        "Rounder attacks and eased upper mids, with the air left as it is.",
+        &[Shift(Hardness, -3.0)],
+    )
+    .keep_air()
+    .range(AIR_MIX_RANGE_DB),
+    steady(Mix, "Harder mix", "More bite, with the air left as it is.", &[Shift(Hardness, 3.0)])
+        .keep_air()
+        .range(AIR_MIX_RANGE_DB),
     steady(
         Mix,
         "Tame harsh mix",
@@ -157,11 +188,13 @@ pub const FACTORY: &[Factory] = &[
     )
     .dynamic(Follow, Down, 1.0)
     .focus(1800.0, 9000.0)
-    .times(0.05, 0.3),
-    steady(Mix, "Warmer mix", "Fuller low mids and a smoother top.", &[Shift(Warmth, 4.0)]),
-    steady(Mix, "Deeper mix", "More weight.", &[Shift(Depth, 5.0)]),
-    steady(Mix, "Less boom", "Clears the low end.", &[Shift(Boominess, -6.0)]),
-    steady(Mix, "Brighter mix", "More treble.", &[Shift(Brightness, 4.0)]),
+    .times(0.05, 0.3)
+    .range(MIX_RANGE_DB),
+    steady(Mix, "Warmer mix", "Fuller low mids and a smoother top.", &[Shift(Warmth, 3.0)])
+        .range(MIX_RANGE_DB),
+    steady(Mix, "Deeper mix", "More weight.", &[Shift(Depth, 3.0)]).range(MIX_RANGE_DB),
+    steady(Mix, "Less boom", "Clears the low end.", &[Shift(Boominess, -3.0)]).range(MIX_RANGE_DB),
+    steady(Mix, "Brighter mix", "More treble.", &[Shift(Brightness, 3.0)]).range(MIX_RANGE_DB),
     steady(
         Voice,
         "De-ess",

@@ -9,8 +9,8 @@ use crate::audessy::{Channels, Control, Direction, Engine, Settings, SettingsErr
 use crate::io::stored::Stored;
 use Step::{Hold, Set, Shift};
 
-/// Version 2 added the first four, and version 3 the rest.
-const ADDED_KEYS: [&str; 7] = [
+/// Version 2 added the first four, version 3 the next three, and version 4 the last.
+const ADDED_KEYS: [&str; 8] = [
     "timing",
     "direction",
     "range_db",
@@ -18,6 +18,7 @@ const ADDED_KEYS: [&str; 7] = [
     "max_boost_db",
     "attack_seconds",
     "release_seconds",
+    "keep_air",
 ];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,16 +27,17 @@ pub struct Preset(pub Settings);
 
 impl Stored for Preset {
     const FORMAT: &str = "mohs-preset";
-    const VERSION: u64 = 3;
+    const VERSION: u64 = 4;
 
     /// What an earlier version lacks has the library's default, which keeps its sound.
-    fn migrate(_version: u64, content: &mut serde_json::Map<String, serde_json::Value>) {
+    fn migrate(version: u64, content: &mut serde_json::Map<String, serde_json::Value>) {
         let defaults = json!(Self(Settings::default()));
         for key in ADDED_KEYS {
             content.entry(key).or_insert_with(|| defaults[key].clone());
         }
         // The Partials engine always followed.
-        if content.get("engine") == Some(&json!(Engine::Partials))
+        if version < 3
+            && content.get("engine") == Some(&json!(Engine::Partials))
             && content["timing"] == json!(Timing::Steady)
         {
             content["timing"] = json!(Timing::Follow);
@@ -77,6 +79,7 @@ struct Fields {
     max_boost_db: f32,
     attack_seconds: f32,
     release_seconds: f32,
+    keep_air: bool,
     #[serde(default, skip_serializing_if = "Channels::is_stereo")]
     channels: Channels,
 }
@@ -95,6 +98,7 @@ impl TryFrom<Fields> for Preset {
             .release_seconds(fields.release_seconds)?
             .timing(fields.timing)
             .channels(fields.channels)
+            .keep_air(fields.keep_air)
             .direction(fields.direction)
             .residual(fields.residual)?;
         let settings = fields.ceiling_db.into_iter().try_fold(settings, Settings::ceiling_db)?;
@@ -140,6 +144,7 @@ impl From<Preset> for Fields {
             max_boost_db: settings.max_boost_db,
             attack_seconds: settings.attack_seconds,
             release_seconds: settings.release_seconds,
+            keep_air: settings.keeps_air,
         }
     }
 }

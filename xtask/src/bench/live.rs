@@ -254,6 +254,15 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
         );
     }
 
+    checks.section("What Keep Air adds to a shift of hardness, in % of a core");
+    for timing in ["Steady", "Follow", "Per Hit"] {
+        let cost = |keep_air| {
+            let settings = [&spectrum(timing)[..4], &[("Keep Air", keep_air)]].concat();
+            two_plays(&entry, &settings, &music, PACED).map(|[_, second]| second.mean())
+        };
+        checks.at_most(&format!("audio thread, in {timing}"), cost("On")? - cost("Off")?, 0.7);
+    }
+
     checks.section("Steady with a target and Mix under automation, 64-sample blocks");
     let mut plugin = Plugin::new(&entry)?;
     let changes = |step: u16| {

@@ -257,3 +257,29 @@ fn difference_fades_the_unshaped_part_out_without_a_click() {
     let step = right.windows(2).map(|two| (two[1] - two[0]).abs()).fold(0.0, f32::max);
     assert!(step < 0.005 && right[right.len() - 1].abs() < 1e-6, "{step}");
 }
+
+#[test]
+fn no_stage_allocates_in_any_timing() {
+    for (timing, engine) in
+        [("Steady", "Spectrum"), ("Per Hit", "Spectrum"), ("Follow", "Partials")]
+    {
+        let mut plugin = softening();
+        plugin
+            .set(&[
+                ("Timing", timing),
+                ("Engine", engine),
+                ("Keep Air", "On"),
+                ("Warmth Control", "Hold"),
+            ])
+            .unwrap();
+        let (mut player, mut audio) = (plugin.activate(LIVE).unwrap(), drums(LIVE, 0.6));
+        assert_eq!(
+            allocator::calls(|| audio
+                .chunks_mut(512)
+                .for_each(|block| player.play(block).unwrap())),
+            0
+        );
+        assert!(!drums(LIVE, 0.6).starts_with(&audio[2 * plugin.latency().unwrap()..]));
+        plugin.deactivate(player);
+    }
+}

@@ -3,6 +3,7 @@ use serde_json::{Value, json};
 use super::*;
 
 const VERSION_3: &str = include_str!("../fixtures/state-3.json");
+const VERSION_4: &str = include_str!("../fixtures/state-4-locked.json");
 
 fn fixture() -> Value {
     serde_json::from_str(include_str!("../fixtures/state-1.json")).unwrap()
@@ -84,12 +85,28 @@ fn so_does_one_that_version_3_locked_with_brightness_held() {
 }
 
 #[test]
-fn state_of_version_3_opens_whole_with_what_was_learnt() {
-    let (frozen, mut plugin): (Value, _) = (serde_json::from_str(VERSION_3).unwrap(), plugin());
-    plugin.restore_json(&frozen).unwrap();
-    let saved = plugin.save_json().unwrap();
-    assert_holds_all_of(&saved, &frozen);
-    assert_eq!(saved["fields"]["learnt"], frozen["fields"]["learnt"]);
+fn so_does_one_that_version_4_locked_with_keep_air() {
+    assert_keeps_its_sound(VERSION_4, include_bytes!("../fixtures/state-4-locked.wav"));
+}
+
+#[test]
+fn older_state_turns_keep_air_off() {
+    let mut plugin = plugin();
+    for (state, keeps_air) in [(VERSION_4, true), (VERSION_3, false)] {
+        plugin.restore_json(&serde_json::from_str(state).unwrap()).unwrap();
+        assert_eq!(plugin.save_json().unwrap()["params"]["keep_air"]["bool"], keeps_air);
+    }
+}
+
+#[test]
+fn state_of_versions_3_and_4_opens_whole_with_what_was_learnt() {
+    for frozen in [VERSION_3, VERSION_4] {
+        let (frozen, mut plugin): (Value, _) = (serde_json::from_str(frozen).unwrap(), plugin());
+        plugin.restore_json(&frozen).unwrap();
+        let saved = plugin.save_json().unwrap();
+        assert_holds_all_of(&saved, &frozen);
+        assert_eq!(saved["fields"]["learnt"], frozen["fields"]["learnt"]);
+    }
 }
 
 #[test]
@@ -128,7 +145,9 @@ fn stored_values_are_brought_into_their_ranges() {
 
 #[test]
 fn damage_to_what_was_learnt_leaves_finite_audio() {
-    [include_str!("../fixtures/state-2.json"), VERSION_3].into_iter().for_each(damage_learnt);
+    [include_str!("../fixtures/state-2.json"), VERSION_3, VERSION_4]
+        .into_iter()
+        .for_each(damage_learnt);
 }
 
 fn damage_learnt(frozen: &str) {
@@ -152,7 +171,7 @@ fn damage_learnt(frozen: &str) {
 fn state_that_cannot_be_applied_whole_is_not_applied_at_all() {
     let mut plugin = plugin();
     let untouched = plugin.save().unwrap();
-    for field in [r#"{"version":4}"#, r#"{"version":1,"window":"wide"}"#, "{}", "{"] {
+    for field in [r#"{"version":5}"#, r#"{"version":1,"window":"wide"}"#, "{}", "{"] {
         let mut state = fixture();
         state["fields"]["mohs"] = field.into();
         let _ = plugin.restore_json(&state);

@@ -73,7 +73,14 @@ fn a_host_loads_a_factory_preset_by_its_key() {
         loader.load_from_location(&plugin.instance.plugin_handle(), Location::Plugin, Some(key))
     };
     assert!(load(c"No such thing").is_err() && load(c"Deeper mix").is_ok());
-    by_hand.set(&[("Mode", "AUDESSY"), ("Depth Control", "Shift"), ("Depth Shift", "5")]).unwrap();
+    by_hand
+        .set(&[
+            ("Mode", "AUDESSY"),
+            ("Depth Control", "Shift"),
+            ("Depth Shift", "3"),
+            ("Range", "3.6"),
+        ])
+        .unwrap();
     let [state, expected] = [&mut plugin, &mut by_hand].map(|plugin| plugin.save_json().unwrap());
     for (id, expected) in expected["params"].as_object().unwrap() {
         let value = &state["params"][id];

@@ -1,17 +1,19 @@
 //! The large display: the spectra, the gains that are being applied, and Range and Focus as handles.
 
 use egui::{
-    Align2, Color32, CursorIcon, Mesh, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo,
-    pos2, vec2,
+    Align, Align2, Color32, CursorIcon, Layout, Mesh, Pos2, Rect, Response, Sense, Shape, Stroke,
+    Ui, WidgetInfo, pos2, vec2,
 };
 use nice_plug::prelude::{FloatParam, Param};
 
 use crate::audessy::{Curve, Gains, node_hz};
-use crate::editor::widgets::layout::{columns, cut_bottom, cut_right, cut_top, describe, dimmed};
+use crate::editor::widgets::layout::{
+    columns, cut_bottom, cut_right, cut_top, describe, dimmed, within,
+};
 use crate::editor::widgets::legend::{self, Mark};
 use crate::editor::widgets::readout::{glide, steady};
 use crate::editor::widgets::scale::{Scale, tick_label};
-use crate::editor::widgets::{control, spectrum};
+use crate::editor::widgets::{control, softer, spectrum};
 use crate::editor::{Scene, theme};
 use crate::engine::SPECTRUM_HZ;
 use crate::parameters::Parameters;
@@ -57,7 +59,10 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         key.into_iter().chain(has_reference.then_some((Mark::Line, theme::REFERENCE, "Reference"))),
     );
     let meaning = "The white curve is the gain on sustained sound, and the dashed one the gain at the start of each hit. The number is their largest difference. With Partials, each stem is the gain of one harmonic.";
-    describe(ui, heading, &attacks, meaning);
+    let mut named = heading;
+    let switch = cut_right(&mut named, 124.0);
+    describe(ui, named, &attacks, meaning);
+    within(ui, switch, Layout::left_to_right(Align::Center), |ui| softer::keep_air(ui, scene));
     for (place, anchor, unit) in [
         (heading.left_center(), Align2::LEFT_CENTER, "dB"),
         (heading.right_center(), Align2::RIGHT_CENTER, "dBFS"),
@@ -110,10 +115,11 @@ fn draw_axes(ui: &Ui, plot: Rect, gains: Scale) {
 /// Gives the most that attacks are raised or lowered against the rest.
 fn draw_gains(ui: &Ui, plot: Rect, scale: Scale, scene: &Scene) -> f32 {
     let shaping = scene.snapshot.shaping.as_ref().filter(|_| scene.is_shaping());
-    let Gains { edges_hz, sustain_db, attack_db, .. } =
-        shaping.map_or(Gains::FLAT, |shaping| shaping.report.gains);
-    let curve = Curve::new(&edges_hz, shaping.map_or(48_000.0, |shaping| shaping.sample_rate));
-    let (sustain_db, attack_db) = (curve.gains_db(&sustain_db), curve.gains_db(&attack_db));
+    let gains = shaping.map_or(Gains::FLAT, |shaping| shaping.report.gains);
+    let curve =
+        Curve::new(&gains.edges_hz, shaping.map_or(48_000.0, |shaping| shaping.sample_rate));
+    let (sustain_db, attack_db) =
+        (curve.gains_db(&gains.sustain_db), curve.gains_db(&gains.onset_db()));
     let line = |name: &str, gains_db: &[f32]| -> Vec<Pos2> {
         let point = |(node, &gain_db): (usize, &f32)| {
             let gain_db = glide(ui, (name, node), Some(gain_db)).unwrap_or(0.0);
