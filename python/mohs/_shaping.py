@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
 import numpy as np
@@ -25,6 +25,8 @@ class Options(TypedDict, total=False):
     direction: Literal["both", "down", "up"]
     channels: Literal["stereo", "mid", "side", "left", "right"]
     keep_air: bool
+    resonance: float
+    zones: Sequence[tuple[float, float, float]]
     amount: float
     range_db: float
     max_boost_db: float
@@ -94,8 +96,9 @@ def shape(
         channel_axis: As in `analyze`.
         report: Also returns a row for each target, with "measure", "before", "asked", "achieved" and "note".
         **options: Those of `mohs shape`: engine, timing, direction, channels, keep_air, range_db, max_boost_db,
-            ceiling_db, focus_hz, attack_seconds, release_seconds, response_seconds and match_loudness; and amount
-            and residual, for which 1 is 100%.
+            ceiling_db, focus_hz, attack_seconds, release_seconds, response_seconds and match_loudness; and amount,
+            residual and resonance, for which 1 is 100%. Each of up to three zones is (hz, octaves, weight), with a
+            weight from -1, which protects, to 1, which favours.
 
     Returns:
         A new array of the same shape and type, in time with the input. Integers that clip give a `MohsWarning`.

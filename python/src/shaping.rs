@@ -33,6 +33,11 @@ fn with_option(
         "channels" => Ok(settings.channels(choice(name, value)?)),
         "match_loudness" => Ok(settings.match_loudness(value.is_truthy()?)),
         "keep_air" => Ok(settings.keep_air(value.is_truthy()?)),
+        "resonance" => settings.resonance(value.extract()?),
+        "zones" => (value.extract::<Vec<[f32; 3]>>()?.into_iter())
+            .try_fold(settings, |settings, [hz, octaves, weight]| {
+                settings.zone(hz, octaves, weight)
+            }),
         "amount" => settings.amount(value.extract()?),
         "range_db" => settings.range_db(value.extract()?),
         "max_boost_db" => settings.max_boost_db(value.extract()?),

@@ -25,12 +25,12 @@ impl Attacks {
 
 impl Stage for Attacks {
     fn latency(&self, routing: Routing, _: usize) -> usize {
-        if routing.keeps_air { self.rounder.latency() } else { 0 }
+        if routing.keeps_air && routing.looks_ahead { self.rounder.latency() } else { 0 }
     }
 
     fn reset(&mut self, routing: Routing, _: usize) {
         (self.fade, self.is_rounding) = ([1.0; 3], routing.keeps_air);
-        self.rounder.reset();
+        self.rounder.reset(routing.looks_ahead);
     }
 
     fn step(&mut self, moment: &Moment, plan: &mut Plan, _: &mut TickReport) {

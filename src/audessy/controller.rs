@@ -6,8 +6,8 @@ use super::solver::Cue;
 use super::stage::{Moment, Plan};
 
 pub trait Controller: Send {
-    /// How many frames it hears ahead of the sound that is shaped.
-    fn look_ahead(&self) -> usize {
+    /// How many frames it hears ahead of the sound that is shaped, given whether that is wanted.
+    fn look_ahead(&self, _is_wanted: bool) -> usize {
         0
     }
 

@@ -39,7 +39,7 @@ impl Equaliser {
             Box::new(Follow::new(sample_rate, channels, hop)),
             Box::new(PerHit::new(sample_rate, channels)),
         ];
-        let longest = controllers.iter().fold(0, |most, one| one.look_ahead().max(most));
+        let longest = controllers.iter().fold(0, |most, one| one.look_ahead(true).max(most));
         Self {
             channels,
             hop,
@@ -75,7 +75,9 @@ impl Equaliser {
 impl Stage for Equaliser {
     /// Behind a stage that is late already, it gives up a hop of its look-ahead.
     fn latency(&self, routing: Routing, earlier: usize) -> usize {
-        self.controllers[routing.timing as usize].look_ahead().saturating_sub(earlier.min(self.hop))
+        self.controllers[routing.timing as usize]
+            .look_ahead(routing.looks_ahead)
+            .saturating_sub(earlier.min(self.hop))
     }
 
     fn reset(&mut self, routing: Routing, earlier: usize) {
@@ -83,7 +85,7 @@ impl Stage for Equaliser {
         self.controllers[routing.timing as usize].reset();
         self.look_ahead.reset(self.latency(routing, earlier) * self.channels);
         self.solver = SolverQueue::default();
-        self.processor.reset();
+        self.processor.reset(routing.looks_ahead);
     }
 
     fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) {

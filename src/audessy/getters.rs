@@ -45,12 +45,22 @@ impl Settings {
         self.measures().filter_map(move |measure| Some((measure, goal(measure)?)))
     }
 
+    /// The frequency, width and weight of each [`zone`](Self::zone) that has any weight.
+    pub fn get_zones(&self) -> impl Iterator<Item = [f32; 3]> {
+        self.zones
+            .into_iter()
+            .filter(|zone| zone.weight != 0.0)
+            .map(|zone| [zone.hz, zone.octaves, zone.weight])
+    }
+
     getters! {
         get_engine engine engine: Engine;
         get_timing timing timing: Timing;
         get_channels channels channels: Channels;
         get_direction direction direction: Direction;
         get_keep_air keep_air keeps_air: bool;
+        get_look_ahead look_ahead looks_ahead: bool;
+        get_resonance resonance resonance: f32;
         get_range_db range_db range_db: f32;
         get_max_boost_db max_boost_db max_boost_db: f32;
         get_attack_seconds attack_seconds attack_seconds: f32;

@@ -4,7 +4,7 @@ use super::learning::Learnt;
 use super::model::grid::PerNode;
 use super::model::line::Line;
 use super::processor::bands::{BANDS, PerBand};
-use super::processor::{Gains, HarmonicGains};
+use super::processor::{CUTS, Cut, Gains, HarmonicGains};
 use super::{ATTRIBUTES, PerTarget};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::partials::harmonics::Unpitched;
@@ -37,6 +37,7 @@ pub struct TickReport {
     pub references: [Option<f32>; ATTRIBUTES],
     pub momentary: [Option<f32>; ATTRIBUTES],
     pub gains: Gains,
+    pub cuts: [Cut; CUTS],
     pub targets: PerTarget<Outcome>,
     /// Why the Partials engine found no note in the last hop.
     pub unpitched: Option<Unpitched>,

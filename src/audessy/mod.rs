@@ -1,7 +1,7 @@
 //! AUDESSY (Kazazis 2014, chapter 5): the sound nearest the source that meets every target.
 //!
 //! ```text
-//! input --> partials --> equaliser --> attacks --> level --> output
+//! input --> partials --> resonance --> equaliser --> attacks --> level --> output
 //! ```
 //!
 //! The [`Shaper`] runs this chain of [`stage`]s on the audio thread. The [`Observer`] does the
@@ -26,11 +26,13 @@ mod per_hit;
 mod processor;
 mod profile;
 mod reshaper;
+mod resonance;
 mod settings;
 mod shaper;
 mod solver;
 mod stage;
 mod steady;
+mod zones;
 
 pub(crate) use axis::Axis;
 pub use channels::Channels;
@@ -41,6 +43,7 @@ pub use profile::Profile;
 pub use reshaper::Reshaper;
 pub(crate) use settings::{Control, Routing, Target};
 pub use settings::{Direction, Engine, Settings, SettingsError, Timing};
+pub(crate) use zones::Zone;
 #[cfg(feature = "plugin")]
 pub(crate) use {
     guidance::{Guidance, Link, TickReport},

@@ -17,8 +17,8 @@ use crate::dsp::simd;
 /// sound to settle, and with [`Timing::Steady`](super::Timing::Steady) it learns from up to five
 /// minutes. It allocates, so it is not for an audio callback.
 pub struct Reshaper {
-    /// A change takes effect smoothly, with the next block. The engine, the timing, the channels, Keep Air
-    /// and whether there is a ceiling stay as the reshaper was made, since they decide its latency.
+    /// A change takes effect smoothly, with the next block. The engine, the timing, the channels, Keep Air,
+    /// the look-ahead and whether there is a ceiling stay as the reshaper was made, since they decide its latency.
     pub settings: Settings,
     /// The last that the settings had.
     ceiling_db: Option<f32>,

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::axis::Axis;
 use super::processor::bands::WHOLE_HZ;
+use super::zones::{Zone, Zones};
 use super::{ATTRIBUTES, Channels, PerTarget, Profile};
 use crate::analysis::Measure;
 use crate::analysis::measure::{Family, TARGETS};
@@ -19,6 +20,9 @@ pub enum SettingsError {
     /// A word was set or held, or a third one was shifted.
     #[error("words can only be shifted, and at most two at once")]
     Words,
+    /// A fourth zone was given.
+    #[error("there can be at most three zones")]
+    Zones,
     /// A number is outside its range.
     #[error("{what} cannot be {value}; it goes from {} to {}", .range.start(), .range.end())]
     OutOfRange {
@@ -79,6 +83,7 @@ pub struct Routing {
     pub engine: Engine,
     pub timing: Timing,
     pub keeps_air: bool,
+    pub looks_ahead: bool,
     pub has_ceiling: bool,
     pub channels: Channels,
 }
@@ -87,11 +92,15 @@ impl Routing {
     /// Each way through the stages.
     pub fn all() -> impl Iterator<Item = Self> {
         let timings = [Timing::Steady, Timing::Follow, Timing::PerHit];
-        let with = move |(engine, keeps_air)| {
-            timings.map(|timing| Self { engine, timing, keeps_air, ..Self::default() })
+        let with = move |engine, (keeps_air, looks_ahead)| {
+            timings.map(|timing| Self { engine, timing, keeps_air, looks_ahead, ..Self::default() })
         };
-        let engines = [Engine::Spectrum, Engine::Partials].into_iter();
-        engines.flat_map(|engine| [(engine, false), (engine, true)]).flat_map(with)
+        let switches = [(false, true), (true, true), (true, false)].into_iter();
+        switches
+            .flat_map(move |pair| {
+                [Engine::Spectrum, Engine::Partials].map(|engine| with(engine, pair))
+            })
+            .flatten()
     }
 }
 
@@ -148,6 +157,11 @@ pub struct Settings {
     pub(crate) channels: Channels,
     pub(crate) direction: Direction,
     pub(crate) keeps_air: bool,
+    pub(crate) looks_ahead: bool,
+    pub(crate) resonance: f32,
+    pub(crate) zones: Zones,
+    /// Only its band is played.
+    pub(crate) soloed: Option<Zone>,
     pub(crate) range_db: f32,
     pub(crate) max_boost_db: f32,
     pub(crate) focus_hz: [f32; 2],
@@ -180,6 +194,10 @@ impl Default for Settings {
             channels: Channels::Stereo,
             direction: Direction::Both,
             keeps_air: false,
+            looks_ahead: true,
+            resonance: 0.0,
+            zones: Zone::IDLE,
+            soloed: None,
             range_db: *Self::RANGE_DB.end(),
             max_boost_db: *Self::MAX_BOOST_DB.end(),
             focus_hz: WHOLE_HZ,
@@ -293,6 +311,30 @@ impl Settings {
     /// 10 kHz stays within 2 dB. It is off by default, and adds under 2 ms of latency.
     pub fn keep_air(self, keeps_air: bool) -> Self {
         Self { keeps_air, ..self }
+    }
+
+    /// Whether Follow and Keep Air hear a little ahead, as they do by default. If not, they add no
+    /// latency, and act a little late.
+    pub fn look_ahead(self, looks_ahead: bool) -> Self {
+        Self { looks_ahead, ..self }
+    }
+
+    /// How far narrow rings are cut while they stand out, from the default of 0 to 1. It needs no
+    /// target, and adds no latency.
+    pub fn resonance(self, resonance: f32) -> Result<Self, SettingsError> {
+        Ok(Self { resonance: within("the resonance", resonance, 0.0..=1.0)?, ..self })
+    }
+
+    /// Adds one of up to three zones, from 0.1 to 6 `octaves` wide about `hz`. A `weight` of -1 leaves
+    /// it alone, and one of 1 doubles what is done there.
+    pub fn zone(mut self, hz: f32, octaves: f32, weight: f32) -> Result<Self, SettingsError> {
+        let zone = Zone {
+            hz: within("a zone's frequency", hz, Self::FOCUS_HZ)?,
+            octaves: within("a zone's width", octaves, Zone::OCTAVES)?,
+            weight: within("a zone's weight", weight, Zone::WEIGHTS)?,
+        };
+        *self.zones.iter_mut().find(|slot| slot.weight == 0.0).ok_or(SettingsError::Zones)? = zone;
+        Ok(self)
     }
 
     /// The most that any band is raised or lowered, from 1 dB to the default of 36 dB.
@@ -473,18 +515,17 @@ impl Settings {
             engine: self.engine,
             timing,
             keeps_air: self.keeps_air,
+            looks_ahead: self.looks_ahead,
             has_ceiling: self.ceiling_db.is_some(),
             channels: self.channels,
         }
     }
 
     /// The same requests, through another signal path.
-    pub(crate) fn routed(
-        self,
-        Routing { engine, timing, keeps_air, has_ceiling, channels }: Routing,
-    ) -> Self {
+    pub(crate) fn routed(self, routing: Routing) -> Self {
+        let Routing { engine, timing, keeps_air, looks_ahead, has_ceiling, channels } = routing;
         let ceiling_db = has_ceiling.then(|| self.ceiling_db.unwrap_or(*Self::CEILING_DB.end()));
-        Self { engine, timing, keeps_air, ceiling_db, channels, ..self }
+        Self { engine, timing, keeps_air, looks_ahead, ceiling_db, channels, ..self }
     }
 
     /// 1 up to the usual Range. A wider one asks for reach over restraint, and this grows with it.

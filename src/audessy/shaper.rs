@@ -10,6 +10,7 @@ use super::learning::Learnt;
 use super::level::{Level, Output};
 use super::model::attributes::AttributeFormulas;
 use super::partials::PartialsEngine;
+use super::resonance::Resonance;
 use super::stage::{Moment, Plan, STEPS_PER_HOP, Source, Stage};
 use super::steady::Steady;
 use super::{Routing, Settings};
@@ -52,6 +53,7 @@ impl Shaper {
         let step = hop / STEPS_PER_HOP;
         let stages: Vec<Box<dyn Stage>> = vec![
             Box::new(PartialsEngine::new(sample_rate, channels, hop)),
+            Box::new(Resonance::new(sample_rate, channels, hop)),
             Box::new(Equaliser::new(sample_rate, channels, hop)),
             Box::new(Attacks::new(sample_rate, channels, step)),
             Box::new(Level::new(sample_rate, channels, step)),
@@ -140,6 +142,7 @@ impl Shaper {
         }
         let moment =
             Moment { frame, sample_rate, routing, settings, guidance: &self.guidance, formulas };
+        (self.plan.matching, self.plan.has_unmodelled_gains) = (None, false);
         for stage in &mut self.stages {
             stage.step(&moment, &mut self.plan, &mut self.report);
         }

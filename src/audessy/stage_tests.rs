@@ -29,12 +29,13 @@ fn play(shaper: &mut Shaper, settings: &Settings, audio: &[f32], block: usize) -
 
 fn for_each_stage(check: impl Fn(&mut Shaper, &Settings, &[f32])) {
     let drums = &crate::demo::drum_pattern(RATE)[..14_000];
-    let line = |n: usize| drums[n] + 0.2 * (n as f32 * 0.01).fract();
+    let line = |n: usize| drums[n] + 0.2 * (n as f32 * 0.01).fract() + 0.1 * (n as f32).sin();
     let audio: Vec<f32> = (0..drums.len()).flat_map(|n| [line(n), -0.3 * line(n)]).collect();
     let shifts = [(Measure::Hardness, -6.0), (Measure::OddEven, 80.0)];
     let busy = shifts.iter().try_fold(Settings::usual(), |all, one| all.shift(one.0, one.1));
-    let (busy, count) = (busy.unwrap(), Shaper::new(RATE, 2).stages.len());
-    let parts: Vec<Range<usize>> = (0..count).map(|at| at..at + 1).chain([0..count]).collect();
+    let (busy, count) = (busy.unwrap().resonance(1.0).unwrap(), Shaper::new(RATE, 2).stages.len());
+    let parts: Vec<Range<usize>> =
+        (0..count).map(|at| at..at + 1).chain(std::iter::once(0..count)).collect();
     for (routing, part) in Routing::all().flat_map(|one| parts.iter().map(move |at| (one, at))) {
         let mut shaper = Shaper::new(RATE, 2);
         shaper.stages = shaper.stages.drain(part.clone()).collect();

@@ -15,7 +15,7 @@ pub struct Loudest {
 
 impl Loudest {
     pub fn get(&self) -> f32 {
-        self.peak * db_to_gain(-DECAY_DB * (self.age_seconds / MEMORY_SECONDS).powi(4))
+        self.peak * db_to_gain(-DECAY_DB * (self.age_seconds / MEMORY_SECONDS).powi(3))
     }
 
     /// Takes an amplitude, `seconds` after the last. Says whether it forgets a peak that nothing has
@@ -41,7 +41,7 @@ mod tests {
                 |step: u32| if step == 0 { first } else { f32::from(step.is_multiple_of(50)) };
             let mut loudest = Loudest::default();
             assert_eq!((0..400).filter(|&step| loudest.add(beat(step), 0.01)).count(), expected);
-            assert!((loudest.get() - 1.0).abs() < 0.01);
+            assert!((loudest.get() - 1.0).abs() < 0.03);
         }
     }
 }

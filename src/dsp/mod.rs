@@ -1,6 +1,7 @@
 //! Signal processing that knows nothing of timbre.
 
 mod aligned;
+pub mod bell;
 pub mod biquad;
 pub mod cascade;
 pub mod channels;

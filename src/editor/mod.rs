@@ -66,6 +66,7 @@ impl Editor {
     fn sleep(&mut self) {
         lock(&self.kept).undo.end_step(&mut self.edits);
         self.parameters.store.shared.watch(None);
+        self.parameters.solo(None);
         self.session.track_list = None;
         self.session.others_edits.clear();
     }
@@ -90,12 +91,14 @@ impl Editor {
             learnt: store.shared.memory.latest().learnt.of(self.parameters.channels.value()),
             saved: before.clone(),
             shows_costly: before.history.is_costly(),
+            soloed: None,
             travel: None,
         };
         reference::update(&mut scene);
         size::shrink_to_fit(ui, |ui| lay_out(ui, &mut scene));
         files::show(ui, &mut scene);
         help::show(ui, &mut scene);
+        self.parameters.solo(scene.soloed);
         store.shared.wants_costly.store(scene.shows_costly, Ordering::Relaxed);
         ui.ctx().request_repaint_after(if scene.is_moving() {
             MOVING_INTERVAL

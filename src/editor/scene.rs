@@ -24,6 +24,8 @@ pub struct Scene<'a> {
     /// Changes to this are stored at the end of the frame.
     pub saved: Saved,
     pub shows_costly: bool,
+    /// The zone whose node is being held.
+    pub soloed: Option<usize>,
     /// Done at the end of the frame.
     pub travel: Option<Travel>,
 }

@@ -172,10 +172,16 @@ mod tests {
 
     #[test]
     fn a_preset_of_version_4_opens_whole() {
-        let text = include_str!("../../tests/fixtures/version-4.mohs-preset");
-        let (preset, frozen): (Preset, Value) =
-            (parse(text).unwrap(), serde_json::from_str(text).unwrap());
-        assert!(preset.0.keeps_air && serde_json::to_value(&preset).unwrap() == frozen["content"]);
+        for text in [
+            include_str!("../../tests/fixtures/version-4.mohs-preset"),
+            include_str!("../../tests/fixtures/version-4-zones.mohs-preset"),
+        ] {
+            let (preset, frozen): (Preset, Value) =
+                (parse(text).unwrap(), serde_json::from_str(text).unwrap());
+            assert!(
+                preset.0.keeps_air && serde_json::to_value(&preset).unwrap() == frozen["content"]
+            );
+        }
     }
 
     #[test]

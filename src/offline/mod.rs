@@ -73,7 +73,9 @@ impl Plan {
     }
 
     pub fn changes_nothing(&self) -> bool {
-        self.measures().next().is_none() && self.settings.residual == 1.0
+        self.measures().next().is_none()
+            && self.settings.residual == 1.0
+            && self.settings.resonance == 0.0
     }
 }
 

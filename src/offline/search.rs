@@ -140,7 +140,9 @@ impl Render<'_> {
         };
         let is_met =
             |measure| self.miss(&self.before, measure).is_some_and(|miss| miss.abs() < ON_TARGET);
-        if is_averaged && self.is_alone && self.measures().all(is_met) {
+        // Rings are cut whatever becomes of the targets.
+        let is_for_targets = self.request.resonance == 0.0;
+        if is_for_targets && is_averaged && self.is_alone && self.measures().all(is_met) {
             self.plan.settings = untouched;
             return Ok(());
         }
@@ -151,7 +153,7 @@ impl Render<'_> {
         let is_one_score = misses.len() == 1
             && self.measures().all(Measure::is_in_points)
             && self.request.residual == 1.0;
-        let may_leave = timing == Timing::Steady || is_averaged && is_one_score;
+        let may_leave = is_for_targets && (timing == Timing::Steady || is_averaged && is_one_score);
         let (miss, settings) = if may_leave && self.plan.curves.is_empty() {
             (simd::energy(&misses), untouched)
         } else {
@@ -162,7 +164,7 @@ impl Render<'_> {
         let mut best = Best { miss, settings, lufs: loudness.lufs() };
         if let Some(measure) = self.lone_measure() {
             let keeps_air = self.request.keeps_air && measure == Measure::Hardness;
-            let others = OTHER_ROUTES.into_iter().filter(|_| !keeps_air);
+            let others = OTHER_ROUTES.into_iter().filter(|_| !keeps_air && is_for_targets);
             for route in [Route::AsAsked].into_iter().chain(others) {
                 let miss = best.miss;
                 self.bracket(measure, misses[0], route, &mut best, progress)?;

@@ -8,6 +8,7 @@ mod table;
 mod targets;
 mod text;
 mod words;
+mod zones;
 
 pub use choices::{Matching, Mode};
 pub use table::Parameters;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nice_plug::prelude::*;
 
@@ -12,6 +13,7 @@ use super::state::{Store, Values};
 use super::targets::TargetParameters;
 use super::text::{linear, number, skewed, tenths, whole};
 use super::words::WordParameters;
+use super::zones::ZoneParameters;
 use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
 use crate::audessy::{Channels, Direction, Engine, Profile, Settings, Timing};
@@ -20,6 +22,8 @@ use crate::io::preset::Listed;
 
 /// The level of a ceiling that has not been set.
 const CEILING_DB: f32 = -1.0;
+
+const NO_ZONE: usize = usize::MAX;
 
 /// So many targets have their parameters before `rows_after_targets`, and the rest after them.
 const EARLY_TARGETS: usize = 26;
@@ -37,6 +41,9 @@ macro_rules! parameters {
             $($(pub $field: $type,)*)*
             pub words: [WordParameters; 2],
             pub targets: [TargetParameters; TARGETS.len()],
+            pub zones: [ZoneParameters; 3],
+            /// The zone whose node is being held, or [`NO_ZONE`].
+            soloed: AtomicUsize,
             pub store: Store,
             pub outbox: Outbox,
         }
@@ -48,6 +55,8 @@ macro_rules! parameters {
                     $($($field: ($new as fn(&Settings) -> $type)(&usual),)*)*
                     words: [WordParameters::new(1, Measure::Warm), WordParameters::new(2, Measure::Harsh)],
                     targets: TARGETS.map(TargetParameters::new),
+                    zones: std::array::from_fn(ZoneParameters::new),
+                    soloed: NO_ZONE.into(),
                     store: Store::new(),
                     outbox: Outbox::default(),
                 }
@@ -68,7 +77,7 @@ macro_rules! parameters {
     };
 }
 
-// Some hosts keep automation by a parameter's place, so a new one goes last.
+// Some hosts keep automation by a parameter's place, so a new one goes last, after the zones.
 parameters! {
     rows_before_targets {
         mode "mode": EnumParam<Mode> = |_| EnumParam::new("Mode", Mode::Meter),
@@ -134,6 +143,10 @@ parameters! {
             |_| None, |_, _| ();
         keep_air "keep_air": BoolParam = |s| BoolParam::new("Keep Air", s.keeps_air),
             |s| Some(s.keeps_air), |s, is_on| s.keeps_air = is_on;
+        resonance "resonance": FloatParam = |s| percent("Resonance", s.resonance, 1.0),
+            |s| Some(100.0 * s.resonance), |s, percent| s.resonance = percent / 100.0;
+        look_ahead "look_ahead": BoolParam = |s| BoolParam::new("Look Ahead", s.looks_ahead),
+            |s| Some(s.looks_ahead), |s, is_on| s.looks_ahead = is_on;
     }
 }
 
@@ -198,8 +211,16 @@ impl Parameters {
         self.settings().inspect(|settings| self.store.shared.memory.prepare(settings));
     }
 
+    /// Plays only this zone's band. It is neither stored nor told to the host.
+    pub fn solo(&self, zone: Option<usize>) {
+        self.soloed.store(zone.unwrap_or(NO_ZONE), Ordering::Relaxed);
+    }
+
     pub fn shaper_settings(&self) -> Settings {
+        let zones = self.zones.each_ref().map(ZoneParameters::zone);
         let mut settings = Settings {
+            zones,
+            soloed: zones.get(self.soloed.load(Ordering::Relaxed)).copied(),
             targets: self.targets.each_ref().map(TargetParameters::target),
             words: self.words.each_ref().map(WordParameters::shifted),
             ..Settings::default()
@@ -229,6 +250,11 @@ impl Parameters {
             .chain(later.map(|row| (row, "")))
             .chain(targets(EARLY_TARGETS..TARGETS.len()))
             .chain(self.last_rows(settings).into_iter().map(|row| (row, "")))
+            .chain(
+                (0..3)
+                    .flat_map(|index| self.zones[index].rows(index, settings.zones[index]))
+                    .map(|row| (row, "Zones")),
+            )
     }
 
     /// The values that make the shaper do as `settings` say. Bypass, Difference, Lock and the mode
@@ -237,11 +263,13 @@ impl Parameters {
         self.rows(settings).filter_map(|((id, _, value), _)| Some((id, value?))).collect()
     }
 
-    /// The same, but for the channels and the level that leaves the plugin, which suit the track and not
-    /// the job.
+    /// The same, but for the channels, the look-ahead and the level that leaves the plugin, which suit
+    /// the track and not the job.
     pub fn values_for_a_job(&self, settings: &Settings) -> Values {
         let mut values = self.values_for(settings);
-        values.retain(|id, _| !["output", "ceiling", "ceiling_level", "channels"].contains(&&**id));
+        values.retain(|id, _| {
+            !["output", "ceiling", "ceiling_level", "channels", "look_ahead"].contains(&&**id)
+        });
         values
     }
 

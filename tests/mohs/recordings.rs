@@ -69,3 +69,9 @@ fn partials() {
 fn keep_air() {
     check("air", softer(Timing::Follow).keep_air(true));
 }
+
+#[test]
+fn resonance_and_zones_with_no_look_ahead() {
+    let settings = softer(Timing::Follow).look_ahead(false).resonance(1.0).unwrap();
+    check("live", settings.zone(8000.0, 1.0, -1.0).unwrap().zone(2000.0, 1.0, 1.0).unwrap());
+}

@@ -96,3 +96,29 @@ fn past_the_bounds_of_keep_air_the_command_stops_and_says_how_far_it_got() {
     let run = mohs(&folder, "shape in.wav -o out.wav --keep-air --shift hardness=-40");
     assert!(run.succeeded && run.out.contains("as far as Keep Air allows"), "{}", run.out);
 }
+
+#[test]
+fn resonance_needs_no_target_and_is_not_dropped_when_a_target_is_met() {
+    let tone = signal(2.0, |time| 0.03 * sine(3000.0, time));
+    let audio: Vec<f32> = noise(2.0).iter().zip(&tone).map(|(a, b)| 0.3 * a + b).collect();
+    let in_phase =
+        |audio: &[f32]| audio.iter().zip(&tone).skip(44_100).map(|(a, b)| a * b).sum::<f32>();
+    for flags in ["--resonance 100", "--resonance 100 --hold depth"] {
+        assert!(in_phase(&shaped(&audio, 44_100, flags)) < 0.5 * in_phase(&audio), "{flags}");
+    }
+}
+
+#[test]
+fn a_bad_zone_is_refused_with_its_cause() {
+    let folder = TempDir::new().unwrap();
+    write_wav(&folder.path().join("in.wav"), &noise(0.1), 1);
+    for (flags, cause) in [
+        ("--zone 3000,1", "a frequency, a width and a weight"),
+        ("--zone 3000,9,-100", "width cannot be 9"),
+        ("--zone 3000,1,-150", "from -100 to 100"),
+        (&"--zone 3k,1,-50 ".repeat(4), "at most three zones"),
+    ] {
+        let run = mohs(&folder, &format!("shape in.wav -o out.wav {}", flags.trim()));
+        assert!(!run.succeeded && run.err.contains(cause), "{}", run.err);
+    }
+}

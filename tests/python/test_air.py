@@ -65,7 +65,7 @@ def assert_bounds(figures, points):
     assert np.nanmax(sign * figures["presence"]) <= 0.3 and np.nanmax(sign * figures["lows"]) <= 3
 
 
-@pytest.mark.parametrize("names", [FEW, slow(CLIPS)], ids=["few", "all"])
+@pytest.mark.parametrize("names", [CLIPS[::4], slow(CLIPS)], ids=["every fourth", "all"])
 def test_softer_meets_its_target_by_the_attacks_and_the_upper_mids(names):
     figures = judged(names, -4)
     misses = abs(figures["moved"] + 4)
@@ -82,8 +82,8 @@ def test_harder_is_the_mirror_image(names):
 
 
 @pytest.mark.parametrize("timing", ["Steady", "Follow", "Per Hit"])
-@pytest.mark.parametrize("points", [-30, 30])
-@pytest.mark.parametrize("names", [[*FEW[1:], DRUMS[3]], slow(CLIPS), slow(DRUMS)], ids=["few", "all", "drums"])
+@pytest.mark.parametrize("points", [-30, slow(30)])
+@pytest.mark.parametrize("names", [[FEW[1], DRUMS[3]], slow(CLIPS), slow(DRUMS)], ids=["few", "all", "drums"])
 def test_the_bounds_hold_at_any_shift(names, points, timing):
     figures = judged(names, points, timing)
     assert_bounds(figures, points)
@@ -100,7 +100,7 @@ def audible_gains(dry, wet):
 
 
 @pytest.mark.parametrize("timing", ["Follow", "Per Hit"])
-@pytest.mark.parametrize("asked", [shift("hardness", -30), songs.capped("hardness", 40)], ids=["shift", "set"])
+@pytest.mark.parametrize("asked", [slow(shift("hardness", -30)), songs.capped("hardness", 40)], ids=["shift", "set"])
 def test_they_hold_in_each_moment(timing, asked):
     for name in FEW:
         dry = clip(name)[: 10 * RATE]
@@ -157,7 +157,7 @@ def test_held_sound_is_only_filtered(name, points):
 
 
 @pytest.mark.parametrize("timing", ["Steady", "Follow", "Per Hit"])
-@pytest.mark.parametrize("points", [-30, 30])
+@pytest.mark.parametrize("points", [-30, slow(30)])
 def test_floors_and_tails_rise_by_at_most_3_db_and_the_image_stays(timing, points):
     room = soundfile.read(next((SHARED / "data/rooms").glob("*.flac")))[0]
     hits = load("sounds/drums/38-PorkpieSnare-3", 12, 1.5)[0]

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from conftest import SHARED
-from material import ATTRIBUTES, LOOPS, MIXES, MUSIC, RATE, db, report, rms, shape, shift, slow, tool, unmet
+from material import ATTRIBUTES, LOOPS, MIXES, MUSIC, RATE, configured, db, report, rms, shape, shift, slow, tool, unmet
 
 songs, audition = tool("songs"), tool("audition")
 HALVES = {"tuned": MIXES + MUSIC, "held out": LOOPS}
@@ -121,3 +121,27 @@ def test_start_points_agree(measure):
 @pytest.mark.parametrize("measure", SHARPNESS_FIRST)
 def test_start_points_null_at_a_threshold(measure):
     assert start_null(measure, "Set") < -40
+
+
+def live(dry, parameters):
+    return render(dry, parameters | {"look_ahead": False})
+
+
+def test_without_look_ahead_there_is_no_latency():
+    plugin, click = configured(timing="Follow", look_ahead=False, keep_air=True, resonance=100.0), np.eye(1, RATE, 900)
+    plugin.hardness_control, plugin.hardness_shift = "Shift", -4
+    output = plugin(click.astype("f4"), RATE)[0]
+    assert plugin.reported_latency_samples == 0 and np.flatnonzero(output)[0] == abs(output).argmax() == 900
+
+
+@pytest.mark.parametrize("voice", [None, "en-us", "en-gb+f3"])
+def test_without_look_ahead_esses_still_fall(voice, tmp_path):
+    figures = songs.esses(spoken(voice, tmp_path) if voice else recording("music/speech"), live)
+    assert report("esses, dB", figures["esses"]) >= 8 and abs(report("vowels, dB", figures["vowels"])) <= 1
+
+
+@pytest.mark.slow
+def test_without_look_ahead_it_still_engages_at_once():
+    seconds = np.array([songs.harsh(recording(name), "sharpness", live)["engage"] for name in HALVES["tuned"]])
+    print(seconds)
+    assert np.mean(seconds <= 0.1) >= 0.8

@@ -74,6 +74,16 @@ def test_shape_is_the_command(wav, tmp_path, keep_air):
     assert mohs.analyze(shaped, RATE)["hardness"] == pytest.approx(report[0]["before"] - 5, abs=1.5)
 
 
+def test_so_are_resonance_and_zones(wav, tmp_path):
+    flags = ["--shift", "brightness=-3", "--resonance", "80", "--zone", "3k,1,-100", "--zone", "8000, 0.5, 50%"]
+    subprocess.run([MOHS, "shape", wav, "-o", tmp_path / "command.wav", *flags], check=True, capture_output=True)
+    shaped = mohs.shape(plucks(), RATE, {"brightness": -3}, resonance=0.8, zones=[(3000, 1, -1), (8000, 0.5, 0.5)])
+    assert np.array_equal(soundfile.read(tmp_path / "command.wav")[0], shaped)
+    assert not np.array_equal(shaped, mohs.shape(plucks(), RATE, {"brightness": -3}))
+    with pytest.raises(ValueError, match="at most three zones"):
+        mohs.shape(plucks(), RATE, zones=[(1000, 1, -1)] * 4)
+
+
 def test_a_list_keeps_its_order_and_can_record_errors(wav, tmp_path):
     paths = [wav, tmp_path / "absent.wav", __file__, wav]
     table = pandas.DataFrame(mohs.analyze(pandas.Series(paths), only="hardness", errors="record"))

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import MOHS, SHARED
-from material import ATTRIBUTES, MIXES, RATE, load, reference, report, slow, tool
+from material import ATTRIBUTES, MIXES, RATE, load, reference, report, tool
 from patterns import SOUNDS, SPACING, hit_scores, one_shot, pattern, play
+from scipy import signal
 
 powers = tool("songs").powers
 KICK, SNARE, HAT = (
@@ -56,14 +57,14 @@ def test_presets_move_their_attributes(tmp_path):
     assert broken == []
 
 
-@pytest.mark.parametrize("names", [MIXES[:1], slow(MIXES[1:])], ids=["one", "the rest"])
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "preset", ["Softer mix", "Harder mix", "Tame harsh mix", "Warmer mix", "Deeper mix", "Less boom", "Brighter mix"]
 )
-def test_a_mix_preset_keeps_every_third_octave_within_4_db(tmp_path, preset, names):
+def test_a_mix_preset_keeps_every_third_octave_within_4_db(tmp_path, preset):
     softening = tool("softening")
     thirds = softening.around(1000 * 2 ** (np.arange(-15, 14) / 3), 1 / 3)
-    for name in names:
+    for name in MIXES:
         dry = load(name, 10)[:1]
         wet = softening.as_loud(shaped(tmp_path, dry, preset)[0], dry[0])
         assert 0.1 < report(f"{preset} on {name}, dB", np.nanmax(abs(softening.gains(dry[0], wet, thirds)))) <= 4
@@ -123,6 +124,22 @@ def test_a_dynamic_preset_cuts_its_band_where_that_stands_out(tmp_path, preset, 
     mild, worst = np.percentile(share, [25, 95])
     cut = report(f"{preset} where the band stands out, dB", np.median(change[share > worst]))
     assert abs(report("where it does not, dB", np.median(change[share < mild]))) < 1 and cut < -least_db
+
+
+@pytest.mark.parametrize(
+    "preset, name, hz",
+    [
+        ("Tame harsh guitar", "sounds/freesound/guit_em9", 3200),
+        ("Tame harsh mix", "dry/grunge", 3200),
+        ("Less cymbal wash", "sounds/freesound/loop_amen_full", 7000),
+    ],
+)
+def test_a_preset_for_harshness_cuts_a_ring_more_than_its_neighbours(tmp_path, preset, name, hz):
+    softening, clean = tool("softening"), load(name, 6)[:1] / 4
+    dry = clean + 4.6 * signal.lfilter(*signal.iirpeak(hz, 15, RATE), clean)
+    bands = [*softening.around([hz], 1 / 15), *softening.around([0.7 * hz, 1.4 * hz], 1 / 3)]
+    ring, *sides = softening.gains(dry[0], shaped(tmp_path, dry, preset)[0], bands)
+    assert report(f"{preset}, the ring, dB", ring) < report("its neighbours, dB", np.mean(sides)) - 3
 
 
 def test_clearer_bass(tmp_path):

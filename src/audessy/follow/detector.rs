@@ -30,7 +30,8 @@ const ENTRY_DB: Ramp = Ramp { zero_at: 12.0, one_at: 24.0 };
 /// Third-octave powers of the latest frame.
 pub struct FrameSpectrum {
     fft: Fft,
-    window: Vec<f32>,
+    /// Over the whole frame, and over its later half, in which a change shows sooner.
+    windows: [Vec<f32>; 2],
     mono: Vec<f32>,
     magnitudes: Vec<f32>,
     places: Vec<Place>,
@@ -40,9 +41,13 @@ impl FrameSpectrum {
     pub fn new(sample_rate: f32, hop: usize) -> Self {
         let size = FRAME_HOPS * hop;
         let places: Vec<Place> = bins_hz(size, sample_rate).map(Place::of).collect();
+        let window = |len: usize| {
+            let weights = window::hann(len).into_iter().map(|weight| 2.0 * weight / len as f32);
+            std::iter::repeat_n(0.0, size - len).chain(weights).collect()
+        };
         Self {
             fft: Fft::new(size),
-            window: window::hann(size).iter().map(|weight| 2.0 * weight / size as f32).collect(),
+            windows: [size, size / 2].map(window),
             mono: vec![0.0; size],
             magnitudes: vec![0.0; places.len()],
             places,
@@ -50,11 +55,12 @@ impl FrameSpectrum {
     }
 
     /// Takes a frame of each channel.
-    pub fn of(&mut self, channels: &[Vec<f32>]) -> PerNode {
+    pub fn of(&mut self, channels: &[Vec<f32>], looks_ahead: bool) -> PerNode {
+        let window = &self.windows[usize::from(!looks_ahead)];
         mix_down(channels.iter().map(Vec::as_slice), &mut self.mono);
-        let offset = simd::dot(&self.mono, &self.window);
+        let offset = simd::dot(&self.mono, window);
         self.mono.iter_mut().for_each(|sample| *sample -= offset);
-        self.fft.magnitudes_of(&self.mono, &self.window, &mut self.magnitudes);
+        self.fft.magnitudes_of(&self.mono, window, &mut self.magnitudes);
         let mut powers = [0.0; NODES];
         for (place, magnitude) in self.places.iter().zip(&self.magnitudes) {
             place.deposit(magnitude * magnitude, &mut powers);

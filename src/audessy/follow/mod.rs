@@ -1,7 +1,8 @@
 //! Follow: gains that are solved for in every hop, feed-forward from the present moment.
 //!
 //! The [`detector`] says how far each attribute has to move, and the frames of the response time say
-//! that of each descriptor. The audio is two hops late, so gains are in place as their cause is heard.
+//! that of each descriptor. With Look Ahead the audio is two hops late, so gains are in place as their
+//! cause is heard.
 
 pub mod calibrator;
 mod detector;
@@ -31,9 +32,9 @@ use tails::Prominence;
 type Moves = [f32; MODELLED];
 
 const LOOK_AHEAD_HOPS: usize = 2;
-/// The solver starts from the last hop's answer, so it needs one iteration, or for descriptors,
-/// which change with every frame, so many.
-const DESCRIPTOR_ITERATIONS: usize = 2;
+/// The solver starts from the last hop's answer, so it needs one iteration. It gets so many for
+/// descriptors, which change with every frame, and with no look-ahead.
+const QUICK_ITERATIONS: usize = 2;
 /// For descriptors, gains glide over the response time, but no longer than this.
 const LONGEST_GLIDE_SECONDS: f32 = 0.12;
 /// How far the Response makes gains stand still over the 3 s of a reading.
@@ -102,7 +103,7 @@ impl Follow {
         let audibility = self.prominence.audibility;
         self.frames.add(&frame, power, audibility, seconds, settings.response_seconds);
 
-        let powers = self.spectrum.of(&self.inputs);
+        let powers = self.spectrum.of(&self.inputs, moment.routing.looks_ahead);
         if simd::sum(&powers) < SILENT_POWER {
             return false;
         }
@@ -165,8 +166,11 @@ impl Follow {
         let glide_seconds =
             self.frames.least_seconds().max(f32::from(has_descriptors) * response_seconds);
         let glide = if is_first { 0 } else { (glide_seconds * moment.sample_rate) as usize };
-        let arrival = Arrival { frame: moment.frame + glide.max(self.hop) as u64, hit: None };
-        let effort = Effort::FromLast(if has_descriptors { DESCRIPTOR_ITERATIONS } else { 1 });
+        let is_late = !moment.routing.looks_ahead;
+        let least_glide = if is_late { self.hop / 2 } else { self.hop };
+        let arrival = Arrival { frame: moment.frame + glide.max(least_glide) as u64, hit: None };
+        let effort =
+            Effort::FromLast(if has_descriptors || is_late { QUICK_ITERATIONS } else { 1 });
         Cue { request, effort, arrival }
     }
 }
@@ -180,8 +184,8 @@ fn is_one_sided(Moment { settings, guidance, .. }: &Moment) -> bool {
 }
 
 impl Controller for Follow {
-    fn look_ahead(&self) -> usize {
-        LOOK_AHEAD_HOPS * self.hop
+    fn look_ahead(&self, is_wanted: bool) -> usize {
+        usize::from(is_wanted) * LOOK_AHEAD_HOPS * self.hop
     }
 
     fn reset(&mut self) {

@@ -28,6 +28,8 @@ pub struct Makeup {
     tail_db: f32,
     /// What was applied of the two.
     pub gain_db: f32,
+    /// Less mean energy than this before shaping, as ahead of a first note, is no evidence.
+    pub least_energy: f32,
 }
 
 fn loss_db([dry, wet]: [f32; 2]) -> f32 {
@@ -60,14 +62,15 @@ impl Makeup {
         let Matching { memory_seconds, glide_seconds, tolerance_db, tail } = matching;
         // With the gain that was in force taken out again, there is no loop to hunt.
         let latest = [dry, wet * 10f32.powf(-self.gain_db / 10.0)];
-        smooth::approach_all(&mut self.remembered, &latest, share(memory_seconds));
+        smooth::approach_all(&mut self.remembered, &latest, (1.0 - tail) * share(memory_seconds));
         smooth::approach_all(&mut self.present, &latest, share(PRESENT_SECONDS));
         let (lost_db, present_db) = (loss_db(self.remembered), loss_db(self.present));
         let slack_db = SLACK_SHARE * depth_db;
         let goal_db = (lost_db - lost_db.clamp(-tolerance_db, tolerance_db))
             .max(present_db.min(0.0) - slack_db)
             .min(present_db.max(0.0) + slack_db);
-        let goal_db = f32::from(is_wanted) * goal_db;
+        let evidence = self.remembered[0] / (self.remembered[0] + self.least_energy + FAINT_ENERGY);
+        let goal_db = f32::from(is_wanted) * evidence * goal_db;
         let glide_share = if goal_db < self.matching_db { FALLING_SHARE } else { 1.0 };
         smooth::approach(&mut self.matching_db, goal_db, share(glide_share * glide_seconds));
         // It must not outlast a cut that lets go faster than it glides.
@@ -110,6 +113,6 @@ mod tests {
     fn a_tail_is_not_raised_by_the_curve_or_by_make_up_gain() {
         let (mut makeup, tail) = (Makeup::default(), Matching { tail: 1.0, ..PLAYING });
         play(&mut makeup, PLAYING, -6.0);
-        assert!((play(&mut makeup, tail, 4.0) + 5.0).abs() < 0.1);
+        assert!((play(&mut makeup, tail, 4.0) + 5.0).abs() < 0.01);
     }
 }

@@ -7,6 +7,7 @@ mod energies;
 mod makeup;
 mod output;
 mod peak_guard;
+mod solo;
 
 use std::array::from_fn;
 
@@ -28,6 +29,8 @@ use peak_guard::PeakGuard;
 const GUARDED_RISE_DB: f32 = 5.7;
 /// A hit's initial energy, as a fraction of its peak squared.
 const FIRST_ENERGY: f32 = 0.002;
+/// As a fraction of the recent peak squared, -60 dB.
+const LEAST_ENERGY: f32 = 1e-6;
 /// Bands in which an earlier hit rings follow the make-up gain no faster than this.
 const RING_DB_PER_SECOND: f32 = 20.0;
 /// For gains that no model predicts. Only what is missed by much is made up.
@@ -94,6 +97,7 @@ impl Stage for Level {
             let depth_db = simd::peak(&sustain_db).max(simd::peak(&plan.gains.onset_db()));
             let highest_db = (settings.max_boost_db - simd::max(&sustain_db)).max(0.0);
             let (seconds, is_wanted) = (self.step_seconds, settings.matches_loudness);
+            self.makeup.least_energy = LEAST_ENERGY * self.loudest.get().powi(2) * self.step;
             self.makeup.update(energies, seconds, matching, is_wanted, depth_db, highest_db);
         }
         let (makeup_db, most_db) = (self.makeup.gain_db, RING_DB_PER_SECOND * self.step_seconds);

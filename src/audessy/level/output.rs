@@ -1,5 +1,6 @@
-//! The mix of dry and shaped audio, the trim, and then the ceiling.
+//! The mix of dry and shaped audio, the trim, any solo, and then the ceiling.
 
+use super::solo::Solo;
 use crate::audessy::{Channels, Settings};
 use crate::dsp::limiter::Limiter;
 use crate::dsp::{db_to_gain, smooth};
@@ -11,6 +12,7 @@ pub struct Output {
     glide_share: f32,
     /// The gains of the dry signal, the wet one, and the channels that are not shaped.
     blend: Option<[f32; 3]>,
+    solo: Solo,
     limiter: Limiter,
     has_ceiling: bool,
 }
@@ -21,6 +23,7 @@ impl Output {
             channels,
             glide_share: smooth::share(1.0 / sample_rate as f32, GLIDE_SECONDS),
             blend: None,
+            solo: Solo::new(sample_rate, channels),
             limiter: Limiter::new(sample_rate, channels),
             has_ceiling: false,
         }
@@ -32,6 +35,7 @@ impl Output {
     }
 
     pub fn reset(&mut self, has_ceiling: bool) {
+        self.solo.reset();
         self.limiter.reset();
         (self.blend, self.has_ceiling) = (None, has_ceiling);
     }
@@ -59,6 +63,7 @@ impl Output {
             done = end;
         }
         part.restore(dry, whole, self.channels);
+        self.solo.process(dry, settings.soloed.filter(|_| !settings.is_bypassed));
         if self.has_ceiling {
             let ceiling_db = settings.ceiling_db.filter(|_| !settings.is_bypassed);
             self.limiter.process(dry, ceiling_db.map_or(f32::INFINITY, db_to_gain));

@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use crate::audessy::processor::Gains;
-use crate::audessy::processor::bands::{BANDS, Bands, PerBand, WHOLE_HZ};
+use crate::audessy::processor::bands::{BANDS, Bands, PerBand};
 
 /// The depths at which it is tried on a source, in rising order. The ends are as far as it goes.
 pub const DEPTHS: [f32; 5] = [-1.7, -1.0, -0.5, 0.5, 1.0];
@@ -37,17 +37,20 @@ const SOFTER_BOUNDS: [([f32; 2], [f32; 2]); 3] = [
 /// Noise floors and tails rise with the sustain, so harder raises that by no more.
 const MOST_BOOST_DB: f32 = 2.6;
 
-/// The least and the most gain of each band's sustain. Bands outside the Focus share theirs.
+/// The least and the most gain of each band's sustain. Bands that are left alone share theirs.
 pub fn bounds_db(depth: f32, bands: &Bands) -> [PerBand; 2] {
     let own: [[f32; 2]; BANDS] = from_fn(|band| {
-        let from_hz = band.checked_sub(1).map_or(0.0, |edge| bands.edges_hz[edge]);
-        let to_hz = bands.edges_hz.get(band).copied().unwrap_or(f32::INFINITY);
-        let parts = SOFTER_BOUNDS.iter().filter(|([low, high], _)| from_hz < *high && to_hz > *low);
+        let [from_hz, to_hz] = bands.span_hz(band);
+        // What a zone protects goes with the make-up gain, in the presence range too.
+        let is_protected = bands.shares[band] == 0.0 && bands.in_focus.contains(&band);
+        let parts = SOFTER_BOUNDS.iter().filter(|([low, high], [_, most_db])| {
+            from_hz < *high && to_hz > *low && !(is_protected && *most_db == 0.0)
+        });
         parts.map(|part| part.1).fold([f32::NEG_INFINITY, MOST_BOOST_DB], narrower)
     });
-    let outside = (0..BANDS).filter(|band| !bands.in_focus.contains(band)).map(|band| own[band]);
+    let outside = (0..BANDS).filter(|&band| bands.shares[band] == 0.0).map(|band| own[band]);
     let outside = outside.fold([f32::NEG_INFINITY, f32::INFINITY], narrower);
-    let softer = from_fn(|band| if bands.in_focus.contains(&band) { own[band] } else { outside });
+    let softer = from_fn(|band| if bands.shares[band] > 0.0 { own[band] } else { outside });
     let bounds =
         softer.map(
             |[least, most]: [f32; 2]| {
@@ -67,12 +70,15 @@ pub fn attack_db(depth: f32) -> f32 {
 
 /// The gesture, raised by `level_db` and then kept within its `bounds_db`.
 pub fn gains(depth: f32, level_db: f32, bands: &Bands, [least, most]: &[PerBand; 2]) -> Gains {
-    let share = |band: usize| f32::from(bands.in_focus.contains(&band));
+    let share = |band: usize| bands.shares[band];
+    let left_alone = bands.shares.iter().position(|&share| share == 0.0);
+    let level_db = left_alone.map_or(level_db, |band| level_db.max(least[band]).min(most[band]));
     let sustain_db = from_fn(|band| {
         (share(band) * depth * CURVE_DB[band] + level_db).max(least[band]).min(most[band])
     });
-    let rounding_db =
-        from_fn(|band| share(band) * f32::from(ROUNDED_BANDS.contains(&band)) * attack_db(depth));
+    let rounding_db = from_fn(|band| {
+        share(band).min(1.0) * f32::from(ROUNDED_BANDS.contains(&band)) * attack_db(depth)
+    });
     Gains {
         edges_hz: bands.edges_hz,
         sustain_db,
@@ -84,7 +90,7 @@ pub fn gains(depth: f32, level_db: f32, bands: &Bands, [least, most]: &[PerBand;
 
 /// As it is tried on a source.
 pub fn probe(depth: f32) -> Gains {
-    let bands = Bands::new(WHOLE_HZ, true);
+    let bands = Bands::whole(true);
     gains(depth, TYPICAL_LEVEL_DB * depth, &bands, &bounds_db(depth, &bands))
 }
 

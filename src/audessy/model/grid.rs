@@ -111,7 +111,7 @@ mod tests {
 
     #[test]
     fn outside_a_focus_the_curve_is_flat() {
-        let bands = Bands::new([1000.0, 6400.0], false);
+        let bands = Bands::new([1000.0, 6400.0], false, &crate::audessy::Zone::IDLE);
         let gains_db: [f32; BANDS] =
             from_fn(|band| 12.0 * f32::from(bands.in_focus.contains(&band)));
         let curve = Curve::new(&bands.edges_hz, 48_000.0).gains_db(&gains_db);

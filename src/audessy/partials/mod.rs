@@ -22,7 +22,7 @@ use super::model::line::Line;
 use super::processor::HarmonicGains;
 use super::processor::bands::WHOLE_HZ;
 use super::stage::{Moment, Plan, Source, Stage};
-use super::{ATTRIBUTES, Control, Engine, MODELLED, Routing, Settings, Timing};
+use super::{ATTRIBUTES, Control, Engine, MODELLED, Routing, Settings, Timing, zones};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::partials::harmonics::{COUNT, Harmonics};
 use crate::analysis::partials::pitch;
@@ -206,7 +206,8 @@ impl PartialsEngine {
             hz + problem::detune_hz(hz, (index + 1) as f32, note.f0_hz, stretch)
         });
         let gains_db: [f32; COUNT] = from_fn(|index| {
-            presence * (problem::gain_db(&unknowns, index) + variation.gains_db[index])
+            let share = zones::share(&settings.zones, [hz[index]; 2], 1.0).min(1.0);
+            share * presence * (problem::gain_db(&unknowns, index) + variation.gains_db[index])
         });
         let powers: [f32; COUNT] = from_fn(|index| {
             typical.amplitudes[index].powi(2)
@@ -279,8 +280,9 @@ impl Stage for PartialsEngine {
         if self.state.filled == Some(self.hop) {
             let curve = Curve::new(&plan.gains.edges_hz, moment.sample_rate);
             self.next_hop(moment, &curve.gains_db(&plan.gains.sustain_db), report);
-            (self.state.filled, plan.has_unmodelled_gains) = (Some(0), true);
+            self.state.filled = Some(0);
         }
+        plan.has_unmodelled_gains |= self.state.filled.is_some();
     }
 
     fn process(&mut self, audio: &mut [f32], _: Source, _: &Plan) {

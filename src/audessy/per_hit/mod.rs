@@ -156,7 +156,7 @@ impl PerHit {
             hit.ringing_after[..FIRST_CYMBAL_BAND].fill(0.0);
         }
         self.current = Some(Current { request, peak: hit.peak, last_heard: self.frames });
-        let frame = (onset + self.look_ahead() as u64).saturating_sub(self.step);
+        let frame = (onset + self.look_ahead(true) as u64).saturating_sub(self.step);
         self.fades =
             [(frame + self.step, self.fader.fade(self.estimator.mono(), settings)), self.fades[0]];
         let arrival = Arrival { frame, hit: Some(hit) };
@@ -164,7 +164,7 @@ impl PerHit {
     }
 
     fn cue_end(&mut self) -> Option<Cue> {
-        let look_ahead = self.look_ahead() as u64;
+        let look_ahead = self.look_ahead(true) as u64;
         let ended = self.current.take_if(|hit| self.frames > hit.last_heard + look_ahead)?;
         let request = Request { distances: [None; MODELLED], ..ended.request };
         let arrival = Arrival { frame: self.frames + self.frames_in(RELEASE_SECONDS), hit: None };
@@ -173,7 +173,7 @@ impl PerHit {
 }
 
 impl Controller for PerHit {
-    fn look_ahead(&self) -> usize {
+    fn look_ahead(&self, _: bool) -> usize {
         self.frames_in(LATENCY_SECONDS) as usize
     }
 

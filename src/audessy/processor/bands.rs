@@ -1,10 +1,11 @@
-//! The equaliser's bands, and where Focus puts their edges.
+//! The equaliser's bands, and where Focus and the zones put their edges.
 
 use std::array::from_fn;
 use std::ops::Range;
 
+use crate::audessy::zones::{self, Zones};
 use crate::dsp::biquad::Biquad;
-use crate::dsp::shelf;
+use crate::dsp::{shelf, stats};
 
 pub const BANDS: usize = 12;
 pub const EDGES: usize = BANDS - 1;
@@ -21,17 +22,21 @@ pub const WHOLE_HZ: [f32; 2] = [20.0, 20_000.0];
 pub const AUDIBLE_HZ: f32 = 22_000.0;
 /// A shelf has all but ended half an octave from its edge, so edges keep that far inside the Focus.
 const INSET: f32 = std::f32::consts::SQRT_2;
+/// A step of 12 dB moves what lies this far from its edge by under 0.5 dB.
+const SKIRT: f32 = 1.55;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bands {
     pub edges_hz: [f32; EDGES],
     /// The bands that lie in the Focus. The others all get one gain.
     pub in_focus: Range<usize>,
+    /// Each band's share of a change: 0 outside the Focus, and else 1 unless a zone says otherwise.
+    pub shares: PerBand,
 }
 
 impl Bands {
     /// The ends of the Focus may come in either order.
-    pub fn new(focus_hz: [f32; 2], keeps_air: bool) -> Self {
+    pub fn new(focus_hz: [f32; 2], keeps_air: bool, zones: &Zones) -> Self {
         let (low, high) = (focus_hz[0].min(focus_hz[1]), focus_hz[0].max(focus_hz[1]));
         let inset = INSET.min((high / low).cbrt());
         let low = (low > WHOLE_HZ[0]).then_some(low * inset);
@@ -40,13 +45,42 @@ impl Bands {
         if keeps_air {
             edges_hz[AIR_EDGE.0] = AIR_EDGE.1;
         }
+        // The nearest edges move to the ends of what is protected, so that no more is left out than need be.
+        let mut is_fixed: [bool; EDGES] = from_fn(|edge| keeps_air && edge == AIR_EDGE.0);
+        for end_hz in
+            zones.iter().filter(|zone| zone.weight < 0.0).flat_map(|zone| zone.span_hz(SKIRT))
+        {
+            let nearest = stats::first_max(&edges_hz.map(|hz| -(hz / end_hz).ln().abs()));
+            if (WHOLE_HZ[0]..WHOLE_HZ[1]).contains(&end_hz)
+                && !std::mem::replace(&mut is_fixed[nearest], true)
+            {
+                edges_hz[nearest] = end_hz;
+            }
+        }
         edges_hz = edges_hz.map(|hz| hz.max(low.unwrap_or(hz)));
         edges_hz = edges_hz.map(|hz| hz.min(high.unwrap_or(hz)));
         edges_hz[0] = low.unwrap_or(edges_hz[0]);
         edges_hz[EDGES - 1] = high.unwrap_or(edges_hz[EDGES - 1]);
         let first = low.map_or(0, |low| edges_hz.partition_point(|&hz| hz <= low));
         let end = high.map_or(BANDS, |high| edges_hz.partition_point(|&hz| hz < high) + 1);
-        Self { edges_hz, in_focus: first..end.max(first) }
+        let mut bands = Self { edges_hz, in_focus: first..end.max(first), shares: [0.0; BANDS] };
+        for band in bands.in_focus.clone() {
+            bands.shares[band] = zones::share(zones, bands.span_hz(band), SKIRT);
+        }
+        bands
+    }
+
+    pub fn whole(keeps_air: bool) -> Self {
+        Self::new(WHOLE_HZ, keeps_air, &zones::Zone::IDLE)
+    }
+
+    pub fn span_hz(&self, band: usize) -> [f32; 2] {
+        let from_hz = band.checked_sub(1).map_or(1.0, |edge| self.edges_hz[edge]);
+        [from_hz, self.edges_hz.get(band).copied().unwrap_or(AUDIBLE_HZ)]
+    }
+
+    pub fn has_zones(&self) -> bool {
+        self.shares[self.in_focus.clone()].iter().any(|&share| share != 1.0)
     }
 }
 
@@ -78,14 +112,18 @@ mod tests {
 
     #[test]
     fn with_no_focus_every_band_is_in_use() {
-        assert_eq!(Bands::new(WHOLE_HZ, false), Bands { edges_hz: EDGES_HZ, in_focus: 0..BANDS });
+        assert_eq!(
+            Bands::whole(false),
+            Bands { edges_hz: EDGES_HZ, in_focus: 0..BANDS, shares: [1.0; BANDS] }
+        );
     }
 
     proptest::proptest! {
         #![proptest_config(crate::seeded(500))]
         #[test]
-        fn edges_rise_and_stay_inside_the_focus(a in 3.01f32..9.9, b in 3.01f32..9.9) {
-            let bands = Bands::new([a.exp(), b.exp()], a < b);
+        fn edges_rise_and_stay_inside_the_focus(a in 3.01f32..9.9, b in 3.01f32..9.9, centres in proptest::array::uniform3(3f32..9.9)) {
+            let zones = centres.map(|log| zones::Zone { hz: log.exp(), octaves: log / 4.0, weight: -1.0 });
+            let bands = Bands::new([a.exp(), b.exp()], a < b, &zones);
             assert!(bands.edges_hz.is_sorted() && !bands.in_focus.is_empty());
             assert!(bands.edges_hz[0] > a.min(b).exp() && bands.edges_hz[EDGES - 1] < a.max(b).exp());
             assert!(bands.in_focus.start > 0 && bands.in_focus.end < BANDS);

@@ -2,7 +2,7 @@
 
 use super::bands::{BANDS, EDGES, EDGES_HZ, PerBand};
 use crate::analysis::partials::harmonics::COUNT;
-use crate::dsp::smooth;
+use crate::dsp::{db_to_gain, smooth};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gains {
@@ -59,4 +59,25 @@ pub struct HarmonicGains {
     pub gains_db: [f32; COUNT],
     /// The taper ends here, if not sooner.
     pub highest_hz: f32,
+}
+
+/// The most rings that are cut at once.
+pub const CUTS: usize = 8;
+
+/// A narrow cut of the resonance stage.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cut {
+    pub hz: f32,
+    pub depth_db: f32,
+}
+
+impl Cut {
+    pub const Q: f32 = 6.0;
+
+    pub fn gain_db(&self, hz: f32) -> f32 {
+        let detuning = (Self::Q * (hz / self.hz - self.hz / hz)).powi(2);
+        let gain_db =
+            10.0 * ((db_to_gain(-2.0 * self.depth_db) + detuning) / (1.0 + detuning)).log10();
+        if self.depth_db > 0.0 { gain_db } else { 0.0 }
+    }
 }

@@ -18,7 +18,7 @@ use crate::dsp::fast;
 use crate::dsp::shelf::{self, CHUNK, Design, LANES, Shelf};
 use crate::dsp::simd::{lanes, larger, vectorized};
 use bands::{AUDIBLE_HZ, EDGES, EDGES_HZ};
-pub use gains::{Gains, HarmonicGains};
+pub use gains::{CUTS, Cut, Gains, HarmonicGains};
 use regions::{Detector, REGIONS};
 use transients::TransientDetector;
 
@@ -64,13 +64,13 @@ impl<D: Detector> Processor<D> {
         }
     }
 
-    /// In frames.
+    /// In frames, while it looks ahead.
     pub fn latency(&self) -> usize {
         D::look_ahead(self.sample_rate.into())
     }
 
-    pub fn reset(&mut self) {
-        self.look_ahead.reset(self.latency() * self.channels);
+    pub fn reset(&mut self, looks_ahead: bool) {
+        self.look_ahead.reset(usize::from(looks_ahead) * self.latency() * self.channels);
         self.detector.reset();
         self.shelves.fill(Default::default());
         self.unflushed = 0;

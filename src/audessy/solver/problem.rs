@@ -22,6 +22,7 @@ use crate::dsp::simd;
 
 /// After the bands' gains as they are heard: the gain outside the Focus, the gain on transients,
 /// how far peaks stay under their limit, and how much quieter Max Boost leaves the sound.
+/// With zones, the first of those is the make-up gain of every band, and the bands' own come on top.
 const OUTSIDE: usize = BANDS;
 const PUNCH: usize = BANDS + 1;
 const PEAK_MARGIN: usize = BANDS + 2;
@@ -69,6 +70,7 @@ pub struct GainProblem<'a> {
     request: &'a Request,
     predictor: Predictor<'a>,
     bands: Bands,
+    has_zones: bool,
     distances: Distances,
     range_db: f32,
     /// The most that each band may be raised.
@@ -110,6 +112,7 @@ impl<'a> GainProblem<'a> {
                 let below = simd::dot(loudness, &weights) / (simd::sum(loudness) + 1e-30);
                 f64::from(IMBALANCE_COST * 4.0 * below * (1.0 - below)).max(0.0)
             }),
+            has_zones: bands.has_zones(),
             bands,
             peak_limit_db: PEAK_RISE_DB * range_excess.powf(1.5),
             penalty_caps: from_fn(|row| match row {
@@ -152,7 +155,7 @@ impl<'a> GainProblem<'a> {
         let outside_db = self.range_db.min(self.request.max_boost_db);
         let ceilings_db = from_fn(|band| match band {
             1.. if self.request.is_of_a_hit => f32::INFINITY,
-            _ if self.bands.in_focus.contains(&band) => self.boosts_db[band],
+            _ if self.bands.in_focus.contains(&band) && !self.has_zones => self.boosts_db[band],
             _ => outside_db,
         });
         Solution {
@@ -185,6 +188,8 @@ impl<'a> GainProblem<'a> {
         let (treble, hardness) = (self.treble_direction(), self.distances[HARDNESS]);
         let side = self.request.side();
         let boost_db = range_db.min(max_boost_db.into());
+        let shares = &self.bands.shares;
+        let is_free = |band: usize| shares.get(band).is_some_and(|&share| share > 0.0);
         Solver {
             weights: from_fn(|index| match index {
                 PUNCH if self.request.holds_hardness => HOLDING_PUNCH_COST,
@@ -195,7 +200,7 @@ impl<'a> GainProblem<'a> {
                 _ => gain_cost,
             }),
             smoothness_weights: from_fn(|index| match index {
-                _ if !in_focus.contains(&index) || !in_focus.contains(&(index + 1)) => 0.0,
+                _ if !is_free(index) || !is_free(index + 1) => 0.0,
                 _ if bends => DESCRIPTOR_STEP_COST,
                 // A band that may not be raised does not hold its neighbour down.
                 _ => {
@@ -204,15 +209,18 @@ impl<'a> GainProblem<'a> {
                 }
             }),
             bounds: from_fn(|index| match index {
-                OUTSIDE if in_focus.len() < BANDS && matches_loudness => (-range_db, boost_db),
+                OUTSIDE if (in_focus.len() < BANDS || self.has_zones) && matches_loudness => {
+                    (-range_db, boost_db)
+                }
                 PUNCH if !is_of_a_hit && !keeps_air && hardness.is_some() => PUNCH_DB.into(),
                 QUIETER => (0.0, range_db - boost_db),
                 PEAK_MARGIN => (0.0, f64::INFINITY),
-                _ if in_focus.contains(&index) => {
+                _ if is_free(index) => {
                     let [low_db, high_db] = [f32::min, f32::max]
                         .map(|end| f64::from(end(base.sustain_db[index], base.onset_db()[index])));
-                    let cut_db = (-range_db - low_db).min(0.0);
-                    let boost_db = (f64::from(self.boosts_db[index]) - high_db).max(0.0);
+                    let share = f64::from(shares[index].max(1.0));
+                    let cut_db = (-range_db - low_db).min(0.0) / share;
+                    let boost_db = (f64::from(self.boosts_db[index]) - high_db).max(0.0) / share;
                     match side.or(treble.filter(|_| index >= FIRST_TREBLE_BAND)) {
                         Some(Direction::Up) => (0.0, boost_db),
                         Some(_) => (cut_db, 0.0),
@@ -225,14 +233,18 @@ impl<'a> GainProblem<'a> {
     }
 
     fn gains(&self, unknowns: &Unknowns) -> Gains {
-        let is_in_focus = |band: usize| self.bands.in_focus.contains(&band);
-        let base = &self.request.base;
+        let (Request { base, max_boost_db, .. }, shares) = (self.request, &self.bands.shares);
         let sustain_db: PerBand = from_fn(|band| {
-            base.sustain_db[band] + unknowns[if is_in_focus(band) { band } else { OUTSIDE }] as f32
+            let [own_db, outside_db] = [band, OUTSIDE].map(|index| unknowns[index] as f32);
+            if self.has_zones {
+                let gain_db = base.sustain_db[band] + outside_db + shares[band] * own_db;
+                gain_db.max(-self.range_db).min(self.range_db.min(*max_boost_db))
+            } else {
+                base.sustain_db[band] + if shares[band] > 0.0 { own_db } else { outside_db }
+            }
         });
         let attack_db = from_fn(|band| {
-            let punch_db =
-                unknowns[PUNCH] as f32 * PUNCH_SHARES[band] * f32::from(is_in_focus(band));
+            let punch_db = unknowns[PUNCH] as f32 * PUNCH_SHARES[band] * shares[band];
             // Transients get what the band's bound leaves them, with a soft knee.
             let bound_db = if punch_db > 0.0 { self.boosts_db[band] } else { -self.range_db };
             let room_db = (bound_db - sustain_db[band]).abs() + 1e-6;

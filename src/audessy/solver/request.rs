@@ -4,6 +4,7 @@ use crate::analysis::measure::AttributeTarget;
 use crate::audessy::model::SourceModel;
 use crate::audessy::processor::Gains;
 use crate::audessy::processor::bands::Bands;
+use crate::audessy::zones::Zones;
 use crate::audessy::{Control, Direction, HARDNESS, MODELLED, Settings};
 
 /// A smaller distance asks for no change.
@@ -23,6 +24,7 @@ pub struct Request {
     pub range_excess: f32,
     pub max_boost_db: f32,
     pub focus_hz: [f32; 2],
+    pub zones: Zones,
     pub matches_loudness: bool,
     pub spares_ultrasound: bool,
     /// A hit is a transient as a whole, so its start gets no gain of its own. Its make-up gain may
@@ -51,6 +53,7 @@ impl Request {
             range_excess: settings.range_excess(),
             max_boost_db: settings.max_boost_db,
             focus_hz: settings.focus_hz,
+            zones: settings.zones,
             matches_loudness: settings.matches_loudness,
             spares_ultrasound: true,
             is_of_a_hit: false,
@@ -65,16 +68,18 @@ impl Request {
     }
 
     pub fn bands(&self) -> Bands {
-        Bands::new(self.focus_hz, self.keeps_air)
+        Bands::new(self.focus_hz, self.keeps_air, &self.zones)
     }
 
-    /// The side of flat that a one-sided curve keeps to, if its targets agree on one.
+    /// The side of flat that a one-sided curve keeps to, if its targets agree on one. So does one
+    /// with a protected zone, which it could otherwise lower by raising all the rest.
     pub fn side(&self) -> Option<Direction> {
         let goes =
             |sign: f32| self.distances.iter().flatten().any(|distance| sign * distance > 0.0);
+        let is_one_sided = self.is_one_sided || self.zones.iter().any(|zone| zone.weight < 0.0);
         match (goes(-1.0), goes(1.0)) {
-            (true, false) if self.is_one_sided => Some(Direction::Down),
-            (false, true) if self.is_one_sided => Some(Direction::Up),
+            (true, false) if is_one_sided => Some(Direction::Down),
+            (false, true) if is_one_sided => Some(Direction::Up),
             _ => None,
         }
     }

@@ -38,6 +38,13 @@ pub struct Request {
     /// Move hardness by the attacks and the upper mids, and keep all above 10 kHz within 2 dB
     #[arg(long)]
     keep_air: bool,
+    /// Cut narrow rings while they stand out [default: 0]
+    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| parse_within(text, 0.0..=100.0))]
+    resonance: Option<f32>,
+    /// Protect a part of the spectrum, down to -100%, or favour it, up to 100%, as in 3k,1,-100. There
+    /// can be three
+    #[arg(long, value_name = "HZ,OCTAVES,PERCENT", value_parser = parse_zone)]
+    zone: Vec<[f32; 3]>,
     /// Bring the other attributes toward those of a recording, a folder of them, or a profile
     #[arg(long, value_name = "REF")]
     like: Option<PathBuf>,
@@ -127,15 +134,33 @@ fn parse_milliseconds(
     parse_within(text, range).map(|milliseconds| milliseconds / 1000.0)
 }
 
-fn parse_focus(text: &str) -> std::result::Result<[f32; 2], String> {
-    let hz = |text: &str| {
-        let text = text.trim().to_lowercase();
-        let number = text.trim_end_matches("hz").trim_end();
-        let (number, scale) =
-            number.strip_suffix('k').map_or((number, 1.0), |number| (number, 1000.0));
-        number.trim().parse::<f32>().ok().map(|number| number * scale)
+fn parse_hz(text: &str) -> Option<f32> {
+    let text = text.trim().to_lowercase();
+    let number = text.trim_end_matches("hz").trim_end();
+    let (number, scale) = number.strip_suffix('k').map_or((number, 1.0), |number| (number, 1000.0));
+    number.trim().parse::<f32>().ok().map(|number| number * scale)
+}
+
+fn parse_zone(text: &str) -> std::result::Result<[f32; 3], String> {
+    let number = |text: &str| text.trim().trim_end_matches('%').trim_end().parse::<f32>().ok();
+    let numbers = match text.split(',').collect::<Vec<_>>()[..] {
+        [hz, octaves, percent] => parse_hz(hz).zip(number(octaves)).zip(number(percent)),
+        _ => None,
     };
-    let ends = text.split_once('-').and_then(|(low, high)| hz(low).zip(hz(high)));
+    let ((hz, octaves), percent) =
+        numbers.ok_or("expected a frequency, a width and a weight, as in 3000,1,-100")?;
+    if !(-100.0..=100.0).contains(&percent) {
+        return Err("the weight goes from -100 to 100".into());
+    }
+    let weight = percent / 100.0;
+    Settings::default()
+        .zone(hz, octaves, weight)
+        .map(|_| [hz, octaves, weight])
+        .map_err(|error| error.to_string())
+}
+
+fn parse_focus(text: &str) -> std::result::Result<[f32; 2], String> {
+    let ends = text.split_once('-').and_then(|(low, high)| parse_hz(low).zip(parse_hz(high)));
     let (low, high) = ends.ok_or("expected two frequencies, as in 200-5000")?;
     if low >= high {
         return Err("the low end must come first, and be under the high end".into());
@@ -253,6 +278,10 @@ impl Request {
             settings.channels = serde_json::from_value(name.as_str().into())?;
         }
         settings.focus_hz = self.focus.unwrap_or(settings.focus_hz);
+        settings.resonance = self.resonance.map_or(settings.resonance, |percent| percent / 100.0);
+        for &[hz, octaves, weight] in &self.zone {
+            settings = settings.zone(hz, octaves, weight)?;
+        }
         settings.keeps_air |= self.keep_air;
         settings.matches_loudness &= !self.no_loudness_match;
         if self.engine.as_deref() == Some("partials") {

@@ -331,3 +331,30 @@ fn lock_holds_though_the_host_has_left_learn_on() {
     ["AUDESSY", "Lock"].into_iter().for_each(|label| rig.click(label));
     assert!(rig.parameters.settings().unwrap().is_locked);
 }
+
+#[test]
+fn a_node_sets_its_zone_and_solos_it_while_it_is_held() {
+    let mut rig = Rig::new(View::Shape);
+    rig.drag("Zone 2", vec2(30.0, 200.0), Modifiers::NONE);
+    let settings = rig.parameters.settings().unwrap();
+    assert!(
+        settings.zones[1].weight == -1.0
+            && settings.zones[1].hz > 3000.0
+            && settings.soloed.is_none()
+    );
+    let node = rig.harness.get_by_label("Zone 2").rect().center();
+    rig.harness.hover_at(node);
+    rig.harness.drag_at(node);
+    rig.harness.run_steps(3);
+    let parameters = rig.parameters.clone();
+    assert_eq!(parameters.shaper_settings().soloed, Some(settings.zones[1]));
+    drop(rig);
+    assert_eq!(parameters.shaper_settings().soloed, None);
+}
+
+#[test]
+fn turning_resonance_up_starts_shaping() {
+    let mut rig = Rig::new(View::Shape);
+    rig.drag("Resonance", vec2(0.0, -100.0), Modifiers::NONE);
+    assert!(rig.parameters.settings().unwrap().resonance > 0.3);
+}

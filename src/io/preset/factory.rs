@@ -52,6 +52,7 @@ pub struct Factory {
     times: Option<[f32; 2]>,
     range_db: f32,
     keeps_air: bool,
+    resonance: f32,
 }
 
 const fn steady(
@@ -73,6 +74,7 @@ const fn steady(
         times,
         range_db: Settings::USUAL_RANGE_DB,
         keeps_air: false,
+        resonance: 0.0,
     }
 }
 
@@ -98,12 +100,16 @@ impl Factory {
         Self { keeps_air: true, ..self }
     }
 
+    const fn resonance(self, resonance: f32) -> Self {
+        Self { resonance, ..self }
+    }
+
     pub fn settings(&self) -> Settings {
         let usual = settings(self.targets).expect("the factory's targets are in range");
         let [attack_seconds, release_seconds] =
             self.times.unwrap_or([usual.attack_seconds, usual.release_seconds]);
-        let (Self { timing, direction, range_db, keeps_air, .. }, focus_hz) =
-            (*self, self.focus_hz.unwrap_or(usual.focus_hz));
+        let Self { timing, direction, range_db, keeps_air, resonance, .. } = *self;
+        let focus_hz = self.focus_hz.unwrap_or(usual.focus_hz);
         Settings {
             timing,
             direction,
@@ -112,6 +118,7 @@ impl Factory {
             release_seconds,
             range_db,
             keeps_air,
+            resonance,
             ..usual
         }
     }
@@ -129,6 +136,8 @@ impl Factory {
 /// goes to attacks, which hold only part of the energy.
 const MIX_RANGE_DB: f32 = 3.6;
 const AIR_MIX_RANGE_DB: f32 = 4.6;
+/// This one is reached only by a narrow ring, or for a moment.
+const HARSH_MIX_RANGE_DB: f32 = 6.0;
 
 /// Those of one material are together.
 pub const FACTORY: &[Factory] = &[
@@ -167,7 +176,8 @@ pub const FACTORY: &[Factory] = &[
     )
     .dynamic(Follow, Down, 0.0)
     .focus(4000.0, 20_000.0)
-    .times(0.06, 0.06),
+    .times(0.06, 0.06)
+    .resonance(0.7),
     steady(Drums, "Softer drums", "From sticks toward mallets.", &[Shift(Hardness, -8.0)]),
     steady(
         Mix,
@@ -183,13 +193,14 @@ pub const FACTORY: &[Factory] = &[
     steady(
         Mix,
         "Tame harsh mix",
-        "Eases the upper mids only while the mix turns harsh.",
+        "Eases the upper mids only while they ring or turn harsh.",
         &[Set(Hardness, 60.0)],
     )
     .dynamic(Follow, Down, 1.0)
     .focus(1800.0, 9000.0)
     .times(0.05, 0.3)
-    .range(MIX_RANGE_DB),
+    .range(HARSH_MIX_RANGE_DB)
+    .resonance(0.6),
     steady(Mix, "Warmer mix", "Fuller low mids and a smoother top.", &[Shift(Warmth, 3.0)])
         .range(MIX_RANGE_DB),
     steady(Mix, "Deeper mix", "More weight.", &[Shift(Depth, 3.0)]).range(MIX_RANGE_DB),
@@ -215,11 +226,12 @@ pub const FACTORY: &[Factory] = &[
     steady(
         Instrument,
         "Tame harsh guitar",
-        "Takes out the bite only where it is at its worst.",
+        "Takes out what rings, and the bite where it is at its worst.",
         &[Set(Brightness, 62.0)],
     )
     .dynamic(Follow, Down, -1.0)
-    .focus(1500.0, 8000.0),
+    .focus(1500.0, 8000.0)
+    .resonance(1.0),
     steady(
         Instrument,
         "Tame boomy notes",

@@ -82,6 +82,13 @@ struct Fields {
     keep_air: bool,
     #[serde(default, skip_serializing_if = "Channels::is_stereo")]
     channels: Channels,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    look_ahead: Option<bool>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    resonance: Option<f32>,
+    /// The frequency, width and weight of each.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    zones: Vec<[f32; 3]>,
 }
 
 impl TryFrom<Fields> for Preset {
@@ -100,7 +107,13 @@ impl TryFrom<Fields> for Preset {
             .channels(fields.channels)
             .keep_air(fields.keep_air)
             .direction(fields.direction)
+            .look_ahead(fields.look_ahead.unwrap_or(true))
+            .resonance(fields.resonance.unwrap_or(0.0))?
             .residual(fields.residual)?;
+        let zone = |settings: Settings, [hz, octaves, weight]: [f32; 3]| {
+            settings.zone(hz, octaves, weight)
+        };
+        let settings = fields.zones.into_iter().try_fold(settings, zone)?;
         let settings = fields.ceiling_db.into_iter().try_fold(settings, Settings::ceiling_db)?;
         Ok(Self(
             settings
@@ -145,6 +158,9 @@ impl From<Preset> for Fields {
             attack_seconds: settings.attack_seconds,
             release_seconds: settings.release_seconds,
             keep_air: settings.keeps_air,
+            look_ahead: Some(settings.looks_ahead).filter(|is_on| !is_on),
+            resonance: Some(settings.resonance).filter(|&share| share > 0.0),
+            zones: settings.get_zones().collect(),
         }
     }
 }

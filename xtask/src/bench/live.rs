@@ -254,13 +254,19 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
         );
     }
 
-    checks.section("What Keep Air adds to a shift of hardness, in % of a core");
+    checks.section("What a stage adds to a shift of hardness, in % of a core");
+    let cost = |timing, more: &[(&str, &str)]| {
+        let settings = [&spectrum(timing)[..4], more].concat();
+        two_plays(&entry, &settings, &music, PACED).map(|[_, second]| second)
+    };
     for timing in ["Steady", "Follow", "Per Hit"] {
-        let cost = |keep_air| {
-            let settings = [&spectrum(timing)[..4], &[("Keep Air", keep_air)]].concat();
-            two_plays(&entry, &settings, &music, PACED).map(|[_, second]| second.mean())
-        };
-        checks.at_most(&format!("audio thread, in {timing}"), cost("On")? - cost("Off")?, 0.7);
+        let (plain, kept) = (cost(timing, &[])?.mean(), cost(timing, &[("Keep Air", "On")])?);
+        checks.at_most(&format!("Keep Air, in {timing}"), kept.mean() - plain, 0.7);
+        if timing == "Steady" {
+            let tamed = cost(timing, &[("Resonance", "100")])?;
+            checks.at_most("Resonance", tamed.mean() - plain, 1.5);
+            checks.at_most(CALLBACK, percentile_99_9(tamed.callbacks), 25.0);
+        }
     }
 
     checks.section("Steady with a target and Mix under automation, 64-sample blocks");

@@ -269,6 +269,8 @@ fn no_stage_allocates_in_any_timing() {
                 ("Timing", timing),
                 ("Engine", engine),
                 ("Keep Air", "On"),
+                ("Resonance", "100"),
+                ("Zone 1 Weight", "-100"),
                 ("Warmth Control", "Hold"),
             ])
             .unwrap();

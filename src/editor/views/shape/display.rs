@@ -1,19 +1,17 @@
 //! The large display: the spectra, the gains that are being applied, and Range and Focus as handles.
 
 use egui::{
-    Align, Align2, Color32, CursorIcon, Layout, Mesh, Pos2, Rect, Response, Sense, Shape, Stroke,
-    Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, CursorIcon, Mesh, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo,
+    pos2, vec2,
 };
 use nice_plug::prelude::{FloatParam, Param};
 
 use crate::audessy::{Curve, Gains, node_hz};
-use crate::editor::widgets::layout::{
-    columns, cut_bottom, cut_right, cut_top, describe, dimmed, within,
-};
+use crate::editor::widgets::layout::{columns, cut_bottom, cut_right, cut_top, describe, dimmed};
 use crate::editor::widgets::legend::{self, Mark};
 use crate::editor::widgets::readout::{glide, steady};
 use crate::editor::widgets::scale::{Scale, tick_label};
-use crate::editor::widgets::{control, softer, spectrum};
+use crate::editor::widgets::{control, spectrum};
 use crate::editor::{Scene, theme};
 use crate::engine::SPECTRUM_HZ;
 use crate::parameters::Parameters;
@@ -39,6 +37,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         draw_harmonic_gains(ui, plot, gains, scene);
         range_handles(ui, plot, gains, scene);
         focus_handles(ui, plot, scene);
+        super::zones::show(ui, plot, scene);
         fields(ui, footing, scene);
         attack_db
     });
@@ -58,11 +57,8 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         heading.left_center() + vec2(26.0, 0.0),
         key.into_iter().chain(has_reference.then_some((Mark::Line, theme::REFERENCE, "Reference"))),
     );
-    let meaning = "The white curve is the gain on sustained sound, and the dashed one the gain at the start of each hit. The number is their largest difference. With Partials, each stem is the gain of one harmonic.";
-    let mut named = heading;
-    let switch = cut_right(&mut named, 124.0);
-    describe(ui, named, &attacks, meaning);
-    within(ui, switch, Layout::left_to_right(Align::Center), |ui| softer::keep_air(ui, scene));
+    let meaning = "The white curve is the gain on sustained sound, and the dashed one the gain at the start of each hit. The number is their largest difference. Narrow dips are the cuts of Resonance. With Partials, each stem is the gain of one harmonic.";
+    describe(ui, heading, &attacks, meaning);
     for (place, anchor, unit) in [
         (heading.left_center(), Align2::LEFT_CENTER, "dB"),
         (heading.right_center(), Align2::RIGHT_CENTER, "dBFS"),
@@ -142,9 +138,30 @@ fn draw_gains(ui: &Ui, plot: Rect, scale: Scale, scene: &Scene) -> f32 {
     }
     ui.painter().add(between);
     ui.painter().extend(Shape::dashed_line(&attack, Stroke::new(1.4, theme::TARGET), 4.0, 3.0));
-    ui.painter().add(Shape::line(sustain, Stroke::new(2.4, CURVE)));
+    let cuts = shaping.map(|shaping| shaping.report.cuts).unwrap_or_default();
+    draw_cuts(ui, plot, scale, &sustain, |hz| cuts.iter().map(|cut| cut.gain_db(hz)).sum());
     let differences = attack_db.iter().zip(&sustain_db).map(|(attack, sustain)| attack - sustain);
     differences.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
+}
+
+/// The `curve`, with the cuts of Resonance hanging from it.
+fn draw_cuts(ui: &Ui, plot: Rect, scale: Scale, curve: &[Pos2], cut_db: impl Fn(f32) -> f32) {
+    const PARTS: u8 = 16;
+    let (across, mut line) = (Scale::logarithmic(SPECTRUM_HZ), Vec::new());
+    let height_of_a_db = scale.y(-1.0, plot.y_range()) - scale.y(0.0, plot.y_range());
+    for (pair, part) in curve.windows(2).flat_map(|pair| (0..PARTS).map(move |part| (pair, part))) {
+        let above = pair[0].lerp(pair[1], f32::from(part) / f32::from(PARTS));
+        let hz = across.value((above.x - plot.left()) / plot.width());
+        let below = pos2(above.x, (above.y - height_of_a_db * cut_db(hz)).min(plot.bottom()));
+        if below.y > above.y + 1.0 {
+            let width = (pair[1].x - pair[0].x) / f32::from(PARTS);
+            ui.painter().line_segment([above, below], (width, theme::WARNING.gamma_multiply(0.45)));
+        }
+        line.push(below);
+    }
+    line.extend(curve.last());
+    line.dedup();
+    ui.painter().add(Shape::line(line, Stroke::new(2.4, CURVE)));
 }
 
 /// A stem for each, which the curve's gain comes on top of.

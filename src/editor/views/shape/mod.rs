@@ -3,6 +3,7 @@
 mod display;
 mod targets;
 pub mod timing;
+mod zones;
 
 use egui::{Align, Layout, Rect, Ui, vec2};
 
@@ -74,10 +75,17 @@ fn output(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     });
     let knobs = [
         (&parameters.amount, "How much of the way to the targets to go."),
+        (&parameters.resonance, "Cuts narrow rings while they stand out. It needs no target."),
         (&parameters.mix, "The share of the shaped signal. The dry one is delayed to match."),
         (&parameters.output, "The output's level."),
     ];
+    let resonance = parameters.resonance.value();
     for (cell, (parameter, meaning)) in columns(area, knobs.len()).zip(knobs) {
+        // Resonance is a way in, as a target is.
+        let why_idle = why_idle.filter(|_| !std::ptr::eq(parameter, &parameters.resonance));
         control::knob(ui, knob_area(cell), parameter, meaning, why_idle, scene.edits);
+    }
+    if parameters.resonance.value() > resonance {
+        scene.start_shaping();
     }
 }

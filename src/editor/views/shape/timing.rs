@@ -3,17 +3,17 @@
 use egui::{Align, Label, Layout, Rect, RichText, Ui, vec2};
 
 use crate::audessy::{Control, ENOUGH_SECONDS, Engine, Timing};
-use crate::editor::widgets::control;
 use crate::editor::widgets::layout::{
     card, columns, cut_right, cut_top, dimmed, knob_area, rows, within,
 };
+use crate::editor::widgets::{control, softer};
 use crate::editor::{Scene, theme};
 
 pub const IN_METER_MODE: &str = "It has no effect in Meter mode.";
 
 const MEANINGS: [&str; 3] = [
     "For a whole track: it learns the song and then stays put, like an EQ. No latency.",
-    "For esses and harsh passages: it acts on each moment, like a dynamic EQ. It adds 23 ms of latency.",
+    "For esses and harsh passages: it acts on each moment, like a dynamic EQ. It adds 23 ms of latency, unless Look Ahead is off.",
     "For evening out a drum: it shapes each hit by itself. It adds 48 ms of latency.",
 ];
 const DIRECTIONS: [&str; 3] = [
@@ -32,8 +32,8 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     row(ui, heading, "", is_metering, |ui| {
         control::choice(ui, &parameters.timing, &MEANINGS, scene.edits)
     });
-    let height = (0.58 * body.height()).clamp(104.0, 176.0);
-    let mut rows = rows(cut_top(&mut body, height), 4);
+    let height = (0.63 * body.height()).clamp(112.0, 210.0);
+    let mut rows = rows(cut_top(&mut body, height), 5);
     let mut next = || rows.next().unwrap_or(Rect::NOTHING);
     within(ui, next(), Layout::left_to_right(Align::Center), |ui| learning(ui, scene));
     // Direction bears only on values that are set, by hand or by a reference.
@@ -44,6 +44,13 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     });
     row(ui, next(), "Engine", is_metering, |ui| {
         control::choice(ui, &parameters.engine, &ENGINES, scene.edits)
+    });
+    within(ui, next(), Layout::left_to_right(Align::Center), |ui| {
+        softer::keep_air(ui, scene);
+        let meaning = "Lets Follow and Keep Air hear what is coming. Turn it off for tracking or live sound: they then add no latency.";
+        dimmed(ui, is_metering, |ui| {
+            control::toggle(ui, &parameters.look_ahead, meaning, scene.edits)
+        });
     });
     let mut ceiling = next();
     let (level, parameter) = (cut_right(&mut ceiling, 80.0), &parameters.ceiling_level);
