@@ -1,7 +1,7 @@
 //! Reads [`Settings`] back. The plain names are those of its builders.
 
-use super::Channels;
-use super::settings::{Control, Direction, Engine, Settings, Timing};
+use super::settings::{Control, Direction, Settings};
+use super::{Channels, Engine, Timing};
 use crate::analysis::Measure;
 
 /// What is asked of one measure.

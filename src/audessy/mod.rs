@@ -27,6 +27,7 @@ mod processor;
 mod profile;
 mod reshaper;
 mod resonance;
+mod routing;
 mod settings;
 mod shaper;
 mod solver;
@@ -41,8 +42,10 @@ pub(crate) use learning::{FileLearner, Learnt};
 pub(crate) use processor::bands::audible;
 pub use profile::Profile;
 pub use reshaper::Reshaper;
-pub(crate) use settings::{Control, Routing, Target};
-pub use settings::{Direction, Engine, Settings, SettingsError, Timing};
+pub(crate) use routing::Routing;
+pub use routing::{Engine, Timing};
+pub(crate) use settings::{Control, Target};
+pub use settings::{Direction, Settings, SettingsError};
 pub(crate) use zones::Zone;
 #[cfg(feature = "plugin")]
 pub(crate) use {

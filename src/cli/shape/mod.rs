@@ -4,6 +4,7 @@ mod arguments;
 mod folder;
 mod job;
 mod request;
+mod values;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -1,10 +1,10 @@
 //! The flags that say what `mohs shape` is to do.
 
 use std::error::Error;
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::job::open;
+use super::values::{parse_assignment, parse_focus, parse_milliseconds, parse_zone};
 use crate::analysis::measure::Family;
 use crate::analysis::{Measure, Options, Reading};
 use crate::audessy::{Axis, Direction, Engine, Profile, Settings, Timing};
@@ -113,59 +113,6 @@ pub struct Request {
     /// harmonic_centroid,harmonic_spread,odd_even]
     #[arg(long, value_name = "M,...", value_delimiter = ',', requires = "path", value_parser = Settings::find_target, help_heading = "Targets from files")]
     along: Vec<Measure>,
-}
-
-fn parse_assignment(text: &str) -> std::result::Result<(Measure, f32), String> {
-    let (id, value) =
-        text.split_once('=').ok_or("expected a measure and a number, as in hardness=10")?;
-    let number = value.trim().trim_end_matches('%').trim_end_matches("Hz").trim().parse();
-    Ok((
-        Settings::find_target(id.trim())?,
-        number.map_err(|_| format!("\"{value}\" is not a number"))?,
-    ))
-}
-
-/// Gives seconds.
-fn parse_milliseconds(
-    text: &str,
-    seconds: RangeInclusive<f32>,
-) -> std::result::Result<f32, String> {
-    let range = (1000.0 * seconds.start()).round()..=(1000.0 * seconds.end()).round();
-    parse_within(text, range).map(|milliseconds| milliseconds / 1000.0)
-}
-
-fn parse_hz(text: &str) -> Option<f32> {
-    let text = text.trim().to_lowercase();
-    let number = text.trim_end_matches("hz").trim_end();
-    let (number, scale) = number.strip_suffix('k').map_or((number, 1.0), |number| (number, 1000.0));
-    number.trim().parse::<f32>().ok().map(|number| number * scale)
-}
-
-fn parse_zone(text: &str) -> std::result::Result<[f32; 3], String> {
-    let number = |text: &str| text.trim().trim_end_matches('%').trim_end().parse::<f32>().ok();
-    let numbers = match text.split(',').collect::<Vec<_>>()[..] {
-        [hz, octaves, percent] => parse_hz(hz).zip(number(octaves)).zip(number(percent)),
-        _ => None,
-    };
-    let ((hz, octaves), percent) =
-        numbers.ok_or("expected a frequency, a width and a weight, as in 3000,1,-100")?;
-    if !(-100.0..=100.0).contains(&percent) {
-        return Err("the weight goes from -100 to 100".into());
-    }
-    let weight = percent / 100.0;
-    Settings::default()
-        .zone(hz, octaves, weight)
-        .map(|_| [hz, octaves, weight])
-        .map_err(|error| error.to_string())
-}
-
-fn parse_focus(text: &str) -> std::result::Result<[f32; 2], String> {
-    let ends = text.split_once('-').and_then(|(low, high)| parse_hz(low).zip(parse_hz(high)));
-    let (low, high) = ends.ok_or("expected two frequencies, as in 200-5000")?;
-    if low >= high {
-        return Err("the low end must come first, and be under the high end".into());
-    }
-    Settings::default().focus_hz(low, high).map(|_| [low, high]).map_err(|error| error.to_string())
 }
 
 impl Request {
