@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::f32::consts::{LN_10, LOG2_10};
 
 use super::attributes::AttributeFormulas;
-use super::correction::Gesture;
+use super::correction::{Correction, Gesture};
 use super::grid::{Curve, PerNode};
 use super::{SourceModel, Transience};
 use crate::analysis::measure::TARGETS;
@@ -67,26 +67,14 @@ impl<'a> Predictor<'a> {
         vectorized(
             #[inline(always)]
             || {
-                let (spectra, transience) = (&self.model.spectra, &self.model.transience);
+                let spectra = &self.model.spectra;
                 let rounded_db = self.rounded_db(gains);
-                // The mean of a power gain that moves with the transients, to second order.
-                let mean = self.curve.power_gains(&from_fn(|band| {
-                    let (sustain_db, region) =
-                        (gains.sustain_db[band], TransientDetector::REGION_OF_BAND[band]);
-                    let punch_db = gains.attack_db[band] - sustain_db;
-                    let spread_db = LN_10 / 20.0 * transience.variance[region] * punch_db;
-                    sustain_db
-                        + punch_db * (transience.mean[region] + spread_db)
-                        + rounded_db.map_or(0.0, |db| db[band])
-                }));
+                let mean = self.mean_gains(gains, rounded_db);
                 let onset = self.curve.power_gains(&gains.onset_db());
                 // Corrections know only the equaliser's gain on transients.
                 let attack = rounded_db.map_or(onset, |db| {
                     self.curve.power_gains(&from_fn(|band| gains.attack_db[band] + db[band]))
                 });
-                let rise = |powers: &PerNode, gains: &PerNode| {
-                    (simd::dot(powers, gains) + 1e-30) / (simd::sum(powers) + 1e-30)
-                };
                 let loudness = rise(&spectra.loudness, &mean);
                 let places = self.places_under(&mean.map(|gain| gain / loudness));
                 Prediction {
@@ -97,6 +85,37 @@ impl<'a> Predictor<'a> {
                 }
             },
         )
+    }
+
+    /// The change of loudness alone, which is quick where nothing has been measured to correct it.
+    pub fn loudness_db(&self, gains: &Gains) -> f32 {
+        if self.model.loudness_correction != Correction::default() {
+            return self.predict(gains).loudness_db;
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                fast::power_db(rise(
+                    &self.model.spectra.loudness,
+                    &self.mean_gains(gains, self.rounded_db(gains)),
+                ))
+            },
+        )
+    }
+
+    /// The mean of a power gain that moves with the transients, to second order.
+    #[inline(always)]
+    fn mean_gains(&self, gains: &Gains, rounded_db: Option<PerBand>) -> PerNode {
+        let transience = &self.model.transience;
+        self.curve.power_gains(&from_fn(|band| {
+            let (sustain_db, region) =
+                (gains.sustain_db[band], TransientDetector::REGION_OF_BAND[band]);
+            let punch_db = gains.attack_db[band] - sustain_db;
+            let spread_db = LN_10 / 20.0 * transience.variance[region] * punch_db;
+            sustain_db
+                + punch_db * (transience.mean[region] + spread_db)
+                + rounded_db.map_or(0.0, |db| db[band])
+        }))
     }
 
     /// What the attack stage does to each band's energy, if it does anything. The energy is taken to
@@ -132,4 +151,9 @@ impl<'a> Predictor<'a> {
         }
         places
     }
+}
+
+#[inline(always)]
+fn rise(powers: &PerNode, gains: &PerNode) -> f32 {
+    (simd::dot(powers, gains) + 1e-30) / (simd::sum(powers) + 1e-30)
 }

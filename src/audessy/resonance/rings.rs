@@ -16,6 +16,9 @@ const FAR: usize = 11;
 const NEAR_HZ: f32 = 55.0;
 const FAR_HZ: f32 = 450.0;
 const FURTHEST: usize = 26;
+/// The mean of the two sides evens out a slope. Where they are this far apart, as at an encoder's
+/// low-pass, only the higher counts.
+const CLIFF_DB: f32 = 20.0;
 
 /// A peak may stand so far over its surroundings.
 const ALLOWED_DB: f32 = 1.4;
@@ -56,7 +59,9 @@ pub fn find(
             let mean_db = simd::sum(side) / side.len() as f32 + OVER_MEAN_DB;
             mean_db + notes * (simd::max(side) - mean_db)
         };
-        let around_db = (side_db(below) + side_db(above)) / 2.0;
+        let [below_db, above_db] = [below, above].map(side_db);
+        let slope_db = (below_db - above_db).abs();
+        let around_db = below_db.max(above_db) - slope_db.min(CLIFF_DB - slope_db).max(0.0) / 2.0;
         let allowed_db =
             ALLOWED_DB + NOTES_DB * notes * (NOTES_HZ / hz).log2().clamp(0.0, 1.0) + LINE_DB * line;
         let [before, peak, after] = [step - 1, step, step + 1].map(|step| levels_db[step]);
@@ -86,6 +91,9 @@ mod tests {
             rings.len() == 1 && (rings[0].place - 110.0).abs() < 0.2 && rings[0].excess_db > 10.0
         );
         let comb = std::array::from_fn(|step| slope(step) + if step % 5 == 0 { 20.0 } else { 0.0 });
+        let cliff =
+            std::array::from_fn(|step| if step < 140 { 0.1 * (step % 7) as f32 } else { -80.0 });
+        assert_eq!(find(&cliff, chord).count(), 0);
         assert_eq!(find(&comb, chord).count() + find(&peaked, line).count(), 0);
     }
 }

@@ -15,8 +15,10 @@ use crate::audessy::processor::Gains;
 use crate::audessy::processor::bands::{Bands, PerBand};
 use crate::dsp::simd;
 
-/// The depth is walked in so many steps, and the one that passes a limit is halved so often.
+/// The depth is walked in so many steps, and the one that passes a limit is halved so often. A
+/// moment has no measured residuals, so its moves are smooth and need fewer steps.
 const STEPS: u8 = 6;
+const MOMENT_STEPS: u8 = 3;
 const HALVINGS: usize = 3;
 const LEVEL_ITERATIONS: usize = 4;
 /// Loudness follows the level by at least this much, until the bands reach their bounds.
@@ -99,7 +101,7 @@ impl Search<'_> {
             |level_db: f32| self.within_range(air::gains(depth, level_db, &self.bands, &bounds_db));
         let (mut last, mut slope) = (None, 1.0);
         for _ in 0..LEVEL_ITERATIONS {
-            let miss_db = self.predictors[0].predict(&gains(level_db)).loudness_db;
+            let miss_db = self.predictors[0].loudness_db(&gains(level_db));
             if let Some((before_db, missed_db)) = last.replace((level_db, miss_db)) {
                 slope = LEAST_SLOPE.max((miss_db - missed_db) / (level_db - before_db)).min(1.0);
             }
@@ -121,9 +123,10 @@ impl Search<'_> {
         let (sign, mut under) = (self.distance.signum(), self.try_depth(0.0, 0.0));
         let further = |a: Trial, b: Trial| if sign * b.moved > sign * a.moved { b } else { a };
         let (deepest, mut best) = (DEPTHS[if sign < 0.0 { 0 } else { DEPTHS.len() - 1 }], under);
-        for step in 1..=STEPS {
+        let steps = if self.request.is_of_the_whole { STEPS } else { MOMENT_STEPS };
+        for step in 1..=steps {
             let mut over =
-                self.try_depth(deepest * f32::from(step) / f32::from(STEPS), under.level_db);
+                self.try_depth(deepest * f32::from(step) / f32::from(steps), under.level_db);
             if over.excess <= 0.0 {
                 (under, best) = (over, further(best, over));
                 continue;

@@ -17,6 +17,7 @@ use crate::project::{self, Audio};
 const SETUP: Setup = Setup { sample_rate: 48_000.0, channels: 2, offline: false };
 const BLOCK: usize = 128;
 const BLOCK_SECONDS: f64 = BLOCK as f64 / SETUP.sample_rate;
+const CALLBACK: &str = "99.9th-percentile callback, % of the block";
 const CROWD: usize = 100;
 /// Long enough to fill the 30 s that the analysis keeps.
 const CROWD_SECONDS: f64 = 45.0;
@@ -182,8 +183,36 @@ pub fn metering(bundle: &Path, checks: &mut Checks) -> Result<()> {
     Ok(())
 }
 
+pub fn stages(bundle: &Path, checks: &mut Checks) -> Result<()> {
+    let (entry, music) = (host::load(bundle)?, music()?);
+    checks.section("What a stage adds to a shift of hardness, in % of a core");
+    let cost = |timing, more: &[(&str, &str)]| {
+        let settings = [
+            &[
+                ("Mode", "AUDESSY"),
+                ("Timing", timing),
+                ("Hardness Control", "Shift"),
+                ("Hardness Shift", "-8"),
+            ],
+            more,
+        ]
+        .concat();
+        two_plays(&entry, &settings, &music, PACED).map(|[_, second]| second)
+    };
+    for timing in ["Steady", "Follow", "Per Hit"] {
+        let (plain, kept) = (cost(timing, &[])?.mean(), cost(timing, &[("Keep Air", "On")])?);
+        checks.at_most(&format!("Keep Air, in {timing}"), kept.mean() - plain, 0.7);
+        if timing == "Steady" {
+            let tamed = cost(timing, &[("Resonance", "100")])?;
+            checks.at_most("Resonance", tamed.mean() - plain, 1.5);
+            checks.at_most(CALLBACK, percentile_99_9(tamed.callbacks), 25.0);
+        }
+    }
+
+    Ok(())
+}
+
 pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
-    const CALLBACK: &str = "99.9th-percentile callback, % of the block";
     let (entry, music) = (host::load(bundle)?, music()?);
     let spectrum = |timing| {
         [("Mode", "AUDESSY"), ("Timing", timing)]
@@ -252,21 +281,6 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
             percentile_99_9([first.callbacks, second.callbacks].concat()),
             25.0,
         );
-    }
-
-    checks.section("What a stage adds to a shift of hardness, in % of a core");
-    let cost = |timing, more: &[(&str, &str)]| {
-        let settings = [&spectrum(timing)[..4], more].concat();
-        two_plays(&entry, &settings, &music, PACED).map(|[_, second]| second)
-    };
-    for timing in ["Steady", "Follow", "Per Hit"] {
-        let (plain, kept) = (cost(timing, &[])?.mean(), cost(timing, &[("Keep Air", "On")])?);
-        checks.at_most(&format!("Keep Air, in {timing}"), kept.mean() - plain, 0.7);
-        if timing == "Steady" {
-            let tamed = cost(timing, &[("Resonance", "100")])?;
-            checks.at_most("Resonance", tamed.mean() - plain, 1.5);
-            checks.at_most(CALLBACK, percentile_99_9(tamed.callbacks), 25.0);
-        }
     }
 
     checks.section("Steady with a target and Mix under automation, 64-sample blocks");

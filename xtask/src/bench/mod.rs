@@ -31,6 +31,8 @@ pub enum Part {
     Live,
     /// One instance in AUDESSY mode
     Shaping,
+    /// What Keep Air and Resonance add to that
+    Chain,
     /// Input that is not a number, denormal or far too loud, beside music
     Odd,
     /// A hundred instances in a host
@@ -54,6 +56,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Long => files::long(&release.command, &mut checks),
             Part::Live => live::metering(&release.clap, &mut checks),
             Part::Shaping => live::shaping(&release.clap, &mut checks),
+            Part::Chain => live::stages(&release.clap, &mut checks),
             Part::Odd => live::odd_input(&release.clap, &mut checks),
             #[cfg(target_os = "linux")]
             Part::Shares => live::shares(&release.clap, &mut checks),
