@@ -1,30 +1,33 @@
-//! The highest value of the last few seconds.
+//! The highest power that the sound is still near.
 
 use super::db_to_gain;
 
-/// A peak decays ever faster, by so many dB in all, and is then forgotten. Any two pasts therefore
-/// give the same state from some later peak on.
+/// A peak is forgotten once nothing has come within this share of it, -12 dB, for this long.
+const NEAR_SHARE: f32 = 0.063;
 const MEMORY_SECONDS: f32 = 2.2;
-const DECAY_DB: f32 = 15.0;
+/// Meanwhile it decays, so the state converges from any start.
+const DECAY_DB_PER_SECOND: f32 = 1.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct Loudest {
     peak: f32,
-    age_seconds: f32,
+    far_seconds: f32,
 }
 
 impl Loudest {
     pub fn get(&self) -> f32 {
-        self.peak * db_to_gain(-DECAY_DB * (self.age_seconds / MEMORY_SECONDS).powi(3))
+        self.peak
     }
 
-    /// Takes an amplitude, `seconds` after the last. Says whether it forgets a peak that nothing has
-    /// come near. An average that weighs by energy is then all of that peak, and should start afresh.
-    pub fn add(&mut self, amplitude: f32, seconds: f32) -> bool {
-        self.age_seconds += seconds;
-        let forgets = self.age_seconds > MEMORY_SECONDS;
-        if forgets || amplitude >= self.get() {
-            *self = Self { peak: amplitude, age_seconds: 0.0 };
+    /// Takes a power, `seconds` after the last. Says whether it forgets a peak. An average that
+    /// weighs by energy is then all of that peak, and should start afresh.
+    pub fn add(&mut self, power: f32, seconds: f32) -> bool {
+        self.peak = power.max(self.peak * db_to_gain(-2.0 * DECAY_DB_PER_SECOND * seconds));
+        let is_near = power >= NEAR_SHARE * self.peak;
+        self.far_seconds = if is_near { 0.0 } else { self.far_seconds + seconds };
+        let forgets = self.far_seconds > MEMORY_SECONDS;
+        if forgets {
+            *self = Self { peak: power, far_seconds: 0.0 };
         }
         forgets
     }
@@ -41,7 +44,7 @@ mod tests {
                 |step: u32| if step == 0 { first } else { f32::from(step.is_multiple_of(50)) };
             let mut loudest = Loudest::default();
             assert_eq!((0..400).filter(|&step| loudest.add(beat(step), 0.01)).count(), expected);
-            assert!((loudest.get() - 1.0).abs() < 0.03);
+            assert!((loudest.get() - 1.0).abs() < 0.12);
         }
     }
 }

@@ -96,7 +96,7 @@ impl Follow {
         slide_channels(&mut self.inputs, &self.incoming);
         self.incoming.clear();
         let (frame, power) = self.reducer.reduce(&self.inputs);
-        if self.loudest.add(power.sqrt(), seconds) {
+        if self.loudest.add(power, seconds) {
             (self.detector, self.frames.powers) = (Detector::new(), [0.0; NODES]);
         }
         self.prominence = Prominence::of(power, self.loudest.get());

@@ -19,10 +19,10 @@ pub struct Prominence {
 impl Prominence {
     pub const SILENT: Self = Self { tail: 1.0, audibility: 0.0 };
 
-    /// Of a frame of this mean square, where the `loudest` recent one has that RMS.
+    /// Of a frame of this mean square, where the `loudest` recent one has that.
     pub fn of(power: f32, loudest: f32) -> Self {
         let level_db = 10.0 * power.log10();
-        let below_db = level_db - 20.0 * loudest.max(1e-10).log10();
+        let below_db = 10.0 * (power / loudest.max(1e-20)).log10();
         Self {
             tail: TAIL_DB.of(below_db).max(FLOOR_DB.of(level_db)),
             audibility: 1.0 - INAUDIBLE_DB.of(below_db),
@@ -36,8 +36,8 @@ mod tests {
 
     #[test]
     fn a_level_is_a_tail_after_a_hit_and_playing_by_itself() {
-        assert_eq!(Prominence::of(1e-5, 0.3), Prominence { tail: 1.0, audibility: 1.0 });
-        assert_eq!(Prominence::of(1e-5, 0.004).tail, 0.0);
+        assert_eq!(Prominence::of(1e-5, 0.1), Prominence { tail: 1.0, audibility: 1.0 });
+        assert_eq!(Prominence::of(1e-5, 2e-5).tail, 0.0);
         assert_eq!(Prominence::of(0.0, 0.0), Prominence::SILENT);
     }
 }

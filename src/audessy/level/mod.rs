@@ -78,10 +78,10 @@ impl Stage for Level {
     fn step(&mut self, moment: &Moment, plan: &mut Plan, report: &mut TickReport) {
         let (settings, Arrival { frame, hit }) = (moment.settings, plan.arrival);
         report.peak = report.peak.max(self.newest_peak);
-        if self.loudest.add(std::mem::take(&mut self.newest_peak), self.step_seconds) {
+        if self.loudest.add(std::mem::take(&mut self.newest_peak).powi(2), self.step_seconds) {
             self.makeup.forget();
         }
-        let peak = plan.known_peak.unwrap_or(self.loudest.get());
+        let peak = plan.known_peak.unwrap_or(self.loudest.get().sqrt());
         self.bound = (GUARDED_RISE_DB * settings.range_excess(), peak);
         plan.matching = plan.matching.or(plan.has_unmodelled_gains.then_some(UNMODELLED));
         let Some(matching) = plan.matching else { return };
@@ -97,7 +97,7 @@ impl Stage for Level {
             let depth_db = simd::peak(&sustain_db).max(simd::peak(&plan.gains.onset_db()));
             let highest_db = (settings.max_boost_db - simd::max(&sustain_db)).max(0.0);
             let (seconds, is_wanted) = (self.step_seconds, settings.matches_loudness);
-            self.makeup.least_energy = LEAST_ENERGY * self.loudest.get().powi(2) * self.step;
+            self.makeup.least_energy = LEAST_ENERGY * self.loudest.get() * self.step;
             self.makeup.update(energies, seconds, matching, is_wanted, depth_db, highest_db);
         }
         let (makeup_db, most_db) = (self.makeup.gain_db, RING_DB_PER_SECOND * self.step_seconds);

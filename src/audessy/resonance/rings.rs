@@ -18,7 +18,7 @@ const FAR_HZ: f32 = 450.0;
 const FURTHEST: usize = 26;
 /// The mean of the two sides evens out a slope. Where they are this far apart, as at an encoder's
 /// low-pass, only the higher counts.
-const CLIFF_DB: f32 = 20.0;
+const CLIFF_DB: f32 = 34.0;
 
 /// A peak may stand so far over its surroundings.
 const ALLOWED_DB: f32 = 1.4;
