@@ -137,7 +137,7 @@ impl Factory {
 const MIX_RANGE_DB: f32 = 3.6;
 const AIR_MIX_RANGE_DB: f32 = 4.6;
 /// This one is reached only by a narrow ring, or for a moment.
-const HARSH_MIX_RANGE_DB: f32 = 6.0;
+const HARSH_MIX_RANGE_DB: f32 = 5.0;
 
 /// Those of one material are together.
 pub const FACTORY: &[Factory] = &[
@@ -187,7 +187,7 @@ pub const FACTORY: &[Factory] = &[
     )
     .keep_air()
     .range(AIR_MIX_RANGE_DB),
-    steady(Mix, "Harder mix", "More bite, with the air left as it is.", &[Shift(Hardness, 3.0)])
+    steady(Mix, "Harder mix", "More bite, with the air left as it is.", &[Shift(Hardness, 2.2)])
         .keep_air()
         .range(AIR_MIX_RANGE_DB),
     steady(
