@@ -45,6 +45,7 @@ mod offline;
 mod parameters;
 #[cfg(feature = "plugin")]
 mod plugin;
+mod remix;
 #[allow(missing_docs)]
 #[doc(hidden)]
 pub mod room;

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use clap::ValueEnum;
 use rayon::prelude::*;
 
-use super::checks::{parse_measure, parse_within, refuse_to_overwrite};
+use super::checks::{admit_stems, parse_measure, parse_within, refuse_to_overwrite};
 use super::messages::{self, Outcome, about};
 use super::progress::Progress;
 use super::search::Search;
@@ -16,6 +16,7 @@ use crate::analysis::frame_recorder::has_frames;
 use crate::analysis::{Group, Measure, Options, Reading, distance};
 use crate::io::cache::Cache;
 use crate::io::input::Input;
+use crate::io::mix::MixError;
 use crate::io::report::table::printable;
 use crate::io::report::{self, FileReport, Report};
 use crate::io::{ReadError, analyze_with_progress, library, mix, reference};
@@ -146,6 +147,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
             arguments.paths.iter().chain(&arguments.mix).chain(&arguments.search.near),
         )
     })?;
+    if let Some(mix) = &arguments.mix {
+        admit_stems(&arguments.paths, Some(mix))?;
+    }
     let is_near = arguments.search.near.is_some();
     let framed: Vec<Measure> =
         arguments.measures().into_iter().filter(|&one| has_frames(one)).collect();
@@ -216,12 +220,6 @@ fn share_out(
     measures.retain(|measure| measure.group() == Group::Attributes && measure.is_in_points());
     if measures.is_empty() {
         return Err("--mix gives shares of attributes, and --only leaves them all out".into());
-    } else if arguments
-        .paths
-        .iter()
-        .any(|path| !path.is_file() && !path.is_dir() && (path.exists() || path == "-"))
-    {
-        return Err("--mix reads each stem twice, so none can be a pipe".into());
     }
     let is_stem = |file: &&mut FileReport| {
         file.error.is_none() && !same_file::is_same_file(&file.path, mix).unwrap_or(false)
@@ -229,9 +227,17 @@ fn share_out(
     let stems: Vec<&mut FileReport> = files.iter_mut().filter(is_stem).collect();
     let input = Input::named(mix).map_err(about(mix))?;
     let paths: Vec<&Path> = stems.iter().map(|stem| &*stem.path).collect();
-    let shares = mix::shares(input.path(), &paths, measures.clone())
-        .map_err(|(path, error)| about(path)(error))?;
-    stems.into_iter().zip(shares.tracks).for_each(|(stem, share)| stem.share = share);
+    let (shares, _) =
+        mix::shares(Some(input.path()), &paths, measures.clone(), false).map_err(|error| {
+            match error {
+                MixError::Read(path, error) if path == input.path() => about(mix)(error),
+                error => error.into(),
+            }
+        })?;
+    for (stem, share) in stems.into_iter().zip(shares.tracks) {
+        stem.share = share.points;
+        stem.warnings.extend(share.absence.map(|why| format!("no share, since {}", why.cause())));
+    }
     Ok(report::Mix { measures, unknown: shares.unknown })
 }
 

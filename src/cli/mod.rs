@@ -7,10 +7,12 @@ mod messages;
 mod presets;
 mod profile;
 mod progress;
+mod remix;
 mod room;
 mod room_train;
 mod search;
 mod shape;
+mod tree;
 
 use std::io;
 use std::process::ExitCode;
@@ -26,6 +28,7 @@ use clap::{CommandFactory, Parser, Subcommand};
     after_help = "Examples:
   mohs analyze samples/ --sort hardness
   mohs shape drums.wav -o softer.wav --shift hardness=-10
+  mohs remix stems/ -o softer/ --shift hardness=-3
   mohs room concert.flac"
 )]
 struct Arguments {
@@ -37,6 +40,7 @@ struct Arguments {
 enum Command {
     Analyze(Box<analyze::Arguments>),
     Shape(Box<shape::Arguments>),
+    Remix(remix::Arguments),
     Room(room::Arguments),
     RoomTrain(room_train::Arguments),
     Profile(profile::Arguments),
@@ -57,6 +61,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse_from(wild::args_os()).command {
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Shape(arguments) => shape::run(&arguments),
+        Command::Remix(arguments) => remix::run(&arguments),
         Command::Room(arguments) => room::run(&arguments),
         Command::RoomTrain(arguments) => room_train::run(&arguments),
         Command::Profile(arguments) => profile::run(&arguments),

@@ -9,7 +9,7 @@ use crate::parameters::outbox::Gesture;
 use crate::parameters::state::Values;
 
 pub struct Edits {
-    parameters: Arc<Parameters>,
+    pub parameters: Arc<Parameters>,
     /// With their ids, in the host's order. They point into `parameters`.
     all: Vec<(String, ParamPtr)>,
     /// The gestures that the host has been told of, and not yet of their end: each one's place, and

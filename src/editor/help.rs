@@ -34,7 +34,7 @@ const TOPICS: [(&str, &str); 10] = [
     ),
     (
         "Tracks",
-        "Choose the Mohs on your master as the mix, and each track shows its share: how far the mix would fall if you muted it.",
+        "Put Mohs on every track and the master, and play. A share is how far the mix would fall with that track muted. The slider plans a fix.",
     ),
 ];
 

@@ -12,8 +12,10 @@ mod ignored;
 mod keys;
 mod notices;
 mod opened;
+mod others;
 mod presets;
 mod reference;
+mod remixing;
 mod scene;
 mod session;
 mod size;
@@ -68,7 +70,7 @@ impl Editor {
         self.parameters.store.shared.watch(None);
         self.parameters.solo(None);
         self.session.track_list = None;
-        self.session.others_edits.clear();
+        self.session.comparing = None;
     }
 
     fn show(&mut self, ui: &mut Ui) {
@@ -110,7 +112,6 @@ impl Editor {
         kept.undo.note_saved(&before, &saved);
         if !ui.input(|input| input.pointer.any_down() || input.is_scrolling()) {
             kept.undo.end_step(&mut self.edits);
-            self.session.others_edits.clear();
         }
         if let Some(travel) = travel {
             kept.undo.travel(travel, &mut self.edits, &mut saved, &store.shared);
@@ -135,6 +136,7 @@ fn lay_out(ui: &mut Ui, scene: &mut Scene) {
     size::carry_on_expanding(ui, scene);
     let is_compact = scene.saved.is_compact || size::is_small(area.size());
     scene.session.track_list.take_if(|_| is_compact || scene.saved.view != View::Tracks);
+    scene.session.comparing.take_if(|_| scene.session.track_list.is_none());
     if is_compact {
         return views::compact::show(ui, area, scene);
     }

@@ -1,11 +1,10 @@
 //! What the editor keeps between frames.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::browser::{Browser, Folders};
-use super::edits::Edits;
 use super::ignored::Ignored;
+use super::remixing::{Comparing, Jobs, Remixing};
 use super::task::Task;
 use super::undo::UndoHistory;
 use crate::analysis::Measure;
@@ -21,6 +20,7 @@ pub struct Lasting {
     pub folders: Folders,
     pub notices: Notices,
     pub ignored: Ignored,
+    pub remixing: Remixing,
 }
 
 /// What lasts as long as the editor is open.
@@ -36,8 +36,10 @@ pub struct Session {
     pub track_list: Option<TrackList>,
     /// Whether the full size is to be asked for, once the zoom that goes with it is in force.
     pub is_expanding: bool,
-    /// The gestures that are under way on other instances, by their numbers.
-    pub others_edits: BTreeMap<u64, Edits>,
+    pub remix_jobs: Jobs,
+    pub comparing: Option<Comparing>,
+    /// Whether the list of tracks shows each one's own readings.
+    pub shows_track_readings: bool,
     /// The rows' numbers, from the top. They hold still under the pointer.
     pub track_order: Vec<u64>,
     /// Whether a narrow Tracks view shows the map instead of the list.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::edits::Edits;
+use super::others::{Earlier, Others};
 use crate::audessy::{Learnt, Profile};
 use crate::engine::Shared;
 use crate::parameters::state::{Comparison, LoadedPreset, Saved, Values};
@@ -44,6 +45,7 @@ struct Step {
     values: Values,
     setup: Option<Setup>,
     learnt: Option<Box<Learnt>>,
+    others: Vec<Earlier>,
 }
 
 impl Step {
@@ -55,6 +57,8 @@ impl Step {
 #[derive(Default)]
 pub struct UndoHistory {
     under_way: Step,
+    /// What is changed through this joins the step that is under way.
+    pub others: Others,
     undo: Vec<Step>,
     redo: Vec<Step>,
     /// The count of the host's loads of state, from which the steps go back.
@@ -92,9 +96,10 @@ impl UndoHistory {
 
     /// All that has changed since the last call is one step.
     pub fn end_step(&mut self, edits: &mut Edits) {
-        let step = Step { values: edits.end_gestures(), ..std::mem::take(&mut self.under_way) };
+        let (values, others) = (edits.end_gestures(), self.others.end_gestures());
+        let step = Step { values, others, ..std::mem::take(&mut self.under_way) };
         self.is_unsaved |= step.changes_state();
-        if !step.values.is_empty() || step.changes_state() {
+        if !step.values.is_empty() || !step.others.is_empty() || step.changes_state() {
             self.undo.push(step);
             self.undo.drain(..self.undo.len().saturating_sub(MAX_STEPS));
             self.redo.clear();
@@ -120,12 +125,9 @@ impl UndoHistory {
         let Some(step) = from.pop() else { return };
         self.is_unsaved |= step.changes_state();
         edits.recall(&step.values);
-        let learnt = step.learnt.map(|learnt| {
-            let before = shared.memory.latest().learnt;
-            shared.memory.replace(*learnt);
-            Box::new(before)
-        });
+        let learnt = step.learnt.map(|learnt| Box::new(shared.memory.swap(*learnt)));
+        let others = step.others.into_iter().filter_map(Earlier::restore).collect();
         let setup = step.setup.map(|setup| setup.swap_into(saved));
-        to.push(Step { values: edits.end_gestures(), setup, learnt });
+        to.push(Step { values: edits.end_gestures(), setup, learnt, others });
     }
 }

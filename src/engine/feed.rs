@@ -1,9 +1,10 @@
 //! What an instance offers of its output, while a Tracks view is open.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::Config;
-use super::ring::Block;
+use super::ring::{BLOCK_FRAMES, BLOCK_SAMPLES, Block};
 use crate::analysis::RATE;
 use crate::analysis::shares::Tap;
 
@@ -19,44 +20,9 @@ pub struct Feed {
     next_stamp: u64,
     /// Where the tap ends on the host's timeline, at the analysis rate, if that is playing.
     position: Option<i64>,
+    /// The places of audio that the worker was too late for. The tap has silence there.
+    gaps: Vec<Range<i64>>,
     last_audio: Instant,
-}
-
-impl Feed {
-    pub fn new(config: Config, stamp: u64) -> Self {
-        let tap = Tap::new(config.sample_rate, config.channels);
-        Self { tap, config, next_stamp: stamp, position: None, last_audio: Instant::now() }
-    }
-
-    /// Whether `block` is the next of this stream. A gap would put it out of line with the others.
-    pub fn goes_on_with(&self, config: Config, block: &Block) -> bool {
-        (self.config, self.next_stamp) == (config, block.stamp)
-    }
-
-    pub fn push(&mut self, block: &Block, output: &[f32]) {
-        self.tap.push(&output[..block.frames * self.config.channels]);
-        self.tap.forget_before(self.tap.end() - KEPT);
-        let end = |start: i64| {
-            (start as f64 + block.frames as f64) * RATE as f64 / self.config.sample_rate
-        };
-        self.position = block.position.map(|start| end(start) as i64);
-        (self.next_stamp, self.last_audio) = (block.stamp + block.frames as u64, Instant::now());
-    }
-
-    pub fn present(&self) -> Present {
-        Present { end: self.tap.end(), position: self.position }
-    }
-
-    /// Its samples for those of another feed, which is at `other`, from `start`. With no timeline, the
-    /// two are taken to end together.
-    pub fn beside(&self, other: Present, start: i64, len: usize) -> Vec<f32> {
-        if self.last_audio.elapsed() > IDLE_TIME {
-            return vec![0.0; len];
-        }
-        let lead = self.position.zip(other.position).map(|(own, other)| own.saturating_sub(other));
-        let lead = lead.filter(|lead| (-MOST_LEAD..MOST_LEAD).contains(lead)).unwrap_or(0);
-        self.tap.read(start - other.end + self.tap.end() - lead, len)
-    }
 }
 
 /// Where a feed has come to.
@@ -64,4 +30,62 @@ impl Feed {
 pub struct Present {
     pub end: i64,
     position: Option<i64>,
+}
+
+impl Feed {
+    pub fn new(config: Config, stamp: u64) -> Self {
+        let (tap, gaps) = (Tap::new(config.sample_rate, config.channels), Vec::new());
+        Self { tap, config, next_stamp: stamp, position: None, gaps, last_audio: Instant::now() }
+    }
+
+    /// Whether `block` is of this stream.
+    pub fn goes_on_with(&self, config: Config, block: &Block) -> bool {
+        self.config == config && self.next_stamp <= block.stamp
+    }
+
+    pub fn push(&mut self, block: &Block, output: &[f32]) {
+        let start = self.tap.end();
+        if block.stamp > self.next_stamp {
+            for stamp in (self.next_stamp..block.stamp).step_by(BLOCK_FRAMES) {
+                let frames = (block.stamp - stamp).min(BLOCK_FRAMES as u64);
+                self.keep(&[0.0; BLOCK_SAMPLES], frames as usize);
+            }
+            self.gaps.retain(|gap| gap.end > start - KEPT);
+            self.gaps.push(start..self.tap.end() + 1);
+        }
+        self.keep(output, block.frames);
+        let end = |start: i64| {
+            (start as f64 + block.frames as f64) * RATE as f64 / self.config.sample_rate
+        };
+        self.position = block.position.map(|start| end(start) as i64);
+        (self.next_stamp, self.last_audio) = (block.stamp + block.frames as u64, Instant::now());
+    }
+
+    fn keep(&mut self, audio: &[f32], frames: usize) {
+        self.tap.push(&audio[..frames * self.config.channels]);
+        self.tap.forget_before(self.tap.end() - KEPT);
+    }
+
+    pub fn present(&self) -> Present {
+        Present { end: self.tap.end(), position: self.position }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.last_audio.elapsed() > IDLE_TIME
+    }
+
+    /// `None` if some of it was not heard.
+    pub fn read(&self, start: i64, len: usize) -> Option<Vec<f32>> {
+        let is_hit = |gap: &Range<i64>| gap.start < start + len as i64 && start < gap.end;
+        (!self.gaps.iter().any(is_hit)).then(|| self.tap.read(start, len))
+    }
+
+    /// How far its places are past those of a feed that is at `other`. With no timeline, the `last`
+    /// answer holds, and at first the two are taken to end together.
+    pub fn offset_from(&self, other: Present, last: Option<i64>) -> i64 {
+        let together = self.tap.end() - other.end;
+        let lead = self.position.zip(other.position).map(|(own, other)| own.saturating_sub(other));
+        let mut offsets = lead.map(|lead| together.saturating_sub(lead)).into_iter().chain(last);
+        offsets.find(|offset| offset.abs_diff(together) < MOST_LEAD as u64).unwrap_or(together)
+    }
 }

@@ -69,6 +69,13 @@ impl Memory {
         mailboxes.iter_mut().for_each(|mailboxes| mailboxes.send(latest));
     }
 
+    /// Gives what was there.
+    pub fn swap(&self, learnt: Learnt) -> Learnt {
+        let earlier = self.latest().learnt;
+        self.replace(learnt);
+        earlier
+    }
+
     /// Solves for Steady's gains here, so that playback starts with them and no callback has to.
     pub fn prepare(&self, settings: &Settings) {
         let state = &mut *lock(&self.state);

@@ -5,6 +5,7 @@
 //!      ^------------- tick-stamped guidance ---------'
 //! ```
 
+mod audition;
 mod capture;
 mod config;
 mod feed;
@@ -35,6 +36,7 @@ pub use shared::{Health, Owner, Preferences, Readings, Shared, Snapshot, Waker};
 
 pub use crate::analysis::display_spectrum::SPECTRUM_HZ;
 use crate::audessy::{Channels, Learnt, Settings, Shaper};
+use audition::Audition;
 use memory::{Mailboxes, Revision};
 use metering::Metering;
 use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
@@ -83,6 +85,8 @@ pub struct Pipeline {
     /// How much of the output is the shaper's. `None` after a reset, when there is nothing to fade from.
     fade: Option<f32>,
     fade_step: f32,
+    /// The gain that keeps a comparison at equal loudness.
+    trim: f32,
 }
 
 /// What a stopped engine had measured, for the next one to carry on from.
@@ -113,6 +117,7 @@ impl Pipeline {
             shaping: None,
             fade: None,
             fade_step: (1.0 / (FADE_SECONDS * config.sample_rate)) as f32,
+            trim: 1.0,
         })
     }
 
@@ -162,6 +167,9 @@ impl Pipeline {
         settings: Option<&Settings>,
     ) {
         self.note_transport(transport);
+        let audition = Some(&self.shared.audition).filter(|it| it.is_on() && !transport.is_offline);
+        let before = audition.zip(settings).map(|(audition, now)| audition.settings(now));
+        let (settings, trim) = (before.as_ref().or(settings), audition.map_or(1.0, Audition::gain));
         let frames = channels.first().map_or(0, |channel| channel.len());
         for start in (0..frames).step_by(BLOCK_FRAMES) {
             let part = start..frames.min(start + BLOCK_FRAMES);
@@ -187,6 +195,9 @@ impl Pipeline {
                     .zip(samples[index..].iter().step_by(self.config.channels))
                     .for_each(|(place, &sample)| *place = sample);
             }
+        }
+        if !transport.is_offline {
+            audition::trim(channels, &mut self.trim, trim, self.config.sample_rate as f32);
         }
     }
 

@@ -1,16 +1,17 @@
-//! What the worker and the editor share. The audio thread touches only one counter.
+//! What the worker and the editor share. The audio thread touches only atomics.
 
 use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
+use super::audition::Audition;
 use super::feed::Feed;
 use super::lock::lock;
 use super::memory::Memory;
 use super::{History, Level};
 use crate::analysis::{Measure, Reading};
-use crate::audessy::Profile;
+use crate::audessy::{Profile, Settings};
 use crate::room::RoomModel;
 
 /// A worker that has not been round its loop for this long is stalled.
@@ -76,6 +77,16 @@ pub struct TrackLabel {
     pub typed_name: Option<String>,
     /// Whether the other instances' shares are of this one.
     pub is_mix: bool,
+    /// Whether plans for the mix leave it alone.
+    pub is_excluded: bool,
+}
+
+impl TrackLabel {
+    pub fn name(&self) -> Option<String> {
+        self.typed_name
+            .clone()
+            .or(Some(self.host_name.clone()).filter(|name| !name.trim().is_empty()))
+    }
 }
 
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
@@ -86,6 +97,9 @@ pub trait Owner: Any + Send + Sync {
     fn mark_unsaved(&self);
 
     fn is_capturing(&self) -> bool;
+
+    /// `None` while it passes audio as it is.
+    fn heard_settings(&self) -> Option<Settings>;
 
     /// How often the host has loaded state.
     fn loads(&self) -> u64;
@@ -98,6 +112,7 @@ pub trait Owner: Any + Send + Sync {
 pub struct Shared {
     pub(super) owner: OnceLock<Weak<dyn Owner>>,
     pub memory: Memory,
+    pub audition: Audition,
     preferences: Mutex<Preferences>,
     snapshot: Mutex<Snapshot>,
     history: Mutex<History>,
@@ -115,7 +130,7 @@ pub struct Shared {
     resets: AtomicU32,
     feed: Mutex<Option<Feed>>,
     #[cfg(test)]
-    pub(super) fault: Mutex<Option<fn()>>,
+    pub fault: Mutex<Option<fn()>>,
 }
 
 impl Shared {

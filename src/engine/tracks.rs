@@ -3,10 +3,12 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 
-use super::shared::{Readings, TrackLabel};
-use super::sharing::{Instances, Sharing};
+use super::shared::Readings;
+pub use super::sharing::Findings;
+use super::sharing::{Instances, Sharing, find_mix};
 use super::{Health, Owner, Shared, lock};
 use crate::analysis::Measure;
+use crate::analysis::shares::Absence;
 
 /// In the order of their making.
 static INSTANCES: Mutex<Vec<(u64, Weak<Shared>)>> = Mutex::new(Vec::new());
@@ -27,6 +29,10 @@ pub struct ListedTrack {
     /// Only in AUDESSY mode.
     pub output: Option<Readings>,
     pub is_mix: bool,
+    pub is_excluded: bool,
+    /// Its place among the findings, if it is in them.
+    pub place: Option<usize>,
+    pub absence: Option<Absence>,
     /// Its points of the mix: in the last 3 s, and in all that has played with the list open.
     pub shares: [Option<f32>; 2],
     pub shared: Arc<Shared>,
@@ -34,8 +40,11 @@ pub struct ListedTrack {
 
 pub struct Listing {
     pub tracks: Vec<ListedTrack>,
-    /// The share of the mix that comes from none of them.
-    pub unknown: Option<f32>,
+    pub findings: Option<Arc<Findings>>,
+    /// Of the mix, because the computer was busy.
+    pub unheard_seconds: u32,
+    /// Whether working out the shares has failed since the last listing.
+    pub has_failed: bool,
 }
 
 fn instances() -> Instances {
@@ -60,35 +69,54 @@ pub fn are_listed() -> bool {
 pub struct TrackList(Sharing);
 
 impl TrackList {
-    pub fn open() -> Self {
+    /// `earlier` findings stand until the mix has played again.
+    pub fn open(earlier: Option<Arc<Findings>>) -> Self {
         OPEN_LISTS.fetch_add(1, Ordering::Relaxed);
-        Self(Sharing::start(instances))
+        Self(Sharing::start(instances, earlier))
     }
 
     /// Shares are of `attribute`.
     pub fn listing(&self, own: &Shared, attribute: Measure) -> Listing {
-        let findings = self.0.findings(attribute);
+        let (board, instances) = (self.0.board(attribute), instances());
+        let mix = find_mix(&instances).map(|place| instances[place].0);
+        let findings = lock(&board.findings).clone().filter(|findings| {
+            findings.forecaster.heard.attribute == attribute
+                && findings.numbers.last() == mix.as_ref()
+        });
         let track = |(number, shared): (u64, Arc<Shared>)| {
-            let TrackLabel { host_name, colour, typed_name, is_mix } = shared.label().clone();
-            let name = typed_name.or(Some(host_name).filter(|name| !name.trim().is_empty()));
-            let (input, output, is_held) = shared.readings();
+            let (label, (input, output, is_held)) = (shared.label().clone(), shared.readings());
+            let found = findings.as_deref();
+            let place = found.and_then(|found| found.numbers.iter().position(|&one| one == number));
+            let [live, overall] =
+                [found.map(|found| &found.live), found.map(|found| &found.overall)]
+                    .map(|shares| shares?.tracks.get(place?));
             ListedTrack {
                 number,
-                name: name.unwrap_or_else(|| format!("Mohs {number}")),
-                colour,
+                name: label.name().unwrap_or_else(|| format!("Mohs {number}")),
+                colour: label.colour,
                 is_own: std::ptr::eq(&*shared, own),
                 is_live: !is_held && shared.health() == Health::Running,
                 input,
                 output,
-                is_mix,
-                shares: findings.points.get(&number).copied().unwrap_or_default(),
+                is_mix: mix == Some(number),
+                is_excluded: label.is_excluded,
+                place,
+                absence: overall.and_then(|share| share.absence),
+                shares: [live, overall].map(|share| share?.points.get(attribute)),
                 shared,
             }
         };
         Listing {
-            tracks: instances().into_iter().map(track).collect(),
-            unknown: findings.unknown[1],
+            tracks: instances.into_iter().map(track).collect(),
+            findings,
+            unheard_seconds: board.unheard_seconds.load(Ordering::Relaxed),
+            has_failed: board.failures.swap(0, Ordering::Relaxed) > 0,
         }
+    }
+
+    #[cfg(test)]
+    pub fn inject(&self, fault: fn()) {
+        *lock(&self.0.board(Measure::Hardness).fault) = Some(fault);
     }
 }
 
@@ -108,7 +136,7 @@ mod tests {
 
     #[test]
     fn instances_come_and_go_while_they_are_being_listed() {
-        let (own, list) = (register(), TrackList::open());
+        let (own, list) = (register(), TrackList::open(None));
         let is_passing = |track: &ListedTrack| track.name == "passing";
         std::thread::scope(|scope| {
             let makers = [(); 3].map(|()| {

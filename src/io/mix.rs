@@ -1,30 +1,46 @@
 //! The shares that stems have of a mix, from their files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{AudioFile, ReadError};
 use crate::analysis::Measure;
-use crate::analysis::shares::{CHUNK, LEAD, REACH, SEARCHED, SPAN, ShareMeter, Shares, Tap};
+use crate::analysis::shares::{
+    CHUNK, LEAD, MOST_TRACKS, REACH, SEARCHED, SPAN, Section, ShareMeter, Shares, Tap,
+};
+use crate::dsp::simd;
 
-struct Stream {
+#[derive(Debug, thiserror::Error)]
+pub enum MixError {
+    #[error("there are {0} stems, and a mix can have at most {MOST_TRACKS}")]
+    TooMany(usize),
+    #[error("{}: {}", super::report::table::printable(&.0.to_string_lossy()), .1)]
+    Read(PathBuf, ReadError),
+}
+
+pub fn check_count(stems: usize) -> Result<(), MixError> {
+    if stems > MOST_TRACKS { Err(MixError::TooMany(stems)) } else { Ok(()) }
+}
+
+struct Stream<'a> {
+    path: &'a Path,
     /// Until it has ended.
     file: Option<AudioFile>,
     tap: Tap,
 }
 
-impl Stream {
-    fn open(path: &Path) -> Result<Self, ReadError> {
-        let file = AudioFile::open(path)?;
-        Ok(Self { tap: Tap::new(file.sample_rate(), file.channels()), file: Some(file) })
+impl<'a> Stream<'a> {
+    fn open(path: &'a Path) -> Result<Self, MixError> {
+        let file = AudioFile::open(path).map_err(|error| MixError::Read(path.into(), error))?;
+        Ok(Self { path, tap: Tap::new(file.sample_rate(), file.channels()), file: Some(file) })
     }
 
     /// Holds all that a chunk from `start` can need.
-    fn move_to(&mut self, start: i64) -> Result<(), ReadError> {
+    fn move_to(&mut self, start: i64) -> Result<(), MixError> {
         self.tap.forget_before(start - REACH as i64);
         while self.tap.end() < start + SEARCHED as i64
             && let Some(file) = &mut self.file
         {
-            match file.next_block()? {
+            match file.next_block().map_err(|error| MixError::Read(self.path.into(), error))? {
                 Some(block) => self.tap.push(block),
                 None => {
                     self.tap.finish();
@@ -36,28 +52,31 @@ impl Stream {
     }
 }
 
-/// The files start together, give or take 0.7 s. An error comes with its file's path.
-pub fn shares<'a>(
-    mix: &'a Path,
-    stems: &[&'a Path],
+/// The files start together, give or take 0.7 s. With no `mix`, it is the sum of the stems. The
+/// section is empty unless it `is_kept`.
+pub fn shares(
+    mix: Option<&Path>,
+    stems: &[&Path],
     measures: Vec<Measure>,
-) -> Result<Shares, (&'a Path, ReadError)> {
-    let paths: Vec<&Path> = stems.iter().copied().chain([mix]).collect();
-    let open = |&path: &&'a Path| Stream::open(path).map_err(|error| (path, error));
-    let mut streams = paths.iter().map(open).collect::<Result<Vec<_>, _>>()?;
-    let mut meter = ShareMeter::new(stems.len(), measures);
+    is_kept: bool,
+) -> Result<(Shares, Section), MixError> {
+    check_count(stems.len())?;
+    let paths = stems.iter().copied().chain(mix);
+    let mut streams = paths.map(Stream::open).collect::<Result<Vec<_>, _>>()?;
+    let mut meter = ShareMeter::new(stems.len(), measures, is_kept);
     for start in (-(LEAD as i64)..).step_by(CHUNK) {
-        for (stream, &path) in streams.iter_mut().zip(&paths) {
-            stream.move_to(start).map_err(|error| (path, error))?;
-        }
-        let mix = &streams[stems.len()].tap;
-        let [from, to] =
-            [0, mix.end()].map(|place| (place - start).clamp(0, CHUNK as i64) as usize);
+        streams.iter_mut().try_for_each(|stream| stream.move_to(start))?;
+        let summed = &streams[if mix.is_some() { stems.len() } else { 0 }..];
+        let end = summed.iter().map(|stream| stream.tap.end()).max().unwrap_or(0);
+        let [from, to] = [0, end].map(|place| (place - start).clamp(0, CHUNK as i64) as usize);
         if from >= to {
             break;
         }
-        let stem = |index: usize| streams[index].tap.read(start - REACH as i64, SEARCHED);
-        meter.push(&mix.read(start, SPAN), from..to, stem);
+        let mut whole = vec![0.0; SPAN];
+        summed.iter().for_each(|stream| simd::add(&mut whole, &stream.tap.read(start, SPAN)));
+        let read = |stream: &Stream| stream.tap.read(start - REACH as i64, SEARCHED);
+        meter.push(&whole, from..to, &streams[..stems.len()].iter().map(read).collect::<Vec<_>>());
     }
-    Ok(meter.finish())
+    let section = meter.section.take().unwrap_or_default();
+    Ok((meter.finish(), section))
 }

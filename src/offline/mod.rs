@@ -7,6 +7,7 @@
 mod ends;
 pub mod job;
 mod level;
+pub mod remix;
 mod seams;
 mod search;
 mod together;

@@ -45,6 +45,13 @@ impl Together {
         })
     }
 
+    /// For one source, with what was learnt of it elsewhere.
+    pub fn given(learnt: Learnt, source: &Source) -> Result<Self, ReadError> {
+        let mut ends = Ends::of(source, &[])?;
+        ends.leave_open();
+        Ok(Self { learnt, ends: vec![ends], down_db: 0.0 })
+    }
+
     /// That of the source at `place`.
     pub fn render<'a>(
         &self,

@@ -170,6 +170,9 @@ pub struct Saved {
     /// Whether the other instances' shares are of this one.
     #[serde(skip_serializing_if = "is_default")]
     pub is_mix: bool,
+    /// Whether plans for the mix leave this instance alone.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_excluded: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub tracks: TrackOptions,
     /// Whether the map and the history show a measure's whole range, and not just its data's.
@@ -199,6 +202,7 @@ impl Default for Saved {
             preset: None,
             name: None,
             is_mix: false,
+            is_excluded: false,
             tracks: TrackOptions::default(),
             shows_whole_range: false,
             full_scale_db_spl: Options::FULL_SCALE_DB_SPL,
@@ -209,8 +213,9 @@ impl Default for Saved {
 impl Saved {
     /// Whether the two agree in the settings that are outside undo, and are not the editor's look.
     pub fn has_options_of(&self, other: &Self) -> bool {
-        (&self.name, self.is_mix, self.resets_on_play, self.full_scale_db_spl)
-            == (&other.name, other.is_mix, other.resets_on_play, other.full_scale_db_spl)
+        let flags = |saved: &Self| [saved.is_mix, saved.is_excluded, saved.resets_on_play];
+        (&self.name, flags(self), self.full_scale_db_spl)
+            == (&other.name, flags(other), other.full_scale_db_spl)
     }
 }
 
@@ -325,6 +330,7 @@ impl Store {
         };
         self.shared.label().typed_name.clone_from(&saved.name);
         self.shared.label().is_mix = saved.is_mix;
+        self.shared.label().is_excluded = saved.is_excluded;
         self.shared.prefer(Preferences {
             full_scale_db_spl,
             room_model,

@@ -1,5 +1,6 @@
 //! Every host parameter, declared once. Ids, ranges and their order never change.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
@@ -17,7 +18,7 @@ use super::zones::ZoneParameters;
 use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
 use crate::audessy::{Channels, Direction, Engine, Profile, Settings, Timing};
-use crate::engine::{Owner, tracks};
+use crate::engine::{Owner, Shared, tracks};
 use crate::io::preset::Listed;
 
 /// The level of a ceiling that has not been set.
@@ -177,6 +178,10 @@ impl Owner for Parameters {
         self.capture.value()
     }
 
+    fn heard_settings(&self) -> Option<Settings> {
+        Parameters::heard_settings(self)
+    }
+
     fn loads(&self) -> u64 {
         self.store.loads()
     }
@@ -204,6 +209,16 @@ impl Parameters {
     /// `None` in Meter mode. It is safe on the audio thread.
     pub fn settings(&self) -> Option<Settings> {
         (self.mode.value() == Mode::Audessy).then(|| self.shaper_settings())
+    }
+
+    /// `None` while it passes audio as it is.
+    pub fn heard_settings(&self) -> Option<Settings> {
+        self.settings().filter(|settings| !settings.is_bypassed)
+    }
+
+    /// Those of another instance. `None` once it is gone.
+    pub fn of(shared: &Shared) -> Option<Arc<Self>> {
+        (shared.owner()? as Arc<dyn Any + Send + Sync>).downcast().ok()
     }
 
     /// Solves for the gains that playback starts with. It is not for the audio thread.

@@ -1,163 +1,148 @@
-//! Fits tracks to a mix by least squares, with one complex gain for each track in each band.
+//! Fits tracks to a mix by least squares: first with a fader each, and then with one complex gain in
+//! each band, which is held toward that fader.
+//!
+//! Gains are not scaled to a track's own level. So where two tracks hold the same sound, the mix is
+//! taken to have it from the one that needs no great boost.
 
 use std::ops::Range;
 
-use pulp::bytemuck::cast_slice;
 use rustfft::num_complex::Complex64;
 
+use super::buses::{Octaves, Role};
+use super::gram::{Gram, Regression};
 use super::spectra::{BANDS, FRAMES, Spectra};
 use crate::dsp::fft::Complex;
-use crate::dsp::simd;
+use crate::dsp::stats;
 
-/// Keeps tracks that are alike from being given large gains that cancel.
-const RIDGE: f64 = 1e-4;
-/// A track is a bus if others explain this share of it. Those that are this share of it are its members.
-const BUS_SHARE: f64 = 0.7;
-const MEMBER_SHARE: f64 = 0.02;
+/// Ridges, against a band's energy of about 1. That of a band grows with what the faders leave of it.
+const LEAST_RIDGE: f64 = 1e-6;
+const RIDGE_PER_ERROR: f64 = 0.003;
 /// A track is in the mix if it explains so many times what chance would, in so many bands. An error under
 /// the last share of the mix is as good as none.
-const LEAST_EVIDENCE: f64 = 80.0;
+const LEAST_EVIDENCE: f64 = 50.0;
 const LEAST_BANDS: usize = 7;
-const LEAST_ERROR: f64 = 1e-3;
+const LEAST_ERROR: f64 = 1e-4;
 /// A dark bass reaches few bands. It is enough that it alone explains this share of so many.
 const LEADING_SHARE: f64 = 0.2;
 const LEAST_LED_BANDS: usize = 2;
-/// Tracks that explain this share of the mix are all of it.
-const WHOLE_SHARE: f64 = 0.9;
+/// Tracks that miss less than this share of the mix, -50 dB, add up to it as they are.
+const SUM_ERROR: f32 = 1e-5;
 /// How far a bus compressor is taken to move its gain from the mean.
 const RIDING: [f32; 2] = [0.25, 2.0];
 
-/// One band's signals against each other, each scaled to an energy of 1. The mix is last.
-struct Correlations {
-    values: Vec<Vec<Complex64>>,
-    levels: Vec<f64>,
+/// What a track has of the mix.
+#[derive(Clone, PartialEq)]
+pub enum Holding {
+    Nothing,
+    /// Only other tracks' sound, faintly.
+    Spill,
+    /// The part at this place.
+    Own(usize),
+    /// The parts of its members.
+    Bus(Vec<usize>),
 }
 
-/// The best sum of some signals in one band, as a stand-in for another.
-struct Regression {
-    gains: Vec<Complex64>,
-    /// How much each gives that none of the others could.
-    evidence: Vec<f64>,
-    explained: f64,
-}
-
-impl Correlations {
-    fn of(signals: &[&Spectra], band: usize) -> Self {
-        let levels: Vec<f64> =
-            signals.iter().map(|one| f64::from(one.energy(band) + 1e-20).sqrt()).collect();
-        let mut values = vec![vec![Complex64::ONE; signals.len()]; signals.len()];
-        for (row, first) in signals.iter().enumerate() {
-            let turned: Vec<Complex> =
-                first.band(band).iter().map(|z| Complex::new(-z.im, z.re)).collect();
-            for (column, second) in signals[..row].iter().enumerate() {
-                let [re, im] = [first.band(band), &turned]
-                    .map(|one| simd::dot(cast_slice(one), cast_slice(second.band(band))));
-                let value = Complex64::new(re.into(), im.into()) / (levels[row] * levels[column]);
-                (values[row][column], values[column][row]) = (value, value.conj());
-            }
-        }
-        Self { values, levels }
-    }
-
-    /// Of the correlations among `some`, by Gauss-Jordan elimination in place.
-    fn inverse(&self, some: &[usize]) -> Vec<Vec<Complex64>> {
-        let entry = |a: usize, b: usize| self.values[a][b] + if a == b { RIDGE } else { 0.0 };
-        let mut rows: Vec<Vec<_>> =
-            some.iter().map(|&a| some.iter().map(|&b| entry(a, b)).collect()).collect();
-        for index in 0..some.len() {
-            let mut pivot = std::mem::take(&mut rows[index]);
-            let scale = std::mem::replace(&mut pivot[index], Complex64::ONE).re.max(RIDGE).recip();
-            pivot.iter_mut().for_each(|value| *value *= scale);
-            for row in rows.iter_mut().filter(|row| !row.is_empty()) {
-                let factor = std::mem::take(&mut row[index]);
-                row.iter_mut().zip(&pivot).for_each(|(value, pivot)| *value -= factor * pivot);
-            }
-            rows[index] = pivot;
-        }
-        rows
-    }
-
-    fn regress(&self, goal: usize, on: &[usize]) -> Regression {
-        let (inverse, links) = (self.inverse(on), on.iter().map(|&one| self.values[one][goal]));
-        let gain = |row: &Vec<Complex64>| row.iter().zip(links.clone()).map(|(a, b)| a * b).sum();
-        let gains: Vec<Complex64> = inverse.iter().map(gain).collect();
-        Regression {
-            evidence: (0..on.len()).map(|at| gains[at].norm_sqr() / inverse[at][at].re).collect(),
-            explained: gains.iter().zip(links).map(|(gain, link)| (gain.conj() * link).re).sum(),
-            gains,
+impl Holding {
+    pub fn parts(&self) -> &[usize] {
+        match self {
+            Self::Own(part) => std::slice::from_ref(part),
+            Self::Bus(parts) => parts,
+            _ => &[],
         }
     }
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    values.sum::<f64>() / BANDS.len() as f64
-}
-
-/// The tracks that are not buses.
-///
-/// A bus is its members' sum, but each member is also the bus less the rest. The bus is the one that is
-/// like all of the others.
-fn sources(bands: &[Correlations], count: usize) -> Vec<usize> {
-    let mut rest: Vec<usize> = (0..count).collect();
-    loop {
-        let inverses: Vec<_> = bands.iter().map(|band| band.inverse(&rest)).collect();
-        let is_explained = |&at: &usize| {
-            mean(inverses.iter().map(|inverse| 1.0 - inverse[at][at].re.recip())) > BUS_SHARE
-        };
-        let likeness = |at: usize| {
-            let to_all = |band: &Correlations| {
-                rest.iter().map(|&other| band.values[rest[at]][other].norm_sqr()).sum()
-            };
-            mean(bands.iter().map(to_all))
-        };
-        match (0..rest.len())
-            .filter(is_explained)
-            .max_by(|&a, &b| likeness(a).total_cmp(&likeness(b)))
-        {
-            Some(bus) => rest.remove(bus),
-            None => return rest,
-        };
-    }
-}
-
-/// Whether the signal at a place in these regressions is really there.
-fn is_present(regressions: &[Regression], at: usize) -> bool {
-    let is_telling = |(one, bins): &(&Regression, &Range<usize>)| {
-        let chance = (1.0 - one.explained).max(LEAST_ERROR) / (bins.len() * FRAMES) as f64;
-        one.evidence[at] > LEAST_EVIDENCE * chance
-    };
-    let telling = regressions.iter().zip(BANDS.iter()).filter(is_telling);
-    let led = telling.clone().filter(|(one, _)| one.evidence[at] > LEADING_SHARE);
-    telling.count() >= LEAST_BANDS || led.count() >= LEAST_LED_BANDS
 }
 
 pub struct Fit {
     /// The tracks that are in the mix and are not buses, each as it is there.
     pub parts: Vec<Spectra>,
-    /// Which of those each track holds: one, several if it is a bus, or none if it is muted.
-    pub holdings: Vec<Vec<usize>>,
+    /// One for each track.
+    pub holdings: Vec<Holding>,
     /// What no track explains.
     pub residual: Spectra,
 }
 
+/// The gain that would make unrelated `tracks` as loud as the mix, in the median band.
+fn usual_gain(mix: &Spectra, tracks: &[Spectra]) -> f64 {
+    let ratio = |band: usize| {
+        mix.energy(band) / (tracks.iter().map(|track| track.energy(band)).sum::<f32>() + 1e-20)
+    };
+    let median = stats::quantiles(&mut (0..BANDS.len()).map(ratio).collect::<Vec<_>>(), [0.5]);
+    median.map_or(1.0, |[ratio]| f64::from(ratio).sqrt())
+}
+
+/// Of the tracks, each times `gain`, and last the mix. Each band is scaled to an energy of about 1.
+fn gram(mix: &Spectra, tracks: &[Spectra], gain: f64, band: usize) -> Gram {
+    let signals: Vec<(&Spectra, f64)> =
+        tracks.iter().map(|track| (track, gain)).chain([(mix, 1.0)]).collect();
+    let energy = |(one, gain): &(&Spectra, f64)| gain * gain * f64::from(one.energy(band));
+    let scale = 2.0 / (signals.iter().map(energy).sum::<f64>() + 1e-20);
+    let mut values = vec![vec![Complex64::ZERO; signals.len()]; signals.len()];
+    for (row, (first, first_gain)) in signals.iter().enumerate() {
+        let product = first.product_with(band);
+        for (column, (second, second_gain)) in signals[..=row].iter().enumerate() {
+            let Complex { re, im } = product(second);
+            let value = Complex64::new(re.into(), im.into()) * scale * first_gain * second_gain;
+            (values[row][column], values[column][row]) = (value, value.conj());
+        }
+    }
+    Gram(values)
+}
+
+/// Each band's fit of the signal `goal`.
+fn regress(bands: &[Gram], whole: &Gram, goal: usize, on: &[usize]) -> Vec<Regression> {
+    let mut faders = vec![0.0; goal];
+    let fitted = whole.regress(goal, on, |_| (1.0, LEAST_RIDGE)).gains;
+    on.iter().zip(fitted).for_each(|(&track, gain)| faders[track] = gain.re);
+    let fit = |band: &Gram| {
+        let error =
+            band.error(goal, on, &on.iter().map(|&one| faders[one].into()).collect::<Vec<_>>());
+        let ridge = LEAST_RIDGE.max(RIDGE_PER_ERROR * error);
+        band.regress(goal, on, |track| (faders[track], ridge / faders[track].powi(2).max(1.0)))
+    };
+    bands.iter().map(fit).collect()
+}
+
+/// Whether the signal at a place in these fits of the mix is really there.
+fn is_present(fits: &[Regression], at: usize) -> bool {
+    let is_telling = |(one, bins): &(&Regression, &Range<usize>)| {
+        let freedom = (bins.len() * FRAMES).saturating_sub(one.gains.len()).max(1);
+        one.evidence[at] > LEAST_EVIDENCE * one.error.max(LEAST_ERROR) / freedom as f64
+    };
+    let telling = fits.iter().zip(BANDS.iter()).filter(is_telling);
+    let led = telling.clone().filter(|(one, _)| one.evidence[at] > LEADING_SHARE);
+    telling.count() >= LEAST_BANDS || led.count() >= LEAST_LED_BANDS
+}
+
 impl Fit {
+    /// `None` unless the mix is their plain sum, in which even two tracks that are the same are sources.
+    pub fn of_sum(mix: &Spectra, tracks: &[Spectra]) -> Option<Self> {
+        let mut residual = mix.clone();
+        tracks.iter().for_each(|track| residual.add_all(track, -1.0));
+        let error = residual.total_energy();
+        let is_sum = error <= SUM_ERROR * mix.total_energy()
+            && tracks.iter().all(|track| track.total_energy() > 2.0 * error);
+        let holdings = (0..tracks.len()).map(Holding::Own).collect();
+        is_sum.then(|| Self { parts: tracks.to_vec(), holdings, residual })
+    }
+
     pub fn of(mix: &Spectra, tracks: &[Spectra]) -> Self {
-        let (signals, goal): (Vec<&Spectra>, _) =
-            (tracks.iter().chain([mix]).collect(), tracks.len());
-        let bands: Vec<_> = (0..BANDS.len()).map(|band| Correlations::of(&signals, band)).collect();
-        let regress = |goal: usize, on: &[usize]| -> Vec<_> {
-            bands.iter().map(|band| band.regress(goal, on)).collect()
-        };
-        let sources = sources(&bands, goal);
-        let first = regress(goal, &sources);
+        let (goal, usual_gain) = (tracks.len(), usual_gain(mix, tracks));
+        let bands: Vec<_> =
+            (0..BANDS.len()).map(|band| gram(mix, tracks, usual_gain, band)).collect();
+        let (whole, octaves) = (Gram::pooled(&bands), Octaves::of(&bands));
+        // Against the usual fader, or against 0 dB if that is higher.
+        let fader =
+            |track: usize| whole.0[track][goal].norm() / whole.energy(track) * usual_gain.min(1.0);
+        let roles = octaves.roles(&(0..goal).map(fader).collect::<Vec<_>>());
+        let sources: Vec<usize> = (0..goal).filter(|&one| roles[one] == Role::Source).collect();
+        let first = regress(&bands, &whole, goal, &sources);
         let heard: Vec<usize> =
             (0..sources.len()).filter(|&at| is_present(&first, at)).map(|at| sources[at]).collect();
-        let fitted = regress(goal, &heard);
+        let fitted = if heard == sources { first } else { regress(&bands, &whole, goal, &heard) };
         // Adds the track at a place among those, with a gain for each frame.
         let add = |sum: &mut Spectra, at: usize, riding: [f32; FRAMES]| {
-            for (band, (Correlations { levels, .. }, one)) in bands.iter().zip(&fitted).enumerate()
-            {
-                let gain = one.gains[at] * levels[goal] / levels[heard[at]];
+            for (band, one) in fitted.iter().enumerate() {
+                let gain = one.gains[at] * usual_gain;
                 let gain = Complex::new(gain.re as f32, gain.im as f32);
                 sum.add(band, &tracks[heard[at]], &riding.map(|ride| gain * ride));
             }
@@ -172,29 +157,13 @@ impl Fit {
             add(&mut part, at, riding);
             part
         };
-        let holding = |track: usize| -> Vec<usize> {
-            if sources.contains(&track) {
-                return heard.binary_search(&track).into_iter().collect();
-            }
-            let members = regress(track, &heard);
-            (0..heard.len())
-                .filter(|&at| mean(members.iter().map(|one| one.evidence[at])) > MEMBER_SHARE)
-                .collect()
+        let holding = |track: usize| match roles[track] {
+            Role::Source => heard.binary_search(&track).map_or(Holding::Nothing, Holding::Own),
+            Role::Bus => Holding::Bus(octaves.members(track, &heard)),
+            Role::Spill => Holding::Spill,
         };
-        // Without a track that holds all the others, there is nothing left to meter.
-        let holdings = (0..goal).map(holding).map(|mut held| {
-            held.truncate(
-                if held.len() == heard.len()
-                    && mean(fitted.iter().map(|one| one.explained)) > WHOLE_SHARE
-                {
-                    0
-                } else {
-                    held.len()
-                },
-            );
-            held
-        });
-        Self { parts: (0..heard.len()).map(part).collect(), holdings: holdings.collect(), residual }
+        let holdings = (0..goal).map(holding).collect();
+        Self { parts: (0..heard.len()).map(part).collect(), holdings, residual }
     }
 }
 

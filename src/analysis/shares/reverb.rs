@@ -10,6 +10,9 @@ const TAIL_SHARE: f32 = 0.22;
 const ITERATIONS: usize = 12;
 /// A tail is noise, and may be this many times its expected power.
 const SCATTER: f32 = 3.0;
+/// So little left over is the fit's own error, and is shared out too. Even a trace of a muted drum
+/// would read as onsets.
+const FIT_ERROR: f32 = 0.01;
 /// Loudness grows as this power of a band's energy (Stevens 1957).
 const LOUDNESS_POWER: f32 = 0.3;
 
@@ -54,17 +57,11 @@ pub fn share_out(mix: &Spectra, residual: &Spectra, parts: &mut [Spectra]) -> (f
     let heard = smeared(residual, 0.5);
     scale(&mut tails, &heard);
     let expected = sum(&tails);
-    let wholes: Vec<f32> = expected
+    let mut wholes: Vec<f32> = expected
         .iter()
         .zip(&heard)
         .map(|(expected, heard)| expected.max(heard / SCATTER))
         .collect();
-    for (part, tail) in parts.iter_mut().zip(&tails) {
-        for band in 0..BANDS.len() {
-            let share = |place: usize| tail[place] / wholes[place];
-            part.add(band, residual, &from_fn(|frame| share(band * FRAMES + frame).into()));
-        }
-    }
     let (mut unknown, mut loudness) = (0.0, 0.0);
     for band in 0..BANDS.len() {
         let places = residual.powers(band).into_iter().zip(band * FRAMES..);
@@ -74,5 +71,15 @@ pub fn share_out(mix: &Spectra, residual: &Spectra, parts: &mut [Spectra]) -> (f
         loudness += energy.powf(LOUDNESS_POWER);
         unknown += energy.powf(LOUDNESS_POWER) * (left / (energy + 1e-20)).min(1.0);
     }
-    (unknown / loudness.max(f32::MIN_POSITIVE), loudness)
+    let unknown = unknown / loudness.max(f32::MIN_POSITIVE);
+    if unknown < FIT_ERROR {
+        wholes = expected;
+    }
+    for (part, tail) in parts.iter_mut().zip(&tails) {
+        for band in 0..BANDS.len() {
+            let share = |place: usize| tail[place] / wholes[place];
+            part.add(band, residual, &from_fn(|frame| share(band * FRAMES + frame).into()));
+        }
+    }
+    (unknown, loudness)
 }

@@ -44,6 +44,24 @@ impl Spectra {
         simd::energy(cast_slice(self.band(band)))
     }
 
+    pub fn total_energy(&self) -> f32 {
+        simd::energy(cast_slice(&self.0))
+    }
+
+    /// Gives the sum over a band of the conjugate of this times any other.
+    pub fn product_with(&self, band: usize) -> impl Fn(&Self) -> Complex {
+        let turned: Vec<_> = self.band(band).iter().map(|z| Complex::new(-z.im, z.re)).collect();
+        move |other| {
+            let [re, im] = [self.band(band), &turned]
+                .map(|own| simd::dot(cast_slice(own), cast_slice(other.band(band))));
+            Complex::new(re, im)
+        }
+    }
+
+    pub fn add_all(&mut self, other: &Self, gain: f32) {
+        self.0.iter_mut().zip(&other.0).for_each(|(sum, term)| *sum += term * gain);
+    }
+
     /// Each frame's.
     pub fn powers(&self, band: usize) -> [f32; FRAMES] {
         let mut powers = [0.0; FRAMES];

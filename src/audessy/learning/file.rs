@@ -3,6 +3,7 @@
 use super::gate;
 use super::heard::CELL_SECONDS;
 use super::learnt::{ENOUGH_SECONDS, Learnt};
+use super::probes::PROBES;
 use super::survey::Survey;
 use crate::analysis::sanitize;
 use crate::audessy::model::attributes::AttributeFormulas;
@@ -16,7 +17,7 @@ const BLOCK_SECONDS: f64 = 3.0;
 pub struct FileLearner {
     sample_rate: f64,
     channels: usize,
-    wanted: [bool; MODELLED],
+    wanted: [[bool; MODELLED]; PROBES],
     keeps_air: bool,
     formulas: AttributeFormulas,
     block: Vec<f32>,
@@ -27,7 +28,7 @@ pub struct FileLearner {
 impl FileLearner {
     /// What it learns serves only the targets of these `settings`.
     pub fn new(sample_rate: f64, channels: usize, settings: &Settings) -> Self {
-        let (wanted, keeps_air) = (settings.wanted(), settings.keeps_air);
+        let (wanted, keeps_air) = ([settings.wanted(); _], settings.keeps_air);
         let (formulas, learnt) = (AttributeFormulas::new(), Learnt::default());
         Self {
             sample_rate,
@@ -39,6 +40,12 @@ impl FileLearner {
             survey: None,
             learnt,
         }
+    }
+
+    /// Keep Air has trials of its own, so for that alone the others are not metered, which is quicker.
+    pub fn for_keep_air_alone(mut self) -> Self {
+        self.wanted[1..].fill([false; _]);
+        self
     }
 
     /// For another sound, which is no continuation of the last, and is pooled with all before it.
@@ -72,7 +79,7 @@ impl FileLearner {
 
     fn survey(&mut self, block: &[f32], is_last: bool) {
         let new = || {
-            Survey::new(self.sample_rate, self.channels, [self.wanted; _], block, is_last)
+            Survey::new(self.sample_rate, self.channels, self.wanted, block, is_last)
                 .with_air(self.keeps_air)
         };
         let survey = self.survey.get_or_insert_with(new);

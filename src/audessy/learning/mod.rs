@@ -18,3 +18,4 @@ pub use file::FileLearner;
 pub use learnt::{ENOUGH_SECONDS, Learnt, Voicing};
 pub use live::Learner;
 pub use overs::Overs;
+pub use probes::Filter;

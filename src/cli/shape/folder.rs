@@ -1,8 +1,7 @@
 //! Shapes every sound in a folder, into the same tree in another.
 
-use std::collections::HashSet;
 use std::error::Error;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use rayon::prelude::*;
@@ -14,22 +13,16 @@ use crate::analysis::Measure;
 use crate::audessy::Reshaper;
 use crate::cli::messages::{self, Outcome, about};
 use crate::cli::progress::Progress;
+use crate::cli::tree::{self, Job};
 use crate::io::encode::{Container, Depth};
-use crate::io::library::{self, Entry};
 use crate::io::report::table::{printable, write_columns};
 use crate::io::source::Source;
-use crate::io::{ReadError, atomic};
+use crate::io::{ReadError, library};
 use crate::offline::job::HEADROOM_DB;
 use crate::offline::{Plan, Report, ShapeError, Together};
 
 /// The progress of one file, whatever its length.
 const STEPS: u64 = 100;
-
-struct Job {
-    entry: Entry,
-    /// Within the output folder.
-    name: PathBuf,
-}
 
 impl Job {
     fn format(&self, source: &Source, arguments: &Arguments) -> (Container, Depth) {
@@ -109,52 +102,13 @@ enum Fate {
     Failed(String),
 }
 
-/// What must not be written over, or inside.
-struct Protected(HashSet<PathBuf>);
-
-impl Protected {
-    fn check(&self, output: &Path) -> Result<(), Box<dyn Error>> {
-        if resolved(output).ancestors().any(|place| self.0.contains(place)) {
-            return Err(about(output)(
-                "it is an input or inside one, and inputs are never written to",
-            ));
-        }
-        Ok(())
-    }
-}
-
-/// Where `path` really is, or would be, past any links.
-fn resolved(path: &Path) -> PathBuf {
-    let mut real = PathBuf::new();
-    for part in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
-        match part {
-            Component::ParentDir => _ = real.pop(),
-            part => real.push(part),
-        }
-        real = real.canonicalize().unwrap_or(real);
-    }
-    real
-}
-
 pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { inputs, output, request, .. } = arguments;
     if request.morphs() || arguments.save_preset.is_some() {
         return Err("--morph and --save-preset take one file, and not a folder".into());
-    } else if output.is_file() || !output.exists() && job::container(output).is_some() {
-        return Err(about(output)(
-            "with a folder or several files to shape, the output must be a folder",
-        ));
     }
-    let jobs = jobs(inputs);
-    let read = inputs.iter().chain(request.inputs()).chain(jobs.iter().map(|job| &job.entry.path));
-    let protected = Protected(read.map(|path| resolved(path)).collect());
-    protected.check(output)?;
-    jobs.iter()
-        .filter(|job| job.entry.listed.is_ok())
-        .try_for_each(|job| protected.check(&output.join(&job.name)))?;
-    let nearest =
-        resolved(output).ancestors().find(|place| place.exists()).unwrap_or(output).join("trial");
-    atomic::check_writable(&nearest).map_err(about(output))?;
+    let jobs = tree::jobs(inputs);
+    tree::check_output(output, inputs.iter().chain(request.inputs()), &jobs)?;
     let planner = request.planner()?;
     let common = arguments
         .together
@@ -177,56 +131,6 @@ pub fn run(arguments: &Arguments) -> Outcome {
     } else {
         ExitCode::SUCCESS
     })
-}
-
-/// Sorts as an album plays, with track 2 before track 10.
-fn with_padded_numbers(path: &Path) -> PathBuf {
-    let letters: Vec<char> = path.to_string_lossy().chars().collect();
-    let runs = letters.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
-    let padded = |run: &[char]| {
-        format!("{:0>1$}", String::from_iter(run), if run[0].is_ascii_digit() { 20 } else { 0 })
-    };
-    runs.map(padded).collect::<String>().into()
-}
-
-/// One folder's tree goes straight into the output. Several each keep their own name there.
-fn jobs(inputs: &[PathBuf]) -> Vec<Job> {
-    let mut jobs = Vec::new();
-    for input in inputs {
-        let own_name = PathBuf::from(resolved(input).file_name().unwrap_or_default());
-        let mut entries = library::audio_files(input);
-        entries.sort_by_cached_key(|entry| with_padded_numbers(&entry.path));
-        jobs.extend(entries.into_iter().map(|entry| {
-            let name = match entry.path.strip_prefix(input) {
-                Ok(inner) if input.is_dir() && inputs.len() == 1 => inner.into(),
-                Ok(inner) if input.is_dir() => own_name.join(inner),
-                _ => input.file_name().unwrap_or_default().into(),
-            };
-            Job { entry, name }
-        }));
-    }
-    // A format that cannot be written becomes WAV, under a name that no other file has. Some file
-    // systems tell no capitals from small letters.
-    let key = |name: &Path| name.to_string_lossy().to_lowercase();
-    let mut taken = HashSet::new();
-    let (kept, renamed): (Vec<&mut Job>, Vec<&mut Job>) =
-        jobs.iter_mut().partition(|job| job::container(&job.name).is_some());
-    for job in kept.into_iter().chain(renamed) {
-        let ending = job
-            .name
-            .extension()
-            .filter(|_| job::container(&job.name).is_some())
-            .unwrap_or("wav".as_ref());
-        let numbered = (2..).map(|number: u32| {
-            job.name.with_extension(number.to_string()).with_added_extension(ending)
-        });
-        let names = [job.name.with_extension(ending), job.name.with_added_extension(ending)]
-            .into_iter()
-            .chain(numbered);
-        let name = names.into_iter().find(|name| taken.insert(key(name)));
-        job.name = name.unwrap_or_default();
-    }
-    jobs
 }
 
 fn shape(
@@ -259,7 +163,7 @@ fn shape(
         });
         output.parent().map(std::fs::create_dir_all).transpose().map_err(about(&output))?;
         job::run(&source, plan, together, &output, Kind::Audio(container, depth), progress)
-            .map_err(job::blame(input, &output))
+            .map_err(tree::blame(input, &output))
     };
     write().map_or_else(|error| Fate::Failed(error.to_string()), Fate::Shaped)
 }

@@ -10,8 +10,8 @@ use crate::io::report::table::cell;
 use crate::io::source::Source;
 use crate::io::text::TextError;
 use crate::io::{ReadError, spear};
+use crate::offline::Row;
 pub use crate::offline::job::{Kind, container, run};
-use crate::offline::{Row, ShapeError};
 
 /// `None` unless it is SPEAR text.
 pub fn partials(input: &Input) -> Result<Option<Model>, TextError> {
@@ -27,11 +27,6 @@ pub fn open(path: &Path) -> Result<Source, Box<dyn Error>> {
     let input = Input::named(path).map_err(about(path))?;
     let model = partials(&input).map_err(about(path))?;
     source(input, model.as_ref()).map_err(about(path))
-}
-
-/// Makes an error name whichever file it is about.
-pub fn blame<'a>(input: &'a Path, output: &'a Path) -> impl Fn(ShapeError) -> Box<dyn Error> + 'a {
-    move |error| about(if matches!(error, ShapeError::Write(_)) { output } else { input })(error)
 }
 
 pub fn cells(row: &Row) -> Vec<String> {

@@ -71,7 +71,7 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
         }
         let progress = Progress::new("Shaping", 1000);
         let done = job::run(&source, plan, None, output, kind, &mut progress.task(1000))
-            .map_err(job::blame(path, output))?;
+            .map_err(super::tree::blame(path, output))?;
         drop(progress);
         done.warnings.iter().for_each(|warning| messages::warning(output, warning));
         let heading = ["measure", "before", "asked", "achieved", ""].map(String::from).to_vec();

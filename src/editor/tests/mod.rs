@@ -2,6 +2,7 @@
 
 mod faults;
 mod flows;
+mod mix;
 mod tracks;
 
 use egui::{Key, Modifiers, Vec2, vec2};
@@ -73,6 +74,7 @@ impl Rig {
         nodes.filter_map(|node| node.label().or(node.value())).collect()
     }
 
+    #[track_caller]
     fn until(&mut self, is_so: impl Fn(&Self) -> bool) {
         for _ in 0..3000 {
             self.harness.step();
@@ -81,7 +83,7 @@ impl Rig {
             }
             std::thread::sleep(Duration::from_millis(10));
         }
-        panic!("it never happened");
+        panic!("it never happened: {:?}", self.labels());
     }
 
     fn shows(&self, text: &str) -> bool {

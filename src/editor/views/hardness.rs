@@ -53,7 +53,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
 fn slider(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let (heading, mut body) = card(ui, area, "Make it");
     let (softer, standing) =
-        (Softer::of(scene.parameters), TargetValues::of(ui, scene, Measure::Hardness));
+        (Softer::of(scene.parameters, HARDNESS), TargetValues::of(ui, scene, Measure::Hardness));
     within(ui, heading, Layout::right_to_left(Align::Center), |ui| {
         if ui.small_button("More targets").clicked() {
             scene.saved.view = View::Shape;

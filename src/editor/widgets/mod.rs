@@ -14,6 +14,7 @@ pub mod measure;
 pub mod readout;
 pub mod scale;
 pub mod shaping;
+pub mod slider;
 pub mod softer;
 pub mod spectrum;
 pub mod target;

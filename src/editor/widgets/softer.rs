@@ -1,15 +1,15 @@
 //! The softer/harder slider, for this instance or for another.
 
-use egui::{Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2};
+use egui::{Rect, Response, Ui};
 use nice_plug::prelude::{FloatParam, Param};
 
-use super::bar::Bar;
 use super::control;
 use super::scale::Scale;
+use super::slider::Slider;
 use crate::analysis::Measure;
 use crate::audessy::{Control, HARDNESS};
+use crate::editor::Scene;
 use crate::editor::edits::Edits;
-use crate::editor::{Scene, theme};
 use crate::parameters::{Mode, Parameters};
 
 /// It reaches this many points each way, which is about as far as any sound will go.
@@ -22,6 +22,8 @@ pub fn keep_air(ui: &mut Ui, scene: &mut Scene) {
 
 pub struct Softer<'a> {
     parameters: &'a Parameters,
+    /// The place of the target that it moves.
+    index: usize,
     /// A value that is set stays set, and the slider moves that value instead.
     is_set: bool,
     pub parameter: &'a FloatParam,
@@ -29,14 +31,14 @@ pub struct Softer<'a> {
 }
 
 impl<'a> Softer<'a> {
-    pub fn of(parameters: &'a Parameters) -> Self {
-        let target = &parameters.targets[HARDNESS];
+    pub fn of(parameters: &'a Parameters, index: usize) -> Self {
+        let target = &parameters.targets[index];
         let is_set = target.control.value() == Control::Set;
         let is_shifted =
             target.control.value() == Control::Shift && parameters.mode.value() == Mode::Audessy;
         let parameter = if is_set { &target.value } else { &target.shift };
         let value = if is_set || is_shifted { parameter.value() } else { 0.0 };
-        Self { parameters, is_set, parameter, value }
+        Self { parameters, index, is_set, parameter, value }
     }
 
     pub fn text(&self) -> String {
@@ -46,42 +48,31 @@ impl<'a> Softer<'a> {
     /// `name` is unlike any other's. Also gives the value that it has been moved to.
     pub fn show(&self, ui: &Ui, area: Rect, name: &str, id: egui::Id) -> (Response, Option<f32>) {
         let scale = Scale::linear(if self.is_set { 0.0..=100.0 } else { -REACH..=REACH });
-        let bar = Bar::new(ui.painter(), area, scale);
-        let [from, to] =
-            [if self.is_set { self.value } else { 0.0 }, self.value].map(|value| bar.x(value));
-        let filled = Rect::from_two_pos(pos2(from, bar.track.top()), pos2(to, bar.track.bottom()));
-        ui.painter().rect_filled(filled, 0, theme::TARGET.gamma_multiply(0.6));
-        bar.notch((!self.is_set).then_some(0.0), theme::DIM);
-        let (centre, radius) = (pos2(to, area.center().y), (0.04 * area.width()).clamp(6.0, 8.0));
-        ui.painter().circle(centre, radius, theme::TARGET, Stroke::new(2.0, theme::CARD));
-
         let meaning = if self.is_set {
-            "Moves the value that hardness is set to."
+            "Moves the value that it is set to."
         } else {
-            "Switches to AUDESSY mode, and shifts the hardness by so many points."
+            "Switches to AUDESSY mode, and shifts it by so many points."
         };
-        let response = ui.interact(area.expand(4.0), id, Sense::click_and_drag());
-        response.widget_info(|| WidgetInfo::slider(true, self.value.into(), name));
-        // A short one would be too coarse if it followed the pointer.
-        let dragged = response.drag_delta().x / area.width().max(240.0);
-        let moved = control::moved(ui, &response, 0, scale.share(self.value), dragged);
+        let slider =
+            Slider { scale, value: self.value, rest: (!self.is_set).then_some(0.0), name, meaning };
+        let (response, moved) = slider.show(ui, area, id);
         let reset = response.double_clicked().then(|| self.parameter.default_plain_value());
-        let value = reset.or(moved.map(|place| scale.value(place)));
-        (response.on_hover_text(format!("{meaning}\n{}", control::HINT)), value)
+        (response, reset.or(moved))
     }
 
     /// Makes it heard, at `value` if one is given. An instance that has never shaped gets Keep Air
     /// with its first move toward softer.
     pub fn engage(&self, value: Option<f32>, edits: &mut Edits) {
         value.inspect(|&value| edits.set(self.parameter, value));
-        let is_new = self.value == 0.0
+        let is_new = self.index == HARDNESS
+            && self.value == 0.0
             && self.parameters.shaper_settings().measures().all(|one| one == Measure::Hardness)
             && self.parameters.store.shared.memory.latest().learnt.model.is_none();
         if is_new && !self.is_set && self.parameter.value() < 0.0 {
             edits.set(&self.parameters.keep_air, true);
         }
         let control = if self.is_set { Control::Set } else { Control::Shift };
-        edits.set(&self.parameters.targets[HARDNESS].control, control);
+        edits.set(&self.parameters.targets[self.index].control, control);
         edits.set(&self.parameters.mode, Mode::Audessy);
     }
 }

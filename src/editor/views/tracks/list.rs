@@ -9,7 +9,7 @@ use super::remote;
 use super::track::{colour, integrated, live};
 use crate::analysis::Measure;
 use crate::editor::widgets::bar::Bar;
-use crate::editor::widgets::layout::{cut_left, cut_right, cut_top, dimmed, within};
+use crate::editor::widgets::layout::{cut_left, cut_right, cut_top, describe, dimmed, within};
 use crate::editor::widgets::readout::{self, NO_READING, glide};
 use crate::editor::widgets::scale::Scale;
 use crate::editor::{Scene, theme};
@@ -28,28 +28,30 @@ const NUMBERS: [(TrackColumn, &str, &str, f32); 7] = [
     (TrackColumn::Loudness, "LUFS", "loudness", 52.0),
 ];
 
-/// The places of a row's name, its meter and its numbers.
+const FADER_WIDTH: f32 = 64.0;
+
+/// The places in a row. It has either the meter, the share and the fader, or all the numbers.
 struct Columns {
     name: Rect,
-    meter: Rect,
-    numbers: [Rect; NUMBERS.len()],
+    meter: Option<Rect>,
+    numbers: [Option<Rect>; NUMBERS.len()],
+    fader: Option<Rect>,
     controls: Rect,
 }
 
 impl Columns {
-    fn of(mut row: Rect) -> Self {
+    fn of(mut row: Rect, shows_all: bool) -> Self {
         // For the scroll bar.
         cut_right(&mut row, 10.0);
         let controls = cut_right(&mut row, remote::WIDTH);
-        let mut numbers = cut_right(&mut row, NUMBERS.iter().map(|column| column.3).sum());
+        let fader = (!shows_all).then(|| cut_right(&mut row, FADER_WIDTH));
+        let widths =
+            NUMBERS.map(|column| (shows_all || column.0 == TrackColumn::Share).then_some(column.3));
+        let mut numbers = cut_right(&mut row, widths.iter().flatten().sum());
         let width = (0.5 * row.width()).clamp(90.0, 220.0);
-        let name = cut_left(&mut row, width);
-        Self {
-            name,
-            meter: row,
-            controls,
-            numbers: NUMBERS.map(|column| cut_left(&mut numbers, column.3)),
-        }
+        let name = if shows_all { row } else { cut_left(&mut row, width) };
+        let numbers = widths.map(|width| width.map(|width| cut_left(&mut numbers, width)));
+        Self { name, meter: (!shows_all).then_some(row), numbers, fader, controls }
     }
 }
 
@@ -92,7 +94,13 @@ fn sort(tracks: &mut [ListedTrack], TrackOptions { attribute, order, is_reversed
 pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [ListedTrack], scene: &mut Scene) -> Option<u64> {
     ui.painter().rect_filled(area, 6, theme::CARD);
     let mut body = area.shrink2(vec2(12.0, 6.0));
-    headings(ui, cut_top(&mut body, 38.0), tracks.len(), &mut scene.saved.tracks);
+    headings(
+        ui,
+        cut_top(&mut body, 38.0),
+        tracks.len(),
+        scene.session.shows_track_readings,
+        &mut scene.saved.tracks,
+    );
     sort(tracks, scene.saved.tracks);
     let order = &mut scene.session.track_order;
     if ui.rect_contains_pointer(body) {
@@ -114,7 +122,8 @@ pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [ListedTrack], scene: &mut Sce
             height,
             tracks.len(),
             |ui, shown| {
-                let is_pointed = |track: &&ListedTrack| row(ui, height, track, reach, scene);
+                let is_pointed =
+                    |track: &&ListedTrack| row(ui, height, (track, tracks), reach, scene);
                 tracks[shown].iter().filter(is_pointed).last().map(|track| track.number)
             },
         );
@@ -135,11 +144,17 @@ pub fn own_name(ui: &mut Ui, scene: &mut Scene) {
     }
 }
 
-fn headings(ui: &Ui, mut area: Rect, count: usize, options: &mut TrackOptions) {
-    let (groups, columns) = (Columns::of(cut_top(&mut area, 18.0)).numbers, Columns::of(area));
-    for (place, name) in
-        [(groups[1], "Adds to the mix"), (groups[3], "Live"), (groups[5], "Integrated")]
-    {
+fn headings(ui: &Ui, mut area: Rect, count: usize, shows_all: bool, options: &mut TrackOptions) {
+    let (groups, columns) =
+        (Columns::of(cut_top(&mut area, 18.0), shows_all), Columns::of(area, shows_all));
+    let texts = [
+        (groups.numbers[1], "Adds to the mix"),
+        (groups.numbers[3], "Live"),
+        (groups.numbers[5], "Integrated"),
+        (groups.fader, "Fader"),
+        (columns.fader, "at -3 dB"),
+    ];
+    for (place, name) in texts.into_iter().filter_map(|(place, name)| Some((place?, name))) {
         ui.painter().text(
             place.right_center(),
             Align2::RIGHT_CENTER,
@@ -148,19 +163,13 @@ fn headings(ui: &Ui, mut area: Rect, count: usize, options: &mut TrackOptions) {
             theme::DIM,
         );
     }
-    ui.painter().text(
-        columns.controls.left_center() + vec2(12.0, 0.0),
-        Align2::LEFT_CENTER,
-        "Softer or harder",
-        theme::SMALL,
-        theme::DIM,
-    );
+    remote::headings(ui, columns.controls, options.attribute);
     let count = if count == 1 { "1 track".into() } else { format!("{count} tracks") };
     let name = (TrackColumn::Name, &*count, "name", columns.name);
     let numbers = NUMBERS
         .into_iter()
         .zip(columns.numbers)
-        .map(|(column, area)| (column.0, column.1, column.2, area));
+        .filter_map(|(column, area)| Some((column.0, column.1, column.2, area?)));
     for (column, heading, name, area) in numbers.chain([name]) {
         let response = ui.interact(area, ui.scope_id().with(("sort", name)), Sense::click());
         response.widget_info(|| {
@@ -197,14 +206,15 @@ fn headings(ui: &Ui, mut area: Rect, count: usize, options: &mut TrackOptions) {
 fn row(
     ui: &mut Ui,
     height: f32,
-    track: &ListedTrack,
+    (track, tracks): (&ListedTrack, &[ListedTrack]),
     reach: Option<f32>,
     scene: &mut Scene,
 ) -> bool {
     let attribute = scene.saved.tracks.attribute;
     let (area, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
-    let Columns { mut name, meter, numbers, controls } = Columns::of(area);
+    let Columns { mut name, meter, numbers, fader, controls } =
+        Columns::of(area, scene.session.shows_track_readings);
     let is_pointed = response.contains_pointer();
     if track.is_own || is_pointed {
         ui.painter().rect_filled(area, 4, theme::SELECTED);
@@ -213,8 +223,30 @@ fn row(
     within(ui, name.shrink2(vec2(3.0, 0.0)), Layout::left_to_right(Align::Center), |ui| {
         ui.add(Label::new(RichText::new(&track.name).font(theme::MEDIUM)).truncate())
     });
-    remote::show(ui, controls, track, scene);
-    dimmed(ui, !track.is_live, |ui| {
+    remote::show(ui, controls, track, tracks, scene);
+    if let Some((area, points)) = fader.zip(scene.kept.remixing.fader(track)) {
+        let (text, meaning) =
+            (format!("{points:+.1}"), "What lowering this track by 3 dB would do to the mix.");
+        describe(ui, area, &format!("{} at -3 dB: {text}", track.name), meaning);
+        ui.painter().text(area.right_center(), Align2::RIGHT_CENTER, text, theme::BODY, theme::DIM);
+    }
+    if let Some((area, why)) = meter.zip(track.absence) {
+        describe(
+            ui,
+            area,
+            &format!("{}: {}", track.name, why.label()),
+            &format!("It has no share, since {}.", why.cause()),
+        );
+        ui.painter().text(
+            area.center(),
+            Align2::CENTER_CENTER,
+            why.label(),
+            theme::SMALL,
+            theme::DIM,
+        );
+    }
+    dimmed(ui, !track.is_live && reach.is_none(), |ui| {
+        let Some(meter) = meter.filter(|_| track.absence.is_none()) else { return };
         if let Some(reach) = reach {
             return share_meter(ui, meter, track, reach);
         }
@@ -235,6 +267,7 @@ fn row(
         (_, points) => readout::points(points),
     });
     for ((area, text), (column, ..)) in numbers.into_iter().zip(&texts).zip(NUMBERS) {
+        let Some(area) = area else { continue };
         let colour = match column {
             TrackColumn::LiveIn | TrackColumn::IntegratedIn => theme::INPUT,
             TrackColumn::LiveOut | TrackColumn::IntegratedOut if track.output.is_some() => {

@@ -1,8 +1,10 @@
-//! Every instance in the process, to find which track is making the mix hard.
+//! Every instance in the process, to find which track is making the mix hard, and to mend that.
 
+mod act;
 mod list;
 mod map;
 mod mix;
+mod plan;
 mod remote;
 mod track;
 
@@ -11,29 +13,51 @@ use egui::{Align, Layout, Rect, Ui};
 use crate::editor::Scene;
 use crate::editor::widgets::layout::{GAP, beside, cut_top, within};
 use crate::editor::widgets::measure::{attributes, choose_measure};
-use crate::engine::tracks::TrackList;
+use crate::engine::tracks::{Listing, TrackList};
 
 /// A narrower view has room for only one of the list and the map.
 const WIDTH_FOR_BOTH: f32 = 1200.0;
 
+fn update(scene: &mut Scene) -> Listing {
+    let (remixing, session) = (&mut scene.kept.remixing, &mut *scene.session);
+    let list = session.track_list.get_or_insert_with(|| TrackList::open(remixing.findings.clone()));
+    let listing = list.listing(scene.shared, scene.saved.tracks.attribute);
+    remixing.update(&listing, &mut session.remix_jobs);
+    session
+        .comparing
+        .take_if(|_| remixing.goal != 0.0 || !remixing.before.differs(&listing.tracks));
+    if let Some(comparing) = &mut session.comparing {
+        comparing.update(&remixing.before, &listing.tracks, remixing.rise_db());
+    }
+    if listing.has_failed {
+        scene.notify("Working out the shares failed, and has started afresh.".into());
+    }
+    listing
+}
+
 pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
-    let list = scene.session.track_list.get_or_insert_with(TrackList::open);
-    let mut listing = list.listing(scene.shared, scene.saved.tracks.attribute);
+    let mut listing = update(scene);
     let shows_both = area.width() > WIDTH_FOR_BOTH;
     mix::verdict(
         ui,
         cut_top(&mut area, mix::HEIGHT).shrink2(egui::vec2(GAP, 0.0)),
         &listing,
-        scene,
+        scene.saved.tracks.attribute,
     );
+    plan::show(ui, cut_top(&mut area, plan::HEIGHT), &listing, scene);
+    cut_top(&mut area, 6.0);
     within(ui, cut_top(&mut area, 24.0), Layout::right_to_left(Align::Center), |ui| {
         ui.spacing_mut().button_padding.y = 2.0;
         if !shows_both {
             ui.toggle_value(&mut scene.session.shows_track_map, "On the map");
         }
+        ui.toggle_value(&mut scene.session.shows_track_readings, "Readings")
+            .on_hover_text("Show each track's own readings.");
         if ui
             .button("Reset all")
-            .on_hover_text("Clear the readings and shares of every track.")
+            .on_hover_text(
+                "Clear the readings of every track. Shares stay until the mix has played again.",
+            )
             .clicked()
         {
             listing.tracks.iter().for_each(|track| track.shared.reset());

@@ -1,49 +1,121 @@
 //! A row's controls, which act on that track's own instance.
 
-use std::collections::btree_map::Entry;
-
 use egui::{Align2, Button, Rect, RichText, Ui, WidgetInfo, vec2};
 
-use super::track::parameters;
-use crate::editor::edits::Edits;
-use crate::editor::widgets::layout::cut_right;
+use super::act;
+use crate::analysis::Measure;
+use crate::audessy::HARDNESS;
+use crate::editor::widgets::layout::{cut_left, cut_right, describe};
 use crate::editor::widgets::softer::Softer;
 use crate::editor::{Scene, theme};
 use crate::engine::tracks::ListedTrack;
+use crate::parameters::Parameters;
+use crate::remix::Outlook;
 
-pub const WIDTH: f32 = 200.0;
+const SLIDER_WIDTH: f32 = 150.0;
+const OUTLOOK_WIDTH: f32 = 120.0;
+const BUTTON_WIDTH: f32 = 54.0;
+pub const WIDTH: f32 = SLIDER_WIDTH + OUTLOOK_WIDTH + 2.0 * BUTTON_WIDTH;
 
-pub fn show(ui: &mut Ui, mut area: Rect, track: &ListedTrack, scene: &mut Scene) {
-    let Some(parameters) = parameters(track) else { return };
-    let (softer, is_bypassed) = (Softer::of(&parameters), parameters.bypass.value());
-    let place = Rect::from_center_size(cut_right(&mut area, 58.0).center(), vec2(54.0, 19.0));
+/// The target that a row's slider moves.
+fn target(attribute: Measure) -> usize {
+    attribute.target_index().unwrap_or(HARDNESS)
+}
+
+pub fn headings(ui: &Ui, mut area: Rect, attribute: Measure) {
+    let name = if target(attribute) == HARDNESS { "Softer or harder" } else { attribute.label() };
+    for (width, text) in [(SLIDER_WIDTH, name), (OUTLOOK_WIDTH, "Does to the mix")] {
+        let place = cut_left(&mut area, width).left_center() + vec2(12.0, 0.0);
+        ui.painter().text(place, Align2::LEFT_CENTER, text, theme::SMALL, theme::DIM);
+    }
+}
+
+/// Says whether it was clicked.
+fn switch(
+    ui: &mut Ui,
+    area: Rect,
+    (label, meaning): (&str, &str),
+    is_on: bool,
+    track: &ListedTrack,
+) -> bool {
+    let place = Rect::from_center_size(area.center(), vec2(BUTTON_WIDTH - 4.0, 19.0));
     let (text, fill) =
-        if is_bypassed { (theme::BACKGROUND, theme::WARNING) } else { (theme::DIM, theme::WELL) };
+        if is_on { (theme::BACKGROUND, theme::WARNING) } else { (theme::DIM, theme::WELL) };
     let button =
-        Button::new(RichText::new("Bypass").font(theme::SMALL).color(text)).small().fill(fill);
-    let bypass = ui
-        .new_child(egui::UiBuilder::new().id_salt(track.number).max_rect(place))
-        .put(place, button);
-    bypass.widget_info(|| {
-        WidgetInfo::labeled(egui::Role::Button, true, format!("Bypass {}", track.name))
-    });
-    let number = cut_right(&mut area, 40.0).center();
-    ui.painter().text(number, Align2::CENTER_CENTER, softer.text(), theme::MEDIUM, theme::TARGET);
+        Button::new(RichText::new(label).font(theme::SMALL).color(text)).small().fill(fill);
+    let mut ui =
+        ui.new_child(egui::UiBuilder::new().id_salt((label, track.number)).max_rect(place));
+    ui.spacing_mut().button_padding.x = 2.0;
+    let response = ui.put(place, button);
+    let name = format!("{label} {}", track.name);
+    response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &name));
+    response.on_hover_text(meaning).clicked()
+}
+
+fn outlook(ui: &Ui, area: Rect, track: &ListedTrack, Outlook { points, stops_at }: Outlook) {
+    let end = stops_at.map_or(String::new(), |shift| format!("  stops at {shift:+.1}"));
+    let (text, colour) =
+        (format!("{points:+.1}{end}"), stops_at.map_or(theme::TEXT, |_| theme::WARNING));
+    let meaning = "What this track's change alone is predicted to do to the mix. Past where it stops, its slider changes nothing more.";
+    describe(ui, area, &format!("{} does to the mix: {text}", track.name), meaning);
+    ui.painter().text(
+        area.left_center() + vec2(12.0, 0.0),
+        Align2::LEFT_CENTER,
+        text,
+        theme::MEDIUM,
+        colour,
+    );
+}
+
+pub fn show(
+    ui: &mut Ui,
+    mut area: Rect,
+    track: &ListedTrack,
+    tracks: &[ListedTrack],
+    scene: &mut Scene,
+) {
+    let Some(parameters) = Parameters::of(&track.shared) else { return };
+    let (is_bypassed, words) =
+        (parameters.bypass.value(), ("Bypass", "Passes this track as it is."));
+    if switch(ui, cut_right(&mut area, BUTTON_WIDTH), words, is_bypassed, track) {
+        act::edit(track, scene, |parameters, edits| edits.set(&parameters.bypass, !is_bypassed));
+    }
+    let words = ("Leave", "Plans for the mix never change this track.");
+    if switch(ui, cut_right(&mut area, BUTTON_WIDTH), words, track.is_excluded, track) {
+        act::mark(track, scene, |saved| saved.is_excluded = !track.is_excluded);
+    }
+    let place = cut_right(&mut area, OUTLOOK_WIDTH);
+    scene.kept.remixing.outlook(track).inspect(|&known| outlook(ui, place, track, known));
+
+    let softer = Softer::of(&parameters, target(scene.saved.tracks.attribute));
+    let (number, output_db) = (
+        cut_right(&mut area, 46.0).center(),
+        parameters.heard_settings().map_or(0.0, |own| own.output_db),
+    );
+    let rise = vec2(0.0, if output_db == 0.0 { 0.0 } else { 5.0 });
+    ui.painter().text(
+        number - rise,
+        Align2::CENTER_CENTER,
+        softer.text(),
+        theme::MEDIUM,
+        theme::TARGET,
+    );
+    if output_db != 0.0 {
+        let level = format!("{output_db:+.1} dB");
+        ui.painter().text(
+            number + 1.4 * rise,
+            Align2::CENTER_CENTER,
+            level,
+            theme::TINY,
+            theme::TARGET,
+        );
+    }
     let (name, id) =
         (format!("Soften or harden {}", track.name), egui::Id::unique(("softer", track.number)));
-    let moved = softer
-        .show(ui, Rect::from_center_size(area.center(), vec2(area.width() - 24.0, 16.0)), &name, id)
-        .1;
-    if moved.is_none() && !bypass.clicked() {
-        return;
-    }
-    let edits = match scene.session.others_edits.entry(track.number) {
-        _ if track.is_own => &mut *scene.edits,
-        Entry::Occupied(open) => open.into_mut(),
-        Entry::Vacant(place) => place.insert(Edits::new(parameters.clone())),
-    };
-    match moved {
-        Some(_) => softer.engage(moved, edits),
-        None => edits.set(&parameters.bypass, !is_bypassed),
+    let place =
+        Rect::from_center_size(area.center() + vec2(4.0, 0.0), vec2(area.width() - 16.0, 16.0));
+    if let Some(moved) = softer.show(ui, place, &name, id).1 {
+        act::note_before(track, tracks, scene);
+        act::edit(track, scene, |_, edits| softer.engage(Some(moved), edits));
     }
 }

@@ -1,22 +1,13 @@
 //! What the list and the map both show of a track.
 
-use std::any::Any;
-use std::sync::Arc;
-
 use egui::Color32;
 
 use crate::analysis::Measure;
 use crate::editor::theme;
 use crate::engine::tracks::ListedTrack;
-use crate::parameters::Parameters;
 
 /// A colour whose strongest part is under this would be lost on the dark cards.
 const DARKEST: u8 = 170;
-
-/// `None` once its instance is gone.
-pub fn parameters(track: &ListedTrack) -> Option<Arc<Parameters>> {
-    (track.shared.owner()? as Arc<dyn Any + Send + Sync>).downcast().ok()
-}
 
 /// The host's, made lighter if it has to be.
 pub fn colour(track: &ListedTrack) -> Color32 {
