@@ -78,6 +78,7 @@ pub mod internal {
     #[cfg(feature = "plugin")]
     pub use crate::engine::CAUGHT_PANICS;
     pub use crate::io::analyze::analyze_with_progress;
+    pub use crate::offline::remix::Remix;
     pub use crate::offline::{shape_file_while, shape_while};
     pub use crate::room;
 }

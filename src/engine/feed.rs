@@ -1,7 +1,7 @@
 //! What an instance offers of its output, while a Tracks view is open.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::Config;
 use super::ring::{BLOCK_FRAMES, BLOCK_SAMPLES, Block};
@@ -11,8 +11,6 @@ use crate::analysis::shares::Tap;
 const KEPT: i64 = 8 * RATE as i64;
 /// No host runs one track further ahead of another. Places that differ by more have a jump between them.
 const MOST_LEAD: i64 = 2 * RATE as i64;
-/// With no audio for this long, the host has put the instance to sleep.
-const IDLE_TIME: Duration = Duration::from_secs(1);
 
 pub struct Feed {
     pub tap: Tap,
@@ -22,7 +20,16 @@ pub struct Feed {
     position: Option<i64>,
     /// The places of audio that the worker was too late for. The tap has silence there.
     gaps: Vec<Range<i64>>,
-    last_audio: Instant,
+    is_idle: bool,
+    /// The start of the stream, or the end of its last sleep.
+    since: Instant,
+}
+
+/// From one feed's places to another's, for as long as that one plays on.
+#[derive(Clone, Copy)]
+pub struct Offset {
+    pub places: i64,
+    since: Instant,
 }
 
 /// Where a feed has come to.
@@ -35,7 +42,15 @@ pub struct Present {
 impl Feed {
     pub fn new(config: Config, stamp: u64) -> Self {
         let (tap, gaps) = (Tap::new(config.sample_rate, config.channels), Vec::new());
-        Self { tap, config, next_stamp: stamp, position: None, gaps, last_audio: Instant::now() }
+        Self {
+            tap,
+            config,
+            next_stamp: stamp,
+            position: None,
+            gaps,
+            is_idle: false,
+            since: Instant::now(),
+        }
     }
 
     /// Whether `block` is of this stream.
@@ -43,7 +58,15 @@ impl Feed {
         self.config == config && self.next_stamp <= block.stamp
     }
 
+    /// The host has stopped sending audio.
+    pub fn sleep(&mut self) {
+        self.is_idle = true;
+    }
+
     pub fn push(&mut self, block: &Block, output: &[f32]) {
+        if std::mem::take(&mut self.is_idle) {
+            self.since = Instant::now();
+        }
         let start = self.tap.end();
         if block.stamp > self.next_stamp {
             for stamp in (self.next_stamp..block.stamp).step_by(BLOCK_FRAMES) {
@@ -58,7 +81,7 @@ impl Feed {
             (start as f64 + block.frames as f64) * RATE as f64 / self.config.sample_rate
         };
         self.position = block.position.map(|start| end(start) as i64);
-        (self.next_stamp, self.last_audio) = (block.stamp + block.frames as u64, Instant::now());
+        self.next_stamp = block.stamp + block.frames as u64;
     }
 
     fn keep(&mut self, audio: &[f32], frames: usize) {
@@ -71,7 +94,7 @@ impl Feed {
     }
 
     pub fn is_idle(&self) -> bool {
-        self.last_audio.elapsed() > IDLE_TIME
+        self.is_idle
     }
 
     /// `None` if some of it was not heard.
@@ -82,10 +105,14 @@ impl Feed {
 
     /// How far its places are past those of a feed that is at `other`. With no timeline, the `last`
     /// answer holds, and at first the two are taken to end together.
-    pub fn offset_from(&self, other: Present, last: Option<i64>) -> i64 {
+    pub fn offset_from(&self, other: Present, last: Option<Offset>) -> Offset {
         let together = self.tap.end() - other.end;
         let lead = self.position.zip(other.position).map(|(own, other)| own.saturating_sub(other));
-        let mut offsets = lead.map(|lead| together.saturating_sub(lead)).into_iter().chain(last);
-        offsets.find(|offset| offset.abs_diff(together) < MOST_LEAD as u64).unwrap_or(together)
+        let lead = lead.filter(|lead| (-MOST_LEAD..MOST_LEAD).contains(lead));
+        let last = last.filter(|last| last.since == self.since).map(|last| last.places);
+        Offset {
+            places: lead.map(|lead| together - lead).or(last).unwrap_or(together),
+            since: self.since,
+        }
     }
 }

@@ -103,6 +103,7 @@ impl Job {
         }
         let _ = catch_unwind(AssertUnwindSafe(|| self.metering.stop()));
         self.shared.pass_on_news();
+        self.shared.feed().iter_mut().for_each(Feed::sleep);
         self.shared.beat(false);
         self.metering
     }
@@ -129,6 +130,7 @@ impl Job {
             self.last_audio = Some(Instant::now());
         } else if self.last_audio.take_if(|last| last.elapsed() > IDLE_TIME).is_some() {
             self.metering.idle();
+            self.shared.feed().iter_mut().for_each(Feed::sleep);
         }
         for _ in 0..BATCH {
             let Some((mut block, mut shaped)) = self.receiver.next() else { break };

@@ -11,7 +11,8 @@ import pytest
 import soundfile
 from conftest import MOHS
 from material import RATE, reference, report, slow
-from mixes import DATA, Mix, mono
+from mixes import DATA, STRUCK, Mix, microphone, mono, sequenced, stem
+from scipy import signal
 
 SEEDS = {"tuned": range(10), "held out": range(1000, 1040)}
 
@@ -58,12 +59,12 @@ def outcome(half):
 @pytest.mark.parametrize("half", ["tuned", slow("held out")])
 def test_shares_are_what_muting_does(half):
     error, top, muted = outcome(half)
-    assert error <= 0.75 and top >= 0.85 and muted == 1
+    assert error <= 0.6 and top >= 0.9 and muted == 1
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_bus_has_the_share_of_its_members_together_and_they_keep_theirs(seed):
-    mix = Mix(seed)
+    mix = Mix(seed, studio=False)
     loudest = np.argsort([-np.std(one) for one in mix.channels])[:3]
     bus = sum(mix.channels[index] for index in loudest[:2])
     alone, beside = (shares(stems, mix.without())[0] for stems in (mix.stems, [*mix.stems, bus]))
@@ -81,7 +82,47 @@ def test_a_dark_bass_has_a_share_unless_it_is_muted(bass):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_tracks_that_are_not_given_are_owned_up_to(seed):
-    mix = Mix(seed)
+    mix = Mix(seed, studio=False)
     order = np.argsort([-np.std(np.diff(one)) for one in mix.channels])
     given = [shares([mix.stems[index] for index in order[count:]], mix.without()) for count in (0, 1, 4)]
     assert given[0][1] < 0.15 and given[1][1] > given[0][1] + 0.1 and np.isnan(given[2][0]).all()
+
+
+def looped(name, gain):
+    return gain * np.resize(mono(DATA / f"sounds/freesound/{name}.flac"), 12 * RATE)
+
+
+def assert_right(stems, in_mix=None):
+    """Within a quarter, or 1.5 points, of what leaving each stem out of the sum does."""
+    parts = in_mix or stems
+    files = analyze([sum(parts), *(sum(parts) - part for part in parts)], "--only=hardness")
+    whole, *without = (file["attributes"]["hardness"] for file in files)
+    found = np.nan_to_num(shares(stems, sum(parts))[0])
+    assert list(found) == pytest.approx(whole - np.array(without), rel=0.25, abs=1.5)
+
+
+@pytest.mark.parametrize("bpm", [60, 120, 200, *map(slow, [75, 90, 100, 128, 140, 174])])
+def test_one_sample_on_a_grid_has_its_share(bpm):
+    hat, bass = (DATA / f"sounds/freesound/{name}.flac" for name in ["drum_cymbal_closed", "bass_hit_c"])
+    assert_right([sequenced(hat, bpm), sequenced(bass, bpm, 1), looped("ambi_drone", 0.2)])
+
+
+@pytest.mark.parametrize("level_db", [-30, -14])
+def test_another_microphone_has_only_its_own_share(level_db):
+    drums = looped("loop_amen_full", 0.3)
+    assert_right([drums, microphone(drums, level_db, 3, np.random.default_rng(0)), looped("ambi_drone", 0.2)])
+
+
+@pytest.mark.parametrize("ppm", [20, 300])
+def test_a_stem_that_drifts_is_followed(ppm):
+    drums, pad = looped("loop_amen_full", 0.3), looped("ambi_drone", 0.2)
+    drifting = signal.resample(drums, round(len(drums) * (1 + ppm / 1e6)))[: len(drums)]
+    assert_right([drifting, pad], [drums, pad])
+
+
+@pytest.mark.slow
+def test_each_of_sixty_drums_is_found_in_their_sum():
+    rng = np.random.default_rng(0)
+    stems = [stem(path, rng) for path in rng.choice(STRUCK, 60, replace=False)]
+    assert np.isfinite(shares(stems, sum(stems))[0]).all()
+    assert_right(stems)

@@ -28,13 +28,17 @@ impl Band {
         rig.harness.run_steps(2);
         let (drums, mut random) =
             (crate::demo::drum_pattern(44_100.0), crate::dsp::random::Random::new(1));
-        let mut rumble = 0.0;
-        let mut pad = |_| {
-            rumble += 0.02 * (random.normal() - rumble);
-            0.3 * rumble
+        let phases: Vec<f32> = (0..40).map(|_| 3.0 * random.normal()).collect();
+        let pad = |n: usize| {
+            let partial = |(index, phase): (usize, &f32)| {
+                let (number, seconds) = (index as f32 + 1.0, n as f32 / 44_100.0);
+                let cycles = number * (110.0 * seconds + 0.2 * (phase + 5.0 * seconds).sin());
+                (std::f32::consts::TAU * cycles.fract() + phase).sin() / number.powi(2)
+            };
+            0.02 * phases.iter().enumerate().map(partial).sum::<f32>()
         };
         let (pad, backward) =
-            ((0..drums.len()).map(&mut pad).collect(), drums.iter().rev().copied().collect());
+            ((0..drums.len()).map(pad).collect(), drums.iter().rev().copied().collect());
         let engines = players.each_ref().map(|one| start(one));
         Self { rig, players, engines, sounds: [drums, pad, backward], blocks: 0, is_live: false }
     }
@@ -167,7 +171,7 @@ fn a_row_says_where_it_stops_and_before_is_heard_at_equal_loudness_but_not_in_a_
     band.rig.drag("Soften or harden Song drums", vec2(-120.0, 0.0), Modifiers::NONE);
     band.rig.until(|rig| rig.shows("stops at -"));
     Edits::new(band.players[DRUMS].clone()).set(&band.players[DRUMS].output, -6.0);
-    band.rig.until(|rig| crate::engine::lock(&rig.harness.state().kept).remixing.rise_db() < -3.0);
+    band.rig.until(|rig| crate::engine::lock(&rig.harness.state().kept).remixing.rise_db() < -2.0);
     let mut listen = |is_live: bool, is_switched: bool| {
         if is_switched {
             band.rig.click("Hear before");

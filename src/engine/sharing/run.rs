@@ -8,7 +8,7 @@ use crate::analysis::RATE;
 use crate::analysis::shares::{CHUNK, LEAD, REACH, SEARCHED, SPAN, ShareMeter, Shares};
 use crate::audessy::Channels;
 use crate::dsp::simd;
-use crate::engine::feed::Present;
+use crate::engine::feed::{Offset, Present};
 use crate::engine::{Health, Shared, lock};
 use crate::remix::{Forecaster, Heard};
 
@@ -27,7 +27,7 @@ pub struct Run {
     /// The place in the mix's feed of the next chunk.
     start: Option<i64>,
     /// From there to each track's feed.
-    offsets: Vec<Option<i64>>,
+    offsets: Vec<Option<Offset>>,
     /// Whether the last chunk was metered.
     is_joined: bool,
     chunks: u32,
@@ -157,7 +157,7 @@ fn part(
     track: &Shared,
     mix: Present,
     start: i64,
-    offset: &mut Option<i64>,
+    offset: &mut Option<Offset>,
 ) -> Result<Vec<f32>, Lack> {
     if track.health() == Health::Stalled {
         return Err(Lack::NotYet);
@@ -166,8 +166,8 @@ fn part(
     let Some(feed) = feed.as_ref() else { return Ok(vec![0.0; SEARCHED]) };
     let start = match (feed.is_idle(), *offset) {
         (true, None) => return Ok(vec![0.0; SEARCHED]),
-        (true, Some(offset)) => start + offset,
-        (false, last) => start + *offset.insert(feed.offset_from(mix, last)),
+        (true, Some(offset)) => start + offset.places,
+        (false, last) => start + offset.insert(feed.offset_from(mix, last)).places,
     };
     if !feed.is_idle() && feed.tap.end() < start + SPAN as i64 + MARGIN / 2 {
         return Err(Lack::NotYet);

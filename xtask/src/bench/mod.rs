@@ -2,6 +2,7 @@
 
 mod files;
 mod live;
+mod plan;
 
 use anyhow::Result;
 pub use live::play_crowd;
@@ -40,6 +41,8 @@ pub enum Part {
     /// The shares of 32 tracks, with a Tracks view open. It needs a display.
     #[cfg(target_os = "linux")]
     Shares,
+    /// A plan for a mix of 32 tracks
+    Plan,
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
@@ -60,6 +63,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Odd => live::odd_input(&release.clap, &mut checks),
             #[cfg(target_os = "linux")]
             Part::Shares => live::shares(&release.clap, &mut checks),
+            Part::Plan => plan::thirty_two_tracks(&mut checks),
             Part::Crowd => live::crowd(&release.clap, &mut checks),
         }?;
     }
