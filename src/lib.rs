@@ -75,12 +75,12 @@ pub mod internal {
     pub use crate::dsp::convolution::Convolver;
     pub use crate::dsp::random::Random;
     pub use crate::dsp::simd::vectorized;
-    #[cfg(feature = "plugin")]
-    pub use crate::engine::CAUGHT_PANICS;
     pub use crate::io::analyze::analyze_with_progress;
     pub use crate::offline::remix::Remix;
     pub use crate::offline::{shape_file_while, shape_while};
     pub use crate::room;
+    #[cfg(feature = "plugin")]
+    pub use crate::{editor::play_with_editor, engine::CAUGHT_PANICS};
 }
 
 /// Settings for a property test that runs the same `cases` every time.

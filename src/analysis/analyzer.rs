@@ -198,6 +198,11 @@ impl Analyzer {
         Some(self.meter.tape.room.as_ref()?.listener.spectra()?[0])
     }
 
+    /// Whether the sound has moved for too little of its time to show its room.
+    pub(crate) fn is_room_masked(&self) -> bool {
+        self.meter.tape.room.as_ref().is_some_and(|room| !room.listener.evidence().is_enough)
+    }
+
     /// The last `len` samples at the analysis rate, or as many as there are.
     pub(crate) fn recent_audio(&self, len: usize) -> &[f32] {
         let end = self.meter.tape.end();

@@ -7,7 +7,7 @@ use crate::analysis::RATE_HZ;
 use crate::dsp::fft::Fft;
 use crate::dsp::{simd, window};
 
-pub const SPECTRUM_HZ: RangeInclusive<f32> = 20.0..=20_000.0;
+const SPECTRUM_HZ: RangeInclusive<f32> = 20.0..=20_000.0;
 const POINTS: usize = 200;
 pub const SIZE: usize = 4096;
 const FLOOR_DB: f32 = -140.0;

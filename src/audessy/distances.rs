@@ -11,7 +11,7 @@ impl Settings {
     pub(crate) fn threshold(&self, index: usize, reference: Option<f32>) -> Option<f32> {
         match self.targets[index].control {
             Control::Set => Some(self.targets[index].value),
-            Control::Free => reference.filter(|_| self.follows_sidechain),
+            Control::Free => reference.filter(|_| self.takes_sidechains_values()),
             _ => None,
         }
     }
@@ -20,7 +20,7 @@ impl Settings {
     pub(crate) fn wanted<const N: usize>(&self) -> [bool; N] {
         std::array::from_fn(|index| {
             self.targets[index].control != Control::Free
-                || self.follows_sidechain && index < ATTRIBUTES
+                || self.takes_sidechains_values() && index < ATTRIBUTES
         })
     }
 

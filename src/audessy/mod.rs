@@ -13,12 +13,14 @@ mod channels;
 mod controller;
 mod distances;
 mod equaliser;
+mod finite;
 mod follow;
 mod getters;
 mod guidance;
 mod keyed;
 mod learning;
 mod level;
+mod matching;
 mod model;
 mod observer;
 pub(crate) mod partials;
@@ -40,6 +42,7 @@ pub(crate) use axis::Axis;
 pub use channels::Channels;
 pub use getters::Goal;
 pub(crate) use learning::{FileLearner, Learnt};
+pub(crate) use model::tone::{Passages, Tone};
 pub(crate) use preview::Preview;
 pub(crate) use processor::bands::audible;
 pub use profile::Profile;
@@ -54,7 +57,8 @@ pub(crate) use {
     guidance::{Guidance, Link, TickReport},
     learning::{ENOUGH_SECONDS, Voicing},
     model::attributes::AttributeFormulas,
-    model::grid::{Curve, node_hz},
+    model::grid::{Curve, NODES, PerNode, node_hz},
+    model::tone::{HALF_BAND, ToneMeter},
     observer::Observer,
     processor::Gains,
     profile::Entry,

@@ -6,6 +6,7 @@ use super::follow::calibrator::Calibrator;
 use super::guidance::{Guidance, TickReport};
 use super::learning::{ENOUGH_SECONDS, Learner, Overs};
 use super::model::attributes::AttributeFormulas;
+use super::model::tone::{Tone, ToneMeter};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Analyzer, Options};
 use crate::dsp::smooth;
@@ -27,7 +28,7 @@ pub struct Observer {
     overs: Overs,
     learner: Option<Learner>,
     calibrator: Option<Calibrator>,
-    sidechain: Option<Analyzer>,
+    sidechain: Option<(Analyzer, ToneMeter)>,
     sidechain_seconds: f32,
     guidance: Guidance,
 }
@@ -62,9 +63,14 @@ impl Observer {
         if self.sidechain.is_none() {
             let options =
                 Options::default().measures(TARGETS.into_iter().take(ATTRIBUTES)).short_term_only();
-            self.sidechain = Analyzer::new(self.sample_rate, self.channels, options).ok();
+            self.sidechain = Analyzer::new(self.sample_rate, self.channels, options)
+                .ok()
+                .map(|meter| (meter, ToneMeter::new(self.sample_rate, self.channels)));
         }
-        self.sidechain.iter_mut().for_each(|meter| meter.push(audio));
+        if let Some((meter, tone)) = &mut self.sidechain {
+            meter.push(audio);
+            tone.push(audio);
+        }
     }
 
     /// Whether its guidance is changing, and so must not be late.
@@ -112,7 +118,8 @@ impl Observer {
     }
 
     fn read_sidechain(&mut self, seconds: f32) {
-        let Some(reading) = self.sidechain.as_mut().map(Analyzer::short_term) else { return };
+        let Some((meter, tone)) = &mut self.sidechain else { return };
+        let (reading, tone) = (meter.short_term(), tone.take());
         let values: [_; ATTRIBUTES] = std::array::from_fn(|index| reading.get(TARGETS[index]));
         if values.iter().all(Option::is_none) {
             return;
@@ -121,10 +128,17 @@ impl Observer {
         self.sidechain_seconds = (self.sidechain_seconds + seconds).min(REFERENCE_SECONDS);
         let share = seconds / self.sidechain_seconds;
         smooth::approach_known(&mut self.guidance.references, &values, share);
+        // A sidechain whose spectrum has not been learnt is heard afresh.
+        if let Some(learner) =
+            self.learner.as_mut().filter(|one| one.learnt.sidechain_tone.is_none())
+        {
+            learner.learnt.reference_seconds = 0.0;
+        }
         let is_new = |learner: &&mut Learner| {
             learner.is_hearing_new_sound() || learner.learnt.reference_seconds < ENOUGH_SECONDS
         };
         if let Some(Learner { learnt, .. }) = self.learner.as_mut().filter(is_new) {
+            learnt.sidechain_tone = Tone::pooled(learnt.sidechain_tone, tone);
             learnt.reference_seconds = learnt.reference_seconds.max(0.0) + seconds;
             smooth::approach_known(
                 &mut learnt.references,

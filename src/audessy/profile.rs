@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::display_spectrum::MeanSpectrum;
+use super::finite;
+use super::model::tone::{Corridor, Tone};
 use crate::analysis::{Measure, Reading};
 use crate::dsp::stats;
 
@@ -12,25 +13,12 @@ const RANGE_SHARES: [f32; 3] = [0.1, 0.5, 0.9];
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub measure: Measure,
-    #[serde(deserialize_with = "finite")]
+    #[serde(deserialize_with = "finite::number")]
     pub low: f32,
-    #[serde(deserialize_with = "finite")]
+    #[serde(deserialize_with = "finite::number")]
     pub value: f32,
-    #[serde(deserialize_with = "finite")]
+    #[serde(deserialize_with = "finite::number")]
     pub high: f32,
-}
-
-/// JSON can hold a number that is too large for an `f32`, but not the infinity that it would become.
-pub fn finite<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f32, D::Error> {
-    Some(f32::deserialize(deserializer)?)
-        .filter(|number| number.is_finite())
-        .ok_or_else(|| serde::de::Error::custom("a number is too large"))
-}
-
-fn all_finite<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<f32>, D::Error> {
-    #[derive(Deserialize)]
-    struct Finite(#[serde(deserialize_with = "finite")] f32);
-    Ok(Vec::<Finite>::deserialize(deserializer)?.into_iter().map(|number| number.0).collect())
 }
 
 /// The timbre of a reference, for [`Settings::like`](super::Settings::like).
@@ -41,9 +29,16 @@ pub struct Profile {
     /// Whether it is of a single line, whose harmonics can be morphed toward. Version 1 never is.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_line: bool,
-    /// Only to be drawn. Version 1 has none.
-    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_finite")]
-    pub(crate) spectrum_db: Vec<f32>,
+    /// Only version 2 has this in place of a tone: the strongest bin near each of 200 frequencies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "finite::list")]
+    spectrum_db: Vec<f32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tone: Option<Tone>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) corridor: Option<Corridor>,
+    /// In a project, the path of the recording, to listen to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) file: Option<String>,
 }
 
 impl Profile {
@@ -70,12 +65,30 @@ impl Profile {
             name: name.into(),
             entries,
             is_line,
-            spectrum_db: Vec::new(),
+            ..Self::default()
         })
     }
 
-    pub(crate) fn with_spectrum(self, spectrum: &MeanSpectrum) -> Self {
-        Self { spectrum_db: spectrum.levels_db(), ..self }
+    pub(crate) fn with_passages(self, passages: &[Tone]) -> Self {
+        let tone = passages.iter().fold(None, |all, &one| Tone::pooled(all, Some(one)));
+        Self { tone, corridor: Corridor::of(passages), ..self }
+    }
+
+    /// Its long-term spectrum. Version 1 has none.
+    pub(crate) fn tone(&self) -> Option<Tone> {
+        // Version 2's points go by ratios from 20 Hz to 20 kHz, and each covers so many bins for each Hz.
+        const BINS_PER_HZ: f32 = 0.0021;
+        let last = self.spectrum_db.len().saturating_sub(1) as f32;
+        let power = |hz: f32| {
+            let db = self
+                .spectrum_db
+                .get((last * (hz / 20.0).log10() / 3.0).round().min(last) as usize)?;
+            // The strongest of n bins of noise lies over their mean by about 1 + ln n.
+            Some(10f32.powf(db / 10.0) / (1.0 + (BINS_PER_HZ * hz).max(1.0).ln()))
+        };
+        let bins =
+            || (0..11_000u16).map(|bin| power(2.0 * f32::from(bin))).collect::<Option<Vec<_>>>();
+        self.tone.or_else(|| Tone::of_bins(&bins()?, 2.0))
     }
 
     /// The typical value of a measure.

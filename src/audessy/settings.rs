@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::axis::Axis;
+use super::model::tone::Tone;
 use super::processor::bands::WHOLE_HZ;
 use super::zones::{Zone, Zones};
 use super::{ATTRIBUTES, Channels, Engine, PerTarget, Profile, Routing, Timing};
@@ -23,6 +24,9 @@ pub enum SettingsError {
     /// A fourth zone was given.
     #[error("there can be at most three zones")]
     Zones,
+    /// A profile that has no spectrum was to be matched by it.
+    #[error("the profile has no spectrum; make it again from its recording")]
+    NoSpectrum,
     /// A number is outside its range.
     #[error("{what} cannot be {value}; it goes from {} to {}", .range.start(), .range.end())]
     OutOfRange {
@@ -91,8 +95,12 @@ impl PartialEq for Hint {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub(crate) targets: PerTarget<Target>,
-    /// Whether attributes that are Free take their values from the sidechain.
+    /// Whether the sidechain is the reference.
     pub(crate) follows_sidechain: bool,
+    /// Whether a reference is matched by its spectrum, and not by its attributes.
+    pub(crate) matches_spectrum: bool,
+    /// That of a reference that is not the sidechain.
+    pub(crate) tone: Option<Tone>,
     /// Words, each with its shift in points.
     pub(crate) words: [Option<(Measure, f32)>; 2],
     pub(crate) engine: Engine,
@@ -132,6 +140,8 @@ impl Default for Settings {
         Self {
             targets: [Target::default(); TARGETS.len()],
             follows_sidechain: false,
+            matches_spectrum: false,
+            tone: None,
             words: [None; 2],
             engine: Engine::Spectrum,
             timing: Timing::Follow,
@@ -388,6 +398,23 @@ impl Settings {
     /// Brings the attributes that have no target of their own toward those of `profile`.
     pub fn like(self, profile: &Profile) -> Self {
         self.like_values(|index| profile.get(TARGETS[index]))
+    }
+
+    /// Brings the long-term spectrum toward that of `profile`, by a smooth curve and at equal loudness.
+    /// Targets start from the matched sound.
+    pub fn like_spectrum(self, profile: &Profile) -> Result<Self, SettingsError> {
+        let tone = profile.tone().ok_or(SettingsError::NoSpectrum)?;
+        Ok(Self { matches_spectrum: true, tone: Some(tone), ..self })
+    }
+
+    /// Whether there is a reference, and its spectrum is matched.
+    pub(crate) fn is_matching_spectrum(&self) -> bool {
+        self.matches_spectrum && (self.follows_sidechain || self.tone.is_some())
+    }
+
+    /// Whether attributes that are Free take their values from the sidechain.
+    pub(crate) fn takes_sidechains_values(&self) -> bool {
+        self.follows_sidechain && !self.matches_spectrum
     }
 
     pub(crate) fn like_values(mut self, value: impl Fn(usize) -> Option<f32>) -> Self {

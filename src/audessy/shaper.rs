@@ -8,8 +8,10 @@ use super::equaliser::Equaliser;
 use super::guidance::{Calibration, DELAY_TICKS, Guidance, HOPS_PER_TICK, Link, TickReport};
 use super::learning::Learnt;
 use super::level::{Level, Output};
+use super::matching::Matcher;
 use super::model::attributes::AttributeFormulas;
 use super::partials::PartialsEngine;
+use super::processor::bands::PerBand;
 use super::resonance::Resonance;
 use super::stage::{Moment, Plan, STEPS_PER_HOP, Source, Stage};
 use super::steady::Steady;
@@ -32,6 +34,8 @@ pub struct Shaper {
     formulas: AttributeFormulas,
     stages: Vec<Box<dyn Stage>>,
     pub plan: Plan,
+    matcher: Matcher,
+    matched_db: Option<PerBand>,
     dry_delay: Delay,
     output: Output,
     /// Room for a step of the whole input, of the part that is shaped, and of that when shaped.
@@ -67,6 +71,8 @@ impl Shaper {
             formulas: AttributeFormulas::new(),
             stages,
             plan: Plan::default(),
+            matcher: Matcher::default(),
+            matched_db: None,
             dry_delay: Delay::new(longest * channels),
             output: Output::new(sample_rate, channels),
             buffers: [(); 3].map(|_| vec![0.0; step * channels]),
@@ -139,13 +145,23 @@ impl Shaper {
         if frame.is_multiple_of(self.hop as u64) {
             let share = smooth::share(self.hop as f32 / sample_rate, CALIBRATION_GLIDE_SECONDS);
             self.guidance.calibration.approach(&self.calibration, share);
+            self.matched_db = self.matcher.gains_db(settings, &self.guidance.learnt, sample_rate);
         }
-        let moment =
-            Moment { frame, sample_rate, routing, settings, guidance: &self.guidance, formulas };
+        let moment = Moment {
+            frame,
+            sample_rate,
+            routing,
+            settings,
+            guidance: &self.guidance,
+            formulas,
+            matched_db: self.matched_db,
+        };
         (self.plan.matching, self.plan.has_unmodelled_gains) = (None, false);
         for stage in &mut self.stages {
             stage.step(&moment, &mut self.plan, &mut self.report);
         }
+        // A long-term spectrum is learnt in any timing.
+        self.report.learns |= settings.is_matching_spectrum() && !settings.is_locked;
     }
 
     fn shape(&mut self, audio: &mut [f32], settings: &Settings, link: &mut impl Link) {

@@ -1,11 +1,13 @@
 //! What the stages of the chain have in common, and what they tell each other.
 
 use super::guidance::{Guidance, TickReport};
+use super::model::SourceModel;
 use super::model::attributes::AttributeFormulas;
 use super::processor::Gains;
 use super::processor::attacks::Moments;
+use super::processor::bands::PerBand;
 use super::solver::{Answer, Arrival, Solution};
-use super::{Routing, Settings};
+use super::{MODELLED, Routing, Settings, matching};
 
 /// A stage may act at each of so many steps of a hop, which is about every 0.7 ms.
 pub const STEPS_PER_HOP: usize = 16;
@@ -34,6 +36,15 @@ pub struct Moment<'a> {
     pub settings: &'a Settings,
     pub guidance: &'a Guidance,
     pub formulas: &'a AttributeFormulas,
+    /// The curve of Match By Spectrum.
+    pub matched_db: Option<PerBand>,
+}
+
+impl Moment<'_> {
+    /// Makes `model` that of the matched sound. Gives how far that has moved each target.
+    pub fn apply_match(&self, model: &mut SourceModel) -> [f32; MODELLED] {
+        matching::apply(self.matched_db, model, self.settings, self.sample_rate, self.formulas)
+    }
 }
 
 /// The chain's input.

@@ -7,8 +7,10 @@ use std::array::from_fn;
 use super::controller::Controller;
 use super::guidance::TickReport;
 use super::learning::{Learnt, Voicing};
+use super::matching::{self, Matcher};
 use super::model::SourceModel;
 use super::model::attributes::AttributeFormulas;
+use super::processor::bands::PerBand;
 use super::solver::{Answer, Arrival, COLD_ITERATIONS, Cue, Effort, Request};
 use super::stage::{Moment, Plan};
 use super::{Settings, Timing};
@@ -42,17 +44,33 @@ impl Steady {
     ) -> Option<Answer> {
         let (settings, learnt) =
             (settings.with_words_as_attributes(), learnt.of(settings.channels));
-        let answer = || Answer::to(Self::new(1).request(&settings, &learnt), sample_rate, formulas);
+        let answer = || {
+            let matched_db = Matcher::default().gains_db(&settings, &learnt, sample_rate);
+            let request =
+                Self::new(1).request(&settings, &learnt, matched_db, sample_rate, formulas);
+            Answer::to(request, sample_rate, formulas)
+        };
         (settings.routing().timing == Timing::Steady).then(answer)
     }
 
-    fn request(&self, settings: &Settings, learnt: &Learnt) -> Request {
-        let model = learnt.model.as_ref().unwrap_or(&self.typical);
+    fn request(
+        &self,
+        settings: &Settings,
+        learnt: &Learnt,
+        matched_db: Option<PerBand>,
+        sample_rate: f32,
+        formulas: &AttributeFormulas,
+    ) -> Request {
+        let mut model = learnt.model.unwrap_or(self.typical);
+        matching::apply(matched_db, &mut model, settings, sample_rate, formulas);
         let reference = |index: usize| learnt.references.get(index).copied().flatten();
         let distances = from_fn(|index| model.distance(settings, index, reference(index)));
         let range_db = learnt.range_share() * settings.range_db;
-        let request =
-            Request { is_of_the_whole: true, ..Request::new(*model, distances, settings) };
+        let request = Request {
+            is_of_the_whole: true,
+            matched_db,
+            ..Request::new(model, distances, settings)
+        };
         match learnt.voicing {
             Voicing::Current => Request { range_db, stride_points: STRIDE_POINTS, ..request },
             Voicing::Version2 => {
@@ -74,7 +92,8 @@ impl Controller for Steady {
         if !moment.frame.is_multiple_of(self.interval) {
             return None;
         }
-        let request = self.request(settings, learnt);
+        let request =
+            self.request(settings, learnt, moment.matched_db, moment.sample_rate, moment.formulas);
         let [shortest, longest] = LEARNING_GLIDE_SECONDS;
         let glide_seconds = match &self.asked {
             None if plan.answer.as_ref().is_some_and(|answer| answer.request == request) => 0.0,
@@ -164,7 +183,9 @@ mod tests {
         let (steady, learnt) = (Steady::new(512), Learnt::default());
         let settings = Settings::usual().shift(Measure::Hardness, -4.0).unwrap();
         let blended = settings.clone().blend(0.3, 6.0).unwrap();
-        assert!(steady.request(&settings, &learnt) == steady.request(&blended, &learnt));
+        let formulas = AttributeFormulas::new();
+        let request = |settings| steady.request(settings, &learnt, None, 48_000.0, &formulas);
+        assert!(request(&settings) == request(&blended));
     }
 
     #[test]

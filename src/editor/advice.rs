@@ -48,11 +48,11 @@ impl Advice {
             Self::Heed(index, control) => {
                 let name = scene.parameters.targets[index].measure.label();
                 let (part, way_out) = if control == Control::Set {
-                    ("Target", "Use Set")
+                    ("Target", "Go to it")
                 } else {
-                    ("Shift", "Use Shift")
+                    ("Shift", "Move by it")
                 };
-                (format!("{name} {part} has no effect while {name} Control is Free."), way_out)
+                (format!("{name} {part} has no effect while that target is off."), way_out)
             }
             Self::LearnMore => ("This part is far from what was learnt.".into(), "Learn more"),
             Self::Follow(measure) => (

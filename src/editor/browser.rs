@@ -5,7 +5,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use egui::{Key, Modal, RichText, ScrollArea, TextEdit, Ui};
 
 use super::theme;
-use super::widgets::control::focus_on;
+use super::widgets::field::focus_on;
 use crate::audessy::Profile;
 use crate::io::preset::Preset;
 use crate::io::stored::{self, Stored};
@@ -28,11 +28,11 @@ pub enum Purpose {
 impl Purpose {
     fn title(self) -> &'static str {
         match self {
-            Self::Reference => "Choose a recording, a folder or a profile as the reference",
+            Self::Reference => "Choose a recording, a folder or a saved reference",
             Self::RoomModel => "Choose a room model",
             Self::OpenPreset => "Choose a preset",
             Self::SavePreset => "Name the preset",
-            Self::SaveProfile => "Name the profile",
+            Self::SaveProfile => "Name the reference",
             Self::ExportCsv | Self::ExportJson => "Name the export",
         }
     }

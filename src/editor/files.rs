@@ -48,7 +48,9 @@ fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
             save(scene, path, Some(loaded), move |path| stored::write(path, &preset));
         }
         Purpose::SaveProfile => {
-            let profile = scene.saved.reference.as_deref().cloned().unwrap_or_default();
+            let mut profile = scene.saved.reference.as_deref().cloned().unwrap_or_default();
+            // The path means nothing to whoever is given the file.
+            profile.file = None;
             save(scene, path, None, move |path| stored::write(path, &profile));
         }
         Purpose::ExportCsv | Purpose::ExportJson => {

@@ -88,6 +88,8 @@ fn options(ui: &mut Ui, scene: &mut Scene) {
             scene.browse(purpose);
         }
     }
-    ui.separator();
-    size::menu(ui, scene);
+    if scene.session.guest.is_none() {
+        ui.separator();
+        size::menu(ui, scene);
+    }
 }

@@ -1,4 +1,4 @@
-//! The bar along the top: the name, the views, the mode and Bypass.
+//! The bar along the top: the name, the places, the mode and Bypass.
 
 use egui::{Align, Button, Layout, Rect, RichText, Ui, vec2};
 use nice_plug::prelude::Enum;
@@ -11,6 +11,7 @@ use crate::audessy::Channels;
 pub const HEIGHT: f32 = 40.0;
 /// A narrower bar has no room for the name.
 const WIDTH_WITH_NAME: f32 = 800.0;
+const LONGEST_NAME: usize = 20;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let area = area.shrink2(vec2(GAP, 8.0));
@@ -21,14 +22,31 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             ui.add_space(GAP);
         }
         ui.spacing_mut().item_spacing.x = 2.0;
-        views::TABS
-            .into_iter()
-            .for_each(|(view, name)| _ = ui.selectable_value(&mut scene.saved.view, view, name));
+        places(ui, scene);
     });
     within(ui, area.with_min_x(area.center().x), Layout::right_to_left(Align::Center), |ui| {
         bypass(ui, scene);
         mode(ui, scene);
     });
+}
+
+/// In another instance's window, the first has the name of the track that is being edited.
+fn places(ui: &mut Ui, scene: &mut Scene) {
+    for (index, (name, views)) in views::PLACES.into_iter().enumerate() {
+        let (last, is_shown) =
+            (&mut scene.session.last_views[index], views.contains(&scene.saved.view));
+        *last = is_shown.then_some(scene.saved.view).or(*last);
+        let text = match &scene.session.guest {
+            Some(guest) if index == 0 => {
+                let name: String = guest.name.chars().take(LONGEST_NAME).collect();
+                RichText::new(format!("Editing {name}")).color(theme::TARGET)
+            }
+            _ => RichText::new(name),
+        };
+        if ui.selectable_label(is_shown, text.font(theme::BODY)).clicked() {
+            scene.saved.view = last.unwrap_or(views[0]);
+        }
+    }
 }
 
 /// It is lit unless it is Stereo, since all readings are then of a part.

@@ -4,7 +4,7 @@ use egui::{Grid, Label, Modal, RichText, ScrollArea, Ui};
 
 use super::{Scene, theme};
 
-const TOPICS: [(&str, &str); 10] = [
+const TOPICS: [(&str, &str); 11] = [
     (
         "Hardness",
         "How hard a sound seems, from 0 to 100. A synth pad or a soft, deep kick is about 30. A gently struck tom or a guitar chord is about 50. A snare or a cowbell is about 70. Mixes often lie from 50 to 65.",
@@ -33,8 +33,12 @@ const TOPICS: [(&str, &str); 10] = [
         "Drag or scroll, with Shift for fine steps. Double-click to reset, click a value to type one, or right-click for a menu. A dim control has no effect now.",
     ),
     (
-        "Tracks",
-        "Put Mohs on every track and the master, and play. A share is how far the mix would fall with that track muted. The slider plans a fix.",
+        "Reference",
+        "Load a finished song. Listen plays it at this track's loudness, and Match moves the track toward it.",
+    ),
+    (
+        "The mix",
+        "Put Mohs on every track and the master, and play. A share is how far the mix would fall with that track muted. The slider plans a fix, and a click on a name edits that track here.",
     ),
 ];
 

@@ -7,9 +7,11 @@ mod edits;
 mod files;
 mod footer;
 mod header;
+mod headless;
 mod help;
 mod ignored;
 mod keys;
+mod listening;
 mod notices;
 mod opened;
 mod others;
@@ -24,23 +26,27 @@ mod task;
 mod theme;
 mod undo;
 mod views;
+mod visit;
 mod widgets;
 mod window;
+mod wording;
 
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use egui::Ui;
+pub use headless::play_with_editor;
 pub use opened::{Opened, Source};
 pub use window::Window;
 
-use crate::engine::{Waker, lock};
+use crate::engine::{Heard, Waker, lock};
 use crate::parameters::Parameters;
 use crate::parameters::state::{Saved, View};
 use edits::Edits;
 use scene::Scene;
 use session::{Lasting, Session};
+use visit::Visit;
 use widgets::layout::{GAP, cut_bottom, cut_top};
 
 const MOVING_INTERVAL: Duration = Duration::from_millis(33);
@@ -55,17 +61,23 @@ pub struct Editor {
     wake: Waker,
     /// As the last frame left it.
     last: Option<Saved>,
+    visit: Option<Visit>,
 }
 
 impl Editor {
     /// `wake` is called from any thread, and should bring on a frame.
     fn new(parameters: Arc<Parameters>, kept: Arc<Mutex<Lasting>>, wake: Waker) -> Self {
         let edits = Edits::new(parameters.clone());
-        Self { edits, parameters, kept, session: Session::default(), wake, last: None }
+        Self { edits, parameters, kept, session: Session::default(), wake, last: None, visit: None }
     }
 
     /// While it cannot be seen, it costs what a closed one does.
     fn sleep(&mut self) {
+        self.end_visit();
+        let monitor = &self.parameters.store.shared.monitor;
+        monitor.hear(Heard::Track);
+        monitor.is_armed.store(false, Ordering::Relaxed);
+        self.session.listening = Default::default();
         lock(&self.kept).undo.end_step(&mut self.edits);
         self.parameters.store.shared.watch(None);
         self.parameters.solo(None);
@@ -73,8 +85,31 @@ impl Editor {
         self.session.comparing = None;
     }
 
+    fn end_visit(&mut self) {
+        self.visit.take().into_iter().for_each(|visit| visit.end(self));
+    }
+
     fn show(&mut self, ui: &mut Ui) {
         keys::leave_to_host(ui);
+        if let Some((name, parameters)) = self.session.invited.take() {
+            self.visit = Some(Visit::new(name, parameters, self.wake.clone()));
+        }
+        match self
+            .visit
+            .as_mut()
+            .filter(|_| !size::is_small(ui.max_rect().size()))
+            .map(|visit| visit.show(ui))
+        {
+            Some(true) => {}
+            Some(false) => self.end_visit(),
+            None => {
+                self.end_visit();
+                self.show_own(ui);
+            }
+        }
+    }
+
+    fn show_own(&mut self, ui: &mut Ui) {
         let (store, mut kept) = (&self.parameters.store, lock(&self.kept));
         store.shared.watch(Some(self.wake.clone()));
         let (revision, loads, before) = (store.revision(), store.loads(), store.saved());
@@ -96,7 +131,11 @@ impl Editor {
             soloed: None,
             travel: None,
         };
+        if let Some(guest) = &scene.session.guest {
+            (scene.saved.view, scene.saved.is_compact) = (guest.view, false);
+        }
         reference::update(&mut scene);
+        listening::update(&mut scene);
         size::shrink_to_fit(ui, |ui| lay_out(ui, &mut scene));
         files::show(ui, &mut scene);
         help::show(ui, &mut scene);
@@ -109,6 +148,10 @@ impl Editor {
         });
 
         let Scene { mut saved, travel, .. } = scene;
+        if let Some(guest) = &mut self.session.guest {
+            guest.view = std::mem::replace(&mut saved.view, before.view);
+            saved.is_compact = before.is_compact;
+        }
         kept.undo.note_saved(&before, &saved);
         if !ui.input(|input| input.pointer.any_down() || input.is_scrolling()) {
             kept.undo.end_step(&mut self.edits);
@@ -141,9 +184,12 @@ fn lay_out(ui: &mut Ui, scene: &mut Scene) {
         return views::compact::show(ui, area, scene);
     }
     header::show(ui, cut_top(&mut area, header::HEIGHT), scene);
+    if scene.session.guest.is_some() && scene.saved.view == View::Tracks {
+        return;
+    }
     footer::show(ui, cut_bottom(&mut area, footer::HEIGHT), scene);
-    views::show(ui, area.shrink2(egui::vec2(GAP, 0.0)), scene);
-    notices::show(ui, area, scene);
+    let area = notices::show(ui, area.shrink2(egui::vec2(GAP, 0.0)), scene);
+    views::show(ui, area, scene);
 }
 
 impl Drop for Editor {

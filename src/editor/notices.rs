@@ -1,29 +1,32 @@
-//! Warnings and confirmations, over the bottom of the view. A click dismisses one.
+//! Warnings and confirmations, in a strip of their own. A click dismisses one.
 
 use std::sync::atomic::Ordering;
 
-use egui::{Align2, Area, Button, Order, Rect, RichText, Stroke, Ui, vec2};
+use egui::{Align, Button, Layout, Rect, RichText, Stroke, Ui, vec2};
 
 use super::session::{Advice, Passing};
+use super::widgets::layout::within;
 use super::{Scene, theme};
-use crate::engine::Health;
+use crate::engine::{Health, Heard};
+use crate::parameters::state::View;
 
 /// How long a notice of something that has passed stays, in seconds.
 const PASSING_SECONDS: f64 = 8.0;
 
-pub fn show(ui: &Ui, area: Rect, scene: &mut Scene) {
+/// Gives what they leave of `area`.
+pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) -> Rect {
     note_trouble(scene);
     let is_difference =
         scene.is_shaping() && scene.settings.plays_difference && !scene.settings.is_bypassed;
     let advice = Advice::due(ui, scene);
     let (words, mut is_taken) = (advice.map(|advice| advice.words(scene)), false);
     let (notices, store) = (&mut scene.kept.notices, &scene.parameters.store);
-    let place = Area::new(ui.scope_id().with("notices"))
-        .order(Order::Middle)
-        .pivot(Align2::CENTER_BOTTOM)
-        .fixed_pos(area.center_bottom() - vec2(0.0, 6.0));
-    place.show(ui.ctx(), |ui| {
-        ui.set_max_width(area.width() - 24.0);
+    let heard = scene.shared.monitor.heard();
+    // They go on the side that is away from the view's main controls.
+    let is_below = scene.saved.view == View::Tracks;
+    let layout = if is_below { Layout::bottom_up } else { Layout::top_down }(Align::Center);
+    let taken = within(ui, area, layout, |ui| {
+        ui.spacing_mut().item_spacing.y = 3.0;
         if scene.shared.health() == Health::Stalled {
             ui.add(chip("Analysis has stalled. Audio goes on.", true));
         }
@@ -41,16 +44,32 @@ pub fn show(ui: &Ui, area: Rect, scene: &mut Scene) {
             notices.is_cancelling_dismissed = is_dismissed(ui, text, true);
         }
         if let Some((text, way_out)) = &words {
-            ui.horizontal(|ui| {
-                notices.dismissed_advice.extend(advice.filter(|_| is_dismissed(ui, text, true)));
-                is_taken = ui.add(chip(way_out, false)).clicked();
-            });
+            let width = ui.available_width();
+            ui.allocate_ui_with_layout(
+                vec2(width, 24.0),
+                Layout::right_to_left(Align::Center),
+                |ui| {
+                    is_taken = ui.add(chip(way_out, false)).clicked();
+                    notices
+                        .dismissed_advice
+                        .extend(advice.filter(|_| is_dismissed(ui, text, true)));
+                },
+            );
+        }
+        if heard != Heard::Track && is_dismissed(ui, "Listening to the reference", true) {
+            scene.shared.monitor.hear(Heard::Track);
         }
         if is_difference && is_dismissed(ui, "Listening to the difference", true) {
             scene.edits.set(&scene.parameters.difference, false);
         }
+        ui.min_rect()
     });
     advice.filter(|_| is_taken).inspect(|advice| advice.take(scene));
+    match taken.height() > 1.0 {
+        false => area,
+        true if is_below => area.with_max_y(taken.top() - 4.0),
+        true => area.with_min_y(taken.bottom() + 4.0),
+    }
 }
 
 /// Tells of what has gone wrong since the last frame.

@@ -48,14 +48,18 @@ impl Others {
 }
 
 impl Earlier {
-    fn ending(edits: &mut Edits, learnt: Option<Box<Learnt>>) -> Self {
-        let (values, parameters) = (edits.end_gestures(), &edits.parameters);
+    pub fn new(parameters: &Arc<Parameters>, values: Values) -> Self {
         Self {
             parameters: Arc::downgrade(parameters),
             loads: parameters.store.loads(),
             values,
-            learnt,
+            learnt: None,
         }
+    }
+
+    fn ending(edits: &mut Edits, learnt: Option<Box<Learnt>>) -> Self {
+        let values = edits.end_gestures();
+        Self { learnt, ..Self::new(&edits.parameters, values) }
     }
 
     /// Puts it back, and gives what it replaced.

@@ -102,6 +102,7 @@ pub fn load(scene: &mut Scene, preset: &Listed) -> bool {
     }
     scene.edits.recall(&values);
     scene.start_shaping();
+    scene.session.attribute = None;
     let (name, is_own) = (preset.name.clone(), preset.material().is_none());
     scene.saved.preset = Some(Arc::new(LoadedPreset { name, is_own, values }));
     true

@@ -6,8 +6,8 @@ use super::session::{Lasting, Session};
 use super::undo::Travel;
 use crate::analysis::Measure;
 use crate::analysis::measure::Family;
-use crate::audessy::{Engine, Entry, Learnt, Settings, Timing};
-use crate::engine::{Readings, Shared, Snapshot};
+use crate::audessy::{ATTRIBUTES, Control, Engine, Entry, Learnt, Settings, Timing};
+use crate::engine::{Heard, Readings, Shared, Snapshot};
 use crate::parameters::state::Saved;
 use crate::parameters::{Mode, Parameters};
 
@@ -40,11 +40,26 @@ impl Scene<'_> {
         self.snapshot.output.as_ref().filter(|_| self.is_shaping())
     }
 
+    /// The one that the gauge and the large slider are for: as chosen, or else the first that is shaped.
+    pub fn attribute(&self) -> Measure {
+        let mut attributes = self.parameters.targets[..ATTRIBUTES].iter();
+        let shaped =
+            attributes.find(|one| matches!(one.control.value(), Control::Set | Control::Shift));
+        self.session.attribute.or(shaped.map(|one| one.measure)).unwrap_or(Measure::Hardness)
+    }
+
+    /// Whether anything has played since the last reset.
+    pub fn has_heard(&self) -> bool {
+        let Readings { short_term, integrated, .. } = &self.snapshot.input;
+        short_term.get(Measure::Hardness).or(integrated.get(Measure::Hardness)).is_some()
+    }
+
     pub fn is_moving(&self) -> bool {
         const LEAST_SHOWN: f32 = 1e-4;
         self.snapshot.is_live()
             || self.shared.input_level.recent() > LEAST_SHOWN
             || self.session.track_list.is_some()
+            || self.shared.monitor.heard() != Heard::Track
             || self.session.saving.is_some()
             || self.session.learning.is_some()
     }

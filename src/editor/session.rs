@@ -1,17 +1,21 @@
 //! What the editor keeps between frames.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::browser::{Browser, Folders};
 use super::ignored::Ignored;
+use super::listening::Listening;
 use super::remixing::{Comparing, Jobs, Remixing};
 use super::task::Task;
 use super::undo::UndoHistory;
+use super::visit::Guest;
 use crate::analysis::Measure;
 use crate::audessy::{Control, Profile};
 use crate::engine::tracks::TrackList;
 use crate::io::preset::Listed;
-use crate::parameters::state::LoadedPreset;
+use crate::parameters::Parameters;
+use crate::parameters::state::{LoadedPreset, View};
 
 /// What lasts from one opening of the editor to the next, but is not saved with the project.
 #[derive(Default)]
@@ -44,6 +48,15 @@ pub struct Session {
     pub track_order: Vec<u64>,
     /// Whether a narrow Tracks view shows the map instead of the list.
     pub shows_track_map: bool,
+    /// The attribute that was chosen for the large slider.
+    pub attribute: Option<Measure>,
+    /// The view that each place in the header last had.
+    pub last_views: [Option<View>; 4],
+    pub listening: Listening,
+    /// An instance that is to be edited in this window, with its name.
+    pub invited: Option<(String, Arc<Parameters>)>,
+    /// While this editor is in another instance's window.
+    pub guest: Option<Guest>,
     pub shows_help: bool,
     pub shows_word_scores: bool,
     /// The end of the history's window, unless it follows the present.

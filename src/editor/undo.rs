@@ -94,10 +94,14 @@ impl UndoHistory {
         self.under_way.learnt.get_or_insert(Box::new(learnt));
     }
 
+    pub fn note_other(&mut self, earlier: Earlier) {
+        self.under_way.others.push(earlier);
+    }
+
     /// All that has changed since the last call is one step.
     pub fn end_step(&mut self, edits: &mut Edits) {
-        let (values, others) = (edits.end_gestures(), self.others.end_gestures());
-        let step = Step { values, others, ..std::mem::take(&mut self.under_way) };
+        self.under_way.others.extend(self.others.end_gestures());
+        let step = Step { values: edits.end_gestures(), ..std::mem::take(&mut self.under_way) };
         self.is_unsaved |= step.changes_state();
         if !step.values.is_empty() || !step.others.is_empty() || step.changes_state() {
             self.undo.push(step);

@@ -1,9 +1,8 @@
 //! Learns a reference from what is playing, while the Capture parameter is on.
 
-use super::{Readings, Shared};
+use super::{Config, Readings, Shared};
 use crate::analysis::Reading;
-use crate::analysis::display_spectrum::MeanSpectrum;
-use crate::audessy::Profile;
+use crate::audessy::{Passages, Profile};
 
 /// It takes no more than this many readings, which is ten minutes.
 const MOST_READINGS: usize = 6000;
@@ -11,7 +10,7 @@ const MOST_READINGS: usize = 6000;
 #[derive(Default)]
 pub struct Capture {
     readings: Vec<Reading>,
-    spectrum: MeanSpectrum,
+    passages: Option<Passages>,
     /// The owner's count of loads when it began.
     loads: u64,
 }
@@ -24,16 +23,24 @@ impl Capture {
         capture.take_if(|capture| capture.loads != loads);
         if owner.is_capturing() {
             capture.get_or_insert_with(|| Self { loads, ..Self::default() });
-        } else if let Some(Self { readings, spectrum, .. }) = capture.take() {
+        } else if let Some(Self { readings, passages, .. }) = capture.take() {
             let profile = Profile::of("Captured", &readings);
-            owner.adopt(profile.map(|profile| profile.with_spectrum(&spectrum)));
+            let passages = passages.map(Passages::finish).unwrap_or_default();
+            owner.adopt(profile.map(|profile| profile.with_passages(&passages)));
+        }
+    }
+
+    pub fn listen(&mut self, config: Config, audio: &[f32]) {
+        if self.readings.len() < MOST_READINGS {
+            self.passages
+                .get_or_insert_with(|| Passages::new(config.sample_rate, config.channels))
+                .push(audio);
         }
     }
 
     pub fn add(&mut self, input: &Readings) {
         if self.readings.len() < MOST_READINGS {
             self.readings.push(input.short_term.values_only());
-            self.spectrum.add(&input.spectrum_db);
         }
     }
 }

@@ -9,10 +9,10 @@ use super::levels::LevelMeter;
 use super::observer_runner::Shaping;
 use super::output::OutputMeter;
 use super::ring::{Block, Shaped};
+use super::spectrum::{self, Analyser};
 use super::{Config, Readings, Shared, Snapshot, TICKS_PER_SECOND, tracks};
-use crate::analysis::display_spectrum::{self as spectrum, LiveSpectrum};
 use crate::analysis::{Analyzer, FormatError, Measure, Options};
-use crate::audessy::Channels;
+use crate::audessy::{Channels, Tone, ToneMeter};
 use crate::dsp::simd;
 
 /// Seconds between readings. An integrated one costs up to ten short-term ones.
@@ -25,7 +25,6 @@ struct Intervals {
 const WATCHED: Intervals = Intervals { short_term: 1.0 / TICKS_PER_SECOND, integrated: 1.0 };
 const LISTED: Intervals = Intervals { short_term: 0.5, integrated: 4.0 };
 const UNWATCHED: Intervals = Intervals { short_term: 1.0, integrated: f64::INFINITY };
-const SPECTRUM_INTERVAL: f64 = 0.03;
 /// With the transport stopped, the timeline runs on for this many seconds after the last sound.
 const RUN_ON_SECONDS: f64 = 4.0;
 /// A host that restarts the plugin during playback skips less of the timeline than this.
@@ -38,7 +37,9 @@ pub struct Metering {
     /// Of the input and the output.
     levels: [LevelMeter; 2],
     output: Option<Box<OutputMeter>>,
-    spectrum: LiveSpectrum,
+    spectrum: Analyser,
+    /// Only while an editor is open.
+    tone: Option<Box<ToneMeter>>,
     hold: Hold,
     capture: Option<Capture>,
     /// The present, without the output's readings.
@@ -78,7 +79,8 @@ impl Metering {
             short_term_time: 0.0,
             integrated_time: 0.0,
             spectrum_time: 0.0,
-            spectrum: LiveSpectrum::new(),
+            spectrum: Analyser::new(),
+            tone: None,
         })
     }
 
@@ -157,6 +159,12 @@ impl Metering {
             self.shared.is_watched() || self.capture.is_some(),
         );
         self.analyzer.push(input);
+        self.capture.iter_mut().for_each(|capture| capture.listen(self.config, input));
+        self.tone.take_if(|_| !is_watched);
+        if is_watched {
+            let new = || Box::new(ToneMeter::new(sample_rate, self.config.channels));
+            self.tone.get_or_insert_with(new).push(input);
+        }
         self.output.take_if(|_| !block.is_shaped);
         let Shared { input_level, output_level, .. } = &*self.shared;
         if block.is_shaped || !block.channels.is_stereo() {
@@ -220,7 +228,7 @@ impl Metering {
             }
             has_news = true;
         }
-        if is_watched && is_due(self.spectrum_time, SPECTRUM_INTERVAL) {
+        if is_watched && is_due(self.spectrum_time, spectrum::INTERVAL_SECONDS) {
             self.spectrum_time = now;
             self.read_spectra();
             has_news = true;
@@ -278,6 +286,9 @@ impl Metering {
     fn read_integrated(&mut self) {
         self.integrated_time = self.analyzer.time();
         self.snapshot.input.integrated = self.analyzer.integrated();
+        let newest = self.tone.as_mut().and_then(|meter| meter.take());
+        self.snapshot.tone = Tone::pooled(self.snapshot.tone, newest);
+        self.snapshot.is_room_masked = self.analyzer.is_room_masked();
         self.snapshot.envelope_spectrum = self.analyzer.envelope_spectrum();
         if let Some(output) = &mut self.output {
             output.readings.integrated = output.analyzer.integrated();

@@ -15,11 +15,14 @@ mod levels;
 mod lock;
 mod memory;
 mod metering;
+mod monitor;
 mod observer_runner;
 mod output;
+pub mod player;
 mod ring;
 mod shared;
 mod sharing;
+mod spectrum;
 pub mod tracks;
 mod worker;
 
@@ -32,13 +35,15 @@ pub use config::Config;
 pub use history::{History, TICKS_PER_SECOND};
 pub use levels::Level;
 pub use lock::lock;
+pub use monitor::Heard;
 pub use shared::{Health, Owner, Preferences, Readings, Shared, Snapshot, Waker};
+pub use spectrum::SPECTRUM_HZ;
 
-pub use crate::analysis::display_spectrum::SPECTRUM_HZ;
 use crate::audessy::{Channels, Learnt, Settings, Shaper};
 use audition::Audition;
 use memory::{Mailboxes, Revision};
 use metering::Metering;
+use monitor::Switch;
 use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
 use worker::Worker;
 
@@ -87,6 +92,7 @@ pub struct Pipeline {
     fade_step: f32,
     /// The gain that keeps a comparison at equal loudness.
     trim: f32,
+    switch: Switch,
 }
 
 /// What a stopped engine had measured, for the next one to carry on from.
@@ -104,6 +110,7 @@ impl Pipeline {
         let (kept, memory) = shared.memory.connect(config.sample_rate as f32);
         Ok(Self {
             config,
+            switch: Switch::new(&shared.monitor, config.sample_rate),
             shared,
             kept,
             is_fixed: false,
@@ -140,8 +147,7 @@ impl Pipeline {
         self.metered = channels;
     }
 
-    /// Meters one block and, given `settings`, shapes it. `sidechain` is empty unless it is to be
-    /// matched.
+    /// Meters one block and, given `settings`, shapes it. `sidechain` is empty if there is none.
     pub fn process(
         &mut self,
         channels: &mut [&mut [f32]],
@@ -170,6 +176,8 @@ impl Pipeline {
         let audition = Some(&self.shared.audition).filter(|it| it.is_on() && !transport.is_offline);
         let before = audition.zip(settings).map(|(audition, now)| audition.settings(now));
         let (settings, trim) = (before.as_ref().or(settings), audition.map_or(1.0, Audition::gain));
+        let is_matched = settings.is_some_and(|settings| settings.follows_sidechain);
+        let matched = if is_matched { sidechain } else { &[] };
         let frames = channels.first().map_or(0, |channel| channel.len());
         for start in (0..frames).step_by(BLOCK_FRAMES) {
             let part = start..frames.min(start + BLOCK_FRAMES);
@@ -185,7 +193,7 @@ impl Pipeline {
             let [mut buffer, mut side_buffer] = [[0.0; BLOCK_SAMPLES]; 2];
             let samples = interleave(channels, part.clone(), self.config.channels, &mut buffer);
             let sidechain =
-                interleave(sidechain, part.clone(), self.config.channels, &mut side_buffer);
+                interleave(matched, part.clone(), self.config.channels, &mut side_buffer);
             self.sender.part.select(sidechain, self.config.channels);
             self.shape(samples, sidechain, is_wanted);
             self.keep_learnt();
@@ -198,6 +206,7 @@ impl Pipeline {
         }
         if !transport.is_offline {
             audition::trim(channels, &mut self.trim, trim, self.config.sample_rate as f32);
+            self.switch.process(channels, sidechain, &self.shared.monitor);
         }
     }
 

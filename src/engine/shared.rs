@@ -9,9 +9,10 @@ use super::audition::Audition;
 use super::feed::Feed;
 use super::lock::lock;
 use super::memory::Memory;
+use super::monitor::Monitor;
 use super::{History, Level};
 use crate::analysis::{Measure, Reading};
-use crate::audessy::{Profile, Settings};
+use crate::audessy::{Profile, Settings, Tone};
 use crate::room::RoomModel;
 
 /// A worker that has not been round its loop for this long is stalled.
@@ -35,9 +36,12 @@ pub struct Snapshot {
     pub output: Option<Readings>,
     /// Whether the sound has ended, so that short-term readings and spectra are its last ones.
     pub is_held: bool,
+    /// The long-term spectrum of the input, over all that has played with an editor open.
+    pub tone: Option<Tone>,
     pub envelope_spectrum: Option<crate::room::Spectrum>,
     /// Only in AUDESSY mode.
     pub shaping: Option<super::observer_runner::Shaping>,
+    pub is_room_masked: bool,
     pub channels_cancel: bool,
     /// Audio that the worker was too late to analyse, since the last reset.
     pub dropped_seconds: f64,
@@ -113,6 +117,7 @@ pub struct Shared {
     pub(super) owner: OnceLock<Weak<dyn Owner>>,
     pub memory: Memory,
     pub audition: Audition,
+    pub monitor: Monitor,
     preferences: Mutex<Preferences>,
     snapshot: Mutex<Snapshot>,
     history: Mutex<History>,

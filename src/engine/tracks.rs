@@ -33,6 +33,8 @@ pub struct ListedTrack {
     /// Its place among the findings, if it is in them.
     pub place: Option<usize>,
     pub absence: Option<Absence>,
+    /// The number of the bus that carries it.
+    pub bus: Option<u64>,
     /// Its points of the mix: in the last 3 s, and in all that has played with the list open.
     pub shares: [Option<f32>; 2],
     pub shared: Arc<Shared>,
@@ -101,6 +103,9 @@ impl TrackList {
                 is_mix: mix == Some(number),
                 is_excluded: label.is_excluded,
                 place,
+                bus: found
+                    .zip(place)
+                    .and_then(|(found, place)| Some(found.numbers[found.overall.bus_of(place)?])),
                 absence: overall.and_then(|share| share.absence),
                 shares: [live, overall].map(|share| share?.points.get(attribute)),
                 shared,

@@ -15,13 +15,23 @@ pub fn analyze_file(path: impl AsRef<Path>, options: Options) -> Result<Summary,
 pub fn analyze_with_progress(
     path: &Path,
     options: Options,
-    mut progress: impl FnMut(f64) -> bool,
+    progress: impl FnMut(f64) -> bool,
 ) -> Result<Summary, ReadError> {
-    let mut file = AudioFile::open(path)?;
+    analyze_open(AudioFile::open(path)?, options, progress, |_| ())
+}
+
+/// The same, and each block also goes to `listen`.
+pub fn analyze_open(
+    mut file: AudioFile,
+    options: Options,
+    mut progress: impl FnMut(f64) -> bool,
+    mut listen: impl FnMut(&[f32]),
+) -> Result<Summary, ReadError> {
     let options = options.layout(file.format().layout.clone());
     let mut analyzer = Analyzer::new(file.sample_rate(), file.channels(), options)?;
     while let Some(block) = file.next_block()? {
         analyzer.push(block);
+        listen(block);
         if !progress(file.progress()) {
             break;
         }

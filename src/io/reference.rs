@@ -3,10 +3,21 @@
 use std::error::Error;
 use std::path::Path;
 
-use super::{analyze_with_progress, library, stored};
-use crate::analysis::display_spectrum::MeanSpectrum;
-use crate::analysis::{Options, Reading};
-use crate::audessy::Profile;
+use super::analyze::analyze_open;
+use super::{AudioFile, ReadError, library, stored};
+use crate::analysis::{Options, Reading, Summary};
+use crate::audessy::{Passages, Profile, Tone};
+
+fn survey(
+    path: &Path,
+    options: Options,
+    progress: impl FnMut(f64) -> bool,
+) -> Result<(Summary, Vec<Tone>), ReadError> {
+    let file = AudioFile::open(path)?;
+    let mut passages = Passages::new(file.sample_rate(), file.channels());
+    let summary = analyze_open(file, options, progress, |block| passages.push(block))?;
+    Ok((summary, passages.finish()))
+}
 
 /// `progress` gets the share that is done, and says whether to go on.
 pub fn learn(
@@ -17,7 +28,7 @@ pub fn learn(
         return Ok(stored::read(path)?);
     }
     let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
-    let mut spectrum = MeanSpectrum::default();
+    let mut passages = Vec::new();
     let profile = if path.is_dir() {
         // The range is that between the files. One that cannot be read does not spoil the rest.
         let files = library::audio_files_while(path, &mut || progress(0.0));
@@ -27,20 +38,20 @@ pub fn learn(
             if !overall(0.0) {
                 break;
             }
-            if let Ok(summary) = analyze_with_progress(file, Options::default().spectrum(), overall)
-            {
-                spectrum.add(&summary.spectrum_db);
+            if let Ok((summary, own)) = survey(file, Options::default(), overall) {
+                // Each file counts alike.
+                let whole = own.into_iter().fold(None, |all, one| Tone::pooled(all, Some(one)));
+                passages.extend(whole.map(|tone| Tone { energy: 1.0, ..tone }));
                 readings.push(summary.integrated);
             }
         }
         Profile::of(&name, &readings)
     } else {
-        let summary =
-            analyze_with_progress(path, Options::default().timeline(true).spectrum(), progress)?;
-        spectrum.add(&summary.spectrum_db);
+        let summary;
+        (summary, passages) = survey(path, Options::default().timeline(true), progress)?;
         let readings =
             summary.timeline.iter().map(|moment| &moment.reading).chain([&summary.integrated]);
         Profile::of(&name, readings).map(|profile| profile.centred_on(&summary.integrated))
     };
-    Ok(profile.ok_or("there is no sound in it to learn from")?.with_spectrum(&spectrum))
+    Ok(profile.ok_or("there is no sound in it to learn from")?.with_passages(&passages))
 }

@@ -26,7 +26,7 @@ pub trait Stored: Serialize + DeserializeOwned {
 
 impl Stored for Profile {
     const FORMAT: &str = "mohs-profile";
-    const VERSION: u64 = 2;
+    const VERSION: u64 = 3;
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -208,6 +208,20 @@ mod tests {
                 .map(|text| serde_json::from_str::<Value>(text).unwrap());
             assert!(new.is_line && !old.is_line && saved == frozen["content"]);
         }
+    }
+
+    #[test]
+    fn a_profile_of_version_3_opens_whole_and_has_the_tone_that_version_2_suggests() {
+        let text = include_str!("../../tests/fixtures/version-3.mohs-profile");
+        let [new, old]: [Profile; 2] =
+            [text, include_str!("../../tests/fixtures/version-2-spectrum.mohs-profile")]
+                .map(|text| parse(text).unwrap());
+        let [frozen, saved] = [text, &serde_json::to_string(&new).unwrap()]
+            .map(|text| serde_json::from_str::<Value>(text).unwrap());
+        assert!(new.corridor.is_some() && saved == frozen["content"]);
+        let [new, old] = [new, old].map(|profile| profile.tone().unwrap().levels_db);
+        assert!((14..28).all(|node| (new[node] - old[node]).abs() < 5.0), "{new:.0?} {old:.0?}");
+        assert!(Settings::default().like_spectrum(&parse(PROFILE).unwrap()).is_err());
     }
 
     #[test]

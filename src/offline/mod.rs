@@ -7,6 +7,7 @@
 mod ends;
 pub mod job;
 mod level;
+#[allow(missing_docs)]
 pub mod remix;
 mod seams;
 mod search;
@@ -77,6 +78,7 @@ impl Plan {
         self.measures().next().is_none()
             && self.settings.residual == 1.0
             && self.settings.resonance == 0.0
+            && !self.settings.is_matching_spectrum()
     }
 }
 
@@ -86,6 +88,8 @@ pub struct Render<'a> {
     pub source: Source,
     pub plan: Plan,
     pub before: Reading,
+    /// What targets start from: the same, or the reading after Match By Spectrum alone.
+    start: Reading,
     pub frames: usize,
     /// How the search met the target, if not in the way that was asked.
     pub detour: Option<String>,
@@ -111,7 +115,9 @@ pub struct Take {
 
 fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
     let (wanted, has_line) = (settings.wanted::<MODELLED>(), settings.engine == Engine::Partials);
-    if settings.routing().timing != Timing::Steady || !wanted.contains(&true) && !has_line {
+    let is_steady =
+        settings.routing().timing == Timing::Steady && (wanted.contains(&true) || has_line);
+    if !is_steady && !settings.is_matching_spectrum() {
         return Ok(Learnt::default());
     }
     let mut learner = FileLearner::new(source.sample_rate, source.channels, settings);
@@ -126,7 +132,7 @@ fn learn(source: &Source, settings: &Settings) -> Result<Learnt, ReadError> {
 
 impl<'a> Render<'a> {
     /// `loops` are the frames of those that a sampler will play.
-    pub fn new(whole: &'a Source, plan: Plan, loops: Vec<Range<u64>>) -> Result<Self, ReadError> {
+    pub fn new(whole: &'a Source, plan: Plan, loops: Vec<Range<u64>>) -> Result<Self, ShapeError> {
         Self::with(whole, plan, loops, None)
     }
 
@@ -136,10 +142,10 @@ impl<'a> Render<'a> {
         mut plan: Plan,
         mut loops: Vec<Range<u64>>,
         shared: Option<(Learnt, Ends)>,
-    ) -> Result<Self, ReadError> {
+    ) -> Result<Self, ShapeError> {
         let is_alone = shared.is_none();
         let source = &whole.part(plan.settings.channels);
-        Reshaper::check_format(source.sample_rate, source.channels)?;
+        Reshaper::check_format(source.sample_rate, source.channels).map_err(ReadError::from)?;
         let named: Vec<Measure> = plan.measures().collect();
         if plan.curves.is_empty() {
             plan.settings = plan.settings.for_a_file();
@@ -163,11 +169,12 @@ impl<'a> Render<'a> {
             Some(shared) => shared,
             None => (learn(source, &steered)?, Ends::of(source, &loops)?),
         };
-        Ok(Self {
+        let mut render = Self {
             whole,
             source: source.clone(),
             request,
             plan,
+            start: before.clone(),
             before,
             frames,
             detour: None,
@@ -178,7 +185,18 @@ impl<'a> Render<'a> {
             turned_down_db: 0.0,
             is_alone,
             named,
-        })
+        };
+        if render.request.is_matching_spectrum() && render.measures().next().is_some() {
+            let mut alone = Plan {
+                settings: render.request.clone().timing(Timing::Steady),
+                curves: Vec::new(),
+            };
+            render.measures().for_each(|measure| alone.settings.free(measure));
+            let plan = std::mem::replace(&mut render.plan, alone);
+            render.start = render.take(&mut |_| Ok(()), &mut |_| ())?.after;
+            render.plan = plan;
+        }
+        Ok(render)
     }
 
     /// Lowers all of the output, shaped or not.
@@ -195,7 +213,7 @@ impl<'a> Render<'a> {
     /// The one value that is asked of `measure`, if the source has a value to start from.
     pub fn asked(&self, measure: Measure) -> Option<f32> {
         let before = self
-            .before
+            .start
             .get(measure)
             .filter(|_| self.plan.curves.iter().all(|curve| curve.measure != measure))?;
         let word = self.request.words.iter().flatten().find(|word| word.0 == measure);

@@ -129,7 +129,7 @@ impl Render<'_> {
     pub fn search(&mut self, progress: &mut dyn FnMut(usize)) -> Result<(), ShapeError> {
         let (given, untouched) =
             (self.plan.settings.clone(), Settings { amount: 0.0, ..self.request.clone() });
-        let (misses, timing) = (self.misses(&self.before), self.request.routing().timing);
+        let (misses, timing) = (self.misses(&self.start), self.request.routing().timing);
         let is_averaged = match timing {
             Timing::Follow => {
                 self.request.response_seconds >= AVERAGING_SECONDS
@@ -139,9 +139,9 @@ impl Render<'_> {
             timing => timing == Timing::Steady,
         };
         let is_met =
-            |measure| self.miss(&self.before, measure).is_some_and(|miss| miss.abs() < ON_TARGET);
-        // Rings are cut whatever becomes of the targets.
-        let is_for_targets = self.request.resonance == 0.0;
+            |measure| self.miss(&self.start, measure).is_some_and(|miss| miss.abs() < ON_TARGET);
+        // Rings are cut, and a spectrum is matched, whatever becomes of the targets.
+        let is_for_targets = self.request.resonance == 0.0 && !self.request.is_matching_spectrum();
         if is_for_targets && is_averaged && self.is_alone && self.measures().all(is_met) {
             self.plan.settings = untouched;
             return Ok(());

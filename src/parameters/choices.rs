@@ -10,12 +10,18 @@ pub enum Mode {
     Audessy,
 }
 
-/// Where attributes that are Free take their values from.
+/// What is matched.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Matching {
     Off,
     Profile,
     Sidechain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MatchBy {
+    Attributes,
+    Spectrum,
 }
 
 /// Makes a plain enum a list of choices, each with its stored id and its name.
@@ -50,3 +56,4 @@ choices!(Channels: Stereo "stereo" "Stereo", Mid "mid" "Mid", Side "side" "Side"
     Left "left" "Left", Right "right" "Right");
 choices!(Control: Free "free" "Free", Hold "hold" "Hold", Set "set" "Set", Shift "shift" "Shift");
 choices!(Matching: Off "off" "Off", Profile "profile" "Profile", Sidechain "sidechain" "Sidechain");
+choices!(MatchBy: Attributes "attributes" "Attributes", Spectrum "spectrum" "Spectrum");

@@ -6,11 +6,11 @@ pub mod outbox;
 pub mod state;
 mod table;
 mod targets;
-mod text;
+pub mod text;
 mod words;
 mod zones;
 
-pub use choices::{Matching, Mode};
+pub use choices::{MatchBy, Matching, Mode};
 pub use table::Parameters;
 pub use targets::TargetParameters;
 pub use words::WordParameters;

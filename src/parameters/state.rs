@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Measure, Options};
-use crate::audessy::{Learnt, Profile, Voicing};
-use crate::engine::{Preferences, Shared, lock};
+use crate::audessy::{Learnt, NODES, Profile, Tone, Voicing};
+use crate::engine::{Heard, Preferences, Shared, lock};
 use crate::room::RoomModel;
 
 pub(super) const VERSION: u64 = 4;
@@ -51,6 +51,7 @@ pub enum View {
     Map,
     Room,
     Tracks,
+    Reference,
 }
 
 pub const ZOOM: RangeInclusive<f32> = 0.75..=2.0;
@@ -178,6 +179,9 @@ pub struct Saved {
     /// Whether the map and the history show a measure's whole range, and not just its data's.
     #[serde(skip_serializing_if = "is_default")]
     pub shows_whole_range: bool,
+    /// Whether Match has ever been on, or Match By been chosen, in the editor.
+    #[serde(skip_serializing_if = "is_default")]
+    pub has_matched: bool,
 }
 
 impl Default for Saved {
@@ -205,6 +209,7 @@ impl Default for Saved {
             is_excluded: false,
             tracks: TrackOptions::default(),
             shows_whole_range: false,
+            has_matched: false,
             full_scale_db_spl: Options::FULL_SCALE_DB_SPL,
         }
     }
@@ -268,6 +273,8 @@ pub struct Store {
     reference_values: [AtomicF32; TARGETS.len()],
     /// Likewise its pitch, if it is a single line.
     reference_f0_hz: AtomicF32,
+    /// And the levels and the top of its long-term spectrum.
+    reference_tone: ([AtomicF32; NODES], AtomicF32),
     /// The worker's side, which follows what is saved.
     pub shared: Arc<Shared>,
     saved: Mutex<Saved>,
@@ -281,6 +288,7 @@ impl Store {
         Self {
             reference_values: TARGETS.map(|_| f32::NAN.into()),
             reference_f0_hz: f32::NAN.into(),
+            reference_tone: (Default::default(), f32::NAN.into()),
             shared: Arc::default(),
             saved: Mutex::default(),
             notice: Mutex::default(),
@@ -296,6 +304,13 @@ impl Store {
 
     pub fn reference_f0_hz(&self) -> Option<f32> {
         Some(self.reference_f0_hz.load(Ordering::Relaxed)).filter(|&hz| hz > 0.0)
+    }
+
+    pub fn reference_tone(&self) -> Option<Tone> {
+        let load = |number: &AtomicF32| number.load(Ordering::Relaxed);
+        let (levels_db, top_hz) =
+            (self.reference_tone.0.each_ref().map(load), load(&self.reference_tone.1));
+        top_hz.is_finite().then_some(Tone { levels_db, top_hz, energy: 1.0 })
     }
 
     pub fn saved(&self) -> Saved {
@@ -320,6 +335,12 @@ impl Store {
         let line = saved.reference.as_ref().filter(|profile| profile.is_line);
         let f0_hz = line.and_then(|profile| profile.get(Measure::F0));
         self.reference_f0_hz.store(f0_hz.unwrap_or(f32::NAN), Ordering::Relaxed);
+        let tone = saved.reference.as_ref().and_then(|profile| profile.tone());
+        let (levels_db, top_hz) = &self.reference_tone;
+        for (place, db) in levels_db.iter().zip(tone.into_iter().flat_map(|tone| tone.levels_db)) {
+            place.store(db, Ordering::Relaxed);
+        }
+        top_hz.store(tone.map_or(f32::NAN, |tone| tone.top_hz), Ordering::Relaxed);
         let full_scale_db_spl = Some(
             saved.full_scale_db_spl.clamp(*FULL_SCALE_DB_SPL.start(), *FULL_SCALE_DB_SPL.end()),
         );
@@ -395,6 +416,7 @@ impl Store {
                     self.loads.fetch_add(1, Ordering::Relaxed);
                 });
                 self.shared.memory.replace(learnt);
+                self.shared.monitor.hear(Heard::Track);
                 self.shared.wake();
             }
             Err(cause) => {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nice_plug::prelude::*;
 
-use super::choices::{Matching, Mode};
+use super::choices::{MatchBy, Matching, Mode};
 use super::outbox::Outbox;
 use super::state::{Store, Values};
 use super::targets::TargetParameters;
@@ -78,7 +78,7 @@ macro_rules! parameters {
     };
 }
 
-// Some hosts keep automation by a parameter's place, so a new one goes last, after the zones.
+// Some hosts keep automation by a parameter's place, so a new one goes at the end of `last_rows`.
 parameters! {
     rows_before_targets {
         mode "mode": EnumParam<Mode> = |_| EnumParam::new("Mode", Mode::Meter),
@@ -135,7 +135,7 @@ parameters! {
             |s| time("Release", s.release_seconds, Settings::RELEASE_SECONDS, 0.45),
             |s| Some(1000.0 * s.release_seconds), |s, ms| s.release_seconds = ms / 1000.0;
     }
-    last_rows {
+    rows_before_zones {
         channels "channels": EnumParam<Channels> = |s| EnumParam::new("Channels", s.channels),
             |s| Some(s.channels), |s, channels| s.channels = channels;
         learn "learn": BoolParam = |_| BoolParam::new("Learn", false),
@@ -148,6 +148,11 @@ parameters! {
             |s| Some(100.0 * s.resonance), |s, percent| s.resonance = percent / 100.0;
         look_ahead "look_ahead": BoolParam = |s| BoolParam::new("Look Ahead", s.looks_ahead),
             |s| Some(s.looks_ahead), |s, is_on| s.looks_ahead = is_on;
+    }
+    last_rows {
+        match_by "match_by": EnumParam<MatchBy> = |_| EnumParam::new("Match By", MatchBy::Attributes),
+            |s| Some(if s.matches_spectrum { MatchBy::Spectrum } else { MatchBy::Attributes }),
+            |s, by| s.matches_spectrum = by == MatchBy::Spectrum;
     }
 }
 
@@ -242,6 +247,12 @@ impl Parameters {
         };
         self.write(&mut settings);
         let has_profile = self.matching.value() == Matching::Profile;
+        if settings.matches_spectrum {
+            return Settings {
+                tone: has_profile.then(|| self.store.reference_tone()).flatten(),
+                ..settings
+            };
+        }
         let value = |index| self.store.reference_value(index).filter(|_| has_profile);
         match self.store.reference_f0_hz().filter(|_| settings.engine == Engine::Partials) {
             Some(f0_hz) => settings.like_line(f0_hz, value),
@@ -264,12 +275,13 @@ impl Parameters {
             .chain(targets(0..EARLY_TARGETS))
             .chain(later.map(|row| (row, "")))
             .chain(targets(EARLY_TARGETS..TARGETS.len()))
-            .chain(self.last_rows(settings).into_iter().map(|row| (row, "")))
+            .chain(self.rows_before_zones(settings).into_iter().map(|row| (row, "")))
             .chain(
                 (0..3)
                     .flat_map(|index| self.zones[index].rows(index, settings.zones[index]))
                     .map(|row| (row, "Zones")),
             )
+            .chain(self.last_rows(settings).into_iter().map(|row| (row, "")))
     }
 
     /// The values that make the shaper do as `settings` say. Bypass, Difference, Lock and the mode
@@ -283,7 +295,8 @@ impl Parameters {
     pub fn values_for_a_job(&self, settings: &Settings) -> Values {
         let mut values = self.values_for(settings);
         values.retain(|id, _| {
-            !["output", "ceiling", "ceiling_level", "channels", "look_ahead"].contains(&&**id)
+            !["output", "ceiling", "ceiling_level", "channels", "look_ahead", "match_by"]
+                .contains(&&**id)
         });
         values
     }
@@ -295,7 +308,10 @@ impl Parameters {
         });
         let settings = preset.placed(preset.load()?, typical);
         let is_own = preset.material().is_none();
-        Ok(if is_own { self.values_for(&settings) } else { self.values_for_a_job(&settings) })
+        let mut values =
+            if is_own { self.values_for(&settings) } else { self.values_for_a_job(&settings) };
+        values.remove("match_by");
+        Ok(values)
     }
 }
 

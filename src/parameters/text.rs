@@ -7,7 +7,7 @@ use nice_plug::prelude::{FloatParam, FloatRange};
 
 /// Reads a number with or without its unit. "2k", "2 kHz" and "2000" are the same, and so are
 /// "1,5 s" and "1500" where the unit is ms.
-fn parse(text: &str, unit: &str) -> Option<f32> {
+pub fn parse(text: &str, unit: &str) -> Option<f32> {
     let text = text.trim().to_lowercase().replace(',', ".").replace('−', "-");
     let (number, suffix) = text.split_at(text.rfind(|c: char| c.is_ascii_digit())? + 1);
     let is_thousands = suffix.trim().starts_with('k') || (unit == " ms" && suffix.trim() == "s");

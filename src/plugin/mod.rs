@@ -144,13 +144,11 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
             }
         }
 
-        let follows_sidechain =
-            settings.as_ref().is_some_and(|settings| settings.follows_sidechain)
-                && self.host.get().is_some_and(Host::has_sidechain);
+        let has_sidechain = self.host.get().is_some_and(Host::has_sidechain);
         let sidechain = aux
             .inputs
             .first()
-            .filter(|_| follows_sidechain)
+            .filter(|_| has_sidechain)
             .map_or(&[][..], |sidechain| sidechain.as_slice_immutable());
         let transport = context.transport();
         engine.meter_only(self.host.parameters.channels.value());

@@ -61,7 +61,7 @@ impl Setup {
         let Some(index) = attribute.target_index() else { return false };
         let is_free = |own: &Settings| {
             let suits_target = match own.targets[index].control {
-                Control::Free => !own.follows_sidechain,
+                Control::Free => !own.takes_sidechains_values(),
                 Control::Shift => own.keeps_air || attribute != Measure::Hardness,
                 Control::Hold | Control::Set => false,
             };

@@ -90,7 +90,8 @@ impl Forecaster {
 
     /// With `is_exact` off, a typical source stands in for the track, which saves learning it.
     pub fn preview(&self, track: usize, settings: Option<&Settings>, is_exact: bool) -> Preview {
-        let needs_model = settings.is_some_and(|own| own.measures().next().is_some());
+        let needs_model = settings
+            .is_some_and(|own| own.measures().next().is_some() || own.is_matching_spectrum());
         if needs_model && (is_exact || self.heard.learnt[track].is_some()) {
             Preview::of(settings, self.learnt(track))
         } else {

@@ -8,7 +8,7 @@ use super::gaps::Gaps;
 use crate::dsp::series::Series;
 
 /// There is no reading until the music has moved for this long, and for this share of its time.
-const MIN_SECONDS: f32 = 4.0;
+pub const LEAST_EVIDENCE_SECONDS: f32 = 4.0;
 const MIN_MOVING_SHARE: f32 = 0.3;
 
 pub struct Listener {
@@ -61,7 +61,8 @@ impl Listener {
         let (seconds, heard_seconds) = self.falls.seconds();
         Evidence {
             seconds,
-            is_enough: seconds >= MIN_SECONDS && seconds >= MIN_MOVING_SHARE * heard_seconds,
+            is_enough: seconds >= LEAST_EVIDENCE_SECONDS
+                && seconds >= MIN_MOVING_SHARE * heard_seconds,
             falls: self.falls.features(),
             gaps: self.gaps.features(),
             contrasts: self

@@ -21,5 +21,6 @@ pub mod training;
 
 pub use envelope_spectrum::{BANDS as SPECTRUM_BANDS, Spectrum, spectrum_hz};
 pub use estimate::Room;
+pub(crate) use evidence::LEAST_EVIDENCE_SECONDS;
 pub use evidence::{Evidence, Listener};
 pub use model::{ModelError, RoomModel, standardize};

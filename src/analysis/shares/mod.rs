@@ -22,4 +22,6 @@ pub use meter::{LEAD, MOST_TRACKS, ShareMeter};
 pub use section::Section;
 pub use spectra::{CHUNK, SPAN};
 pub use tap::Tap;
+#[cfg(test)]
+pub use verdict::Share;
 pub use verdict::{Absence, Shares, leader, remainder};

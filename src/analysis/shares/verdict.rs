@@ -60,6 +60,18 @@ pub struct Shares {
 }
 
 impl Shares {
+    /// The smallest bus that carries the track, or all of its members if it is a bus itself.
+    pub fn bus_of(&self, track: usize) -> Option<usize> {
+        let own = &self.tracks.get(track)?.members;
+        let carries = |&bus: &usize| {
+            let members = &self.tracks[bus].members;
+            let has = |member: &usize| members.contains(member);
+            members.len() > own.len()
+                && if own.is_empty() { has(&track) } else { own.iter().all(has) }
+        };
+        (0..self.tracks.len()).filter(carries).min_by_key(|&bus| self.tracks[bus].members.len())
+    }
+
     pub fn is_poor(&self) -> bool {
         self.unknown.is_some_and(|share| share > MOST_UNKNOWN)
     }

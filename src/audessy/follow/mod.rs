@@ -58,6 +58,8 @@ pub struct Follow {
     frames: FrameAverage,
     loudest: Loudest,
     prominence: Prominence,
+    /// How far Match By Spectrum moved each target in the last hop.
+    matched: Moves,
 }
 
 impl Follow {
@@ -73,6 +75,7 @@ impl Follow {
             frames: FrameAverage::default(),
             loudest: Loudest::default(),
             prominence: Prominence::SILENT,
+            matched: [0.0; MODELLED],
         }
     }
 
@@ -115,7 +118,8 @@ impl Follow {
             let values = from_fn(|index| Some(points[index]? + biases[index]));
             self.detector.hold(values, seconds, settings.release_seconds);
             for (index, points) in points.into_iter().enumerate() {
-                let (place, moved) = (points.unwrap_or(f32::NAN), moves[index]);
+                let (place, moved) =
+                    (points.unwrap_or(f32::NAN), moves[index] + self.matched[index]);
                 report.targets[index].add(place.into(), (place + moved).into(), power.sqrt());
             }
         }
@@ -123,7 +127,13 @@ impl Follow {
         true
     }
 
-    fn cue(&self, moment: &Moment, moves: &Moves, is_first: bool, report: &mut TickReport) -> Cue {
+    fn cue(
+        &mut self,
+        moment: &Moment,
+        moves: &Moves,
+        is_first: bool,
+        report: &mut TickReport,
+    ) -> Cue {
         let Moment { settings, guidance, .. } = moment;
         let has_descriptors = settings.wanted::<MODELLED>()[ATTRIBUTES..].contains(&true);
         let mut model = SourceModel {
@@ -133,29 +143,39 @@ impl Follow {
             attacks: Some(Transience::of(&self.detector.attacks[0])),
             ..self.typical
         };
+        if has_descriptors {
+            // Gains that move with the frames are matched in loudness on those frames.
+            model.spectra.loudness = product(&self.frames.powers, &self.detector.k_weights);
+        }
+        self.matched = moment.apply_match(&mut model);
         let mut distances: Distances = [None; MODELLED];
         for (index, reference) in guidance.references.into_iter().enumerate() {
-            let threshold = settings.threshold(index, reference);
-            let value = self.detector.value(index, threshold, settings);
+            let matched = self.matched[index];
+            let threshold = settings.threshold(index, reference).map(|points| points - matched);
+            let value =
+                self.detector.value(index, threshold, settings).map(|points| points + matched);
             distances[index] = value.and_then(|value| settings.distance(index, value, reference));
             report.momentary[index] = value;
         }
         if has_descriptors {
-            // Gains that move with the frames are matched in loudness on those frames.
-            model.spectra.loudness = product(&self.frames.powers, &self.detector.k_weights);
             for (index, value) in (ATTRIBUTES..).zip(model.shape.descriptors(&[1.0; NODES])) {
                 let axis = Axis::of(TARGETS[index]);
                 let (place, moved) = (axis.place(value), moves[index]);
                 let source = axis.value(place + f64::from(guidance.calibration.biases[index]));
                 distances[index] = settings.distance(index, source as f32, None);
                 let audibility = self.prominence.audibility;
-                report.targets[index].add(place, place + f64::from(moved), audibility);
+                report.targets[index].add(
+                    place - f64::from(self.matched[index]),
+                    place + f64::from(moved),
+                    audibility,
+                );
             }
         }
         let predicted = |index: usize| {
             Some(guidance.calibration.predicted_move(index, distances[index]?) as f32)
         };
-        let mut request = Request::new(model, distances, settings);
+        let mut request =
+            Request { matched_db: moment.matched_db, ..Request::new(model, distances, settings) };
         if is_one_sided(moment) {
             (request.is_one_sided, request.matches_loudness) = (true, false);
         }
@@ -193,7 +213,7 @@ impl Controller for Follow {
         self.inputs.iter_mut().for_each(|input| input.fill(0.0));
         self.detector = Detector::new();
         (self.frames, self.loudest) = Default::default();
-        self.prominence = Prominence::SILENT;
+        (self.prominence, self.matched) = (Prominence::SILENT, [0.0; MODELLED]);
     }
 
     fn listen(&mut self, audio: &[f32]) {

@@ -7,7 +7,9 @@ use super::survey::Part;
 use super::trials::Trials;
 use crate::audessy::model::SourceModel;
 use crate::audessy::model::attributes::AttributeFormulas;
+use crate::audessy::model::grid::{NODES, k_weights, node_hz};
 use crate::audessy::model::line::Line;
+use crate::audessy::model::tone::Tone;
 use crate::audessy::{ATTRIBUTES, Channels, keyed};
 use crate::dsp::smooth;
 
@@ -40,6 +42,11 @@ pub struct Learnt {
     #[serde(with = "keyed")]
     pub references: [Option<f32>; ATTRIBUTES],
     pub reference_seconds: f32,
+    /// The long-term spectra of the source and of the sidechain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tone: Option<Tone>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sidechain_tone: Option<Tone>,
     /// What the Partials engine has heard.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub line: Option<Line>,
@@ -55,6 +62,16 @@ impl Learnt {
         self.seconds >= ENOUGH_SECONDS
     }
 
+    /// The source's long-term spectrum. Up to version 3, only the model has one, which is coarser.
+    pub fn tone(&self) -> Option<Tone> {
+        self.tone.or_else(|| {
+            let (loudness, weights) = (self.model.as_ref()?.spectra.loudness, k_weights());
+            let powers = std::array::from_fn(|node| loudness[node] / weights[node]);
+            let energy = self.trials.as_ref().map_or(0.0, |trials| trials.energy);
+            Some(Tone { energy, ..Tone::of_bands(&powers, node_hz(NODES - 1))? })
+        })
+    }
+
     /// The share of the Range that may be used, which is less while little has been heard.
     pub fn range_share(&self) -> f32 {
         let progress = smooth::ramp(self.seconds, 0.0, FULL_RANGE_SECONDS);
@@ -66,6 +83,8 @@ impl Learnt {
         Self {
             model: self.model,
             references: self.references,
+            tone: self.tone.map(Tone::forgotten),
+            sidechain_tone: self.sidechain_tone.map(Tone::forgotten),
             channels: self.channels,
             ..Self::default()
         }
@@ -92,6 +111,7 @@ impl Learnt {
             trials: Some(trials),
             seconds,
             peak,
+            tone: Tone::pooled(self.tone(), part.tone),
             voicing: Voicing::Current,
             ..self
         }

@@ -124,12 +124,13 @@ impl Learner {
     fn update(&mut self, formulas: &AttributeFormulas) {
         let Some(open) = &mut self.open else { return };
         let Some(part) = open.survey.part() else { return };
-        let Learnt { references, reference_seconds, line, .. } = self.learnt;
+        let Learnt { references, reference_seconds, sidechain_tone, line, .. } = self.learnt;
         let heard = open.before.heard.with(if open.is_placed { open.cells.clone() } else { 0..0 });
         self.learnt = Learnt {
             heard,
             references,
             reference_seconds,
+            sidechain_tone,
             line,
             ..open.before.with(&part, formulas)
         };

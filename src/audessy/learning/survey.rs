@@ -14,6 +14,7 @@ use crate::audessy::axis::Axis;
 use crate::audessy::model::descriptors::{FrameReducer, Sums};
 use crate::audessy::model::grid::{Curve, NODES, PerNode, k_weights, product};
 use crate::audessy::model::spectrogram::{GATING_FRAMES, Spectrogram};
+use crate::audessy::model::tone::{Tone, ToneMeter};
 use crate::audessy::model::{SourceModel, Transience, noise};
 use crate::audessy::processor::bands::EDGES_HZ;
 use crate::audessy::processor::regions::{Detector, REGIONS};
@@ -35,6 +36,7 @@ const OUTER_SHARE: f32 = 0.3;
 pub struct Part {
     pub model: SourceModel,
     pub trials: Trials,
+    pub tone: Option<Tone>,
     pub peak: f32,
     pub seconds: f32,
 }
@@ -75,6 +77,7 @@ pub struct Survey {
     /// For each channel.
     offsets: Vec<Offset>,
     spectrogram: Spectrogram,
+    tone: ToneMeter,
     resampler: Resampler,
     /// The sum of the channels at the analysis rate, until there is a frame of it.
     waiting: Vec<f32>,
@@ -131,6 +134,7 @@ impl Survey {
             peak: 0.0,
             offsets: (0..channels).map(offset).collect(),
             spectrogram: Spectrogram::new(sample_rate, channels, f32::INFINITY),
+            tone: ToneMeter::new(sample_rate, channels),
             resampler: Resampler::new(sample_rate, RATE as f64),
             waiting: Vec::new(),
             probes: from_fn(probe),
@@ -162,6 +166,7 @@ impl Survey {
             places.zip(samples).for_each(|(place, sample)| *place = *sample);
         }
         self.spectrogram.push(&centred);
+        self.tone.push(&centred);
         let mut mono = vec![0.0; audio.len() / count];
         mix_down(channels.iter().map(Vec::as_slice), &mut mono);
         self.resampler.process(&mono, |part| self.waiting.extend(part));
@@ -172,6 +177,7 @@ impl Survey {
     /// The part has ended with its source.
     pub fn finish(&mut self) {
         self.spectrogram.finish();
+        self.tone.finish();
         self.resampler.finish(|part| self.waiting.extend(part));
         self.waiting.resize(self.waiting.len().next_multiple_of(self.reducer.size()), 0.0);
         self.take_frames();
@@ -256,6 +262,7 @@ impl Survey {
         (trials.energy > 0.0).then(|| Part {
             model,
             trials,
+            tone: self.tone.tone(),
             peak: self.peak,
             seconds: self.seconds(),
         })

@@ -83,6 +83,18 @@ impl Sums {
         smooth::approach_all(&mut self.log_shares, &goal.log_shares, share.min(leakage_share));
     }
 
+    /// Becomes the frame as it would be under these power gains.
+    pub fn filter(&mut self, power_gains: &PerNode) {
+        let overall = (simd::dot(&self.powers, power_gains) / simd::sum(&self.powers)).sqrt();
+        if overall.is_normal() {
+            for (node, gain) in power_gains.iter().map(|power| power.sqrt() / overall).enumerate() {
+                self.content[node] = self.content[node].map(|term| gain * term);
+                self.powers[node] *= gain * gain;
+                self.mean_log += self.log_shares[node] * fast::log2(gain);
+            }
+        }
+    }
+
     /// The share of the magnitude in each of a few wide bands, which a tone's phase does not move.
     pub fn outline(&self) -> Outline {
         let mut outline = Outline::default();

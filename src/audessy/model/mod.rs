@@ -12,6 +12,7 @@ pub mod line;
 pub mod noise;
 pub mod prediction;
 pub mod spectrogram;
+pub mod tone;
 
 use std::array::from_fn;
 use std::sync::LazyLock;

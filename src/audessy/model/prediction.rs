@@ -5,8 +5,8 @@ use std::f32::consts::{LN_10, LOG2_10};
 
 use super::attributes::AttributeFormulas;
 use super::correction::{Correction, Gesture};
-use super::grid::{Curve, PerNode};
-use super::{SourceModel, Transience};
+use super::grid::{Curve, PerNode, product};
+use super::{SourceModel, Spectra, Transience};
 use crate::analysis::measure::TARGETS;
 use crate::audessy::axis::Axis;
 use crate::audessy::processor::Gains;
@@ -150,6 +150,32 @@ impl<'a> Predictor<'a> {
             }
         }
         places
+    }
+}
+
+impl SourceModel {
+    /// Becomes the model of its source under a fixed curve. Gives how far that moves each wanted target.
+    pub fn filter(
+        &mut self,
+        gains: &Gains,
+        wanted: [bool; MODELLED],
+        sample_rate: f32,
+        formulas: &AttributeFormulas,
+    ) -> [f32; MODELLED] {
+        let curve = Curve::new(&gains.edges_hz, sample_rate);
+        let powers = curve.power_gains(&gains.sustain_db);
+        let moves = Predictor::new(formulas, self, curve, wanted).predict(gains).moves;
+        let moves = moves.map(|moved| if moved.is_finite() { moved } else { 0.0 });
+        let powers = powers.map(|gain| gain / rise(&self.spectra.loudness, &powers));
+        let Spectra { layers, onsets, loudness, peaks } = &mut self.spectra;
+        for spectrum in layers.iter_mut().chain([onsets, loudness, peaks]) {
+            *spectrum = product(spectrum, &powers);
+        }
+        self.shape.filter(&powers);
+        for ((value, measure), moved) in self.values.iter_mut().zip(TARGETS).zip(moves) {
+            *value = value.map(|value| Axis::of(measure).moved(value, moved));
+        }
+        moves
     }
 }
 

@@ -143,13 +143,18 @@ impl PerHit {
         self.hits = (self.hits + 1.0).min(AVERAGED_HITS);
         smooth::approach(&mut self.temporal_points, temporal_points, 1.0 / self.hits);
         model.values[HARDNESS] = model.values[HARDNESS].map(|points| points + self.temporal_points);
+        moment.apply_match(&mut model);
         let reference = |index: usize| references.get(index).copied().flatten();
         let mut distances: Distances =
             from_fn(|index| settings.distance(index, model.values[index]?, reference(index)));
         if settings.threshold(HARDNESS, reference(HARDNESS)).is_some() {
             distances[HARDNESS] = distances[HARDNESS].map(|points| TRUSTED_SHARE * points);
         }
-        let request = Request { is_of_a_hit: true, ..Request::new(model, distances, settings) };
+        let request = Request {
+            is_of_a_hit: true,
+            matched_db: moment.matched_db,
+            ..Request::new(model, distances, settings)
+        };
         if !request.asks_for_change() {
             // It passes unchanged in all but the treble, where a cymbal would be heard to jump.
             hit.ringing_under[..FIRST_CYMBAL_BAND].fill(0.0);

@@ -120,7 +120,27 @@ impl SolverQueue {
                 .as_ref()
                 .map_or(Solution { gains, ..Solution::default() }, |one| one.solution)
         };
+        if let Some(matched_db) = job.request.matched_db {
+            add_match(&mut solution, matched_db, &job.request, self.gesture.is_some());
+        }
         solution.gains.ultrasound_spared = job.request.spares_ultrasound.into();
         self.job.take().map(|job| (Answer { request: job.request, solution }, job.arrival))
+    }
+}
+
+/// Range and Max Boost bound the sum. Keep Air's bounds are on its own part, and so move with the match.
+fn add_match(solution: &mut Solution, matched_db: PerBand, request: &Request, keeps_air: bool) {
+    let (Solution { gains, bounds, .. }, boost_db) =
+        (solution, request.range_db.min(request.max_boost_db));
+    let bounded = |db: f32| db.min(boost_db).max(-request.range_db);
+    for (band, db) in matched_db.into_iter().enumerate() {
+        gains.sustain_db[band] = bounded(gains.sustain_db[band] + db);
+        gains.attack_db[band] = bounded(gains.attack_db[band] + db);
+        if keeps_air {
+            let attack_db = gains.attack_db[band];
+            gains.rounding_db[band] = bounded(attack_db + gains.rounding_db[band]) - attack_db;
+            bounds.floors_db[band] += db;
+            bounds.ceilings_db[band] += db;
+        }
     }
 }

@@ -3,7 +3,7 @@
 use crate::analysis::measure::AttributeTarget;
 use crate::audessy::model::SourceModel;
 use crate::audessy::processor::Gains;
-use crate::audessy::processor::bands::Bands;
+use crate::audessy::processor::bands::{Bands, PerBand};
 use crate::audessy::zones::Zones;
 use crate::audessy::{Control, Direction, HARDNESS, MODELLED, Settings};
 
@@ -35,6 +35,8 @@ pub struct Request {
     pub keeps_air: bool,
     /// Keep Air's gains, on top of which any other targets are met.
     pub base: Gains,
+    /// The curve of Match By Spectrum. The model has been through it, and the answer is added to it.
+    pub matched_db: Option<PerBand>,
     pub holds_hardness: bool,
     /// Whether hardness is to move with brightness held.
     pub keeps_brightness: bool,
@@ -60,6 +62,7 @@ impl Request {
             is_of_the_whole: false,
             keeps_air: settings.keeps_air,
             base: Gains::FLAT,
+            matched_db: None,
             is_one_sided: false,
             holds_hardness: settings.targets[HARDNESS].control == Control::Hold,
             keeps_brightness: distances[HARDNESS].is_some()

@@ -59,6 +59,11 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
     })?;
 
     if let Some(path) = &arguments.save_preset {
+        if plans[0].settings.is_matching_spectrum() {
+            return Err(
+                "a preset cannot hold a reference's spectrum; `mohs profile` saves that".into()
+            );
+        }
         stored::write(path, &Preset(plans[0].settings.clone())).map_err(about(path))?;
     }
     for (plan, output) in plans.into_iter().zip(&outputs) {

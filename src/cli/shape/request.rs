@@ -48,6 +48,10 @@ pub struct Request {
     /// Bring the other attributes toward those of a recording, a folder of them, or a profile
     #[arg(long, value_name = "REF")]
     like: Option<PathBuf>,
+    /// Match that reference by its attributes, or by a smooth curve toward its long-term spectrum
+    /// [default: attributes]
+    #[arg(long, requires = "like", value_parser = clap::builder::PossibleValuesParser::new(["attributes", "spectrum"]))]
+    match_by: Option<String>,
     /// Partials is for single notes [default: spectrum, unless a target needs partials]
     #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["spectrum", "partials"]))]
     engine: Option<String>,
@@ -330,7 +334,10 @@ impl Planner<'_> {
             {
                 return Err("harmonic targets, words and --residual need --engine partials".into());
             }
-            settings = profile.iter().fold(settings, Settings::like);
+            settings = match request.match_by.as_deref() {
+                Some("spectrum") => profile.iter().try_fold(settings, Settings::like_spectrum)?,
+                _ => profile.iter().fold(settings, Settings::like),
+            };
             settings.timing = request.timing(&settings, !curves.is_empty(), source)?;
             Ok(Plan { settings, curves: curves.clone() })
         };

@@ -93,7 +93,7 @@ fn undo_takes_back_a_switch_of_a_and_b_which_leaves_bypass_alone() {
 
 #[test]
 fn a_cleared_reference_comes_back_with_undo_after_the_editor_was_closed() {
-    let mut rig = Rig::new(View::Map);
+    let mut rig = Rig::new(View::Reference);
     rig.click("Capture");
     let _engine = rig.play();
     rig.click("Stop");
@@ -112,7 +112,7 @@ fn a_cleared_reference_comes_back_with_undo_after_the_editor_was_closed() {
 fn the_host_hears_of_settings_that_are_not_parameters_and_not_of_the_view() {
     let mut rig = Rig::new(View::Hardness);
     for (label, is_setting) in [
-        ("Map", false),
+        ("Analysis", false),
         ("Bypass", false),
         ("Copy", true),
         ("Undo", true),
@@ -136,7 +136,7 @@ fn stopping_holds_the_last_reading() {
     engine.stop();
     rig.harness.run_steps(100);
     assert!((rig.number("Short-term ").unwrap() - playing).abs() <= 2.0 && rig.shows(", held"));
-    assert!(!rig.shows("Attack –"));
+    assert!(!rig.shows("Rise time –"));
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn a_value_that_is_clicked_and_left_changes_nothing() {
         rig.labels().into_iter().find(|label| label.starts_with("Hardness Shift: ")).unwrap();
     rig.click(&value);
     assert!(rig.harness.query_by_role(egui::Role::TextInput).is_some());
-    rig.click("Pause");
+    rig.click("Reset");
     assert!(gestures(&rig.parameters).is_empty() && rig.parameters.mode.value() == Mode::Meter);
 }
 
@@ -184,8 +184,10 @@ fn the_notice_of_a_busy_computer_is_dismissed_or_passes_and_hides_nothing() {
 #[test]
 fn controls_do_not_overlap_however_small_the_host_makes_the_window() {
     let sizes = [vec2(225.0, 210.0), vec2(150.0, 140.0), size::COMPACT, size::SMALLEST_FULL];
-    for (size, (view, _)) in sizes.into_iter().flat_map(|size| views::TABS.map(|tab| (size, tab))) {
+    for (size, view) in sizes.into_iter().flat_map(|size| all_views().map(move |view| (size, view)))
+    {
         let mut rig = Rig::new(view);
+        *rig.parameters.store.notice() = Some("A notice.".into());
         rig.harness.set_size(size + vec2(16.0, 16.0)).run_steps(3);
         let buttons: Vec<_> = rig.harness.query_all_by_role(egui::Role::Button).collect();
         let buttons = buttons.iter().filter(|button| button.rect().width() < 300.0);
@@ -212,7 +214,7 @@ fn keys_do_not_work_the_editor_unless_text_is_being_typed() {
 
 #[test]
 fn an_export_has_a_name_ready_keeps_its_own_folder_and_asks_before_replacing() {
-    let (mut rig, folder) = (Rig::new(View::Map), tempfile::tempdir().unwrap());
+    let (mut rig, folder) = (Rig::new(View::Reference), tempfile::tempdir().unwrap());
     rig.parameters.store.shared.label().host_name = "Kick in/out".into();
     let (exports, references) = (folder.path().join("exports"), folder.path().join("references"));
     [&exports, &references].into_iter().for_each(|folder| std::fs::create_dir(folder).unwrap());

@@ -7,7 +7,7 @@ fn the_first_screen_goes_from_no_signal_to_readings_and_back_on_reset() {
     let mut rig = Rig::new(View::Hardness);
     assert!(rig.shows("Hardness: no signal") && rig.shows("Integrated –"));
     let _engine = rig.play();
-    assert!(!rig.shows("Integrated –") && !rig.shows("Last hit –") && !rig.shows("Attack –"));
+    assert!(!rig.shows("Integrated –") && !rig.shows("Last hit –") && !rig.shows("Rise time –"));
     rig.click("Reset");
     assert!(rig.shows("Integrated –") && rig.shows("Hardness: no signal"));
 }
@@ -70,6 +70,7 @@ fn targets_are_dragged_on_their_meter_and_on_the_map() {
         rig.parameters.targets[2].control.value() == Control::Set
             && rig.parameters.targets[2].value.value() > 60.0
     );
+    rig.click("Analysis");
     rig.click("Map");
     rig.drag("Target on the map", vec2(-100.0, -100.0), Modifiers::NONE);
     let [hardness, brightness] = [0, 1].map(|index| rig.parameters.targets[index].value.value());
@@ -96,14 +97,15 @@ fn a_preset_is_compared_with_a_and_b_saved_and_opened() {
 
 #[test]
 fn history_is_read_under_the_cursor_and_exported_in_the_commands_schema() {
-    let (mut rig, folder) = (Rig::new(View::Hardness), tempfile::tempdir().unwrap());
+    let (mut rig, folder) = (Rig::new(View::Timbre), tempfile::tempdir().unwrap());
+    rig.parameters.store.edit(|saved| saved.history = Measure::Hardness);
     let _engine = rig.play();
     let plot = rig.harness.get_by_label("History ").rect();
     rig.harness.hover_at(plot.lerp_inside(vec2(3.0 / 20.0, 0.5)));
     rig.harness.run_steps(2);
     assert!(rig.shows("History 0:03.0   in ") && rig.shows("   hit "));
     ["Pause", "+", "Options", "Export as JSON…"].into_iter().for_each(|label| rig.click(label));
-    assert!(rig.shows("Follow") && rig.parameters.store.saved().history_seconds == 10.0);
+    assert!(rig.shows("Resume") && rig.parameters.store.saved().history_seconds == 10.0);
     let path = folder.path().join("take.json");
     rig.choose_path(&path);
     rig.until(|_| path.exists());
@@ -116,16 +118,21 @@ fn history_is_read_under_the_cursor_and_exported_in_the_commands_schema() {
 
 #[test]
 fn a_capture_becomes_the_reference_and_bad_files_are_named() {
-    let (mut rig, file) = (Rig::new(View::Map), tempfile::NamedTempFile::new().unwrap());
+    let (mut rig, file) = (Rig::new(View::Reference), tempfile::NamedTempFile::new().unwrap());
     std::fs::write(&file, "neither audio nor a model").unwrap();
     rig.click("Capture");
     let _engine = rig.play();
     rig.click("Stop");
     rig.until(|rig| rig.shows("Captured"));
-    assert!(rig.shows("12 hits") && rig.parameters.store.reference_value(0).is_some());
+    assert!(
+        rig.parameters.store.reference_value(0).is_some()
+            && rig.parameters.store.reference_tone().is_some()
+    );
     rig.click("Load…");
     rig.choose_path(file.path());
     rig.until(|rig| rig.shows("not an audio file"));
+    ["Analysis", "Map"].into_iter().for_each(|label| rig.click(label));
+    assert!(rig.shows("12 hits"));
     ["Room", "Load model…"].into_iter().for_each(|label| rig.click(label));
     rig.choose_path(file.path());
     assert!(rig.shows("not a Mohs room model") && rig.shows("using the general model"));
@@ -133,7 +140,7 @@ fn a_capture_becomes_the_reference_and_bad_files_are_named() {
 
 #[test]
 fn every_view_fits_every_size() {
-    for (view, size) in views::TABS.into_iter().flat_map(|(view, _)| {
+    for (view, size) in all_views().flat_map(|view| {
         [size::COMPACT, size::SMALLEST_FULL, size::LARGEST].map(|size| (view, size))
     }) {
         let mut rig = Rig::new(view);
@@ -278,9 +285,9 @@ fn presets_are_stepped_through_and_marked_when_edited() {
 fn a_control_without_effect_says_so_and_the_right_button_opens_its_menu() {
     let mut rig = Rig::new(View::Shape);
     rig.click("AUDESSY");
-    assert!(rig.shows("Residual has no effect") && !rig.shows("Mix has no effect"));
+    assert!(rig.shows("Noise has no effect") && !rig.shows("Mix has no effect"));
     rig.click("Partials");
-    assert!(!rig.shows("Residual has no effect"));
+    assert!(!rig.shows("Noise has no effect"));
     let choose = |rig: &mut Rig, entry: &str| {
         rig.harness.get_by_label("Mix").click_secondary();
         rig.harness.run_steps(3);
@@ -309,7 +316,7 @@ fn a_shift_that_the_host_moves_while_its_control_is_free_gets_a_hint() {
     Edits::new(rig.parameters.clone()).set(&rig.parameters.targets[1].shift, 4.0);
     rig.harness.run_steps(3);
     assert!(rig.shows("Brightness Shift has no effect"));
-    rig.click("Use Shift");
+    rig.click("Move by it");
     assert!(
         rig.parameters.settings().unwrap().targets[1].control == Control::Shift
             && !rig.shows("has no effect while")
@@ -320,7 +327,9 @@ fn a_shift_that_the_host_moves_while_its_control_is_free_gets_a_hint() {
 fn rows_that_match_drives_say_so() {
     let mut rig = Rig::new(View::Shape);
     assert!(!rig.shows("driven by Match"));
-    rig.click("Sidechain");
+    ["Reference", "Attributes", "Sidechain", "This track"]
+        .into_iter()
+        .for_each(|label| rig.click(label));
     assert!(rig.shows("Warmth Control, driven by Match"));
 }
 
@@ -357,4 +366,37 @@ fn turning_resonance_up_starts_shaping() {
     let mut rig = Rig::new(View::Shape);
     rig.drag("Resonance", vec2(0.0, -100.0), Modifiers::NONE);
     assert!(rig.parameters.settings().unwrap().resonance > 0.3);
+}
+
+#[test]
+fn only_when_harsh_puts_a_threshold_under_the_tracks_own_value_and_always_goes_back() {
+    let mut rig = Rig::new(View::Hardness);
+    let _engine = rig.play();
+    rig.drag("Hardness Shift", vec2(-30.0, 0.0), Modifiers::NONE);
+    let always = rig.parameters.settings().unwrap();
+    rig.click("Only when harsh");
+    let (only, history) = (
+        rig.parameters.settings().unwrap(),
+        rig.parameters.store.shared.history().median(Measure::Hardness, false),
+    );
+    assert!(only.timing == Timing::Follow && rig.shows("Hardness threshold"));
+    assert!((only.targets[0].value - history.unwrap() - always.targets[0].shift).abs() < 0.1);
+    rig.click("Always");
+    assert!(
+        rig.parameters.settings().unwrap().goals().eq(always.goals())
+            && !rig.shows("Hardness threshold")
+    );
+}
+
+#[test]
+fn the_room_says_why_it_has_no_reading() {
+    let mut rig = Rig::new(View::Room);
+    assert!(rig.shows("Play the track") && rig.shows("Play more sound"));
+    for (is_room_masked, reason) in [(true, "Too sustained"), (false, "decays disagree")] {
+        let mut snapshot = crate::engine::Snapshot { is_room_masked, ..Default::default() };
+        snapshot.input.integrated.set(Measure::RoomEvidence, 40.0);
+        rig.parameters.store.shared.publish(snapshot);
+        rig.harness.run_steps(2);
+        assert!(rig.shows(reason));
+    }
 }

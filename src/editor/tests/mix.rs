@@ -137,7 +137,7 @@ fn one_play_and_one_drag_soften_the_mix_and_one_undo_takes_it_back() {
     assert!(gestures(&band.players[DRUMS]).ends_with(')'));
     band.rig.until(|rig| rig.shows("Song drums does to the mix: -"));
 
-    for label in ["Reset all", "Shape", "Tracks"] {
+    for label in ["Reset all", "This track", "The mix"] {
         band.rig.click(label);
     }
     band.rig = band.rig.reopen();
@@ -193,7 +193,7 @@ fn a_row_says_where_it_stops_and_before_is_heard_at_equal_loudness_but_not_in_a_
         "{before:?} {after:?}"
     );
     assert!((bounced / peak - 1.0).abs() < 0.1);
-    band.rig.click("Shape");
+    band.rig.click("This track");
     assert!(band.players.iter().all(|one| !one.store.shared.audition.is_on()));
 }
 

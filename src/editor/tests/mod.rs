@@ -3,6 +3,7 @@
 mod faults;
 mod flows;
 mod mix;
+mod reference;
 mod tracks;
 
 use egui::{Key, Modifiers, Vec2, vec2};
@@ -24,6 +25,10 @@ fn gestures(parameters: &Parameters) -> String {
         Gesture::End => ')',
     };
     std::iter::from_fn(|| parameters.outbox.next_gesture()).map(sign).collect()
+}
+
+fn all_views() -> impl Iterator<Item = View> {
+    views::PLACES.into_iter().flat_map(|place| place.1).copied()
 }
 
 struct Rig {

@@ -32,7 +32,7 @@ fn instances_with_closed_editors_are_listed_sorted_named_and_dropped() {
     });
     // With no mix, only the two shares are missing.
     let is_read = |row: &&String| row.matches('–').count() == 2;
-    rig.click("Readings");
+    rig.click("Numbers");
     rig.until(|rig| rows(rig, "Band").iter().filter(is_read).count() == 2);
     for first in ["Band loud", "Band quiet"] {
         rig.click("Sort by loudness");
@@ -57,7 +57,7 @@ fn of_a_hundred_only_those_in_sight_are_drawn_in_their_natural_order() {
     let mut rig = Rig::new(View::Tracks);
     rig.click("Sort by name");
     let shown = rows(&rig, "A tom");
-    assert!((12..30).contains(&shown.len()) && shown[9].starts_with("A tom 10:"), "{shown:?}");
+    assert!((10..30).contains(&shown.len()) && shown[9].starts_with("A tom 10:"), "{shown:?}");
     drop(instances);
 }
 
@@ -82,4 +82,39 @@ fn a_row_edits_its_own_instance_and_tells_that_ones_host() {
     );
     rig.click("Undo");
     assert!(other.settings().is_none() && other.bypass.value());
+}
+
+#[test]
+fn a_row_says_what_it_does_takes_a_typed_value_and_opens_its_instance_here() {
+    let _turn = crate::engine::lock(&TURN);
+    let (mut rig, vocal) = (Rig::new(View::Tracks), instance("Vocal"));
+    rig.harness.set_size(vec2(1000.0, 4000.0));
+    rig.harness.run_steps(2);
+    ["Edit Vocal", "Presets", "De-ess"].into_iter().for_each(|label| rig.click(label));
+    assert!(rig.shows("Editing Vocal") && rig.shows("Sharpness: no signal"));
+    assert!(rig.parameters.settings().is_none() && gestures(&vocal).ends_with(')'));
+    ["More", "The mix"].into_iter().for_each(|label| rig.click(label));
+    assert!(rig.shows("De-ess") && vocal.store.saved().view == View::Hardness);
+    rig.click("Value of Vocal: –");
+    rig.enter("-2,5");
+    assert!(rig.shows("Hardness -2.5, Sharpness down to 55"), "{:?}", rig.labels());
+    rig.click("Undo");
+    assert!(rig.shows("De-ess"));
+    rig.click("Undo");
+    assert!(vocal.settings().is_none());
+    rig.click("Edit Vocal");
+    drop(vocal);
+    rig.harness.run_steps(4);
+    assert!(rig.shows("This track") && !rig.shows("Vocal"));
+}
+
+#[test]
+fn tracks_are_grouped_under_the_smallest_bus_that_carries_them() {
+    use crate::analysis::shares::{Share, Shares};
+    let members = [&[][..], &[], &[], &[], &[0, 1], &[0, 1, 2]];
+    let tracks =
+        members.map(|members| Share { members: members.into(), ..Share::default() }).into();
+    let shares = Shares { tracks, ..Shares::default() };
+    let buses = [0, 1, 2, 3, 4, 5, 6].map(|track| shares.bus_of(track));
+    assert_eq!(buses, [Some(4), Some(4), Some(5), None, Some(5), None, None]);
 }

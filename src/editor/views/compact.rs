@@ -27,6 +27,6 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     });
     let levels = cut_bottom(&mut area, levels::HEIGHT);
     levels::show(ui, levels.with_max_x(levels.right() - GAP), scene.shared);
+    let area = notices::show(ui, area, scene);
     gauge::show(ui, area, scene);
-    notices::show(ui, area, scene);
 }

@@ -8,7 +8,7 @@ use crate::editor::widgets::layout::{GAP, above, beside, card, cut_bottom, cut_t
 use crate::editor::widgets::measure::selectable_row;
 use crate::editor::widgets::readout::{NO_READING, steady};
 use crate::editor::widgets::{history, spectrum};
-use crate::editor::{Scene, size, theme};
+use crate::editor::{Scene, size, theme, wording};
 use crate::parameters::state::FULL_SCALE_DB_SPL;
 
 const PAGES: [(&str, &[Family]); 5] = [
@@ -87,7 +87,8 @@ fn list(ui: &mut Ui, mut area: Rect, families: &[Family], scene: &mut Scene) {
 
     let columns = [0.62, 0.8, 1.0].map(|share| area.left() + share * area.width());
     let heading = cut_top(&mut area, 20.0).center().y;
-    for (x, name) in columns.into_iter().zip(["Now", if is_level { "" } else { "IQR" }, "Overall"])
+    for (x, name) in
+        columns.into_iter().zip(["Now", if is_level { "" } else { "Varies by" }, "Overall"])
     {
         ui.painter().text(pos2(x, heading), Align2::RIGHT_CENTER, name, theme::SMALL, theme::DIM);
     }
@@ -102,21 +103,21 @@ fn list(ui: &mut Ui, mut area: Rect, families: &[Family], scene: &mut Scene) {
             measure,
             [now.get(measure), now.interquartile_range(measure), overall.get(measure)],
         );
-        let texts =
-            values.map(|value| value.map_or(NO_READING.into(), |value| measure.format(value)));
+        let texts = values
+            .map(|value| value.map_or(NO_READING.into(), |value| wording::value(measure, value)));
         selectable_row(ui, row, measure, &texts[0], scene);
         let painter = ui.painter();
         let label = painter.text(
             row.left_center(),
             Align2::LEFT_CENTER,
-            measure.label(),
+            wording::name(measure),
             theme::MEDIUM,
             theme::TEXT,
         );
         painter.text(
             pos2(label.right() + 5.0, row.center().y),
             Align2::LEFT_CENTER,
-            measure.unit(),
+            wording::unit(measure),
             theme::SMALL,
             theme::DIM,
         );

@@ -8,24 +8,21 @@ use egui::{
 use crate::analysis::{Group, Measure};
 use crate::audessy::Control;
 use crate::editor::widgets::fit::{self, Fit};
-use crate::editor::widgets::layout::{GAP, beside, card, cut_bottom, within};
+use crate::editor::widgets::layout::{beside, card, within};
 use crate::editor::widgets::legend::{self, Mark};
 use crate::editor::widgets::measure::choose_measure;
 use crate::editor::widgets::scale::{Scale, plot_area};
 use crate::editor::widgets::target::{self, TargetValues};
 use crate::editor::widgets::{control, distribution};
-use crate::editor::{Scene, reference, theme};
+use crate::editor::{Scene, theme};
 
 const TRAIL_HITS: usize = 48;
 const TRAIL_SECONDS: f64 = 30.0;
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    let (left, mut right) = beside(area, 0.645);
-    let reference_area = cut_bottom(&mut right, reference::HEIGHT);
-    cut_bottom(&mut right, GAP);
+    let (left, right) = beside(area, 0.68);
     map(ui, left, scene);
     distribution::show(ui, card(ui, right, "Hardness of hits").1, scene);
-    reference::show(ui, reference_area, scene);
 }
 
 fn controls(ui: &mut Ui, scene: &mut Scene) {

@@ -12,7 +12,7 @@ use crate::editor::widgets::layout::{
 use crate::editor::widgets::readout::{NO_READING, glide, steady};
 use crate::editor::widgets::scale::{Scale, plot_area};
 use crate::editor::{Scene, theme};
-use crate::room::spectrum_hz;
+use crate::room::{LEAST_EVIDENCE_SECONDS, spectrum_hz};
 
 /// The interval narrows little after this many seconds of evidence.
 const AMPLE_SECONDS: f32 = 30.0;
@@ -35,6 +35,19 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     history::show(ui, bottom, scene, Measure::Rt);
 }
 
+/// Why a time has no reading.
+fn why_unread(scene: &Scene) -> &'static str {
+    let reading = &scene.snapshot.input.integrated;
+    match reading.get(Measure::RoomEvidence).unwrap_or(0.0) {
+        ..LEAST_EVIDENCE_SECONDS => "Play more sound that starts and stops",
+        _ if scene.snapshot.is_room_masked => "Too sustained to show its room",
+        _ if reading.get(Measure::ReverbLevel).is_some() && reading.get(Measure::Rt).is_none() => {
+            "Too dry to time"
+        }
+        _ => "Its decays disagree too much",
+    }
+}
+
 fn decay_time(ui: &Ui, area: Rect, scene: &Scene, measures: [Measure; 3]) {
     let values =
         measures.map(|measure| glide(ui, measure, scene.snapshot.input.integrated.get(measure)));
@@ -42,9 +55,14 @@ fn decay_time(ui: &Ui, area: Rect, scene: &Scene, measures: [Measure; 3]) {
         [Some(value), Some(low), Some(high)] => {
             (format!("{value:.2} s"), format!("80% sure of {low:.2} to {high:.2} s"))
         }
-        _ => (NO_READING.into(), "Not enough evidence".into()),
+        _ => (NO_READING.into(), why_unread(scene).into()),
     };
-    describe(ui, area, &format!("{} {text}", measures[0].label()), measures[0].meaning());
+    describe(
+        ui,
+        area,
+        &format!("{} {text}. {interval}", measures[0].label()),
+        measures[0].meaning(),
+    );
     let (mut area, painter) =
         (area.shrink2(egui::vec2(0.0, (area.height() - 92.0).max(0.0) / 2.0)), ui.painter());
     let heading = cut_top(&mut area, 22.0);

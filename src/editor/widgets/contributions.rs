@@ -6,12 +6,13 @@ use super::layout::{cut_bottom, cut_left, cut_right, cut_top, describe, rows};
 use super::readout::{NO_READING, glide};
 use crate::analysis::attributes::hardness::contributions;
 use crate::analysis::{Measure, Reading};
-use crate::editor::theme;
+use crate::editor::{theme, wording};
 
 /// The bars reach this many points each way.
 const REACH: f32 = 20.0;
 /// A feature is named in the summary from this many points.
 const NOTABLE: f32 = 2.0;
+const HEIGHT_WITH_SUMMARY: f32 = 150.0;
 
 /// With an `output`, the words and the numbers are of that, and the bars of both.
 pub fn show(ui: &Ui, mut area: Rect, input: &Reading, output: Option<&Reading>) {
@@ -22,18 +23,14 @@ pub fn show(ui: &Ui, mut area: Rect, input: &Reading, output: Option<&Reading>) 
     };
     let inputs = parts_of("in", input);
     let parts = output.map_or(inputs, |output| parts_of("out", output));
-    let summary = cut_top(&mut area, 26.0);
-    painter.with_clip_rect(summary).text(
-        summary.left_top(),
-        Align2::LEFT_TOP,
-        summarize(&parts),
-        theme::BODY,
-        theme::TEXT,
-    );
+    if area.height() > HEIGHT_WITH_SUMMARY {
+        let text = painter.layout(summarize(&parts), theme::MEDIUM, theme::TEXT, area.width());
+        painter.galley(cut_top(&mut area, 34.0).left_top(), text, theme::TEXT);
+    }
     let scale = cut_bottom(&mut area, 18.0);
 
     let mut bars = area;
-    let (labels, values) = (cut_left(&mut bars, 124.0), cut_right(&mut bars, 40.0));
+    let (labels, values) = (cut_left(&mut bars, 104.0), cut_right(&mut bars, 30.0));
     let x =
         |points: f32| bars.center().x + points.clamp(-REACH, REACH) / REACH * bars.width() / 2.0;
     for ((row, (feature, points)), (_, before)) in rows(area, parts.len()).zip(parts).zip(inputs) {
@@ -54,24 +51,24 @@ pub fn show(ui: &Ui, mut area: Rect, input: &Reading, output: Option<&Reading>) 
         painter.text(
             pos2(labels.left(), y),
             Align2::LEFT_CENTER,
-            feature.label(),
-            theme::BODY,
+            wording::name(feature),
+            theme::MEDIUM,
             theme::TEXT,
         );
         painter.text(
             pos2(values.right(), y),
             Align2::RIGHT_CENTER,
             &value,
-            theme::BODY,
+            theme::MEDIUM,
             theme::TEXT,
         );
-        describe(ui, row, &format!("{} {value}", feature.label()), feature.meaning());
+        describe(ui, row, &format!("{} {value}", wording::name(feature)), feature.meaning());
     }
     painter.vline(x(0.0), bars.y_range(), Stroke::new(1.0, theme::DIM));
     for (points, anchor, text) in [
-        (-REACH, Align2::LEFT_CENTER, "20 softer"),
+        (-REACH, Align2::LEFT_CENTER, "softer"),
         (0.0, Align2::CENTER_CENTER, "0"),
-        (REACH, Align2::RIGHT_CENTER, "20 harder"),
+        (REACH, Align2::RIGHT_CENTER, "harder"),
     ] {
         painter.text(pos2(x(points), scale.center().y), anchor, text, theme::SMALL, theme::DIM);
     }
@@ -83,7 +80,7 @@ fn summarize(parts: &[(Measure, Option<f32>)]) -> String {
         signed
             .filter(|&(_, points)| points >= NOTABLE)
             .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map(|(feature, _)| feature.label().to_lowercase())
+            .map(|(feature, _)| wording::name(feature).to_lowercase())
     };
     match (strongest(1.0), strongest(-1.0)) {
         _ if parts[0].1.is_none() => "Play the track to see what makes it hard or soft.".into(),

@@ -2,18 +2,18 @@
 //! their default on a double-click, take a typed value, and have a menu on the right button.
 
 use std::f32::consts::PI;
-use std::ops::Range;
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align2, Color32, CursorIcon, Id, Key, PointerButton, Rect, Response, RichText, Sense, Shape,
-    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
+    Align2, Color32, Id, PointerButton, Rect, Response, RichText, Sense, Shape, Stroke, Ui, Vec2,
+    WidgetInfo, vec2,
 };
 use nice_plug::prelude::{BoolParam, Enum, EnumParam, FloatParam, Param};
 
+use super::field::Field;
 use super::layout::{cut_bottom, cut_top, describe, dimmed};
 use crate::editor::edits::Edits;
 use crate::editor::theme;
+use crate::editor::wording::caption;
 
 /// Holding Shift slows a drag or the wheel by this factor.
 const FINE: f32 = 0.1;
@@ -52,7 +52,9 @@ pub fn draggable(
 ) -> Response {
     let mut response =
         ui.interact(area, ui.scope_id().with(("drag", parameter.name())), Sense::click_and_drag());
-    response.widget_info(|| WidgetInfo::slider(true, parameter.value().into(), parameter.name()));
+    response.widget_info(|| {
+        WidgetInfo::slider(true, parameter.value().into(), caption(parameter.name()))
+    });
     let dragged = response.drag_delta().dot(travel) / travel.length_sq();
     if response.double_clicked() {
         edits.set_normalized(parameter, parameter.default_normalized_value());
@@ -66,26 +68,15 @@ pub fn draggable(
     response
 }
 
+/// A window may show the same parameter of several instances.
 fn field_id(parameter: &FloatParam) -> Id {
-    Id::unique(("field", parameter.name()))
-}
-
-/// Gives the text field `id` the keyboard, with these characters selected.
-pub fn focus_on(ui: &Ui, id: Id, selected: Range<usize>) {
-    let mut state = egui::text_edit::TextEditState::default();
-    let range = CCursorRange::two(CCursor::new(selected.start), CCursor::new(selected.end));
-    state.cursor.set_char_range(Some(range));
-    state.store(ui.ctx(), id);
-    ui.memory_mut(|memory| memory.request_focus(id));
+    Id::unique(("field", std::ptr::from_ref(parameter).addr()))
 }
 
 /// Opens the [`field`] of `parameter` in the next frame.
 pub fn ask_to_type(ui: &Ui, parameter: &FloatParam) {
-    ui.data_mut(|data| data.insert_temp(field_id(parameter), AskedToType));
+    super::field::open(ui, field_id(parameter));
 }
-
-#[derive(Clone, Default)]
-struct AskedToType;
 
 /// The heading of a parameter's menu, and its way back to the default.
 pub fn reset_entry<P: Param>(ui: &mut Ui, parameter: &P, edits: &mut Edits) {
@@ -108,13 +99,7 @@ pub fn number_menu(response: &Response, parameter: &FloatParam, edits: &mut Edit
     });
 }
 
-#[derive(Clone, Default)]
-struct Typing {
-    text: String,
-    has_changed: bool,
-}
-
-/// The value as text, which a click opens for typing.
+/// The value as text, which a click opens for typing. Says whether one was typed.
 pub fn field(
     ui: &mut Ui,
     area: Rect,
@@ -123,42 +108,10 @@ pub fn field(
     colour: Color32,
     edits: &mut Edits,
 ) -> bool {
-    let id = field_id(parameter);
-    let editor = id.with("editor");
-    let Some(mut typing) = ui.data_mut(|data| data.remove_temp::<Typing>(id)) else {
-        let response = ui
-            .interact(area, id, Sense::click())
-            .on_hover_cursor(CursorIcon::Text)
-            .on_hover_text("Click to type a value.");
-        response.widget_info(|| {
-            WidgetInfo::labeled(egui::Role::Button, true, format!("{}: {text}", parameter.name()))
-        });
-        if response.hovered() {
-            ui.painter().rect_filled(area, 4, theme::SELECTED);
-        }
-        ui.painter().text(area.center(), Align2::CENTER_CENTER, &text, theme::MEDIUM, colour);
-        number_menu(&response, parameter, edits);
-        if response.clicked() || ui.data_mut(|data| data.remove_temp::<AskedToType>(id)).is_some() {
-            focus_on(ui, editor, 0..text.chars().count());
-            ui.data_mut(|data| data.insert_temp(id, Typing { text, has_changed: false }));
-        }
-        return false;
-    };
-    let edit = TextEdit::singleline(&mut typing.text)
-        .id(editor)
-        .font(theme::MEDIUM)
-        .align(Align2::CENTER_CENTER);
-    let response = ui.new_child(UiBuilder::new().max_rect(area)).put(area, edit);
-    typing.has_changed |= response.changed();
-    if response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(id, typing));
-        return false;
-    }
-    // A value that was only clicked, and then left, must not switch its target on.
-    let is_meant = typing.has_changed || ui.input(|input| input.key_pressed(Key::Enter));
-    let value = parameter
-        .string_to_normalized_value(&typing.text)
-        .filter(|_| is_meant && !ui.input(|input| input.key_pressed(Key::Escape)));
+    let field = Field { id: field_id(parameter), name: caption(parameter.name()), text, colour };
+    let (response, typed) = field.show(ui, area);
+    response.inspect(|response| number_menu(response, parameter, edits));
+    let value = typed.and_then(|text| parameter.string_to_normalized_value(&text));
     value.inspect(|&value| edits.set_normalized(parameter, value)).is_some()
 }
 
@@ -171,8 +124,9 @@ pub fn knob(
     why_idle: Option<&str>,
     edits: &mut Edits,
 ) {
-    why_idle
-        .inspect(|why| _ = describe(ui, area, &format!("{} has no effect", parameter.name()), why));
+    why_idle.inspect(|why| {
+        _ = describe(ui, area, &format!("{} has no effect", caption(parameter.name())), why)
+    });
     let meaning = why_idle.map_or(meaning.into(), |why| format!("{why}\n{meaning}"));
     dimmed(ui, why_idle.is_some(), |ui| draw_knob(ui, area, parameter, &meaning, edits));
 }
@@ -187,7 +141,7 @@ fn draw_knob(
     ui.painter().text(
         cut_top(&mut area, 16.0).center(),
         Align2::CENTER_CENTER,
-        parameter.name(),
+        caption(parameter.name()),
         theme::SMALL,
         theme::DIM,
     );
@@ -258,7 +212,8 @@ pub fn choice_dimming<T: Enum + PartialEq + 'static>(
         ui.set_max_height(24.0);
         ui.spacing_mut().item_spacing.x = 0.0;
         let mut is_clicked = |index: &usize| {
-            let (is_chosen, name) = (parameter.value().to_index() == *index, T::variants()[*index]);
+            let (is_chosen, name) =
+                (parameter.value().to_index() == *index, caption(T::variants()[*index]));
             let response =
                 dimmed(ui, idle == Some(*index), |ui| ui.selectable_label(is_chosen, name));
             response.context_menu(|ui| reset_entry(ui, parameter, edits));

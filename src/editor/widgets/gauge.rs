@@ -1,4 +1,4 @@
-//! The large hardness meter.
+//! The large meter, of the attribute that is being shaped.
 
 use std::f32::consts::PI;
 
@@ -15,10 +15,10 @@ use crate::editor::{Scene, theme};
 /// The dial turns this far each side of upright, in radians.
 const HALF_SWEEP: f32 = 0.62 * PI;
 /// Room outside the dial for its numbers.
-const MARGIN: f32 = 34.0;
-/// What three places on the scale sound like, by the readings of recorded sounds.
+const MARGIN: f32 = 28.0;
+/// What three degrees of hardness sound like, by the readings of recorded sounds.
 const LANDMARKS: [(f32, &str, Align2); 3] = [
-    (30.0, "synth pad  30", Align2::RIGHT_BOTTOM),
+    (30.0, "pad  30", Align2::RIGHT_BOTTOM),
     (50.0, "50  soft tom", Align2::CENTER_BOTTOM),
     (70.0, "70  snare", Align2::LEFT_BOTTOM),
 ];
@@ -67,8 +67,9 @@ impl Dial {
 }
 
 /// A word for a place on the scale.
-fn verdict(points: f32) -> &'static str {
+fn verdict(attribute: Measure, points: f32) -> &'static str {
     match points {
+        _ if attribute != Measure::Hardness => "of 100",
         ..25.0 => "very soft",
         ..SOFT => "soft",
         ..HARD => "medium",
@@ -78,17 +79,18 @@ fn verdict(points: f32) -> &'static str {
 }
 
 pub fn show(ui: &mut Ui, mut area: Rect, scene: &Scene) {
-    let standing = TargetValues::of(ui, scene, Measure::Hardness);
+    let standing = TargetValues::of(ui, scene, scene.attribute());
     let readings = scene.output().unwrap_or(&scene.snapshot.input);
-    let integrated = glide(ui, "integrated", readings.integrated.get(Measure::Hardness));
+    let integrated =
+        glide(ui, ("integrated", scene.attribute()), readings.integrated.get(scene.attribute()));
     // The output's hits are read only in Per Hit.
-    let hit = match readings.hit.get(Measure::Hardness) {
+    let hit = match readings.hit.get(scene.attribute()) {
         Some(points) if scene.output().is_some() => Some((points, theme::OUTPUT)),
-        _ => scene.snapshot.input.hit.get(Measure::Hardness).map(|points| (points, theme::INPUT)),
+        _ => scene.snapshot.input.hit.get(scene.attribute()).map(|points| (points, theme::INPUT)),
     };
-    let footer = cut_bottom(&mut area, 48.0);
+    let footer = cut_bottom(&mut area, 44.0);
     let dial = Dial::fit(area);
-    draw_scale(ui, &dial);
+    draw_scale(ui, &dial, scene.attribute() == Measure::Hardness);
     dimmed(ui, scene.snapshot.is_held, |ui| {
         draw_marks(ui, &dial, scene, standing, integrated, hit);
         number(ui, area, &dial, scene, standing);
@@ -96,7 +98,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &Scene) {
     legend(ui, footer, scene, standing, integrated, hit);
 }
 
-fn draw_scale(ui: &Ui, dial: &Dial) {
+fn draw_scale(ui: &Ui, dial: &Dial, has_landmarks: bool) {
     let painter = ui.painter();
     painter.add(dial.arc(0.0, 100.0, 0.0, Stroke::new(dial.width, theme::TRACK)));
     let edge = dial.width / 2.0;
@@ -115,7 +117,7 @@ fn draw_scale(ui: &Ui, dial: &Dial) {
             theme::DIM,
         );
     }
-    for (points, text, anchor) in LANDMARKS {
+    for (points, text, anchor) in LANDMARKS.into_iter().filter(|_| has_landmarks) {
         painter.text(dial.at(points, edge + 8.0), anchor, text, theme::SMALL, theme::DIM);
     }
 }
@@ -129,7 +131,7 @@ fn draw_marks(
     hit: Option<(f32, Color32)>,
 ) {
     let (painter, short_term) = (ui.painter(), standing.source);
-    if let Some(range) = scene.reference(Measure::Hardness) {
+    if let Some(range) = scene.reference(scene.attribute()) {
         painter.add(dial.arc(
             range.low - 0.3,
             range.high + 0.3,
@@ -174,8 +176,8 @@ fn number(ui: &Ui, area: Rect, dial: &Dial, scene: &Scene, standing: TargetValue
         (true, None) if standing.source.is_some() => (standing.source, theme::INPUT, "in"),
         _ => (standing.source, theme::TEXT, ""),
     };
-    let (colour, words) =
-        points.map_or((theme::DIM, "no signal"), |points| (colour, verdict(points)));
+    let (colour, words) = points
+        .map_or((theme::DIM, "no signal"), |points| (colour, verdict(scene.attribute(), points)));
     let words = if scene.snapshot.is_held { format!("{words}, held") } else { words.into() };
     let (painter, size) = (ui.painter(), dial.radius * 0.52);
     let (centre, small) = (
@@ -197,8 +199,8 @@ fn number(ui: &Ui, area: Rect, dial: &Dial, scene: &Scene, standing: TargetValue
         colour,
     );
     painter.text(centre + vec2(0.0, size * 0.52), Align2::CENTER_TOP, &words, small, theme::DIM);
-    let name = format!("Hardness {side}");
-    describe(ui, area, &format!("{}: {words}", name.trim_end()), Measure::Hardness.meaning());
+    let name = format!("{} {side}", scene.attribute().label());
+    describe(ui, area, &format!("{}: {words}", name.trim_end()), scene.attribute().meaning());
 }
 
 /// Each mark of the dial, with its name and its value.
@@ -235,7 +237,7 @@ fn legend(
     let overall = "All that left the plugin since reset, without the silences.";
     entries.push((Mark::Notch, theme::TEXT, "Integrated", integrated, overall));
     let asked = standing.asked.filter(|_| scene.is_shaping());
-    let reference = scene.reference(Measure::Hardness).map(|range| range.value);
+    let reference = scene.reference(scene.attribute()).map(|range| range.value);
     let others = [
         (Mark::Pointer, theme::TARGET, "Target", asked, "What is asked for."),
         (

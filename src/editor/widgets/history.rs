@@ -12,7 +12,7 @@ use super::layout::{card, describe, within};
 use super::scale::{Scale, plot_area};
 use super::{shaping, threshold};
 use crate::analysis::{Measure, Reading};
-use crate::editor::{Scene, theme};
+use crate::editor::{Scene, theme, wording};
 use crate::engine::History;
 
 const SECONDS: RangeInclusive<f32> = 2.5..=640.0;
@@ -67,8 +67,11 @@ impl Axes {
 }
 
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
-    let (heading, body) = card(ui, area, &format!("{} history", measure.label()));
-    let (plot, now) = (plot_area(body), scene.shared.history().now());
+    let (heading, body) = card(ui, area, &format!("{} history", wording::name(measure)));
+    let is_followed = shaping::followed(scene) == Some(measure);
+    let scale_width = if is_followed { 22.0 } else { 0.0 };
+    let (plot, now) =
+        (plot_area(body.with_max_x(body.right() - scale_width)), scene.shared.history().now());
     let room_for_readout =
         within(ui, heading, Layout::right_to_left(Align::Center), |ui| buttons(ui, scene, now));
     let response = ui.interact(plot, ui.scope_id().with("history"), Sense::click_and_drag());
@@ -103,10 +106,10 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, measure: Measure) {
         );
     }
     shaping::heard(&painter, plot, |time| axes.x(time), scene);
-    let is_followed = shaping::followed(scene) == Some(measure);
-    let gains_db = history.gains_db(axes.span.clone()).filter(|_| is_followed);
-    let gain_db =
-        shaping::gain(&painter, plot, |time| axes.x(time), gains_db, scene.settings.range_db);
+    let gains_db = || history.gains_db(axes.span.clone()).collect::<Vec<_>>();
+    let gain_db = is_followed
+        .then(|| shaping::gain(ui.painter(), plot, |time| axes.x(time), &gains_db()))
+        .flatten();
     let radius = if seconds < 100.0 { 2.6 } else { 1.4 };
     for (time, value) in axes.values(history.hits(axes.span.clone())).filter(|_| !is_followed) {
         let input = pos2(axes.x(time), axes.y(value));
@@ -169,7 +172,7 @@ fn buttons(ui: &mut Ui, scene: &mut Scene, now: f64) -> Rect {
     ui.spacing_mut().item_spacing.x = 3.0;
     let paused_at = &mut scene.session.paused_at;
     if ui
-        .small_button(if paused_at.is_some() { "Follow" } else { "Pause" })
+        .small_button(if paused_at.is_some() { "Resume" } else { "Pause" })
         .on_hover_text("Drag the history to look back, and scroll over it to zoom.")
         .clicked()
     {
@@ -210,7 +213,7 @@ fn readout(history: &History, axes: &Axes, time: f64) -> String {
     let nearest = |name: &str, values: &mut dyn Iterator<Item = (f64, f32)>| {
         let value = values.min_by(|a, b| (a.0 - time).abs().total_cmp(&(b.0 - time).abs()));
         value
-            .map(|(_, value)| format!("   {name} {}", axes.measure.format(value)))
+            .map(|(_, value)| format!("   {name} {}", wording::value(axes.measure, value)))
             .unwrap_or_default()
     };
     let hit_reach = (axes.span.end() - axes.span.start()) * 5.0 / f64::from(axes.plot.width());

@@ -4,7 +4,7 @@ use egui::{ComboBox, Rect, Response, Ui, WidgetInfo};
 
 use super::layout::describe;
 use crate::analysis::Measure;
-use crate::editor::{Scene, theme};
+use crate::editor::{Scene, theme, wording};
 
 /// Makes `row` explain `measure`, and show its history when clicked.
 pub fn selectable_row(
@@ -14,7 +14,8 @@ pub fn selectable_row(
     value: &str,
     scene: &mut Scene,
 ) -> Response {
-    let response = describe(ui, row, &format!("{} {value}", measure.label()), measure.meaning());
+    let response =
+        describe(ui, row, &format!("{} {value}", wording::name(measure)), measure.meaning());
     if response.clicked() {
         scene.saved.history = measure;
     }
@@ -32,9 +33,10 @@ pub fn choose_measure(
     measures: impl Iterator<Item = Measure>,
 ) {
     let list = ComboBox::from_id_salt(name).width(104.0).height(320.0).truncate();
-    let shown = list.selected_text(chosen.label()).show_ui(ui, |ui| {
+    let shown = list.selected_text(wording::name(*chosen)).show_ui(ui, |ui| {
         for measure in measures {
-            ui.selectable_value(chosen, measure, measure.label()).on_hover_text(measure.meaning());
+            ui.selectable_value(chosen, measure, wording::name(measure))
+                .on_hover_text(measure.meaning());
         }
     });
     shown.response.widget_info(|| WidgetInfo::labeled(egui::Role::ComboBox, true, name));

@@ -4,6 +4,7 @@ pub mod bar;
 pub mod contributions;
 pub mod control;
 pub mod distribution;
+pub mod field;
 pub mod fit;
 pub mod gauge;
 pub mod history;

@@ -136,7 +136,8 @@ impl Scale {
 pub fn tick_label(value: f32) -> String {
     match value.abs() {
         0.0 => "0".into(),
-        ..0.0009 => format!("{value:.0e}"),
+        ..9e-7 => format!("{:.0}n", 1e9 * value),
+        ..0.0009 => format!("{:.0}µ", 1e6 * value),
         ..1000.0 => format!("{}", (value * 1e4).round() / 1e4),
         _ => format!("{}k", value.round() / 1000.0),
     }

@@ -2,14 +2,15 @@
 
 use egui::{Align2, Painter, Rect, pos2};
 
+use super::scale::Scale;
 use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
 use crate::audessy::{ATTRIBUTES, Timing};
 use crate::editor::{Scene, theme};
 
 const HEARD_HEIGHT: f32 = 4.0;
-/// A gain of the whole Range takes this share of the plot's height.
-const GAIN_SHARE: f32 = 0.35;
+/// The scale of the gain reaches the first of these that holds it.
+const GAIN_REACHES_DB: [f32; 4] = [6.0, 12.0, 24.0, 36.0];
 /// Readings are about this far apart, in seconds.
 const TICK_SECONDS: f64 = 0.12;
 
@@ -39,22 +40,27 @@ pub fn heard(painter: &Painter, plot: Rect, x: impl Fn(f64) -> f32, scene: &Scen
     }
 }
 
-/// Hangs from the top of the `plot`, as a compressor's gain reduction does. Gives the latest gain.
+/// Hangs from the top of the `plot`, as a compressor's gain reduction does, with its scale on the right.
+/// Gives the latest gain.
 pub fn gain(
     painter: &Painter,
     plot: Rect,
     x: impl Fn(f64) -> f32,
-    gains_db: impl Iterator<Item = (f64, f32)>,
-    range_db: f32,
+    gains_db: &[(f64, f32)],
 ) -> Option<f32> {
-    let draw = |&(time, gain_db): &(f64, f32)| {
-        let depth = GAIN_SHARE * plot.height() * (gain_db.abs() / range_db).min(1.0);
-        let bar = Rect::from_x_y_ranges(
-            x(time - TICK_SECONDS)..=x(time),
-            plot.top()..=plot.top() + depth,
-        );
+    let most_db = gains_db.iter().fold(0.0, |most, gain| gain.1.abs().max(most));
+    let reach_db = GAIN_REACHES_DB.into_iter().find(|&db| db >= most_db).unwrap_or(most_db);
+    let scale = Scale::linear(-reach_db..=0.0);
+    for &(time, gain_db) in gains_db {
+        let depths = plot.top()..=scale.y(-gain_db.abs(), plot.y_range());
+        let bar = Rect::from_x_y_ranges(x(time - TICK_SECONDS)..=x(time), depths).intersect(plot);
         let colour = if gain_db < 0.0 { theme::TARGET } else { theme::WARNING };
-        painter.rect_filled(bar, 0, theme::CARD.lerp_to_gamma(colour, 0.45));
-    };
-    gains_db.inspect(draw).last().map(|(_, gain_db)| gain_db)
+        painter.rect_filled(bar, 0, theme::CARD.lerp_to_gamma(colour, 0.4));
+    }
+    for db in scale.ticks((plot.height() / 22.0) as usize + 1) {
+        let place = pos2(plot.right() + 6.0, scale.y(db, plot.y_range()));
+        let text = if db == 0.0 { "0 dB".into() } else { format!("{:.0}", db.abs()) };
+        painter.text(place, Align2::LEFT_CENTER, text, theme::SMALL, theme::TARGET);
+    }
+    gains_db.last().map(|gain| gain.1)
 }

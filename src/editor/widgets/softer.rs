@@ -3,22 +3,15 @@
 use egui::{Rect, Response, Ui};
 use nice_plug::prelude::{FloatParam, Param};
 
-use super::control;
 use super::scale::Scale;
 use super::slider::Slider;
 use crate::analysis::Measure;
 use crate::audessy::{Control, HARDNESS};
-use crate::editor::Scene;
 use crate::editor::edits::Edits;
 use crate::parameters::{Mode, Parameters};
 
 /// It reaches this many points each way, which is about as far as any sound will go.
 const REACH: f32 = 20.0;
-
-pub fn keep_air(ui: &mut Ui, scene: &mut Scene) {
-    let meaning = "Moves hardness by the attacks and the upper mids, and keeps the top within 2 dB. It adds under 2 ms of latency.";
-    control::toggle(ui, &scene.parameters.keep_air, meaning, scene.edits);
-}
 
 pub struct Softer<'a> {
     parameters: &'a Parameters,
@@ -43,6 +36,11 @@ impl<'a> Softer<'a> {
 
     pub fn text(&self) -> String {
         if self.is_set { format!("to {:.0}", self.value) } else { format!("{:+.1}", self.value) }
+    }
+
+    /// Whether it asks for nothing.
+    pub fn is_idle(&self) -> bool {
+        !self.is_set && self.value == 0.0
     }
 
     /// `name` is unlike any other's. Also gives the value that it has been moved to.

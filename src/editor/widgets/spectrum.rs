@@ -7,10 +7,7 @@ use crate::analysis::Measure;
 use crate::editor::{Scene, theme};
 use crate::engine::SPECTRUM_HZ;
 
-pub const LEVELS_DB: std::ops::RangeInclusive<f32> = -100.0..=0.0;
-/// The reference follows the level over this long, and stays in sight in silence.
-const MATCHING_SECONDS: f32 = 2.0;
-const QUIETEST_REFERENCE_DB: f32 = -60.0;
+pub const LEVELS_DB: std::ops::RangeInclusive<f32> = -90.0..=0.0;
 
 /// With its level axis, and the centroid and roll-off marked.
 pub fn show(ui: &Ui, area: Rect, scene: &Scene) {
@@ -64,31 +61,6 @@ pub fn draw(ui: &Ui, plot: Rect, scene: &Scene) {
     }
 }
 
-/// The reference's, as loud as what leaves the plugin. Says whether there is one.
-pub fn draw_reference(ui: &Ui, plot: Rect, scene: &Scene) -> bool {
-    let Some(profile) = scene.saved.reference.as_ref().filter(|one| one.spectrum_db.len() > 1)
-    else {
-        return false;
-    };
-    // Loudness grows as this power of a band's energy.
-    let loudness = |levels: &[f32]| levels.iter().map(|db| 10f32.powf(0.03 * db)).sum::<f32>();
-    let own = loudness(&scene.output().unwrap_or(&scene.snapshot.input).spectrum_db);
-    let (id, share) = (
-        ui.scope_id().with("reference level"),
-        ui.input(|input| input.unstable_dt) / MATCHING_SECONDS,
-    );
-    let own = ui.data_mut(|data| {
-        let mean = data.get_temp_mut_or(id, own);
-        *mean += share.min(1.0) * (own - *mean);
-        *mean
-    });
-    let offset_db =
-        ((own / loudness(&profile.spectrum_db)).log10() / 0.03).max(QUIETEST_REFERENCE_DB);
-    let levels: Vec<f32> = profile.spectrum_db.iter().map(|db| db + offset_db).collect();
-    fill(ui, plot, &levels, theme::REFERENCE, 0.0);
-    true
-}
-
 /// A line, with `depth` as the opacity under it.
 fn fill(ui: &Ui, plot: Rect, levels: &[f32], colour: Color32, depth: f32) {
     let place = |(index, &db): (usize, &f32)| {
@@ -106,5 +78,5 @@ fn fill(ui: &Ui, plot: Rect, levels: &[f32], colour: Color32, depth: f32) {
             fill.indices.extend([index - 2, index - 1, index, index - 1, index, index + 1]);
         }
     }
-    ui.painter().extend([fill.into(), Shape::line(line, Stroke::new(1.0, colour))]);
+    ui.painter().extend([fill.into(), Shape::line(line, Stroke::new(1.3, colour))]);
 }

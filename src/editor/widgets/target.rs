@@ -13,7 +13,7 @@ use super::scale::{Scale, tick_label};
 use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
 use crate::audessy::{Axis, Control};
-use crate::editor::{Scene, theme};
+use crate::editor::{Scene, theme, wording};
 use crate::parameters::TargetParameters;
 
 const CONTROL_MEANINGS: [&str; 4] = [
@@ -99,7 +99,7 @@ pub fn short_mark(ui: &Ui, centre: Pos2) {
 
 /// The columns of a row: its name, its control, its meter, and its three numbers.
 pub fn columns(mut row: Rect) -> [Rect; 6] {
-    let (name, control) = (cut_left(&mut row, 84.0), cut_left(&mut row, 66.0));
+    let (name, control) = (cut_left(&mut row, 78.0), cut_left(&mut row, 82.0));
     let [achieved, asked, source] = [48.0, 64.0, 44.0].map(|width| cut_right(&mut row, width));
     [
         name,
@@ -115,9 +115,9 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, target: &TargetParameters
     let (measure, [name, control, meter_area, source, asked, achieved]) =
         (target.measure, columns(area));
     let standing = TargetValues::of(ui, scene, measure);
-    let label = measure.label().trim_start_matches("Harmonic ");
+    let label = wording::name(measure).trim_start_matches("Harmonic ");
     ui.painter().text(name.left_center(), Align2::LEFT_CENTER, label, theme::MEDIUM, theme::TEXT);
-    describe(ui, name, measure.label(), measure.meaning());
+    describe(ui, name, wording::name(measure), measure.meaning());
     choose_control(ui, control, scene, target, standing.source);
     let is_held = scene.snapshot.is_held;
     dimmed(ui, is_held, |ui| meter(ui, meter_area, scene, target, standing));
@@ -129,7 +129,7 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, target: &TargetParameters
         ui.painter().text(
             area.center(),
             Align2::CENTER_CENTER,
-            value.map_or(NO_READING.into(), |value| measure.format(value)),
+            value.map_or(NO_READING.into(), |value| wording::value(measure, value)),
             theme::MEDIUM,
             colour.gamma_multiply(if is_held { theme::FADED } else { 1.0 }),
         );
@@ -141,7 +141,7 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, target: &TargetParameters
                 ui,
                 asked,
                 &target.value,
-                measure.format(target.value.value()),
+                wording::value(measure, target.value.value()),
                 theme::TARGET,
                 scene.edits,
             )
@@ -158,7 +158,7 @@ pub fn row(ui: &mut Ui, area: Rect, scene: &mut Scene, target: &TargetParameters
         }
         Control::Free | Control::Hold => {
             let text = steady(ui, ("asked", measure), standing.asked)
-                .map_or(NO_READING.into(), |value| measure.format(value));
+                .map_or(NO_READING.into(), |value| wording::value(measure, value));
             if control::field(ui, asked, &target.value, text, theme::DIM, scene.edits) {
                 scene.edits.set(&target.control, Control::Set);
                 scene.start_moving(target.measure);
@@ -182,8 +182,9 @@ fn choose_control(
         ui.spacing_mut().button_padding = vec2(6.0, 2.0);
         let text = match control {
             Control::Free if is_matched => egui::RichText::new("Match").color(theme::REFERENCE),
-            Control::Free => egui::RichText::new("Free").color(theme::DIM),
-            _ => egui::RichText::new(target.control.to_string()).color(theme::TARGET),
+            Control::Free => egui::RichText::new(wording::caption("Free")).color(theme::DIM),
+            _ => egui::RichText::new(wording::caption(&target.control.to_string()))
+                .color(theme::TARGET),
         };
         let name = format!(
             "{}{}",
@@ -201,7 +202,8 @@ fn choose_control(
 
 fn list_controls(ui: &mut Ui, control: &mut Control) {
     for (index, (name, meaning)) in Control::variants().iter().zip(CONTROL_MEANINGS).enumerate() {
-        ui.selectable_value(control, Control::from_index(index), *name).on_hover_text(meaning);
+        ui.selectable_value(control, Control::from_index(index), wording::caption(name))
+            .on_hover_text(meaning);
     }
 }
 
@@ -261,7 +263,7 @@ fn meter(
         WidgetInfo::slider(
             true,
             standing.asked.unwrap_or(0.0).into(),
-            format!("{} meter", measure.label()),
+            format!("{} meter", wording::name(measure)),
         )
     });
     let response =

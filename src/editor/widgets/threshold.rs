@@ -6,7 +6,7 @@ use super::scale::Scale;
 use super::{control, target};
 use crate::analysis::Measure;
 use crate::audessy::{Control, Direction, Timing};
-use crate::editor::{Scene, theme};
+use crate::editor::{Scene, theme, wording};
 
 /// The line can be taken hold of this far from it.
 const REACH: f32 = 6.0;
@@ -31,7 +31,7 @@ pub fn show(ui: &Ui, plot: Rect, scale: Scale, scene: &mut Scene, measure: Measu
     let area = Rect::from_x_y_ranges(plot.x_range(), y - REACH..=y + REACH);
     let response = ui.interact(area, ui.scope_id().with(("threshold", measure)), Sense::drag());
     response.widget_info(|| {
-        WidgetInfo::slider(true, value.into(), format!("{} threshold", measure.label()))
+        WidgetInfo::slider(true, value.into(), format!("{} threshold", wording::name(measure)))
     });
     let response = response.on_hover_cursor(CursorIcon::ResizeVertical);
     response.context_menu(|ui| control::reset_entry(ui, &parameters.control, scene.edits));
@@ -49,7 +49,7 @@ pub fn show(ui: &Ui, plot: Rect, scale: Scale, scene: &mut Scene, measure: Measu
         Direction::Up => "Up to",
         _ => "Toward",
     };
-    let text = format!("{action} {}", measure.format(value));
+    let text = format!("{action} {}", wording::value(measure, value));
     // Hits gather at the line, so the label covers them.
     let label = ui.painter().layout_no_wrap(text, theme::SMALL, colour);
     let place = Align2::LEFT_BOTTOM.anchor_size(ends[0] + vec2(4.0, -2.0), label.size());

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::{Shared, lock};
+use super::{Heard, Shared, lock};
 use crate::analysis::Measure;
 use crate::analysis::shares::{MOST_TRACKS, Shares};
 use crate::audessy::Settings;
@@ -129,7 +129,9 @@ impl Job {
             fault.inspect(|fault| fault());
         }
         let mix = find_mix(&instances).filter(|_| instances.len() <= MOST_TRACKS + 1);
-        let is_comparing = instances.iter().any(|(_, shared)| shared.audition.is_on());
+        let is_comparing = instances
+            .iter()
+            .any(|(_, shared)| shared.audition.is_on() || shared.monitor.heard() != Heard::Track);
         let Some((mix, attribute)) = mix.zip(*lock(&board.attribute)).filter(|_| !is_comparing)
         else {
             self.run = None;

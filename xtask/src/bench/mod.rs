@@ -1,5 +1,6 @@
 //! Speed, as ratios measured in one run. It reads `/proc`, so it runs on Linux.
 
+mod editor;
 mod files;
 mod live;
 mod plan;
@@ -38,9 +39,11 @@ pub enum Part {
     Odd,
     /// A hundred instances in a host
     Crowd,
-    /// The shares of 32 tracks, with a Tracks view open. It needs a display.
+    /// The shares of 32 tracks, with the mix in view. It needs a display.
     #[cfg(target_os = "linux")]
     Shares,
+    /// An open editor, in each view
+    Editor,
     /// A plan for a mix of 32 tracks
     Plan,
 }
@@ -63,6 +66,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Odd => live::odd_input(&release.clap, &mut checks),
             #[cfg(target_os = "linux")]
             Part::Shares => live::shares(&release.clap, &mut checks),
+            Part::Editor => editor::views(&mut checks),
             Part::Plan => plan::thirty_two_tracks(&mut checks),
             Part::Crowd => live::crowd(&release.clap, &mut checks),
         }?;

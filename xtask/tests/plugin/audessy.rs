@@ -222,7 +222,7 @@ fn learn_and_capture_work_from_the_hosts_list_with_no_editor() {
     plugin.deactivate(player);
     let after = field(&mut plugin, "learnt")["seconds"].as_f64().unwrap();
     assert!(before > 3.0 && (0.1..2.0).contains(&after), "{before} {after}");
-    assert!(field(&mut plugin, "mohs")["reference"]["spectrum_db"][100].is_number());
+    assert!(field(&mut plugin, "mohs")["reference"]["tone"]["levels_db"][18].is_number());
 }
 
 #[test]

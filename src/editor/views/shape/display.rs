@@ -22,29 +22,32 @@ const REACH: f32 = 7.0;
 const HEADROOM: f32 = 1.5;
 const CURVE: Color32 = theme::TEXT;
 
-pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene, has_handles: bool) {
     ui.painter().rect_filled(area, 6, theme::CARD);
     let mut body = area.shrink2(vec2(12.0, 6.0));
-    let (heading, footing) = (cut_top(&mut body, 22.0), cut_bottom(&mut body, 22.0));
+    let (heading, footing) =
+        (cut_top(&mut body, 22.0), cut_bottom(&mut body, if has_handles { 22.0 } else { 0.0 }));
     let plot = Rect::from_min_max(body.min + vec2(26.0, 8.0), body.max - vec2(30.0, 18.0));
     let gains = gain_scale(ui, scene);
     draw_axes(ui, plot, gains);
     spectrum::draw(ui, plot, scene);
-    let has_reference = spectrum::draw_reference(ui, plot, scene);
     let is_idle = !scene.is_shaping() || scene.settings.is_bypassed;
     let attack_db = dimmed(ui, is_idle, |ui| {
         let attack_db = draw_gains(ui, plot, gains, scene);
         draw_harmonic_gains(ui, plot, gains, scene);
-        range_handles(ui, plot, gains, scene);
-        focus_handles(ui, plot, scene);
-        super::zones::show(ui, plot, scene);
-        fields(ui, footing, scene);
+        shade_outside_focus(ui, plot, scene);
+        if has_handles {
+            range_handles(ui, plot, gains, scene);
+            focus_handles(ui, plot, scene);
+            super::zones::show(ui, plot, scene);
+            fields(ui, footing, scene);
+        }
         attack_db
     });
 
     let attacks = match steady(ui, "attacks", attack_db) {
-        db if db.abs() < 0.05 => "Attacks".into(),
-        db => format!("Attacks {db:+.1} dB"),
+        db if db.abs() < 0.05 => "Transients".into(),
+        db => format!("Transients {db:+.1} dB"),
     };
     let key = [
         (Mark::Band, theme::INPUT, "In"),
@@ -52,11 +55,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         (Mark::Line, CURVE, "Gain"),
         (Mark::Dashes, theme::TARGET, &attacks),
     ];
-    legend::show(
-        ui.painter(),
-        heading.left_center() + vec2(26.0, 0.0),
-        key.into_iter().chain(has_reference.then_some((Mark::Line, theme::REFERENCE, "Reference"))),
-    );
+    legend::show(ui.painter(), heading.left_center() + vec2(26.0, 0.0), key);
     let meaning = "The white curve is the gain on sustained sound, and the dashed one the gain at the start of each hit. The number is their largest difference. Narrow dips are the cuts of Resonance. With Partials, each stem is the gain of one harmonic.";
     describe(ui, heading, &attacks, meaning);
     for (place, anchor, unit) in [
@@ -65,8 +64,9 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     ] {
         ui.painter().text(place, anchor, unit, theme::SMALL, theme::DIM);
     }
-    if !scene.is_shaping() {
-        let text = "Drag a target below to start shaping.";
+    if !scene.has_heard() {
+        let text = "Play the track, and then drag the slider below.";
+        describe(ui, plot.with_max_y(plot.top()), text, text);
         ui.painter().text(
             plot.center_top() + vec2(0.0, 6.0),
             Align2::CENTER_TOP,
@@ -244,16 +244,20 @@ fn range_handles(ui: &Ui, plot: Rect, scale: Scale, scene: &mut Scene) {
     }
 }
 
+fn shade_outside_focus(ui: &Ui, plot: Rect, scene: &Scene) {
+    let [left, right] =
+        scene.settings.focus_hz.map(|hz| Scale::logarithmic(SPECTRUM_HZ).x(hz, plot.x_range()));
+    for outside in [plot.with_max_x(left), plot.with_min_x(right)] {
+        ui.painter().rect_filled(outside, 0, theme::BACKGROUND.gamma_multiply(0.6));
+    }
+}
+
 fn focus_handles(ui: &Ui, plot: Rect, scene: &mut Scene) {
     let (low, high, scale) = (
         &scene.parameters.focus_low,
         &scene.parameters.focus_high,
         Scale::logarithmic(SPECTRUM_HZ),
     );
-    let [left, right] = scene.settings.focus_hz.map(|hz| scale.x(hz, plot.x_range()));
-    for outside in [plot.with_max_x(left), plot.with_min_x(right)] {
-        ui.painter().rect_filled(outside, 0, theme::BACKGROUND.gamma_multiply(0.6));
-    }
     let handles = [
         (low, "Focus: all below this is left flat.", 0.0..=high.value()),
         (high, "Focus: all above this is left flat.", low.value()..=f32::MAX),

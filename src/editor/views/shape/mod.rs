@@ -1,6 +1,6 @@
-//! AUDESSY mode: what is being done to the sound, the targets, and how they are met.
+//! This track, unfolded: all targets, and how they are met.
 
-mod display;
+pub mod display;
 mod targets;
 pub mod timing;
 mod zones;
@@ -11,20 +11,20 @@ use crate::editor::widgets::layout::{
     GAP, beside, card, columns, cut_bottom, cut_right, dimmed, knob_area, within,
 };
 use crate::editor::widgets::{control, gauge, history, shaping};
-use crate::editor::{Scene, reference, size, theme};
+use crate::editor::{Scene, size, theme};
 
 const OUTPUT_HEIGHT: f32 = 102.0;
+/// Less than this has room for the spectrum, and not for the history too.
+const HEIGHT_FOR_BOTH: f32 = 300.0;
 
 pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     let is_large = size::is_large(area);
     let side_width = (0.27 * area.width()).clamp(252.0, 360.0);
     let mut side = cut_right(&mut area, side_width);
     cut_right(&mut area, GAP);
-    reference::show(ui, cut_bottom(&mut side, reference::HEIGHT), scene);
-    cut_bottom(&mut side, GAP);
     if is_large {
         let body =
-            card(ui, cut_bottom(&mut side, 0.4 * area.height() - reference::HEIGHT), "Hardness").1;
+            card(ui, cut_bottom(&mut side, 0.33 * area.height()), scene.attribute().label()).1;
         gauge::show(ui, body, scene);
         cut_bottom(&mut side, GAP);
     }
@@ -49,13 +49,13 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
         history::show(ui, right, scene, followed.unwrap_or(targets::leading(scene)));
     } else {
         targets::show(ui, bottom, scene);
-        if let Some(measure) = followed {
+        if let Some(measure) = followed.filter(|_| area.height() > HEIGHT_FOR_BOTH) {
             let lower = cut_bottom(&mut area, 0.46 * (area_height - targets_height));
             history::show(ui, lower, scene, measure);
             cut_bottom(&mut area, GAP);
         }
     }
-    display::show(ui, area, scene);
+    display::show(ui, area, scene, true);
 }
 
 fn output(ui: &mut Ui, area: Rect, scene: &mut Scene) {
@@ -75,17 +75,10 @@ fn output(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     });
     let knobs = [
         (&parameters.amount, "How much of the way to the targets to go."),
-        (&parameters.resonance, "Cuts narrow rings while they stand out. It needs no target."),
         (&parameters.mix, "The share of the shaped signal. The dry one is delayed to match."),
         (&parameters.output, "The output's level."),
     ];
-    let resonance = parameters.resonance.value();
     for (cell, (parameter, meaning)) in columns(area, knobs.len()).zip(knobs) {
-        // Resonance is a way in, as a target is.
-        let why_idle = why_idle.filter(|_| !std::ptr::eq(parameter, &parameters.resonance));
         control::knob(ui, knob_area(cell), parameter, meaning, why_idle, scene.edits);
-    }
-    if parameters.resonance.value() > resonance {
-        scene.start_shaping();
     }
 }

@@ -16,7 +16,7 @@ const PAGES: [(&str, &[Family]); 5] = [
     ("Spectrum", &[Family::Spectrum]),
     ("Harmonics", &[Family::Harmonic]),
     ("Words", &[Family::Words]),
-    ("Attack", &[Family::Envelope]),
+    ("Envelope", &[Family::Envelope]),
 ];
 const TALLEST_ROW: f32 = 64.0;
 const SHORTEST_ROW: f32 = 21.0;

@@ -3,10 +3,10 @@
 use egui::{Align, Label, Layout, Rect, RichText, Ui, vec2};
 
 use crate::audessy::{Control, ENOUGH_SECONDS, Engine, Timing};
+use crate::editor::widgets::control;
 use crate::editor::widgets::layout::{
     card, columns, cut_right, cut_top, dimmed, knob_area, rows, within,
 };
-use crate::editor::widgets::{control, softer};
 use crate::editor::{Scene, theme};
 
 pub const IN_METER_MODE: &str = "It has no effect in Meter mode.";
@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let mut next = || rows.next().unwrap_or(Rect::NOTHING);
     within(ui, next(), Layout::left_to_right(Align::Center), |ui| learning(ui, scene));
     // Direction bears only on values that are set, by hand or by a reference.
-    let has_value = scene.settings.follows_sidechain
+    let has_value = scene.settings.takes_sidechains_values()
         || scene.settings.targets.iter().any(|target| target.control == Control::Set);
     row(ui, next(), "Direction", is_metering || !has_value, |ui| {
         control::choice(ui, &parameters.direction, &DIRECTIONS, scene.edits)
@@ -46,7 +46,6 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         control::choice(ui, &parameters.engine, &ENGINES, scene.edits)
     });
     within(ui, next(), Layout::left_to_right(Align::Center), |ui| {
-        softer::keep_air(ui, scene);
         let meaning = "Lets Follow and Keep Air hear what is coming. Turn it off for tracking or live sound: they then add no latency.";
         dimmed(ui, is_metering, |ui| {
             control::toggle(ui, &parameters.look_ahead, meaning, scene.edits)
@@ -86,7 +85,9 @@ fn row(ui: &mut Ui, area: Rect, name: &str, is_idle: bool, choice: impl FnOnce(&
 
 fn learning(ui: &mut Ui, scene: &mut Scene) {
     ui.spacing_mut().button_padding.y = 2.0;
-    ui.add_enabled_ui(scene.settings.routing().timing == Timing::Steady, |ui| {
+    let learns =
+        scene.settings.routing().timing == Timing::Steady || scene.settings.is_matching_spectrum();
+    ui.add_enabled_ui(learns, |ui| {
         let meaning = "Forget what was learnt, and learn the song afresh as it plays.";
         if ui.button("Learn").on_hover_text(meaning).clicked() {
             scene.kept.undo.note_learnt(scene.learnt);
@@ -119,7 +120,7 @@ fn knobs(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         ),
         (
             &parameters.residual,
-            "The level of all that is not a partial, such as attacks and breath.",
+            "The level of all that is not a partial, such as transients and breath.",
             (routing.engine != Engine::Partials)
                 .then_some("It has an effect only with the Partials engine."),
         ),

@@ -1,13 +1,13 @@
 //! The tracks as a table that can be sorted. Only the rows in sight are drawn.
 
 use egui::{
-    Align, Align2, Label, Layout, Rect, RichText, ScrollArea, Sense, Shape, Stroke, TextEdit, Ui,
+    Align, Align2, Layout, Rect, RichText, ScrollArea, Sense, Shape, Stroke, TextEdit, Ui,
     WidgetInfo, vec2,
 };
 
-use super::remote;
-use super::track::{colour, integrated, live};
-use crate::analysis::Measure;
+use super::order::{self, sort, value};
+use super::track::{integrated, live};
+use super::{remote, title};
 use crate::editor::widgets::bar::Bar;
 use crate::editor::widgets::layout::{cut_left, cut_right, cut_top, describe, dimmed, within};
 use crate::editor::widgets::readout::{self, NO_READING, glide};
@@ -48,45 +48,10 @@ impl Columns {
         let widths =
             NUMBERS.map(|column| (shows_all || column.0 == TrackColumn::Share).then_some(column.3));
         let mut numbers = cut_right(&mut row, widths.iter().flatten().sum());
-        let width = (0.5 * row.width()).clamp(90.0, 220.0);
+        let width = (0.6 * row.width()).clamp(90.0, 320.0);
         let name = if shows_all { row } else { cut_left(&mut row, width) };
         let numbers = widths.map(|width| width.map(|width| cut_left(&mut numbers, width)));
         Self { name, meter: (!shows_all).then_some(row), numbers, fader, controls }
-    }
-}
-
-fn value(track: &ListedTrack, column: TrackColumn, attribute: Measure) -> Option<f32> {
-    match column {
-        TrackColumn::Name => None,
-        TrackColumn::LiveShare => track.shares[0],
-        TrackColumn::Share => track.shares[1],
-        TrackColumn::LiveIn => live(track, attribute)[0],
-        TrackColumn::LiveOut => live(track, attribute)[1],
-        TrackColumn::IntegratedIn => integrated(track, attribute)[0],
-        TrackColumn::IntegratedOut => integrated(track, attribute)[1],
-        TrackColumn::Loudness => integrated(track, Measure::Lufs)[1],
-    }
-}
-
-/// Names from A, and numbers from the highest. Tracks with no reading come last either way, and among
-/// themselves in the order of their own readings.
-fn sort(tracks: &mut [ListedTrack], TrackOptions { attribute, order, is_reversed }: TrackOptions) {
-    if order == TrackColumn::Name {
-        // "Tom 2" comes before "Tom 10".
-        tracks.sort_by_cached_key(|track| {
-            let stem = track.name.trim_end_matches(|c: char| c.is_ascii_digit());
-            (stem.to_lowercase(), track.name[stem.len()..].parse::<u64>().ok())
-        });
-        return if is_reversed {
-            tracks.reverse()
-        };
-    }
-    let sign = if is_reversed { 1.0 } else { -1.0 };
-    for order in [TrackColumn::IntegratedOut, order] {
-        let key = |track: &ListedTrack| {
-            value(track, order, attribute).map_or(f32::INFINITY, |value| sign * value)
-        };
-        tracks.sort_by(|a, b| key(a).total_cmp(&key(b)));
     }
 }
 
@@ -106,6 +71,7 @@ pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [ListedTrack], scene: &mut Sce
     if ui.rect_contains_pointer(body) {
         tracks.sort_by_key(|track| order.iter().position(|&number| number == track.number));
     }
+    order::group(tracks);
     *order = tracks.iter().map(|track| track.number).collect();
     let shares = tracks.iter().flat_map(|track| track.shares).flatten();
     let reach = shares.map(f32::abs).reduce(f32::max).map(|most| most.max(2.0).ceil());
@@ -114,7 +80,7 @@ pub fn show(ui: &mut Ui, area: Rect, tracks: &mut [ListedTrack], scene: &mut Sce
         ui.painter().text(body.center(), Align2::CENTER_CENTER, text, theme::MEDIUM, theme::DIM);
     }
 
-    let height = (body.height() / tracks.len() as f32).clamp(24.0, 44.0).floor();
+    let height = (body.height() / tracks.len() as f32).clamp(32.0, 44.0).floor();
     within(ui, body, Layout::top_down(Align::Min), |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         let list = ScrollArea::vertical().auto_shrink(false).show_rows(
@@ -213,16 +179,13 @@ fn row(
     let attribute = scene.saved.tracks.attribute;
     let (area, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
-    let Columns { mut name, meter, numbers, fader, controls } =
+    let Columns { name, meter, numbers, fader, controls } =
         Columns::of(area, scene.session.shows_track_readings);
     let is_pointed = response.contains_pointer();
     if track.is_own || is_pointed {
         ui.painter().rect_filled(area, 4, theme::SELECTED);
     }
-    ui.painter().rect_filled(cut_left(&mut name, 12.0).shrink2(vec2(3.5, 4.0)), 2, colour(track));
-    within(ui, name.shrink2(vec2(3.0, 0.0)), Layout::left_to_right(Align::Center), |ui| {
-        ui.add(Label::new(RichText::new(&track.name).font(theme::MEDIUM)).truncate())
-    });
+    title::show(ui, name, track, tracks, scene);
     remote::show(ui, controls, track, tracks, scene);
     if let Some((area, points)) = fader.zip(scene.kept.remixing.fader(track)) {
         let (text, meaning) =

@@ -4,8 +4,10 @@ mod act;
 mod list;
 mod map;
 mod mix;
+mod order;
 mod plan;
 mod remote;
+mod title;
 mod track;
 
 use egui::{Align, Layout, Rect, Ui};
@@ -38,20 +40,19 @@ fn update(scene: &mut Scene) -> Listing {
 pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     let mut listing = update(scene);
     let shows_both = area.width() > WIDTH_FOR_BOTH;
+    plan::show(ui, cut_top(&mut area, plan::HEIGHT), &listing, scene);
     mix::verdict(
         ui,
         cut_top(&mut area, mix::HEIGHT).shrink2(egui::vec2(GAP, 0.0)),
         &listing,
         scene.saved.tracks.attribute,
     );
-    plan::show(ui, cut_top(&mut area, plan::HEIGHT), &listing, scene);
-    cut_top(&mut area, 6.0);
     within(ui, cut_top(&mut area, 24.0), Layout::right_to_left(Align::Center), |ui| {
         ui.spacing_mut().button_padding.y = 2.0;
         if !shows_both {
             ui.toggle_value(&mut scene.session.shows_track_map, "On the map");
         }
-        ui.toggle_value(&mut scene.session.shows_track_readings, "Readings")
+        ui.toggle_value(&mut scene.session.shows_track_readings, "Numbers")
             .on_hover_text("Show each track's own readings.");
         if ui
             .button("Reset all")

@@ -4,12 +4,14 @@ use egui::{Align, Align2, Button, Label, Layout, ProgressBar, Rect, RichText, Ui
 
 use super::act;
 use crate::editor::remixing::{Before, Proposal};
+use crate::editor::widgets::field::Field;
 use crate::editor::widgets::layout::{cut_left, cut_right, cut_top, describe, dimmed, within};
 use crate::editor::widgets::readout::NO_READING;
 use crate::editor::widgets::scale::Scale;
 use crate::editor::widgets::slider::Slider;
 use crate::editor::{Scene, theme};
 use crate::engine::tracks::Listing;
+use crate::parameters::text::parse;
 use crate::remix::MOST_POINTS;
 
 pub const HEIGHT: f32 = 84.0;
@@ -18,7 +20,7 @@ pub fn show(ui: &mut Ui, area: Rect, listing: &Listing, scene: &mut Scene) {
     ui.painter().rect_filled(area, 6, theme::CARD);
     let mut below = area.shrink2(vec2(14.0, 6.0));
     let mut top = cut_top(&mut below, 36.0);
-    let (numbers, buttons) = (cut_left(&mut top, 240.0), cut_right(&mut top, 270.0));
+    let (numbers, buttons) = (cut_left(&mut top, 256.0), cut_right(&mut top, 246.0));
     reading(ui, numbers, listing, scene);
     let has_reading = scene.kept.remixing.reading().is_some();
     dimmed(ui, !has_reading, |ui| slider(ui, top, scene));
@@ -57,19 +59,25 @@ fn reading(ui: &Ui, mut area: Rect, listing: &Listing, scene: &Scene) {
     describe(ui, area, &format!("{name}: {text}"), meaning);
     let caption = cut_left(&mut area, 96.0).left_center();
     ui.painter().text(caption, Align2::LEFT_CENTER, name, theme::MEDIUM, theme::DIM);
-    ui.painter().text(area.left_center(), Align2::LEFT_CENTER, text, theme::VALUE, theme::TEXT);
+    ui.painter().text(
+        area.left_center(),
+        Align2::LEFT_CENTER,
+        text,
+        egui::FontId::proportional(26.0),
+        theme::TEXT,
+    );
 }
 
 fn slider(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     let goal = &mut scene.kept.remixing.goal;
-    let number = cut_right(&mut area, 48.0).center();
-    ui.painter().text(
-        number,
-        Align2::CENTER_CENTER,
-        format!("{goal:+.1}"),
-        theme::BODY,
-        theme::TARGET,
-    );
+    let number = Rect::from_center_size(cut_right(&mut area, 48.0).center(), vec2(48.0, 24.0));
+    let (id, text) = (egui::Id::unique("the mix's goal"), format!("{goal:+.1}"));
+    let typed = Field { id, name: "Points to move the mix", text, colour: theme::TARGET }
+        .show(ui, number)
+        .1;
+    let typed = typed
+        .and_then(|text| parse(&text, ""))
+        .map(|points| points.clamp(-MOST_POINTS, MOST_POINTS));
     let slider = Slider {
         scale: Scale::linear(-MOST_POINTS..=MOST_POINTS),
         value: *goal,
@@ -79,7 +87,7 @@ fn slider(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     };
     let area = Rect::from_center_size(area.center(), vec2(area.width() - 16.0, 22.0));
     let (response, moved) = slider.show(ui, area, egui::Id::unique("move the mix"));
-    let moved = response.double_clicked().then_some(0.0).or(moved);
+    let moved = response.double_clicked().then_some(0.0).or(moved).or(typed);
     *goal = moved.map_or(*goal, |points| (10.0 * points).round() / 10.0 + 0.0);
 }
 

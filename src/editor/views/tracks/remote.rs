@@ -5,11 +5,14 @@ use egui::{Align2, Button, Rect, RichText, Ui, WidgetInfo, vec2};
 use super::act;
 use crate::analysis::Measure;
 use crate::audessy::HARDNESS;
+use crate::editor::widgets::field::Field;
 use crate::editor::widgets::layout::{cut_left, cut_right, describe};
+use crate::editor::widgets::readout::NO_READING;
 use crate::editor::widgets::softer::Softer;
 use crate::editor::{Scene, theme};
 use crate::engine::tracks::ListedTrack;
 use crate::parameters::Parameters;
+use crate::parameters::text::parse;
 use crate::remix::Outlook;
 
 const SLIDER_WIDTH: f32 = 150.0;
@@ -88,33 +91,21 @@ pub fn show(
     scene.kept.remixing.outlook(track).inspect(|&known| outlook(ui, place, track, known));
 
     let softer = Softer::of(&parameters, target(scene.saved.tracks.attribute));
-    let (number, output_db) = (
-        cut_right(&mut area, 46.0).center(),
-        parameters.heard_settings().map_or(0.0, |own| own.output_db),
-    );
-    let rise = vec2(0.0, if output_db == 0.0 { 0.0 } else { 5.0 });
-    ui.painter().text(
-        number - rise,
-        Align2::CENTER_CENTER,
-        softer.text(),
-        theme::MEDIUM,
-        theme::TARGET,
-    );
-    if output_db != 0.0 {
-        let level = format!("{output_db:+.1} dB");
-        ui.painter().text(
-            number + 1.4 * rise,
-            Align2::CENTER_CENTER,
-            level,
-            theme::TINY,
-            theme::TARGET,
-        );
-    }
+    let number = Rect::from_center_size(cut_right(&mut area, 46.0).center(), vec2(46.0, 22.0));
+    let (text, colour) = if softer.is_idle() {
+        (NO_READING.into(), theme::DIM)
+    } else {
+        (softer.text(), theme::TARGET)
+    };
+    let (id, name) =
+        (egui::Id::unique(("row value", track.number)), &format!("Value of {}", track.name));
+    let typed =
+        Field { id, name, text, colour }.show(ui, number).1.and_then(|text| parse(&text, ""));
     let (name, id) =
         (format!("Soften or harden {}", track.name), egui::Id::unique(("softer", track.number)));
     let place =
         Rect::from_center_size(area.center() + vec2(4.0, 0.0), vec2(area.width() - 16.0, 16.0));
-    if let Some(moved) = softer.show(ui, place, &name, id).1 {
+    if let Some(moved) = softer.show(ui, place, &name, id).1.or(typed) {
         act::note_before(track, tracks, scene);
         act::edit(track, scene, |_, edits| softer.engage(Some(moved), edits));
     }
