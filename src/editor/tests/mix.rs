@@ -1,5 +1,7 @@
 //! The shares of a mix and its slider, on a small band.
 
+use std::sync::atomic::AtomicBool;
+
 use super::tracks::{TURN, instance, rows};
 use super::*;
 use crate::dsp::simd;
@@ -216,8 +218,15 @@ fn what_a_stalled_track_missed_is_left_out_and_a_panic_is_told_of() {
 
     band.rig.click("Reset all");
     (band.is_live, band.blocks) = (true, band.blocks.next_multiple_of(60));
-    *crate::engine::lock(&drums.fault) = Some(|| std::thread::sleep(Duration::from_millis(2000)));
-    band.play_until(1.0, |_| drums.health() == Health::Stalled);
+    static IS_STALLED: AtomicBool = AtomicBool::new(true);
+    *lock(&drums.fault) = Some(|| {
+        while IS_STALLED.load(Ordering::SeqCst) {
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    });
+    let end = band.blocks + 30;
+    band.play_until(1.0, |band| band.blocks >= end && drums.health() == Health::Stalled);
+    IS_STALLED.store(false, Ordering::SeqCst);
     band.play_until(1.0, |band| band.rig.shows("the computer was busy"));
     band.is_live = false;
     band.play_section();

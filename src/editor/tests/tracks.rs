@@ -23,7 +23,7 @@ pub fn rows(rig: &Rig, prefix: &str) -> Vec<String> {
 fn instances_with_closed_editors_are_listed_sorted_named_and_dropped() {
     let _turn = crate::engine::lock(&TURN);
     let mut rig = Rig::new(View::Tracks);
-    rig.harness.set_size(vec2(1200.0, 4000.0));
+    rig.harness.set_size(vec2(1200.0, 4000.0)).run_steps(2);
     let (loud, quiet) = (instance("Band loud"), instance("Band quiet"));
     let engines = [(&loud, 1.0), (&quiet, 0.1)].map(|(parameters, gain)| {
         let mut engine = start(parameters);

@@ -69,7 +69,7 @@ pub fn draggable(
 }
 
 /// A window may show the same parameter of several instances.
-fn field_id(parameter: &FloatParam) -> Id {
+pub fn field_id(parameter: &FloatParam) -> Id {
     Id::unique(("field", std::ptr::from_ref(parameter).addr()))
 }
 
@@ -108,7 +108,19 @@ pub fn field(
     colour: Color32,
     edits: &mut Edits,
 ) -> bool {
-    let field = Field { id: field_id(parameter), name: caption(parameter.name()), text, colour };
+    field_with_id(ui, (area, field_id(parameter)), parameter, text, colour, edits)
+}
+
+/// The same, for a parameter that has another field in sight.
+pub fn field_with_id(
+    ui: &mut Ui,
+    (area, id): (Rect, Id),
+    parameter: &FloatParam,
+    text: String,
+    colour: Color32,
+    edits: &mut Edits,
+) -> bool {
+    let field = Field { id, name: caption(parameter.name()), text, colour };
     let (response, typed) = field.show(ui, area);
     response.inspect(|response| number_menu(response, parameter, edits));
     let value = typed.and_then(|text| parameter.string_to_normalized_value(&text));

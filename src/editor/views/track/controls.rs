@@ -113,8 +113,17 @@ fn slider(ui: &mut Ui, mut area: Rect, index: usize, scene: &mut Scene) {
     let standing = TargetValues::of(ui, scene, attribute);
     let mut heading = cut_top(&mut area, 0.5 * HEIGHT - 4.0);
     let field = Rect::from_center_size(cut_right(&mut heading, 52.0).center(), vec2(52.0, 24.0));
-    let is_typed =
-        control::field(ui, field, softer.parameter, softer.text(), theme::TARGET, scene.edits);
+    // Unfolded, the table of targets has this value too.
+    let id = control::field_id(softer.parameter);
+    let id = if scene.saved.view == View::Shape { id.with("large") } else { id };
+    let is_typed = control::field_with_id(
+        ui,
+        (field, id),
+        softer.parameter,
+        softer.text(),
+        theme::TARGET,
+        scene.edits,
+    );
     if standing.is_short {
         target::short_mark(ui, pos2(cut_right(&mut heading, 18.0).center().x, field.center().y));
     }
