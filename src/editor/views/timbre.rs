@@ -36,6 +36,7 @@ fn attribute_rows(ui: &Ui, mut area: Rect, scene: &mut Scene) {
     let (labels, values) = (cut_left(&mut bars, 88.0), cut_right(&mut bars, 44.0));
     let measures: Vec<Measure> = measure::attributes().collect();
     Scale::of(Measure::Hardness).draw_columns(ui.painter(), bars);
+    let font = if area.height() > 160.0 { theme::LARGE } else { theme::MEDIUM };
     for (row, &measure) in rows(area, measures.len()).zip(&measures) {
         let now = glide(ui, measure, scene.snapshot.input.short_term.get(measure));
         let value = readout::points(now);
@@ -48,7 +49,7 @@ fn attribute_rows(ui: &Ui, mut area: Rect, scene: &mut Scene) {
         bar.notch(overall.get(measure), theme::TEXT);
         if scene.output().is_some() {
             let (place, text) = (row.intersect(outputs).right_center(), readout::points(achieved));
-            ui.painter().text(place, Align2::RIGHT_CENTER, text, theme::LARGE, theme::OUTPUT);
+            ui.painter().text(place, Align2::RIGHT_CENTER, text, font.clone(), theme::OUTPUT);
         }
         ui.painter().text(
             row.intersect(labels).left_center(),
@@ -61,7 +62,7 @@ fn attribute_rows(ui: &Ui, mut area: Rect, scene: &mut Scene) {
             row.intersect(values).right_center(),
             Align2::RIGHT_CENTER,
             value,
-            theme::LARGE,
+            font.clone(),
             if scene.output().is_some() { theme::INPUT } else { theme::TEXT },
         );
     }

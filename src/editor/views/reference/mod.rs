@@ -25,9 +25,9 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     let mut controls = cut_bottom(&mut area, CONTROLS_HEIGHT);
     cut_bottom(&mut area, GAP);
     let spare = (controls.width() - 704.0) / 3.0;
-    source(ui, cut_left(&mut controls, 236.0 + spare), scene);
+    source(ui, cut_left(&mut controls, 252.0 + spare), scene);
     cut_left(&mut controls, GAP);
-    listen(ui, cut_left(&mut controls, 168.0 + spare), scene);
+    listen(ui, cut_left(&mut controls, 160.0 + spare), scene);
     cut_left(&mut controls, GAP);
     matching(ui, controls, scene);
     if area.width() > WIDTH_WITH_ATTRIBUTES {

@@ -7,7 +7,7 @@ use egui::{
 use nice_plug::prelude::{FloatParam, Param};
 
 use crate::audessy::{Curve, Gains, node_hz};
-use crate::editor::widgets::layout::{columns, cut_bottom, cut_right, cut_top, describe, dimmed};
+use crate::editor::widgets::layout::{cut_bottom, cut_left, cut_top, describe, dimmed};
 use crate::editor::widgets::legend::{self, Mark};
 use crate::editor::widgets::readout::{glide, steady};
 use crate::editor::widgets::scale::{Scale, tick_label};
@@ -275,17 +275,20 @@ fn focus_handles(ui: &Ui, plot: Rect, scene: &mut Scene) {
 }
 
 /// The handles' values, which can be typed.
-fn fields(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+fn fields(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     let Parameters { focus_low, range, max_boost, focus_high, .. } = scene.parameters;
-    for (mut cell, parameter) in columns(area, 4).zip([focus_low, range, max_boost, focus_high]) {
-        let value = cut_right(&mut cell, if parameter.unit() == " Hz" { 60.0 } else { 50.0 });
-        ui.painter().text(
-            cell.right_center(),
-            Align2::RIGHT_CENTER,
-            parameter.name(),
+    let all =
+        [("Focus", focus_low), ("to", focus_high), ("Range", range), ("Max Boost", max_boost)];
+    for (name, parameter) in all {
+        let caption = ui.painter().text(
+            area.left_center(),
+            Align2::LEFT_CENTER,
+            name,
             theme::SMALL,
             theme::DIM,
         );
+        cut_left(&mut area, caption.width() + 2.0);
+        let value = cut_left(&mut area, 66.0);
         control::field(ui, value, parameter, parameter.to_string(), theme::TEXT, scene.edits);
     }
 }

@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     };
     within(ui, heading, Layout::left_to_right(Align::Center), |ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
-        ui.spacing_mut().button_padding.y = 2.0;
+        ui.spacing_mut().button_padding = egui::vec2(5.0, 2.0);
         for (index, (name, families)) in PAGES.into_iter().enumerate() {
             // A page says how many of its targets are in use, so that none works unseen.
             let words = if families == [Family::Words] {
