@@ -80,7 +80,7 @@ pub mod internal {
     pub use crate::offline::{shape_file_while, shape_while};
     pub use crate::room;
     #[cfg(feature = "plugin")]
-    pub use crate::{editor::play_with_editor, engine::CAUGHT_PANICS};
+    pub use crate::{editor::play_with_editor, editor::standalone::*, engine::CAUGHT_PANICS};
 }
 
 /// Settings for a property test that runs the same `cases` every time.

@@ -26,6 +26,9 @@ jobs:
       - run: rustup update stable
       - if: runner.os == 'macOS'
         run: rustup target add x86_64-apple-darwin aarch64-apple-darwin
+      - if: runner.os == 'Linux'
+        run: sudo apt-get update && sudo apt-get install -y libasound2-dev libjack-jackd2-dev
+      - run: cargo install --locked cargo-about --features cli
       - run: cargo test --workspace
       - run: cargo xtask dist ${{ matrix.flags }}
       - uses: actions/upload-artifact@v6
@@ -53,6 +56,9 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
+      - run: rustup update stable
+      - run: cargo install --locked cargo-about --features cli
+      - run: cargo xtask notices
       - uses: PyO3/maturin-action@v1
         with:
           rust-toolchain: stable
@@ -67,3 +73,20 @@ jobs:
           name: wheels-${{ matrix.os }}
           path: wheels/*
           if-no-files-found: error
+
+  publish:
+    if: github.ref_type == 'tag'
+    needs: [dist, wheels]
+    runs-on: ubuntu-24.04
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v6
+        with:
+          path: files
+          merge-multiple: true
+      - working-directory: files
+        run: sha256sum -- * > SHA256SUMS
+      - env:
+          GH_TOKEN: ${{ github.token }}
+        run: gh release create "$GITHUB_REF_NAME" files/* --repo "$GITHUB_REPOSITORY" --verify-tag --generate-notes

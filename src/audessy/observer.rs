@@ -9,6 +9,7 @@ use super::model::attributes::AttributeFormulas;
 use super::model::tone::{Tone, ToneMeter};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Analyzer, Options};
+use crate::dsp::channels::set_channel;
 use crate::dsp::smooth;
 
 /// The sidechain is read in every so many ticks.
@@ -19,6 +20,7 @@ const REFERENCE_SECONDS: f32 = 2.5;
 pub struct Observer {
     sample_rate: f64,
     channels: usize,
+    lfe: Option<usize>,
     formulas: AttributeFormulas,
     /// The tick that is under way, before and after shaping.
     dry: Vec<f32>,
@@ -39,6 +41,7 @@ impl Observer {
         Self {
             sample_rate,
             channels,
+            lfe: None,
             formulas: AttributeFormulas::new(),
             dry: Vec::new(),
             wet: Vec::new(),
@@ -52,10 +55,19 @@ impl Observer {
         }
     }
 
+    /// It does not hear the channel at this place, since the shaper leaves that alone.
+    pub fn sparing(self, lfe: Option<usize>) -> Self {
+        Self { lfe, ..self }
+    }
+
     /// `position` is the audio's place on the host's timeline, if that is playing.
     pub fn listen(&mut self, dry: &[f32], wet: &[f32], position: Option<i64>) {
         self.dry.extend_from_slice(dry);
         self.wet.extend_from_slice(wet);
+        for all in [&mut self.dry, &mut self.wet] {
+            let start = all.len() - dry.len();
+            set_channel(&mut all[start..], self.lfe, self.channels, |_| 0.0);
+        }
         self.blocks.push((dry.len(), position));
     }
 

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::Settings;
 use super::guidance::{Guidance, Link, TickReport};
 use super::learning::Learnt;
 use super::observer::Observer;
 use super::shaper::Shaper;
+use super::{Routing, Settings};
 use crate::analysis::FormatError;
 use crate::analysis::format::is_within_studio_limits;
 use crate::dsp::simd;
@@ -68,7 +68,8 @@ impl Reshaper {
         let observer = Observer::new(sample_rate, channels);
         let link = Box::new(Direct { observer, waiting: VecDeque::new() });
         let mut shaper = Box::new(Shaper::new(sample_rate, channels));
-        shaper.reset(settings.routing(), learnt);
+        let part = settings.channels.for_the_library(channels);
+        shaper.reset(Routing { channels: part, ..settings.routing() }, learnt);
         Ok(Self { ceiling_db: settings.ceiling_db, settings, sample_rate, channels, shaper, link })
     }
 

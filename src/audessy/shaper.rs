@@ -17,6 +17,7 @@ use super::stage::{Moment, Plan, STEPS_PER_HOP, Source, Stage};
 use super::steady::Steady;
 use super::{Routing, Settings};
 use crate::analysis::sanitize;
+use crate::dsp::channels::set_channel;
 use crate::dsp::delay::Delay;
 use crate::dsp::smooth;
 
@@ -30,6 +31,8 @@ pub struct Shaper {
     pub routing: Routing,
     sample_rate: f32,
     channels: usize,
+    /// The place of a channel that no stage hears or changes.
+    lfe: Option<usize>,
     hop: usize,
     formulas: AttributeFormulas,
     stages: Vec<Box<dyn Stage>>,
@@ -67,6 +70,7 @@ impl Shaper {
             routing: Routing::default(),
             sample_rate: sample_rate as f32,
             channels,
+            lfe: None,
             hop,
             formulas: AttributeFormulas::new(),
             stages,
@@ -81,6 +85,10 @@ impl Shaper {
             guidance: Guidance::starting_from(Learnt::default(), 0),
             calibration: Calibration::NONE,
         }
+    }
+
+    pub fn sparing(self, lfe: Option<usize>) -> Self {
+        Self { lfe, ..self }
     }
 
     /// In frames.
@@ -173,9 +181,16 @@ impl Shaper {
         let part = self.routing.channels;
         part.select(dry, self.channels);
         part.select(audio, self.channels);
+        let lfe = self.lfe.filter(|_| part.is_stereo());
+        [&mut *dry, audio]
+            .into_iter()
+            .for_each(|one| set_channel(one, lfe, self.channels, |_| 0.0));
         wet.copy_from_slice(audio);
         let source = Source { newest: audio, aligned: dry };
         self.stages.iter_mut().for_each(|stage| stage.process(wet, source, &self.plan));
+        [&mut *dry, wet]
+            .into_iter()
+            .for_each(|one| set_channel(one, lfe, self.channels, |at| whole[at]));
         audio.copy_from_slice(dry);
         self.output.process(audio, wet, (whole, part), settings);
         link.listen(dry, wet, audio);

@@ -34,3 +34,15 @@ pub fn slide_channels(histories: &mut [Vec<f32>], interleaved: &[f32]) {
         super::smooth::slide(history, interleaved.chunks_exact(channels).map(|frame| frame[index]));
     }
 }
+
+/// Gives each sample of any `channel`, in frames of `width`, the `value` for its place.
+pub fn set_channel(
+    audio: &mut [f32],
+    channel: Option<usize>,
+    width: usize,
+    value: impl Fn(usize) -> f32,
+) {
+    for place in (channel.unwrap_or(audio.len())..audio.len()).step_by(width) {
+        audio[place] = value(place);
+    }
+}

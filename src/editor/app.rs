@@ -24,6 +24,8 @@ pub struct Signals {
     pub repaint: RepaintNotifier,
     pub wanted_size: Mutex<Option<PhysicalSize<u32>>>,
     pub has_ended: AtomicBool,
+    /// Keys that the host has handed over, while a text field is open.
+    pub keys: Mutex<Option<Vec<egui::Event>>>,
     pub caller: Mutex<Option<Box<dyn HostMainThreadCaller>>>,
 }
 
@@ -87,6 +89,13 @@ impl nice_plug_egui::App for App {
         if self.surface.as_ref().is_some_and(Surface::is_hidden) {
             return self.editor.sleep();
         }
+        for event in lock(&self.signals.keys).iter_mut().flat_map(std::mem::take) {
+            // egui looks for this one before the frame starts.
+            if matches!(event, egui::Event::Key { key: egui::Key::Escape, .. }) {
+                ui.memory_mut(egui::Memory::stop_text_input);
+            }
+            ui.input_mut(|input| input.events.push(event));
+        }
         // A fault in drawing must not unwind into the host.
         let show =
             |ui: &mut egui::Ui| catch_unwind(AssertUnwindSafe(|| self.editor.show(ui))).is_ok();
@@ -105,6 +114,9 @@ impl nice_plug_egui::App for App {
         // The key that ends the typing is not the host's either.
         let is_typing = ui.ctx().text_edit_focused();
         let was_typing = std::mem::replace(&mut self.was_typing, is_typing);
+        if is_typing != was_typing {
+            *lock(&self.signals.keys) = is_typing.then(Vec::new);
+        }
         frame.set_key_capture(if is_typing {
             KeyCapture::CaptureAll
         } else {

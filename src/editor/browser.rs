@@ -23,6 +23,8 @@ pub enum Purpose {
     SaveProfile,
     ExportCsv,
     ExportJson,
+    OpenAudio,
+    ExportAudio,
 }
 
 impl Purpose {
@@ -33,14 +35,16 @@ impl Purpose {
             Self::OpenPreset => "Choose a preset",
             Self::SavePreset => "Name the preset",
             Self::SaveProfile => "Name the reference",
-            Self::ExportCsv | Self::ExportJson => "Name the export",
+            Self::ExportCsv | Self::ExportJson | Self::ExportAudio => "Name the export",
+            Self::OpenAudio => "Choose a recording",
         }
     }
 
-    /// The ending of a file that is to be written. Since it is always added, no audio is ever replaced.
+    /// The ending of a file that is to be written. It is always added, so no file of another kind is replaced.
     fn ending(self) -> Option<&'static str> {
         match self {
-            Self::Reference | Self::RoomModel | Self::OpenPreset => None,
+            Self::Reference | Self::RoomModel | Self::OpenPreset | Self::OpenAudio => None,
+            Self::ExportAudio => Some("wav"),
             Self::SavePreset => Some(Preset::FORMAT),
             Self::SaveProfile => Some(Profile::FORMAT),
             Self::ExportCsv => Some("csv"),
@@ -55,13 +59,14 @@ impl Purpose {
             Self::RoomModel => 1,
             Self::OpenPreset | Self::SavePreset => 2,
             Self::ExportCsv | Self::ExportJson => 3,
+            Self::OpenAudio | Self::ExportAudio => 4,
         }
     }
 }
 
 /// Where the last file of each kind was chosen.
 #[derive(Default)]
-pub struct Folders([Option<PathBuf>; 4]);
+pub struct Folders([Option<PathBuf>; 5]);
 
 impl Folders {
     pub fn note(&mut self, purpose: Purpose, path: &Path) {
@@ -75,7 +80,7 @@ impl Folders {
             Purpose::OpenPreset | Purpose::SavePreset => {
                 stored::preset_folder().filter(|folder| std::fs::create_dir_all(folder).is_ok())
             }
-            Purpose::Reference => last.or_else(dirs::audio_dir),
+            Purpose::Reference | Purpose::OpenAudio => last.or_else(dirs::audio_dir),
             _ => last.or_else(dirs::document_dir),
         };
         folder.filter(|folder| folder.is_dir()).or_else(dirs::home_dir).unwrap_or_default()

@@ -38,6 +38,12 @@ fn act(scene: &mut Scene, purpose: Purpose, path: PathBuf) {
     match purpose {
         Purpose::Reference => reference::start_learning(scene, path),
         Purpose::OpenPreset => _ = presets::load(scene, &Listed::file(&path)),
+        Purpose::OpenAudio => {
+            scene.kept.standalone.iter_mut().zip([path]).for_each(|(app, path)| app.open(path))
+        }
+        Purpose::ExportAudio => {
+            scene.kept.standalone.iter_mut().zip([path]).for_each(|(app, path)| app.export(path))
+        }
         Purpose::RoomModel => scene.saved.room_model = Some(path.to_string_lossy().into()),
         Purpose::SavePreset => {
             let preset = Preset(scene.settings.clone());

@@ -21,6 +21,7 @@ mod remixing;
 mod scene;
 mod session;
 mod size;
+pub mod standalone;
 mod surface;
 mod task;
 mod theme;
@@ -177,6 +178,9 @@ fn lay_out(ui: &mut Ui, scene: &mut Scene) {
     let mut area = ui.max_rect();
     ui.painter().rect_filled(area, 0, theme::BACKGROUND);
     size::carry_on_expanding(ui, scene);
+    if scene.kept.standalone.is_some() && area.width() > size::SMALLEST_FULL.x - 2.0 {
+        standalone::show(ui, cut_top(&mut area, standalone::HEIGHT), scene);
+    }
     let is_compact = scene.saved.is_compact || size::is_small(area.size());
     scene.session.track_list.take_if(|_| is_compact || scene.saved.view != View::Tracks);
     scene.session.comparing.take_if(|_| scene.session.track_list.is_none());

@@ -30,6 +30,10 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) -> Rect {
         if scene.shared.health() == Health::Stalled {
             ui.add(chip("Analysis has stalled. Audio goes on.", true));
         }
+        if scene.shared.is_latency_untold.load(Ordering::Relaxed) {
+            let text = "The host has not taken the new latency, so this track is out of time. Switch the plugin off and on.";
+            ui.add(chip(text, true));
+        }
         let is_dismissed = |ui: &mut Ui, text: &str, is_warning: bool| {
             ui.add(chip(&format!("{text}   ×"), is_warning)).clicked()
         };

@@ -131,6 +131,12 @@ impl Opened {
         self.with(|window| window.suggest_fallback_scale_factor(scale))
     }
 
+    /// Says whether a text field is open to take them.
+    pub fn offer_keys(&self, events: Vec<egui::Event>) -> bool {
+        self.signals.repaint.request_repaint();
+        lock(&self.signals.keys).as_mut().map(|keys| keys.extend(events)).is_some()
+    }
+
     /// Does what the window's thread has left for this one.
     pub fn attend(&self) {
         let has_ended = self.signals.has_ended.load(Ordering::Relaxed);

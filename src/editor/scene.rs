@@ -3,6 +3,7 @@
 use super::browser::{Browser, Purpose};
 use super::edits::Edits;
 use super::session::{Lasting, Session};
+use super::standalone::Standalone;
 use super::undo::Travel;
 use crate::analysis::Measure;
 use crate::analysis::measure::Family;
@@ -60,6 +61,7 @@ impl Scene<'_> {
             || self.shared.input_level.recent() > LEAST_SHOWN
             || self.session.track_list.is_some()
             || self.shared.monitor.heard() != Heard::Track
+            || self.kept.standalone.as_ref().is_some_and(Standalone::is_moving)
             || self.session.saving.is_some()
             || self.session.learning.is_some()
     }
@@ -98,7 +100,12 @@ impl Scene<'_> {
             }
             _ => None,
         };
+        self.browse_for(purpose, &name.unwrap_or(track));
+    }
+
+    /// `name` is offered for a file that is to be written.
+    pub fn browse_for(&mut self, purpose: Purpose, name: &str) {
         let folder = self.kept.folders.for_purpose(purpose);
-        self.session.browser = Some(Browser::new(purpose, folder, &name.unwrap_or(track)));
+        self.session.browser = Some(Browser::new(purpose, folder, name));
     }
 }

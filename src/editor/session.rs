@@ -7,6 +7,7 @@ use super::browser::{Browser, Folders};
 use super::ignored::Ignored;
 use super::listening::Listening;
 use super::remixing::{Comparing, Jobs, Remixing};
+use super::standalone::Standalone;
 use super::task::Task;
 use super::undo::UndoHistory;
 use super::visit::Guest;
@@ -25,6 +26,8 @@ pub struct Lasting {
     pub notices: Notices,
     pub ignored: Ignored,
     pub remixing: Remixing,
+    /// Only in the standalone app.
+    pub standalone: Option<Standalone>,
 }
 
 /// What lasts as long as the editor is open.
@@ -36,7 +39,7 @@ pub struct Session {
     pub saving: Option<Task<Saving>>,
     /// While their menu is open.
     pub presets: Option<Vec<Listed>>,
-    /// While the Tracks view is shown.
+    /// While the view of the mix is shown.
     pub track_list: Option<TrackList>,
     /// Whether the full size is to be asked for, once the zoom that goes with it is in force.
     pub is_expanding: bool,

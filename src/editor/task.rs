@@ -27,7 +27,7 @@ pub struct Task<T> {
 }
 
 impl<T: Send + 'static> Task<T> {
-    pub fn spawn(work: impl FnOnce(&Progress) -> Result<T, String> + Send + 'static) -> Self {
+    pub fn spawn(work: impl FnOnce(&Arc<Progress>) -> Result<T, String> + Send + 'static) -> Self {
         let progress = Arc::new(Progress::default());
         let shared = progress.clone();
         Self {

@@ -23,6 +23,8 @@ use super::app::{App, Signals};
 use super::opened::{Handle, Opened, Source};
 use super::session::Lasting;
 use super::size::{COMPACT, LARGEST};
+use super::standalone::Standalone;
+use crate::engine::lock;
 use crate::parameters::Parameters;
 
 /// How often the window looks for changes made by the host.
@@ -42,7 +44,13 @@ impl Window {
         can_open().then(|| Self { parameters, kept: Arc::default(), scale: Arc::new(1.0.into()) })
     }
 
-    /// With no `parent`, it waits for one.
+    /// As the standalone app's own window.
+    pub(super) fn alone(self, app: Standalone) -> Self {
+        lock(&self.kept).standalone = Some(app);
+        self
+    }
+
+    /// With no `parent`, a plugin's window waits for one.
     pub fn open(
         &self,
         parent: Option<ParentWindowHandle>,
@@ -75,6 +83,7 @@ impl Source for Window {
         host: baseview::host::Host,
     ) -> Result<baseview::Window, Box<dyn Error>> {
         let (zoom, repaint) = (self.parameters.store.saved().zoom, signals.repaint.clone());
+        let is_alone = lock(&self.kept).standalone.is_some();
         let settings = EguiWindowSettings::new()
             .with_title("Mohs")
             // The window multiplies the size that it is given by the zoom.
@@ -83,7 +92,7 @@ impl Source for Window {
             .with_min_size(Some(logical(COMPACT)))
             .with_max_size(Some(logical(LARGEST)))
             .with_parent(parent.as_ref())
-            .with_wait_for_parent(parent.is_none())
+            .with_wait_for_parent(parent.is_none() && !is_alone)
             .with_repaint_notifier(repaint.clone())
             .with_repaint_poll_interval(POLL_INTERVAL);
         let wake = Arc::new(move || repaint.request_repaint());

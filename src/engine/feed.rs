@@ -1,10 +1,10 @@
-//! What an instance offers of its output, while a Tracks view is open.
+//! What an instance offers of its output, while a view of the mix is open.
 
 use std::ops::Range;
 use std::time::Instant;
 
 use super::Config;
-use super::ring::{BLOCK_FRAMES, BLOCK_SAMPLES, Block};
+use super::ring::{BLOCK_SAMPLES, Block, block_frames};
 use crate::analysis::RATE;
 use crate::analysis::shares::Tap;
 
@@ -69,8 +69,9 @@ impl Feed {
         }
         let start = self.tap.end();
         if block.stamp > self.next_stamp {
-            for stamp in (self.next_stamp..block.stamp).step_by(BLOCK_FRAMES) {
-                let frames = (block.stamp - stamp).min(BLOCK_FRAMES as u64);
+            let step = block_frames(self.config.channels);
+            for stamp in (self.next_stamp..block.stamp).step_by(step) {
+                let frames = (block.stamp - stamp).min(step as u64);
                 self.keep(&[0.0; BLOCK_SAMPLES], frames as usize);
             }
             self.gaps.retain(|gap| gap.end > start - KEPT);

@@ -10,7 +10,7 @@ use super::observer_runner::Shaping;
 use super::output::OutputMeter;
 use super::ring::{Block, Shaped};
 use super::spectrum::{self, Analyser};
-use super::{Config, Readings, Shared, Snapshot, TICKS_PER_SECOND, tracks};
+use super::{Config, Readings, Shared, Snapshot, TICKS_PER_SECOND, speakers, tracks};
 use crate::analysis::{Analyzer, FormatError, Measure, Options};
 use crate::audessy::{Channels, Tone, ToneMeter};
 use crate::dsp::simd;
@@ -21,7 +21,7 @@ struct Intervals {
     integrated: f64,
 }
 
-/// With this instance's editor open, with its readings in a Tracks view, and for the history alone.
+/// With this instance's editor open, with its readings in a view of the mix, and for the history alone.
 const WATCHED: Intervals = Intervals { short_term: 1.0 / TICKS_PER_SECOND, integrated: 1.0 };
 const LISTED: Intervals = Intervals { short_term: 0.5, integrated: 4.0 };
 const UNWATCHED: Intervals = Intervals { short_term: 1.0, integrated: f64::INFINITY };
@@ -60,7 +60,7 @@ pub struct Metering {
 
 impl Metering {
     pub fn new(config: Config, shared: Arc<Shared>) -> Result<Self, FormatError> {
-        let options = Options::default().hits(true);
+        let options = Options::default().hits(true).layout(Some(speakers(config.channels)));
         Ok(Self {
             analyzer: Analyzer::new(config.sample_rate, config.channels, options)?,
             levels: [config; 2].map(LevelMeter::new),

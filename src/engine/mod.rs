@@ -31,7 +31,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-pub use config::Config;
+pub use config::{Config, MAX_CHANNELS, SURROUND, speakers, surround_mask};
 pub use history::{History, TICKS_PER_SECOND};
 pub use levels::Level;
 pub use lock::lock;
@@ -44,7 +44,7 @@ use audition::Audition;
 use memory::{Mailboxes, Revision};
 use metering::Metering;
 use monitor::Switch;
-use ring::{BLOCK_FRAMES, BLOCK_SAMPLES, interleave};
+use ring::{BLOCK_SAMPLES, block_frames, interleave};
 use worker::Worker;
 
 /// How long a change of mode takes.
@@ -120,7 +120,9 @@ impl Pipeline {
             metered: Channels::Stereo,
             sender,
             worker,
-            shaper: Box::new(Shaper::new(config.sample_rate, config.channels)),
+            shaper: Box::new(
+                Shaper::new(config.sample_rate, config.channels).sparing(config.lfe()),
+            ),
             shaping: None,
             fade: None,
             fade_step: (1.0 / (FADE_SECONDS * config.sample_rate)) as f32,
@@ -179,8 +181,9 @@ impl Pipeline {
         let is_matched = settings.is_some_and(|settings| settings.follows_sidechain);
         let matched = if is_matched { sidechain } else { &[] };
         let frames = channels.first().map_or(0, |channel| channel.len());
-        for start in (0..frames).step_by(BLOCK_FRAMES) {
-            let part = start..frames.min(start + BLOCK_FRAMES);
+        let step = block_frames(self.config.channels);
+        for start in (0..frames).step_by(step) {
+            let part = start..frames.min(start + step);
             self.sender.position =
                 transport.position.map(|position| position.saturating_add(start as i64));
             let is_wanted = self.follow(settings);

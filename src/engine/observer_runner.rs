@@ -46,7 +46,7 @@ impl ObserverRunner {
         self.0.take_if(|_| !block.is_shaped);
         let shaped = shaped?;
         if self.0.as_ref().is_none_or(|run| run.0 != shaped.epoch) {
-            let observer = Observer::new(config.sample_rate, config.channels);
+            let observer = Observer::new(config.sample_rate, config.channels).sparing(config.lfe());
             self.0 = Some(Box::new((shaped.epoch, observer)));
         }
         let (observer, len) = (&mut self.0.as_mut()?.1, block.frames * config.channels);

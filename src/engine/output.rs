@@ -1,7 +1,7 @@
 //! Meters what leaves the plugin in AUDESSY mode.
 
-use super::Config;
 use super::shared::Readings;
+use super::{Config, speakers};
 use crate::analysis::measure::{Family, TARGETS};
 use crate::analysis::{Analyzer, FormatError, Measure, Options, Reading};
 use crate::audessy::{Engine, Routing, Timing};
@@ -36,7 +36,10 @@ impl OutputMeter {
             Family::Envelope => routing.timing == Timing::PerHit,
             _ => true,
         });
-        let options = Options::default().measures(measures).hits(true);
+        let options = Options::default()
+            .measures(measures)
+            .hits(true)
+            .layout(Some(speakers(config.channels)));
         let mut analyzer = Analyzer::new(config.sample_rate, config.channels, options)?;
         analyzer.integrate_on_from(earlier);
         let ceiling_frames = if routing.has_ceiling {

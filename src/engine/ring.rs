@@ -8,17 +8,22 @@ use std::time::{Duration, Instant};
 use crossbeam::queue::ArrayQueue;
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::config::{Config, MAX_CHANNELS};
+use super::config::Config;
 use crate::audessy::{Channels, Guidance, Link, Routing, TickReport};
 
-pub const BLOCK_FRAMES: usize = 256;
-pub const BLOCK_SAMPLES: usize = BLOCK_FRAMES * MAX_CHANNELS;
+const BLOCK_FRAMES: usize = 256;
+pub const BLOCK_SAMPLES: usize = 2 * BLOCK_FRAMES;
 /// How far the worker may fall behind before analysis is dropped.
 const RING_SECONDS: f64 = 1.25;
 /// More than a ring's worth of ticks, from 8 kHz up.
 const MAX_TICKS: usize = 40;
 /// How long a bounce waits for a worker that has stopped responding.
 const PATIENCE: Duration = Duration::from_secs(10);
+
+/// A block of more than two channels has fewer frames, so that stereo pays nothing for surround.
+pub fn block_frames(channels: usize) -> usize {
+    BLOCK_SAMPLES / channels.max(2)
+}
 
 /// Counts the times that the shaper has started afresh.
 pub type Epoch = u64;
@@ -89,7 +94,9 @@ impl Rings {
 }
 
 pub fn open(config: Config) -> (Sender, Receiver) {
-    let capacity = (config.sample_rate * RING_SECONDS) as usize / BLOCK_FRAMES + 64 + SPARE_BLOCKS;
+    let capacity = (config.sample_rate * RING_SECONDS) as usize / block_frames(config.channels)
+        + 64
+        + SPARE_BLOCKS;
     let blocks = Arc::new(ArrayQueue::new(capacity));
     // The worker takes a block before what goes with it, so that ring needs the spare place.
     let (shaped_ring, shaped) = RingBuffer::new(capacity);
@@ -116,6 +123,11 @@ pub fn interleave<'a>(
     };
     if width == 1 {
         buffer[..samples(0).len()].copy_from_slice(samples(0));
+    } else if width > 2 {
+        for index in 0..width {
+            let places = buffer[index..].iter_mut().step_by(width);
+            places.zip(samples(index)).for_each(|(place, &sample)| *place = sample);
+        }
     } else {
         let pairs = samples(0).iter().zip(samples(1));
         for (frame, (&left, &right)) in buffer.as_chunks_mut().0.iter_mut().zip(pairs) {
@@ -216,14 +228,15 @@ impl Sender {
         let is_continued = next
             .zip(self.position)
             .map_or(next == self.position, |(next, now)| next.abs_diff(now) <= BLOCK_FRAMES as u64);
-        if self.block.frames == BLOCK_FRAMES || !is_alike || !is_continued {
+        if self.block.frames == block_frames(self.channels) || !is_alike || !is_continued {
             self.flush(None);
         }
         if self.block.frames == 0 {
             (self.block.position, self.block.is_shaped) = (self.position, is_shaped);
             (self.block.channels, self.shaped.has_sidechain) = (self.part, has_sidechain);
         }
-        let (start, frames) = (self.block.frames, frames.min(BLOCK_FRAMES - self.block.frames));
+        let (start, frames) =
+            (self.block.frames, frames.min(block_frames(self.channels) - self.block.frames));
         self.block.frames += frames;
         self.position = self.position.map(|position| position.saturating_add(frames as i64));
         start * self.channels..self.block.frames * self.channels

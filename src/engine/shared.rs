@@ -100,6 +100,8 @@ pub trait Owner: Any + Send + Sync {
     /// More has been learnt.
     fn mark_unsaved(&self);
 
+    /// Passes on any news that the audio thread has left.
+    fn ring_if_due(&self);
     fn is_capturing(&self) -> bool;
 
     /// `None` while it passes audio as it is.
@@ -131,6 +133,8 @@ pub struct Shared {
     pub wants_costly: AtomicBool,
     /// How often a panic has been caught on the audio thread.
     pub audio_failures: AtomicU32,
+    /// Whether the latency is not what the host was told, since it has not restarted the plugin.
+    pub is_latency_untold: AtomicBool,
     reset_is_due: AtomicBool,
     resets: AtomicU32,
     feed: Mutex<Option<Feed>>,
@@ -171,6 +175,7 @@ impl Shared {
     }
 
     pub(super) fn pass_on_news(&self) {
+        self.owner().inspect(|owner| owner.ring_if_due());
         self.owner().filter(|_| self.memory.take_has_news()).inspect(|owner| owner.mark_unsaved());
     }
 

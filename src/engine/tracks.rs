@@ -1,4 +1,4 @@
-//! The instances in this process, for the Tracks view. The audio thread has no part in it.
+//! The instances in this process, for the view of the mix. The audio thread has no part in it.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, Weak};
@@ -60,6 +60,13 @@ pub fn register(shared: &Arc<Shared>, owner: Weak<dyn Owner>) {
     let mut instances = lock(&INSTANCES);
     instances.retain(|(_, instance)| instance.strong_count() > 0);
     instances.push((NEXT_NUMBER.fetch_add(1, Ordering::Relaxed), Arc::downgrade(shared)));
+}
+
+/// Whether an instance that was made before `own` is marked as the mix.
+pub fn is_marked_before(own: &Arc<Shared>) -> bool {
+    let all = instances();
+    let place = all.iter().position(|one| Arc::ptr_eq(&one.1, own));
+    all[..place.unwrap_or(0)].iter().any(|one| one.1.label().is_mix)
 }
 
 /// Whether any editor shows the list.

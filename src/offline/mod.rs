@@ -144,6 +144,7 @@ impl<'a> Render<'a> {
         shared: Option<(Learnt, Ends)>,
     ) -> Result<Self, ShapeError> {
         let is_alone = shared.is_none();
+        plan.settings.channels = plan.settings.channels.for_the_library(whole.channels);
         let source = &whole.part(plan.settings.channels);
         Reshaper::check_format(source.sample_rate, source.channels).map_err(ReadError::from)?;
         let named: Vec<Measure> = plan.measures().collect();

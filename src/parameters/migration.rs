@@ -1,7 +1,5 @@
 //! Vets stored parameters, and gives older state those that it lacks.
 
-use std::collections::BTreeMap;
-
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{ParamPtr, Params, PluginState};
 
@@ -35,14 +33,8 @@ pub fn write(parameters: &Parameters, values: &Values, state: &mut PluginState) 
 /// applied whole, so that none of it is.
 #[allow(unsafe_code)]
 pub fn vet(state: &mut PluginState) {
-    let (version, learnt) = match state::parse(&state.fields) {
-        Ok((saved, learnt)) => (saved.version, learnt),
-        Err(cause) => {
-            state.params.clear();
-            state.fields = BTreeMap::from([(state::REFUSAL_FIELD.into(), cause)]);
-            return;
-        }
-    };
+    let Ok((saved, learnt)) = state::parse(&state.fields) else { return state.params.clear() };
+    let (version, learnt) = (saved.version, learnt.unwrap_or_default());
     let parameters = Parameters::unlisted();
     let mut absent = older_values(&parameters);
     absent.insert("lock".into(), (learnt.voicing == Voicing::Version2).into());

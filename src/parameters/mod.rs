@@ -3,6 +3,7 @@
 mod choices;
 pub mod migration;
 pub mod outbox;
+mod refusal;
 pub mod state;
 mod table;
 mod targets;
@@ -11,6 +12,7 @@ mod words;
 mod zones;
 
 pub use choices::{MatchBy, Matching, Mode};
+pub use refusal::MOST_STATE_BYTES;
 pub use table::Parameters;
 pub use targets::TargetParameters;
 pub use words::WordParameters;

@@ -24,6 +24,7 @@ pub struct Outbox {
     sender: Mutex<Producer<(usize, Gesture)>>,
     receiver: Mutex<Consumer<(usize, Gesture)>>,
     is_unsaved: AtomicBool,
+    is_due: AtomicBool,
     /// Tells the export that there is news.
     pub bell: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
@@ -32,13 +33,30 @@ impl Default for Outbox {
     fn default() -> Self {
         let (sender, receiver) = RingBuffer::new(CAPACITY);
         let (sender, receiver) = (sender.into(), receiver.into());
-        Self { sender, receiver, is_unsaved: false.into(), bell: OnceLock::new() }
+        Self {
+            sender,
+            receiver,
+            is_unsaved: false.into(),
+            is_due: false.into(),
+            bell: OnceLock::new(),
+        }
     }
 }
 
 impl Outbox {
     pub fn ring(&self) {
         self.bell.get().inspect(|ring| ring());
+    }
+
+    /// For the audio thread, which may wake no other. The worker rings on its next round.
+    pub fn ring_later(&self) {
+        self.is_due.store(true, Ordering::Relaxed);
+    }
+
+    pub fn ring_if_due(&self) {
+        if self.is_due.swap(false, Ordering::Relaxed) {
+            self.ring();
+        }
     }
 
     pub fn send(&self, place: usize, gesture: Gesture) {

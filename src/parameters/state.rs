@@ -12,16 +12,13 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::measure::TARGETS;
 use crate::analysis::{Measure, Options};
 use crate::audessy::{Learnt, NODES, Profile, Tone, Voicing};
-use crate::engine::{Heard, Preferences, Shared, lock};
+use crate::engine::{Heard, Preferences, Shared, lock, tracks};
 use crate::room::RoomModel;
 
 pub(super) const VERSION: u64 = 4;
 const FIELD: &str = "mohs";
 /// What AUDESSY has learnt. Version 1 has none.
 const LEARNT_FIELD: &str = "learnt";
-/// Carries the reason for a refusal from the vetting, which has no instance, to [`Store::load`].
-pub(super) const REFUSAL_FIELD: &str = "refused";
-
 /// Version 2 stored what it learnt of each of these by its place here.
 const VERSION_2_TARGETS: [&str; 13] = [
     "hardness",
@@ -70,7 +67,7 @@ pub struct LoadedPreset {
     pub values: Values,
 }
 
-/// What the Tracks view shows, and in what order.
+/// What the view of the mix shows, and in what order.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct TrackOptions {
@@ -165,7 +162,7 @@ pub struct Saved {
     pub reference: Option<Arc<Profile>>,
     #[serde(skip_serializing_if = "is_default")]
     pub preset: Option<Arc<LoadedPreset>>,
-    /// What the Tracks view calls this instance, instead of the host's name for its track.
+    /// What the view of the mix calls this instance, instead of the host's name for its track.
     #[serde(skip_serializing_if = "is_default")]
     pub name: Option<String>,
     /// Whether the other instances' shares are of this one.
@@ -224,7 +221,7 @@ impl Saved {
     }
 }
 
-fn damaged(error: serde_json::Error) -> String {
+pub(super) fn damaged(error: serde_json::Error) -> String {
     format!("they are damaged ({error})")
 }
 
@@ -235,7 +232,8 @@ fn read<T: Serialize + DeserializeOwned>(json: serde_json::Value) -> Result<T, S
     again.and_then(serde_json::from_value).map_err(damaged)
 }
 
-fn key_by_measure(learnt: &mut serde_json::Value) {
+fn read_learnt(text: &str) -> Option<Learnt> {
+    let mut learnt: serde_json::Value = serde_json::from_str(text).ok()?;
     for path in ["/references", "/model/values", "/model/corrections"] {
         if let Some(place) = learnt.pointer_mut(path)
             && let Some(values) = place.as_array()
@@ -243,25 +241,31 @@ fn key_by_measure(learnt: &mut serde_json::Value) {
             *place = VERSION_2_TARGETS.into_iter().zip(values.clone()).collect();
         }
     }
+    let mut learnt: Learnt = read(learnt).ok()?;
+    // Only version 2 had enough with no trials, and it stays so when saved again.
+    if learnt.trials.is_none() && learnt.is_enough() {
+        learnt.voicing = Voicing::Version2;
+    }
+    Some(learnt)
 }
 
-pub(super) fn parse(fields: &BTreeMap<String, String>) -> Result<(Saved, Learnt), String> {
+/// What was learnt is `None` if it is damaged, which spoils nothing else.
+pub(super) fn parse(fields: &BTreeMap<String, String>) -> Result<(Saved, Option<Learnt>), String> {
     let json = |text: &String| serde_json::from_str::<serde_json::Value>(text).map_err(damaged);
-    let saved = json(fields.get(FIELD).ok_or("they are not from Mohs")?)?;
+    let mut saved = json(fields.get(FIELD).ok_or("they are not from Mohs")?)?;
     match saved["version"].as_u64() {
         Some(1..=VERSION) => {
-            let mut learnt = fields.get(LEARNT_FIELD).map(json).transpose()?;
-            learnt.iter_mut().for_each(key_by_measure);
+            if View::deserialize(&saved["view"]).is_err() {
+                saved["view"] = serde_json::json!(View::Hardness);
+            }
             let mut saved: Saved = read(saved)?;
             if saved.version < 3 {
                 saved.comparison.keep_partials_following();
             }
-            let mut learnt: Learnt = learnt.map(read).transpose()?.unwrap_or_default();
-            // Only version 2 had enough with no trials, and it stays so when saved again.
-            if learnt.trials.is_none() && learnt.is_enough() {
-                learnt.voicing = Voicing::Version2;
-            }
-            Ok((saved, learnt))
+            Ok((
+                saved,
+                fields.get(LEARNT_FIELD).map_or(Some(Learnt::default()), |text| read_learnt(text)),
+            ))
         }
         Some(version) if version > VERSION => Err("they are from a newer version of Mohs".into()),
         _ => Err("they have no valid version".into()),
@@ -401,28 +405,30 @@ impl Store {
     }
 
     pub fn save(&self) -> BTreeMap<String, String> {
+        // A copy of the mix's instance has its mark too, and must not take its place in the next session.
+        let saved = self.saved();
+        let saved =
+            Saved { is_mix: saved.is_mix && !tracks::is_marked_before(&self.shared), ..saved };
         let fields = [
-            (FIELD, serde_json::to_string(&self.saved())),
+            (FIELD, serde_json::to_string(&saved)),
             (LEARNT_FIELD, serde_json::to_string(&self.shared.memory.latest().learnt)),
         ];
         fields.into_iter().filter_map(|(name, json)| Some((name.into(), json.ok()?))).collect()
     }
 
     pub fn load(&self, fields: &BTreeMap<String, String>) {
-        match parse(fields) {
-            Ok((loaded, learnt)) => {
-                self.edit_from_outside(|saved| {
-                    *saved = Saved { version: VERSION, ..loaded };
-                    self.loads.fetch_add(1, Ordering::Relaxed);
-                });
-                self.shared.memory.replace(learnt);
-                self.shared.monitor.hear(Heard::Track);
-                self.shared.wake();
-            }
-            Err(cause) => {
-                let cause = fields.get(REFUSAL_FIELD).unwrap_or(&cause);
-                *self.notice() = Some(format!("The stored settings were not loaded: {cause}."));
-            }
+        let Ok((loaded, learnt)) = parse(fields) else { return };
+        self.edit_from_outside(|saved| {
+            *saved = Saved { version: VERSION, ..loaded };
+            self.loads.fetch_add(1, Ordering::Relaxed);
+        });
+        if learnt.is_none() {
+            let lost =
+                "What Mohs had learnt of this track was damaged. Play the track with Lock off.";
+            *self.notice() = Some(lost.into());
         }
+        self.shared.memory.replace(learnt.unwrap_or_default());
+        self.shared.monitor.hear(Heard::Track);
+        self.shared.wake();
     }
 }

@@ -3,13 +3,14 @@
 use std::any::Any;
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 use nice_plug::prelude::*;
 
 use super::choices::{MatchBy, Matching, Mode};
 use super::outbox::Outbox;
+use super::refusal::Refused;
 use super::state::{Store, Values};
 use super::targets::TargetParameters;
 use super::text::{linear, number, skewed, tenths, whole};
@@ -28,6 +29,11 @@ const NO_ZONE: usize = usize::MAX;
 
 /// So many targets have their parameters before `rows_after_targets`, and the rest after them.
 const EARLY_TARGETS: usize = 26;
+const PLACED_TARGETS: usize = 27;
+const _: () = assert!(
+    TARGETS.len() == PLACED_TARGETS,
+    "a new target's parameters go at the end of `Parameters::rows`, where they move no released one"
+);
 
 /// A parameter's id, its place, and the normalised value that some settings give it, if any.
 type Row = (String, ParamPtr, Option<f32>);
@@ -47,6 +53,7 @@ macro_rules! parameters {
             soloed: AtomicUsize,
             pub store: Store,
             pub outbox: Outbox,
+            pub(super) refused: Mutex<Option<Refused>>,
         }
 
         impl Parameters {
@@ -60,6 +67,7 @@ macro_rules! parameters {
                     soloed: NO_ZONE.into(),
                     store: Store::new(),
                     outbox: Outbox::default(),
+                    refused: Mutex::default(),
                 }
             }
 
@@ -179,6 +187,10 @@ impl Owner for Parameters {
         self.outbox.mark_unsaved();
     }
 
+    fn ring_if_due(&self) {
+        self.outbox.ring_if_due();
+    }
+
     fn is_capturing(&self) -> bool {
         self.capture.value()
     }
@@ -204,7 +216,7 @@ impl Owner for Parameters {
 }
 
 impl Parameters {
-    /// For an instance, which Tracks views will show.
+    /// For an instance, which views of the mix will show.
     pub fn listed() -> Arc<Self> {
         let parameters = Arc::new(Self::unlisted());
         tracks::register(&parameters.store.shared, Arc::downgrade(&parameters) as _);
@@ -274,7 +286,7 @@ impl Parameters {
             .map(|row| (row, ""))
             .chain(targets(0..EARLY_TARGETS))
             .chain(later.map(|row| (row, "")))
-            .chain(targets(EARLY_TARGETS..TARGETS.len()))
+            .chain(targets(EARLY_TARGETS..PLACED_TARGETS))
             .chain(self.rows_before_zones(settings).into_iter().map(|row| (row, "")))
             .chain(
                 (0..3)

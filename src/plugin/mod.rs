@@ -1,20 +1,23 @@
 //! The VST3 and CLAP plugin.
 
+mod buses;
 pub mod clap;
 mod host;
+mod streams;
 pub mod vst3;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use nice_plug::prelude::*;
 
 use crate::audessy::Routing;
 use crate::editor::Window;
-use crate::engine::{Config, Paused, Pipeline, Transport, tail_frames};
+use crate::engine::{Config, Paused, Pipeline, SURROUND, Transport, tail_frames};
 use crate::parameters::migration;
 use host::{Host, HostLink};
 
-/// In CLAP, latency changes only when the host restarts the plugin.
+/// In CLAP, the host learns of a new latency only when it restarts the plugin.
 #[derive(Default)]
 pub struct Mohs<const IS_CLAP: bool> {
     engine: Option<Pipeline>,
@@ -24,7 +27,8 @@ pub struct Mohs<const IS_CLAP: bool> {
     latency: u32,
     /// The signal path that has that latency. `None` in Meter mode.
     routing: Option<Routing>,
-    has_asked_for_restart: bool,
+    /// The seconds of audio since the host was asked for a restart.
+    waited_seconds: Option<f32>,
 }
 
 /// The one task that is run on the host's main thread.
@@ -33,16 +37,37 @@ pub struct TellHost;
 type Clap = Mohs<true>;
 type Vst3 = Mohs<false>;
 
-const MONO: NonZeroU32 = new_nonzero_u32(1);
-const STEREO: NonZeroU32 = new_nonzero_u32(2);
+/// A CLAP host that has not restarted the plugin after so much audio is taken to ignore the request.
+const RESTART_SECONDS: f32 = 0.5;
 
-const fn layout(channels: NonZeroU32, aux_input_ports: &'static [NonZeroU32]) -> AudioIOLayout {
-    AudioIOLayout {
-        main_input_channels: Some(channels),
-        main_output_channels: Some(channels),
-        aux_input_ports,
-        ..AudioIOLayout::const_default()
+const LAYOUTS: usize = 2 + SURROUND.len();
+/// Stereo, mono, and then each surround layout.
+static WIDTHS: [NonZeroU32; LAYOUTS] = {
+    let (mut widths, mut index) = ([new_nonzero_u32(2); LAYOUTS], 2);
+    widths[1] = new_nonzero_u32(1);
+    while index < LAYOUTS {
+        widths[index] = new_nonzero_u32(SURROUND[index - 2].1.count_ones());
+        index += 1;
     }
+    widths
+};
+
+/// A surround track's sidechain is stereo. In VST3 the framework needs it as wide as the main bus,
+/// and the export says otherwise.
+const fn layouts(is_clap: bool) -> [AudioIOLayout; LAYOUTS] {
+    let (mut layouts, mut index) = ([AudioIOLayout::const_default(); LAYOUTS], 0);
+    while index < LAYOUTS {
+        let (layout, sidechain) =
+            (&mut layouts[index], if is_clap && index > 1 { 0 } else { index });
+        layout.main_input_channels = Some(WIDTHS[index]);
+        layout.main_output_channels = Some(WIDTHS[index]);
+        layout.aux_input_ports = std::slice::from_ref(&WIDTHS[sidechain]);
+        if index > 1 {
+            layout.names.layout = Some(SURROUND[index - 2].0);
+        }
+        index += 1;
+    }
+    layouts
 }
 
 impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
@@ -51,8 +76,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
-        &[layout(STEREO, &[STEREO]), layout(MONO, &[MONO])];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &layouts(IS_CLAP);
     /// Automated bounces then repeat at any block size too.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
@@ -99,8 +123,8 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
         let settings = self.host.parameters.settings();
         self.latency =
             self.engine.as_ref().map_or(0, |engine| engine.latency(settings.as_ref()) as u32);
-        (self.routing, self.has_asked_for_restart) =
-            (settings.map(|settings| settings.routing()), false);
+        (self.routing, self.waited_seconds) = (settings.map(|settings| settings.routing()), None);
+        self.host.parameters.store.shared.is_latency_untold.store(false, Ordering::Relaxed);
         self.host.get().inspect(|host| host.report_latency(self.latency));
         true
     }
@@ -129,27 +153,35 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
         // Restoring state does not reactivate the plugin, so latency is checked in every block.
         let mut settings = self.host.parameters.settings();
         let latency = engine.latency(settings.as_ref()) as u32;
-        if IS_CLAP && latency != self.latency {
-            // The old path stays until the host has restarted the plugin.
-            if !std::mem::replace(&mut self.has_asked_for_restart, true) {
-                self.host.get().inspect(|host| host.request_restart());
-            }
+        let is_untold = IS_CLAP && latency != self.latency;
+        if is_untold && self.waited_seconds.is_none() {
+            self.host.get().inspect(|host| host.request_restart());
+            self.waited_seconds = Some(0.0);
+        }
+        let is_waiting = is_untold && self.waited_seconds < Some(RESTART_SECONDS);
+        let block_seconds = buffer.samples() as f32 / context.transport().sample_rate;
+        self.waited_seconds = self.waited_seconds.map(|seconds| seconds + block_seconds);
+        self.host
+            .parameters
+            .store
+            .shared
+            .is_latency_untold
+            .store(is_untold && !is_waiting, Ordering::Relaxed);
+        if is_waiting {
+            // The old path stays meanwhile.
             let mut held = self.host.parameters.shaper_settings();
             held.is_bypassed |= settings.is_none();
             settings = self.routing.map(|routing| held.routed(routing));
         } else {
             self.routing = settings.as_ref().map(|settings| settings.routing());
-            if std::mem::replace(&mut self.latency, latency) != latency {
+            if !IS_CLAP && std::mem::replace(&mut self.latency, latency) != latency {
                 self.host.get().inspect(|host| host.report_latency(latency));
             }
         }
-
         let has_sidechain = self.host.get().is_some_and(Host::has_sidechain);
-        let sidechain = aux
-            .inputs
-            .first()
-            .filter(|_| has_sidechain)
-            .map_or(&[][..], |sidechain| sidechain.as_slice_immutable());
+        let sidechain = aux.inputs.first().filter(|_| has_sidechain).map_or(&[][..], |sidechain| {
+            &sidechain.as_slice_immutable()[..sidechain.channels().min(2)]
+        });
         let transport = context.transport();
         engine.meter_only(self.host.parameters.channels.value());
         engine.process(

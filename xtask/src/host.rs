@@ -136,7 +136,10 @@ impl Plugin {
                 .map_err(|error| anyhow!("{error}"))?,
             input_ports: AudioPorts::with_capacity(setup.channels * inputs, inputs),
             output_ports: AudioPorts::with_capacity(setup.channels, 1),
-            inputs: vec![buffers.clone(); inputs],
+            inputs: (0..inputs)
+                .map(|port| buffers[..[setup.channels, setup.channels.min(2)][port]].into())
+                .collect(),
+            status: ProcessStatus::Continue,
             outputs: buffers,
             transport: None,
             events: EventBuffer::with_capacity(256),
@@ -276,6 +279,8 @@ pub struct Player {
     /// Sent with the next block.
     pub events: EventBuffer,
     pub transport: Option<TransportEvent>,
+    /// Of the last block.
+    pub status: ProcessStatus,
     input_ports: AudioPorts,
     output_ports: AudioPorts,
     /// By port, then by channel.
@@ -296,13 +301,18 @@ impl Player {
         Ok(())
     }
 
+    /// From now on it passes only the main input, as Qtractor does.
+    pub fn drop_sidechain(&mut self) {
+        self.inputs.truncate(1);
+    }
+
     pub fn load_sidechain(&mut self, audio: &[f32]) {
         self.load(1, audio);
     }
 
     /// Fills an input port for the next block.
     pub fn load(&mut self, port: usize, audio: &[f32]) {
-        let channels = self.outputs.len();
+        let channels = self.inputs[port].len();
         audio.iter().enumerate().for_each(|(index, &sample)| {
             self.inputs[port][index % channels][index / channels] = sample
         });
@@ -325,7 +335,7 @@ impl Player {
             ),
         }]);
         let events = self.events.as_input();
-        Phase::Audio.during(|| {
+        self.status = Phase::Audio.during(|| {
             self.processor.process(
                 &inputs,
                 &mut outputs,

@@ -20,6 +20,12 @@ pub fn run() -> Result<()> {
     install(&release.vst3, &vst3_folder)?;
     let clap = install(&release.clap, &clap_folder)?;
     install(&release.command, &commands)?;
+    match &release.app {
+        Some(app) => drop(install(app, &commands)?),
+        None => println!(
+            "The standalone app was left out. It needs ALSA's headers, such as Debian's libasound2-dev."
+        ),
+    }
     demonstrate(&clap)
 }
 

@@ -21,7 +21,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Build the plugins and the command, install them for this user, and try them out
+    /// Build the plugins, the command and the app, install them for this user, and try them out
     Install,
     /// Build the VST3 and CLAP bundles into target/bundled, as in `bundle mohs --release`
     Bundle {
@@ -46,6 +46,8 @@ enum Task {
         #[arg(long)]
         universal: bool,
     },
+    /// Put the third-party notices in python/, for a wheel
+    Notices,
     /// Measure speed: all parts, or those named
     Bench { parts: Vec<bench::Part> },
     #[command(hide = true)]
@@ -88,6 +90,7 @@ fn main() -> Result<()> {
         Task::Cross { platform } => cross::run(platform),
         Task::Exchange(arguments) => exchange::run(&arguments),
         Task::Dist { universal } => dist::run(universal),
+        Task::Notices => dist::notices_for_wheel(),
         Task::Bench { parts } => bench::run(&parts),
         Task::Crowd { bundle } => bench::play_crowd(&bundle),
         #[cfg(target_os = "linux")]

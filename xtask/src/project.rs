@@ -56,13 +56,26 @@ pub struct Release {
     pub clap: PathBuf,
     pub vst3: PathBuf,
     pub command: PathBuf,
+    /// `None` if it could not be built.
+    pub app: Option<PathBuf>,
+}
+
+pub const APP_FEATURE: &str = "--features=mohs-app/devices";
+
+fn can_build_app() -> bool {
+    !cfg!(target_os = "linux") || output(Command::new("pkg-config").arg("alsa")).is_ok()
 }
 
 pub fn build_release() -> Result<Release> {
     nice_plug_xtask::chdir_workspace_root()?;
     // With the features that xtask itself was built with, the library is not compiled again. Windows
     // cannot replace xtask while it runs, so its program is left out.
-    let flags = ["--release", "--workspace", "--lib", "--bin", "mohs"].map(String::from);
+    let app = ["--bin=mohs-app", APP_FEATURE].into_iter().filter(|_| can_build_app());
+    let flags: Vec<String> = ["--release", "--workspace", "--lib", "--bin=mohs"]
+        .into_iter()
+        .chain(app)
+        .map(String::from)
+        .collect();
     nice_plug_xtask::build(&[BUNDLE.into()], &flags)?;
     bundle_release(&target()?, None)
 }
@@ -79,15 +92,11 @@ pub fn bundle_release(target: &Path, triple: Option<&str>) -> Result<Release> {
     let (bundled, is_windows) =
         (target.join("bundled"), triple.map_or(cfg!(windows), |triple| triple.contains("windows")));
     mend_bundles(&bundled)?;
-    Ok(Release {
-        clap: bundled.join("Mohs.clap"),
-        vst3: bundled.join("Mohs.vst3"),
-        command: target.join(triple.unwrap_or_default()).join("release").join(if is_windows {
-            "mohs.exe"
-        } else {
-            "mohs"
-        }),
-    })
+    let folder = target.join(triple.unwrap_or_default()).join("release");
+    let [command, app] = ["mohs", "mohs-app"]
+        .map(|name| folder.join(name).with_extension(if is_windows { "exe" } else { "" }));
+    let app = Some(app).filter(|_| triple.is_some() || can_build_app());
+    Ok(Release { clap: bundled.join("Mohs.clap"), vst3: bundled.join("Mohs.vst3"), command, app })
 }
 
 /// What `command` prints, if it succeeds.

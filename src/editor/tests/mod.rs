@@ -4,6 +4,7 @@ mod faults;
 mod flows;
 mod mix;
 mod reference;
+mod standalone;
 mod tracks;
 
 use egui::{Key, Modifiers, Vec2, vec2};

@@ -1,4 +1,4 @@
-//! The Tracks view. Other tests' instances are in the same process, so ours are told by their names.
+//! The view of the mix. Other tests' instances are in the same process, so ours are told by their names.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! The thread that works out each track's share of the mix, for as long as a Tracks view is open.
+//! The thread that works out each track's share of the mix, for as long as a view of the mix is open.
 
 mod run;
 

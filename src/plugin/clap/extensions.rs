@@ -5,31 +5,35 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
 use clap_sys::events::{clap_input_events, clap_output_events};
+use clap_sys::ext::audio_ports::CLAP_EXT_AUDIO_PORTS;
+use clap_sys::ext::audio_ports_config::CLAP_EXT_AUDIO_PORTS_CONFIG;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::params::*;
+use clap_sys::ext::state::CLAP_EXT_STATE;
+use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_EXT_SURROUND_COMPAT};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::plugin::clap_plugin;
 
 use super::identity::is_named;
 use super::instance::Instance;
-use super::presets;
+use super::{ports, presets, state};
 
 static PARAMETERS: OnceLock<clap_plugin_params> = OnceLock::new();
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
-
-/// # Safety
-///
-/// `plugin` is one of ours, and `id` names an extension of type `T`.
-unsafe fn frameworks<'a, T>(plugin: *const clap_plugin, id: *const c_char) -> Option<&'a T> {
-    // SAFETY: the caller's promise.
-    unsafe { Instance::of(plugin).framework.get_extension?(plugin, id).cast::<T>().as_ref() }
-}
 
 // SAFETY, throughout: by the specification, the host's pointers are valid.
 pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     let is = |name| unsafe { is_named(id, name) };
     if is(CLAP_EXT_TAIL) {
         (&raw const TAIL).cast()
+    } else if is(CLAP_EXT_STATE) {
+        (&raw const state::STATE).cast()
+    } else if is(CLAP_EXT_AUDIO_PORTS) {
+        (&raw const ports::PORTS).cast()
+    } else if is(CLAP_EXT_AUDIO_PORTS_CONFIG) {
+        (&raw const ports::CONFIGURATIONS).cast()
+    } else if is(CLAP_EXT_SURROUND) || is(CLAP_EXT_SURROUND_COMPAT) {
+        (&raw const ports::SPEAKERS).cast()
     } else if is(CLAP_EXT_GUI)
         && unsafe { Instance::of(plugin).host_extension::<clap_host_gui>(CLAP_EXT_GUI) }.is_none()
     {
@@ -38,7 +42,8 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
     } else if presets::LOADER_IDS.into_iter().any(is) {
         (&raw const presets::LOADER).cast()
     } else if is(CLAP_EXT_PARAMS)
-        && let Some(theirs) = unsafe { frameworks::<clap_plugin_params>(plugin, id) }
+        && let Some(theirs) =
+            unsafe { Instance::of(plugin).frameworks::<clap_plugin_params>(CLAP_EXT_PARAMS) }
     {
         let ours =
             || clap_plugin_params { get_info: Some(parameter_info), flush: Some(flush), ..*theirs };
@@ -61,7 +66,7 @@ unsafe extern "C" fn flush(
 ) {
     unsafe {
         Instance::of(plugin).send_gestures(output);
-        let theirs = frameworks::<clap_plugin_params>(plugin, CLAP_EXT_PARAMS.as_ptr());
+        let theirs = Instance::of(plugin).frameworks::<clap_plugin_params>(CLAP_EXT_PARAMS);
         theirs.and_then(|theirs| theirs.flush).inspect(|flush| flush(plugin, input, output));
     }
 }
@@ -73,7 +78,7 @@ unsafe extern "C" fn parameter_info(
     info: *mut clap_param_info,
 ) -> bool {
     let Some(&clap_plugin_params { count: Some(count), get_info: Some(get_info), .. }) =
-        (unsafe { frameworks(plugin, CLAP_EXT_PARAMS.as_ptr()) })
+        (unsafe { Instance::of(plugin).frameworks(CLAP_EXT_PARAMS) })
     else {
         return false;
     };

@@ -2,20 +2,23 @@
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
+use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::events::clap_output_events;
+use clap_sys::ext::audio_ports::{CLAP_EXT_AUDIO_PORTS, clap_plugin_audio_ports};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
-use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use clap_sys::process::*;
 use nice_plug::prelude::{ParamPtr, Params, ProcessMode};
 use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
 
 use super::gestures;
-use crate::engine::tail_frames;
+use crate::engine::{Heard, lock, tail_frames};
 use crate::parameters::Parameters;
 use crate::plugin::Clap;
+use crate::plugin::buses::{self, Given, Pointers, Spares};
 use crate::plugin::host::{Host, HostLink};
 
 /// Stands in for the sample rate until the first activation.
@@ -32,6 +35,8 @@ pub struct Instance {
     pub tail_frames: AtomicU32,
     /// Each parameter's id and highest value, in the host's order.
     ranges: Vec<(u32, f64)>,
+    /// Made on activation, while the host does not process. The audio thread never waits for it.
+    spares: Mutex<Spares>,
 }
 
 struct Link {
@@ -43,6 +48,11 @@ struct Link {
 // SAFETY: the host outlives its plugins, and is called only from the threads that it allows.
 unsafe impl Send for Link {}
 unsafe impl Sync for Link {}
+
+/// A reference that is being listened to plays on while the track is silent.
+fn is_listening(parameters: &Parameters) -> bool {
+    parameters.store.shared.monitor.heard() != Heard::Track
+}
 
 impl Host for Link {
     fn is_offline(&self) -> bool {
@@ -59,6 +69,9 @@ impl Host for Link {
                     host_extension(self.host, CLAP_EXT_STATE)
             {
                 mark_dirty(self.host);
+            }
+            if is_listening(&self.parameters) {
+                (*self.host).request_process.inspect(|request| request(self.host));
             }
             if outbox.has_gestures()
                 && let Some(&clap_host_params { request_flush: Some(request_flush), .. }) =
@@ -120,6 +133,7 @@ pub unsafe fn create(
         host,
         parameters: link.parameters.clone(),
         ranges,
+        spares: Mutex::default(),
         tail_frames: AtomicU32::new(tail_frames(USUAL_RATE)),
     };
     // The framework's `destroy` takes this reference back.
@@ -152,6 +166,31 @@ impl Instance {
         unsafe { gestures::send(&self.parameters.outbox, &self.ranges, events) }
     }
 
+    /// The framework's own extension.
+    ///
+    /// # Safety
+    ///
+    /// `id` names an extension of type `T`.
+    pub unsafe fn frameworks<T>(&self, id: &CStr) -> Option<&T> {
+        // SAFETY: the caller's promise.
+        unsafe { self.framework.get_extension?(&self.plugin, id.as_ptr()).cast::<T>().as_ref() }
+    }
+
+    /// The channels of a port, or 0 if there is no such port.
+    pub fn width(&self, is_input: bool, index: u32) -> usize {
+        // SAFETY: the id is its type's, and a description is plain numbers, for which zeros are valid.
+        unsafe {
+            let (ports, mut info) = (
+                self.frameworks::<clap_plugin_audio_ports>(CLAP_EXT_AUDIO_PORTS),
+                std::mem::zeroed(),
+            );
+            ports
+                .and_then(|ports| ports.get)
+                .inspect(|get| _ = get(&self.plugin, index, is_input, &mut info));
+            info.channel_count as usize
+        }
+    }
+
     fn latency(&self) -> Option<u32> {
         Some(self.wrapper.upgrade()?.current_latency.load(Ordering::SeqCst))
     }
@@ -166,6 +205,7 @@ unsafe extern "C" fn activate(
 ) -> bool {
     let instance = unsafe { Instance::of(plugin) };
     let before = instance.latency();
+    *lock(&instance.spares) = Spares::new(instance.width(true, 0), most_frames as usize);
     let is_active = instance.framework.activate.is_some_and(|activate| unsafe {
         activate(plugin, sample_rate, least_frames, most_frames)
     });
@@ -185,10 +225,53 @@ unsafe extern "C" fn process(
 ) -> clap_process_status {
     let instance = unsafe { Instance::of(plugin) };
     let work = || unsafe {
-        instance.send_gestures(block.as_ref()?.out_events);
-        Some(instance.framework.process?(plugin, block))
+        let (block, process) = (block.as_ref()?, instance.framework.process?);
+        instance.send_gestures(block.out_events);
+        let port = |all: *const clap_audio_buffer, count: u32, index: usize| match all.is_null() {
+            false if index < count as usize => {
+                let port = &*all.add(index);
+                buses::channels(port.data32, port.channel_count as usize)
+            }
+            _ => &[],
+        };
+        let [inputs, sidechain] =
+            [0, 1].map(|index| port(block.audio_inputs, block.audio_inputs_count, index));
+        let outputs = port(block.audio_outputs, block.audio_outputs_count, 0);
+        let mut spares = instance.spares.try_lock().ok()?;
+        let (given, width) = (
+            Given { frames: block.frames_count as usize, inputs, sidechain, outputs },
+            spares.width(),
+        );
+        Some(spares.process(&given, |pointers| {
+            let whole = |pointers: &mut Pointers, width: usize| clap_audio_buffer {
+                data32: pointers.as_mut_ptr(),
+                channel_count: width as u32,
+                ..std::mem::zeroed()
+            };
+            let mut ports = pointers.map(|[input, sidechain, output]| {
+                [whole(input, width), whole(sidechain, width.min(2)), whole(output, width)]
+            });
+            let (count, first) =
+                (u32::from(ports.is_some()), ports.as_mut().map(|all| all.as_mut_ptr()));
+            let [audio_inputs, audio_outputs] =
+                [0, 2].map(|index| first.map_or(std::ptr::null_mut(), |first| first.add(index)));
+            process(
+                plugin,
+                &clap_process {
+                    audio_inputs,
+                    audio_outputs,
+                    audio_inputs_count: 2 * count,
+                    audio_outputs_count: count,
+                    ..*block
+                },
+            )
+        }))
     };
-    work().unwrap_or(CLAP_PROCESS_ERROR)
+    match work() {
+        // The framework never lets a plugin with a tail sleep.
+        Some(CLAP_PROCESS_CONTINUE) if !is_listening(&instance.parameters) => CLAP_PROCESS_TAIL,
+        status => status.unwrap_or(CLAP_PROCESS_ERROR),
+    }
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {

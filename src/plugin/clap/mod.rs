@@ -7,7 +7,9 @@ mod extensions;
 mod gestures;
 mod identity;
 mod instance;
+mod ports;
 mod presets;
+mod state;
 
 use std::ffi::{c_char, c_void};
 use std::ptr::null;

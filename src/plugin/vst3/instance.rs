@@ -14,14 +14,15 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
-use super::buffers::Spares;
 use super::link::Link;
 use super::timer::Timer;
 use super::values::Values;
 use super::view::View;
+use super::{buffers, state};
 use crate::editor::Window;
-use crate::engine::{CAUGHT_PANICS, lock, tail_frames};
+use crate::engine::{CAUGHT_PANICS, lock, surround_mask, tail_frames};
 use crate::plugin::Vst3;
+use crate::plugin::buses::Spares;
 use crate::plugin::host::{Host, HostLink};
 
 const ARDOURS: [&str; 2] = ["Ardour", "Mixbus"];
@@ -32,6 +33,11 @@ const SIDECHAIN: (MediaType, BusDirection, int32) = (MediaTypes_::kAudio as Medi
 
 fn text(string: &String128) -> String {
     String::from_utf16_lossy(string.split(|&unit| unit == 0).next().unwrap_or_default())
+}
+
+/// Any one or two speakers will do, and more must be one of the surround layouts.
+fn is_known(speakers: SpeakerArrangement) -> bool {
+    speakers.count_ones() <= 2 || surround_mask(speakers.count_ones() as usize) == Some(speakers)
 }
 
 pub struct Instance {
@@ -147,19 +153,19 @@ impl IAudioProcessorTrait for Instance {
             Err(TryLockError::WouldBlock) => return kResultFalse,
         };
         let is_offline = data.processMode == ProcessModes_::kOffline as int32;
-        if self.link.is_offline.swap(is_offline, Ordering::Relaxed) && !is_offline {
-            self.values.end_bounce();
-        }
+        self.link.is_offline.store(is_offline, Ordering::Relaxed);
         // SAFETY: the host's promises hold for the wrapper as they do for us.
         let work = move || unsafe {
-            if is_offline {
-                self.values.note_automation(data.inputParameterChanges);
-            }
+            self.values.note_automation(data.inputParameterChanges);
             let sidechain = if self.link.has_sidechain() { self.sidechain_channels() } else { 0 };
-            let result =
-                spares.process(data, sidechain as usize, |data| self.wrapper.process(data));
+            let result = buffers::process(&mut spares, data, sidechain as usize, |data| {
+                self.wrapper.process(data)
+            });
             drop(spares);
-            self.link.ring_if_latency_changed();
+            // A bounce may wake other threads, and would outrun the worker's next round.
+            if is_offline {
+                self.link.parameters.outbox.ring_if_due();
+            }
             result
         };
         catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
@@ -168,7 +174,7 @@ impl IAudioProcessorTrait for Instance {
         })
     }
 
-    /// The sidechain may be mono, stereo, empty or left out.
+    /// The sidechain may be empty, left out, or up to as wide as the main bus or stereo.
     unsafe fn setBusArrangements(
         &self,
         inputs: *mut SpeakerArrangement,
@@ -181,7 +187,12 @@ impl IAudioProcessorTrait for Instance {
         }
         // SAFETY: the host's arrays are as long as it says.
         let (main, sidechain) = unsafe { (*inputs, *inputs.add(input_count as usize - 1)) };
-        if sidechain.count_ones() > 2 {
+        // SAFETY: likewise.
+        let is_matched = output_count == 1
+            && unsafe { outputs.as_ref() }.is_some_and(|&output| is_known(output));
+        let sidechain =
+            if input_count == 1 && main.count_ones() > 2 { SpeakerArr::kStereo } else { sidechain };
+        if !is_known(main) || !is_matched || sidechain.count_ones() > main.count_ones().max(2) {
             return kResultFalse;
         }
         let mut both = [main; 2];
@@ -200,17 +211,20 @@ impl IAudioProcessorTrait for Instance {
         bus: int32,
         out: *mut SpeakerArrangement,
     ) -> tresult {
-        // SAFETY: the host's pointer is null or valid, and is filled in if the wrapper succeeds.
+        // SAFETY: the host's pointer is null or valid, and a description is plain numbers.
         unsafe {
-            let result = if bus < 0 {
-                kInvalidArgument
-            } else {
-                self.wrapper.getBusArrangement(way, bus, out)
-            };
-            if result == kResultOk && (SIDECHAIN.0, way, bus) == SIDECHAIN {
-                *out = self.sidechain_speakers.load(Ordering::Relaxed);
+            let mut info = std::mem::zeroed();
+            if out.is_null() || self.getBusInfo(SIDECHAIN.0, way, bus, &mut info) != kResultOk {
+                return kInvalidArgument;
             }
-            result
+            *out = match info.channelCount {
+                _ if (SIDECHAIN.0, way, bus) == SIDECHAIN => {
+                    self.sidechain_speakers.load(Ordering::Relaxed)
+                }
+                1 => SpeakerArr::kMono,
+                count => surround_mask(count as usize).unwrap_or(SpeakerArr::kStereo),
+            };
+            kResultOk
         }
     }
 
@@ -219,7 +233,7 @@ impl IAudioProcessorTrait for Instance {
     }
 
     unsafe fn setProcessing(&self, is_on: TBool) -> tresult {
-        self.values.end_bounce();
+        self.values.forget_automation();
         // SAFETY: the host's promises hold for the wrapper as they do for us.
         unsafe { self.wrapper.setProcessing(is_on) }
     }
@@ -264,11 +278,12 @@ impl IComponentTrait for Instance {
         let mut speakers = 0;
         // SAFETY: the host's promises hold for the wrapper as they do for us.
         unsafe {
-            self.wrapper.getBusArrangement(OUTPUT, 0, &mut speakers);
+            self.getBusArrangement(OUTPUT, 0, &mut speakers);
             let frames = self.longest_block.load(Ordering::Relaxed) as usize;
             *lock(&self.spares) = Spares::new(speakers.count_ones() as usize, frames);
             let result = self.wrapper.setActive(is_on);
-            self.link.ring_if_latency_changed();
+            // Not sooner, since a host may restart the plugin there and then.
+            self.link.parameters.outbox.ring_if_due();
             result
         }
     }
@@ -314,8 +329,27 @@ impl IComponentTrait for Instance {
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, way: BusDirection) -> int32;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
-        setState(stream: *mut IBStream) -> tresult;
-        getState(stream: *mut IBStream) -> tresult;
+    }
+
+    unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's pointer is null or valid.
+        unsafe {
+            match state::admits(&self.link.parameters, stream) {
+                true => IComponentTrait::setState(&*self.wrapper, stream),
+                false => kResultFalse,
+            }
+        }
+    }
+
+    unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's pointer is null or valid.
+        unsafe {
+            match self.link.parameters.refused_bytes().map(|bytes| state::write(&bytes, stream)) {
+                None => IComponentTrait::getState(&*self.wrapper, stream),
+                Some(true) => kResultOk,
+                Some(false) => kResultFalse,
+            }
+        }
     }
 }
 
@@ -364,7 +398,7 @@ impl IEditControllerTrait for Instance {
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         self.link.take_chance();
         // SAFETY: the host's promises hold for the wrapper as they do for us.
-        unsafe { self.wrapper.getParamNormalized(id) }
+        unsafe { self.values.shown(id).unwrap_or_else(|| self.wrapper.getParamNormalized(id)) }
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {

@@ -15,7 +15,7 @@ use crate::parameters::Parameters;
 use crate::parameters::outbox::Gesture;
 use crate::plugin::host::Host;
 
-/// Every instance's, since a Tracks view edits instances that have no view of their own.
+/// Every instance's, since a view of the mix edits instances that have no view of their own.
 static LINKS: Mutex<Vec<Weak<Link>>> = Mutex::new(Vec::new());
 /// The timers that serve them all.
 pub static VIEW_TIMERS: AtomicUsize = AtomicUsize::new(0);
@@ -34,7 +34,6 @@ pub struct Link {
     pub has_sidechain: AtomicBool,
     pub latency: AtomicU32,
     has_new_latency: AtomicBool,
-    must_ring: AtomicBool,
 }
 
 impl Link {
@@ -51,7 +50,6 @@ impl Link {
             has_sidechain: false.into(),
             latency: 0.into(),
             has_new_latency: false.into(),
-            must_ring: false.into(),
         }
     }
 
@@ -101,13 +99,6 @@ impl Link {
     fn has_timer(&self) -> bool {
         self.has_own_timer.load(Ordering::Relaxed) || VIEW_TIMERS.load(Ordering::Relaxed) > 0
     }
-
-    /// Once the framework has let go of the plugin, since a host may restart it there and then.
-    pub fn ring_if_latency_changed(&self) {
-        if self.must_ring.swap(false, Ordering::Relaxed) {
-            self.parameters.outbox.ring();
-        }
-    }
 }
 
 impl Host for Link {
@@ -142,7 +133,7 @@ impl Host for Link {
     fn report_latency(&self, frames: u32) {
         if self.latency.swap(frames, Ordering::Relaxed) != frames {
             self.has_new_latency.store(true, Ordering::Relaxed);
-            self.must_ring.store(true, Ordering::Relaxed);
+            self.parameters.outbox.ring_later();
         }
     }
 }

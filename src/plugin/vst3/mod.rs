@@ -5,7 +5,9 @@
 
 mod buffers;
 mod instance;
+mod keys;
 mod link;
+mod state;
 mod timer;
 mod values;
 mod view;

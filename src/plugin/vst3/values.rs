@@ -1,5 +1,10 @@
 //! The values that a host sets through the controller, which the framework ignores while processing.
+//!
+//! By the specification they are only for display, and hosts echo automation there at their display's
+//! pace. But some hosts set a value in no other way. So one is heard unless its parameter has come
+//! with the audio since processing started.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use nice_plug::prelude::{ParamPtr, Params};
@@ -7,29 +12,66 @@ use nice_plug::wrapper::vst3::vst3::ComRef;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 
 use super::link::Link;
+use crate::engine::lock;
 
-/// Each parameter in the host's order, and whether the bounce in hand automates it.
-pub struct Values(Vec<(ParamID, ParamPtr, AtomicBool)>);
+struct Value {
+    id: ParamID,
+    pointer: ParamPtr,
+    comes_with_audio: AtomicBool,
+    /// The controller's value, and the audio's at that time. It is shown until the audio's changes.
+    shown: Mutex<Option<(ParamValue, f32)>>,
+}
+
+pub struct Values(Vec<Value>);
 
 impl Values {
     pub fn new(link: &Link) -> Self {
         let all = link.ids.iter().zip(link.parameters.param_map());
-        Self(all.map(|(&id, (_, pointer, _))| (id, pointer, false.into())).collect())
+        let value = |(&id, (_, pointer, _))| Value {
+            id,
+            pointer,
+            comes_with_audio: false.into(),
+            shown: None.into(),
+        };
+        Self(all.map(value).collect())
     }
 
-    /// Hosts echo automation to the controller at the pace of their display. In a bounce that would
-    /// land on other samples each time, so it is ignored there. Says whether the id is known.
+    fn find(&self, id: ParamID) -> Option<&Value> {
+        self.0.iter().find(|one| one.id == id)
+    }
+
+    /// Says whether the id is known.
     ///
     /// # Safety
     ///
     /// The link's parameters are alive.
     pub unsafe fn set(&self, id: ParamID, value: ParamValue) -> bool {
-        let found = self.0.iter().find(|one| one.0 == id && value.is_finite());
-        if let Some((_, pointer, _)) = found.filter(|one| !one.2.load(Ordering::Relaxed)) {
-            // SAFETY: the caller's promise.
-            unsafe { pointer._internal_set_normalized_value(value.clamp(0.0, 1.0) as f32) };
+        let Some(own) = self.find(id).filter(|_| value.is_finite()) else { return false };
+        let (value, is_echo) =
+            (value.clamp(0.0, 1.0), own.comes_with_audio.load(Ordering::Relaxed));
+        // SAFETY: the caller's promise.
+        unsafe {
+            *lock(&own.shown) =
+                is_echo.then(|| (value, own.pointer.unmodulated_normalized_value()));
+            if !is_echo {
+                own.pointer._internal_set_normalized_value(value as f32);
+            }
         }
-        found.is_some()
+        true
+    }
+
+    /// The controller's value, if it is not the audio's.
+    ///
+    /// # Safety
+    ///
+    /// As for [`set`](Self::set).
+    pub unsafe fn shown(&self, id: ParamID) -> Option<ParamValue> {
+        let own = self.find(id)?;
+        // SAFETY: the caller's promise.
+        let (mut shown, now) =
+            (lock(&own.shown), unsafe { own.pointer.unmodulated_normalized_value() });
+        shown.take_if(|shown| shown.1 != now || !own.comes_with_audio.load(Ordering::Relaxed));
+        shown.map(|shown| shown.0)
     }
 
     /// # Safety
@@ -40,19 +82,15 @@ impl Values {
         unsafe {
             let Some(changes) = ComRef::from_raw(changes) else { return };
             let queue = |index| ComRef::from_raw(changes.getParameterData(index));
-            for id in (0..changes.getParameterCount())
-                .filter_map(queue)
-                .map(|queue| queue.getParameterId())
-            {
-                self.0
-                    .iter()
-                    .find(|one| one.0 == id)
-                    .inspect(|one| one.2.store(true, Ordering::Relaxed));
+            for queue in (0..changes.getParameterCount()).filter_map(queue) {
+                let own = self.find(queue.getParameterId());
+                own.inspect(|own| own.comes_with_audio.store(true, Ordering::Relaxed));
             }
         }
     }
 
-    pub fn end_bounce(&self) {
-        self.0.iter().for_each(|one| one.2.store(false, Ordering::Relaxed));
+    /// Processing has started or stopped.
+    pub fn forget_automation(&self) {
+        self.0.iter().for_each(|one| one.comes_with_audio.store(false, Ordering::Relaxed));
     }
 }

@@ -204,12 +204,17 @@ impl IPlugViewTrait for View {
         kResultFalse
     }
 
-    unsafe fn onKeyDown(&self, _: char16, _: int16, _: int16) -> tresult {
-        kResultFalse
+    /// Keys stay the host's unless a text field is open.
+    unsafe fn onKeyDown(&self, character: char16, code: int16, flags: int16) -> tresult {
+        result(
+            self.0.opened().is_some_and(|opened| {
+                opened.offer_keys(super::keys::events(character, code, flags))
+            }),
+        )
     }
 
     unsafe fn onKeyUp(&self, _: char16, _: int16, _: int16) -> tresult {
-        kResultFalse
+        result(self.0.opened().is_some_and(|opened| opened.offer_keys(Vec::new())))
     }
 
     unsafe fn onFocus(&self, _: TBool) -> tresult {

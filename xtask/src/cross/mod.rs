@@ -28,8 +28,13 @@ pub fn run(platform: Platform) -> Result<()> {
         Platform::Arm => arm::run(),
         Platform::Macos => {
             require(&[])?;
-            let check =
-                |triple| succeed(cargo("check", triple)?.args(["--workspace", "--all-targets"]));
+            let check = |triple| {
+                succeed(cargo("check", triple)?.args([
+                    "--workspace",
+                    "--all-targets",
+                    project::APP_FEATURE,
+                ]))
+            };
             ["aarch64-apple-darwin", "x86_64-apple-darwin"].into_iter().try_for_each(check)
         }
     }

@@ -24,9 +24,9 @@ const RANDOM_BYTES: &str = "
 pub fn run() -> Result<()> {
     require(&["gcc-mingw-w64-x86-64", "wine", "wine64", "zip", "libgl1-mesa-dri"])?;
     ensure!(std::env::var_os("DISPLAY").is_some(), "there is no display; run this under xvfb-run");
-    succeed(cargo("build", TRIPLE)?.args(["--release", "--workspace"]))?;
+    succeed(cargo("build", TRIPLE)?.args(["--release", "--workspace", project::APP_FEATURE]))?;
     let release = project::bundle_release(&target()?, Some(TRIPLE))?;
-    dist::pack(&release, "windows", "x86_64", TRIPLE)?;
+    dist::pack(&release, "windows", "x86_64")?;
     let prefix = wine_prefix()?;
 
     let (folder, mut checks) = (target()?.join("exchange"), Checks::default());

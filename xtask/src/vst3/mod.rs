@@ -1,5 +1,6 @@
-//! A small VST3 host for stereo audio. It makes each call once, as a DAW does; `pedalboard` repeats its setup.
+//! A small VST3 host. It makes each call once, as a DAW does; `pedalboard` repeats its setup.
 
+pub mod automation;
 pub mod context;
 
 use std::cell::RefCell;
@@ -108,8 +109,18 @@ impl Vst3 {
         is_offline: bool,
         buses: [&mut [&mut [f32]]; 2],
     ) -> tresult {
+        Self::automated_block(processor, is_offline, buses, None)
+    }
+
+    /// The same, with a parameter's new value.
+    pub fn automated_block(
+        processor: &ComPtr<IAudioProcessor>,
+        is_offline: bool,
+        buses: [&mut [&mut [f32]]; 2],
+        change: Option<&ComPtr<IParameterChanges>>,
+    ) -> tresult {
         let frames = buses[0][0].len() as i32;
-        let mut pointers = [[null_mut(); 2]; 2];
+        let mut pointers = [[null_mut(); 12]; 2];
         let mut lists = pointers.iter_mut();
         let mut buses = buses.map(|channels| unsafe {
             let mut bus =
@@ -129,6 +140,7 @@ impl Vst3 {
                 numOutputs: 1,
                 inputs: buses,
                 outputs: buses,
+                inputParameterChanges: change.map_or(null_mut(), ComPtr::as_ptr),
                 ..std::mem::zeroed()
             })
         }

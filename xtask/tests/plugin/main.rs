@@ -8,6 +8,7 @@ mod frozen;
 mod meter;
 mod state;
 mod strict;
+mod surround;
 mod vst3;
 
 use clack_host::prelude::PluginEntry;

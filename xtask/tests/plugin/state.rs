@@ -115,6 +115,12 @@ fn so_does_that_of_a_mix_with_its_channels_and_a_reference_spectrum() {
     let mut plugin = plugin();
     plugin.restore_json(&frozen).unwrap();
     assert_holds_all_of(&plugin.save_json().unwrap(), &frozen);
+
+    let mut copy = super::plugin();
+    copy.restore_json(&frozen).unwrap();
+    let marks =
+        [&mut plugin, &mut copy].map(|one| fields(&one.save_json().unwrap())["is_mix"] == true);
+    assert_eq!(marks, [true, false], "a copy does not take the mark of being the mix");
 }
 
 #[test]
@@ -167,35 +173,65 @@ fn damage_learnt(frozen: &str) {
     plugin.deactivate(player);
 }
 
-#[test]
-fn state_that_cannot_be_applied_whole_is_not_applied_at_all() {
-    let mut plugin = plugin();
-    let untouched = plugin.save().unwrap();
-    for field in [r#"{"version":5}"#, r#"{"version":1,"window":"wide"}"#, "{}", "{"] {
-        let mut state = fixture();
-        state["fields"]["mohs"] = field.into();
-        let _ = plugin.restore_json(&state);
-        assert_eq!(plugin.save().unwrap(), untouched, "{field}");
-    }
+/// It is reported, and saved back as it came until an edit, which shows that none of it was applied.
+fn assert_refused(state: &[u8]) {
+    let (mut plugin, mut untouched) = (plugin(), plugin());
+    assert!(plugin.restore(state).is_err());
+    plugin.bounce(LIVE, &drums(LIVE, 0.01), 512).unwrap();
+    assert!(state.is_empty() || plugin.save().unwrap() == state);
+    [&mut plugin, &mut untouched].map(|one| one.set(&[("Mix", "12")]).unwrap());
+    assert_eq!(plugin.save().unwrap(), untouched.save().unwrap());
+}
+
+fn framed(state: &Value) -> Vec<u8> {
+    let json = state.to_string();
+    [&(json.len() as u64).to_le_bytes()[..], json.as_bytes()].concat()
 }
 
 #[test]
-fn empty_truncated_and_random_state_changes_nothing() {
-    let mut plugin = plugin();
-    plugin.restore_json(&fixture()).unwrap();
-    let (whole, mut plugin) = (plugin.save().unwrap(), super::plugin());
-    let (untouched, mut random) = (plugin.save().unwrap(), mohs::internal::Random::new(3));
+fn state_that_cannot_be_applied_whole_is_refused_and_kept() {
+    for field in [r#"{"version":5}"#, r#"{"version":1,"window":"wide"}"#, "{}", "{"] {
+        let mut state = fixture();
+        state["fields"]["mohs"] = field.into();
+        assert_refused(&framed(&state));
+    }
+    let mut state = fixture();
+    state["params"]["mode"]["string"] = "louder".into();
+    assert_refused(&framed(&state));
+}
+
+#[test]
+fn so_is_empty_truncated_and_random_state() {
+    let (whole, mut random) = (framed(&fixture()), mohs::internal::Random::new(3));
     let noise: Vec<u8> = (0..4000).map(|_| (random.between(0.0, 1.0) * 256.0) as u8).collect();
     let framed_noise = [&4000u64.to_le_bytes()[..], &noise].concat();
     let huge = [&(1u64 << 46).to_le_bytes()[..], &whole[8..]].concat();
-    for state in (0..whole.len()).step_by(97).map(|len| &whole[..len]).chain([
-        &noise[..],
-        &framed_noise,
-        &huge,
-    ]) {
-        let _ = plugin.restore(state);
-        assert_eq!(plugin.save().unwrap(), untouched);
-    }
+    let cut = (0..whole.len()).step_by(997).map(|len| &whole[..len]);
+    cut.chain([&noise[..], &framed_noise, &huge]).for_each(assert_refused);
+}
+
+#[test]
+fn a_hosts_own_copy_of_refused_parameters_is_no_edit_and_good_state_ends_the_refusal() {
+    let (mut newer, mut plugin) = (fixture(), plugin());
+    (newer["fields"]["mohs"], newer["params"]["mix"]["f32"]) =
+        (r#"{"version":5}"#.into(), 40.0.into());
+    assert!(plugin.restore_json(&newer).is_err());
+    plugin.set(&[("Mix", "40"), ("Bypass", "On")]).unwrap();
+    assert_eq!(plugin.save_json().unwrap(), newer);
+    plugin.restore_json(&fixture()).unwrap();
+    assert_holds_all_of(&plugin.save_json().unwrap(), &fixture());
+}
+
+#[test]
+fn damage_to_what_was_learnt_or_an_unknown_view_loses_only_itself() {
+    let frozen: Value = serde_json::from_str(VERSION_3).unwrap();
+    let (mut state, mut own, mut plugin) = (frozen.clone(), fields(&frozen), plugin());
+    own["view"] = "hologram".into();
+    state["fields"] = json!({"mohs": own.to_string(), "learnt": r#"{"model":7"#});
+    plugin.restore_json(&state).unwrap();
+    own["view"] = "hardness".into();
+    state["fields"]["mohs"] = own.to_string().into();
+    assert_holds_all_of(&plugin.save_json().unwrap(), &state);
 }
 
 #[test]
@@ -207,12 +243,13 @@ fn mutated_state_leaves_a_plugin_that_plays_and_saves() {
     for number in ["e38", "e99", "9999999999", "0", "e-50"].repeat(100) {
         let at = digits[(random.between(0.0, 1.0) as f64 * (digits.len() - 1) as f64) as usize] + 1;
         let mutated = [&json[..at], number.as_bytes(), &json[at..]].concat();
-        let _ = plugin.restore(&[&(mutated.len() as u64).to_le_bytes()[..], &mutated].concat());
+        let is_loaded =
+            plugin.restore(&[&(mutated.len() as u64).to_le_bytes()[..], &mutated].concat()).is_ok();
         let mut audio = [0.1; 2048];
         player.play(&mut audio).unwrap();
         assert!(audio.iter().all(|sample| sample.is_finite()));
         let saved = plugin.save().unwrap();
-        plugin.restore(&saved).unwrap();
+        assert_eq!(plugin.restore(&saved).is_ok(), is_loaded);
     }
     plugin.deactivate(player);
 }

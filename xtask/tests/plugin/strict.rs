@@ -92,3 +92,56 @@ fn a_host_loads_a_factory_preset_by_its_key() {
     }
     assert!(state["fields"]["mohs"].as_str().unwrap().contains("Deeper mix"));
 }
+
+#[test]
+fn a_host_that_ignores_the_restart_gets_the_new_path_all_the_same() {
+    let (input, mut plugin) = (drums(LIVE, 2.0), plugin());
+    let (mut player, mut output) = (plugin.activate(OFFLINE).unwrap(), input.clone());
+    plugin.restore(&following().save().unwrap()).unwrap();
+    output.chunks_mut(1000).for_each(|block| player.play(block).unwrap());
+    assert!(output[..40_000] == input[..40_000] && output[100_000..] != input[100_000..]);
+    assert!(plugin.latency().unwrap() == 0 && plugin.check_conduct().is_ok());
+    plugin.deactivate(player);
+}
+
+#[test]
+fn one_input_is_enough_and_the_host_may_let_it_sleep() {
+    let (input, mut plugin) = (drums(LIVE, 0.1), plugin());
+    plugin.set(&[("Mode", "AUDESSY"), ("Reference", "Sidechain")]).unwrap();
+    let (mut player, mut output) = (plugin.activate(LIVE).unwrap(), input.clone());
+    // The port that is left out still lies in memory after the first, with loud audio in it.
+    player.load_sidechain(&vec![0.9; input.len()]);
+    player.play(&mut [0.0; 2]).unwrap();
+    player.drop_sidechain();
+    assert_eq!(allocator::calls(|| player.play(&mut output).unwrap()), 0);
+    assert!(output.iter().zip(&input).all(|(a, b)| (a - b).abs() < 1e-6));
+    assert_eq!(player.status, clack_host::process::ProcessStatus::Tail);
+    plugin.deactivate(player);
+}
+
+#[test]
+fn matching_the_sidechains_spectrum_allocates_nothing_in_any_timing() {
+    let input = drums(LIVE, 3.0);
+    let bright: Vec<f32> = input.windows(3).map(|three| three[2] - 0.8 * three[0]).collect();
+    let edge = |audio: &[f32]| {
+        audio[200_000..].windows(3).map(|three| (three[2] - three[0]).powi(2)).sum::<f32>()
+    };
+    for timing in ["Steady", "Follow", "Per Hit"] {
+        let (mut plugin, mut output) = (plugin(), input.clone());
+        plugin
+            .set(&[
+                ("Mode", "AUDESSY"),
+                ("Reference", "Sidechain"),
+                ("Match By", "Spectrum"),
+                ("Timing", timing),
+            ])
+            .unwrap();
+        let mut player = plugin.activate(OFFLINE).unwrap();
+        for (block, sidechain) in output.chunks_mut(1024).zip(bright.chunks(1024)) {
+            player.load_sidechain(sidechain);
+            assert_eq!(allocator::calls(|| player.play(block).unwrap()), 0);
+        }
+        plugin.deactivate(player);
+        assert!(edge(&output) > 2.0 * edge(&input), "{timing}");
+    }
+}

@@ -7,7 +7,7 @@ use xtask::vst3::{BLOCK, Vst3};
 
 use super::*;
 
-fn new(settings: &[(&str, &str)]) -> Vst3 {
+pub fn new(settings: &[(&str, &str)]) -> Vst3 {
     // SAFETY: the factory is new.
     let vst3 = unsafe { Vst3::new(mohs::GetPluginFactory().cast()) }.unwrap();
     vst3.set(settings, &mut plugin()).unwrap();
@@ -97,9 +97,10 @@ fn a_value_set_while_processing_is_heard_and_its_latency_is_told_on_the_ui_threa
     vst3.run(true, false);
     vst3.set(&[("Mode", "AUDESSY"), ("Timing", "Per Hit")], &mut plugin()).unwrap();
     let processor = vst3.processor.clone();
-    let audio_thread =
-        move || Vst3::block(&processor, false, [&mut [&mut [0.0; 64], &mut [0.0; 64]], &mut []]);
-    std::thread::spawn(audio_thread).join().unwrap();
+    let block = move || {
+        _ = Vst3::block(&processor, false, [&mut [&mut [0.0; 64], &mut [0.0; 64]], &mut []])
+    };
+    assert_eq!(std::thread::spawn(|| allocator::calls(block)).join().unwrap(), 0);
     vst3.context.pump_for(Duration::from_millis(50));
     assert_eq!(vst3.context.take_calls(), [("restartComponent", true)]);
     assert!(vst3.latency() > 2000);
@@ -166,4 +167,56 @@ fn a_block_before_the_setup_is_refused_and_does_no_lasting_harm() {
         Vst3::block(&vst3.processor, true, [&mut [&mut [0.0; 64], &mut [0.0; 64]], &mut []]);
     assert_eq!(early, ::vst3::Steinberg::kNotInitialized);
     assert!(play(&vst3, true, &audio) == play(&new(&HARDER), true, &audio));
+}
+
+#[test]
+fn live_audio_tells_the_host_nothing_itself_even_on_the_ui_thread() {
+    let vst3 = new(&[]);
+    vst3.set_up(LIVE.sample_rate, false).unwrap();
+    vst3.run(true, false);
+    vst3.set(&[("Mode", "AUDESSY"), ("Timing", "Follow")], &mut plugin()).unwrap();
+    Vst3::block(&vst3.processor, false, [&mut [&mut [0.0; 64], &mut [0.0; 64]], &mut []]);
+    assert!(vst3.context.take_calls().is_empty() && vst3.latency() > 500);
+    vst3.run(false, false);
+}
+
+#[test]
+fn an_echo_of_live_automation_is_shown_and_not_heard() {
+    let vst3 = new(&[("Mode", "AUDESSY"), ("Output", "-12")]);
+    let id = plugin().change("Bypass", "On").unwrap().param_id().unwrap().get();
+    let bypass = xtask::vst3::automation::change(id, 1.0);
+    vst3.set_up(LIVE.sample_rate, false).unwrap();
+    vst3.run(true, false);
+    let level = |change: Option<_>| {
+        let [mut left, mut right] = [[0.5; BLOCK]; 2];
+        for _ in 0..20 {
+            [left, right] = [[0.5; BLOCK]; 2];
+            Vst3::automated_block(
+                &vst3.processor,
+                false,
+                [&mut [&mut left, &mut right], &mut []],
+                change,
+            );
+        }
+        (20.0 * (left[0] + right[0]).log10()).round()
+    };
+    assert_eq!([level(None), level(bypass.as_ref())], [-12.0, 0.0]);
+    vst3.set(&[("Bypass", "Off")], &mut plugin()).unwrap();
+    // SAFETY: it takes no pointer.
+    assert_eq!((level(None), unsafe { vst3.controller.getParamNormalized(id) }), (0.0, 0.0));
+    vst3.run(false, false);
+}
+
+#[test]
+fn newer_state_is_reported_and_saved_back_until_an_edit() {
+    let vst3 = new(&[]);
+    let own = vst3.save().unwrap();
+    let newer = String::from_utf8(own.clone())
+        .unwrap()
+        .replace(r#"version\":4"#, r#"version\":5"#)
+        .into_bytes();
+    assert!(vst3.restore(newer.clone()).is_err() && vst3.save().unwrap() == newer);
+    vst3.set(&[("Mix", "12")], &mut plugin()).unwrap();
+    assert!(vst3.save().unwrap() == new(&[("Mix", "12")]).save().unwrap());
+    assert!(vst3.restore(own.clone()).is_ok() && vst3.save().unwrap() == own);
 }
