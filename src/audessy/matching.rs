@@ -10,7 +10,7 @@ use super::model::attributes::AttributeFormulas;
 use super::model::grid::{Curve, NODES, PerNode, k_weights, node_hz, product};
 use super::model::tone::{HALF_BAND, Tone};
 use super::processor::Gains;
-use super::processor::bands::{BANDS, Bands, PerBand};
+use super::processor::bands::{BANDS, Bands, PerBand, band_of};
 use super::{MODELLED, Settings};
 use crate::dsp::{fast, simd};
 
@@ -122,11 +122,15 @@ impl Question {
     /// Least squares, one band at a time. `loudness` is each node's share of the source's.
     fn fit(&self, curve: &Curve, loudness: &PerNode) -> PerBand {
         let top_hz = self.source.top_hz.min(self.reference.top_hz);
-        let weights: PerNode =
-            from_fn(|node| f32::from(node >= FIRST_NODE && node_hz(node) * HALF_BAND <= top_hz));
+        let pulls: PerNode = from_fn(|node| f32::from(node_hz(node) * HALF_BAND <= top_hz));
         let gaps_db: PerNode = from_fn(|node| {
             let gap_db = self.reference.levels_db[node] - self.source.levels_db[node];
             gap_db.min(self.range_db).max(-self.range_db)
+        });
+        // No third octave is to end further away, nor noise to rise on the skirt of the next band.
+        let allowed_db: [[f32; 2]; NODES] = from_fn(|node| {
+            let (gap_db, room_db) = (gaps_db[node], gaps_db[node].abs() + SLACK_DB);
+            [gap_db - room_db, (gap_db + room_db).min(self.boosts_db[band_of(node_hz(node))])]
         });
         // What 1 dB in each band does. A round starts from the true curve, which is nearly their sum.
         let shapes: [PerNode; BANDS] =
@@ -146,13 +150,12 @@ impl Question {
                     slope += STEP_COST * (gain_db - beside_db);
                     stiffness += STEP_COST;
                 }
-                for node in 0..NODES {
-                    let miss_db = curve_db[node] - gaps_db[node];
-                    let over_db = (miss_db.abs() - gaps_db[node].abs() - SLACK_DB).max(0.0);
-                    let weight = weights[node] * shape[node];
-                    slope += weight * (miss_db + slack_cost * over_db.copysign(miss_db));
-                    stiffness +=
-                        weight * shape[node] * (1.0 + slack_cost * f32::from(over_db > 0.0));
+                for node in FIRST_NODE..NODES {
+                    let (db, [least_db, most_db]) = (curve_db[node], allowed_db[node]);
+                    let over_db = db - db.max(least_db).min(most_db);
+                    let cost = slack_cost * f32::from(over_db != 0.0);
+                    slope += shape[node] * (pulls[node] * (db - gaps_db[node]) + cost * over_db);
+                    stiffness += shape[node] * shape[node] * (pulls[node] + cost);
                 }
                 gains_db[band] = self.bounded(band, gain_db - slope / stiffness);
                 let step_db = gains_db[band] - gain_db;

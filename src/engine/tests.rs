@@ -50,6 +50,46 @@ fn metering_goes_on_with_no_editor_and_through_a_restart() {
 }
 
 #[test]
+fn surround_reads_as_the_same_file_does_shaped_or_not() {
+    for (channels, settings) in [(3, None), (6, None), (6, Some(Settings::usual()))] {
+        let own = |index: usize| {
+            let mut sound = demo::drum_pattern(RATE);
+            sound.rotate_right(90 * index);
+            sound.iter().map(|sample| sample / (2 + index) as f32).collect()
+        };
+        let mut sounds: Vec<Vec<f32>> = (0..channels).map(own).collect();
+        let (file, sample_format) =
+            (tempfile::NamedTempFile::new().unwrap(), hound::SampleFormat::Float);
+        let spec = hound::WavSpec {
+            channels: channels as u16,
+            sample_rate: RATE as u32,
+            bits_per_sample: 32,
+            sample_format,
+        };
+        let mut writer = hound::WavWriter::create(&file, spec).unwrap();
+        for frame in 0..sounds[0].len() {
+            sounds.iter().for_each(|sound| writer.write_sample(sound[frame]).unwrap());
+        }
+        writer.finalize().unwrap();
+        let expected = crate::analyze_file(&file, crate::Options::default()).unwrap().integrated;
+
+        let (config, shared) =
+            (Config { sample_rate: RATE, channels, offline: true }, Arc::<Shared>::default());
+        let mut engine = Pipeline::start(config, shared.clone(), None).unwrap();
+        let mut audio: Vec<&mut [f32]> = sounds.iter_mut().map(|one| &mut one[..]).collect();
+        let transport = Transport { position: None, is_offline: true };
+        engine.process(&mut audio, &[], transport, settings.as_ref());
+        eventually(|| shared.history().now() > 5.9);
+        engine.stop();
+        for measure in [Measure::Hardness, Measure::Depth, Measure::Brightness, Measure::Lufs] {
+            let [own, files] = [&shared.snapshot().input.integrated, &expected]
+                .map(|one| one.get(measure).unwrap());
+            assert!((own - files).abs() < 0.1, "{channels} {measure:?}: {own} for {files}");
+        }
+    }
+}
+
+#[test]
 fn replaying_a_section_overwrites_its_history() {
     let (mut engine, shared) = start(true);
     let pattern = demo::drum_pattern(RATE);

@@ -187,7 +187,8 @@ impl Climb<'_> {
             let changes = match now {
                 Some(_) => vec![one.change(true)],
                 None if is_free => {
-                    vec![one.change(false), Change { level_db: 0.0, ..one.change(false) }]
+                    let both = one.change(false);
+                    vec![Change { shift: 0.0, ..both }, both, Change { level_db: 0.0, ..both }]
                 }
                 None => Vec::new(),
             };

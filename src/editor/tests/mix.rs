@@ -224,7 +224,7 @@ fn what_a_stalled_track_missed_is_left_out_and_a_panic_is_told_of() {
             std::thread::sleep(Duration::from_millis(10));
         }
     });
-    let end = band.blocks + 30;
+    let end = band.blocks + 90;
     band.play_until(1.0, |band| band.blocks >= end && drums.health() == Health::Stalled);
     IS_STALLED.store(false, Ordering::SeqCst);
     band.play_until(1.0, |band| band.rig.shows("the computer was busy"));

@@ -18,6 +18,8 @@ use crate::conformance::Checks;
 
 /// Where Bypass is in a new editor.
 const BYPASS_BUTTON: [i16; 2] = [875, 20];
+/// And the value of the slider for softer or harder.
+const SHIFT_VALUE: [i16; 2] = [512, 521];
 /// Longer than the window waits before its first request to draw.
 const LATE: Duration = Duration::from_millis(200);
 
@@ -56,6 +58,30 @@ impl<'a> View<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// Whether the view takes a key that is handed to it.
+    fn press(&self, (character, code): (char, VirtualKeyCodes)) -> bool {
+        let answer = unsafe { self.view.onKeyDown(character as u16, code as i16, 0) };
+        self.plugin.context.pump_for(LATE);
+        answer == kResultTrue
+    }
+
+    /// Types -4 into a field, in a way that needs the arrows, Backspace and Space.
+    fn check_keys(&self, checks: &mut Checks) -> Result<()> {
+        use VirtualKeyCodes_::*;
+        let [left, right, back, space, enter] =
+            [KEY_LEFT, KEY_RIGHT, KEY_BACK, KEY_SPACE, KEY_RETURN].map(|code| ('\0', code));
+        checks.at_most("keys kept from the host with no field open", self.press(space).into(), 0.0);
+        self.screen.click(&mut |time| self.plugin.context.pump_for(time), SHIFT_VALUE)?;
+        self.plugin.context.pump_for(2 * LATE);
+        let keys = [('4', 0), left, ('-', 0), right, ('5', 0), back, space, enter];
+        let declined = keys.into_iter().filter(|&key| !self.press(key)).count();
+        checks.at_most("keys that an open field declines", declined as f64, 0.0);
+        let state: serde_json::Value = serde_json::from_slice(&self.plugin.save()?)?;
+        let shift = state["params"]["hardness_shift"]["f32"].as_f64().context("no shift")?;
+        checks.at_most("error of the value that they type", (shift + 4.0).abs(), 0.01);
+        Ok(())
     }
 }
 
@@ -110,6 +136,7 @@ pub fn run(library: &Path, openings: u64, checks: &mut Checks) -> Result<()> {
     let expected = ["beginEdit", "performEdit", "endEdit"].map(|call| (call, true));
     let is_whole = plugin.context.take_calls() == expected;
     checks.at_least("clicks that reach the host whole, on its UI thread", is_whole.into(), 1.0);
+    view.check_keys(checks)?;
     view.screen.set_mapped(false)?;
     plugin.context.pump_for(LATE);
     view.screen.set_mapped(true)?;

@@ -179,7 +179,9 @@ fn assert_refused(state: &[u8]) {
     assert!(plugin.restore(state).is_err());
     plugin.bounce(LIVE, &drums(LIVE, 0.01), 512).unwrap();
     assert!(state.is_empty() || plugin.save().unwrap() == state);
-    [&mut plugin, &mut untouched].map(|one| one.set(&[("Mix", "12")]).unwrap());
+    for one in [&mut plugin, &mut untouched] {
+        one.set(&[("Mix", "12")]).unwrap();
+    }
     assert_eq!(plugin.save().unwrap(), untouched.save().unwrap());
 }
 

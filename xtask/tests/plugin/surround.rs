@@ -2,7 +2,6 @@
 
 use ::vst3::Steinberg::Vst::{IAudioProcessorTrait, SpeakerArr};
 use clack_extensions::surround::PluginSurround;
-use mohs::{Measure, Options};
 use xtask::vst3::{BLOCK, Vst3};
 
 use super::*;
@@ -91,44 +90,4 @@ fn channels_applies_to_the_front_pair() {
     let is_changed =
         |index| distance(&channel(&output, index, 6), &channel(&input, index, 6), 1.0) > 1e-6;
     assert_eq!([0, 1, 2, 3, 4, 5].map(is_changed), [false, true, false, false, false, false]);
-}
-
-/// A capture is how a host can ask for the plugin's readings.
-#[test]
-fn readings_are_those_of_the_same_file() {
-    let ((setup, input), file) = (scene(6, 8.0), tempfile::NamedTempFile::new().unwrap());
-    let spec = hound::WavSpec {
-        channels: 6,
-        sample_rate: 48_000,
-        bits_per_sample: 32,
-        sample_format: hound::SampleFormat::Float,
-    };
-    let mut writer = hound::WavWriter::create(&file, spec).unwrap();
-    input.iter().for_each(|&sample| writer.write_sample(sample).unwrap());
-    writer.finalize().unwrap();
-    let timeline = mohs::analyze_file(&file, Options::default().timeline(true)).unwrap().timeline;
-    let expected = mohs::Profile::of("", timeline.iter().map(|moment| &moment.reading)).unwrap();
-    for mode in ["Meter", "AUDESSY"] {
-        let mut plugin = plugin();
-        plugin.set(&[("Mode", mode), ("Capture", "On")]).unwrap();
-        let mut player = plugin.activate(setup).unwrap();
-        input.clone().chunks_mut(6 * BLOCK).for_each(|block| player.play(block).unwrap());
-        std::thread::sleep(std::time::Duration::from_secs(1));
-        player.events.push(&plugin.change("Capture", "Off").unwrap());
-        let profile = loop {
-            player.play(&mut [0.0; 6]).unwrap();
-            let own: serde_json::Value = serde_json::from_str(
-                plugin.save_json().unwrap()["fields"]["mohs"].as_str().unwrap(),
-            )
-            .unwrap();
-            if let Ok(profile) = serde_json::from_value::<mohs::Profile>(own["reference"].clone()) {
-                break profile;
-            }
-        };
-        plugin.deactivate(player);
-        for measure in [Measure::Hardness, Measure::Depth, Measure::Lufs] {
-            let [own, files] = [&profile, &expected].map(|one| one.get(measure).unwrap());
-            assert!((own - files).abs() < 0.3, "{mode} {measure:?}: {own} for {files}");
-        }
-    }
 }
