@@ -70,6 +70,7 @@ def test_a_plan_does_what_it_says_with_few_tracks_and_no_more_presence():
     for name in ["miss", "with the master"]:
         report(f"{name}, median", np.median(found[name]))
         report(f"{name}, share within 1.5", np.mean(found[name] <= 1.5))
+    assert np.median(found["miss"]) <= 1.25 and np.mean(found["miss"] <= 1.5) >= 0.7
     assert report("the prediction's error, median", np.median(found["error"])) <= 0.5
     assert report("tracks changed, median", np.median(found["tracks"])) <= 3
     assert report("the most that 2 to 5 kHz rises", found["presence"].max()) <= 0.3

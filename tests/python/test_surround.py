@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 from ardour import Session, table
-from material import db, load, rms, shape, shift, slow
+from material import db, load, rms, shape, shift, unmet
 
 LFE = 3
 GAINS = np.array([[1], [0.8], [0.6], [1], [0.4], [0.3]], np.float32)
@@ -33,10 +33,23 @@ def in_ardour(audio, folder):
     return Session(folder, {"take": audio}, body).export()[0]
 
 
-@pytest.mark.parametrize("host", [in_pedalboard, slow(in_ardour)])
-def test_every_speaker_is_shaped_alike_and_the_lfe_is_left(host, tmp_path):
+def play(host, folder):
     audio = GAINS * load("dry/reggae", 7)[:1]
-    output = host(audio, tmp_path)
-    assert output.shape == audio.shape and abs(output[LFE] - audio[LFE]).max() < 1e-6
-    assert db(rms(np.diff(output[0])) / rms(np.diff(audio[0]))) < -2
+    output = host(audio, folder)
+    assert output.shape == audio.shape
+    return audio, output, db(np.array([rms(np.diff(new)) / rms(np.diff(old)) for old, new in zip(audio, output, strict=True)]))
+
+
+@pytest.mark.parametrize(
+    "host",
+    [in_pedalboard, pytest.param(in_ardour, marks=[pytest.mark.slow, unmet("Ardour 7 runs three stereo copies")])],
+)
+def test_every_speaker_is_shaped_alike_and_the_lfe_is_left(host, tmp_path):
+    audio, output, highs_db = play(host, tmp_path)
+    assert abs(output[LFE] - audio[LFE]).max() < 1e-6 and highs_db[0] < -2
     assert abs(np.delete(output - GAINS * output[0], LFE, axis=0)).max() < 1e-4
+
+
+@pytest.mark.slow
+def test_ardour_7_shapes_every_pair_of_channels(tmp_path):
+    assert play(in_ardour, tmp_path)[2].max() < -2
