@@ -31,6 +31,8 @@ mod audessy;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[allow(missing_docs)]
+mod collection;
 #[doc(hidden)]
 pub mod demo;
 #[allow(missing_docs)]
@@ -39,6 +41,7 @@ mod dsp;
 mod editor;
 #[cfg(feature = "plugin")]
 mod engine;
+#[allow(missing_docs)]
 mod io;
 mod offline;
 #[cfg(feature = "plugin")]
@@ -72,12 +75,19 @@ pub mod internal {
     pub use crate::analysis::loudness::sone_of_third_octaves;
     pub use crate::analysis::words::population::ranks_source;
     pub use crate::audessy::partials::problem::solve_frame;
+    pub use crate::collection::{page, scan, search, space};
     pub use crate::dsp::convolution::Convolver;
     pub use crate::dsp::random::Random;
     pub use crate::dsp::simd::vectorized;
     pub use crate::io::analyze::analyze_with_progress;
+    pub use crate::io::facts::Fact;
+    pub use crate::io::library::{Entry, audio_files_while};
+    pub use crate::io::preset::{Listed, list as presets};
+    pub use crate::io::reference::{learn as learn_reference, save as save_reference};
+    pub use crate::io::report::FileReport;
     pub use crate::offline::remix::Remix;
     pub use crate::offline::{shape_file_while, shape_while};
+    pub use crate::offline::{stems, tree};
     pub use crate::room;
     #[cfg(feature = "plugin")]
     pub use crate::{editor::play_with_editor, editor::standalone::*, engine::CAUGHT_PANICS};

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
+import io
 import os
-import threading
-from collections.abc import Iterable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from typing import Any, Literal, Union, overload
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _native
+from . import _arrays, _files, _native
+from ._files import PATHS, Path
 
-Path = Union[str, bytes, "os.PathLike[str]"]
 Reading = dict[str, Any]
-PATHS = (str, bytes, os.PathLike)
+CLIPS = "to read each as a sound of its own, use analyze_clips"
 # Ctrl-C is heard between blocks.
 BLOCK_FRAMES = 1 << 17
 
 
-def _request(only: str | Iterable[str] | None, hits: bool, frames: bool) -> _native.Request:
+def make_request(only: str | Iterable[str] | None, hits: bool, frames: bool) -> _native.Request:
     names = None if only is None else only.split(",") if isinstance(only, str) else list(only)
     return _native.Request(names, bool(hits), bool(frames))
 
@@ -31,13 +32,7 @@ def feed(analyzer: _native.Analyzer, frames: NDArray[Any], scale: float) -> None
 
 
 def _analyze_files(paths: list[str], request: _native.Request, keeps_going: bool) -> list[tuple[Reading, list[str]]]:
-    is_over = threading.Event()
-
-    def check() -> None:
-        if is_over.is_set():
-            raise CancelledError
-
-    def one(path: str) -> tuple[Reading, list[str]]:
+    def one(path: str, check: Callable[[], None]) -> tuple[Reading, list[str]]:
         try:
             reading, warnings = _native.analyze_file(path, request, check)
         except (OSError, ValueError) as error:
@@ -46,19 +41,44 @@ def _analyze_files(paths: list[str], request: _native.Request, keeps_going: bool
             return {"file": path, "error": str(error)}, []
         return {"file": path, **reading}, [f"{path}: {warning}" for warning in warnings]
 
-    if len(paths) == 1:
-        return [one(paths[0])]
-    pool = ThreadPoolExecutor(os.cpu_count())
-    try:
-        return list(pool.map(one, paths))
-    finally:
-        is_over.set()
-        pool.shutdown(cancel_futures=True)
+    return _files.each(one, paths)
+
+
+def _analyze_open(file: IO[bytes], request: _native.Request) -> tuple[Reading, list[str]]:
+    """From where it stands to its end."""
+    if isinstance(file, io.TextIOBase):
+        raise TypeError('a file of audio must be opened as binary, with "rb"')
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "sound")
+        with open(path, "wb") as copy:
+            shutil.copyfileobj(file, copy)
+        try:
+            return _native.analyze_file(path, request, None)
+        except ValueError as error:
+            raise ValueError(str(error).replace(path, str(getattr(file, "name", "the open file")))) from None
+
+
+def analyze_array(
+    audio: ArrayLike,
+    sample_rate: float | None,
+    request: _native.Request,
+    channel_axis: int | None,
+    check: Callable[[], None] = lambda: None,
+) -> tuple[Reading, list[str]]:
+    array = _arrays.as_audio(audio)
+    if sample_rate is None:
+        raise ValueError("an array needs its sample_rate")
+    rows, scale = _arrays.by_frames(array, _arrays.find_channel_axis(array, channel_axis)), _arrays.full_scale(array)
+    analyzer = _native.Analyzer(sample_rate, rows.shape[1], request)
+    for start in range(0, len(rows), BLOCK_FRAMES):
+        check()
+        feed(analyzer, rows[start : start + BLOCK_FRAMES], scale)
+    return analyzer.finish()
 
 
 @overload
 def analyze(
-    path_or_array: Path | NDArray[Any],
+    path_or_array: Path | IO[bytes] | NDArray[Any],
     sample_rate: float | None = None,
     only: str | Iterable[str] | None = None,
     hits: bool = False,
@@ -87,10 +107,10 @@ def analyze(
     channel_axis: int | None = None,
     errors: Literal["raise", "record"] = "raise",
 ) -> Reading | list[Reading]:
-    """Measures a file or an array, or a list of files in parallel.
+    """Measures a file or an array, or many files in parallel.
 
     Args:
-        path_or_array: A path, several paths, or an array of floats or integers.
+        path_or_array: A path, a folder, several of those, a file that is open as binary, or an array of numbers.
         sample_rate: In Hz. An array needs it, and a file has its own.
         only: Ids of measures or of groups, such as "hardness" or "descriptors". By default, all but the costly.
         hits: Adds "hits", a list with each hit's "time" in seconds and its measures.
@@ -100,35 +120,58 @@ def analyze(
 
     Returns:
         A dict from each measure's id to its value, or to None where there is no reading, as in silence.
-        A file's also has "file". Several paths give a list of these in their order, for `pandas.DataFrame`.
+        A path's also has "file". A folder or several paths give a list of these in order, for `pandas.DataFrame`.
 
     Raises:
         OSError: A file cannot be opened.
         ValueError: A file is not audio or is damaged, or an argument is out of range.
         TypeError: The input is neither paths nor numbers.
     """
-    request, source = _request(only, hits, frames), path_or_array
+    request, source = make_request(only, hits, frames), path_or_array
     if errors not in ("raise", "record"):
         raise ValueError(f'errors must be "raise" or "record", not {errors!r}')
-    if isinstance(source, (Iterator, set, frozenset)) or getattr(getattr(source, "dtype", 0), "kind", "f") in "OU":
+    is_open = hasattr(source, "read")
+    is_of_objects = getattr(getattr(source, "dtype", 0), "kind", "f") in "OU"
+    if not is_open and (isinstance(source, (Iterator, set, frozenset)) or is_of_objects):
         source = list(source)
-    is_one = isinstance(source, PATHS)
-    if is_one or isinstance(source, (list, tuple)) and all(isinstance(path, PATHS) for path in source):
-        if sample_rate is not None:
-            raise ValueError("a file has its own sample rate, so sample_rate is only for arrays")
-        paths = [os.fsdecode(path) for path in ([source] if is_one else source)]
+    is_one, is_list = isinstance(source, PATHS), isinstance(source, (list, tuple))
+    are_paths = is_one or is_list and all(isinstance(path, PATHS) for path in source)
+    if (are_paths or is_open) and sample_rate is not None:
+        raise ValueError("a file has its own sample rate, so sample_rate is only for arrays")
+    if are_paths:
+        named = [os.fsdecode(path) for path in _files.listed(source)]
+        paths = [file for path in named for file in (_native.audio_files(path) if os.path.isdir(path) else [path])]
         results = _analyze_files(paths, request, errors == "record")
         _arrays.warn(warning for _, warnings in results for warning in warnings)
-        return results[0][0] if is_one else [reading for reading, _ in results]
-    array = _arrays.as_audio(source)
-    if sample_rate is None:
-        raise ValueError("an array needs its sample_rate")
-    rows = _arrays.by_frames(array, _arrays.find_channel_axis(array, channel_axis))
-    analyzer = _native.Analyzer(sample_rate, rows.shape[1], request)
-    feed(analyzer, rows, _arrays.full_scale(array))
-    reading, warnings = analyzer.finish()
+        return results[0][0] if is_one and paths == named else [reading for reading, _ in results]
+    are_clips = is_list and 1 < len(source) and min(np.size(source[0]), np.size(source[-1])) > _arrays.MOST_CHANNELS
+    if are_clips and (np.ndim(source[0]) > 1 or len({len(clip) for clip in source}) > 1):
+        raise ValueError(f"these arrays are not the channels of one sound; {CLIPS}")
+    if are_clips and len(source) > _arrays.MOST_CHANNELS:
+        raise ValueError(f"a sound cannot have {len(source)} channels; {CLIPS}")
+    reading, warnings = (
+        _analyze_open(source, request) if is_open else analyze_array(source, sample_rate, request, channel_axis)
+    )
+    if are_clips and channel_axis is None:
+        warnings.append(f"{len(source)} arrays were read as one sound's channels, as with channel_axis=0; {CLIPS}")
     _arrays.warn(warnings)
     return reading
+
+
+def analyze_clips(
+    clips: Iterable[ArrayLike],
+    sample_rate: float,
+    only: str | Iterable[str] | None = None,
+    hits: bool = False,
+    frames: bool = False,
+    *,
+    channel_axis: int | None = None,
+) -> list[Reading]:
+    """Measures each of many arrays as `analyze` would, in parallel. Their lengths and channels may differ."""
+    request = make_request(only, hits, frames)
+    results = _files.each(lambda clip, check: analyze_array(clip, sample_rate, request, channel_axis, check), [*clips])
+    _arrays.warn(f"clip {place}: {warning}" for place, (_, warnings) in enumerate(results) for warning in warnings)
+    return [reading for reading, _ in results]
 
 
 class Analyzer:
@@ -148,24 +191,14 @@ class Analyzer:
         *,
         channel_axis: int | None = None,
     ) -> None:
-        if channels < 1:
-            raise ValueError(f"there cannot be {channels} channels")
-        self._native = _native.Analyzer(sample_rate, channels, _request(only, hits, frames))
-        self._channels, self._channel_axis = channels, channel_axis
+        self._stream = _arrays.Stream(channels, channel_axis)
+        self._native = _native.Analyzer(sample_rate, channels, make_request(only, hits, frames))
 
     def push(self, block: ArrayLike) -> None:
         """Takes the next block, of any length. One with as many frames as channels has the layout of the last."""
         array = _arrays.as_audio(block)
-        if array.size == 0:
-            return
-        if array.ndim == 2 and array.shape.count(self._channels) == 1:
-            self._channel_axis = array.shape.index(self._channels)
-        axis = 1 if array.size == 1 else _arrays.find_channel_axis(array, self._channel_axis)
-        rows = _arrays.by_frames(array, axis)
-        if rows.shape[1] != self._channels:
-            raise ValueError(f"a block of shape {array.shape} does not have {self._channels} channels")
-        # The scale cannot follow each block's own peak.
-        feed(self._native, rows, _arrays.full_scale(np.zeros(1, array.dtype)))
+        if array.size > 0:
+            feed(self._native, self._stream.rows(array), self._stream.scale(array))
 
     def short_term(self) -> Reading:
         """The reading of the last 3 s."""

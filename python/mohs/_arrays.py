@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -18,7 +19,10 @@ class MohsWarning(UserWarning):
 
 
 def warn(causes: Iterable[str], prefix: str = "") -> None:
+    """The engine names the command's flags, and these are put as arguments."""
     for cause in causes:
+        cause = re.sub(r"; --range (\d+) ", r"; range_db=\1 ", cause)
+        cause = re.sub(r" with --focus (\d+)-(\d+)", r" with focus_hz=(\1, \2)", cause)
         warnings.warn(prefix + cause, MohsWarning, stacklevel=3)
 
 
@@ -52,6 +56,28 @@ def find_channel_axis(array: NDArray[Any], given: int | None) -> int:
 def by_frames(array: NDArray[Any], channel_axis: int) -> NDArray[Any]:
     """A view with one row a frame."""
     return array[:, None] if array.ndim == 1 else array if channel_axis else array.T
+
+
+class Stream:
+    """The layout of a stream's blocks. One with as many frames as channels has the layout of the last."""
+
+    def __init__(self, channels: int, channel_axis: int | None) -> None:
+        if channels < 1:
+            raise ValueError(f"there cannot be {channels} channels")
+        self._channels, self._axis = channels, channel_axis
+
+    def rows(self, block: NDArray[Any]) -> NDArray[Any]:
+        if block.ndim == 2 and block.shape.count(self._channels) == 1:
+            self._axis = block.shape.index(self._channels)
+        rows = by_frames(block, 1 if block.size == 1 else find_channel_axis(block, self._axis))
+        if rows.shape[1] != self._channels:
+            raise ValueError(f"a block of shape {block.shape} does not have {self._channels} channels")
+        return rows
+
+    @staticmethod
+    def scale(block: NDArray[Any]) -> float:
+        """It cannot follow each block's own peak."""
+        return full_scale(np.zeros(1, block.dtype))
 
 
 def full_scale(array: NDArray[Any]) -> float:

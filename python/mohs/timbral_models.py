@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _analysis, _arrays, _native
+from . import _analysis, _arrays, _files, _native
 
 __all__ = [
     "timbral_booming",
@@ -55,7 +55,7 @@ def _require_published(**arguments: tuple[float, float]) -> None:
 
 def _load(fname: Any, fs: float) -> tuple[NDArray[Any], float]:
     """One row a frame."""
-    if isinstance(fname, _analysis.PATHS):
+    if isinstance(fname, _files.PATHS):
         try:
             samples, fs, channels = _native.read(os.fsdecode(fname))
         except (OSError, ValueError) as error:

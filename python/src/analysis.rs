@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mohs::{AudioFile, Group, Hit, Measure, Moment, Options, Reading, Summary};
+use mohs::{AudioFile, Group, Hit, Measure, Moment, Options, Reading, RoomModel, Summary};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -10,27 +10,29 @@ use pyo3::types::PyDict;
 use crate::errors;
 use crate::interrupt::interruptible;
 
-type Dict<'py> = Bound<'py, PyDict>;
+pub type Dict<'py> = Bound<'py, PyDict>;
 
 /// What to measure, and so which keys a result has.
 #[pyclass(frozen, module = "mohs._native")]
 #[derive(Clone)]
 pub struct Request {
-    measures: Vec<Measure>,
+    pub measures: Vec<Measure>,
     hits: bool,
     frames: bool,
     model_inputs: bool,
+    room_model: Option<RoomModel>,
 }
 
 #[pymethods]
 impl Request {
     #[new]
-    #[pyo3(signature = (only, hits = false, frames = false, model_inputs = false))]
-    fn new(
+    #[pyo3(signature = (only, hits = false, frames = false, model_inputs = false, room_model = None))]
+    pub fn new(
         only: Option<Vec<String>>,
         hits: bool,
         frames: bool,
         model_inputs: bool,
+        room_model: Option<PathBuf>,
     ) -> PyResult<Self> {
         let is_usual = |measure: &Measure| !measure.is_costly();
         let mut measures = Vec::new();
@@ -45,18 +47,27 @@ impl Request {
         } else if measures.is_empty() {
             return Err(errors::value("only names no measure"));
         }
-        Ok(Self { measures, hits, frames, model_inputs })
+        let load =
+            |path: PathBuf| RoomModel::load(&path).map_err(|error| errors::about(&path, error));
+        Ok(Self {
+            measures,
+            hits,
+            frames,
+            model_inputs,
+            room_model: room_model.map(load).transpose()?,
+        })
     }
 }
 
 impl Request {
-    fn options(&self) -> Options {
+    pub fn options(&self) -> Options {
         let options =
             Options::default().measures(self.measures.clone()).hits(self.hits).frames(self.frames);
+        let options = self.room_model.clone().into_iter().fold(options, Options::room_model);
         if self.model_inputs { options.model_inputs() } else { options }
     }
 
-    fn reading<'py>(&self, dict: Dict<'py>, reading: &Reading) -> PyResult<Dict<'py>> {
+    pub fn reading<'py>(&self, dict: Dict<'py>, reading: &Reading) -> PyResult<Dict<'py>> {
         for &measure in &self.measures {
             dict.set_item(measure.id(), reading.get(measure))?;
             if measure.group() == Group::Descriptors {
@@ -135,6 +146,18 @@ pub fn read(py: Python<'_>, path: PathBuf) -> PyResult<(Bound<'_, PyArray1<f32>>
     let (samples, sample_rate, channels) =
         read.map_err(|error| errors::of_reading(error, &path))?;
     Ok((PyArray1::from_vec(py, samples), sample_rate, channels))
+}
+
+/// The decay of an impulse response, as JSON.
+#[pyfunction]
+pub fn impulse(
+    py: Python<'_>,
+    samples: PyReadonlyArray1<'_, f32>,
+    sample_rate: f64,
+) -> PyResult<String> {
+    mohs::Analyzer::new(sample_rate, 1, Options::default().measures([])).map_err(errors::value)?;
+    let samples = samples.as_slice()?.to_vec();
+    errors::json(&py.detach(|| mohs::room::response::Response::of(&samples, sample_rate)))
 }
 
 #[pyclass(module = "mohs._native")]

@@ -11,6 +11,14 @@ pub fn value(cause: impl ToString) -> PyErr {
     PyValueError::new_err(cause.to_string())
 }
 
+pub fn about(path: &Path, cause: impl ToString) -> PyErr {
+    value(format!("{}: {}", path.display(), cause.to_string()))
+}
+
+pub fn json(report: &impl serde::Serialize) -> Result<String, PyErr> {
+    serde_json::to_string(report).map_err(value)
+}
+
 pub fn measure(id: &str) -> Result<Measure, PyErr> {
     Measure::from_id(id).ok_or_else(|| value(format!("there is no measure called {id:?}")))
 }
@@ -22,9 +30,7 @@ fn of_system(error: io::Error, path: &Path) -> PyErr {
             let cause = error.to_string().replace(&format!(" (os error {number})"), "");
             PyOSError::new_err((number, cause, path.as_os_str().to_owned()))
         }
-        _ if error.kind() == io::ErrorKind::InvalidInput => {
-            value(format!("{}: {error}", path.display()))
-        }
+        _ if error.kind() == io::ErrorKind::InvalidInput => about(path, error),
         _ => io::Error::new(error.kind(), format!("{}: {error}", path.display())).into(),
     }
 }
@@ -32,7 +38,7 @@ fn of_system(error: io::Error, path: &Path) -> PyErr {
 pub fn of_reading(error: ReadError, path: &Path) -> PyErr {
     match error {
         ReadError::Io(error) => of_system(error, path),
-        error => value(format!("{}: {error}", path.display())),
+        error => about(path, error),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The compiled half of the Python package. The Python half checks arrays and hands over interleaved floats.
 
 mod analysis;
+mod collection;
 mod errors;
 mod interrupt;
 mod shaping;
@@ -8,9 +9,11 @@ mod shaping;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::analysis::{Analyzer, Request, analyze_file, read};
+    use crate::analysis::{Analyzer, Request, analyze_file, impulse, read};
     #[pymodule_export]
-    use crate::shaping::{Settings, shape, shape_file};
+    use crate::collection::{Space, audio_files, remix, search};
+    #[pymodule_export]
+    use crate::shaping::{Reshaper, Settings, outputs, presets, profile, shape, shape_file};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

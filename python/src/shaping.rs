@@ -1,8 +1,11 @@
 //! Settings from keywords, and whole sounds through them.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use mohs::SettingsError;
+use mohs::internal::{Listed, learn_reference, save_reference, tree};
+use mohs::{Profile, SettingsError};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -12,8 +15,9 @@ use serde::de::DeserializeOwned;
 use crate::errors;
 use crate::interrupt::interruptible;
 
+/// With any preset whose threshold is to be placed by the sound.
 #[pyclass(frozen, module = "mohs._native")]
-pub struct Settings(mohs::Settings);
+pub struct Settings(mohs::Settings, Option<Listed>);
 
 /// One of an enum's variants, by the name that a preset has for it.
 fn choice<T: DeserializeOwned>(name: &str, value: &Bound<'_, PyAny>) -> PyResult<T> {
@@ -33,6 +37,7 @@ fn with_option(
         "channels" => Ok(settings.channels(choice(name, value)?)),
         "match_loudness" => Ok(settings.match_loudness(value.is_truthy()?)),
         "keep_air" => Ok(settings.keep_air(value.is_truthy()?)),
+        "look_ahead" => Ok(settings.look_ahead(value.is_truthy()?)),
         "resonance" => settings.resonance(value.extract()?),
         "zones" => (value.extract::<Vec<[f32; 3]>>()?.into_iter())
             .try_fold(settings, |settings, [hz, octaves, weight]| {
@@ -58,9 +63,18 @@ impl Settings {
         shift: Vec<(String, f32)>,
         set: Vec<(String, f32)>,
         hold: Vec<String>,
+        preset: Option<PathBuf>,
+        like: Option<(PathBuf, bool)>,
         options: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
-        let mut settings = mohs::Settings::default();
+        let preset = preset.as_deref().map(Listed::find).transpose().map_err(errors::value)?;
+        let loaded = preset.as_ref().map(Listed::load).transpose().map_err(errors::value)?;
+        let mut settings =
+            loaded.map(|own| own.clone().timing(own.get_timing())).unwrap_or_default();
+        let is_open = |preset: &Listed| {
+            preset.threshold().is_some_and(|one| set.iter().all(|(id, _)| id != one.measure.id()))
+        };
+        let preset = preset.filter(is_open);
         for (id, shift) in shift {
             settings = settings.shift(errors::measure(&id)?, shift).map_err(errors::value)?;
         }
@@ -74,12 +88,76 @@ impl Settings {
             settings = with_option(settings, &name.extract::<String>()?, &value)?
                 .map_err(errors::value)?;
         }
-        Ok(Self(settings))
+        if let Some((path, is_by_spectrum)) = like {
+            let profile = learn(options.py(), &path)?;
+            settings = if is_by_spectrum {
+                settings.like_spectrum(&profile).map_err(errors::value)?
+            } else {
+                settings.like(&profile)
+            };
+        }
+        Ok(Self(settings, preset))
     }
 }
 
-fn json(report: &mohs::Report) -> PyResult<String> {
-    serde_json::to_string(report).map_err(errors::value)
+fn learn(py: Python<'_>, path: &Path) -> PyResult<Profile> {
+    interruptible(py, None, |go_on| {
+        learn_reference(path, |_| go_on()).map_err(|error| errors::about(path, error))
+    })?
+}
+
+#[pyfunction]
+pub fn profile(py: Python<'_>, reference: PathBuf, output: PathBuf) -> PyResult<()> {
+    save_reference(&learn(py, &reference)?, &reference, &output).map_err(errors::value)
+}
+
+/// Each one's name, and what it does.
+#[pyfunction]
+pub fn presets() -> Vec<(String, String)> {
+    mohs::internal::presets().iter().map(|preset| (preset.name.clone(), preset.meaning())).collect()
+}
+
+/// Each sound in `inputs`, with the path that it gets under `output`.
+#[pyfunction]
+pub fn outputs(inputs: Vec<PathBuf>, output: PathBuf) -> PyResult<Vec<(OsString, OsString)>> {
+    let jobs = tree::jobs(&inputs);
+    tree::check_output(&output, inputs.iter(), &jobs).map_err(errors::value)?;
+    Ok(jobs.into_iter().map(|job| (job.entry.path.into(), output.join(job.name).into())).collect())
+}
+
+/// The lock is never taken: it only makes the class shareable between threads.
+#[pyclass(module = "mohs._native")]
+pub struct Reshaper(Mutex<mohs::Reshaper>);
+
+#[pymethods]
+impl Reshaper {
+    #[new]
+    fn new(sample_rate: f64, channels: usize, settings: &Settings) -> PyResult<Self> {
+        Ok(Self(
+            mohs::Reshaper::new(sample_rate, channels, settings.0.clone())
+                .map_err(errors::value)?
+                .into(),
+        ))
+    }
+
+    fn latency(&mut self) -> PyResult<usize> {
+        Ok(self.0.get_mut().map_err(errors::value)?.latency())
+    }
+
+    fn reset(&mut self) -> PyResult<()> {
+        self.0.get_mut().map(mohs::Reshaper::reset).map_err(errors::value)
+    }
+
+    fn process<'py>(
+        &mut self,
+        py: Python<'py>,
+        interleaved: PyReadonlyArray1<'py, f32>,
+    ) -> PyResult<Bound<'py, PyArray1<f32>>> {
+        let (mut samples, reshaper) =
+            (interleaved.as_slice()?.to_vec(), self.0.get_mut().map_err(errors::value)?);
+        py.detach(|| reshaper.process(&mut samples));
+        Ok(PyArray1::from_vec(py, samples))
+    }
 }
 
 /// The shaped samples, and the report as JSON.
@@ -93,10 +171,16 @@ pub fn shape<'py>(
 ) -> PyResult<(Bound<'py, PyArray1<f32>>, String)> {
     let samples = interleaved.as_slice()?.to_vec();
     let shaped = interruptible(py, None, |go_on| {
-        mohs::internal::shape_while(samples, sample_rate, channels, &settings.0, go_on)
+        mohs::internal::shape_while(
+            samples,
+            sample_rate,
+            channels,
+            (&settings.0, settings.1.as_ref()),
+            go_on,
+        )
     })?;
     let (samples, report) = shaped.map_err(errors::value)?;
-    Ok((PyArray1::from_vec(py, samples), json(&report)?))
+    Ok((PyArray1::from_vec(py, samples), errors::json(&report)?))
 }
 
 /// The report, as JSON.
@@ -106,9 +190,10 @@ pub fn shape_file(
     input: PathBuf,
     output: PathBuf,
     settings: &Settings,
+    check: Option<Py<PyAny>>,
 ) -> PyResult<String> {
-    let report = interruptible(py, None, |go_on| {
-        mohs::internal::shape_file_while(&input, &output, &settings.0, go_on)
+    let report = interruptible(py, check, |go_on| {
+        mohs::internal::shape_file_while(&input, &output, (&settings.0, settings.1.as_ref()), go_on)
     })?;
-    json(&report.map_err(|error| errors::of_shaping(error, &input, &output))?)
+    errors::json(&report.map_err(|error| errors::of_shaping(error, &input, &output))?)
 }

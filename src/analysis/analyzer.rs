@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 
-use super::display_spectrum::{LiveSpectrum, MeanSpectrum, SIZE};
 use super::downmix::Downmix;
 use super::features::third_octave::BLOCK;
 use super::frame_recorder::FrameRecorder;
@@ -13,6 +12,7 @@ use super::lufs::Lufs;
 use super::measure::Family;
 use super::reader::Reader;
 use super::selection::Selection;
+use super::signature::SignatureMeter;
 use super::summary::Summary;
 use super::tape::Tape;
 use super::{FormatError, Hit, Measure, Moment, Options, RATE, Reading, samples};
@@ -21,7 +21,6 @@ use crate::dsp::resample::Resampler;
 /// All work is done in steps of this length, so nothing depends on how the input is cut up.
 const ANALYSIS_STEP: usize = samples(10);
 const STEPS_PER_MOMENT: usize = 10;
-const STEPS_PER_SPECTRUM: usize = 3;
 const SHORT_TERM: usize = samples(3000);
 const INTEGRATED_SPAN: usize = samples(30_000) / BLOCK * BLOCK;
 /// A span is closed this long after its end, when its records are complete.
@@ -148,11 +147,7 @@ impl Analyzer {
                 .frames
                 .take()
                 .map_or(Vec::new(), |all| all.finish(self.meter.reader.calibration)),
-            spectrum_db: self
-                .meter
-                .spectrum
-                .as_ref()
-                .map_or(Vec::new(), |(_, mean)| mean.levels_db()),
+            signature: self.meter.signature.take().and_then(|meter| meter.finish()).map(Box::new),
         }
     }
 
@@ -242,7 +237,7 @@ struct Meter {
     kept_from: usize,
     hit_finder: HitFinder,
     frames: Option<Box<FrameRecorder>>,
-    spectrum: Option<(LiveSpectrum, MeanSpectrum)>,
+    signature: Option<Box<SignatureMeter>>,
     timeline: Vec<Moment>,
     hits: Vec<Hit>,
 }
@@ -260,7 +255,7 @@ impl Meter {
             reader,
             frames: options.frames.then(|| Box::new(FrameRecorder::new(selection))),
             lufs: Lufs::new(selection.has(Family::Loudness), sample_rate, channels, &layout),
-            spectrum: options.spectrum.then(|| (LiveSpectrum::new(), MeanSpectrum::default())),
+            signature: options.signature.then(|| Box::new(SignatureMeter::new())),
             options,
             steps: 0,
             lost_seconds: 0.0,
@@ -297,6 +292,7 @@ impl Meter {
     fn record(&mut self) {
         self.tape.record(&self.pending);
         self.frames.iter_mut().for_each(|frames| frames.push(&self.pending));
+        self.signature.iter_mut().for_each(|meter| meter.push(&self.pending));
         self.pending.clear();
     }
 
@@ -306,9 +302,6 @@ impl Meter {
         self.recent_ends.pop_front();
         self.recent_ends.push_back(self.tape.end());
         self.collect_hits(false);
-        if self.steps.is_multiple_of(STEPS_PER_SPECTRUM) {
-            self.add_spectrum(self.tape.end());
-        }
         if self.options.timeline && self.steps.is_multiple_of(STEPS_PER_MOMENT) {
             let moment = Moment { time: self.time(), reading: self.short_term() };
             self.timeline.push(moment);
@@ -331,18 +324,8 @@ impl Meter {
         }
     }
 
-    /// Of the audio up to `end`, with zeros where there is none.
-    fn add_spectrum(&mut self, end: usize) {
-        let Some((live, mean)) = &mut self.spectrum else { return };
-        let (mut frame, mut levels_db) = ([0.0; SIZE], Vec::new());
-        self.tape.audio.copy_padded(end as isize - SIZE as isize, 0..self.tape.end(), &mut frame);
-        live.update(&frame, 1.0, &mut levels_db);
-        mean.add(&levels_db);
-    }
-
     fn finish(&mut self) {
         self.record();
-        self.add_spectrum(self.tape.end() + SIZE / 2);
         self.tape.finish();
         self.collect_hits(true);
     }

@@ -13,7 +13,7 @@ pub struct Options {
     pub(super) selection: Selection,
     pub(super) timeline: bool,
     pub(super) hits: bool,
-    pub(super) spectrum: bool,
+    pub(super) signature: bool,
     pub(super) frames: bool,
     pub(super) model_inputs: bool,
     pub(super) integrates: bool,
@@ -28,7 +28,7 @@ impl Default for Options {
             selection: Selection::of(Measure::usual()),
             timeline: false,
             hits: false,
-            spectrum: false,
+            signature: false,
             frames: false,
             model_inputs: false,
             integrates: true,
@@ -85,9 +85,9 @@ impl Options {
         Self { layout, ..self }
     }
 
-    /// Also takes the mean of the spectrum that is drawn.
-    pub(crate) fn spectrum(self) -> Self {
-        Self { spectrum: true, ..self }
+    /// Also takes what distances between sounds go by.
+    pub(crate) fn signature(self) -> Self {
+        Self { signature: true, ..self }
     }
 
     /// Keeps only what short-term readings need.

@@ -6,7 +6,7 @@ use super::attributes::block_loudness::BlockLoudness;
 use super::attributes::hardness::HardnessReader;
 use super::attributes::{boominess, brightness, depth, roughness, sharpness, warmth};
 use super::descriptors::envelope::EnvelopeReader;
-use super::descriptors::recurrence;
+use super::descriptors::{freed, recurrence};
 use super::features::onsets::Contours;
 use super::features::stft::Stft;
 use super::measure::Family;
@@ -55,6 +55,8 @@ impl Reader {
         reading.set(Measure::Roughness, mean_roughness.map(roughness::score));
         self.keep(6, &[mean_roughness.unwrap_or(f32::NAN)], &mut reading);
         tape.spectrum.iter().for_each(|track| track.read(&span, &mut reading));
+        tape.crossings.iter().for_each(|track| track.read(&span, &mut reading));
+        tape.erb.iter().for_each(|track| track.read(&span, &mut reading));
         tape.harmonics.iter().for_each(|track| track.read(&span, &mut reading));
         tape.timbre_track
             .iter()
@@ -90,7 +92,10 @@ impl Reader {
         let led = contours.after_silence();
         let events = led.events();
         if let Some(track) = &tape.analytic {
-            self.envelope.read(span, track, &events, reading);
+            self.envelope.read(span, track, &events, self.selection.has(Family::Release), reading);
+        }
+        if self.selection.has(Family::Freed) {
+            freed::read(span, &events, reading);
         }
         let Some(blocks) = tape.third_octaves.as_ref().map(|track| track.blocks(span.range()))
         else {

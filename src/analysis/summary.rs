@@ -1,5 +1,6 @@
 //! All that an analyzer has to say of a whole input.
 
+use super::signature::Signature;
 use super::{Hit, Moment, Reading};
 
 /// The result of analysing an input to its end.
@@ -21,14 +22,14 @@ pub struct Summary {
     /// What a file's decoder had to say of it.
     #[serde(rename = "decoder_warnings")]
     pub(crate) remarks: Vec<String>,
-    /// If it was asked for.
+    /// If it was asked for, and there was sound.
     #[serde(skip)]
-    pub(crate) spectrum_db: Vec<f32>,
+    pub(crate) signature: Option<Box<Signature>>,
 }
 
 impl Summary {
     pub(crate) fn of(integrated: Reading) -> Self {
-        let (timeline, hits, frames, remarks, spectrum_db) = Default::default();
+        let (timeline, hits, frames, remarks, signature) = Default::default();
         Self {
             integrated,
             timeline,
@@ -37,7 +38,7 @@ impl Summary {
             channels_cancel: false,
             non_finite_samples: 0,
             remarks,
-            spectrum_db,
+            signature,
         }
     }
 

@@ -9,7 +9,9 @@ use std::ops::Range;
 
 use super::attributes::filtered::FilteredTrack;
 use super::attributes::roughness::RoughnessTrack;
+use super::descriptors::crossings::CrossingTrack;
 use super::descriptors::envelope::AnalyticTrack;
+use super::descriptors::erb::ErbTrack;
 use super::descriptors::harmonic::HarmonicTrack;
 use super::descriptors::spectrum::SpectrumTrack;
 use super::descriptors::timbre_track::TimbreTrack;
@@ -43,6 +45,8 @@ pub struct Tape {
     pub filtered: Option<FilteredTrack>,
     pub roughness: Option<RoughnessTrack>,
     pub spectrum: Option<SpectrumTrack>,
+    pub crossings: Option<CrossingTrack>,
+    pub erb: Option<ErbTrack>,
     pub harmonics: Option<HarmonicTrack>,
     pub analytic: Option<AnalyticTrack>,
     pub timbre_track: Option<TimbreTrack>,
@@ -60,13 +64,17 @@ impl Tape {
         Self {
             audio: Series::with_capacity(CAPACITY),
             levels: LevelTrack::new(),
-            mel: selection.has_any(&[Hardness, Attributes, Envelope]).then(MelTrack::new),
+            mel: selection
+                .has_any(&[Hardness, Attributes, Envelope, Family::Freed])
+                .then(MelTrack::new),
             percussive: selection.has(Hardness).then(PercussiveTrack::new),
             bandwidth: selection.has(Hardness).then(BandwidthTrack::new),
             third_octaves: selection.has_any(&[Hardness, Attributes]).then(ThirdOctaveTrack::new),
             filtered: selection.has(Attributes).then(FilteredTrack::new),
             roughness: selection.has(Family::Roughness).then(RoughnessTrack::new),
             spectrum: selection.has(Family::Spectrum).then(SpectrumTrack::new),
+            crossings: selection.has(Family::Crossings).then(CrossingTrack::new),
+            erb: selection.has(Family::Erb).then(ErbTrack::new),
             harmonics: selection.has(Family::Harmonic).then(HarmonicTrack::new),
             analytic: selection.has(Envelope).then(AnalyticTrack::new),
             timbre_track: selection.has(Family::TimbreTrack).then(TimbreTrack::new),
@@ -145,6 +153,8 @@ impl Tape {
             any(&mut self.filtered),
             any(&mut self.roughness),
             any(&mut self.spectrum),
+            any(&mut self.crossings),
+            any(&mut self.erb),
             any(&mut self.harmonics),
             any(&mut self.analytic),
             any(&mut self.timbre_track),

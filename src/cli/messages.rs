@@ -6,14 +6,10 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+pub use crate::io::guard::about;
 use crate::io::report::table::printable;
 
 pub type Outcome = Result<ExitCode, Box<dyn Error>>;
-
-/// Makes an error name the file that it is about.
-pub fn about<E: ToString>(path: &Path) -> impl Fn(E) -> Box<dyn Error> {
-    move |error| format!("{}: {}", printable(&path.to_string_lossy()), error.to_string()).into()
-}
 
 pub fn warning(about: &Path, message: impl Display) {
     let _ = writeln!(io::stderr(), "warning: {}: {message}", printable(&about.to_string_lossy()));

@@ -3,6 +3,7 @@
 mod analyze;
 mod checks;
 mod interrupt;
+mod map;
 mod messages;
 mod presets;
 mod profile;
@@ -10,9 +11,9 @@ mod progress;
 mod remix;
 mod room;
 mod room_train;
+mod scanning;
 mod search;
 mod shape;
-mod tree;
 
 use std::io;
 use std::process::ExitCode;
@@ -27,6 +28,7 @@ use clap::{CommandFactory, Parser, Subcommand};
     max_term_width = 100,
     after_help = "Examples:
   mohs analyze samples/ --sort hardness
+  mohs map samples/ -o map.html
   mohs shape drums.wav -o softer.wav --shift hardness=-10
   mohs remix stems/ -o softer/ --shift hardness=-3
   mohs room concert.flac"
@@ -39,6 +41,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Analyze(Box<analyze::Arguments>),
+    Map(map::Arguments),
     Shape(Box<shape::Arguments>),
     Remix(remix::Arguments),
     Room(room::Arguments),
@@ -60,8 +63,9 @@ pub fn main() -> ExitCode {
     interrupt::handle();
     let outcome = match Arguments::parse_from(wild::args_os()).command {
         Command::Analyze(arguments) => analyze::run(&arguments),
+        Command::Map(arguments) => map::run(&arguments),
         Command::Shape(arguments) => shape::run(&arguments),
-        Command::Remix(arguments) => remix::run(&arguments),
+        Command::Remix(arguments) => remix::run(arguments),
         Command::Room(arguments) => room::run(&arguments),
         Command::RoomTrain(arguments) => room_train::run(&arguments),
         Command::Profile(arguments) => profile::run(&arguments),

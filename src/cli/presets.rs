@@ -1,11 +1,10 @@
 //! `mohs presets`.
 
 use std::io;
-use std::path::Path;
 use std::process::ExitCode;
 
 use super::messages::Outcome;
-use crate::io::preset::{self, Listed};
+use crate::io::preset;
 use crate::io::report::table::{printable, write_columns};
 
 pub fn run() -> Outcome {
@@ -15,22 +14,4 @@ pub fn run() -> Outcome {
         .collect();
     write_columns(&rows, &mut io::stdout().lock())?;
     Ok(ExitCode::SUCCESS)
-}
-
-/// A preset's file, or the preset with that name. The user's own come first.
-pub fn find(name: &Path) -> Result<Listed, String> {
-    if name.is_file() {
-        return Ok(Listed::file(name));
-    }
-    let all = preset::list();
-    let choices: Vec<_> = all.iter().map(|listed| format!("\"{}\"", listed.name)).collect();
-    all.into_iter().rfind(|listed| name.as_os_str().eq_ignore_ascii_case(&listed.name)).ok_or_else(
-        || {
-            format!(
-                "there is no preset or file \"{}\"; the choices are {}",
-                name.display(),
-                choices.join(", ")
-            )
-        },
-    )
 }

@@ -4,12 +4,12 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::checks::refuse_to_overwrite;
 use super::messages::{Outcome, about};
 use super::progress::Progress;
 use crate::audessy::Profile;
+use crate::io::guard::refuse_to_overwrite;
 use crate::io::input::Input;
-use crate::io::{reference, stored};
+use crate::io::reference;
 
 /// Learn a reference's profile, for `mohs shape --like` and for the plugin.
 #[derive(clap::Args)]
@@ -35,6 +35,6 @@ pub fn learn(path: &Path) -> Result<Profile, Box<dyn Error>> {
 
 pub fn run(Arguments { reference, output }: &Arguments) -> Outcome {
     refuse_to_overwrite(output, [reference])?;
-    stored::write(output, &learn(reference)?).map_err(about(output))?;
+    reference::save(&learn(reference)?, reference, output)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -5,8 +5,6 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use serde::Serialize;
-
 use super::messages::{self, Outcome, about};
 use super::progress::Progress;
 use crate::analysis::{Group, Measure, Options};
@@ -16,10 +14,7 @@ use crate::io::report::json::Members;
 use crate::io::report::table::write_columns;
 use crate::io::source::Source;
 use crate::room::RoomModel;
-use crate::room::impulse::{self, Decay};
-
-const OCTAVES_HZ: [f64; 7] = [125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
-const LONGEST_RESPONSE_SECONDS: f64 = 60.0;
+use crate::room::response::{Band, LONGEST_SECONDS, Response};
 
 /// Read a room's decay from music that was played in it, or from its impulse response.
 #[derive(clap::Args)]
@@ -39,21 +34,6 @@ pub struct Arguments {
     /// How to print the result
     #[arg(long, default_value = "table", value_parser = ["table", "json"])]
     format: String,
-}
-
-#[derive(Serialize)]
-struct Band {
-    centre_hz: f64,
-    #[serde(flatten)]
-    decay: Decay,
-}
-
-#[derive(Serialize)]
-struct Response {
-    /// At 1 kHz.
-    #[serde(flatten)]
-    decay: Decay,
-    bands: Vec<Band>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -76,16 +56,8 @@ fn seconds(value: Option<f32>) -> String {
 
 fn measure_response(arguments: &Arguments) -> Forms {
     let source = Source::open(&arguments.file).map_err(about(&arguments.file))?;
-    let response =
-        source.mono_opening(LONGEST_RESPONSE_SECONDS, 1).map_err(about(&arguments.file))?;
-    let octaves = OCTAVES_HZ.into_iter().filter(|hz| 3.0 * hz < source.sample_rate);
-    let tail = impulse::after_pre_delay(&response, source.sample_rate);
-    let band = |centre_hz| {
-        let decay = impulse::decay(tail.unwrap_or(&response), source.sample_rate, centre_hz);
-        let note = decay.note.or(tail.map(|_| "read from after its pre-delay"));
-        Band { centre_hz, decay: Decay { note, ..decay } }
-    };
-    let bands: Vec<Band> = octaves.map(band).collect();
+    let response = source.mono_opening(LONGEST_SECONDS, 1).map_err(about(&arguments.file))?;
+    let response = Response::of(&response, source.sample_rate);
     let row = |band: &Band| {
         let range = band.decay.range_db.map_or("-".into(), |db| format!("{db:.0} dB"));
         vec![
@@ -98,14 +70,9 @@ fn measure_response(arguments: &Arguments) -> Forms {
     };
     let rows = [["octave", "EDT", "RT", "range", ""].map(String::from).into()]
         .into_iter()
-        .chain(bands.iter().map(row))
+        .chain(response.bands.iter().map(row))
         .collect();
-    let decay = bands
-        .iter()
-        .find(|band| band.centre_hz == 1000.0)
-        .map(|band| band.decay)
-        .unwrap_or_default();
-    Ok((serde_json::to_string_pretty(&Response { decay, bands })?, rows))
+    Ok((serde_json::to_string_pretty(&response)?, rows))
 }
 
 fn estimate(arguments: &Arguments) -> Forms {

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::checks::refuse_to_overwrite;
 use super::messages::{Outcome, about};
 use super::progress::Progress;
 use crate::io::atomic;
+use crate::io::guard::refuse_to_overwrite;
 use crate::io::report::table::write_columns;
 use crate::io::source::Source;
 use crate::room::training::findings;

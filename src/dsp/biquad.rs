@@ -24,7 +24,7 @@ impl Biquad {
     }
 
     /// The bilinear transform of `(n0 + n1 s + n2 s²) / (d0 + d1 s + d2 s²)`, with s = i at `corner`.
-    fn from_analog(numerator: [f64; 3], denominator: [f64; 3], corner: f64) -> Self {
+    pub(super) fn from_analog(numerator: [f64; 3], denominator: [f64; 3], corner: f64) -> Self {
         let k = 1.0 / (PI * corner).tan();
         let map = |[c0, c1, c2]: [f64; 3]| {
             [c0 + c1 * k + c2 * k * k, 2.0 * (c0 - c2 * k * k), c0 - c1 * k + c2 * k * k]

@@ -5,7 +5,7 @@
 
 use std::f32::consts::{LOG2_10, PI};
 
-use super::biquad::NEGLIGIBLE;
+use super::biquad::{Biquad, NEGLIGIBLE};
 use super::simd::lanes;
 use super::{fast, simd};
 
@@ -31,6 +31,15 @@ pub fn power_gain(gain: f32, ratio: f32) -> f32 {
     let square = simd::smaller(simd::larger(ratio * ratio, 1e-3), 1e3);
     let eighth = (square * square) * (square * square);
     gain * (1.0 + gain * eighth) / (gain + eighth)
+}
+
+/// The same shelf, for a gain and a [warped](warp) corner that never change.
+pub fn fixed(corner: f32, gain_db: f32) -> [Biquad; 2] {
+    let (corner, spread) = (f64::from(corner.atan() / PI), 10f64.powf(f64::from(gain_db) / 160.0));
+    DAMPINGS.map(|damping| {
+        let roots_at = |ratio: f64| [1.0, f64::from(damping) / ratio, 1.0 / (ratio * ratio)];
+        Biquad::from_analog(roots_at(1.0 / spread), roots_at(spread), corner)
+    })
 }
 
 #[derive(Clone, Copy, Default)]
@@ -78,12 +87,34 @@ impl Shelf {
     /// Filters up to [`CHUNK`] frames in place.
     #[inline(always)]
     pub fn process(&mut self, design: &Design, frames: &mut [Frame]) {
-        let [mut first, mut second] = self.0;
-        for (index, frame) in (0..CHUNK).zip(frames) {
-            let half = step(&mut first, &design.0[0], index, *frame);
-            *frame = step(&mut second, &design.0[1], index, half);
+        let mut shelf = *self;
+        (0..CHUNK)
+            .zip(frames)
+            .for_each(|(index, frame)| *frame = shelf.step(design, index, *frame));
+        *self = shelf;
+    }
+
+    /// The same through one shelf after another. One alone would wait for its own last state, so they go in pairs.
+    #[inline(always)]
+    pub fn process_all(shelves: &mut [Self], designs: &[Design], frames: &mut [Frame]) {
+        let ((pairs, last), (design_pairs, last_design)) =
+            (shelves[..designs.len()].as_chunks_mut::<2>(), designs.as_chunks::<2>());
+        for (pair, designs) in pairs.iter_mut().zip(design_pairs) {
+            let [mut first, mut second] = *pair;
+            for (index, frame) in (0..CHUNK).zip(frames.iter_mut()) {
+                *frame = second.step(&designs[1], index, first.step(&designs[0], index, *frame));
+            }
+            *pair = [first, second];
         }
-        self.0 = [first, second];
+        for (shelf, design) in last.iter_mut().zip(last_design) {
+            shelf.process(design, frames);
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, design: &Design, index: usize, input: Frame) -> Frame {
+        let half = step(&mut self.0[0], &design.0[0], index, input);
+        step(&mut self.0[1], &design.0[1], index, half)
     }
 
     /// Call after every [`CHUNK`] frames to keep the state from becoming denormal.

@@ -258,8 +258,10 @@ impl Metering {
 
     fn configure(&mut self, is_watched: bool) {
         let with_costly = is_watched && self.shared.wants_costly.load(Ordering::Relaxed);
-        let measures =
-            Measure::ALL.iter().copied().filter(|measure| with_costly || !measure.is_costly());
+        let measures = Measure::ALL
+            .iter()
+            .copied()
+            .filter(|measure| with_costly && measure.is_live() || !measure.is_costly());
         let preferences = self.shared.preferences();
         let options = Options::default()
             .measures(measures)

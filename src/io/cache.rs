@@ -11,11 +11,15 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, UNIX_EPOCH};
 
+use super::facts::{Fact, Facts};
+use crate::analysis::signature::Signature;
 use crate::analysis::{Measure, Options, Reading, Summary};
 
 const SHARDS: u64 = 8;
 /// Some file systems keep times only this finely, so a file that has just changed could change unseen.
 const COARSEST_TIME: Duration = Duration::from_secs(2);
+
+pub type Record = (Summary, Facts);
 
 fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
@@ -51,19 +55,19 @@ fn split(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-fn encode(stamp: &str, summary: &Summary) -> Vec<u8> {
+fn encode(stamp: &str, (summary, facts): &Record) -> Vec<u8> {
     let reading = &summary.integrated;
     let values = Measure::ALL
         .iter()
         .flat_map(|&measure| [reading.get(measure), reading.interquartile_range(measure)]);
-    let floats =
-        values.map(|value| value.unwrap_or(f32::NAN)).chain(summary.spectrum_db.iter().copied());
+    let signature = summary.signature.iter().flat_map(|signature| signature.floats());
+    let floats = values.chain(facts.0).map(|value| value.unwrap_or(f32::NAN)).chain(signature);
     let floats: Vec<u8> = floats.flat_map(f32::to_le_bytes).collect();
     let warnings = summary.warnings();
     join([stamp.as_bytes(), &floats].into_iter().chain(warnings.iter().map(String::as_bytes)))
 }
 
-fn decode(stamp: &str, entry: &[u8]) -> Option<Summary> {
+fn decode(stamp: &str, entry: &[u8]) -> Option<Record> {
     let mut fields = split(entry);
     fields.next().filter(|stored| *stored == stamp.as_bytes())?;
     let mut floats = fields.next()?.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
@@ -76,7 +80,9 @@ fn decode(stamp: &str, entry: &[u8]) -> Option<Summary> {
             .inspect(|&range| integrated.set_interquartile_range(measure, range));
     }
     let remarks = fields.map(|text| String::from_utf8_lossy(text).into()).collect();
-    Some(Summary { spectrum_db: floats.collect(), remarks, ..Summary::of(integrated) })
+    let facts = Facts(Fact::ALL.map(|_| floats.next().filter(|value| value.is_finite())));
+    let signature = Signature::of_floats(&floats.collect::<Vec<_>>()).map(Box::new);
+    Some((Summary { signature, remarks, ..Summary::of(integrated) }, facts))
 }
 
 struct Shard {
@@ -131,8 +137,6 @@ pub struct Key {
 pub struct Cache {
     folder: PathBuf,
     options: String,
-    /// Two builds can share a version.
-    program: String,
     real_folders: HashMap<PathBuf, Option<PathBuf>>,
     shards: HashMap<u64, Shard>,
 }
@@ -140,11 +144,9 @@ pub struct Cache {
 impl Cache {
     /// `None` if there is no cache folder, or if `options` ask for more than is kept.
     pub fn open(options: &Options) -> Option<Self> {
-        let build = std::env::current_exe().ok().and_then(|path| stamp(&path));
         Some(Self {
             folder: dirs::cache_dir()?.join("mohs").join("readings"),
             options: options.is_of_whole_only().then(|| format!("{options:?}"))?,
-            program: format!("{} {build:?}", env!("CARGO_PKG_VERSION")),
             real_folders: HashMap::new(),
             shards: HashMap::new(),
         })
@@ -164,20 +166,20 @@ impl Cache {
         let folder = self.real_folders.entry(parent.into()).or_insert_with(real).clone()?;
         let shard = hash((&folder, &self.options, hash(name) % SHARDS));
         if !self.shards.contains_key(&shard) {
-            let heading = format!("{} {} {folder:?}", self.program, self.options);
+            let heading = format!("{} {} {folder:?}", env!("MOHS_ANALYSIS_HASH"), self.options);
             let entries = Shard::read(&self.path(shard), &heading).unwrap_or_default();
             self.shards.insert(shard, Shard { heading, entries, folder, has_changed: false });
         }
         Some(Key { shard, name: name.into(), stamp: stamp(file)? })
     }
 
-    pub fn get(&self, key: &Key) -> Option<Summary> {
+    pub fn get(&self, key: &Key) -> Option<Record> {
         decode(&key.stamp, self.shards.get(&key.shard)?.entries.get(&key.name)?)
     }
 
-    pub fn put(&mut self, key: Key, summary: &Summary) {
+    pub fn put(&mut self, key: Key, record: &Record) {
         if let Some(shard) = self.shards.get_mut(&key.shard) {
-            shard.entries.insert(key.name, encode(&key.stamp, summary));
+            shard.entries.insert(key.name, encode(&key.stamp, record));
             shard.has_changed = true;
         }
     }

@@ -1,7 +1,9 @@
 //! The shares that stems have of a mix, from their files.
 
+use std::error::Error;
 use std::path::{Path, PathBuf};
 
+use super::library::{Entry, audio_files};
 use super::{AudioFile, ReadError};
 use crate::analysis::Measure;
 use crate::analysis::shares::{
@@ -17,8 +19,25 @@ pub enum MixError {
     Read(PathBuf, ReadError),
 }
 
-pub fn check_count(stems: usize) -> Result<(), MixError> {
+fn check_count(stems: usize) -> Result<(), MixError> {
     if stems > MOST_TRACKS { Err(MixError::TooMany(stems)) } else { Ok(()) }
+}
+
+/// Lists the stems in `paths`, without the `mix` itself, and refuses what could not be shared out.
+pub fn admit_stems(paths: &[PathBuf], mix: Option<&Path>) -> Result<Vec<Entry>, Box<dyn Error>> {
+    if paths.iter().any(|path| !path.is_file() && !path.is_dir() && (path.exists() || path == "-"))
+    {
+        return Err("each stem is read twice, so none can be a pipe".into());
+    }
+    let is_mix = |path: &Path| {
+        mix.is_some_and(|mix| mix.is_file() && same_file::is_same_file(path, mix).unwrap_or(false))
+    };
+    let mut stems: Vec<Entry> = paths.iter().flat_map(|path| audio_files(path)).collect();
+    stems.retain(|stem| !(stem.path.is_file() && is_mix(&stem.path)));
+    check_count(stems.len())?;
+    // All are read side by side, and macOS allows only 256 open files unless it is asked.
+    rlimit::increase_nofile_limit(4 * MOST_TRACKS as u64)?;
+    Ok(stems)
 }
 
 struct Stream<'a> {
@@ -53,12 +72,13 @@ impl<'a> Stream<'a> {
 }
 
 /// The files start together, give or take 0.7 s. With no `mix`, it is the sum of the stems. The
-/// section is empty unless it `is_kept`.
+/// section is empty unless it `is_kept`. The rest is left out once `goes_on` says no.
 pub fn shares(
     mix: Option<&Path>,
     stems: &[&Path],
     measures: Vec<Measure>,
     is_kept: bool,
+    goes_on: &mut dyn FnMut() -> bool,
 ) -> Result<(Shares, Section), MixError> {
     check_count(stems.len())?;
     let paths = stems.iter().copied().chain(mix);
@@ -69,7 +89,7 @@ pub fn shares(
         let summed = &streams[if mix.is_some() { stems.len() } else { 0 }..];
         let end = summed.iter().map(|stream| stream.tap.end()).max().unwrap_or(0);
         let [from, to] = [0, end].map(|place| (place - start).clamp(0, CHUNK as i64) as usize);
-        if from >= to {
+        if from >= to || !goes_on() {
             break;
         }
         let mut whole = vec![0.0; SPAN];

@@ -13,6 +13,8 @@ pub(crate) mod atomic;
 pub(crate) mod cache;
 pub(crate) mod curves;
 pub(crate) mod encode;
+pub(crate) mod facts;
+pub(crate) mod guard;
 pub(crate) mod library;
 pub(crate) mod metadata;
 pub(crate) mod mix;

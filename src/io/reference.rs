@@ -4,6 +4,7 @@ use std::error::Error;
 use std::path::Path;
 
 use super::analyze::analyze_open;
+use super::guard::{about, refuse_to_overwrite};
 use super::{AudioFile, ReadError, library, stored};
 use crate::analysis::{Options, Reading, Summary};
 use crate::audessy::{Passages, Profile, Tone};
@@ -17,6 +18,11 @@ fn survey(
     let mut passages = Passages::new(file.sample_rate(), file.channels());
     let summary = analyze_open(file, options, progress, |block| passages.push(block))?;
     Ok((summary, passages.finish()))
+}
+
+pub fn save(profile: &Profile, reference: &Path, output: &Path) -> Result<(), Box<dyn Error>> {
+    refuse_to_overwrite(output, [&reference.to_owned()])?;
+    stored::write(output, profile).map_err(about(output))
 }
 
 /// `progress` gets the share that is done, and says whether to go on.

@@ -11,7 +11,11 @@ mod level;
 pub mod remix;
 mod seams;
 mod search;
+#[allow(missing_docs)]
+pub mod stems;
 mod together;
+#[allow(missing_docs)]
+pub mod tree;
 mod whole;
 
 use std::io;

@@ -38,7 +38,8 @@ impl Remix {
         progress: &(dyn Fn(f64) -> bool + Sync),
     ) -> Result<Self, RemixError> {
         let paths: Vec<&Path> = stems.iter().map(|stem| stem.0).collect();
-        let (shares, section) = mix::shares(mix, &paths, vec![attribute], true)?;
+        let (shares, section) =
+            mix::shares(mix, &paths, vec![attribute], true, &mut || progress(0.0))?;
         if shares.is_poor() {
             return Err(RemixError::PoorFit);
         }
@@ -63,6 +64,7 @@ impl Remix {
         input: &Path,
         output: &Path,
         kind: Kind,
+        progress: &mut dyn FnMut(f64) -> bool,
     ) -> Result<Vec<String>, ShapeError> {
         let Some(&change) = self.plan.of_tracks.changes.get(&stem) else {
             let mut input = File::open(input).map_err(crate::io::ReadError::Io)?;
@@ -75,6 +77,6 @@ impl Remix {
             if change.shift == 0.0 { Default::default() } else { *self.forecaster.learnt(stem) };
         let (plan, given) =
             (super::Plan { settings, curves: Vec::new() }, Together::given(learnt, &source)?);
-        Ok(job::run(&source, plan, Some((&given, 0)), output, kind, &mut |_| true)?.warnings)
+        Ok(job::run(&source, plan, Some((&given, 0)), output, kind, progress)?.warnings)
     }
 }

@@ -9,11 +9,15 @@ use crate::analysis::measure::Group;
 use crate::analysis::words::meaning;
 use crate::analysis::{FormatError, Measure};
 use crate::audessy::{Control, Engine, Settings, Timing};
+use crate::io::preset::Listed;
 use crate::io::source::Source;
 use crate::io::{ReadError, spear};
 
 /// A sound up to this long has no changes to follow.
 const ONE_SHOT_SECONDS: f64 = 4.0;
+
+/// Settings, and any preset of theirs whose threshold is still to be placed.
+pub type Asked<'a> = (&'a Settings, Option<&'a Listed>);
 
 /// Steady if attributes are only shifted or held, or are set in a one-shot.
 pub fn suits_steady(settings: &Settings, source: &Source) -> bool {
@@ -28,7 +32,11 @@ pub fn suits_steady(settings: &Settings, source: &Source) -> bool {
     settings.measures().all(suits)
 }
 
-fn plan(settings: &Settings, source: &Source) -> Plan {
+fn plan((settings, preset): Asked, source: &Source) -> Result<Plan, ReadError> {
+    let part = source.part(settings.channels.for_the_library(source.channels));
+    let settings = &preset
+        .into_iter()
+        .try_fold(settings.clone(), |own, preset| preset.placed_by(own, &part))?;
     let timing = match () {
         _ if settings.is_timing_chosen.0 => settings.timing,
         _ if settings.measures().any(|measure| measure == Measure::LogAttackTime) => Timing::PerHit,
@@ -37,7 +45,7 @@ fn plan(settings: &Settings, source: &Source) -> Plan {
         }
         _ => Timing::Follow,
     };
-    Plan { settings: settings.clone().timing(timing), curves: Vec::new() }
+    Ok(Plan { settings: settings.clone().timing(timing), curves: Vec::new() })
 }
 
 /// Shapes a whole interleaved sound as `mohs shape` does. The result lines up with it, and is as long.
@@ -61,7 +69,7 @@ pub fn shape(
     channels: usize,
     settings: &Settings,
 ) -> Result<(Vec<f32>, Report), ShapeError> {
-    shape_while(interleaved.into(), sample_rate, channels, settings, || true)
+    shape_while(interleaved.into(), sample_rate, channels, (settings, None), || true)
 }
 
 /// The same, but it gives up with an error as soon as `go_on` says no.
@@ -69,7 +77,7 @@ pub fn shape_while(
     mut interleaved: Vec<f32>,
     sample_rate: f64,
     channels: usize,
-    settings: &Settings,
+    asked: Asked,
     go_on: impl Fn() -> bool + Send + Sync + 'static,
 ) -> Result<(Vec<f32>, Report), ShapeError> {
     FormatError::check(sample_rate, channels).map_err(ReadError::from)?;
@@ -79,7 +87,7 @@ pub fn shape_while(
         return Err(ReadError::Empty.into());
     }
     let source = Source::of_samples(interleaved, sample_rate, channels).played_while(go_on);
-    let mut render = Render::new(&source, plan(settings, &source), Vec::new())?;
+    let mut render = Render::new(&source, plan(asked, &source)?, Vec::new())?;
     render.search(&mut |_| ())?;
     let mut keep = |block: &[f32]| {
         output.extend_from_slice(block);
@@ -96,14 +104,14 @@ pub fn shape_file(
     output: impl AsRef<Path>,
     settings: &Settings,
 ) -> Result<Report, ShapeError> {
-    shape_file_while(input.as_ref(), output.as_ref(), settings, || true)
+    shape_file_while(input.as_ref(), output.as_ref(), (settings, None), || true)
 }
 
 /// The same, but it gives up with an error as soon as `go_on` says no.
 pub fn shape_file_while(
     input: &Path,
     output: &Path,
-    settings: &Settings,
+    asked: Asked,
     go_on: impl Fn() -> bool + Send + Sync + 'static,
 ) -> Result<Report, ShapeError> {
     let refusal = |cause: &str| io::Error::new(io::ErrorKind::InvalidInput, cause);
@@ -113,5 +121,5 @@ pub fn shape_file_while(
         return Err(refusal("the output is the input, and inputs are never overwritten").into());
     }
     let source = Source::of_input(crate::io::input::Input::at(input)?)?.played_while(go_on);
-    job::run(&source, plan(settings, &source), None, output, kind, &mut |_| true)
+    job::run(&source, plan(asked, &source)?, None, output, kind, &mut |_| true)
 }

@@ -12,7 +12,7 @@ use crate::audessy::{FileLearner, Learnt, Preview, Settings, Timing};
 use crate::dsp::simd;
 
 const MOST_KEPT_TRIALS: usize = 512;
-/// Each takes up to 3 MB.
+/// Each takes up to 2.4 MB.
 const MOST_KEPT_DIFFERENCES: usize = 12;
 
 /// A section, and how each Mohs was set while it played. The master comes after the tracks.
@@ -86,6 +86,10 @@ impl Forecaster {
             learner.push(&if track == self.master() { section.mix() } else { section.own(track) });
             Box::new(learner.finish())
         })
+    }
+
+    pub fn has_learnt(&self, track: usize) -> bool {
+        self.learnt[track].get().is_some()
     }
 
     /// With `is_exact` off, a typical source stands in for the track, which saves learning it.

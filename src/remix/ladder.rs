@@ -202,6 +202,20 @@ impl Climb<'_> {
         moves.into_iter().map(|(_, candidate, change)| (candidate, change)).collect()
     }
 
+    /// Learns these tracks. A core that would be idle meanwhile learns the first of those that may be `next`.
+    fn learn(&self, tracks: &[usize], next: impl Iterator<Item = usize>) {
+        let forecaster = self.asked.forecaster;
+        let is_new = |track: &usize| !forecaster.has_learnt(*track);
+        let mut new: Vec<usize> = tracks.iter().copied().filter(is_new).collect();
+        let mut spare = next
+            .chain([forecaster.master()])
+            .filter(|track| is_new(track) && !tracks.contains(track));
+        new.extend(spare.next().filter(|_| new.len() % 2 == 1));
+        parallel::map(&new, |&track| {
+            (self.asked.step)().then(|| forecaster.learnt(track)).is_some()
+        });
+    }
+
     /// The same, once the tracks of the first so many have been learnt.
     fn known_moves(&mut self, count: usize) -> Vec<(Candidate, Change)> {
         loop {
@@ -217,6 +231,7 @@ impl Climb<'_> {
             if rough.is_empty() {
                 return moves;
             }
+            self.learn(&rough, moves.iter().map(|one| one.0.track));
             self.candidates.retain(|one| !rough.contains(&one.track));
             self.candidates.extend(
                 parallel::map(&rough, |&track| self.asked.try_alone(track, true))

@@ -14,7 +14,7 @@ const MOST_TRIALS: usize = 3;
 /// The master is offered for a shortfall of more than this.
 const SHORT_POINTS: f32 = 0.4;
 /// About so many steps make a plan.
-const USUAL_STEPS: f64 = 14.0;
+const USUAL_STEPS: f64 = 18.0;
 
 /// Some changes, and what they are predicted to do.
 #[derive(Clone, Default, PartialEq)]
@@ -93,7 +93,9 @@ impl Plan {
     ) -> Option<Self> {
         let steps = AtomicU32::new(0);
         let step = || {
-            progress(1.0 - (-f64::from(steps.fetch_add(1, Ordering::Relaxed)) / USUAL_STEPS).exp())
+            progress(
+                1.0 - (-f64::from(steps.fetch_add(1, Ordering::Relaxed) + 1) / USUAL_STEPS).exp(),
+            )
         };
         let asked = Asked { forecaster, setups, sign: goal.signum(), step: &step };
         let before = forecaster.reading(asked.mix_with(&Changes::new())?)?;

@@ -16,6 +16,7 @@ mod histogram;
 pub mod impulse;
 mod model;
 pub mod network;
+pub mod response;
 #[cfg(feature = "cli")]
 pub mod training;
 

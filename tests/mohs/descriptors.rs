@@ -272,3 +272,70 @@ fn words_tell_a_low_mellow_tone_from_a_high_buzzing_one_and_lead_with_sound_mode
     );
     assert_eq!([Cold, Hollow, Warm].map(Measure::caveat), [Some("weak"), Some("incomplete"), None]);
 }
+
+fn generated(seconds: f64, sample: impl Fn(f64) -> f64) -> Vec<f32> {
+    (0..(seconds * RATE) as usize).map(|n| sample(n as f64 / RATE) as f32).collect()
+}
+
+fn tone(hz: f64, time: f64) -> f64 {
+    (std::f64::consts::TAU * hz * time).sin()
+}
+
+#[test]
+fn a_decaying_tone_has_its_crossings_and_its_release() {
+    let audio = generated(2.0, |time| tone(3000.0, time) * (-time / 0.2).exp());
+    assert_within_1_percent(
+        &read(&audio),
+        &[(ZeroCrossingRate, 6000.0), (ReleaseTime, 0.2 * 10f64.ln())],
+    );
+    let usual = analyze(&audio, RATE, 1, Options::default()).integrated;
+    assert!(usual.values().all(|(measure, _)| !measure.is_costly()));
+}
+
+#[test]
+fn freeds_features_follow_a_tone_that_swells_by_a_steady_ratio() {
+    // It lies on a bin, so its magnitudes sum to half the frame's length. It climbs three decades in 0.3 s.
+    let hz = 24.0 * RATE / 512.0;
+    let audio = generated(0.6, |time| tone(hz, time) * 10f64.powf(10.0 * (time - 0.3).min(0.0)));
+    let measures = [FreedLevel, FreedLevelSlope, FreedCentroid, FreedCentroidTime, Lufs];
+    let reading = analyze(&audio, RATE, 1, Options::default().measures(measures)).integrated;
+    let middle = 5.5 * 384.0 / RATE;
+    assert_within_1_percent(&reading, &[(FreedLevelSlope, 10.0), (FreedCentroidTime, middle)]);
+    assert!((f64::from(reading.get(FreedCentroid).unwrap()) / hz - 1.0).abs() < 0.02);
+    // The attack starts a tenth of the way up, and the next frame within 9 ms of that.
+    let top = 256f64.log10() + (-24.0 - f64::from(reading.get(Lufs).unwrap())) / 20.0;
+    let level = f64::from(reading.get(FreedLevel).unwrap()) - (top - 2.7 + 10.0 * middle);
+    assert!((-0.03..0.12).contains(&level), "{level}");
+}
+
+#[test]
+fn two_tones_are_two_gammatones_on_the_erb_scale() {
+    let rate = |hz: f64| 21.4 * (1.0 + hz / 229.0).log10();
+    let tones = [(1000.0, 1.0), (6000.0, 0.5)];
+    let band = |band: u8| {
+        let place = 1.5 + 0.5 * f64::from(band);
+        let centre = 229.0 * (10f64.powf(place / 21.4) - 1.0);
+        let offset = |hz: f64| (hz - centre) / (1.019 * 24.7 * (1.0 + centre / 229.0));
+        (
+            place,
+            tones
+                .iter()
+                .map(|&(hz, level)| level * level * (1.0 + offset(hz).powi(2)).powi(-4))
+                .sum::<f64>(),
+        )
+    };
+    let bands: Vec<(f64, f64)> = (0..77).map(band).collect();
+    let reading = read(&generated(1.0, |time| {
+        tones.iter().map(|&(hz, level)| level * tone(hz, time) / 2.0).sum()
+    }));
+    let measures = [ErbCentroid, ErbSpread, ErbSkewness, ErbKurtosis, ErbSlope, ErbDecrease];
+    assert_within_1_percent(&reading, &measures.into_iter().zip(shape(&bands)).collect::<Vec<_>>());
+    assert_within_1_percent(&reading, &[(ErbCentroid, 0.8 * rate(1000.0) + 0.2 * rate(6000.0))]);
+    let get = |measure| f64::from(reading.get(measure).unwrap());
+    let crest = 77.0 * bands.iter().map(|band| band.1).fold(0.0, f64::max)
+        / bands.iter().map(|band| band.1).sum::<f64>();
+    assert!(
+        (get(ErbCrest) / crest - 1.0).abs() < 0.05 && (get(ErbRolloff) - rate(6000.0)).abs() < 0.75
+    );
+    assert!(get(ErbFlatness) < 0.01 && get(ErbVariation) < 1e-4);
+}

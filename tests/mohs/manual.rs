@@ -9,7 +9,7 @@ const FORMULAS: &str = "[closed forms](accuracy.md#descriptors-and-standards)";
 const ROOMS: &str = "[measured rooms](accuracy.md#the-room)";
 
 /// Each entry holds from its measure up to the next entry's.
-const PROVENANCE: [(Measure, &str, &str); 17] = [
+const PROVENANCE: [(Measure, &str, &str); 20] = [
     (Hardness, "Pearce et al. 2019", MODELS),
     (Depth, "Pearce et al. 2017", MODELS),
     (Roughness, "Vassilakis 2007", MODELS),
@@ -22,6 +22,9 @@ const PROVENANCE: [(Measure, &str, &str); 17] = [
     (F0, "Kazazis 2014", FORMULAS),
     (LogAttackTime, "Peeters et al. 2011", FORMULAS),
     (TrackCentroid, "Bader's Timbre Track", FORMULAS),
+    (ZeroCrossingRate, "Peeters et al. 2011", FORMULAS),
+    (FreedLevel, "Freed 1990", FORMULAS),
+    (ErbCentroid, "Peeters et al. 2011", FORMULAS),
     (LoudnessSone, "ISO 532-1", "[its test signals](accuracy.md#descriptors-and-standards)"),
     (SharpnessAcum, "DIN 45692", "[its test signals](accuracy.md#descriptors-and-standards)"),
     (Lufs, "ITU-R BS.1770", "within 0.1 LU of the `ebur128` crate"),

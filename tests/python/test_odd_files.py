@@ -97,27 +97,16 @@ def titled(folder, title):
     return wav(folder, FORMAT, DATA, chunk(b"LIST", b"INFO" + chunk(b"INAM", title + b"\0")))
 
 
-@pytest.mark.parametrize(
-    ("title", "page"), [("木の音", "shift_jis"), ("スネア 3", "shift_jis"), ("Café Zoë", "cp1252")]
-)
-def test_a_title_in_an_old_code_page_is_kept(tmp_path, title, page):
-    assert not shape(titled(tmp_path, title.encode(page)), tmp_path / "out.flac")
-    assert tags(tmp_path / "out.flac")["title"] == title
+def test_a_title_in_utf_8_is_kept(tmp_path):
+    assert not shape(titled(tmp_path, "木の音, Café".encode()), tmp_path / "out.flac")
+    assert tags(tmp_path / "out.flac")["title"] == "木の音, Café"
 
 
-def test_shift_jis_in_a_frame_that_claims_latin_1_is_kept(tmp_path):
-    tag = mutagen.id3.ID3()
-    tag.add(mutagen.id3.TIT2(encoding=0, text="木の音".encode("shift_jis").decode("latin-1")))
-    tag.save(mp3 := encoded(tmp_path, "a.mp3"), v2_version=3)
-    shape(mp3, tmp_path / "out.flac")
-    assert tags(tmp_path / "out.flac")["title"] == "木の音"
-
-
-@pytest.mark.parametrize(
-    ("title", "page"), [("Барабан", "cp1251"), ("木鼓", "gbk"), ("太鼓", "shift_jis"), ("鐘", "shift_jis")]
-)
-def test_a_title_in_an_unknown_code_page_gets_a_warning(tmp_path, title, page):
-    assert "code page" in shape(titled(tmp_path, title.encode(page)), tmp_path / "out.flac")
+@pytest.mark.parametrize(("title", "page"), [("Барабан", "cp1251"), ("木の音", "shift_jis"), ("Café Zoë", "cp1252")])
+def test_a_title_in_an_old_code_page_is_kept_in_wav_and_gets_a_warning_elsewhere(tmp_path, title, page):
+    source = titled(tmp_path, title.encode(page))
+    assert "code page" in shape(source, tmp_path / "out.flac")
+    assert not shape(source, tmp_path / "out.wav") and title.encode(page) in (tmp_path / "out.wav").read_bytes()
 
 
 @pytest.mark.parametrize("album", ["Odd", "Even"])

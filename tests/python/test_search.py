@@ -3,7 +3,9 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
+import time
 
 import librosa
 import numpy as np
@@ -69,6 +71,59 @@ def test_the_nearest_come_first_with_their_distance(kit):
     assert "silent" in mohs("analyze", kit, "--near", kit / "6.wav").stderr
 
 
+def test_a_sound_comes_before_its_copies_and_reverse_puts_the_furthest_first(kit):
+    for name in ["#.wav", "7.wav"]:
+        shutil.copy(kit / "5.wav", kit / name)
+    assert found(kit, "--near", kit / "5.wav") == "5#7432106"
+    assert found(kit, "--near", kit / "5.wav", "--reverse") == "01234#756"
+    assert mohs("analyze", kit, "--reverse").returncode == 2
+
+
+def test_conditions_take_a_files_facts_its_distance_and_notes(kit):
+    tone = 0.1 * np.sin(2 * np.pi * 434 * np.arange(96_000) / 48_000)
+    soundfile.write(kit / "a.wav", np.c_[tone, tone], 48_000)
+    for condition in ["duration=2", "peak<-19.9", "sample_rate=48000", "channels>1", "f0=A4", "f0>=G#3"]:
+        assert found(kit, "--where", condition) == "a", condition
+    assert found(kit, "--where", "f0=g3") == "012345" and found(kit, "--sort", "duration", "--limit", "1") == "a"
+    assert read(kit, "--where", "channels=2", "--sort", "peak")[0]["peak"] == pytest.approx(-20, abs=0.01)
+    third = read(kit, "--near", kit / "0.wav")[2]["distance"]
+    assert found(kit, "--near", kit / "0.wav", "--where", f"distance<={third}", "--sort", "centroid") == "210"
+    assert "to be near" in mohs("analyze", kit, "--where", "distance<3").stderr
+
+
+def test_a_closed_pipe_ends_it_quietly(kit):
+    command = [MOHS, "analyze", kit, "--frames", "--format", "csv"]
+    run = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    assert run.stdout.readline().startswith(b"file,")
+    run.stdout.close()
+    assert (run.stderr.read(), run.wait()) == (b"", 0)
+
+
+def test_names_that_are_not_utf_8_are_kept_by_shape(kit, tmp_path):
+    names = {b"d\xe8.wav", b"d\xe9.wav"}
+    (tmp_path / "old").mkdir()
+    for name in names:
+        shutil.copy(kit / "0.wav", tmp_path / "old" / os.fsdecode(name))
+    assert mohs("shape", tmp_path / "old", "-o", tmp_path / "new").returncode == 0
+    assert set(os.listdir(os.fsencode(tmp_path / "new"))) == names
+
+
+def test_ctrl_c_keeps_the_files_that_were_finished(kit, cache):
+    """On one thread, large files go first. So the second is opened only once the first is done."""
+    for name, seconds in [("first.wav", 61), ("second.wav", 60)]:
+        soundfile.write(kit / name, np.sin(np.arange(seconds * RATE) / 9) / 2, RATE)
+    run = subprocess.Popen([MOHS, "analyze", kit], env=os.environ | {"RAYON_NUM_THREADS": "1"})
+    descriptors = f"/proc/{run.pid}/fd"
+    while not any(os.path.realpath(f"{descriptors}/{one}").endswith("second.wav") for one in os.listdir(descriptors)):
+        assert run.poll() is None
+        time.sleep(0.002)
+    run.send_signal(signal.SIGINT)
+    assert run.wait() == -signal.SIGINT
+    kept = b"".join(path.read_bytes() for path in shards(cache))
+    assert b"first.wav" in kept and b"second.wav" not in kept
+    assert read(kit / "first.wav") == read(kit / "first.wav", "--no-cache")
+
+
 def test_paths_are_given_byte_for_byte(kit):
     name = os.fsencode(kit) + b"/new\nline \xff.wav"
     os.rename(kit / "5.wav", name)
@@ -91,7 +146,7 @@ def test_layers_of_one_instrument_are_found_as_often_as_by_mfccs(kind):
     second = [read(folder, "--near", path, "--only", "hardness", "--limit", "2")[1]["file"] for path in paths]
     right = sum(path.rsplit("-", 1)[0] == instrument for path, instrument in zip(second, instruments, strict=True))
     # The first coefficient is the level, so they are also tried without it.
-    assert right >= max(by_mfccs(0), by_mfccs(1))
+    assert right >= max(by_mfccs(0), by_mfccs(1), {"drums": 44, "piano": 15}[kind])
 
 
 def shards(cache):

@@ -37,7 +37,11 @@ def play(host, folder):
     audio = GAINS * load("dry/reggae", 7)[:1]
     output = host(audio, folder)
     assert output.shape == audio.shape
-    return audio, output, db(np.array([rms(np.diff(new)) / rms(np.diff(old)) for old, new in zip(audio, output, strict=True)]))
+    return (
+        audio,
+        output,
+        db(np.array([rms(np.diff(new)) / rms(np.diff(old)) for old, new in zip(audio, output, strict=True)])),
+    )
 
 
 @pytest.mark.parametrize(

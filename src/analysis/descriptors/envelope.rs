@@ -33,6 +33,7 @@ pub const SMOOTHING: usize = 14;
 // Shares of the event's peak.
 const SOUNDING: f32 = 0.4;
 const CENTROID_FLOOR: f32 = 0.15;
+const RELEASED: f32 = 0.04;
 
 const MODULATION_HZ: RangeInclusive<f32> = 1.0..=20.0;
 const MIN_MODULATION_SECONDS: f32 = 0.5;
@@ -75,7 +76,9 @@ pub struct Rise {
     /// The brisk part of it, carried on at its own slope to the full height.
     pub seconds: f32,
     start: f32,
-    end: f32,
+    /// Where that part lies, and how far it climbs.
+    pub(super) brisk: Range<f32>,
+    pub(super) climb: f32,
 }
 
 impl Rise {
@@ -91,7 +94,8 @@ impl Rise {
         let steps_per_tenth = (crossings[to] - crossings[from]) / (to - from) as f32;
         let seconds = steps_per_tenth * (THRESHOLDS + 1) as f32 * STEP_SECONDS;
         let start = crossings[from] - steps_per_tenth * (from + 1) as f32;
-        (seconds > 0.0).then_some(Self { low, top, seconds, start, end: crossings[to] })
+        let (brisk, climb) = (crossings[from]..crossings[to], tenth * (to - from) as f32);
+        (seconds > 0.0).then_some(Self { low, top, seconds, start, brisk, climb })
     }
 }
 
@@ -111,6 +115,7 @@ impl EnvelopeReader {
         span: &Span,
         track: &AnalyticTrack,
         events: &[Range<usize>],
+        with_release: bool,
         reading: &mut Reading,
     ) {
         let (first, lead) =
@@ -131,17 +136,18 @@ impl EnvelopeReader {
                 event.end / ANALYTIC_STEP
             }
         };
-        reading.summarize(
-            MEASURES,
-            events
-                .iter()
-                .enumerate()
-                .filter_map(|event| self.describe(envelope.get(steps(event))?)),
-        );
+        let envelopes = || events.iter().enumerate().filter_map(|event| envelope.get(steps(event)));
+        reading.summarize(MEASURES, envelopes().filter_map(|one| self.describe(one)));
+        if with_release {
+            reading.summarize(
+                [ReleaseTime],
+                envelopes().filter_map(|one| Some([release_seconds(one)?])),
+            );
+        }
     }
 
     fn describe(&mut self, envelope: &[f32]) -> Option<[f32; MEASURES.len()]> {
-        let Rise { low, top, seconds: attack_seconds, start, end } = Rise::of(envelope)?;
+        let Rise { low, top, seconds: attack_seconds, start, brisk, .. } = Rise::of(envelope)?;
         let peak = envelope[top];
         let above = |share: f32| {
             Some(
@@ -159,7 +165,7 @@ impl EnvelopeReader {
         };
         let fall =
             clear_of_edges(top).unwrap_or(&envelope[top..envelope.len().min(sounding.end + 1)]);
-        let (modulation_hz, modulation_depth) = clear_of_edges(end as usize)
+        let (modulation_hz, modulation_depth) = clear_of_edges(brisk.end as usize)
             .and_then(|sustain| self.modulation(sustain))
             .unwrap_or((f32::NAN, f32::NAN));
         Some([
@@ -213,6 +219,14 @@ impl EnvelopeReader {
         let depth = 2.0 * height / simd::sum(&taper) / smoothing_gain;
         Some((if depth < MIN_MODULATION_DEPTH { f32::NAN } else { hz }, depth))
     }
+}
+
+/// `None` if the next event comes before it has died away.
+fn release_seconds(envelope: &[f32]) -> Option<f32> {
+    let peak = stats::max(envelope.iter().copied())?;
+    let start = envelope.iter().rposition(|&level| level > SOUNDING * peak)?;
+    let steps = envelope[start..].iter().position(|&level| level <= RELEASED * peak)?;
+    Some((steps - 1) as f32 * STEP_SECONDS)
 }
 
 /// Where `envelope` first reaches `level` after `from`, between steps.

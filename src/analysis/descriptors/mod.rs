@@ -1,6 +1,9 @@
 //! Audio descriptors: one value a frame or an event, summarised by median and interquartile range.
 
+pub mod crossings;
 pub mod envelope;
+pub mod erb;
+pub mod freed;
 pub mod harmonic;
 pub mod recurrence;
 pub mod shape;

@@ -13,7 +13,7 @@ use crate::dsp::simd::{self, vectorized};
 use crate::dsp::{fast, window};
 
 pub const SIZE: usize = 1024;
-const HOP: usize = 256;
+pub const HOP: usize = 256;
 const BINS: usize = SIZE / 2 + 1;
 const MEASURES: [Measure; 10] =
     [Centroid, Spread, Skewness, Kurtosis, Slope, Decrease, Rolloff, Flatness, Crest, Variation];

@@ -2,6 +2,7 @@
 
 pub mod attack;
 pub mod bandwidth;
+pub mod erb;
 pub mod level;
 pub mod mel;
 pub mod onsets;

@@ -105,7 +105,13 @@ impl Measure {
 
     /// Whether it is computed only when asked for by name.
     pub fn is_costly(self) -> bool {
-        self.family() == Family::Recurrence
+        use Family::*;
+        matches!(self.family(), Recurrence | Crossings | Release | Freed | Erb)
+    }
+
+    /// Whether the plugin offers it.
+    pub(crate) fn is_live(self) -> bool {
+        !self.is_costly() || self.family() == Family::Recurrence
     }
 
     /// Whether AUDESSY can move it. A word can only be shifted.
@@ -128,7 +134,11 @@ impl Measure {
             | Family::Harmonic
             | Family::Envelope
             | Family::TimbreTrack
-            | Family::Recurrence => Group::Descriptors,
+            | Family::Recurrence
+            | Family::Crossings
+            | Family::Release
+            | Family::Freed
+            | Family::Erb => Group::Descriptors,
             Family::Loudness => Group::Loudness,
             Family::Words => Group::Words,
             Family::Room => Group::Room,

@@ -14,6 +14,10 @@ pub enum Family {
     Envelope,
     TimbreTrack,
     Recurrence,
+    Crossings,
+    Release,
+    Freed,
+    Erb,
     Loudness,
     Words,
     Reverb,
@@ -183,6 +187,46 @@ measures! {
             "How many unrelated tones the waveform holds: 1 for a sine, and high for noise.";
         Correlogram "correlogram" "Correlogram" "" (0.0..=0.3)
             "How strongly the waveform repeats itself within 40 ms.";
+    }
+    Crossings {
+        ZeroCrossingRate "zero_crossing_rate" "Zero Crossings" "1/s" (40.0..=40_000.0)
+            "How often the waveform changes sign. A sine has twice its frequency.";
+    }
+    Release {
+        ReleaseTime "release_time" "Release Time" "s" (0.005..=10.0)
+            "How long the envelope takes to fall from 40% of its peak to 4%.";
+    }
+    Freed {
+        FreedLevel "freed_level" "Freed Level" "log level" (0.0..=4.0)
+            "The mean spectral level of a hit's first 100 ms.";
+        FreedLevelSlope "freed_level_slope" "Freed Level Slope" "1/s" (1.0..=1000.0)
+            "How fast that level rises in the attack.";
+        FreedCentroid "freed_centroid" "Freed Centroid" "Hz" (20.0..=20_000.0)
+            "The mean centroid of those 100 ms.";
+        FreedCentroidTime "freed_centroid_time" "Freed Centroid Time" "s" (0.0..=0.1)
+            "Their mean time, weighted by centroid. A hit that dulls has less.";
+    }
+    Erb {
+        ErbCentroid "erb_centroid" "ERB Centroid" "ERB" (0.0..=40.0)
+            "The centroid of the power in auditory bands.";
+        ErbSpread "erb_spread" "ERB Spread" "ERB" (0.0..=20.0)
+            "The spread in auditory bands.";
+        ErbSkewness "erb_skewness" "ERB Skewness" "" (-10.0..=10.0)
+            "The skewness in auditory bands.";
+        ErbKurtosis "erb_kurtosis" "ERB Kurtosis" "" (1.0..=1000.0)
+            "The kurtosis in auditory bands.";
+        ErbSlope "erb_slope" "ERB Slope" "1/ERB" (-0.002..=0.002)
+            "The slope in auditory bands.";
+        ErbDecrease "erb_decrease" "ERB Decrease" "" (-1.0..=1.0)
+            "The decrease in auditory bands.";
+        ErbRolloff "erb_rolloff" "ERB Rolloff" "ERB" (0.0..=40.0)
+            "The rolloff in auditory bands.";
+        ErbFlatness "erb_flatness" "ERB Flatness" "" (0.0..=1.0)
+            "The flatness in auditory bands.";
+        ErbCrest "erb_crest" "ERB Crest" "" (1.0..=77.0)
+            "The crest in auditory bands.";
+        ErbVariation "erb_variation" "ERB Variation" "" (1e-5..=1.0)
+            "The variation in auditory bands.";
     }
     Loudness {
         LoudnessSone "loudness_sone" "Loudness" "sone" (0.1..=200.0)

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::spectra::{CHUNK, HOP, SPAN};
 use crate::dsp::simd;
 
-/// So many chunks are kept, which is 18 s.
-const MOST_PIECES: usize = 12;
+/// So many chunks are kept, which is 13 s. The time that a plan takes grows with it.
+const MOST_PIECES: usize = 9;
 /// The fractions of its multiples are evenly spread, however many are taken.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 
@@ -104,7 +104,7 @@ mod tests {
         (2..200).for_each(|number| section.add(Piece::new(number, &[0.0; SPAN])));
         let numbers: Vec<u32> = section.0.iter().map(|piece| piece.number).collect();
         assert!(
-            numbers.len() == MOST_PIECES && numbers.windows(2).all(|pair| pair[1] - pair[0] < 35)
+            numbers.len() == MOST_PIECES && numbers.windows(2).all(|pair| pair[1] - pair[0] < 56)
         );
     }
 }

@@ -7,7 +7,8 @@ use crate::audessy::processor::bands::{self, EDGES, PerBand};
 use crate::audessy::processor::transients::PUNCH_SHARES;
 use crate::audessy::processor::{Gains, Processor};
 use crate::audessy::{ATTRIBUTES, HARDNESS};
-use crate::dsp::shelf::{CHUNK, Design, LANES, Shelf};
+use crate::dsp::cascade::{Cascade, STRIDE};
+use crate::dsp::shelf;
 use crate::dsp::simd::vectorized;
 
 const BASS: PerBand = [0.0, 1.0, 0.9, 0.45, 0.1, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
@@ -46,8 +47,8 @@ pub fn is_metered_live(probe: usize, target: usize) -> bool {
 /// Applies a probe to one channel at the analysis rate.
 pub enum Filter {
     Moving(Box<Processor>),
-    /// The processor's shelves that have a step to make. Designed once, they cost a fifth as much.
-    Fixed(Vec<(Design, Shelf)>),
+    /// The processor's shelves that have a step to make. Designed once, they cost far less.
+    Fixed(Vec<Cascade>),
 }
 
 impl Filter {
@@ -61,13 +62,12 @@ impl Filter {
         let corners = bands::warped(&gains.edges_hz, RATE_HZ);
         let shelf = |edge: usize| {
             let step_db = gains.sustain_db[edge + 1] - gains.sustain_db[edge];
-            let mut design = Design::default();
-            design.set(&[corners[edge]; CHUNK], &[step_db; CHUNK]);
-            (step_db != 0.0).then(|| (design, Shelf::default()))
+            (step_db != 0.0).then(|| Cascade::new(shelf::fixed(corners[edge], step_db)))
         };
         Self::Fixed((0..EDGES).filter_map(shelf).collect())
     }
 
+    /// All blocks but the last must be whole strides.
     pub fn process(&mut self, audio: &mut [f32]) {
         let shelves = match self {
             Self::Moving(processor) => return processor.process(audio),
@@ -76,14 +76,15 @@ impl Filter {
         vectorized(
             #[inline(always)]
             || {
-                for chunk in audio.chunks_mut(CHUNK) {
-                    let mut frames = [[0.0; LANES]; CHUNK];
-                    frames.iter_mut().zip(&*chunk).for_each(|(frame, &sample)| frame[0] = sample);
-                    for (design, shelf) in shelves.iter_mut() {
-                        shelf.process(design, &mut frames[..chunk.len()]);
-                        shelf.flush();
+                let mut buffers = [[0.0; 32 * STRIDE]; 2];
+                for block in audio.chunks_mut(32 * STRIDE) {
+                    let [mut input, mut output] = buffers.each_mut();
+                    input[..block.len()].copy_from_slice(block);
+                    for shelf in shelves.iter_mut() {
+                        shelf.process(&input[..block.len().next_multiple_of(STRIDE)], output);
+                        (input, output) = (output, input);
                     }
-                    chunk.iter_mut().zip(frames).for_each(|(sample, frame)| *sample = frame[0]);
+                    block.copy_from_slice(&input[..block.len()]);
                 }
             },
         );

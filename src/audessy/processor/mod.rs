@@ -164,9 +164,7 @@ impl<D: Detector> Processor<D> {
                 let samples = audio[group * LANES + lane..].iter().step_by(self.channels);
                 frames.iter_mut().zip(samples).for_each(|(frame, &sample)| frame[lane] = sample);
             }
-            for (shelf, design) in shelves.iter_mut().zip(self.designs.iter()) {
-                shelf.process(design, &mut frames[..len]);
-            }
+            Shelf::process_all(shelves, &self.designs, &mut frames[..len]);
             for lane in 0..lanes {
                 let samples = audio[group * LANES + lane..].iter_mut().step_by(self.channels);
                 for (sample, (frame, level)) in samples.zip(frames.iter().zip(levels)) {

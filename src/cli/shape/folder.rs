@@ -13,12 +13,12 @@ use crate::analysis::Measure;
 use crate::audessy::Reshaper;
 use crate::cli::messages::{self, Outcome, about};
 use crate::cli::progress::Progress;
-use crate::cli::tree::{self, Job};
 use crate::io::encode::{Container, Depth};
 use crate::io::report::table::{printable, write_columns};
 use crate::io::source::Source;
 use crate::io::{ReadError, library};
 use crate::offline::job::HEADROOM_DB;
+use crate::offline::tree::{self, Job};
 use crate::offline::{Plan, Report, ShapeError, Together};
 
 /// The progress of one file, whatever its length.

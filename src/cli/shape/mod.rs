@@ -10,9 +10,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::checks::refuse_to_overwrite;
 use super::messages::{self, Outcome, about};
 use super::progress::Progress;
+use crate::io::guard::refuse_to_overwrite;
 use crate::io::input::Input;
 use crate::io::preset::Preset;
 use crate::io::report::table::write_columns;
@@ -76,7 +76,7 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
         }
         let progress = Progress::new("Shaping", 1000);
         let done = job::run(&source, plan, None, output, kind, &mut progress.task(1000))
-            .map_err(super::tree::blame(path, output))?;
+            .map_err(crate::offline::tree::blame(path, output))?;
         drop(progress);
         done.warnings.iter().for_each(|warning| messages::warning(output, warning));
         let heading = ["measure", "before", "asked", "achieved", ""].map(String::from).to_vec();
@@ -92,6 +92,7 @@ fn shape_file(path: &PathBuf, arguments: &Arguments) -> Outcome {
 }
 
 fn numbered(output: &Path, step: usize) -> PathBuf {
-    let name = format!("{}-{step}", output.file_stem().unwrap_or_default().display());
+    let mut name = output.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-{step}"));
     output.with_file_name(name).with_added_extension(output.extension().unwrap_or_default())
 }

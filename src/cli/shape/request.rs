@@ -10,9 +10,7 @@ use crate::analysis::{Measure, Options, Reading};
 use crate::audessy::{Axis, Direction, Engine, Profile, Settings, Timing};
 use crate::cli::checks::parse_within;
 use crate::cli::messages::{self, about};
-use crate::cli::presets;
 use crate::cli::profile::learn;
-use crate::dsp::stats;
 use crate::io::curves::{self, TargetCurve};
 use crate::io::preset::{Listed, Origin, Threshold};
 use crate::io::source::Source;
@@ -162,7 +160,7 @@ impl Request {
         let of = |path: &PathBuf| values(&open(path)?, along).map_err(about(path));
         let landmarks = self.morph.iter().chain(&self.transpose).map(of).collect::<Result<_>>()?;
         let profile = self.like.as_deref().map(learn).transpose()?;
-        let preset = self.preset.as_deref().map(presets::find).transpose()?;
+        let preset = self.preset.as_deref().map(Listed::find).transpose()?;
         let settings = self.settings(preset.as_ref(), !curves.is_empty())?;
         Ok(Planner { request: self, along, curves, profile, landmarks, preset, settings })
     }
@@ -349,19 +347,13 @@ impl Planner<'_> {
         let is_open = |threshold: &Threshold| {
             self.request.set.iter().all(|&(measure, _)| measure != threshold.measure)
         };
-        let preset = self.preset.as_ref();
-        let Some((preset, threshold)) =
-            preset.zip(preset.and_then(Listed::threshold).filter(is_open))
-        else {
-            return Ok(self.settings.clone());
-        };
-        let options = Options::default().measures([threshold.measure]).hits(threshold.is_of_hits);
-        let summary = source.summarize(options)?.0;
-        let mut hits: Vec<f32> =
-            summary.hits.iter().filter_map(|hit| hit.reading.get(threshold.measure)).collect();
-        let median = stats::quantiles(&mut hits, [0.5]).map(|[median]| median);
-        Ok(preset
-            .placed(self.settings.clone(), median.or(summary.integrated.get(threshold.measure))))
+        let preset = self
+            .preset
+            .as_ref()
+            .filter(|preset| preset.threshold().is_some_and(|one| is_open(&one)));
+        Ok(preset.into_iter().try_fold(self.settings.clone(), |settings, preset| {
+            preset.placed_by(settings, source)
+        })?)
     }
 
     /// For each output, the values that a morph or a transposition asks for.

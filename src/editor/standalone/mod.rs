@@ -192,7 +192,8 @@ impl Standalone {
         let settings = Settings { plays_difference: false, ..own }.timing(timing);
         self.exporting = Some(Task::spawn(move |progress| {
             let progress = progress.clone();
-            match shape_file_while(&input, &output, &settings, move || progress.report(0.0)) {
+            match shape_file_while(&input, &output, (&settings, None), move || progress.report(0.0))
+            {
                 Ok(_) => Ok(output),
                 Err(error) => Err(format!("{} was not saved: {error}", output.display())),
             }

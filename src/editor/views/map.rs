@@ -30,8 +30,9 @@ fn controls(ui: &mut Ui, scene: &mut Scene) {
     ui.spacing_mut().item_spacing.x = 3.0;
     fit::zoom_buttons(ui, &mut scene.session.map_zoom);
     fit::button(ui, &mut scene.saved.shows_whole_range, &mut scene.session.map_zoom);
-    let is_offered =
-        |measure: &Measure| measure.group() != Group::Room && *measure != Measure::Reverb;
+    let is_offered = |measure: &Measure| {
+        measure.is_live() && measure.group() != Group::Room && *measure != Measure::Reverb
+    };
     for (name, measure) in ["Across", "Up"].into_iter().zip(&mut scene.saved.map).rev() {
         ui.add_space(3.0);
         choose_measure(ui, name, measure, Measure::ALL.iter().copied().filter(is_offered));

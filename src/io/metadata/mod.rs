@@ -88,8 +88,12 @@ impl Metadata {
 
     /// What is lost when its texts go into another container.
     fn lost_in_translation(&self) -> Option<String> {
-        text::has_unknown_code_page(&self.wav, &self.aiff)
-            .then(|| "the spelling of texts whose code page is unknown".into())
+        let tags = text::of_wav(&self.wav).into_iter().chain(text::of_aiff(&self.aiff));
+        let mut texts =
+            tags.map(|tag| tag.1).chain(self.sampler().markers.into_iter().map(|marker| marker.1));
+        texts
+            .any(|text| text.contains(char::REPLACEMENT_CHARACTER))
+            .then(|| "the spelling of texts that are in an old code page and not UTF-8".into())
     }
 
     /// The ID3 chunk. With `tags` it gains any that it lacks, and FLAC's pictures.

@@ -24,7 +24,7 @@ pub struct Sampler {
     zone: Option<Zone>,
     loops: Vec<Loop>,
     /// Frames, with their names.
-    markers: Vec<(u32, String)>,
+    pub markers: Vec<(u32, String)>,
     rhythm: Option<Rhythm>,
 }
 

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
 use flac_codec::metadata as flac;
 use id3::frame::{Comment, Content, ExtendedText, Picture, PictureType};
 use id3::{Frame, Tag, TagLike};
@@ -44,33 +43,9 @@ const BEXT_LEN: usize = 602;
 const TIME_REFERENCE_TAG: &str = "TIME_REFERENCE";
 const TIME_REFERENCE_OFFSET: usize = 338;
 
-/// Up to the first zero. What is not UTF-8 is taken as Shift JIS if that gives kana, and otherwise as
-/// Windows-1252.
+/// Up to the first zero.
 pub fn decode(bytes: &[u8]) -> String {
-    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    let western = || WINDOWS_1252.decode_without_bom_handling(bytes).0.into();
-    surely_decoded(bytes).unwrap_or_else(western)
-}
-
-fn surely_decoded(bytes: &[u8]) -> Option<String> {
-    let japanese = || {
-        let text = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes)?;
-        text.contains(|c| ('ぁ'..='ヶ').contains(&c)).then(|| text.into())
-    };
-    std::str::from_utf8(bytes).ok().map(String::from).or_else(japanese)
-}
-
-/// Whether a text in these chunks is in a code page that can only be guessed. Western words seldom have
-/// three accents in four letters, or one straight after a dash or a quotation mark.
-pub fn has_unknown_code_page(wav: &[Chunk], aiff: &[Chunk]) -> bool {
-    let bext = find(wav, b"bext").and_then(|bext| bext.get(..BEXT_TEXTS[0].2));
-    let named = aiff.iter().filter(|chunk| is_of_aiff(chunk)).map(|chunk| &chunk.data[..]);
-    listed(wav, b"INFO").map(|entry| entry.1).chain(bext).chain(named).any(|bytes| {
-        let is_dense = |four: &[u8]| four.iter().filter(|byte| !byte.is_ascii()).count() > 2;
-        let is_odd = |two: &[u8]| (0x80..0xA0).contains(&two[0]) && !two[1].is_ascii();
-        (bytes.windows(4).any(is_dense) || bytes.windows(2).any(is_odd))
-            && surely_decoded(bytes).is_none()
-    })
+    String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into()
 }
 
 /// The chunks inside each `LIST` of this `kind`.
@@ -196,16 +171,7 @@ pub fn of_id3_frame(frame: &Frame) -> Option<(String, String)> {
         _ => return None,
     };
     let name = if name.is_ascii() { name.to_ascii_uppercase() } else { name.into() };
-    Some((name.replace('=', "_"), respelt(value.trim_end_matches('\0'))))
-}
-
-/// Taggers put their own code page in frames that claim Latin-1, where it shows as control characters.
-fn respelt(text: &str) -> String {
-    let bytes: Option<Vec<u8>> = text.chars().map(|letter| letter.try_into().ok()).collect();
-    let is_foreign = |bytes: &Vec<u8>| bytes.iter().any(|byte| (0x80..0xA0).contains(byte));
-    let decoded =
-        |bytes: Vec<u8>| bytes.split(|&byte| byte == 0).map(decode).collect::<Vec<_>>().join("\0");
-    bytes.filter(is_foreign).map_or_else(|| text.into(), decoded)
+    Some((name.replace('=', "_"), value.trim_end_matches('\0').into()))
 }
 
 pub fn of_id3(tag: &Tag) -> Tags {

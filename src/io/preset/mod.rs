@@ -8,8 +8,12 @@ use std::path::{Path, PathBuf};
 pub use factory::{Material, Threshold};
 pub use format::Preset;
 
+use super::ReadError;
+use super::source::Source;
 use super::stored::{self, Stored};
+use crate::analysis::Options;
 use crate::audessy::Settings;
+use crate::dsp::stats;
 use factory::{FACTORY, Factory};
 
 pub enum Origin {
@@ -63,6 +67,36 @@ impl Listed {
             settings.targets[index].value = measure.limit(typical + points);
         }
         settings
+    }
+
+    /// A preset's file, or the preset with that name. The user's own come first.
+    pub fn find(name: &Path) -> Result<Self, String> {
+        if name.is_file() {
+            return Ok(Self::file(name));
+        }
+        let all = list();
+        let choices: Vec<_> = all.iter().map(|listed| format!("\"{}\"", listed.name)).collect();
+        all.into_iter()
+            .rfind(|listed| name.as_os_str().eq_ignore_ascii_case(&listed.name))
+            .ok_or_else(|| {
+                format!(
+                    "there is no preset or file \"{}\"; the choices are {}",
+                    name.display(),
+                    choices.join(", ")
+                )
+            })
+    }
+
+    /// `settings`, with the threshold placed by all of a `source`.
+    pub fn placed_by(&self, settings: Settings, source: &Source) -> Result<Settings, ReadError> {
+        let Some(Threshold { measure, is_of_hits, .. }) = self.threshold() else {
+            return Ok(settings);
+        };
+        let summary = source.summarize(Options::default().measures([measure]).hits(is_of_hits))?.0;
+        let mut hits: Vec<f32> =
+            summary.hits.iter().filter_map(|hit| hit.reading.get(measure)).collect();
+        let median = stats::quantiles(&mut hits, [0.5]).map(|[median]| median);
+        Ok(self.placed(settings, median.or(summary.integrated.get(measure))))
     }
 
     pub fn file(path: &Path) -> Self {

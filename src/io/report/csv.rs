@@ -27,7 +27,7 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
     let are_shown = [report.timeline.is_some() || has_hits || has_frames, has_hits, has_frames];
     let last_names = report.shared().iter().map(|measure| format!("{}_share", measure.id()));
     let last_names: Vec<String> =
-        last_names.chain(report.has_distances.then(|| "distance".into())).collect();
+        last_names.chain(report.added_names().map(String::from)).collect();
     let mut writer = csv::Writer::from_writer(out);
     // A row's place is its time, and its number as a hit or as a frame.
     let mut write_row = |file: &str, place: [String; 3], mut cells: Vec<String>, error: &str| {
@@ -36,9 +36,12 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
             .zip(are_shown)
             .filter_map(|(cell, is_shown)| is_shown.then_some(cell));
         cells.resize(columns.len() + last_names.len(), String::new());
-        writer.write_record(
-            [as_text(file)].into_iter().chain(place).chain(cells).chain([as_text(error)]),
-        )
+        let record = [as_text(file)].into_iter().chain(place).chain(cells).chain([as_text(error)]);
+        // The crate's own conversion would hide that a pipe was closed.
+        writer.write_record(record).map_err(|error| match error.kind() {
+            csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+            _ => error.into(),
+        })
     };
     let names = columns.iter().map(|&(measure, is_range)| {
         format!("{}{}", measure.id(), if is_range { "_iqr" } else { "" })
@@ -52,7 +55,7 @@ pub fn write(report: &Report, out: impl Write) -> io::Result<()> {
     for file in &report.files {
         let shares = report.shared().iter().map(|&measure| file.share.get(measure));
         let whole =
-            cells(&file.integrated).into_iter().chain(shares.chain([file.distance]).map(number));
+            cells(&file.integrated).into_iter().chain(shares.chain(report.added(file)).map(number));
         write_row(
             &file.file,
             Default::default(),

@@ -29,8 +29,13 @@ impl Serialize for File<'_> {
         map.serialize_entry("warnings", &file.warnings)?;
         map.serialize_entry("description", &file.description)?;
         write_groups(&mut map, &report.measures, &file.integrated)?;
-        if report.has_distances {
-            map.serialize_entry("distance", &file.distance)?;
+        for (name, value) in report.added_names().zip(report.added(file)) {
+            match name {
+                "group" | "channels" => {
+                    map.serialize_entry(name, &value.map(|count| count as u32))?
+                }
+                _ => map.serialize_entry(name, &value)?,
+            }
         }
         if let Some(mix) = &report.mix {
             map.serialize_entry("share", &Members(&mix.measures, &file.share))?;

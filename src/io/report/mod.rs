@@ -8,7 +8,9 @@ pub mod table;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use super::facts::{Fact, Facts};
 use crate::analysis::description::describe;
+use crate::analysis::signature::Signature;
 use crate::analysis::{Hit, Measure, Moment, Reading, Summary, shares};
 
 /// Results for several files, and the measures to show of them.
@@ -21,7 +23,9 @@ pub struct Report {
     pub hits: Option<Vec<Measure>>,
     /// Likewise of each frame.
     pub frames: Option<Vec<Measure>>,
+    pub facts: Vec<Fact>,
     pub has_distances: bool,
+    pub has_groups: bool,
     pub mix: Option<Mix>,
     pub files: Vec<FileReport>,
 }
@@ -37,6 +41,23 @@ pub struct Mix {
 impl Report {
     fn shared(&self) -> &[Measure] {
         self.mix.as_ref().map_or(&[], |mix| &mix.measures)
+    }
+
+    /// The names of the values that a search adds to each file.
+    fn added_names(&self) -> impl Iterator<Item = &'static str> {
+        let facts = self.facts.iter().map(|fact| fact.id());
+        facts
+            .chain(self.has_distances.then_some("distance"))
+            .chain(self.has_groups.then_some("group"))
+    }
+
+    /// In the same order.
+    fn added(&self, file: &FileReport) -> impl Iterator<Item = Option<f32>> {
+        let facts = self.facts.iter().map(|&fact| file.facts.get(fact));
+        let group = file.group.map(|group| group as f32);
+        facts
+            .chain(self.has_distances.then_some(file.distance))
+            .chain(self.has_groups.then_some(group))
     }
 
     /// Lines that sum the mix up.
@@ -63,9 +84,12 @@ pub struct FileReport {
     pub timeline: Vec<Moment>,
     pub hits: Vec<Hit>,
     pub frames: Vec<Moment>,
-    pub spectrum_db: Vec<f32>,
+    pub facts: Facts,
+    pub signature: Option<Box<Signature>>,
     /// From the sound that it is to be near.
     pub distance: Option<f32>,
+    /// That of its duplicates, counted from 1.
+    pub group: Option<u32>,
     /// Of the mix, in points.
     pub share: Reading,
     /// A few plain words.
@@ -88,7 +112,7 @@ impl FileReport {
                 timeline: summary.timeline,
                 hits: summary.hits,
                 frames: summary.frames,
-                spectrum_db: summary.spectrum_db,
+                signature: summary.signature,
                 ..Self::default()
             },
             Err(error) => Self { file, error: Some(error.to_string()), ..Self::default() },

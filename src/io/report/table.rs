@@ -46,10 +46,7 @@ pub fn share_cell(points: Option<f32>) -> String {
 
 fn write_readings(report: &Report, mut out: impl Write) -> io::Result<()> {
     if report.measures.len() > MAX_COLUMNS && report.timeline.is_none() && report.hits.is_none() {
-        return report
-            .files
-            .iter()
-            .try_for_each(|file| write_list(&report.measures, file, &mut out));
+        return report.files.iter().try_for_each(|file| write_list(report, file, &mut out));
     }
     let row = |reading: &Reading, name: String| -> Vec<String> {
         report
@@ -68,7 +65,7 @@ fn write_readings(report: &Report, mut out: impl Write) -> io::Result<()> {
             .collect(),
     ];
     for file in &report.files {
-        rows.push(row(&file.integrated, title(file)));
+        rows.push(row(&file.integrated, title(report, file)));
         rows.extend(
             file.timeline
                 .iter()
@@ -81,8 +78,8 @@ fn write_readings(report: &Report, mut out: impl Write) -> io::Result<()> {
     write_columns(&rows, &mut out)
 }
 
-fn write_list(measures: &[Measure], file: &FileReport, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{}", title(file))?;
+fn write_list(report: &Report, file: &FileReport, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{}", title(report, file))?;
     let row = |&measure: &Measure| {
         let range = file
             .integrated
@@ -98,18 +95,20 @@ fn write_list(measures: &[Measure], file: &FileReport, out: &mut impl Write) -> 
         ]
     };
     write_columns(
-        &measures.iter().filter(|_| file.error.is_none()).map(row).collect::<Vec<_>>(),
+        &report.measures.iter().filter(|_| file.error.is_none()).map(row).collect::<Vec<_>>(),
         out,
     )
 }
 
 /// The file's name, with its error or its description.
-fn title(file: &FileReport) -> String {
+fn title(report: &Report, file: &FileReport) -> String {
     let words = &file.description;
     let note = file.error.clone().or((!words.is_empty()).then(|| words.join(", ")));
-    let distance =
-        file.distance.map(|distance| format!("  distance {distance:.1}")).unwrap_or_default();
-    printable(&file.file) + &distance + &note.map(|note| format!("  ({note})")).unwrap_or_default()
+    let shown = |(name, value): (&str, Option<f32>)| {
+        Some(format!("  {name} {}", (100.0 * f64::from(value?)).round() / 100.0))
+    };
+    let added: String = report.added_names().zip(report.added(file)).filter_map(shown).collect();
+    printable(&file.file) + &added + &note.map(|note| format!("  ({note})")).unwrap_or_default()
 }
 
 pub fn cell(measure: Measure, value: Option<f32>) -> String {

@@ -3,6 +3,7 @@
 mod editor;
 mod files;
 mod live;
+mod map;
 mod plan;
 
 use anyhow::Result;
@@ -46,6 +47,8 @@ pub enum Part {
     Editor,
     /// A plan for a mix of 32 tracks
     Plan,
+    /// A map of 10,000 sounds that are in the cache
+    Map,
 }
 
 pub fn run(parts: &[Part]) -> Result<()> {
@@ -68,6 +71,7 @@ pub fn run(parts: &[Part]) -> Result<()> {
             Part::Shares => live::shares(&release.clap, &mut checks),
             Part::Editor => editor::views(&mut checks),
             Part::Plan => plan::thirty_two_tracks(&mut checks),
+            Part::Map => map::ten_thousand(&release.command, &mut checks),
             Part::Crowd => live::crowd(&release.clap, &mut checks),
         }?;
     }

@@ -34,8 +34,10 @@ pub fn thirty_two_tracks(checks: &mut Checks) -> Result<()> {
     // The second is out of reach, so all that can be tried is tried.
     for goal in [-3.0, -10.0] {
         let start = OnceLock::new();
-        let note_start = |_| {
-            start.get_or_init(Instant::now);
+        let note_start = |share: f64| {
+            if share > 0.0 {
+                start.get_or_init(Instant::now);
+            }
             true
         };
         Remix::plan(None, &stems, (Measure::Hardness, goal), &note_start)?;

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::error::Error;
 use std::path::{Component, Path, PathBuf};
 
-use super::messages::about;
+use super::{ShapeError, job};
 use crate::io::atomic;
+use crate::io::guard::about;
 use crate::io::library::{self, Entry};
-use crate::offline::{ShapeError, job};
 
 pub struct Job {
     pub entry: Entry,
@@ -92,7 +92,10 @@ pub fn jobs(inputs: &[PathBuf]) -> Vec<Job> {
     }
     // A format that cannot be written becomes WAV, under a name that no other file has. Some file
     // systems tell no capitals from small letters.
-    let key = |name: &Path| name.to_string_lossy().to_lowercase();
+    let key = |name: &Path| match name.to_str() {
+        Some(name) => name.to_lowercase().into(),
+        None => name.as_os_str().to_ascii_lowercase(),
+    };
     let mut taken = HashSet::new();
     let (kept, renamed): (Vec<&mut Job>, Vec<&mut Job>) =
         jobs.iter_mut().partition(|job| job::container(&job.name).is_some());
