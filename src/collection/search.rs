@@ -45,9 +45,7 @@ impl FromStr for Key {
 
     fn from_str(id: &str) -> Result<Self, String> {
         let measures = Measure::ALL.iter().copied().map(Self::Measure);
-        let all = || {
-            Fact::ALL.map(Self::Fact).into_iter().chain([Self::Distance]).chain(measures.clone())
-        };
+        let all = || measures.clone().chain(Fact::ALL.map(Self::Fact)).chain([Self::Distance]);
         all().find(|key| key.id() == id).ok_or_else(|| {
             let ids: Vec<_> = all().map(Self::id).collect();
             format!("there is no such measure; the choices are {}", ids.join(", "))

@@ -159,6 +159,7 @@ def test_the_manuals_examples_run(tmp_path):
     (tmp_path / "sounds").mkdir()
     shutil.copy(SHARED / "data/sounds/freesound/loop_amen.flac", tmp_path / "sounds/loop.flac")
     shutil.copy(min((SHARED / "data/sounds/drums").glob("*Snare*")), tmp_path / "sounds/snare.flac")
+    shutil.copy(SHARED / "data/sounds/freesound/bd_haus.flac", tmp_path / "sounds/kick.flac")
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
     subprocess.run([sys.executable, "-c", "".join(examples)], cwd=tmp_path, check=True, capture_output=True)
-    assert len(examples) > 4 and (tmp_path / "even.wav").is_file()
+    assert len(examples) > 4 and (tmp_path / "even.wav").is_file() and (tmp_path / "space.png").is_file()

@@ -127,6 +127,8 @@ impl Job {
         {
             let fault = lock(&board.fault).take();
             fault.inspect(|fault| fault());
+            // The nameless instances of other tests come and go, and each would start the shares afresh.
+            instances.retain(|one| one.1.label().name().is_some());
         }
         let mix = find_mix(&instances).filter(|_| instances.len() <= MOST_TRACKS + 1);
         let is_comparing = instances

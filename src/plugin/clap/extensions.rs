@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use clap_sys::events::{clap_input_events, clap_output_events};
 use clap_sys::ext::audio_ports::CLAP_EXT_AUDIO_PORTS;
 use clap_sys::ext::audio_ports_config::CLAP_EXT_AUDIO_PORTS_CONFIG;
-use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
 use clap_sys::ext::params::*;
 use clap_sys::ext::state::CLAP_EXT_STATE;
 use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_EXT_SURROUND_COMPAT};
@@ -19,6 +19,9 @@ use super::instance::Instance;
 use super::{ports, presets, state};
 
 static PARAMETERS: OnceLock<clap_plugin_params> = OnceLock::new();
+/// For a host with no `clap.gui` of its own, which the framework would abort when it opened the editor.
+/// Qtractor asks through such a host whether there is an editor, and opens it through another.
+static UNOPENED_GUI: OnceLock<clap_plugin_gui> = OnceLock::new();
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
 // SAFETY, throughout: by the specification, the host's pointers are valid.
@@ -36,9 +39,13 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
         (&raw const ports::SPEAKERS).cast()
     } else if is(CLAP_EXT_GUI)
         && unsafe { Instance::of(plugin).host_extension::<clap_host_gui>(CLAP_EXT_GUI) }.is_none()
+        && let Some(theirs) =
+            unsafe { Instance::of(plugin).frameworks::<clap_plugin_gui>(CLAP_EXT_GUI) }
     {
-        // The framework would abort such a host when it opened the editor.
-        std::ptr::null()
+        std::ptr::from_ref(
+            UNOPENED_GUI.get_or_init(|| clap_plugin_gui { create: Some(decline), ..*theirs }),
+        )
+        .cast()
     } else if presets::LOADER_IDS.into_iter().any(is) {
         (&raw const presets::LOADER).cast()
     } else if is(CLAP_EXT_PARAMS)
@@ -52,6 +59,10 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
         let theirs = unsafe { Instance::of(plugin) }.framework.get_extension;
         theirs.map_or(std::ptr::null(), |extension| unsafe { extension(plugin, id) })
     }
+}
+
+extern "C" fn decline(_: *const clap_plugin, _: *const c_char, _: bool) -> bool {
+    false
 }
 
 /// The framework knows it only once audio has played.

@@ -145,3 +145,18 @@ fn matching_the_sidechains_spectrum_allocates_nothing_in_any_timing() {
         assert!(edge(&output) > 2.0 * edge(&input), "{timing}");
     }
 }
+
+#[test]
+fn a_host_with_no_extensions_learns_of_the_editor_and_cannot_open_it() {
+    use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
+    use clack_host::prelude::{HostInfo, PluginInstance};
+
+    let (entry, info) = (entry(), HostInfo::new("scanner", "", "", "1").unwrap());
+    let id = entry.get_plugin_factory().unwrap().plugin_descriptor(0).unwrap().id().unwrap();
+    let mut instance = PluginInstance::<()>::new(|_| (), |_| (), &entry, id, &info).unwrap();
+    let handle = instance.plugin_handle();
+    let (gui, api_type) =
+        (handle.get_extension::<PluginGui>().unwrap(), GuiApiType::default_for_current_platform());
+    let window = GuiConfiguration { api_type: api_type.unwrap(), is_floating: false };
+    assert!(gui.is_api_supported(&handle, window) && gui.create(&handle, window).is_err());
+}
