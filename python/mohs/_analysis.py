@@ -7,7 +7,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from typing import IO, Any, Literal, overload
+from typing import IO, Any, Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,20 +31,48 @@ def feed(analyzer: _native.Analyzer, frames: NDArray[Any], scale: float) -> None
         analyzer.push(_arrays.to_floats(frames[start : start + BLOCK_FRAMES], scale))
 
 
-def _analyze_files(paths: list[str], request: _native.Request, keeps_going: bool) -> list[tuple[Reading, list[str]]]:
-    def one(path: str, check: Callable[[], None]) -> tuple[Reading, list[str]]:
+class _File(NamedTuple):
+    """A path, or a file that is open."""
+
+    source: Any
+    is_surely_audio: bool = True
+    listing_error: str | None = None
+
+
+def _is_file(source: object) -> bool:
+    return isinstance(source, PATHS) or hasattr(source, "read")
+
+
+def _expanded(source: Any) -> list[_File]:
+    if not isinstance(source, PATHS):
+        return [_File(source)]
+    path = os.fsdecode(source)
+    return [_File(*entry) for entry in _native.audio_files(path)] if os.path.isdir(path) else [_File(path)]
+
+
+def _analyze_files(files: list[_File], request: _native.Request, keeps_going: bool) -> tuple[list[Reading], list[str]]:
+    def one(file: _File, check: Callable[[], None]) -> tuple[Reading | None, list[str]]:
+        is_path = isinstance(file.source, str)
+        name = file.source if is_path else str(getattr(file.source, "name", "the open file"))
         try:
-            reading, warnings = _native.analyze_file(path, request, check)
+            if file.listing_error:
+                raise OSError(f"{name}: {file.listing_error}")
+            reading, warnings = (
+                _native.analyze_file(name, request, check) if is_path else _analyze_open(file.source, name, request)
+            )
         except (OSError, ValueError) as error:
+            if not file.is_surely_audio:
+                return None, [f"skipped {error}"]
             if not keeps_going:
                 raise
-            return {"file": path, "error": str(error)}, []
-        return {"file": path, **reading}, [f"{path}: {warning}" for warning in warnings]
+            return {"file": name, "error": str(error)}, []
+        return {"file": name, **reading}, [f"{name}: {warning}" for warning in warnings]
 
-    return _files.each(one, paths)
+    results = _files.each(one, files)
+    return [reading for reading, _ in results if reading], [warning for _, some in results for warning in some]
 
 
-def _analyze_open(file: IO[bytes], request: _native.Request) -> tuple[Reading, list[str]]:
+def _analyze_open(file: IO[bytes], name: str, request: _native.Request) -> tuple[Reading, list[str]]:
     """From where it stands to its end."""
     if isinstance(file, io.TextIOBase):
         raise TypeError('a file of audio must be opened as binary, with "rb"')
@@ -52,10 +80,12 @@ def _analyze_open(file: IO[bytes], request: _native.Request) -> tuple[Reading, l
         path = os.path.join(folder, "sound")
         with open(path, "wb") as copy:
             shutil.copyfileobj(file, copy)
+            if not copy.tell():
+                raise ValueError(f"{name}: nothing is left to read; seek(0) goes back to its start")
         try:
             return _native.analyze_file(path, request, None)
         except ValueError as error:
-            raise ValueError(str(error).replace(path, str(getattr(file, "name", "the open file")))) from None
+            raise ValueError(str(error).replace(path, name)) from None
 
 
 def analyze_array(
@@ -89,7 +119,7 @@ def analyze(
 ) -> Reading: ...
 @overload
 def analyze(
-    path_or_array: Iterable[Path],
+    path_or_array: Iterable[Path | IO[bytes]],
     sample_rate: None = None,
     only: str | Iterable[str] | None = None,
     hits: bool = False,
@@ -110,7 +140,7 @@ def analyze(
     """Measures a file or an array, or many files in parallel.
 
     Args:
-        path_or_array: A path, a folder, several of those, a file that is open as binary, or an array of numbers.
+        path_or_array: A path, a folder, a file that is open as binary, several of those, or an array of numbers.
         sample_rate: In Hz. An array needs it, and a file has its own.
         only: Ids of measures or of groups, such as "hardness" or "descriptors". By default, all but the costly.
         hits: Adds "hits", a list with each hit's "time" in seconds and its measures.
@@ -120,7 +150,7 @@ def analyze(
 
     Returns:
         A dict from each measure's id to its value, or to None where there is no reading, as in silence.
-        A path's also has "file". A folder or several paths give a list of these in order, for `pandas.DataFrame`.
+        A file's also has "file". A folder or several paths give a list of these in order, for `pandas.DataFrame`.
 
     Raises:
         OSError: A file cannot be opened.
@@ -130,28 +160,24 @@ def analyze(
     request, source = make_request(only, hits, frames), path_or_array
     if errors not in ("raise", "record"):
         raise ValueError(f'errors must be "raise" or "record", not {errors!r}')
-    is_open = hasattr(source, "read")
+    is_one = _is_file(source)
     is_of_objects = getattr(getattr(source, "dtype", 0), "kind", "f") in "OU"
-    if not is_open and (isinstance(source, (Iterator, set, frozenset)) or is_of_objects):
+    if not is_one and (isinstance(source, (Iterator, set, frozenset)) or is_of_objects):
         source = list(source)
-    is_one, is_list = isinstance(source, PATHS), isinstance(source, (list, tuple))
-    are_paths = is_one or is_list and all(isinstance(path, PATHS) for path in source)
-    if (are_paths or is_open) and sample_rate is not None:
-        raise ValueError("a file has its own sample rate, so sample_rate is only for arrays")
-    if are_paths:
-        named = [os.fsdecode(path) for path in _files.listed(source)]
-        paths = [file for path in named for file in (_native.audio_files(path) if os.path.isdir(path) else [path])]
-        results = _analyze_files(paths, request, errors == "record")
-        _arrays.warn(warning for _, warnings in results for warning in warnings)
-        return results[0][0] if is_one and paths == named else [reading for reading, _ in results]
+    is_list = isinstance(source, (list, tuple))
+    if is_one or is_list and all(map(_is_file, source)):
+        if sample_rate is not None:
+            raise ValueError("a file has its own sample rate, so sample_rate is only for arrays")
+        files = [file for one in ([source] if is_one else source) for file in _expanded(one)]
+        readings, warnings = _analyze_files(files, request, errors == "record")
+        _arrays.warn(warnings)
+        return readings if not is_one or isinstance(source, PATHS) and os.path.isdir(source) else readings[0]
     are_clips = is_list and 1 < len(source) and min(np.size(source[0]), np.size(source[-1])) > _arrays.MOST_CHANNELS
     if are_clips and (np.ndim(source[0]) > 1 or len({len(clip) for clip in source}) > 1):
         raise ValueError(f"these arrays are not the channels of one sound; {CLIPS}")
     if are_clips and len(source) > _arrays.MOST_CHANNELS:
         raise ValueError(f"a sound cannot have {len(source)} channels; {CLIPS}")
-    reading, warnings = (
-        _analyze_open(source, request) if is_open else analyze_array(source, sample_rate, request, channel_axis)
-    )
+    reading, warnings = analyze_array(source, sample_rate, request, channel_axis)
     if are_clips and channel_axis is None:
         warnings.append(f"{len(source)} arrays were read as one sound's channels, as with channel_axis=0; {CLIPS}")
     _arrays.warn(warnings)

@@ -24,7 +24,7 @@ def room(
     """Reads a room from music that was played in it: "edt_s" and "rt_s", their intervals, and the reverb's level.
 
     Args:
-        path_or_array: As in `analyze`, with `sample_rate` and `channel_axis`.
+        path_or_array: A path, or an array with its `sample_rate` and any `channel_axis`, as in `analyze`.
         impulse: It is an impulse response. Its first channel is measured, and "bands" has each octave.
         model: A file from `mohs room-train`, for the piece that is played.
     """

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use mohs::Measure;
 use mohs::internal::search::{Key, Search};
-use mohs::internal::{Fact, FileReport, page, space, stems};
+use mohs::internal::{Entry, Fact, FileReport, audio_files_while, page, space, stems};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -40,16 +40,17 @@ fn row<'py>(py: Python<'py>, file: &FileReport, request: &Request) -> PyResult<D
     request.reading(dict, &file.integrated)
 }
 
+/// Each with whether it is surely meant as audio, and why it could not be listed, if it is a folder that could not.
 #[pyfunction]
-pub fn audio_files(py: Python<'_>, folder: PathBuf) -> PyResult<Vec<OsString>> {
-    let entries = interruptible(py, None, |go_on| {
-        mohs::internal::audio_files_while(&folder, &mut || go_on())
-    })?;
-    let path = |entry: mohs::internal::Entry| match entry.listed {
-        Ok(()) => Ok(entry.path.into()),
-        Err(error) => Err(errors::of_reading(error.into(), &entry.path)),
+pub fn audio_files(
+    py: Python<'_>,
+    folder: PathBuf,
+) -> PyResult<Vec<(OsString, bool, Option<String>)>> {
+    let entries = interruptible(py, None, |go_on| audio_files_while(&folder, &mut || go_on()))?;
+    let row = |Entry { path, is_expected, listed }| {
+        (path.into(), is_expected, listed.err().map(|error| error.to_string()))
     };
-    entries.into_iter().map(path).collect()
+    Ok(entries.into_iter().map(row).collect())
 }
 
 /// The keys of a dictionary from the Python half.

@@ -68,9 +68,9 @@ impl Settings {
         options: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
         let preset = preset.as_deref().map(Listed::find).transpose().map_err(errors::value)?;
-        let loaded = preset.as_ref().map(Listed::load).transpose().map_err(errors::value)?;
-        let mut settings =
-            loaded.map(|own| own.clone().timing(own.get_timing())).unwrap_or_default();
+        let adds_targets = shift.len() + set.len() + hold.len() > 0 || like.is_some();
+        let loaded = preset.as_ref().map(|preset| preset.load_for(adds_targets));
+        let mut settings = loaded.transpose().map_err(errors::value)?.unwrap_or_default();
         let is_open = |preset: &Listed| {
             preset.threshold().is_some_and(|one| set.iter().all(|(id, _)| id != one.measure.id()))
         };

@@ -5,12 +5,12 @@ use std::process::ExitCode;
 
 use super::progress::Progress;
 use super::{interrupt, messages};
+use crate::io::guard::check_page;
 
 const STEPS: u64 = 1 << 20;
 
 pub fn parse_page(path: &str) -> Result<PathBuf, &'static str> {
-    let is_page = [".html", ".htm"].iter().any(|ending| path.to_lowercase().ends_with(ending));
-    is_page.then(|| path.into()).ok_or("the page's name must end in .html")
+    check_page(path.as_ref()).map(|()| path.into())
 }
 
 /// Shows the progress of a `scan` of `paths`, and lets it cache what it has read before Ctrl-C ends the command.

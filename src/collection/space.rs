@@ -23,6 +23,8 @@ const LEAST_COVERED: f32 = 0.8;
 pub struct Space {
     /// Those that have a sound.
     pub files: Vec<FileReport>,
+    /// What their paths start from.
+    pub folder: PathBuf,
     pub points: Vec<[f32; 2]>,
     /// The measure that follows each axis best, with its rank correlation. It rises along the axis.
     pub axes: [Option<(Measure, f32)>; 2],
@@ -73,7 +75,15 @@ impl Space {
                 .for_each(|point| point[axis] *= best.map_or(1.0, |best| best.1.signum()));
             axes[axis] = best.map(|(measure, correlation)| (measure, correlation.abs()));
         }
-        Ok(Self { files, points, axes, kept, warnings, errors })
+        Ok(Self {
+            files,
+            folder: std::env::current_dir().unwrap_or_default(),
+            points,
+            axes,
+            kept,
+            warnings,
+            errors,
+        })
     }
 
     /// From each sound to each, row by row.

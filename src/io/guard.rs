@@ -13,6 +13,14 @@ pub fn about<E: ToString>(path: &Path) -> impl Fn(E) -> Box<dyn Error> {
     move |error| format!("{}: {}", printable(&path.to_string_lossy()), error.to_string()).into()
 }
 
+/// So that a slip cannot put a page in the place of a sound.
+pub fn check_page(path: &Path) -> Result<(), &'static str> {
+    let is_page = [".html", ".htm"]
+        .iter()
+        .any(|ending| path.to_string_lossy().to_lowercase().ends_with(ending));
+    is_page.then_some(()).ok_or("the page's name must end in .html")
+}
+
 /// Also refuses an output that cannot be written, so that no work is wasted.
 pub fn refuse_to_overwrite<'a>(
     output: &Path,

@@ -60,6 +60,7 @@ def test_a_reversed_filtered_or_edited_sound_is_no_duplicate(name, tmp_path):
         "itself": audio,
         "reversed": audio[::-1],
         "darker": signal.sosfilt(signal.butter(2, 300 if "bass" in name else 3000, fs=rate, output="sos"), audio, 0),
+        "muted": np.concatenate([audio[:4000], 0 * audio[4000:9000], audio[9000:]]),
         "twice": np.concatenate([audio, audio]),
         "silent": 0 * audio,
         "silent too": 0 * audio,
@@ -67,3 +68,12 @@ def test_a_reversed_filtered_or_edited_sound_is_no_duplicate(name, tmp_path):
     for other, samples in others.items():
         soundfile.write(tmp_path / f"{other}.wav", samples, rate, "FLOAT")
     assert duplicates([tmp_path, tmp_path / "itself.wav"]) == []
+
+
+def test_notes_and_layers_that_are_made_from_one_kick_are_no_duplicates(tmp_path):
+    kick, rate = soundfile.read(SOUNDS / "freesound/bd_808.flac")
+    click = np.pad(np.random.default_rng(0).normal(size=200), (0, len(kick) - 200))
+    for step in range(4):
+        soundfile.write(tmp_path / f"note {step}.wav", kick, round(rate * 2 ** (step / 12)))
+        soundfile.write(tmp_path / f"layer {step}.wav", 0.5 * kick + 0.01 * 2**step * click, rate)
+    assert duplicates(tmp_path) == []

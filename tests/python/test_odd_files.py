@@ -109,6 +109,13 @@ def test_a_title_in_an_old_code_page_is_kept_in_wav_and_gets_a_warning_elsewhere
     assert not shape(source, tmp_path / "out.wav") and title.encode(page) in (tmp_path / "out.wav").read_bytes()
 
 
+def test_an_old_code_page_in_a_frame_that_claims_latin_1_gets_a_warning(tmp_path):
+    tag = mutagen.id3.ID3()
+    tag.add(mutagen.id3.TIT2(encoding=0, text="木の音".encode("shift_jis").decode("latin-1")))
+    tag.save(mp3 := encoded(tmp_path, "a.mp3"), v2_version=3)
+    assert "code page" in shape(mp3, tmp_path / "out.flac")
+
+
 @pytest.mark.parametrize("album", ["Odd", "Even"])
 def test_sox_opens_an_aiff_with_a_tag_of_any_length(tmp_path, album):
     shape(encoded(tmp_path, "a.flac", "-metadata", f"album={album}"), output := tmp_path / "out.aiff")

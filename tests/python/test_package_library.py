@@ -39,7 +39,10 @@ def test_a_search_is_the_commands_and_shares_its_cache(kit, tmp_path):
         assert (row["file"], row["description"]) == (file["file"], file["description"])
         assert (row["distance"], row["duration"]) == pytest.approx((file["distance"], file["duration"]))
     assert [row["file"] for row in mohs.analyze(kit, only="lufs")] == [file["file"] for file in command("analyze", kit)]
-    (kit / "broken.wav").write_text("no")
+    (kit / "other.wv").write_text("no")
+    with pytest.warns(mohs.MohsWarning, match="skipped.*other.wv"):
+        assert len(mohs.analyze(kit, only="lufs")) == 6
+    (kit / "other.wv").rename(kit / "broken.wav")
     with pytest.warns(mohs.MohsWarning, match="broken.wav"):
         assert len(mohs.search(kit, "lufs", sort="release_time", cache=False)) == 6
 
@@ -63,7 +66,8 @@ def test_the_room_is_the_commands():
 
 @pytest.mark.parametrize(
     "asked",
-    [{"preset": "Softer cymbals"}, {"preset": "even snare"}, {"like": KICK}, {"like": KICK, "match_by": "spectrum"}],
+    [{"preset": "Softer cymbals"}, {"preset": "even snare"}, {"like": KICK}, {"like": KICK, "match_by": "spectrum"}]
+    + [{"preset": "Softer mix", "like": KICK}],
 )
 @pytest.mark.filterwarnings("ignore::mohs.MohsWarning")
 def test_presets_and_references_are_the_commands(asked, tmp_path):
@@ -100,7 +104,8 @@ def test_a_stream_is_shaped_alike_however_it_is_cut():
 
 def test_an_open_file_gives_a_reading():
     with open(SNARE, "rb") as file:
-        assert {"file": str(SNARE), **mohs.analyze(file)} == mohs.analyze(SNARE)
+        assert mohs.analyze(file) == mohs.analyze(SNARE)
+        assert "seek(0)" in mohs.analyze([file, KICK], errors="record")[0]["error"]
     assert mohs.analyze(io.BytesIO(SNARE.read_bytes()))["hardness"] == mohs.analyze(SNARE)["hardness"]
 
 
@@ -126,6 +131,7 @@ def test_a_warning_names_an_argument_and_no_flag():
         (lambda: mohs.search(SNARE, where="hardnes>3"), ValueError, "no such measure"),
         (lambda: mohs.search(SNARE, sort="distance"), ValueError, "near"),
         (lambda: mohs.TimbreSpace(SNARE), ValueError, "three"),
+        (lambda: mohs.TimbreSpace([SNARE] * 3).save("kick.flac"), ValueError, "html"),
         (lambda: mohs.remix(DRUMS, "out", {"centroid": 1}), ValueError, "the attributes are"),
         (lambda: mohs.shape(plucks(), RATE, preset="absent"), ValueError, "no preset"),
         (lambda: mohs.shape(plucks(), RATE, match_by="spectrum"), ValueError, "needs like"),

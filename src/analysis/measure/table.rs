@@ -190,7 +190,7 @@ measures! {
     }
     Crossings {
         ZeroCrossingRate "zero_crossing_rate" "Zero Crossings" "1/s" (40.0..=40_000.0)
-            "How often the waveform changes sign. A sine has twice its frequency.";
+            "How often the waveform changes sign, in steps of 43 a second.";
     }
     Release {
         ReleaseTime "release_time" "Release Time" "s" (0.005..=10.0)

@@ -12,7 +12,7 @@ use crate::cli::checks::parse_within;
 use crate::cli::messages::{self, about};
 use crate::cli::profile::learn;
 use crate::io::curves::{self, TargetCurve};
-use crate::io::preset::{Listed, Origin, Threshold};
+use crate::io::preset::{Listed, Threshold};
 use crate::io::source::Source;
 use crate::offline::{self, Plan};
 
@@ -198,7 +198,10 @@ impl Request {
     }
 
     fn settings(&self, preset: Option<&Listed>, has_curves: bool) -> Result<Settings> {
-        let mut settings = preset.map(Listed::load).transpose()?.unwrap_or_default();
+        let mut settings = preset
+            .map(|preset| preset.load_for(self.adds_targets()))
+            .transpose()?
+            .unwrap_or_default();
         if preset.is_none() && self.attack.or(self.release).is_some() {
             settings = Settings {
                 timing: settings.timing,
@@ -209,12 +212,6 @@ impl Request {
         settings = self.attack.into_iter().try_fold(settings, Settings::attack_seconds)?;
         settings = self.release.into_iter().try_fold(settings, Settings::release_seconds)?;
         settings = self.max_boost.into_iter().try_fold(settings, Settings::max_boost_db)?;
-        // A factory preset's Range suits its own targets, and others might need more.
-        if self.adds_targets()
-            && matches!(preset, Some(Listed { origin: Origin::Factory { .. }, .. }))
-        {
-            settings.range_db = *Settings::RANGE_DB.end();
-        }
         settings = self.range.into_iter().try_fold(settings, Settings::range_db)?;
         settings = self.ceiling.into_iter().try_fold(settings, Settings::ceiling_db)?;
         settings.direction = match self.direction.as_deref() {

@@ -12,7 +12,7 @@ use crate::analysis::Measure;
 use crate::analysis::signature::{POWER, TERMS};
 use crate::io::atomic;
 use crate::io::facts::Fact;
-use crate::io::guard::{about, refuse_to_overwrite};
+use crate::io::guard::{about, check_page, refuse_to_overwrite};
 use crate::io::report::FileReport;
 
 const MARKUP: &str = include_str!("map.html");
@@ -110,12 +110,14 @@ fn link(sound: &Path, folder: &Path) -> String {
 }
 
 pub fn write(space: &Space, page: &Path) -> Result<(), Box<dyn Error>> {
+    check_page(page).map_err(about(page))?;
     refuse_to_overwrite(page, space.files.iter().map(|file| &file.path))?;
     let folder = plain(page)?.with_file_name("");
     let (mut paths, mut links) = (Vec::new(), Vec::new());
     for FileReport { path, .. } in &space.files {
-        paths.push(plain(path)?.to_string_lossy().into());
-        links.push(link(&plain(path)?, &folder));
+        let path = plain(&space.folder.join(path))?;
+        paths.push(path.to_string_lossy().into());
+        links.push(link(&path, &folder));
     }
     let timbres = signatures(&space.files).flat_map(|signature| signature.timbre);
     let signatures = timbres.map(|value| (1000.0 * value).round() as i32).collect();

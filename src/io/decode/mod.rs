@@ -137,6 +137,10 @@ impl AudioFile {
         self.decoder.format()
     }
 
+    pub(crate) fn is_lossless(&self) -> bool {
+        self.decoder.is_lossless()
+    }
+
     pub(crate) fn tags(&mut self) -> Tags {
         self.decoder.tags()
     }

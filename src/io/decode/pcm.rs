@@ -113,6 +113,10 @@ impl Decoder for Stream {
         &self.format
     }
 
+    fn is_lossless(&self) -> bool {
+        matches!(self.encoding, Encoding::Signed(2.., _) | Encoding::Low24 | Encoding::Float(..))
+    }
+
     fn progress(&self) -> f64 {
         self.progress.share()
     }

@@ -26,6 +26,10 @@ pub trait Decoder: Send {
     /// The share of the file that has been read.
     fn progress(&self) -> f64;
 
+    fn is_lossless(&self) -> bool {
+        self.format().bits.is_some()
+    }
+
     /// Those that only the decoder's own parser can reach.
     fn tags(&mut self) -> Tags {
         Tags::new()

@@ -19,6 +19,8 @@ pub use chunk::Chunk;
 use chunk::find;
 use sampler::Sampler;
 
+const OLD_TEXTS: &str = "the spelling of texts that are in an old code page and not UTF-8";
+
 /// The id of the FLAC blocks that hold a WAV file's chunks.
 pub const RIFF_APPLICATION: u32 = u32::from_be_bytes(*b"riff");
 /// Both WAV and AIFF have these, in the same form.
@@ -91,9 +93,7 @@ impl Metadata {
         let tags = text::of_wav(&self.wav).into_iter().chain(text::of_aiff(&self.aiff));
         let mut texts =
             tags.map(|tag| tag.1).chain(self.sampler().markers.into_iter().map(|marker| marker.1));
-        texts
-            .any(|text| text.contains(char::REPLACEMENT_CHARACTER))
-            .then(|| "the spelling of texts that are in an old code page and not UTF-8".into())
+        texts.any(|text| text.contains(char::REPLACEMENT_CHARACTER)).then(|| OLD_TEXTS.into())
     }
 
     /// The ID3 chunk. With `tags` it gains any that it lacks, and FLAC's pictures.
@@ -175,6 +175,11 @@ impl Metadata {
                 .map(|chunk| chunk.name()),
         );
         lost.extend(self.lost_in_translation());
+        // An old code page in an ID3 frame that claims Latin-1 shows as control characters.
+        let is_foreign = |tag: &(String, String)| {
+            tag.1.contains(|letter| ('\u{80}'..'\u{A0}').contains(&letter))
+        };
+        lost.extend(tags.iter().any(is_foreign).then(|| OLD_TEXTS.into()));
         // Tags alone need no WAV file's chunks around them.
         if chunks.iter().all(|chunk| chunk.id == *b"LIST")
             || self.wav.is_empty() && self.aiff.is_empty()

@@ -12,7 +12,7 @@ use super::ReadError;
 use super::source::Source;
 use super::stored::{self, Stored};
 use crate::analysis::Options;
-use crate::audessy::Settings;
+use crate::audessy::{Settings, Timing};
 use crate::dsp::stats;
 use factory::{FACTORY, Factory};
 
@@ -34,6 +34,16 @@ impl Listed {
                 .map(|Preset(settings)| settings)
                 .map_err(|error| format!("{}: {error}", path.display())),
         }
+    }
+
+    /// For a whole sound. A factory preset's Range and Steady timing suit its own targets, and more might need others.
+    pub fn load_for(&self, adds_targets: bool) -> Result<Settings, String> {
+        let mut settings = self.load()?;
+        settings.is_timing_chosen.0 = !adds_targets || settings.timing != Timing::Steady;
+        if adds_targets && matches!(self.origin, Origin::Factory(_)) {
+            settings.range_db = *Settings::RANGE_DB.end();
+        }
+        Ok(settings)
     }
 
     pub fn meaning(&self) -> String {

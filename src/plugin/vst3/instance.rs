@@ -233,9 +233,11 @@ impl IAudioProcessorTrait for Instance {
     }
 
     unsafe fn setProcessing(&self, is_on: TBool) -> tresult {
-        self.values.forget_automation();
-        // SAFETY: the host's promises hold for the wrapper as they do for us.
-        unsafe { self.wrapper.setProcessing(is_on) }
+        // SAFETY: the link keeps its parameters alive, and the host's promises hold for the wrapper as they do for us.
+        unsafe {
+            self.values.settle();
+            self.wrapper.setProcessing(is_on)
+        }
     }
 
     /// Hosts ask before the first block, when the wrapper knows of no tail.
@@ -335,7 +337,10 @@ impl IComponentTrait for Instance {
         // SAFETY: the host's pointer is null or valid.
         unsafe {
             match state::admits(&self.link.parameters, stream) {
-                true => IComponentTrait::setState(&*self.wrapper, stream),
+                true => {
+                    self.values.settle();
+                    IComponentTrait::setState(&*self.wrapper, stream)
+                }
                 false => kResultFalse,
             }
         }

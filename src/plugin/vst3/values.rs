@@ -89,8 +89,25 @@ impl Values {
         }
     }
 
-    /// Processing has started or stopped.
-    pub fn forget_automation(&self) {
-        self.0.iter().for_each(|one| one.comes_with_audio.store(false, Ordering::Relaxed));
+    /// Processing has started or stopped. A value that was set after the last block is no echo, and the host
+    /// may ask for the latency before it sends the next.
+    ///
+    /// # Safety
+    ///
+    /// As for [`set`](Self::set).
+    pub unsafe fn settle(&self) {
+        for own in &self.0 {
+            // It may be the audio thread, which never waits.
+            let shown = own.shown.try_lock().ok().and_then(|mut shown| shown.take());
+            own.comes_with_audio.store(false, Ordering::Relaxed);
+            // SAFETY: the caller's promise.
+            unsafe {
+                let waiting =
+                    shown.filter(|shown| shown.1 == own.pointer.unmodulated_normalized_value());
+                waiting.inspect(|shown| {
+                    _ = own.pointer._internal_set_normalized_value(shown.0 as f32)
+                });
+            }
+        }
     }
 }

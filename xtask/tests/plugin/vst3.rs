@@ -204,6 +204,10 @@ fn an_echo_of_live_automation_is_shown_and_not_heard() {
     vst3.set(&[("Bypass", "Off")], &mut plugin()).unwrap();
     // SAFETY: it takes no pointer.
     assert_eq!((level(None), unsafe { vst3.controller.getParamNormalized(id) }), (0.0, 0.0));
+    // With no audio after it, it was the user's choice.
+    vst3.run(false, false);
+    vst3.run(true, false);
+    assert_eq!(level(None), -12.0);
     vst3.run(false, false);
 }
 
