@@ -3,13 +3,13 @@ use std::{env, fs};
 use mohs::Measure::{self, *};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/measures.md");
-const HEADER: &str = "| Id | Unit | Meaning | Source | Agrees with |\n|---|---|---|---|---|\n";
+const HEADER: &str = "| Id | Unit | Meaning | Source; checked against |\n|---|---|---|---|\n";
 const MODELS: &str = "[timbral_models](accuracy.md#attributes)";
 const FORMULAS: &str = "[closed forms](accuracy.md#descriptors-and-standards)";
 const ROOMS: &str = "[measured rooms](accuracy.md#the-room)";
 
 /// Each entry holds from its measure up to the next entry's.
-const PROVENANCE: [(Measure, &str, &str); 20] = [
+const PROVENANCE: [(Measure, &str, &str); 19] = [
     (Hardness, "Pearce et al. 2019", MODELS),
     (Depth, "Pearce et al. 2017", MODELS),
     (Roughness, "Vassilakis 2007", MODELS),
@@ -27,28 +27,27 @@ const PROVENANCE: [(Measure, &str, &str); 20] = [
     (ErbCentroid, "Peeters et al. 2011", FORMULAS),
     (LoudnessSone, "ISO 532-1", "[its test signals](accuracy.md#descriptors-and-standards)"),
     (SharpnessAcum, "DIN 45692", "[its test signals](accuracy.md#descriptors-and-standards)"),
-    (Lufs, "ITU-R BS.1770", "within 0.1 LU of the `ebur128` crate"),
+    (Lufs, "ITU-R BS.1770", "the `ebur128` crate, within 0.1 LU"),
     (Edt, "Kendrick et al. 2006", ROOMS),
-    (Bright, "Kazazis 2014", "no reference"),
 ];
 
-/// `UPDATE_DOCS=1 cargo test manual` rewrites the table.
+fn row(measure: Measure) -> String {
+    let (id, unit, meaning) = (measure.id(), measure.unit(), measure.meaning());
+    let entry = PROVENANCE.into_iter().find(|entry| entry.0 == measure);
+    let source = entry.map_or(String::new(), |(_, source, check)| format!("{source}; {check}"));
+    format!("| `{id}` | {unit} | {meaning} | {source} |\n")
+}
+
+/// `UPDATE_DOCS=1 cargo test manual` rewrites the table, and the list of words under it.
 #[test]
 fn the_manual_lists_every_measure() {
-    let (page, mut entry) = (fs::read_to_string(PAGE).unwrap(), PROVENANCE[0]);
-    let rows = Measure::ALL.iter().map(|&measure| {
-        entry = PROVENANCE.into_iter().find(|entry| entry.0 == measure).unwrap_or(entry);
-        format!(
-            "| `{}` | {} | {} | {} | {} |\n",
-            measure.id(),
-            measure.unit(),
-            measure.meaning(),
-            entry.1,
-            entry.2
-        )
-    });
-    let current =
-        format!("{}{HEADER}{}", page.split_once(HEADER).unwrap().0, rows.collect::<String>());
+    let (words, others): (Vec<Measure>, Vec<Measure>) =
+        Measure::ALL.iter().copied().partition(|measure| measure.id().starts_with("word."));
+    let rows: String = others.into_iter().map(row).collect();
+    let words: Vec<String> = words.into_iter().map(|word| format!("`{}`", word.id())).collect();
+    let page = fs::read_to_string(PAGE).unwrap();
+    let introduction = page.split_once(HEADER).unwrap().0;
+    let current = format!("{introduction}{HEADER}{rows}\nThe words are {}.\n", words.join(", "));
     if env::var_os("UPDATE_DOCS").is_some() {
         fs::write(PAGE, &current).unwrap();
     }
