@@ -26,8 +26,11 @@ def make_request(only: str | Iterable[str] | None, hits: bool, frames: bool) -> 
     return _native.Request(names, bool(hits), bool(frames))
 
 
-def feed(analyzer: _native.Analyzer, frames: NDArray[Any], scale: float) -> None:
+def feed(
+    analyzer: _native.Analyzer, frames: NDArray[Any], scale: float, check: Callable[[], None] = lambda: None
+) -> None:
     for start in range(0, len(frames), BLOCK_FRAMES):
+        check()
         analyzer.push(_arrays.to_floats(frames[start : start + BLOCK_FRAMES], scale))
 
 
@@ -100,9 +103,7 @@ def analyze_array(
         raise ValueError("an array needs its sample_rate")
     rows, scale = _arrays.by_frames(array, _arrays.find_channel_axis(array, channel_axis)), _arrays.full_scale(array)
     analyzer = _native.Analyzer(sample_rate, rows.shape[1], request)
-    for start in range(0, len(rows), BLOCK_FRAMES):
-        check()
-        feed(analyzer, rows[start : start + BLOCK_FRAMES], scale)
+    feed(analyzer, rows, scale, check)
     return analyzer.finish()
 
 

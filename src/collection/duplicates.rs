@@ -1,8 +1,7 @@
 //! Groups the copies of one recording. Signatures name a few suspects for each file, and waveforms decide.
 
-use super::pool::{self, Advance};
+use super::pool::{self, Advance, Stopped};
 use super::sameness::Recording;
-use super::scan::ScanError;
 use crate::analysis::signature::Signature;
 use crate::dsp::simd;
 use crate::io::facts::Fact;
@@ -19,7 +18,7 @@ const MOST_SUSPECTS: usize = 4;
 pub fn group(
     files: &mut Vec<FileReport>,
     progress: &mut dyn FnMut(f64) -> bool,
-) -> Result<(), ScanError> {
+) -> Result<(), Stopped> {
     let mut sounds: Vec<(usize, &Signature)> = files
         .iter()
         .enumerate()
@@ -36,7 +35,7 @@ pub fn group(
     let (mut roots, mut has_copies): (Vec<usize>, _) =
         ((0..files.len()).collect(), vec![false; files.len()]);
     for (&(place, _), copy) in sounds.iter().zip(copies) {
-        if let Some(copy) = copy.ok_or(ScanError::Stopped)? {
+        if let Some(copy) = copy.ok_or(Stopped)? {
             roots[place] = roots[copy];
             has_copies[roots[copy]] = true;
         }

@@ -4,7 +4,7 @@ mod duplicates;
 pub mod page;
 pub(crate) mod pool;
 mod sameness;
-pub mod scan;
+mod scan;
 pub mod search;
 mod shares;
 pub mod space;

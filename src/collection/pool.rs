@@ -7,6 +7,11 @@ use std::time::Duration;
 
 const PERIOD: Duration = Duration::from_millis(50);
 
+/// Why a job has no result.
+#[derive(Debug, thiserror::Error)]
+#[error("it was stopped")]
+pub struct Stopped;
+
 /// Takes the share of a job that is done, and says whether to go on.
 pub type Advance<'a> = &'a (dyn Fn(f64) -> bool + Sync);
 

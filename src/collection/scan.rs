@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::pool::{self, Advance};
+use super::pool::{self, Advance, Stopped};
 use crate::analysis::{Options, Reading};
 use crate::io::analyze::analyze_open;
 use crate::io::cache::{Cache, Record};
@@ -27,15 +27,31 @@ pub struct Scan {
 pub struct Scanned {
     pub files: Vec<FileReport>,
     /// Those that are no sound that Mohs reads, and were not expected to be, each with why.
-    pub skipped: Vec<(PathBuf, String)>,
+    skipped: Remarks,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum ScanError {
     #[error("there are {0} files, and this takes at most {1}")]
     TooMany(usize, usize),
-    #[error("it was stopped")]
-    Stopped,
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
+}
+
+/// Each with the path that it is about.
+pub type Remarks = Vec<(PathBuf, String)>;
+
+impl Scanned {
+    /// The warnings, with what was skipped first, and the errors of files that could not be read.
+    pub fn remarks(&self) -> (Remarks, Remarks) {
+        let (mut warnings, mut errors) = (self.skipped.clone(), Vec::new());
+        for file in &self.files {
+            let with_path = |remark: &String| (file.path.clone(), remark.clone());
+            warnings.extend(file.warnings.iter().map(with_path));
+            errors.extend(file.error.iter().map(with_path));
+        }
+        (warnings, errors)
+    }
 }
 
 impl Scan {
@@ -81,10 +97,7 @@ impl Scan {
 
         let (mut files, mut skipped) = (Vec::new(), Vec::new());
         for (Entry { path, listed, is_expected }, result) in entries.into_iter().zip(results) {
-            match result
-                .or(listed.err().map(|error| Err(error.into())))
-                .ok_or(ScanError::Stopped)?
-            {
+            match result.or(listed.err().map(|error| Err(error.into()))).ok_or(Stopped)? {
                 Err(error) if !is_expected && library::is_skippable(&error) => {
                     skipped.push((path, format!("skipped: {error}")))
                 }

@@ -5,7 +5,7 @@ use std::error::Error;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use super::scan::{Scan, Scanned};
+use super::scan::{Remarks, Scan};
 use super::{duplicates, shares};
 use crate::analysis::signature::Signature;
 use crate::analysis::{Measure, Options};
@@ -134,9 +134,9 @@ pub struct Search {
 pub struct Found {
     pub files: Vec<FileReport>,
     pub mix: Option<Mix>,
-    /// Of all files, picked or not, each with its path.
-    pub warnings: Vec<(PathBuf, String)>,
-    pub errors: Vec<(PathBuf, String)>,
+    /// Of all files, picked or not.
+    pub warnings: Remarks,
+    pub errors: Remarks,
 }
 
 impl Search {
@@ -161,14 +161,13 @@ impl Search {
         scan.like = self.like.as_ref().map(learn).transpose()?.map(|profile| profile.reading());
         scan.uses_cache = !self.skips_cache;
 
-        let Scanned { mut files, skipped: mut warnings } = scan.run(paths, progress)?;
-        let share_out =
-            |mix: &PathBuf| shares::share_out(mix, &mut files, measures, &mut || progress(1.0));
-        let (mix, mut errors) = (self.mix.as_ref().map(share_out).transpose()?, Vec::new());
+        let mut scanned = scan.run(paths, progress)?;
+        let share_out = |mix: &PathBuf| {
+            shares::share_out(mix, &mut scanned.files, measures, &mut || progress(1.0))
+        };
+        let mix = self.mix.as_ref().map(share_out).transpose()?;
+        let ((warnings, errors), mut files) = (scanned.remarks(), scanned.files);
         for file in &mut files {
-            warnings
-                .extend(file.warnings.iter().map(|warning| (file.path.clone(), warning.clone())));
-            errors.extend(file.error.clone().map(|error| (file.path.clone(), error)));
             file.distance =
                 example.as_ref().zip(file.signature.as_ref()).map(|(a, b)| a.distance(b));
         }

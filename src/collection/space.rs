@@ -6,13 +6,13 @@ use std::path::PathBuf;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::scan::{Scan, Scanned};
+use super::scan::{Remarks, Scan};
 use crate::analysis::signature::Signature;
 use crate::analysis::{Group, Measure, Options};
 use crate::dsp::stats;
 use crate::io::report::FileReport;
 
-/// The page of so many is about 120 MB.
+/// The page of so many is about 100 MB.
 const MOST_SOUNDS: usize = 100_000;
 /// The distances between so many take 1.6 GB.
 const MOST_FOR_DISTANCES: usize = 20_000;
@@ -30,9 +30,8 @@ pub struct Space {
     pub axes: [Option<(Measure, f32)>; 2],
     /// The squared correlation of distances on the plane with the true ones.
     pub kept: f32,
-    /// Each with its path. Errors are of files that could not be read.
-    pub warnings: Vec<(PathBuf, String)>,
-    pub errors: Vec<(PathBuf, String)>,
+    pub warnings: Remarks,
+    pub errors: Remarks,
 }
 
 impl Space {
@@ -43,15 +42,13 @@ impl Space {
     ) -> Result<Self, Box<dyn Error>> {
         let scan =
             Scan { uses_cache, most_files: MOST_SOUNDS, ..Scan::new(Options::default(), true) };
-        let (Scanned { mut files, skipped: mut warnings }, mut errors) =
-            (scan.run(paths, progress)?, Vec::new());
-        for FileReport { path, error, signature, warnings: own, .. } in &files {
-            let silence = (error.is_none() && signature.is_none())
-                .then(|| "it is silent, so it has no place".into());
-            warnings
-                .extend(own.iter().cloned().chain(silence).map(|warning| (path.clone(), warning)));
-            errors.extend(error.clone().map(|error| (path.clone(), error)));
+        let mut scanned = scan.run(paths, progress)?;
+        for file in
+            scanned.files.iter_mut().filter(|file| file.error.is_none() && file.signature.is_none())
+        {
+            file.warnings.push("it is silent, so it has no place".into());
         }
+        let ((warnings, errors), mut files) = (scanned.remarks(), scanned.files);
         files.retain(|file| file.signature.is_some());
         if files.len() < 3 {
             let cause = errors

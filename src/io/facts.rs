@@ -54,17 +54,25 @@ pub struct FactFinder {
     channels: usize,
     samples: u64,
     peak: f32,
+    clean: Vec<f32>,
 }
 
 impl FactFinder {
     pub fn new(file: &AudioFile) -> Self {
-        Self { sample_rate: file.sample_rate(), channels: file.channels(), samples: 0, peak: 0.0 }
+        Self {
+            sample_rate: file.sample_rate(),
+            channels: file.channels(),
+            samples: 0,
+            peak: 0.0,
+            clean: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, interleaved: &[f32]) {
-        let clean: Vec<f32> = interleaved.iter().copied().map(sanitize).collect();
-        self.peak = self.peak.max(simd::peak(&clean));
-        self.samples += clean.len() as u64;
+        self.clean.clear();
+        self.clean.extend(interleaved.iter().copied().map(sanitize));
+        self.peak = self.peak.max(simd::peak(&self.clean));
+        self.samples += interleaved.len() as u64;
     }
 
     pub fn finish(self) -> Facts {

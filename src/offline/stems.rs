@@ -10,7 +10,7 @@ use super::job::{self, Kind};
 use super::remix::Remix;
 use super::tree::{self, Job};
 use crate::analysis::{Group, Measure};
-use crate::collection::pool;
+use crate::collection::pool::{self, Stopped};
 use crate::io::encode::{Container, Depth};
 use crate::io::guard::about;
 use crate::io::input::Input;
@@ -122,7 +122,6 @@ pub fn remix(
     request: &Request,
     progress: &mut dyn FnMut(f64) -> bool,
 ) -> Result<Report, Box<dyn Error>> {
-    const STOPPED: &str = "it was stopped";
     let (Request { output, leave, .. }, mut warnings) = (request, Vec::new());
     let mut stems = find_stems(request, &mut warnings)?;
     if let Some(name) = leave.iter().find(|name| !stems.iter().any(|stem| is_named(stem, name))) {
@@ -140,7 +139,7 @@ pub fn remix(
     let remix = pool::run(&[1], plan, &mut |share| progress(share / 2.0))
         .pop()
         .flatten()
-        .ok_or(STOPPED)??;
+        .ok_or(Stopped)??;
 
     for (place, Job { entry, name }) in stems.iter_mut().enumerate() {
         // A copy stays in its own format.
@@ -169,7 +168,7 @@ pub fn remix(
     let (Remix { forecaster, plan }, attribute, mut rows) = (&remix, request.shift.0, Vec::new());
     for (place, (Job { entry, name }, result)) in stems.into_iter().zip(written).enumerate() {
         let (path, share) = (output.join(&name), &forecaster.heard.shares.tracks[place]);
-        let (remarks, fader) = result.ok_or(STOPPED)?.map_err(tree::blame(&entry.path, &path))?;
+        let (remarks, fader) = result.ok_or(Stopped)?.map_err(tree::blame(&entry.path, &path))?;
         warnings.extend(remarks.into_iter().map(|remark| (path.clone(), remark)));
         warnings.extend(
             share

@@ -104,7 +104,7 @@ mod tests {
         (2..200).for_each(|number| section.add(Piece::new(number, &[0.0; SPAN])));
         let numbers: Vec<u32> = section.0.iter().map(|piece| piece.number).collect();
         assert!(
-            numbers.len() == MOST_PIECES && numbers.windows(2).all(|pair| pair[1] - pair[0] < 56)
+            numbers.len() == MOST_PIECES && numbers.windows(2).all(|pair| pair[1] - pair[0] < 35)
         );
     }
 }

@@ -104,12 +104,11 @@ impl SignatureMeter {
         let energies = || envelope.iter().map(|level| level * level).enumerate();
         let centroid =
             stats::weighted_mean(energies().map(|(frame, energy)| (seconds(frame), energy)))?;
+        let fading = |frame: usize| (-seconds(frame).max(0.0) / ATTACK_SECONDS).exp();
+        let weights: Vec<f32> = energies().map(|(frame, energy)| energy * fading(frame)).collect();
         let attack: [f32; BROAD] = from_fn(|index| {
-            let weighted = energies().map(|(frame, energy)| {
-                let fading = (-seconds(frame).max(0.0) / ATTACK_SECONDS).exp();
-                (self.opening[frame].broad[index], energy * fading)
-            });
-            stats::weighted_mean(weighted).unwrap_or(0.0)
+            let values = self.opening.iter().map(|frame| frame.broad[index]);
+            stats::weighted_mean(values.zip(weights.iter().copied())).unwrap_or(0.0)
         });
         let means = self.moments.map(|[weight, sum, _]| (sum / weight) as f32);
         let deviations = self.moments.map(|[weight, sum, squares]| {
