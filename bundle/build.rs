@@ -1,4 +1,4 @@
-//! On Linux the window library may leave its thread running for a moment after the editor closes, so
+//! On Linux baseview may leave its thread running for a moment after the editor closes, so
 //! the plugin's code must stay mapped when a host unloads it.
 
 fn main() {

@@ -75,6 +75,7 @@ pub mod internal {
     pub use crate::analysis::loudness::sone_of_third_octaves;
     pub use crate::analysis::words::population::ranks_source;
     pub use crate::audessy::partials::problem::solve_frame;
+    pub use crate::audessy::{Kind, SETTINGS, Value};
     pub use crate::collection::{page, search, space};
     pub use crate::dsp::convolution::Convolver;
     pub use crate::dsp::random::Random;

@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _files, _native
 from ._files import Path
+from ._keywords import Keywords
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -19,28 +20,13 @@ if TYPE_CHECKING:
 Report = list[dict[str, Any]]
 
 
-class Options(TypedDict, total=False):
+class Options(Keywords, total=False):
     preset: Path
     like: Path
     match_by: Literal["attributes", "spectrum"]
-    engine: Literal["spectrum", "partials"]
-    timing: Literal["steady", "follow", "per-hit", "per_hit"]
-    direction: Literal["both", "down", "up"]
-    channels: Literal["stereo", "mid", "side", "left", "right"]
-    keep_air: bool
-    look_ahead: bool
-    resonance: float
     zones: Sequence[tuple[float, float, float]]
-    amount: float
-    range_db: float
-    max_boost_db: float
     ceiling_db: float
     focus_hz: tuple[float, float]
-    attack_seconds: float
-    release_seconds: float
-    response_seconds: float
-    residual: float
-    match_loudness: bool
 
 
 def _settings(
@@ -115,12 +101,10 @@ def shape(
         hold: Measures to keep where they are.
         channel_axis: As in `analyze`.
         report: Also returns a row for each target, with "measure", "before", "asked", "achieved" and "note".
-        **options: Those of `mohs shape`: engine, timing, direction, channels, keep_air, range_db, max_boost_db,
-            ceiling_db, focus_hz, attack_seconds, release_seconds, response_seconds and match_loudness; and amount,
-            residual and resonance, for which 1 is 100%. Each of up to three zones is (hz, octaves, weight), with a
-            weight from -1, which protects, to 1, which favours. A preset is a name from `presets` or a file, and the
-            other arguments change it. The reference to be like is a recording, a folder or a profile, and match_by is
-            "attributes" or "spectrum".
+        **options: Those in `Options`, which do as the flags of `mohs shape` do. Times are in seconds, and 1 is 100%.
+            Each of up to three zones is (hz, octaves, weight), with a weight from -1, which protects, to 1, which
+            favours. A preset is a name from `presets` or a file, and the other arguments change it. The reference to
+            be like is a recording, a folder or a profile, and match_by is "attributes" or "spectrum".
 
     Returns:
         A new array of the same shape and type, in time with the input. Integers that clip give a `MohsWarning`.

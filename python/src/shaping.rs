@@ -4,13 +4,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use mohs::internal::{Listed, learn_reference, save_reference, tree};
-use mohs::{Profile, SettingsError};
+use mohs::Profile;
+use mohs::internal::{Kind, Listed, SETTINGS, Value, learn_reference, save_reference, tree};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use serde::de::DeserializeOwned;
 
 use crate::errors;
 use crate::interrupt::interruptible;
@@ -19,41 +18,29 @@ use crate::interrupt::interruptible;
 #[pyclass(frozen, module = "mohs._native")]
 pub struct Settings(mohs::Settings, Option<Listed>);
 
-/// One of an enum's variants, by the name that a preset has for it.
-fn choice<T: DeserializeOwned>(name: &str, value: &Bound<'_, PyAny>) -> PyResult<T> {
-    let word = value.extract::<String>()?.replace('-', "_");
-    serde_json::from_value(word.into()).map_err(|error| errors::value(format!("{name}: {error}")))
-}
-
 fn with_option(
     settings: mohs::Settings,
     name: &str,
     value: &Bound<'_, PyAny>,
-) -> PyResult<Result<mohs::Settings, SettingsError>> {
-    Ok(match name {
-        "engine" => Ok(settings.engine(choice(name, value)?)),
-        "timing" => Ok(settings.timing(choice(name, value)?)),
-        "direction" => Ok(settings.direction(choice(name, value)?)),
-        "channels" => Ok(settings.channels(choice(name, value)?)),
-        "match_loudness" => Ok(settings.match_loudness(value.is_truthy()?)),
-        "keep_air" => Ok(settings.keep_air(value.is_truthy()?)),
-        "look_ahead" => Ok(settings.look_ahead(value.is_truthy()?)),
-        "resonance" => settings.resonance(value.extract()?),
+) -> PyResult<mohs::Settings> {
+    if let Some(setting) = SETTINGS.iter().find(|one| one.is_public && one.key == name) {
+        let value = match setting.kind {
+            Kind::Choice(_) => Value::Choice(value.extract()?),
+            Kind::Switch => Value::Switch(value.is_truthy()?),
+            Kind::Number(..) => Value::Number(value.extract()?),
+        };
+        return (setting.set)(settings, value).map_err(errors::value);
+    }
+    match name {
         "zones" => (value.extract::<Vec<[f32; 3]>>()?.into_iter())
             .try_fold(settings, |settings, [hz, octaves, weight]| {
                 settings.zone(hz, octaves, weight)
             }),
-        "amount" => settings.amount(value.extract()?),
-        "range_db" => settings.range_db(value.extract()?),
-        "max_boost_db" => settings.max_boost_db(value.extract()?),
         "ceiling_db" => settings.ceiling_db(value.extract()?),
-        "attack_seconds" => settings.attack_seconds(value.extract()?),
-        "release_seconds" => settings.release_seconds(value.extract()?),
-        "response_seconds" => settings.response_seconds(value.extract()?),
-        "residual" => settings.residual(value.extract()?),
         "focus_hz" => value.extract().map(|[low, high]: [f32; 2]| settings.focus_hz(low, high))?,
         _ => return Err(PyTypeError::new_err(format!("unexpected keyword argument {name:?}"))),
-    })
+    }
+    .map_err(errors::value)
 }
 
 #[pymethods]
@@ -85,8 +72,7 @@ impl Settings {
             settings = settings.hold(errors::measure(&id)?).map_err(errors::value)?;
         }
         for (name, value) in options.iter().filter(|(_, value)| !value.is_none()) {
-            settings = with_option(settings, &name.extract::<String>()?, &value)?
-                .map_err(errors::value)?;
+            settings = with_option(settings, &name.extract::<String>()?, &value)?;
         }
         if let Some((path, is_by_spectrum)) = like {
             let profile = learn(options.py(), &path)?;

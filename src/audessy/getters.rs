@@ -1,7 +1,6 @@
-//! Reads [`Settings`] back. The plain names are those of its builders.
+//! Reads back the [`Settings`] that are not rows of the [table](super::table).
 
-use super::settings::{Control, Direction, Settings};
-use super::{Channels, Engine, Timing};
+use super::settings::{Control, Settings};
 use crate::analysis::Measure;
 
 /// What is asked of one measure.
@@ -14,17 +13,6 @@ pub enum Goal {
     Set(f32),
     /// It is moved by this much.
     Shift(f32),
-}
-
-macro_rules! getters {
-    ($($name:ident $builder:ident $field:ident: $type:ty;)*) => {
-        $(
-            #[doc = concat!("What [`", stringify!($builder), "`](Self::", stringify!($builder), ") sets.")]
-            pub fn $name(&self) -> $type {
-                self.$field
-            }
-        )*
-    };
 }
 
 impl Settings {
@@ -53,23 +41,13 @@ impl Settings {
             .map(|zone| [zone.hz, zone.octaves, zone.weight])
     }
 
-    getters! {
-        get_engine engine engine: Engine;
-        get_timing timing timing: Timing;
-        get_channels channels channels: Channels;
-        get_direction direction direction: Direction;
-        get_keep_air keep_air keeps_air: bool;
-        get_look_ahead look_ahead looks_ahead: bool;
-        get_resonance resonance resonance: f32;
-        get_range_db range_db range_db: f32;
-        get_max_boost_db max_boost_db max_boost_db: f32;
-        get_attack_seconds attack_seconds attack_seconds: f32;
-        get_release_seconds release_seconds release_seconds: f32;
-        get_response_seconds response_seconds response_seconds: f32;
-        get_focus_hz focus_hz focus_hz: [f32; 2];
-        get_ceiling_db ceiling_db ceiling_db: Option<f32>;
-        get_residual residual residual: f32;
-        get_amount amount amount: f32;
-        get_match_loudness match_loudness matches_loudness: bool;
+    /// What [`focus_hz`](Self::focus_hz) sets.
+    pub fn get_focus_hz(&self) -> [f32; 2] {
+        self.focus_hz
+    }
+
+    /// What [`ceiling_db`](Self::ceiling_db) sets.
+    pub fn get_ceiling_db(&self) -> Option<f32> {
+        self.ceiling_db
     }
 }

@@ -18,6 +18,7 @@ mod follow;
 mod getters;
 mod guidance;
 mod keyed;
+mod kinds;
 mod learning;
 mod level;
 mod matching;
@@ -36,11 +37,13 @@ mod shaper;
 mod solver;
 mod stage;
 mod steady;
+mod table;
 mod zones;
 
 pub(crate) use axis::Axis;
 pub use channels::Channels;
 pub use getters::Goal;
+pub use kinds::{Kind, Unit, Value};
 pub(crate) use learning::{FileLearner, Learnt};
 pub(crate) use model::tone::{Passages, Tone};
 pub(crate) use preview::Preview;
@@ -50,7 +53,7 @@ pub use reshaper::Reshaper;
 pub(crate) use routing::Routing;
 pub use routing::{Engine, Timing};
 pub(crate) use settings::{Control, Target};
-pub use settings::{Direction, Settings, SettingsError};
+pub use settings::{Direction, SETTINGS, Setting, Settings, SettingsError};
 pub(crate) use zones::Zone;
 #[cfg(feature = "plugin")]
 pub(crate) use {
@@ -65,6 +68,7 @@ pub(crate) use {
     shaper::Shaper,
     solver::Answer,
     steady::Steady,
+    table::each_setting,
 };
 
 use crate::analysis::measure::{AttributeTarget, SpectrumTarget, TARGETS};

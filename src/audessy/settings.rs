@@ -3,8 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::axis::Axis;
+use super::kinds::{Kind, Unit, Value};
 use super::model::tone::Tone;
 use super::processor::bands::WHOLE_HZ;
+use super::table::each_setting;
 use super::zones::{Zone, Zones};
 use super::{ATTRIBUTES, Channels, Engine, PerTarget, Profile, Routing, Timing};
 use crate::analysis::Measure;
@@ -74,104 +76,137 @@ pub struct Target {
     pub f0_hz: Option<f32>,
 }
 
-/// A flag that is no part of a comparison.
-#[derive(Clone, Copy, Debug)]
-pub struct Hint(pub bool);
-
-impl PartialEq for Hint {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
+/// A row of the [table](super::table), for code that treats all settings alike.
+pub struct Setting {
+    pub key: &'static str,
+    pub kind: Kind,
+    /// Whether the library and Python have it.
+    pub is_public: bool,
+    /// The command's flag, and its help.
+    pub flag: Option<(&'static str, &'static str)>,
+    pub get: fn(&Settings) -> Value,
+    /// As its builder does.
+    pub set: fn(Settings, Value) -> Result<Settings, String>,
 }
 
-/// The targets of a [`Reshaper`](super::Reshaper), and how it goes about them.
-///
-/// ```
-/// use mohs::{Measure, Settings};
-///
-/// let settings = Settings::default().shift(Measure::Centroid, -20.0)?.hold(Measure::Spread)?;
-/// # Ok::<(), mohs::SettingsError>(())
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-pub struct Settings {
-    pub(crate) targets: PerTarget<Target>,
-    /// Whether the sidechain is the reference.
-    pub(crate) follows_sidechain: bool,
-    /// Whether a reference is matched by its spectrum, and not by its attributes.
-    pub(crate) matches_spectrum: bool,
-    /// That of a reference that is not the sidechain.
-    pub(crate) tone: Option<Tone>,
-    /// Words, each with its shift in points.
-    pub(crate) words: [Option<(Measure, f32)>; 2],
-    pub(crate) engine: Engine,
-    pub(crate) timing: Timing,
-    /// Whether a timing or a time was given. If not, a whole sound gets the timing that suits it.
-    pub(crate) is_timing_chosen: Hint,
-    pub(crate) channels: Channels,
-    pub(crate) direction: Direction,
-    pub(crate) keeps_air: bool,
-    pub(crate) looks_ahead: bool,
-    pub(crate) resonance: f32,
-    pub(crate) zones: Zones,
-    /// Only its band is played.
-    pub(crate) soloed: Option<Zone>,
-    pub(crate) range_db: f32,
-    pub(crate) max_boost_db: f32,
-    pub(crate) focus_hz: [f32; 2],
-    pub(crate) ceiling_db: Option<f32>,
-    pub(crate) residual: f32,
-    pub(crate) amount: f32,
-    pub(crate) response_seconds: f32,
-    pub(crate) attack_seconds: f32,
-    pub(crate) release_seconds: f32,
-    /// Whether Steady keeps what it has learnt as it is.
-    pub(crate) is_locked: bool,
-    /// The plugin's Steady forgets what it has learnt when this turns on.
-    pub(crate) learns_afresh: bool,
-    pub(crate) mix: f32,
-    pub(crate) output_db: f32,
-    pub(crate) matches_loudness: bool,
-    pub(crate) plays_difference: bool,
-    pub(crate) is_bypassed: bool,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            targets: [Target::default(); TARGETS.len()],
-            follows_sidechain: false,
-            matches_spectrum: false,
-            tone: None,
-            words: [None; 2],
-            engine: Engine::Spectrum,
-            timing: Timing::Follow,
-            is_timing_chosen: Hint(false),
-            channels: Channels::Stereo,
-            direction: Direction::Both,
-            keeps_air: false,
-            looks_ahead: true,
-            resonance: 0.0,
-            zones: Zone::IDLE,
-            soloed: None,
-            range_db: *Self::RANGE_DB.end(),
-            max_boost_db: *Self::MAX_BOOST_DB.end(),
-            focus_hz: WHOLE_HZ,
-            ceiling_db: None,
-            residual: 1.0,
-            amount: 1.0,
-            response_seconds: 0.2,
-            attack_seconds: Self::SLOW_SECONDS,
-            release_seconds: Self::SLOW_SECONDS,
-            is_locked: false,
-            learns_afresh: false,
-            mix: 1.0,
-            output_db: 0.0,
-            matches_loudness: true,
-            plays_difference: false,
-            is_bypassed: false,
+/// Only the builder of a number can fail.
+macro_rules! builder {
+    ($(#[$doc:meta])+ $vis:vis $key:ident, $field:ident: f32, $kind:expr $(, $other:ident = $to:expr)?) => {
+        $(#[$doc])+
+        $vis fn $key(self, $field: f32) -> Result<Self, SettingsError> {
+            if let Kind::Number(what, range, _) = $kind {
+                within(what, $field, range)?;
+            }
+            Ok(Self { $field, $($other: $to,)? ..self })
         }
-    }
+    };
+    ($(#[$doc:meta])+ $vis:vis $key:ident, $field:ident: $type:ident, $kind:expr $(, $other:ident = $to:expr)?) => {
+        $(#[$doc])+
+        $vis fn $key(self, $field: $type) -> Self {
+            Self { $field, $($other: $to,)? ..self }
+        }
+    };
 }
+
+/// What a builder gives, as a result.
+macro_rules! built {
+    (f32, $call:expr) => {
+        $call.map_err(|error| error.to_string())
+    };
+    ($type:ident, $call:expr) => {
+        Ok($call)
+    };
+}
+
+macro_rules! settings {
+    ($(
+        $(#[$doc:meta])+ $vis:vis $key:ident $($getter:ident)?, $field:ident: $type:ident = $default:expr,
+        $kind:expr, host $id:ident $name:literal
+        $(, flag $flag:literal $help:literal)? $(, sets $other:ident = $to:expr)?;
+    )*) => {
+        /// The targets of a [`Reshaper`](super::Reshaper), and how it goes about them.
+        ///
+        /// ```
+        /// use mohs::{Measure, Settings};
+        ///
+        /// let settings = Settings::default().shift(Measure::Centroid, -20.0)?.hold(Measure::Spread)?;
+        /// # Ok::<(), mohs::SettingsError>(())
+        /// ```
+        #[derive(Clone, Debug, PartialEq)]
+        pub struct Settings {
+            $(pub(crate) $field: $type,)*
+            pub(crate) targets: PerTarget<Target>,
+            /// Whether the sidechain is the reference.
+            pub(crate) follows_sidechain: bool,
+            /// Whether a reference is matched by its spectrum, and not by its attributes.
+            pub(crate) matches_spectrum: bool,
+            /// The spectrum of a reference that is not the sidechain.
+            pub(crate) tone: Option<Tone>,
+            /// Words, each with its shift in points.
+            pub(crate) words: [Option<(Measure, f32)>; 2],
+            /// Whether a timing or a time was given. If not, a whole sound gets the timing that suits it.
+            pub(crate) is_timing_chosen: bool,
+            pub(crate) zones: Zones,
+            /// A zone whose band alone is played.
+            pub(crate) soloed: Option<Zone>,
+            pub(crate) focus_hz: [f32; 2],
+            pub(crate) ceiling_db: Option<f32>,
+            /// Whether Steady keeps what it has learnt as it is.
+            pub(crate) is_locked: bool,
+            /// The plugin's Steady forgets what it has learnt when this turns on.
+            pub(crate) learns_afresh: bool,
+            pub(crate) plays_difference: bool,
+            pub(crate) is_bypassed: bool,
+        }
+
+        impl Default for Settings {
+            fn default() -> Self {
+                Self {
+                    $($field: $default,)*
+                    targets: [Target::default(); TARGETS.len()],
+                    follows_sidechain: false,
+                    matches_spectrum: false,
+                    tone: None,
+                    words: [None; 2],
+                    is_timing_chosen: false,
+                    zones: Zone::IDLE,
+                    soloed: None,
+                    focus_hz: WHOLE_HZ,
+                    ceiling_db: None,
+                    is_locked: false,
+                    learns_afresh: false,
+                    plays_difference: false,
+                    is_bypassed: false,
+                }
+            }
+        }
+
+        impl Settings {$(
+            builder!($(#[$doc])+ $vis $key, $field: $type, $kind $(, $other = $to)?);
+            $(
+                #[doc = concat!("What [`", stringify!($key), "`](Self::", stringify!($key), ") sets.")]
+                pub fn $getter(&self) -> $type {
+                    self.$field
+                }
+            )?
+        )*}
+
+        /// Every row of the table.
+        pub static SETTINGS: &[Setting] = &[$(Setting {
+            key: stringify!($key),
+            kind: $kind,
+            is_public: !concat!($(stringify!($getter))?).is_empty(),
+            flag: [$(($flag, $help))?].first().copied(),
+            get: |settings| Value::of(settings.$field),
+            set: |settings, value| {
+                let field = value.into_field().map_err(|error| format!("{}: {error}", stringify!($key)))?;
+                built!($type, settings.$key(field))
+            },
+        }),*];
+    };
+}
+
+each_setting!(settings);
 
 fn within(
     what: impl Into<String>,
@@ -186,14 +221,10 @@ fn within(
 }
 
 impl Settings {
-    pub(crate) const RESPONSE_SECONDS: RangeInclusive<f32> = 0.0..=5.0;
     pub(crate) const OUTPUT_DB: RangeInclusive<f32> = -24.0..=24.0;
     pub(crate) const RANGE_DB: RangeInclusive<f32> = 1.0..=36.0;
     /// The Range of a new instance, past which shaping is seldom natural.
     pub(crate) const USUAL_RANGE_DB: f32 = 12.0;
-    pub(crate) const MAX_BOOST_DB: RangeInclusive<f32> = 0.0..=36.0;
-    pub(crate) const ATTACK_SECONDS: RangeInclusive<f32> = 0.001..=5.0;
-    pub(crate) const RELEASE_SECONDS: RangeInclusive<f32> = 0.02..=10.0;
     /// With this Attack and Release, Follow moves a track's average and leaves its playing alone.
     const SLOW_SECONDS: f32 = 3.0;
     pub(crate) const FOCUS_HZ: RangeInclusive<f32> = WHOLE_HZ[0]..=WHOLE_HZ[1];
@@ -205,6 +236,7 @@ impl Settings {
     pub(crate) fn usual() -> Self {
         Self {
             timing: Timing::Steady,
+            is_timing_chosen: true,
             range_db: Self::USUAL_RANGE_DB,
             attack_seconds: 0.01,
             release_seconds: 0.15,
@@ -242,44 +274,6 @@ impl Settings {
         Ok(&mut self.targets[measure.target_index().ok_or(refusal)?])
     }
 
-    /// Chooses the engine. A harmonic target, a word or a residual level chooses Partials by itself.
-    pub fn engine(self, engine: Engine) -> Self {
-        Self { engine, ..self }
-    }
-
-    /// Chooses the timing, which is Follow by default.
-    pub fn timing(self, timing: Timing) -> Self {
-        Self { timing, is_timing_chosen: Hint(true), ..self }
-    }
-
-    /// Shapes only a part of a stereo signal. The rest passes unchanged, with the same latency.
-    pub fn channels(self, channels: Channels) -> Self {
-        Self { channels, ..self }
-    }
-
-    /// Chooses which way a measure that is set may be moved.
-    pub fn direction(self, direction: Direction) -> Self {
-        Self { direction, ..self }
-    }
-
-    /// Whether hardness is moved by the attacks and a broad curve in the upper mids, while all above
-    /// 10 kHz stays within 2 dB. It is off by default, and adds under 2 ms of latency.
-    pub fn keep_air(self, keeps_air: bool) -> Self {
-        Self { keeps_air, ..self }
-    }
-
-    /// Whether Follow and Keep Air hear a little ahead, as they do by default. If not, they add no
-    /// latency, and act a little late.
-    pub fn look_ahead(self, looks_ahead: bool) -> Self {
-        Self { looks_ahead, ..self }
-    }
-
-    /// How far narrow rings are cut while they stand out, from the default of 0 to 1. It needs no
-    /// target, and adds no latency.
-    pub fn resonance(self, resonance: f32) -> Result<Self, SettingsError> {
-        Ok(Self { resonance: within("the resonance", resonance, 0.0..=1.0)?, ..self })
-    }
-
     /// Adds one of up to three zones, from 0.1 to 6 `octaves` wide about `hz`. A `weight` of -1 leaves
     /// it alone, and one of 1 doubles what is done there.
     pub fn zone(mut self, hz: f32, octaves: f32, weight: f32) -> Result<Self, SettingsError> {
@@ -292,31 +286,6 @@ impl Settings {
         Ok(self)
     }
 
-    /// The most that any band is raised or lowered, from 1 dB to the default of 36 dB.
-    pub fn range_db(self, range_db: f32) -> Result<Self, SettingsError> {
-        Ok(Self { range_db: within("the range", range_db, Self::RANGE_DB)?, ..self })
-    }
-
-    /// The most that any band is raised, within the range: from 0 to the default of 36 dB. It bounds
-    /// make-up gain too, so at 0 the sound is only cut, and gets quieter.
-    pub fn max_boost_db(self, boost_db: f32) -> Result<Self, SettingsError> {
-        Ok(Self { max_boost_db: within("the most boost", boost_db, Self::MAX_BOOST_DB)?, ..self })
-    }
-
-    /// How soon Follow acts on an attribute, from 1 ms to 5 s. The default is 3 s, and a de-esser
-    /// wants about 10 ms.
-    pub fn attack_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
-        let attack_seconds = within("the attack", seconds, Self::ATTACK_SECONDS)?;
-        Ok(Self { attack_seconds, is_timing_chosen: Hint(true), ..self })
-    }
-
-    /// How soon Follow lets go of an attribute, from 20 ms to 10 s. The default is 3 s, and a
-    /// de-esser wants about 150 ms.
-    pub fn release_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
-        let release_seconds = within("the release", seconds, Self::RELEASE_SECONDS)?;
-        Ok(Self { release_seconds, is_timing_chosen: Hint(true), ..self })
-    }
-
     /// Leaves all flat outside these frequencies, which go from 20 Hz to 20 kHz.
     pub fn focus_hz(self, low: f32, high: f32) -> Result<Self, SettingsError> {
         let low = within("the low end of the focus", low, Self::FOCUS_HZ)?;
@@ -327,15 +296,6 @@ impl Settings {
     /// Limits the output's true peak to a level from -12 to 0 dBTP. It adds about 2 ms of latency.
     pub fn ceiling_db(self, level: f32) -> Result<Self, SettingsError> {
         Ok(Self { ceiling_db: Some(within("the ceiling", level, Self::CEILING_DB)?), ..self })
-    }
-
-    /// The gain, from 0 to 2, of all that is not a partial, such as attacks and breath.
-    pub fn residual(self, gain: f32) -> Result<Self, SettingsError> {
-        Ok(Self {
-            residual: within("the residual", gain, 0.0..=2.0)?,
-            engine: Engine::Partials,
-            ..self
-        })
     }
 
     /// Brings a measure to `value`.
@@ -368,31 +328,6 @@ impl Settings {
     pub fn hold(mut self, measure: Measure) -> Result<Self, SettingsError> {
         self.target_mut(measure)?.control = Control::Hold;
         Ok(self)
-    }
-
-    /// How much of the way to the targets to go, from 0 to 1.
-    pub fn amount(self, amount: f32) -> Result<Self, SettingsError> {
-        Ok(Self { amount: within("the amount", amount, 0.0..=1.0)?, ..self })
-    }
-
-    /// The time over which Follow averages the source for descriptors, from 0 (frame by frame) to 5 s.
-    pub fn response_seconds(self, seconds: f32) -> Result<Self, SettingsError> {
-        let response_seconds = within("the response", seconds, Self::RESPONSE_SECONDS)?;
-        Ok(Self { response_seconds, is_timing_chosen: Hint(true), ..self })
-    }
-
-    /// The shaped signal's share of the output, from 0 to 1, and the output's gain.
-    pub(crate) fn blend(self, mix: f32, output_db: f32) -> Result<Self, SettingsError> {
-        Ok(Self {
-            mix: within("the mix", mix, 0.0..=1.0)?,
-            output_db: within("the output gain", output_db, Self::OUTPUT_DB)?,
-            ..self
-        })
-    }
-
-    /// Whether the output is kept as loud as the input, as it is by default.
-    pub fn match_loudness(self, matches_loudness: bool) -> Self {
-        Self { matches_loudness, ..self }
     }
 
     /// Brings the attributes that have no target of their own toward those of `profile`.

@@ -182,7 +182,7 @@ mod tests {
     fn mix_and_output_are_nothing_to_the_solver() {
         let (steady, learnt) = (Steady::new(512), Learnt::default());
         let settings = Settings::usual().shift(Measure::Hardness, -4.0).unwrap();
-        let blended = settings.clone().blend(0.3, 6.0).unwrap();
+        let blended = settings.clone().mix(0.3).unwrap().output_db(6.0).unwrap();
         let formulas = AttributeFormulas::new();
         let request = |settings| steady.request(settings, &learnt, None, 48_000.0, &formulas);
         assert!(request(&settings) == request(&blended));

@@ -44,7 +44,7 @@ pub struct App {
     /// At the end of the last frame.
     was_typing: bool,
     zoom: f32,
-    /// What a change of zoom calls for. It is asked for in the next frame, after the window library has tried.
+    /// What a change of zoom calls for. It is asked for in the next frame, after baseview has tried.
     zoomed_size: Option<egui::Vec2>,
     has_just_asked: bool,
 }
@@ -64,7 +64,7 @@ impl App {
         }
     }
 
-    /// On X11 the window library resizes its own window, and tells the host once that has happened. In
+    /// On X11 baseview resizes its own window, and tells the host once that has happened. In
     /// a host that intercepts the change, as Ardour does, it never happens. So the host is asked as well.
     fn ask_for(&self, logical: egui::Vec2) {
         if cfg!(target_os = "linux") {

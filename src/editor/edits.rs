@@ -23,7 +23,7 @@ impl Drop for Edits {
     }
 }
 
-// The framework's type-erased access to parameters is unsafe only because it uses pointers.
+// nice-plug's type-erased access to parameters is unsafe only because it uses pointers.
 // SAFETY, throughout: each is to a field of `self.parameters`.
 #[allow(unsafe_code)]
 impl Edits {

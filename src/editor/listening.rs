@@ -65,7 +65,7 @@ pub fn hear(scene: &mut Scene, source: Heard) {
     set_gain(scene);
     scene.shared.monitor.hear(source);
     // The host may have let the plugin sleep.
-    scene.parameters.outbox.ring();
+    scene.parameters.outbox.notify();
     let (listening, shared) = (&mut scene.session.listening, scene.parameters.store.shared.clone());
     let jump = listening.jump.clone();
     listening.player = None;

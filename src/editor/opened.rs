@@ -162,7 +162,7 @@ impl Drop for Opened {
     }
 }
 
-/// The framework's way to an open window.
+/// nice-plug's way to an open window.
 pub struct Handle(pub Arc<Shared>);
 
 impl EditorHandle for Handle {

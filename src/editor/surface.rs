@@ -1,4 +1,4 @@
-//! What the window library leaves undone on X11.
+//! What baseview leaves undone on X11.
 
 pub use system::Surface;
 

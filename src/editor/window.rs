@@ -150,7 +150,7 @@ fn can_open() -> bool {
     true
 }
 
-/// The window library calls a method that came with macOS 14.
+/// baseview calls a method that came with macOS 14.
 #[cfg(target_os = "macos")]
 #[allow(unsafe_code)]
 fn can_open() -> bool {

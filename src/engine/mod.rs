@@ -186,7 +186,7 @@ impl Pipeline {
             let part = start..frames.min(start + step);
             self.sender.position =
                 transport.position.map(|position| position.saturating_add(start as i64));
-            let is_wanted = self.follow(settings);
+            let is_wanted = self.sync_shaper(settings);
             self.sender.part =
                 self.shaping.as_ref().map_or(self.metered, |shaping| shaping.channels);
             if self.shaping.is_none() {
@@ -245,7 +245,7 @@ impl Pipeline {
 
     /// Starts the shaper when it is wanted, and stops it once it has faded out. A change of routing
     /// does both in turn. Says whether the shaper is wanted as it is.
-    fn follow(&mut self, settings: Option<&Settings>) -> bool {
+    fn sync_shaper(&mut self, settings: Option<&Settings>) -> bool {
         if let Some(replacement) = settings.and_then(|_| self.memory.receive()) {
             (self.kept, self.was_learning) = (replacement, None);
             self.shaper.adopt(&self.kept.learnt);

@@ -101,7 +101,7 @@ pub trait Owner: Any + Send + Sync {
     fn mark_unsaved(&self);
 
     /// Passes on any news that the audio thread has left.
-    fn ring_if_due(&self);
+    fn notify_if_due(&self);
     fn is_capturing(&self) -> bool;
 
     /// `None` while it passes audio as it is.
@@ -175,7 +175,7 @@ impl Shared {
     }
 
     pub(super) fn pass_on_news(&self) {
-        self.owner().inspect(|owner| owner.ring_if_due());
+        self.owner().inspect(|owner| owner.notify_if_due());
         self.owner().filter(|_| self.memory.take_has_news()).inspect(|owner| owner.mark_unsaved());
     }
 

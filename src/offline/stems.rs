@@ -197,7 +197,7 @@ pub fn remix(
         predicted: after(plan.of_tracks.points),
         master,
         stems: rows,
-        is_short: plan.is_short(),
+        is_short: plan.misses_target(),
         warnings,
     })
 }

@@ -38,7 +38,7 @@ fn plan((settings, preset): Asked, source: &Source) -> Result<Plan, ReadError> {
         .into_iter()
         .try_fold(settings.clone(), |own, preset| preset.placed_by(own, &part))?;
     let timing = match () {
-        _ if settings.is_timing_chosen.0 => settings.timing,
+        _ if settings.is_timing_chosen => settings.timing,
         _ if settings.measures().any(|measure| measure == Measure::LogAttackTime) => Timing::PerHit,
         _ if suits_steady(settings, source) && settings.for_a_file().engine == Engine::Spectrum => {
             Timing::Steady

@@ -1,6 +1,7 @@
 //! The host's parameters, and the state that a project stores with them.
 
 mod choices;
+mod hosted;
 pub mod migration;
 pub mod outbox;
 mod refusal;

@@ -26,7 +26,7 @@ pub struct Outbox {
     is_unsaved: AtomicBool,
     is_due: AtomicBool,
     /// Tells the export that there is news.
-    pub bell: OnceLock<Box<dyn Fn() + Send + Sync>>,
+    pub notifier: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
 
 impl Default for Outbox {
@@ -38,31 +38,31 @@ impl Default for Outbox {
             receiver,
             is_unsaved: false.into(),
             is_due: false.into(),
-            bell: OnceLock::new(),
+            notifier: OnceLock::new(),
         }
     }
 }
 
 impl Outbox {
-    pub fn ring(&self) {
-        self.bell.get().inspect(|ring| ring());
+    pub fn notify(&self) {
+        self.notifier.get().inspect(|notify| notify());
     }
 
-    /// For the audio thread, which may wake no other. The worker rings on its next round.
-    pub fn ring_later(&self) {
+    /// For the audio thread, which may wake no other. The worker notifies the host when it next wakes.
+    pub fn notify_later(&self) {
         self.is_due.store(true, Ordering::Relaxed);
     }
 
-    pub fn ring_if_due(&self) {
+    pub fn notify_if_due(&self) {
         if self.is_due.swap(false, Ordering::Relaxed) {
-            self.ring();
+            self.notify();
         }
     }
 
     pub fn send(&self, place: usize, gesture: Gesture) {
         // It is full only if the host takes nothing, and the value itself is in force already.
         let _ = lock(&self.sender).push((place, gesture));
-        self.ring();
+        self.notify();
     }
 
     /// It never waits, so CLAP can call it from the audio thread.
@@ -77,7 +77,7 @@ impl Outbox {
     /// The state has changed in a way that no parameter shows.
     pub fn mark_unsaved(&self) {
         self.is_unsaved.store(true, Ordering::Relaxed);
-        self.ring();
+        self.notify();
     }
 
     pub fn take_is_unsaved(&self) -> bool {

@@ -1,14 +1,15 @@
-//! Every host parameter, declared once. Ids, ranges and their order never change.
+//! Every host parameter. Ids, ranges and their order never change.
 
 use std::any::Any;
 use std::collections::BTreeMap;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use nice_plug::prelude::*;
 
 use super::choices::{MatchBy, Matching, Mode};
+use super::hosted::Hosted;
 use super::outbox::Outbox;
 use super::refusal::Refused;
 use super::state::{Store, Values};
@@ -18,7 +19,9 @@ use super::words::WordParameters;
 use super::zones::ZoneParameters;
 use crate::analysis::Measure;
 use crate::analysis::measure::TARGETS;
-use crate::audessy::{Channels, Direction, Engine, Profile, Settings, Timing};
+use crate::audessy::{
+    Channels, Direction, Engine, Kind, Profile, Settings, Timing, Unit, each_setting,
+};
 use crate::engine::{Owner, Shared, tracks};
 use crate::io::preset::Listed;
 
@@ -27,7 +30,18 @@ const CEILING_DB: f32 = -1.0;
 
 const NO_ZONE: usize = usize::MAX;
 
-/// So many targets have their parameters before `rows_after_targets`, and the rest after them.
+/// Some hosts keep automation by a parameter's place, so these keep theirs. Between the lists come words,
+/// targets and zones, and after them any newer setting.
+#[rustfmt::skip]
+const RELEASED_ORDER: [&[&str]; 4] = [
+    &["mode", "engine", "amount", "response", "mix", "output", "match_loudness", "difference",
+        "reference", "bypass", "residual"],
+    &["timing", "direction", "range", "focus_low", "focus_high", "ceiling", "ceiling_level", "lock",
+        "max_boost", "attack", "release"],
+    &["channels", "learn", "capture", "keep_air", "resonance", "look_ahead"],
+    &["match_by"],
+];
+/// So many targets have their parameters before the second list, and the rest after it.
 const EARLY_TARGETS: usize = 26;
 const PLACED_TARGETS: usize = 27;
 const _: () = assert!(
@@ -38,14 +52,18 @@ const _: () = assert!(
 /// A parameter's id, its place, and the normalised value that some settings give it, if any.
 type Row = (String, ParamPtr, Option<f32>);
 
-/// Each row is `field "id": Type = new, get, set;`.
+/// Declares a parameter for each row of the table of settings, and one for each `$own` row.
 ///
-/// `new` makes the parameter from the settings of a new instance. `get` gives its value in some
-/// settings, or `None` if presets leave it alone. `set` writes its value into settings.
+/// An own row is `field "id": Type = new, get, set;`. `get` gives its value in some settings, or `None`
+/// if presets leave it alone. `set` writes its value into settings.
 macro_rules! parameters {
-    ($($part:ident { $($field:ident $id:literal: $type:ty = $new:expr, $get:expr, $set:expr;)* })*) => {
+    (
+        [$($id:ident $name:literal $field:ident $type:ident $kind:expr;)*]
+        $($own:ident $own_id:literal: $own_type:ty = $new:expr, $get:expr, $set:expr;)*
+    ) => {
         pub struct Parameters {
-            $($(pub $field: $type,)*)*
+            $(pub $id: <$type as Hosted>::Param,)*
+            $(pub $own: $own_type,)*
             pub words: [WordParameters; 2],
             pub targets: [TargetParameters; TARGETS.len()],
             pub zones: [ZoneParameters; 3],
@@ -60,7 +78,8 @@ macro_rules! parameters {
             pub fn unlisted() -> Self {
                 let usual = Settings::usual();
                 Self {
-                    $($($field: ($new as fn(&Settings) -> $type)(&usual),)*)*
+                    $($id: Hosted::parameter($name, usual.$field, &$kind),)*
+                    $($own: $new,)*
                     words: [WordParameters::new(1, Measure::Warm), WordParameters::new(2, Measure::Harsh)],
                     targets: TARGETS.map(TargetParameters::new),
                     zones: std::array::from_fn(ZoneParameters::new),
@@ -72,114 +91,67 @@ macro_rules! parameters {
             }
 
             fn write(&self, settings: &mut Settings) {
-                $($(($set as fn(&mut Settings, <$type as Param>::Plain))(settings, self.$field.value());)*)*
+                $(settings.$field = Hosted::read(&self.$id, &$kind);)*
+                $(($set as fn(&mut Settings, <$own_type as Param>::Plain))(settings, self.$own.value());)*
             }
 
-            $(fn $part(&self, settings: &Settings) -> Vec<Row> {
-                vec![$({
-                    let value = ($get as fn(&Settings) -> Option<<$type as Param>::Plain>)(settings);
-                    let value = value.map(|value| self.$field.preview_normalized(value));
-                    ($id.into(), self.$field.as_ptr(), value)
-                }),*]
-            })*
+            fn single_rows(&self, settings: &Settings) -> Vec<Row> {
+                let of_table = [$({
+                    let value = settings.$field.normalized(&self.$id, &$kind);
+                    (stringify!($id).into(), self.$id.as_ptr(), Some(value))
+                }),*];
+                let own = [$({
+                    let value = ($get as fn(&Settings) -> Option<<$own_type as Param>::Plain>)(settings);
+                    ($own_id.into(), self.$own.as_ptr(), value.map(|value| self.$own.preview_normalized(value)))
+                }),*];
+                of_table.into_iter().chain(own).collect()
+            }
         }
     };
 }
 
-// Some hosts keep automation by a parameter's place, so a new one goes at the end of `last_rows`.
-parameters! {
-    rows_before_targets {
-        mode "mode": EnumParam<Mode> = |_| EnumParam::new("Mode", Mode::Meter),
-            |_| None, |_, _| ();
-        engine "engine": EnumParam<Engine> = |s| EnumParam::new("Engine", s.engine),
-            |s| Some(s.engine), |s, engine| s.engine = engine;
-        amount "amount": FloatParam = |s| percent("Amount", s.amount, 1.0),
-            |s| Some(100.0 * s.amount), |s, percent| s.amount = percent / 100.0;
-        response "response": FloatParam =
-            |s| time("Response", s.response_seconds, Settings::RESPONSE_SECONDS, 0.5),
-            |s| Some(1000.0 * s.response_seconds), |s, ms| s.response_seconds = ms / 1000.0;
-        mix "mix": FloatParam = |s| percent("Mix", s.mix, 1.0),
-            |s| Some(100.0 * s.mix), |s, percent| s.mix = percent / 100.0;
-        output "output": FloatParam = |s| gain("Output", s.output_db, Settings::OUTPUT_DB),
-            |s| Some(s.output_db), |s, db| s.output_db = db;
-        match_loudness "match_loudness": BoolParam =
-            |s| BoolParam::new("Match Loudness", s.matches_loudness),
-            |s| Some(s.matches_loudness), |s, is_on| s.matches_loudness = is_on;
-        difference "difference": BoolParam = |_| BoolParam::new("Difference", false),
-            |_| None, |s, is_on| s.plays_difference = is_on;
-        matching "reference": EnumParam<Matching> = |_| EnumParam::new("Reference", Matching::Off),
-            |_| Some(Matching::Off), |s, from| s.follows_sidechain = from == Matching::Sidechain;
-        bypass "bypass": BoolParam = |_| BoolParam::new("Bypass", false).make_bypass(),
-            |_| None, |s, is_on| s.is_bypassed = is_on;
-        residual "residual": FloatParam = |s| percent("Residual", s.residual, 2.0),
-            |s| Some(100.0 * s.residual), |s, percent| s.residual = percent / 100.0;
-    }
-    rows_after_targets {
-        timing "timing": EnumParam<Timing> = |s| EnumParam::new("Timing", s.timing),
-            |s| Some(s.timing), |s, timing| s.timing = timing;
-        direction "direction": EnumParam<Direction> = |s| EnumParam::new("Direction", s.direction),
-            |s| Some(s.direction), |s, direction| s.direction = direction;
-        range "range": FloatParam = |s| gain("Range", s.range_db, Settings::RANGE_DB),
-            |s| Some(s.range_db), |s, db| s.range_db = db;
-        focus_low "focus_low": FloatParam = |s| focus("Focus Low", s.focus_hz[0]),
-            |s| Some(s.focus_hz[0]), |s, hz| s.focus_hz = [hz; 2];
-        focus_high "focus_high": FloatParam = |s| focus("Focus High", s.focus_hz[1]),
-            |s| Some(s.focus_hz[1]),
-            |s, hz| s.focus_hz = [s.focus_hz[0].min(hz), s.focus_hz[0].max(hz)];
-        ceiling "ceiling": BoolParam = |_| BoolParam::new("Ceiling", false),
-            |s| Some(s.ceiling_db.is_some()), |s, is_on| s.ceiling_db = is_on.then_some(CEILING_DB);
-        ceiling_level "ceiling_level": FloatParam =
-            |_| number("Ceiling Level", CEILING_DB, linear(Settings::CEILING_DB), " dBTP", tenths),
-            |s| s.ceiling_db, |s, db| s.ceiling_db = s.ceiling_db.and(Some(db));
-        lock "lock": BoolParam = |_| BoolParam::new("Lock", false),
-            |_| None, |s, is_on| s.is_locked = is_on;
-        max_boost "max_boost": FloatParam =
-            |s| gain("Max Boost", s.max_boost_db, Settings::MAX_BOOST_DB),
-            |s| Some(s.max_boost_db), |s, db| s.max_boost_db = db;
-        attack "attack": FloatParam =
-            |s| time("Attack", s.attack_seconds, Settings::ATTACK_SECONDS, 0.07),
-            |s| Some(1000.0 * s.attack_seconds), |s, ms| s.attack_seconds = ms / 1000.0;
-        release "release": FloatParam =
-            |s| time("Release", s.release_seconds, Settings::RELEASE_SECONDS, 0.45),
-            |s| Some(1000.0 * s.release_seconds), |s, ms| s.release_seconds = ms / 1000.0;
-    }
-    rows_before_zones {
-        channels "channels": EnumParam<Channels> = |s| EnumParam::new("Channels", s.channels),
-            |s| Some(s.channels), |s, channels| s.channels = channels;
-        learn "learn": BoolParam = |_| BoolParam::new("Learn", false),
-            |_| None, |s, is_on| (s.learns_afresh, s.is_locked) = (is_on, s.is_locked && !is_on);
-        capture "capture": BoolParam = |_| BoolParam::new("Capture", false),
-            |_| None, |_, _| ();
-        keep_air "keep_air": BoolParam = |s| BoolParam::new("Keep Air", s.keeps_air),
-            |s| Some(s.keeps_air), |s, is_on| s.keeps_air = is_on;
-        resonance "resonance": FloatParam = |s| percent("Resonance", s.resonance, 1.0),
-            |s| Some(100.0 * s.resonance), |s, percent| s.resonance = percent / 100.0;
-        look_ahead "look_ahead": BoolParam = |s| BoolParam::new("Look Ahead", s.looks_ahead),
-            |s| Some(s.looks_ahead), |s, is_on| s.looks_ahead = is_on;
-    }
-    last_rows {
-        match_by "match_by": EnumParam<MatchBy> = |_| EnumParam::new("Match By", MatchBy::Attributes),
-            |s| Some(if s.matches_spectrum { MatchBy::Spectrum } else { MatchBy::Attributes }),
-            |s, by| s.matches_spectrum = by == MatchBy::Spectrum;
-    }
+/// Adds the parameters that are not one setting each.
+macro_rules! with_own_rows {
+    ($(
+        $(#[$doc:meta])+ $vis:vis $key:ident $($getter:ident)?, $field:ident: $type:ident = $default:expr,
+        $kind:expr, host $id:ident $name:literal
+        $(, flag $flag:literal $help:literal)? $(, sets $other:ident = $to:expr)?;
+    )*) => {
+        parameters! {
+            [$($id $name $field $type $kind;)*]
+            mode "mode": EnumParam<Mode> = EnumParam::new("Mode", Mode::Meter), |_| None, |_, _| ();
+            difference "difference": BoolParam = BoolParam::new("Difference", false),
+                |_| None, |s, is_on| s.plays_difference = is_on;
+            matching "reference": EnumParam<Matching> = EnumParam::new("Reference", Matching::Off),
+                |_| Some(Matching::Off), |s, from| s.follows_sidechain = from == Matching::Sidechain;
+            bypass "bypass": BoolParam = BoolParam::new("Bypass", false).make_bypass(),
+                |_| None, |s, is_on| s.is_bypassed = is_on;
+            focus_low "focus_low": FloatParam = focus("Focus Low", *Settings::FOCUS_HZ.start()),
+                |s| Some(s.focus_hz[0]), |s, hz| s.focus_hz = [hz; 2];
+            focus_high "focus_high": FloatParam = focus("Focus High", *Settings::FOCUS_HZ.end()),
+                |s| Some(s.focus_hz[1]),
+                |s, hz| s.focus_hz = [s.focus_hz[0].min(hz), s.focus_hz[0].max(hz)];
+            ceiling "ceiling": BoolParam = BoolParam::new("Ceiling", false),
+                |s| Some(s.ceiling_db.is_some()), |s, is_on| s.ceiling_db = is_on.then_some(CEILING_DB);
+            ceiling_level "ceiling_level": FloatParam =
+                number("Ceiling Level", CEILING_DB, linear(Settings::CEILING_DB), " dBTP", tenths),
+                |s| s.ceiling_db, |s, db| s.ceiling_db = s.ceiling_db.and(Some(db));
+            lock "lock": BoolParam = BoolParam::new("Lock", false),
+                |_| None, |s, is_on| s.is_locked = is_on;
+            learn "learn": BoolParam = BoolParam::new("Learn", false),
+                |_| None, |s, is_on| (s.learns_afresh, s.is_locked) = (is_on, s.is_locked && !is_on);
+            capture "capture": BoolParam = BoolParam::new("Capture", false), |_| None, |_, _| ();
+            match_by "match_by": EnumParam<MatchBy> = EnumParam::new("Match By", MatchBy::Attributes),
+                |s| Some(if s.matches_spectrum { MatchBy::Spectrum } else { MatchBy::Attributes }),
+                |s, by| s.matches_spectrum = by == MatchBy::Spectrum;
+        }
+    };
 }
 
-fn percent(name: &str, default: f32, most: f32) -> FloatParam {
-    number(name, 100.0 * default, linear(0.0..=100.0 * most), "%", tenths)
-}
-
-fn gain(name: &str, default_db: f32, range_db: RangeInclusive<f32>) -> FloatParam {
-    number(name, default_db, linear(range_db), " dB", tenths)
-}
+each_setting!(with_own_rows);
 
 fn focus(name: &str, default_hz: f32) -> FloatParam {
     number(name, default_hz, skewed(Settings::FOCUS_HZ, 1000.0), " Hz", whole)
-}
-
-/// Given in seconds, and shown in milliseconds.
-fn time(name: &str, default: f32, range: RangeInclusive<f32>, middle: f32) -> FloatParam {
-    let range = skewed(1000.0 * range.start()..=1000.0 * range.end(), 1000.0 * middle);
-    number(name, 1000.0 * default, range, " ms", whole)
 }
 
 impl Owner for Parameters {
@@ -187,8 +159,8 @@ impl Owner for Parameters {
         self.outbox.mark_unsaved();
     }
 
-    fn ring_if_due(&self) {
-        self.outbox.ring_if_due();
+    fn notify_if_due(&self) {
+        self.outbox.notify_if_due();
     }
 
     fn is_capturing(&self) -> bool {
@@ -255,7 +227,7 @@ impl Parameters {
             soloed: zones.get(self.soloed.load(Ordering::Relaxed)).copied(),
             targets: self.targets.each_ref().map(TargetParameters::target),
             words: self.words.each_ref().map(WordParameters::shifted),
-            ..Settings::default()
+            ..Settings::usual()
         };
         self.write(&mut settings);
         let has_profile = self.matching.value() == Matching::Profile;
@@ -280,20 +252,21 @@ impl Parameters {
                 self.targets.iter().zip(settings.targets).take(indices.end).skip(indices.start);
             targets.flat_map(|(one, target)| one.rows(target).map(|row| (row, one.measure.label())))
         };
-        let first = self.rows_before_targets(settings).into_iter().chain(words);
-        let later = self.rows_after_targets(settings).into_iter();
-        first
-            .map(|row| (row, ""))
+        let zones = (0..3).flat_map(|index| self.zones[index].rows(index, settings.zones[index]));
+        let mut singles = self.single_rows(settings);
+        let [first, second, third, last] = RELEASED_ORDER.map(|ids| {
+            let take =
+                |id: &&str| Some(singles.remove(singles.iter().position(|row| row.0 == *id)?));
+            ids.iter().filter_map(take).map(|row| (row, "")).collect::<Vec<_>>()
+        });
+        (first.into_iter().chain(words.map(|row| (row, ""))))
             .chain(targets(0..EARLY_TARGETS))
-            .chain(later.map(|row| (row, "")))
+            .chain(second)
             .chain(targets(EARLY_TARGETS..PLACED_TARGETS))
-            .chain(self.rows_before_zones(settings).into_iter().map(|row| (row, "")))
-            .chain(
-                (0..3)
-                    .flat_map(|index| self.zones[index].rows(index, settings.zones[index]))
-                    .map(|row| (row, "Zones")),
-            )
-            .chain(self.last_rows(settings).into_iter().map(|row| (row, "")))
+            .chain(third)
+            .chain(zones.map(|row| (row, "Zones")))
+            .chain(last)
+            .chain(singles.into_iter().map(|row| (row, "")))
     }
 
     /// The values that make the shaper do as `settings` say. Bypass, Difference, Lock and the mode

@@ -1,6 +1,6 @@
-//! Gives the framework the channels that were agreed, whatever the host passes.
+//! Gives nice-plug the channels that were agreed, whatever the host passes.
 //!
-//! The framework follows null pointers, which an inactive bus may have. It reads past a CLAP host's
+//! nice-plug follows null pointers, which an inactive bus may have. It reads past a CLAP host's
 //! ports if there is no sidechain among them. It panics on more channels than were agreed, which
 //! Ardour 7 passes when pins are disconnected.
 

@@ -1,4 +1,4 @@
-//! What the plugin needs of its host, and the framework does not pass on. Each export answers from its
+//! What the plugin needs of its host, and nice-plug does not pass on. Each export answers from its
 //! own side, through this.
 
 use std::cell::RefCell;
@@ -20,7 +20,7 @@ pub trait Host: Send + Sync {
         false
     }
 
-    /// Does so from the framework's task, which runs on the main thread wherever the framework can
+    /// Does so from nice-plug's task, which runs on the main thread wherever nice-plug can
     /// reach that.
     fn tell_from_task(&self);
 
@@ -32,7 +32,7 @@ pub trait Host: Send + Sync {
 }
 
 thread_local! {
-    /// The framework makes the plugin itself, with no arguments, so it finds its own link here.
+    /// nice-plug makes the plugin itself, with no arguments, so it finds its own link here.
     static UNDER_CONSTRUCTION: RefCell<Option<HostLink>> = const { RefCell::new(None) };
 }
 
@@ -71,15 +71,15 @@ impl HostLink {
         self.host.get().map(Arc::as_ref)
     }
 
-    /// `post` asks for the framework's task.
-    pub fn hang_bell(&self, post: impl Fn() + Send + Sync + 'static) {
+    /// `post` asks for nice-plug's task.
+    pub fn set_host_notifier(&self, post: impl Fn() + Send + Sync + 'static) {
         let host = Arc::downgrade(&self.host);
-        let ring = move || {
+        let notify = move || {
             let host = host.upgrade().and_then(|host| host.get().cloned());
             if host.is_some_and(|host| !host.tell_if_allowed()) {
                 post();
             }
         };
-        self.parameters.outbox.bell.get_or_init(|| Box::new(ring));
+        self.parameters.outbox.notifier.get_or_init(|| Box::new(notify));
     }
 }

@@ -52,7 +52,7 @@ static WIDTHS: [NonZeroU32; LAYOUTS] = {
     widths
 };
 
-/// A surround track's sidechain is stereo. In VST3 the framework needs it as wide as the main bus,
+/// A surround track's sidechain is stereo. In VST3 nice-plug needs it as wide as the main bus,
 /// and the export says otherwise.
 const fn layouts(is_clap: bool) -> [AudioIOLayout; LAYOUTS] {
     let (mut layouts, mut index) = ([AudioIOLayout::const_default(); LAYOUTS], 0);
@@ -94,7 +94,7 @@ impl<const IS_CLAP: bool> Plugin for Mohs<IS_CLAP> {
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
-        self.host.hang_bell(move || executor.execute_gui(TellHost));
+        self.host.set_host_notifier(move || executor.execute_gui(TellHost));
         Window::new(self.host.parameters.clone())
     }
 

@@ -118,7 +118,7 @@ impl Plan {
     }
 
     /// Whether the tracks give less than was asked.
-    pub fn is_short(&self) -> bool {
+    pub fn misses_target(&self) -> bool {
         self.goal.signum() * (self.goal - self.of_tracks.points) > SHORT_POINTS
     }
 }

@@ -1,8 +1,10 @@
 use std::{env, fs};
 
 use mohs::Measure::{self, *};
+use mohs::internal::{Kind, SETTINGS};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/measures.md");
+const KEYWORDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/python/mohs/_keywords.py");
 const HEADER: &str = "| Id | Unit | Meaning | Source; checked against |\n|---|---|---|---|\n";
 const MODELS: &str = "[timbral_models](accuracy.md#attributes)";
 const FORMULAS: &str = "[closed forms](accuracy.md#descriptors-and-standards)";
@@ -48,8 +50,33 @@ fn the_manual_lists_every_measure() {
     let page = fs::read_to_string(PAGE).unwrap();
     let introduction = page.split_once(HEADER).unwrap().0;
     let current = format!("{introduction}{HEADER}{rows}\nThe words are {}.\n", words.join(", "));
+    assert_current(PAGE, &current);
+}
+
+/// The same command rewrites this file.
+#[test]
+fn python_has_a_type_for_every_setting() {
+    let line = |key: &str, kind: &Kind| match kind {
+        Kind::Switch => format!("    {key}: bool\n"),
+        Kind::Number(..) => format!("    {key}: float\n"),
+        Kind::Choice(names) => {
+            let spellings =
+                names.iter().flat_map(|name| [name.to_string(), name.replace('-', "_")]);
+            let mut names: Vec<String> = spellings.collect();
+            names.dedup();
+            format!("    {key}: Literal{names:?}\n")
+        }
+    };
+    let public = SETTINGS.iter().filter(|setting| setting.is_public);
+    let lines: String = public.map(|setting| line(setting.key, &setting.kind)).collect();
+    let head = "\"\"\"Written from src/audessy/table.rs by `UPDATE_DOCS=1 cargo test manual`.\"\"\"\n\n\
+        from typing import Literal, TypedDict\n\n\nclass Keywords(TypedDict, total=False):\n";
+    assert_current(KEYWORDS, &format!("{head}{lines}"));
+}
+
+fn assert_current(path: &str, text: &str) {
     if env::var_os("UPDATE_DOCS").is_some() {
-        fs::write(PAGE, &current).unwrap();
+        fs::write(path, text).unwrap();
     }
-    assert!(fs::read_to_string(PAGE).unwrap() == current, "docs/measures.md is out of date");
+    assert!(fs::read_to_string(path).unwrap() == text, "{path} is out of date");
 }

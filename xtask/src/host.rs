@@ -201,7 +201,7 @@ impl Plugin {
         Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut state)?)
     }
 
-    /// The saved state, without the length that the framework puts before it.
+    /// The saved state, without the length that nice-plug puts before it.
     pub fn save_json(&mut self) -> Result<serde_json::Value> {
         Ok(serde_json::from_slice(&self.save()?[8..])?)
     }

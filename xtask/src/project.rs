@@ -31,7 +31,7 @@ pub fn shared(path: &str) -> Result<PathBuf> {
 /// The package of the shared library.
 const BUNDLE: &str = "mohs-bundle";
 
-/// Runs the framework's bundler, to which `mohs` is the package of the shared library.
+/// Runs nice-plug's bundler, to which `mohs` is the package of the shared library.
 pub fn bundler(command: &str, arguments: Vec<String>) -> Result<()> {
     let arguments = arguments
         .into_iter()

@@ -140,7 +140,7 @@ fn play(
     let (input, mut outcome) = (audio.clone(), Ok(()));
     player.load_sidechain(&input);
     let mut work = || outcome = player.play(&mut audio);
-    // In a debug build the framework logs an empty block, which allocates.
+    // In a debug build nice-plug logs an empty block, which allocates.
     if setup.offline || (frames == 0 && cfg!(debug_assertions)) {
         work()
     } else {

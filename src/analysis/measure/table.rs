@@ -256,64 +256,64 @@ measures! {
     }
     Words {
         Bright "word.bright" "Bright" "" (0.0..=100.0)
-            "The thesis's score for bright, as a rank among instrument tones.";
+            "Kazazis's (2014) score for bright, as a rank among instrument tones.";
         Brilliant "word.brilliant" "Brilliant" "" (0.0..=100.0)
-            "The thesis's score for brilliant, as a rank among instrument tones.";
+            "Kazazis's (2014) score for brilliant, as a rank among instrument tones.";
         Clear "word.clear" "Clear" "" (0.0..=100.0)
-            "The thesis's score for clear, as a rank among instrument tones.";
+            "Kazazis's (2014) score for clear, as a rank among instrument tones.";
         Cold "word.cold" "Cold" "" (0.0..=100.0)
-            "The thesis's score for cold, as a rank among instrument tones.";
+            "Kazazis's (2014) score for cold, as a rank among instrument tones.";
         Compact "word.compact" "Compact" "" (0.0..=100.0)
-            "The thesis's score for compact, as a rank among instrument tones.";
+            "Kazazis's (2014) score for compact, as a rank among instrument tones.";
         Dark "word.dark" "Dark" "" (0.0..=100.0)
-            "The thesis's score for dark, as a rank among instrument tones.";
+            "Kazazis's (2014) score for dark, as a rank among instrument tones.";
         Deep "word.deep" "Deep" "" (0.0..=100.0)
-            "The thesis's score for deep, as a rank among instrument tones.";
+            "Kazazis's (2014) score for deep, as a rank among instrument tones.";
         Dense "word.dense" "Dense" "" (0.0..=100.0)
-            "The thesis's score for dense, as a rank among instrument tones.";
+            "Kazazis's (2014) score for dense, as a rank among instrument tones.";
         Dirty "word.dirty" "Dirty" "" (0.0..=100.0)
-            "The thesis's score for dirty, as a rank among instrument tones.";
+            "Kazazis's (2014) score for dirty, as a rank among instrument tones.";
         Distinct "word.distinct" "Distinct" "" (0.0..=100.0)
-            "The thesis's score for distinct, as a rank among instrument tones.";
+            "Kazazis's (2014) score for distinct, as a rank among instrument tones.";
         Dry "word.dry" "Dry" "" (0.0..=100.0)
-            "The thesis's score for dry, as a rank among instrument tones.";
+            "Kazazis's (2014) score for dry, as a rank among instrument tones.";
         Dull "word.dull" "Dull" "" (0.0..=100.0)
-            "The thesis's score for dull, as a rank among instrument tones.";
+            "Kazazis's (2014) score for dull, as a rank among instrument tones.";
         Empty "word.empty" "Empty" "" (0.0..=100.0)
-            "The thesis's score for empty, as a rank among instrument tones.";
+            "Kazazis's (2014) score for empty, as a rank among instrument tones.";
         Full "word.full" "Full" "" (0.0..=100.0)
-            "The thesis's score for full, as a rank among instrument tones.";
+            "Kazazis's (2014) score for full, as a rank among instrument tones.";
         Harsh "word.harsh" "Harsh" "" (0.0..=100.0)
-            "The thesis's score for harsh, as a rank among instrument tones.";
+            "Kazazis's (2014) score for harsh, as a rank among instrument tones.";
         Hollow "word.hollow" "Hollow" "" (0.0..=100.0)
-            "The thesis's score for hollow, as a rank among instrument tones.";
+            "Kazazis's (2014) score for hollow, as a rank among instrument tones.";
         Light "word.light" "Light" "" (0.0..=100.0)
-            "The thesis's score for light, as a rank among instrument tones.";
+            "Kazazis's (2014) score for light, as a rank among instrument tones.";
         Metallic "word.metallic" "Metallic" "" (0.0..=100.0)
-            "The thesis's score for metallic, as a rank among instrument tones.";
+            "Kazazis's (2014) score for metallic, as a rank among instrument tones.";
         Mussed "word.mussed" "Mussed" "" (0.0..=100.0)
-            "The thesis's score for mussed, as a rank among instrument tones.";
+            "Kazazis's (2014) score for mussed, as a rank among instrument tones.";
         Nasal "word.nasal" "Nasal" "" (0.0..=100.0)
-            "The thesis's score for nasal, as a rank among instrument tones.";
+            "Kazazis's (2014) score for nasal, as a rank among instrument tones.";
         Rich "word.rich" "Rich" "" (0.0..=100.0)
-            "The thesis's score for rich, as a rank among instrument tones.";
+            "Kazazis's (2014) score for rich, as a rank among instrument tones.";
         Rough "word.rough" "Rough" "" (0.0..=100.0)
-            "The thesis's score for rough, as a rank among instrument tones.";
+            "Kazazis's (2014) score for rough, as a rank among instrument tones.";
         Rounded "word.rounded" "Rounded" "" (0.0..=100.0)
-            "The thesis's score for rounded, as a rank among instrument tones.";
+            "Kazazis's (2014) score for rounded, as a rank among instrument tones.";
         Sharp "word.sharp" "Sharp" "" (0.0..=100.0)
-            "The thesis's score for sharp, as a rank among instrument tones.";
+            "Kazazis's (2014) score for sharp, as a rank among instrument tones.";
         Shrill "word.shrill" "Shrill" "" (0.0..=100.0)
-            "The thesis's score for shrill, as a rank among instrument tones.";
+            "Kazazis's (2014) score for shrill, as a rank among instrument tones.";
         Smooth "word.smooth" "Smooth" "" (0.0..=100.0)
-            "The thesis's score for smooth, as a rank among instrument tones.";
+            "Kazazis's (2014) score for smooth, as a rank among instrument tones.";
         Soft "word.soft" "Soft" "" (0.0..=100.0)
-            "The thesis's score for soft, as a rank among instrument tones.";
+            "Kazazis's (2014) score for soft, as a rank among instrument tones.";
         Thick "word.thick" "Thick" "" (0.0..=100.0)
-            "The thesis's score for thick, as a rank among instrument tones.";
+            "Kazazis's (2014) score for thick, as a rank among instrument tones.";
         Thin "word.thin" "Thin" "" (0.0..=100.0)
-            "The thesis's score for thin, as a rank among instrument tones.";
+            "Kazazis's (2014) score for thin, as a rank among instrument tones.";
         Warm "word.warm" "Warm" "" (0.0..=100.0)
-            "The thesis's score for warm, as a rank among instrument tones.";
+            "Kazazis's (2014) score for warm, as a rank among instrument tones.";
     }
 }

@@ -87,7 +87,13 @@ mod tests {
 
     #[test]
     fn the_ceiling_comes_after_the_mix_and_the_trim_and_bypass_lifts_it() {
-        let settings = Settings::default().blend(0.5, 12.0).unwrap().ceiling_db(-6.0).unwrap();
+        let settings = Settings::default()
+            .mix(0.5)
+            .unwrap()
+            .output_db(12.0)
+            .unwrap()
+            .ceiling_db(-6.0)
+            .unwrap();
         for (is_bypassed, expected) in [(false, db_to_gain(-6.0)), (true, 0.8)] {
             let (mut stage, mut audio) = (Output::new(48_000.0, 1), [0.8; 30_000]);
             stage.reset(true);

@@ -1,6 +1,7 @@
 //! `mohs shape`.
 
 mod arguments;
+mod flags;
 mod folder;
 mod job;
 mod request;

@@ -3,11 +3,12 @@
 use std::error::Error;
 use std::path::PathBuf;
 
+use super::flags::Flags;
 use super::job::open;
-use super::values::{parse_assignment, parse_focus, parse_milliseconds, parse_zone};
+use super::values::{parse_assignment, parse_focus, parse_zone};
 use crate::analysis::measure::Family;
 use crate::analysis::{Measure, Options, Reading};
-use crate::audessy::{Axis, Direction, Engine, Profile, Settings, Timing};
+use crate::audessy::{Axis, Engine, Profile, Settings, Timing};
 use crate::cli::checks::parse_within;
 use crate::cli::messages::{self, about};
 use crate::cli::profile::learn;
@@ -33,12 +34,6 @@ pub struct Request {
     /// Keep a measure where it is while others move
     #[arg(long, value_name = "M", value_delimiter = ',', value_parser = Settings::find_target)]
     hold: Vec<Measure>,
-    /// Move hardness by the attacks and the upper mids, and keep all above 10 kHz within 2 dB
-    #[arg(long)]
-    keep_air: bool,
-    /// Cut narrow rings while they stand out [default: 0]
-    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| parse_within(text, 0.0..=100.0))]
-    resonance: Option<f32>,
     /// Protect a part of the spectrum, down to -100%, or favour it, up to 100%, as in 3k,1,-100. There
     /// can be three
     #[arg(long, value_name = "HZ,OCTAVES,PERCENT", value_parser = parse_zone)]
@@ -50,51 +45,14 @@ pub struct Request {
     /// [default: attributes]
     #[arg(long, requires = "like", value_parser = clap::builder::PossibleValuesParser::new(["attributes", "spectrum"]))]
     match_by: Option<String>,
-    /// Partials is for single notes [default: spectrum, unless a target needs partials]
-    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["spectrum", "partials"]))]
-    engine: Option<String>,
-    /// Steady learns the whole file and then acts like a fixed equaliser, follow adjusts as it goes,
-    /// and per-hit shapes each hit by itself [default: steady if attributes are only shifted or held,
-    /// or set in a file of up to 4 s, and otherwise follow]
-    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["steady", "follow", "per-hit"]))]
-    timing: Option<String>,
-    /// Which way a measure that is set may move [default: both]
-    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["both", "down", "up"]))]
-    direction: Option<String>,
-    /// Shape only this part of a stereo file, and leave the rest unchanged [default: stereo]
-    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["stereo", "mid", "side", "left", "right"]))]
-    channels: Option<String>,
-    /// The most that any band is raised or lowered [default: 36, or a preset's own]
-    #[arg(long, value_name = "DB", value_parser = |text: &str| parse_within(text, Settings::RANGE_DB))]
-    range: Option<f32>,
-    /// The most that any band is raised, make-up gain included; 0 only cuts [default: 36]
-    #[arg(long, value_name = "DB", value_parser = |text: &str| parse_within(text, Settings::MAX_BOOST_DB))]
-    max_boost: Option<f32>,
-    /// How soon follow acts on an attribute [default: 3000, or 10 with --release]
-    #[arg(long, value_name = "MS", value_parser = |text: &str| parse_milliseconds(text, Settings::ATTACK_SECONDS))]
-    attack: Option<f32>,
-    /// How soon follow lets go of an attribute [default: 3000, or 150 with --attack]
-    #[arg(long, value_name = "MS", value_parser = |text: &str| parse_milliseconds(text, Settings::RELEASE_SECONDS))]
-    release: Option<f32>,
+    #[command(flatten)]
+    flags: Flags,
     /// Leave all flat outside these frequencies, as in 200-5000 or 2k-8k
     #[arg(long, value_name = "LOW-HIGH", value_parser = parse_focus)]
     focus: Option<[f32; 2]>,
     /// Limit true peaks to this level
     #[arg(long, value_name = "DBTP", allow_negative_numbers = true, value_parser = |text: &str| parse_within(text, Settings::CEILING_DB))]
     ceiling: Option<f32>,
-    /// How much of the way to the targets to go [default: 100]
-    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| parse_within(text, 0.0..=100.0))]
-    amount: Option<f32>,
-    /// The time over which descriptors are averaged; 0 is frame by frame [default: 0.2, or 0 for a
-    /// target that changes]
-    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| parse_within(text, Settings::RESPONSE_SECONDS))]
-    response: Option<f32>,
-    /// The level of all that is not a partial, such as attacks and breath [default: 100]
-    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| parse_within(text, 0.0..=200.0))]
-    residual: Option<f32>,
-    /// Let the loudness change
-    #[arg(long)]
-    no_loudness_match: bool,
 
     /// Targets that change, from a CSV file with a header such as time,centroid,hardness_shift
     #[arg(long, value_name = "CSV", help_heading = "Targets from files")]
@@ -133,7 +91,7 @@ impl Request {
 
     /// Reads the files that the targets come from.
     pub fn planner(&self) -> Result<Planner<'_>> {
-        let along = match (&self.along[..], self.engine.as_deref()) {
+        let along = match (&self.along[..], self.flags.choice("engine")) {
             ([], Some("partials")) => &Settings::MORPHED[..],
             ([], _) => &[Measure::Centroid, Measure::Spread],
             (along, _) => along,
@@ -168,12 +126,12 @@ impl Request {
     fn timing(&self, settings: &Settings, has_curves: bool, source: &Source) -> Result<Timing> {
         let is_simple = offline::suits_steady(settings, source)
             && !has_curves
-            && self.response.or(self.attack).or(self.release).is_none();
-        let has_times = self.attack.or(self.release).is_some();
-        let keeps_preset =
-            !has_times && (is_simple || settings.timing == Timing::PerHit || !self.adds_targets());
+            && !self.has_times()
+            && self.flags.get("response_seconds").is_none();
+        let keeps_preset = !self.has_times()
+            && (is_simple || settings.timing == Timing::PerHit || !self.adds_targets());
         let engine = if has_curves { settings.engine } else { settings.for_a_file().engine };
-        Ok(match self.timing.as_deref() {
+        Ok(match self.flags.choice("timing") {
             Some("follow") => Timing::Follow,
             Some("steady") => Timing::Steady,
             Some(_) if engine == Engine::Partials => {
@@ -189,11 +147,15 @@ impl Request {
         })
     }
 
+    fn has_times(&self) -> bool {
+        self.flags.get("attack_seconds").or(self.flags.get("release_seconds")).is_some()
+    }
+
     /// Whether it asks for more than its preset does.
     fn adds_targets(&self) -> bool {
         let has_files = self.inputs().count() > usize::from(self.preset.is_some());
         has_files
-            || self.response.is_some()
+            || self.flags.get("response_seconds").is_some()
             || self.set.len() + self.shift.len() + self.hold.len() > 0
     }
 
@@ -202,36 +164,26 @@ impl Request {
             .map(|preset| preset.load_for(self.adds_targets()))
             .transpose()?
             .unwrap_or_default();
-        if preset.is_none() && self.attack.or(self.release).is_some() {
+        if preset.is_none() && self.has_times() {
             settings = Settings {
                 timing: settings.timing,
                 range_db: settings.range_db,
                 ..Settings::usual()
             };
         }
-        settings = self.attack.into_iter().try_fold(settings, Settings::attack_seconds)?;
-        settings = self.release.into_iter().try_fold(settings, Settings::release_seconds)?;
-        settings = self.max_boost.into_iter().try_fold(settings, Settings::max_boost_db)?;
-        settings = self.range.into_iter().try_fold(settings, Settings::range_db)?;
-        settings = self.ceiling.into_iter().try_fold(settings, Settings::ceiling_db)?;
-        settings.direction = match self.direction.as_deref() {
-            None => settings.direction,
-            Some("down") => Direction::Down,
-            Some("up") => Direction::Up,
-            Some(_) => Direction::Both,
-        };
-        if let Some(name) = &self.channels {
-            settings.channels = serde_json::from_value(name.as_str().into())?;
+        if has_curves {
+            settings.response_seconds = 0.0;
         }
+        // A preset that needs partials keeps them, so that `--engine spectrum` is refused later.
+        let needs_partials = settings.engine == Engine::Partials;
+        settings = self.flags.apply(settings)?;
+        if needs_partials {
+            settings.engine = Engine::Partials;
+        }
+        settings = self.ceiling.into_iter().try_fold(settings, Settings::ceiling_db)?;
         settings.focus_hz = self.focus.unwrap_or(settings.focus_hz);
-        settings.resonance = self.resonance.map_or(settings.resonance, |percent| percent / 100.0);
         for &[hz, octaves, weight] in &self.zone {
             settings = settings.zone(hz, octaves, weight)?;
-        }
-        settings.keeps_air |= self.keep_air;
-        settings.matches_loudness &= !self.no_loudness_match;
-        if self.engine.as_deref() == Some("partials") {
-            settings = settings.engine(Engine::Partials);
         }
         settings = self
             .set
@@ -241,21 +193,7 @@ impl Request {
             .shift
             .iter()
             .try_fold(settings, |settings, &(measure, shift)| settings.shift(measure, shift))?;
-        settings =
-            self.hold.iter().try_fold(settings, |settings, &measure| settings.hold(measure))?;
-        settings = self
-            .amount
-            .iter()
-            .try_fold(settings, |settings, percent| settings.amount(percent / 100.0))?;
-        settings = self
-            .residual
-            .iter()
-            .try_fold(settings, |settings, percent| settings.residual(percent / 100.0))?;
-        Ok(self
-            .response
-            .or(has_curves.then_some(0.0))
-            .into_iter()
-            .try_fold(settings, Settings::response_seconds)?)
+        Ok(self.hold.iter().try_fold(settings, |settings, &measure| settings.hold(measure))?)
     }
 }
 
@@ -275,7 +213,7 @@ impl Planner<'_> {
     /// The one for all files that are shaped together.
     pub fn common_plan(&self, first: &Source) -> Result<Plan> {
         let mut plan = self.plans(first)?.remove(0);
-        let is_timing_asked = self.request.timing.is_some() || self.preset.is_some();
+        let is_timing_asked = self.request.flags.get("timing").is_some() || self.preset.is_some();
         if is_timing_asked && plan.settings.timing != Timing::Steady
             || plan.measures().any(|measure| measure == Measure::LogAttackTime)
             || plan.settings.for_a_file().engine == Engine::Partials
@@ -325,7 +263,8 @@ impl Planner<'_> {
             })?;
             settings =
                 curves.iter().try_fold(settings, |settings, curve| curve.apply(settings, 0.0))?;
-            if settings.engine == Engine::Partials && request.engine.as_deref() == Some("spectrum")
+            if settings.engine == Engine::Partials
+                && request.flags.choice("engine") == Some("spectrum")
             {
                 return Err("harmonic targets, words and --residual need --engine partials".into());
             }

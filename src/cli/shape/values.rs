@@ -1,10 +1,7 @@
 //! Reads the values of the flags of `mohs shape`.
 
-use std::ops::RangeInclusive;
-
 use crate::analysis::Measure;
 use crate::audessy::Settings;
-use crate::cli::checks::parse_within;
 
 pub fn parse_assignment(text: &str) -> Result<(Measure, f32), String> {
     let (id, value) =
@@ -14,12 +11,6 @@ pub fn parse_assignment(text: &str) -> Result<(Measure, f32), String> {
         Settings::find_target(id.trim())?,
         number.map_err(|_| format!("\"{value}\" is not a number"))?,
     ))
-}
-
-/// Gives seconds.
-pub fn parse_milliseconds(text: &str, seconds: RangeInclusive<f32>) -> Result<f32, String> {
-    let range = (1000.0 * seconds.start()).round()..=(1000.0 * seconds.end()).round();
-    parse_within(text, range).map(|milliseconds| milliseconds / 1000.0)
 }
 
 fn parse_hz(text: &str) -> Option<f32> {

@@ -1,14 +1,18 @@
 //! AUDESSY's settings as they are stored.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::analysis::Measure;
-use crate::analysis::measure::TARGETS;
-use crate::audessy::{Channels, Control, Direction, Engine, Settings, SettingsError, Timing};
+use crate::audessy::{Engine, Goal, SETTINGS, Setting, Settings, SettingsError, Timing, Value};
 use crate::io::stored::Stored;
 use Step::{Hold, Set, Shift};
 
+/// Every preset has these keys, and those that were added. Any other is there only if it is not the default.
+const FIRST_KEYS: [&str; 7] =
+    ["engine", "amount", "response_seconds", "residual", "mix", "output_db", "match_loudness"];
 /// Version 2 added the first four, version 3 the next three, and version 4 the last.
 const ADDED_KEYS: [&str; 8] = [
     "timing",
@@ -22,7 +26,7 @@ const ADDED_KEYS: [&str; 8] = [
 ];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "Fields", into = "Fields")]
+#[serde(try_from = "Fields<serde_json::Value>", into = "Fields<Value>")]
 pub struct Preset(pub Settings);
 
 impl Stored for Preset {
@@ -62,105 +66,65 @@ pub fn settings(steps: &[Step]) -> Result<Settings, SettingsError> {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Fields {
-    engine: Engine,
-    timing: Timing,
-    direction: Direction,
+struct Fields<V> {
     targets: Vec<Step>,
-    range_db: f32,
     focus_hz: [f32; 2],
     ceiling_db: Option<f32>,
-    amount: f32,
-    response_seconds: f32,
-    residual: f32,
-    mix: f32,
-    output_db: f32,
-    match_loudness: bool,
-    max_boost_db: f32,
-    attack_seconds: f32,
-    release_seconds: f32,
-    keep_air: bool,
-    #[serde(default, skip_serializing_if = "Channels::is_stereo")]
-    channels: Channels,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    look_ahead: Option<bool>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    resonance: Option<f32>,
     /// The frequency, width and weight of each.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     zones: Vec<[f32; 3]>,
+    /// The rows of the table of settings.
+    #[serde(flatten)]
+    rows: BTreeMap<String, V>,
 }
 
-impl TryFrom<Fields> for Preset {
-    type Error = SettingsError;
+fn is_required(setting: &Setting) -> bool {
+    FIRST_KEYS.contains(&setting.key) || ADDED_KEYS.contains(&setting.key)
+}
 
-    fn try_from(fields: Fields) -> Result<Self, SettingsError> {
-        let settings = settings(&fields.targets)?
-            .amount(fields.amount)?
-            .response_seconds(fields.response_seconds)?
-            .range_db(fields.range_db)?
-            .focus_hz(fields.focus_hz[0], fields.focus_hz[1])?
-            .max_boost_db(fields.max_boost_db)?
-            .attack_seconds(fields.attack_seconds)?
-            .release_seconds(fields.release_seconds)?
-            .timing(fields.timing)
-            .channels(fields.channels)
-            .keep_air(fields.keep_air)
-            .direction(fields.direction)
-            .look_ahead(fields.look_ahead.unwrap_or(true))
-            .resonance(fields.resonance.unwrap_or(0.0))?
-            .residual(fields.residual)?;
-        let zone = |settings: Settings, [hz, octaves, weight]: [f32; 3]| {
-            settings.zone(hz, octaves, weight)
-        };
-        let settings = fields.zones.into_iter().try_fold(settings, zone)?;
-        let settings = fields.ceiling_db.into_iter().try_fold(settings, Settings::ceiling_db)?;
-        Ok(Self(
-            settings
-                .blend(fields.mix, fields.output_db)?
-                .match_loudness(fields.match_loudness)
-                .engine(fields.engine),
-        ))
+impl TryFrom<Fields<serde_json::Value>> for Preset {
+    type Error = Box<dyn std::error::Error>;
+
+    fn try_from(mut fields: Fields<serde_json::Value>) -> Result<Self, Self::Error> {
+        let [low, high] = fields.focus_hz;
+        let mut settings = settings(&fields.targets)?.focus_hz(low, high)?;
+        settings = fields.ceiling_db.into_iter().try_fold(settings, Settings::ceiling_db)?;
+        for [hz, octaves, weight] in fields.zones {
+            settings = settings.zone(hz, octaves, weight)?;
+        }
+        // The engine is the first row. It is set last, since other settings choose one.
+        for setting @ Setting { key, .. } in SETTINGS.iter().rev() {
+            let value = match fields.rows.remove(*key) {
+                Some(json) => {
+                    serde_json::from_value(json).map_err(|error| format!("{key}: {error}"))?
+                }
+                None if is_required(setting) => return Err(format!("missing field `{key}`").into()),
+                None => (setting.get)(&Settings::default()),
+            };
+            settings = (setting.set)(settings, value)?;
+        }
+        Ok(Self(settings))
     }
 }
 
-impl From<Preset> for Fields {
+impl From<Preset> for Fields<Value> {
     fn from(Preset(settings): Preset) -> Self {
-        let targets =
-            TARGETS.into_iter().zip(settings.targets).filter_map(|(measure, target)| match target
-                .control
-            {
-                Control::Free => None,
-                Control::Hold => Some(Hold(measure)),
-                Control::Set => Some(Set(measure, measure.limit(target.value))),
-                Control::Shift => Some(Shift(measure, target.shift)),
-            });
-        let Settings { engine, amount, response_seconds, residual, mix, output_db, .. } = settings;
-        let targets = targets
-            .chain(settings.words.into_iter().flatten().map(|(word, shift)| Shift(word, shift)))
-            .collect();
+        let step = |(measure, goal): (Measure, Goal)| match goal {
+            Goal::Hold => Hold(measure),
+            Goal::Set(value) => Set(measure, measure.limit(value)),
+            Goal::Shift(shift) => Shift(measure, shift),
+        };
+        let row = |setting: &Setting| {
+            let value = (setting.get)(&settings);
+            let is_kept = is_required(setting) || value != (setting.get)(&Settings::default());
+            is_kept.then(|| (setting.key.into(), value))
+        };
         Self {
-            engine,
-            timing: settings.timing,
-            channels: settings.channels,
-            direction: settings.direction,
-            targets,
-            range_db: settings.range_db,
+            targets: settings.goals().map(step).collect(),
             focus_hz: settings.focus_hz,
             ceiling_db: settings.ceiling_db,
-            amount,
-            response_seconds,
-            residual,
-            mix,
-            output_db,
-            match_loudness: settings.matches_loudness,
-            max_boost_db: settings.max_boost_db,
-            attack_seconds: settings.attack_seconds,
-            release_seconds: settings.release_seconds,
-            keep_air: settings.keeps_air,
-            look_ahead: Some(settings.looks_ahead).filter(|is_on| !is_on),
-            resonance: Some(settings.resonance).filter(|&share| share > 0.0),
             zones: settings.get_zones().collect(),
+            rows: SETTINGS.iter().filter_map(row).collect(),
         }
     }
 }

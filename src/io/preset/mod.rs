@@ -39,7 +39,7 @@ impl Listed {
     /// For a whole sound. A factory preset's Range and Steady timing suit its own targets, and more might need others.
     pub fn load_for(&self, adds_targets: bool) -> Result<Settings, String> {
         let mut settings = self.load()?;
-        settings.is_timing_chosen.0 = !adds_targets || settings.timing != Timing::Steady;
+        settings.is_timing_chosen = !adds_targets || settings.timing != Timing::Steady;
         if adds_targets && matches!(self.origin, Origin::Factory(_)) {
             settings.range_db = *Settings::RANGE_DB.end();
         }

@@ -1,4 +1,4 @@
-//! The framework's CLAP extensions, with some of their answers corrected.
+//! nice-plug's CLAP extensions, with some of their answers corrected.
 
 use std::ffi::{c_char, c_void};
 use std::sync::OnceLock;
@@ -19,7 +19,7 @@ use super::instance::Instance;
 use super::{ports, presets, state};
 
 static PARAMETERS: OnceLock<clap_plugin_params> = OnceLock::new();
-/// For a host with no `clap.gui` of its own, which the framework would abort when it opened the editor.
+/// For a host with no `clap.gui` of its own, which nice-plug would abort when it opened the editor.
 /// Qtractor asks through such a host whether there is an editor, and opens it through another.
 static UNOPENED_GUI: OnceLock<clap_plugin_gui> = OnceLock::new();
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
@@ -65,7 +65,7 @@ extern "C" fn decline(_: *const clap_plugin, _: *const c_char, _: bool) -> bool 
     false
 }
 
-/// The framework knows it only once audio has played.
+/// nice-plug knows it only once audio has played.
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     unsafe { Instance::of(plugin) }.tail_frames.load(Ordering::Relaxed)
 }

@@ -1,4 +1,4 @@
-//! One CLAP instance: the framework's, with latency and tail reported as the specification asks.
+//! One CLAP instance: nice-plug's, with latency and tail reported as the specification asks.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -26,7 +26,7 @@ const USUAL_RATE: f64 = 48_000.0;
 
 #[repr(C)]
 pub struct Instance {
-    /// What the host holds. It has the framework's `plugin_data`, so its functions take it as their own.
+    /// What the host holds. It has nice-plug's `plugin_data`, so its functions take it as their own.
     plugin: clap_plugin,
     pub framework: clap_plugin,
     pub wrapper: Weak<Wrapper<Clap>>,
@@ -82,7 +82,7 @@ impl Host for Link {
         }
     }
 
-    /// The framework's own way queues a task, which may run when `latency.changed` is forbidden.
+    /// nice-plug's own way queues a task, which may run when `latency.changed` is forbidden.
     fn report_latency(&self, frames: u32) {
         let wrapper = self.wrapper.upgrade();
         wrapper.inspect(|wrapper| wrapper.current_latency.store(frames, Ordering::SeqCst));
@@ -136,7 +136,7 @@ pub unsafe fn create(
         spares: Mutex::default(),
         tail_frames: AtomicU32::new(tail_frames(USUAL_RATE)),
     };
-    // The framework's `destroy` takes this reference back.
+    // nice-plug's `destroy` takes this reference back.
     let _ = Arc::into_raw(wrapper);
     Box::into_raw(Box::new(instance)).cast()
 }
@@ -166,7 +166,7 @@ impl Instance {
         unsafe { gestures::send(&self.parameters.outbox, &self.ranges, events) }
     }
 
-    /// The framework's own extension.
+    /// nice-plug's own extension.
     ///
     /// # Safety
     ///
@@ -268,7 +268,7 @@ unsafe extern "C" fn process(
         }))
     };
     match work() {
-        // The framework never lets a plugin with a tail sleep.
+        // nice-plug never lets a plugin with a tail sleep.
         Some(CLAP_PROCESS_CONTINUE) if !is_listening(&instance.parameters) => CLAP_PROCESS_TAIL,
         status => status.unwrap_or(CLAP_PROCESS_ERROR),
     }

@@ -1,4 +1,4 @@
-//! The CLAP entry point and factory. They replace the framework's, so that each instance can be wrapped.
+//! The CLAP entry point and factory. They replace nice-plug's, so that each instance can be wrapped.
 
 // Hosts call in through C interfaces.
 #![allow(unsafe_code)]

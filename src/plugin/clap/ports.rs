@@ -1,4 +1,4 @@
-//! The framework's audio ports, with the speakers of a surround port named.
+//! nice-plug's audio ports, with the speakers of a surround port named.
 
 use std::ffi::c_char;
 

@@ -25,7 +25,7 @@ unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostrea
     work().unwrap_or(false)
 }
 
-/// The framework writes the JSON's length, and then the JSON.
+/// nice-plug writes the JSON's length, and then the JSON.
 unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
     let instance = unsafe { Instance::of(plugin) };
     let work = || unsafe {

@@ -1,4 +1,4 @@
-//! The framework's VST3 object, with some of its answers corrected. All else is passed on.
+//! nice-plug's VST3 object, with some of its answers corrected. All else is passed on.
 
 use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -48,7 +48,7 @@ pub struct Instance {
     spares: Mutex<Spares>,
     link: Arc<Link>,
     values: Values,
-    /// The framework takes the sidechain to be as wide as the main bus, whatever this says.
+    /// nice-plug takes the sidechain to be as wide as the main bus, whatever this says.
     sidechain_speakers: AtomicU64,
     window: Option<Window>,
     /// The one that the factory was lent, until the timer is started on it.
@@ -90,7 +90,7 @@ impl Instance {
     }
 }
 
-/// The framework's shared thread ends if it finds a task of an instance that is gone, and the last
+/// nice-plug's shared thread ends if it finds a task of an instance that is gone, and the last
 /// instance then panics as it tells the thread to stop.
 impl Drop for Instance {
     fn drop(&mut self) {
@@ -164,7 +164,7 @@ impl IAudioProcessorTrait for Instance {
             drop(spares);
             // A bounce may wake other threads, and would outrun the worker's next round.
             if is_offline {
-                self.link.parameters.outbox.ring_if_due();
+                self.link.parameters.outbox.notify_if_due();
             }
             result
         };
@@ -285,7 +285,7 @@ impl IComponentTrait for Instance {
             *lock(&self.spares) = Spares::new(speakers.count_ones() as usize, frames);
             let result = self.wrapper.setActive(is_on);
             // Not sooner, since a host may restart the plugin there and then.
-            self.link.parameters.outbox.ring_if_due();
+            self.link.parameters.outbox.notify_if_due();
             result
         }
     }
@@ -401,7 +401,7 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
-        self.link.take_chance();
+        self.link.flush_if_on_ui_thread();
         // SAFETY: the host's promises hold for the wrapper as they do for us.
         unsafe { self.values.shown(id).unwrap_or_else(|| self.wrapper.getParamNormalized(id)) }
     }
@@ -410,7 +410,7 @@ impl IEditControllerTrait for Instance {
         // SAFETY: the link keeps its parameters alive.
         let is_known = unsafe { self.values.set(id, value) };
         self.link.parameters.store.shared.wake();
-        self.link.take_chance();
+        self.link.flush_if_on_ui_thread();
         if is_known { kResultOk } else { kInvalidArgument }
     }
 

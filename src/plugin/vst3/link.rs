@@ -1,6 +1,6 @@
 //! Calls the host back, from its UI thread alone.
 //!
-//! On Linux the framework has no way onto that thread. A timer on the host's run loop is used, from the
+//! On Linux nice-plug has no way onto that thread. A timer on the host's run loop is used, from the
 //! host's context or from any open view. With neither, news waits until the host next calls from there.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
@@ -89,7 +89,7 @@ impl Link {
 
     /// The host has called on the controller, which may be the only chance to answer. Ardour can hold
     /// a lock then, which it takes again on hearing of a new latency.
-    pub fn take_chance(&self) {
+    pub fn flush_if_on_ui_thread(&self) {
         if cfg!(target_os = "linux") && !self.has_timer() && !self.is_ardour.load(Ordering::Relaxed)
         {
             self.tell_if_allowed();
@@ -133,7 +133,7 @@ impl Host for Link {
     fn report_latency(&self, frames: u32) {
         if self.latency.swap(frames, Ordering::Relaxed) != frames {
             self.has_new_latency.store(true, Ordering::Relaxed);
-            self.parameters.outbox.ring_later();
+            self.parameters.outbox.notify_later();
         }
     }
 }

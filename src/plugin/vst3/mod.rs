@@ -1,4 +1,4 @@
-//! The VST3 entry points and factory. They replace the framework's so as to make an [`Instance`].
+//! The VST3 entry points and factory. They replace nice-plug's so as to make an [`Instance`].
 
 // Hosts call in through C interfaces, whose names are the specification's.
 #![allow(unsafe_code, non_snake_case)]

@@ -1,4 +1,4 @@
-//! The values that a host sets through the controller, which the framework ignores while processing.
+//! The values that a host sets through the controller, which nice-plug ignores while processing.
 //!
 //! By the specification they are only for display, and hosts echo automation there at their display's
 //! pace. But some hosts set a value in no other way. So one is heard unless its parameter has come

@@ -1,4 +1,4 @@
-//! The editor as a VST3 view. The framework's own leaks its run-loop handler, refuses a scale before it
+//! The editor as a VST3 view. nice-plug's own leaks its run-loop handler, refuses a scale before it
 //! is attached, and calls the host from the window's thread.
 
 use std::cell::{Cell, RefCell};

@@ -133,7 +133,7 @@ fn words(ui: &mut Ui, mut area: Rect, listing: &Listing, scene: &mut Scene) {
                     listing.tracks.iter().find(|track| track.number == findings.numbers[place])?;
                 Some(format!("{}: {}. ", track.name, change.words(attribute)))
             });
-            let end = match (*is_ready && plan.is_short(), plan.of_tracks.changes.is_empty()) {
+            let end = match (*is_ready && plan.misses_target(), plan.of_tracks.changes.is_empty()) {
                 (false, _) => "",
                 (_, true) => "No track that may be changed gives that.",
                 (_, false) => "The tracks give no more.",
