@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::downmix::Downmix;
+use super::downmix::{Downmix, sanitize_all};
 use super::features::third_octave::BLOCK;
 use super::frame_recorder::FrameRecorder;
 use super::hits::HitFinder;
@@ -281,7 +281,9 @@ impl Meter {
     fn push(&mut self, mut mono: &[f32]) {
         while !mono.is_empty() {
             let (now, later) = mono.split_at(mono.len().min(ANALYSIS_STEP - self.pending.len()));
-            self.pending.extend(now.iter().copied().map(super::downmix::sanitize));
+            let held = self.pending.len();
+            self.pending.extend_from_slice(now);
+            sanitize_all(&mut self.pending[held..]);
             mono = later;
             if self.pending.len() == ANALYSIS_STEP {
                 self.step();

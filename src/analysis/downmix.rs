@@ -22,6 +22,13 @@ pub(crate) fn sanitize(sample: f32) -> f32 {
     if usable { simd::larger(simd::smaller(sample, LOUDEST), -LOUDEST) } else { 0.0 }
 }
 
+pub(crate) fn sanitize_all(samples: &mut [f32]) {
+    simd::vectorized(
+        #[inline(always)]
+        || samples.iter_mut().for_each(|sample| *sample = sanitize(*sample)),
+    );
+}
+
 /// Sums the channels, or takes the loudest while they cancel in the sum.
 pub struct Downmix {
     block_frames: usize,
@@ -60,13 +67,15 @@ impl Downmix {
     pub fn preview(&mut self, interleaved: &[f32], is_whole: bool) {
         let sum = |frame: &[f32]| frame.iter().copied().map(sanitize).sum();
         let mut mono: Vec<f32> = match self.channel_energies.len() {
+            1 => interleaved.iter().copied().map(sanitize).collect(),
             2 => interleaved.as_chunks::<2>().0.iter().map(|frame| sum(frame)).collect(),
             channels => interleaved.chunks_exact(channels).map(sum).collect(),
         };
         let channels = self.channel_energies.len();
         if channels > 1
             && simd::energy(&mono)
-                < CANCELLED_SHARE * interleaved.iter().map(|&x| sanitize(x).powi(2)).sum::<f32>()
+                < CANCELLED_SHARE
+                    * simd::sum_pairs(interleaved, interleaved, |x, _| sanitize(x).powi(2))
         {
             // Its attacks alone would not show it in time.
             let of =
@@ -114,7 +123,10 @@ impl Downmix {
         );
         self.sum_energy = fade(self.sum_energy) + simd::energy(&self.mono);
         self.choose_source(block_energy);
-        self.offset.remove(&mut self.mono);
+        simd::vectorized(
+            #[inline(always)]
+            || self.offset.remove(&mut self.mono),
+        );
         emit(&self.pending[..self.mono.len() * channels], &self.mono);
         self.pending.clear();
     }

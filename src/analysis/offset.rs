@@ -97,6 +97,7 @@ impl Offset {
     }
 
     /// Corrects the next block. Digital silence stays so, and an offset alone becomes it.
+    #[inline(always)]
     pub fn remove(&mut self, block: &mut [f32]) {
         let (lowest, highest) = (simd::min(block), simd::max(block));
         if block.is_empty() || lowest == 0.0 && highest == 0.0 {
@@ -110,10 +111,9 @@ impl Offset {
         } else if before != 0.0 || self.value != 0.0 {
             // A change is spread over the block, lest it be an onset.
             let step = (self.value - before) / block.len() as f32;
-            block
-                .iter_mut()
-                .zip(1u16..)
-                .for_each(|(sample, count)| *sample -= before + step * f32::from(count));
+            for (index, sample) in block.iter_mut().enumerate() {
+                *sample -= before + step * (index as i32 + 1) as f32;
+            }
         }
     }
 

@@ -24,7 +24,7 @@ pub struct Reader {
     pub describes_hits: bool,
     pub keeps_model_inputs: bool,
     stft: Stft,
-    loudness: BlockLoudness,
+    loudness: &'static BlockLoudness,
     hardness: HardnessReader,
     envelope: EnvelopeReader,
 }
@@ -37,7 +37,7 @@ impl Reader {
             describes_hits: selection != Selection::of([Measure::Hardness]),
             keeps_model_inputs: false,
             stft: Stft::new(),
-            loudness: BlockLoudness::new(),
+            loudness: BlockLoudness::shared(),
             hardness: HardnessReader::new(),
             envelope: EnvelopeReader::new(),
         }
@@ -101,14 +101,16 @@ impl Reader {
         else {
             return;
         };
-        let Some(loudness) = self.loudness.average(blocks, span.gain) else { return };
+        let loudness =
+            tape.filtered.as_ref().and_then(|_| self.loudness.average(blocks, span.gain));
+        let midband = loudness.as_ref().map(|loudness| loudness.midband);
         if let Some(tracks) = tape.bandwidth.as_ref().zip(tape.percussive.as_ref())
-            && let Some(features) =
-                self.hardness.clip(span, &led, &events, loudness.midband, tracks)
+            && let Some(midband) = midband.or_else(|| self.loudness.midband(blocks, span.gain))
+            && let Some(features) = self.hardness.clip(span, &led, &events, midband, tracks)
         {
             features.write(reading);
         }
-        if let Some(filtered) = &tape.filtered {
+        if let Some((filtered, loudness)) = tape.filtered.as_ref().zip(loudness) {
             if let Some(inputs @ [centroid_hz, share, seconds, pitch_hz]) =
                 filtered.depth.inputs(span, contours)
             {
@@ -150,7 +152,7 @@ impl Reader {
         let mut reading =
             if self.describes_hits { self.read(tape, range.clone()) } else { Reading::default() };
         self.hardness
-            .hit(&tape.span(range)?, onset_strength, &self.loudness, tape.bandwidth.as_ref()?)?
+            .hit(&tape.span(range)?, onset_strength, self.loudness, tape.bandwidth.as_ref()?)?
             .write(&mut reading);
         Some(reading)
     }

@@ -1,8 +1,7 @@
 //! Real Fourier transforms that own their buffers, so that running them never allocates.
 //!
 //! Even and odd samples go through one complex transform of half the length. The pass that separates
-//! them is vectorised here, since in `realfft` it costs as much as the transform. The benchmark builds
-//! with `--cfg plain_fft` to compare the two.
+//! them is vectorised here, since in `realfft` it costs as much as the transform.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -29,8 +28,6 @@ struct Tables {
     /// For the lower half of the bins, `(1 - i exp(-2 pi i bin / len)) / 2`: as the factors on a
     /// group, and on the group with its real and imaginary parts swapped.
     twiddles: Arc<[[Group; 2]]>,
-    #[cfg(plain_fft)]
-    plain: (Arc<dyn realfft::RealToComplex<f32>>, Arc<dyn realfft::ComplexToReal<f32>>),
 }
 
 impl Tables {
@@ -56,11 +53,6 @@ impl Tables {
             forward,
             inverse,
             twiddles: (0..=half.div_ceil(2)).step_by(GROUP).map(factors).collect(),
-            #[cfg(plain_fft)]
-            plain: {
-                let mut planner = realfft::RealFftPlanner::new();
-                (planner.plan_fft_forward(len), planner.plan_fft_inverse(len))
-            },
         }
     }
 }
@@ -111,13 +103,6 @@ impl Fft {
     }
 
     pub fn forward(&mut self) {
-        #[cfg(plain_fft)]
-        return self
-            .tables
-            .plain
-            .0
-            .process_with_scratch(&mut self.time, &mut self.bins, &mut self.scratch)
-            .unwrap();
         let half = self.time.len() / 2;
         self.tables.forward.process_outofplace_with_scratch(
             cast_slice_mut(&mut self.time),
@@ -138,13 +123,6 @@ impl Fft {
     pub fn inverse(&mut self) {
         let half = self.time.len() / 2;
         (self.bins[0].im, self.bins[half].im) = (0.0, 0.0);
-        #[cfg(plain_fft)]
-        return self
-            .tables
-            .plain
-            .1
-            .process_with_scratch(&mut self.bins, &mut self.time, &mut self.scratch)
-            .unwrap();
         vectorized(
             #[inline(always)]
             || cross(&mut self.bins, &self.tables.twiddles, -1.0, 2.0),
@@ -240,26 +218,27 @@ impl Mixer {
 
 /// The even size nearest to `len` that has only small factors.
 pub fn fast_size(len: usize) -> usize {
-    let is_smooth = |size: &usize| {
-        [2, 3, 5, 7].iter().fold(*size, |rest, factor| {
-            std::iter::successors(Some(rest), |rest| {
-                rest.is_multiple_of(*factor).then(|| rest / factor)
-            })
-            .last()
-            .unwrap_or(rest)
-        }) == 1
+    let without = |mut rest: usize, factor: usize| {
+        while rest.is_multiple_of(factor) {
+            rest /= factor;
+        }
+        rest
     };
-    (8..2 * len + 16)
-        .step_by(2)
-        .filter(is_smooth)
-        .min_by_key(|size| size.abs_diff(len))
-        .unwrap_or(8)
+    let is_fast = |&size: &usize| {
+        size >= 8 && size.is_multiple_of(2) && [2, 3, 5, 7].into_iter().fold(size, without) == 1
+    };
+    (0..len + 8).flat_map(|gap| [len.saturating_sub(gap), len + gap]).find(is_fast).unwrap_or(8)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::dsp::random::Random;
+
+    #[test]
+    fn the_nearest_fast_size_is_the_smaller_of_two() {
+        assert_eq!([0, 9, 11, 22, 2028, 6015].map(fast_size), [8, 8, 10, 20, 2016, 6000]);
+    }
 
     #[test]
     fn it_equals_the_definition_and_inverts() {

@@ -52,18 +52,31 @@ struct Section {
 
 /// The coefficients for each frame of a chunk.
 #[derive(Default)]
-pub struct Design([Section; 2]);
+pub struct Design {
+    sections: [Section; 2],
+    /// The corners and gains that they were made for.
+    made_for: [[f32; CHUNK]; 2],
+}
 
 impl Design {
     /// The corners are [warped](warp), and are where half of the gain in dB is reached.
     #[inline(always)]
     pub fn set(&mut self, corners: &[f32; CHUNK], gains_db: &[f32; CHUNK]) {
+        let (mut changes, [old_corners, old_gains_db]) = (0, &self.made_for);
+        for frame in 0..CHUNK {
+            changes |= corners[frame].to_bits() ^ old_corners[frame].to_bits();
+            changes |= gains_db[frame].to_bits() ^ old_gains_db[frame].to_bits();
+        }
+        if changes == 0 {
+            return;
+        }
+        self.made_for = [*corners, *gains_db];
         // The poles lie above the corner by this ratio, and the zeros below it.
         let mut spreads = [0.0; CHUNK];
         for (spread, gain_db) in spreads.iter_mut().zip(gains_db) {
             *spread = fast::exp2(gain_db * (LOG2_10 / 160.0));
         }
-        for (section, damping) in self.0.iter_mut().zip(DAMPINGS) {
+        for (section, damping) in self.sections.iter_mut().zip(DAMPINGS) {
             for (frame, (corner, spread)) in corners.iter().zip(spreads).enumerate() {
                 let (pole, square) = (corner * spread, spread * spread);
                 let scale = 1.0 / (1.0 + pole * (pole + damping));
@@ -88,9 +101,9 @@ impl Shelf {
     #[inline(always)]
     pub fn process(&mut self, design: &Design, frames: &mut [Frame]) {
         let mut shelf = *self;
-        (0..CHUNK)
-            .zip(frames)
-            .for_each(|(index, frame)| *frame = shelf.step(design, index, *frame));
+        for (index, frame) in (0..CHUNK).zip(frames) {
+            *frame = shelf.step(design, index, *frame);
+        }
         *self = shelf;
     }
 
@@ -113,8 +126,8 @@ impl Shelf {
 
     #[inline(always)]
     fn step(&mut self, design: &Design, index: usize, input: Frame) -> Frame {
-        let half = step(&mut self.0[0], &design.0[0], index, input);
-        step(&mut self.0[1], &design.0[1], index, half)
+        let half = step(&mut self.0[0], &design.sections[0], index, input);
+        step(&mut self.0[1], &design.sections[1], index, half)
     }
 
     /// Call after every [`CHUNK`] frames to keep the state from becoming denormal.

@@ -90,6 +90,12 @@ pub fn peak(values: &[f32]) -> f32 {
     reduce(values, 0.0, f32::abs, larger)
 }
 
+/// The largest absolute value that `map` gives.
+#[inline(always)]
+pub fn peak_of(values: &[f32], map: impl Fn(f32) -> f32) -> f32 {
+    reduce(values, 0.0, |value| map(value).abs(), larger)
+}
+
 #[inline(always)]
 pub fn max(values: &[f32]) -> f32 {
     reduce(values, f32::NEG_INFINITY, |value| value, larger)

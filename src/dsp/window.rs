@@ -4,31 +4,33 @@ use std::f32::consts::PI;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use rustfft::num_complex::Complex64;
+
 use super::kept::Kept;
 use super::{fast, simd};
 
-fn cosine_sum(len: usize, terms: &[f64]) -> Vec<f32> {
-    let at = |index: usize| {
-        let phase = TAU * index as f64 / len as f64;
-        terms
-            .iter()
-            .zip(0..)
-            .map(|(term, order)| term * (phase * f64::from(order)).cos())
-            .sum::<f64>()
+/// The `terms` are those of the constant, the cosine, and the cosine of twice the phase.
+fn cosine_sum(len: usize, [constant, first, second]: [f64; 3]) -> Vec<f32> {
+    // Turning a phasor costs a tenth of what a cosine does, and errs far less than an `f32` shows.
+    let (turn, mut phasor) = (Complex64::cis(TAU / len as f64), Complex64::ONE);
+    let next = |_| {
+        let cosine = phasor.re;
+        phasor *= turn;
+        (constant + first * cosine + second * (2.0 * cosine * cosine - 1.0)) as f32
     };
-    (0..len).map(|index| at(index) as f32).collect()
+    (0..len).map(next).collect()
 }
 
 pub fn hann(len: usize) -> Vec<f32> {
-    cosine_sum(len, &[0.5, -0.5])
+    cosine_sum(len, [0.5, -0.5, 0.0])
 }
 
 pub fn hamming(len: usize) -> Vec<f32> {
-    cosine_sum(len, &[0.54, -0.46])
+    cosine_sum(len, [0.54, -0.46, 0.0])
 }
 
 pub fn blackman(len: usize) -> Vec<f32> {
-    cosine_sum(len, &[0.42, -0.5, 0.08])
+    cosine_sum(len, [0.42, -0.5, 0.08])
 }
 
 /// Flat, with a cosine taper over an eighth at each end.

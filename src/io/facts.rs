@@ -54,24 +54,19 @@ pub struct FactFinder {
     channels: usize,
     samples: u64,
     peak: f32,
-    clean: Vec<f32>,
 }
 
 impl FactFinder {
     pub fn new(file: &AudioFile) -> Self {
-        Self {
-            sample_rate: file.sample_rate(),
-            channels: file.channels(),
-            samples: 0,
-            peak: 0.0,
-            clean: Vec::new(),
-        }
+        Self { sample_rate: file.sample_rate(), channels: file.channels(), samples: 0, peak: 0.0 }
     }
 
     pub fn push(&mut self, interleaved: &[f32]) {
-        self.clean.clear();
-        self.clean.extend(interleaved.iter().copied().map(sanitize));
-        self.peak = self.peak.max(simd::peak(&self.clean));
+        let peak = simd::vectorized(
+            #[inline(always)]
+            || simd::peak_of(interleaved, sanitize),
+        );
+        self.peak = self.peak.max(peak);
         self.samples += interleaved.len() as u64;
     }
 

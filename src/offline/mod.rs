@@ -241,6 +241,20 @@ impl<'a> Render<'a> {
 
     /// Hands `sink` the output, which is aligned with the source and as long.
     pub fn take(&self, sink: Sink, progress: &mut dyn FnMut(usize)) -> Result<Take, ShapeError> {
+        self.read_by(self.options.clone(), sink, progress)
+    }
+
+    /// A take that reads only the targets.
+    fn trial(&self, progress: &mut dyn FnMut(usize)) -> Result<Take, ShapeError> {
+        self.read_by(self.options.clone().measures(self.measures()), &mut |_| Ok(()), progress)
+    }
+
+    fn read_by(
+        &self,
+        options: Options,
+        sink: Sink,
+        progress: &mut dyn FnMut(usize),
+    ) -> Result<Take, ShapeError> {
         let Source { sample_rate, channels, .. } = self.source;
         let mut reshaper = self.rehearsed()?;
         let (settings, mut lead_in) = (&self.plan.settings, self.ends.lead_in.clone());
@@ -251,7 +265,7 @@ impl<'a> Render<'a> {
         reshaper.process(&mut lead_in);
         seams.mend(&mut lead_in);
         let mut analyzer =
-            Analyzer::new(sample_rate, channels, self.options.clone()).map_err(ReadError::from)?;
+            Analyzer::new(sample_rate, channels, options).map_err(ReadError::from)?;
         let latency = reshaper.latency() * channels;
         let (mut early, mut peak, mut played) = (latency, 0.0, 0);
         let mut largest_gain_db = 0.0;
@@ -276,13 +290,9 @@ impl<'a> Render<'a> {
             for part in block.chunks_mut(CURVE_STEP * channels) {
                 // A decision is heard about half the latency after the input that it is made at.
                 let time = (played as f64 - latency as f64 / 2.0) / channels as f64 / sample_rate;
-                reshaper.settings = self
-                    .plan
-                    .curves
-                    .iter()
-                    .try_fold(reshaper.settings.clone(), |settings, curve| {
-                        curve.apply(settings, time)
-                    })?;
+                for curve in &self.plan.curves {
+                    reshaper.settings = curve.apply(reshaper.settings.clone(), time)?;
+                }
                 reshaper.process(part);
                 largest_gain_db = reshaper.largest_gain_db().max(largest_gain_db);
                 played += part.len();

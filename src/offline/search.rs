@@ -10,75 +10,22 @@ use crate::dsp::simd;
 /// Longer sources are rendered once.
 const LONGEST_SECONDS: f64 = 45.0;
 const TRIALS: usize = 5;
-/// One target on a source up to this long gets more trials, and other gestures to try.
+/// One target on a source up to this long gets more trials, and other Focus ranges to try.
 const SAMPLE_SECONDS: f64 = 10.0;
 const SAMPLE_TRIALS: usize = 8;
-/// The models jump, and a jump can lie across the target. Or the source's model may misjudge what
-/// would move it. These are then tried in turn: the same target in another Focus, unless there is
-/// one already, and for hardness the broad shelves of other attributes.
-const OTHER_ROUTES: [Route; 7] = [
-    Route::Focus([400.0, 20_000.0]),
-    Route::Shift(Measure::Brightness, 1.0),
-    Route::Focus([500.0, 3500.0]),
-    Route::Shift(Measure::Depth, -1.0),
-    Route::Focus([2000.0, 20_000.0]),
-    Route::Shift(Measure::Sharpness, 1.5),
-    Route::Focus([20.0, 700.0]),
-];
+/// A model's score can jump across the target. The same target is then tried in each of these Focus
+/// ranges, unless the user has given one.
+const OTHER_FOCUSES_HZ: [[f32; 2]; 2] = [[2000.0, 20_000.0], [500.0, 3500.0]];
 /// A bandwidth within this ratio of the model's jump may be read on either side of it.
 const NEAR_JUMP: f32 = 1.08;
 /// With a shorter response, a target is asked of each frame, and not only of the whole.
 const AVERAGING_SECONDS: f32 = 0.15;
-/// In points or percent: near enough to stop trying, and to try no other gesture.
+/// In points or percent: near enough to stop trying, and to try no other Focus.
 const ON_TARGET: f32 = 0.5;
 const ON_TARGET_ALONE: f32 = 0.3;
 const NEAR_ENOUGH: f32 = 0.7;
 /// A trial that moves the miss by less than this shows that the bounds have been met.
-const STALLED: f32 = 0.01;
-
-#[derive(Clone, Copy)]
-enum Route {
-    AsAsked,
-    Focus([f32; 2]),
-    /// Of this attribute instead, by this multiple.
-    Shift(Measure, f32),
-}
-
-impl Route {
-    /// What was done, unless it is what was asked.
-    fn detour(self, measure: Measure) -> Option<String> {
-        let means = match self {
-            Self::AsAsked => return None,
-            Self::Focus([low, high]) => format!("with --focus {low}-{high}"),
-            Self::Shift(other, _) => format!("by the curve for a shift of {}", other.id()),
-        };
-        Some(format!("{} came nearest its target {means}, so that was used", measure.id()))
-    }
-
-    /// The settings that ask for `more` than the `distance` of the `request` for `measure`.
-    fn settings(
-        self,
-        request: &Settings,
-        measure: Measure,
-        distance: f32,
-        more: f32,
-    ) -> Option<Settings> {
-        let mut settings = request.clone();
-        settings.trim(measure, more);
-        match self {
-            Self::AsAsked => Some(settings),
-            Self::Focus(focus_hz) => (request.focus_hz == Settings::default().focus_hz)
-                .then_some(Settings { focus_hz, ..settings }),
-            Self::Shift(other, multiple) => {
-                let free =
-                    Settings { targets: Settings::default().targets, amount: 1.0, ..settings };
-                free.shift(other, multiple * (distance + more))
-                    .ok()
-                    .filter(|_| measure == Measure::Hardness)
-            }
-        }
-    }
-}
+const STALLED: f32 = 0.05;
 
 struct Best {
     /// The least summed square of the misses so far, and the settings that gave it.
@@ -163,13 +110,18 @@ impl Render<'_> {
         self.source.play_opening(f64::MAX, |block| loudness.push(block))?;
         let mut best = Best { miss, settings, lufs: loudness.lufs() };
         if let Some(measure) = self.lone_measure() {
+            let (own_hz, whole_hz) = (self.request.focus_hz, Settings::default().focus_hz);
             let keeps_air = self.request.keeps_air && measure == Measure::Hardness;
-            let others = OTHER_ROUTES.into_iter().filter(|_| !keeps_air && is_for_targets);
-            for route in [Route::AsAsked].into_iter().chain(others) {
+            let may_focus = is_for_targets && !keeps_air && own_hz == whole_hz;
+            let others = OTHER_FOCUSES_HZ.into_iter().filter(|_| may_focus);
+            for focus_hz @ [low, high] in [own_hz].into_iter().chain(others) {
                 let miss = best.miss;
-                self.bracket(measure, misses[0], route, &mut best, progress)?;
-                if best.miss < miss {
-                    self.detour = route.detour(measure);
+                self.bracket(measure, misses[0], focus_hz, &mut best, progress)?;
+                if best.miss < miss && focus_hz != own_hz {
+                    self.detour = Some(format!(
+                        "{} came nearest its target with --focus {low}-{high}, so that was used",
+                        measure.id()
+                    ));
                 }
                 if best.miss < NEAR_ENOUGH * NEAR_ENOUGH {
                     break;
@@ -209,19 +161,15 @@ impl Render<'_> {
         &mut self,
         measure: Measure,
         distance: f32,
-        route: Route,
+        focus_hz: [f32; 2],
         best: &mut Best,
         progress: &mut dyn FnMut(usize),
     ) -> Result<(), ShapeError> {
         // Each is a multiple of the distance that was asked, and the share of it that was achieved.
         let (mut under, mut over, mut asked) = ((0.0, 0.0), None, 1.0);
         for _ in 0..SAMPLE_TRIALS {
-            let Some(settings) =
-                route.settings(&self.request, measure, distance, (asked - 1.0) * distance)
-            else {
-                break;
-            };
-            self.plan.settings = settings;
+            self.plan.settings = Settings { focus_hz, ..self.request.clone() };
+            self.plan.settings.trim(measure, (asked - 1.0) * distance);
             let miss = self.try_out(best, progress)?[0];
             let achieved = 1.0 - miss / distance;
             let has_stalled = over.is_none() && ((achieved - under.1) * distance).abs() < STALLED;
@@ -229,6 +177,10 @@ impl Render<'_> {
                 break;
             }
             *if achieved < 1.0 { &mut under } else { over.insert(under) } = (asked, achieved);
+            // So narrow a bracket that still misses lies across a jump of the model.
+            if over.is_some_and(|over| ((over.0 - under.0) * distance).abs() < ON_TARGET_ALONE) {
+                break;
+            }
             asked = match over {
                 None => asked / achieved.clamp(0.4, 0.95),
                 Some(over) => {
@@ -247,7 +199,7 @@ impl Render<'_> {
         best: &mut Best,
         progress: &mut dyn FnMut(usize),
     ) -> Result<Vec<f32>, ShapeError> {
-        let Take { after, audible_lufs, .. } = self.take(&mut |_| Ok(()), progress)?;
+        let Take { after, audible_lufs, .. } = self.trial(progress)?;
         let misses = self.misses(&after);
         let settings = &mut self.plan.settings;
         let is_matched = settings.matches_loudness && settings.ceiling_db.is_none();

@@ -1,13 +1,15 @@
 //! Everything that the models take from specific loudness, in one pass over a span's blocks.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use super::averages::Averages;
 use super::boominess::{self, BoomingIndex};
 use super::{sharpness, warmth};
 use crate::analysis::features::specific_loudness::{BarkWeighting, Pattern, Zwicker};
 use crate::analysis::features::third_octave::Block;
-use crate::dsp::stats::Mean;
+use crate::dsp::simd::vectorized;
+use crate::dsp::stats::{self, Mean};
 
 /// The middle band of the hardness model, in tenths of a Bark.
 const MIDBAND_STEPS: Range<usize> = 70..140;
@@ -20,6 +22,11 @@ pub struct BlockLoudness {
 }
 
 impl BlockLoudness {
+    pub fn shared() -> &'static Self {
+        static SHARED: LazyLock<BlockLoudness> = LazyLock::new(BlockLoudness::new);
+        &SHARED
+    }
+
     pub fn new() -> Self {
         Self {
             zwicker: Zwicker::new(),
@@ -37,9 +44,17 @@ impl BlockLoudness {
 
     /// `None` if the blocks are silent.
     pub fn average(&self, blocks: &[Block], gain: f32) -> Option<Averages> {
-        self.average_of(
-            blocks.iter().map(|block| (block, self.zwicker.model_pattern(block, gain), 1.0)),
+        let patterned = |block| (block, self.zwicker.model_pattern(block, gain), 1.0);
+        vectorized(
+            #[inline(always)]
+            || self.average_of(blocks.iter().map(patterned)),
         )
+    }
+
+    /// The only one of those averages that hardness needs.
+    pub fn midband(&self, blocks: &[Block], gain: f32) -> Option<f32> {
+        let level = |block| self.weightings[0].level(&self.zwicker.model_pattern(block, gain));
+        stats::weighted_mean(blocks.iter().map(|block| (level(block), block.rms())))
     }
 
     /// The same from [smooth patterns](Zwicker::smooth_pattern), with each block standing for

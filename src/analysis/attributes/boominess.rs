@@ -48,6 +48,7 @@ impl BoomingIndex {
     }
 
     /// The weighted pattern, summed as if it were levels in dB, times the share of the lows.
+    #[inline(always)]
     pub fn of(&self, pattern: &Pattern) -> f32 {
         let power = simd::sum_pairs(pattern, &self.weights, |loudness, weight| {
             fast::exp2(loudness * weight * LOG2_10 / 10.0)

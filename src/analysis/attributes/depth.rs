@@ -2,6 +2,8 @@
 //!
 //! Its constants and its quirks are those of `timbral_models` 0.4.
 
+use std::sync::LazyLock;
+
 use super::signals::{Signals, triple_gain};
 use crate::analysis::features::level::{self, unread};
 use crate::analysis::features::onsets::{Contours, between};
@@ -70,10 +72,16 @@ impl SpectrumSum {
     }
 }
 
+/// The low-pass before the centroid, by bin, and the same times the bin's frequency. Above a quarter
+/// of the rate it leaves nothing.
+static LOW_PASS: LazyLock<[Vec<f32>; 2]> = LazyLock::new(|| {
+    let gain = |hz: f32| triple_gain(Biquad::low_pass, CENTROID_HZ, hz.into());
+    let frequencies = &bin_frequencies(SIZE)[..SIZE / 4];
+    [0, 1].map(|order| frequencies.iter().map(|&hz| gain(hz) * hz.powi(order)).collect())
+});
+
 pub struct DepthTrack {
     periodogram: Periodogram,
-    /// The low-pass before the centroid, by bin, and the same times the bin's frequency.
-    low_pass: [Vec<f32>; 2],
     frames: Frames<Frame>,
     spectrum_sums: Series<SpectrumSum>,
     open_sum: Vec<f32>,
@@ -83,17 +91,11 @@ pub struct DepthTrack {
 
 impl DepthTrack {
     pub fn new() -> Self {
-        let gain = |hz: f32| triple_gain(Biquad::low_pass, CENTROID_HZ, hz.into());
-        let frequencies = bin_frequencies(SIZE);
         Self {
             periodogram: Periodogram::new(SIZE, window::hamming),
-            // Above a quarter of the rate the filter leaves nothing.
-            low_pass: [0, 1].map(|order| {
-                frequencies[..SIZE / 4].iter().map(|&hz| gain(hz) * hz.powi(order)).collect()
-            }),
             frames: Frames::new(SIZE, HOP),
             spectrum_sums: Series::with_capacity(CAPACITY / HOP / FRAMES_PER_SUM),
-            open_sum: vec![0.0; frequencies.len()],
+            open_sum: vec![0.0; SIZE / 2 + 1],
             peaks: Series::with_capacity(CAPACITY / level::ENVELOPE_STEP),
             block_powers: Series::with_capacity(CAPACITY / RMS_BLOCK),
         }
@@ -115,7 +117,7 @@ impl DepthTrack {
             }
             let (power, [passed, moment]) = (
                 simd::sum(spectrum),
-                self.low_pass.each_ref().map(|weights| simd::dot(spectrum, weights)),
+                LOW_PASS.each_ref().map(|weights| simd::dot(spectrum, weights)),
             );
             Frame { power, low_share: low_power / power, low_centroid_hz: moment / passed }
         });

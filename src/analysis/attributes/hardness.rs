@@ -199,7 +199,7 @@ impl HardnessReader {
         Some(Features {
             bandwidth_hz: bandwidth_track.widest_hz(span),
             centroid_hz: centroid.measure_hz(from_attack).or_else(|| centroid.measure_hz(audio))?,
-            midband_level: loudness.average(&blocks, span.gain)?.midband,
+            midband_level: loudness.midband(&blocks, span.gain)?,
             percussive_ratio: percussive::ratio_alone(from_attack)
                 .or_else(|| percussive::ratio_alone(audio))?,
             onset_strength,

@@ -28,6 +28,9 @@ const FAST_DECAY: f32 = 5.75;
 const ROUGHEST_DISTANCE: f32 = 0.24;
 const CRITICAL_BAND_SLOPE: f32 = 0.0207;
 const CRITICAL_BAND_HZ: f32 = 18.96;
+/// A pair that is so many critical bands apart has a thousandth of the most roughness, and is left out.
+const REACH: f32 = 10.0;
+const PAIRS_AT_ONCE: usize = 8;
 
 const LEN: usize = 2205;
 const SIZE: usize = 4096;
@@ -77,12 +80,16 @@ impl RoughnessTrack {
         self.fft.forward();
         self.fft.magnitudes(&mut self.magnitudes);
         let loudest = simd::max(&self.magnitudes);
-        let mut found =
+        let found =
             peaks::contrasting(&self.magnitudes, (PEAK_CONTRAST * loudest).max(f32::MIN_POSITIVE));
-        found.sort_unstable_by(|a, b| b.contrast.total_cmp(&a.contrast));
-        let refined = found.iter().map(|peak| peaks::refine(&self.magnitudes, peak.index));
-        let (hz, levels): (Vec<f32>, Vec<f32>) =
-            refined.map(|(bin, level)| (bin * RATE_HZ / SIZE as f32, level / loudest)).unzip();
+        // The peaks that fill the last vector are fainter than all others, so they add nothing.
+        let [mut hz, mut levels, mut contrasts] =
+            [RATE_HZ, 1.0, 0.0].map(|filler| vec![filler; found.len() + PAIRS_AT_ONCE]);
+        for (index, peak) in found.iter().enumerate() {
+            let (bin, level) = peaks::refine(&self.magnitudes, peak.index);
+            (hz[index], levels[index]) = (bin * RATE_HZ / SIZE as f32, level / loudest);
+            contrasts[index] = peak.contrast;
+        }
 
         // A pair counts at every threshold that its fainter peak passes.
         let mut ladder = [0.0; RUNGS];
@@ -91,16 +98,35 @@ impl RoughnessTrack {
             || {
                 let weights: Vec<f32> =
                     levels.iter().map(|&level| LEVEL_EXPONENT * fast::log2(level)).collect();
-                let mut pairs = vec![0.0; found.len()];
+                let (mut first, mut end) = (0, 0);
                 for (index, peak) in found.iter().enumerate() {
-                    let this = (hz[index], levels[index], weights[index]);
-                    for (pair, ((&hz, &level), &weight)) in
-                        pairs[..index].iter_mut().zip(hz.iter().zip(&levels).zip(&weights))
-                    {
-                        *pair = pair_roughness(this, (hz, level, weight));
+                    first += hz[first..index]
+                        .iter()
+                        .take_while(|&&low| !is_near(low, hz[index]))
+                        .count();
+                    end += hz[end..found.len()]
+                        .iter()
+                        .take_while(|&&high| is_near(hz[index], high))
+                        .count();
+                    let (this, mut sums) =
+                        ((hz[index], levels[index], weights[index]), [0.0; PAIRS_AT_ONCE]);
+                    for start in (first..end).step_by(PAIRS_AT_ONCE) {
+                        let group = |values: &[f32]| -> [f32; PAIRS_AT_ONCE] {
+                            values[start..].first_chunk().copied().unwrap_or_default()
+                        };
+                        let (hz, levels, weights, contrasts) =
+                            (group(&hz), group(&levels), group(&weights), group(&contrasts));
+                        for lane in 0..PAIRS_AT_ONCE {
+                            let pair =
+                                pair_roughness(this, (hz[lane], levels[lane], weights[lane]));
+                            // Equal peaks each take half, and a peak has no roughness with itself.
+                            let share = f32::from(contrasts[lane] > peak.contrast)
+                                + f32::from(contrasts[lane] >= peak.contrast);
+                            sums[lane] += 0.5 * share * pair;
+                        }
                     }
                     ladder[(rung(peak.contrast / loudest) as usize).min(RUNGS - 1)] +=
-                        simd::sum(&pairs[..index]);
+                        simd::sum(&sums);
                 }
             },
         );
@@ -127,6 +153,11 @@ impl RoughnessTrack {
             / (frames.len() + 1) as f32;
         Some(mean)
     }
+}
+
+#[inline(always)]
+fn is_near(low_hz: f32, high_hz: f32) -> bool {
+    high_hz - low_hz < REACH * (CRITICAL_BAND_SLOPE * low_hz + CRITICAL_BAND_HZ)
 }
 
 /// Each peak is its frequency, its level, and the logarithm of that times [`LEVEL_EXPONENT`].

@@ -16,7 +16,7 @@ use crate::dsp::{db_to_gain, median, stats};
 const SIZE: usize = 4096;
 pub const HOP: usize = 128;
 /// Of so many neighbouring frames, only one is transformed. The model takes the widest frame of an
-/// event, and with no window that is the one whose ends meet worst.
+/// event, and with no window that is the frame with the largest step at its edges.
 const CANDIDATES: usize = 4;
 const STRIDE: usize = CANDIDATES * HOP;
 /// The frames that were passed over count as this share of the narrower of their measured neighbours.

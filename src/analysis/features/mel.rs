@@ -4,6 +4,7 @@
 
 use std::array::from_fn;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use super::stft::{self, HOP, Stft};
 use crate::analysis::span::Span;
@@ -78,33 +79,33 @@ impl Band {
     }
 }
 
+static TRIANGLES: LazyLock<Vec<Band>> = LazyLock::new(|| {
+    let bin_hz = RATE_HZ / stft::SIZE as f32;
+    let edge_hz =
+        |edge: usize| mel_to_hz(hz_to_mel(RATE_HZ / 2.0) * edge as f32 / (BANDS + 1) as f32);
+    let band = |index: usize| {
+        let [low, centre, high] = [index, index + 1, index + 2].map(edge_hz);
+        let end = ((high / bin_hz).ceil() as usize).min(stft::BINS);
+        let groups = (end - (low / bin_hz).ceil() as usize).div_ceil(GROUP);
+        let first_bin = end.saturating_sub(groups * GROUP);
+        let weight = |bin: usize| {
+            let hz = bin as f32 * bin_hz;
+            let triangle = ((hz - low) / (centre - low)).min((high - hz) / (high - centre));
+            triangle.max(0.0) * 2.0 / (high - low)
+        };
+        let group = |group: usize| from_fn(|lane| weight(first_bin + group * GROUP + lane));
+        Band { first_bin, weights: (0..groups).map(group).collect() }
+    };
+    (0..BANDS).map(band).collect()
+});
+
 pub struct MelTrack {
-    bands: Vec<Band>,
     frames: Series<MelFrame>,
 }
 
 impl MelTrack {
     pub fn new() -> Self {
-        let bin_hz = RATE_HZ / stft::SIZE as f32;
-        let edge_hz =
-            |edge: usize| mel_to_hz(hz_to_mel(RATE_HZ / 2.0) * edge as f32 / (BANDS + 1) as f32);
-        let band = |index: usize| {
-            let [low, centre, high] = [index, index + 1, index + 2].map(edge_hz);
-            let end = ((high / bin_hz).ceil() as usize).min(stft::BINS);
-            let groups = (end - (low / bin_hz).ceil() as usize).div_ceil(GROUP);
-            let first_bin = end.saturating_sub(groups * GROUP);
-            let weight = |bin: usize| {
-                let hz = bin as f32 * bin_hz;
-                let triangle = ((hz - low) / (centre - low)).min((high - hz) / (high - centre));
-                triangle.max(0.0) * 2.0 / (high - low)
-            };
-            let group = |group: usize| from_fn(|lane| weight(first_bin + group * GROUP + lane));
-            Band { first_bin, weights: (0..groups).map(group).collect() }
-        };
-        Self {
-            bands: (0..BANDS).map(band).collect(),
-            frames: Series::with_capacity(CAPACITY / HOP),
-        }
+        Self { frames: Series::with_capacity(CAPACITY / HOP) }
     }
 
     pub fn push(&mut self, powers: &[f32]) {
@@ -120,7 +121,7 @@ impl MelTrack {
             #[inline(always)]
             || {
                 let (mut sums, mut levels_db) = ([[0.0; GROUP]; BANDS], [0.0; BANDS]);
-                for (sums, band) in sums.iter_mut().zip(&self.bands) {
+                for (sums, band) in sums.iter_mut().zip(&*TRIANGLES) {
                     *sums = band.group_sums(powers);
                 }
                 for (level, sums) in levels_db.iter_mut().zip(&sums) {

@@ -193,6 +193,7 @@ impl BarkWeighting {
         }
     }
 
+    #[inline(always)]
     pub fn level(&self, pattern: &Pattern) -> f32 {
         simd::dot(&self.weights, &pattern[self.first_step..])
     }

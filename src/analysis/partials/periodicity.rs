@@ -41,9 +41,10 @@ impl Periodicity {
         let [low, high] = BAND_HZ.map(|hz| 1.0 - (-TAU * hz / self.sample_rate).exp());
         let [mut bass, mut once, mut twice] = [frame[0], 0.0, 0.0];
         for (heard, sample) in self.heard.iter_mut().zip(frame) {
-            bass += low * (sample - bass + 1e-15);
-            once += high * (sample - bass - once + 1e-15);
-            twice += high * (once - twice);
+            // In this form each filter waits for only two operations on its last output.
+            bass = (1.0 - low) * bass + low * (sample + 1e-15);
+            once = (1.0 - high) * once + high * (sample - bass + 1e-15);
+            twice = (1.0 - high) * twice + high * once;
             *heard = twice;
         }
         self.fft.load(self.heard.iter().copied());

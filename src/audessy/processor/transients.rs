@@ -16,7 +16,7 @@ pub const PUNCH_SHARES: PerBand = [0.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 
 const CORNERS_HZ: [f32; REGIONS + 1] = [250.0, EDGES_HZ[4], EDGES_HZ[6], EDGES_HZ[8], 18_000.0];
 
 /// After a peak the level is held over a low note's period, so that steady sound has no ripple. It
-/// droops meanwhile, which lets any two pasts meet at a later peak.
+/// decays during the hold, so the state converges from any start.
 const HOLD_SECONDS: f32 = 0.026;
 const DROOP_SECONDS: f32 = 0.25;
 const RELEASE_SECONDS: f32 = 0.025;

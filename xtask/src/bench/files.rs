@@ -97,37 +97,6 @@ pub fn package(checks: &mut Checks) -> Result<()> {
     Ok(())
 }
 
-pub fn transforms(checks: &mut Checks) -> Result<()> {
-    checks.section("The whole job, as times its speed with realfft");
-    let (music, mut commands) = (project::shared(MUSIC)?, Vec::new());
-    for (name, flags) in [("own-fft", ""), ("plain-fft", "--cfg plain_fft")] {
-        let target = project::target()?.join(name);
-        let mut build = Command::new(env!("CARGO"));
-        build.current_dir(project::root()).env("RUSTFLAGS", flags);
-        build.args([
-            "build",
-            "--release",
-            "--no-default-features",
-            "--features",
-            "cli",
-            "--target-dir",
-        ]);
-        project::output(build.arg(&target))?;
-        commands.push(target.join("release/mohs"));
-    }
-    for measures in ["hardness", ATTRIBUTES, "attributes,descriptors,room"] {
-        // Each ratio is of two runs in a row, so both meet much the same machine.
-        let ratio = |_| {
-            Ok(analysis_seconds(&commands[1], &music, measures)?
-                / analysis_seconds(&commands[0], &music, measures)?)
-        };
-        let mut ratios = (0..REPEATS).map(ratio).collect::<Result<Vec<f64>>>()?;
-        ratios.sort_by(f64::total_cmp);
-        checks.note(measures, ratios[REPEATS / 2]);
-    }
-    Ok(())
-}
-
 pub fn stages(mohs: &Path, checks: &mut Checks) -> Result<()> {
     checks.section("Each stage alone, with decoding, in ms for a second of audio");
     let music = project::shared(MUSIC)?;
@@ -206,7 +175,7 @@ pub fn folder(mohs: &Path, checks: &mut Checks) -> Result<()> {
 }
 
 /// The seconds of processor time that `command` takes, and its peak memory in MB.
-fn watch(command: &mut Command) -> Result<(f64, f64)> {
+pub fn watch(command: &mut Command) -> Result<(f64, f64)> {
     let (before, mut peak) = (usage::children_seconds(), 0.0);
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
     while child.try_wait()?.is_none() {
@@ -215,54 +184,6 @@ fn watch(command: &mut Command) -> Result<(f64, f64)> {
     }
     ensure!(child.wait()?.success(), "{command:?} failed");
     Ok((usage::children_seconds() - before, peak))
-}
-
-pub fn library(mohs: &Path, checks: &mut Checks) -> Result<()> {
-    const LONGEST_SECONDS: f64 = 4.0;
-    checks.section("Evening out 1,000 one-shots to a hardness of 55");
-    let mut one_shots = Vec::new();
-    for folder in ["drums", "freesound"] {
-        for entry in project::shared(&format!("data/sounds/{folder}"))?.read_dir()? {
-            let path = entry?.path();
-            let seconds =
-                |audio: Audio| (audio.samples.len() / audio.channels) as f64 / audio.sample_rate;
-            one_shots.extend(
-                Audio::read(&path)
-                    .is_ok_and(|audio| seconds(audio) <= LONGEST_SECONDS)
-                    .then_some(path),
-            );
-        }
-    }
-    one_shots.sort();
-    let folder = tempfile::tempdir()?;
-    let shape = |count: usize| {
-        let input = folder.path().join(format!("{count}"));
-        std::fs::create_dir(&input)?;
-        for (index, sound) in one_shots.iter().cycle().take(count).enumerate() {
-            std::fs::copy(sound, input.join(format!("{index}.flac")))?;
-        }
-        watch(
-            Command::new(mohs)
-                .arg("shape")
-                .arg(&input)
-                .arg("-o")
-                .arg(input.with_extension("out"))
-                .args(["--set", "hardness=55"]),
-        )
-    };
-    let (few, all) = (shape(one_shots.len())?, shape(1000)?);
-    let analysis = watch(Command::new(mohs).arg("analyze").arg(folder.path().join("1000")))?;
-    checks.at_most(
-        &format!("processor time, {:.0} s as times {:.1} s to analyse", all.0, analysis.0),
-        all.0 / analysis.0,
-        20.0,
-    );
-    checks.at_most(
-        &format!("peak memory, as times {:.0} MB for {}", few.1, one_shots.len()),
-        all.1 / few.1,
-        1.25,
-    );
-    Ok(())
 }
 
 pub fn long(mohs: &Path, checks: &mut Checks) -> Result<()> {

@@ -100,7 +100,7 @@ fn play_each(
     Ok(Cost { callbacks, workers: 100.0 * (usage::worker_seconds()? - busy) / seconds })
 }
 
-/// The mean cost of blocks with no frames, which end in the framework, in percent of a real block.
+/// The mean cost of blocks with no frames, which end in nice-plug, in percent of a real block.
 fn empty_callbacks(entry: &PluginEntry) -> Result<f64> {
     const COUNT: usize = 2000;
     let (mut plugin, mut total) = (Plugin::new(entry)?, Duration::ZERO);
@@ -177,7 +177,7 @@ pub fn metering(bundle: &Path, checks: &mut Checks) -> Result<()> {
     let [_, silent] = two_plays(&entry, &[], &[0.0; 2 * BLOCK], PACED)?;
     checks.at_most("audio thread, woken every 32 blocks", bursts.mean(), 0.05);
     checks.note("audio thread, woken for every block", paced.mean());
-    checks.note("the host and the framework alone, likewise", empty_callbacks(&entry)?);
+    checks.note("the host and nice-plug alone, likewise", empty_callbacks(&entry)?);
     checks.unmet("worker", paced.workers, 2.1, 1.0);
     checks.at_most("worker, on silence", silent.workers, 0.3);
     Ok(())

@@ -2,6 +2,7 @@
 
 mod editor;
 mod files;
+mod library;
 mod live;
 mod map;
 mod plan;
@@ -18,15 +19,13 @@ pub enum Part {
     Models,
     /// The Python package beside the published models
     Package,
-    /// Mohs's real transforms beside `realfft`'s, which takes two more builds
-    Transforms,
     /// What each group of measures costs
     Stages,
     /// STFT descriptors beside librosa and Essentia
     Descriptors,
     /// Two cores beside one
     Folder,
-    /// Shaping 1,000 one-shots beside analysing them
+    /// Scanning and shaping 1,000 one-shots, beside the last release
     Library,
     /// An hour beside six minutes
     Long,
@@ -57,11 +56,10 @@ pub fn run(parts: &[Part]) -> Result<()> {
         match part {
             Part::Models => files::models(&release.command, &mut checks),
             Part::Package => files::package(&mut checks),
-            Part::Transforms => files::transforms(&mut checks),
             Part::Stages => files::stages(&release.command, &mut checks),
             Part::Descriptors => files::descriptors(&release.command, &mut checks),
             Part::Folder => files::folder(&release.command, &mut checks),
-            Part::Library => files::library(&release.command, &mut checks),
+            Part::Library => library::thousand(&release.command, &mut checks),
             Part::Long => files::long(&release.command, &mut checks),
             Part::Live => live::metering(&release.clap, &mut checks),
             Part::Shaping => live::shaping(&release.clap, &mut checks),
