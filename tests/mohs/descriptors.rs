@@ -46,9 +46,9 @@ fn shape(lines: &[(f64, f64)]) -> [f64; 7] {
     ]
 }
 
-#[test]
-fn pitch_is_right_from_a0_to_c8_with_or_without_vibrato() {
-    for (key, cents) in (0..=87).step_by(3).flat_map(|key| [(key, 0.0), (key, 100.0)]) {
+/// How many cents off each third key from A0 to C8 is read, under a vibrato of so many `cents`.
+fn pitch_errors(cents: f64) -> Vec<Option<f64>> {
+    let error = |key: u8| {
         let (f0, mut turns) = (27.5 * (f64::from(key) / 12.0).exp2(), 0.0);
         let note = signal(0.8, |time| {
             turns += f0 * (cents / 1200.0 * sine(5.5, time)).exp2() / RATE;
@@ -56,11 +56,26 @@ fn pitch_is_right_from_a0_to_c8_with_or_without_vibrato() {
             numbers.map(|number| 0.2 * sine(number, turns) / number).sum()
         });
         let reading = analyze(&note, RATE, 1, Options::default().measures([F0])).integrated;
-        let off = reading.get(F0).map(|hz| 1200.0 * (f64::from(hz) / f0).log2());
-        // In the lowest octave, a frame holds too few periods of a wide vibrato to be sure of any.
-        let may_lack = cents > 0.0 && key <= 12;
-        assert!(off.map_or(may_lack, |off| off.abs() < 3.0 + 0.6 * cents), "{f0} {cents}: {off:?}");
-    }
+        reading.get(F0).map(|hz| 1200.0 * (f64::from(hz) / f0).log2().abs())
+    };
+    (0..=87).step_by(3).map(error).collect()
+}
+
+#[test]
+fn pitch_is_right_from_a0_to_c8_with_or_without_vibrato() {
+    assert!(pitch_errors(0.0).iter().all(|error| error.is_some_and(|cents| cents < 3.0)));
+    let errors = pitch_errors(100.0);
+    // Up to A1, a frame holds too few periods of a wide vibrato to be sure of any.
+    assert!(errors[5..].iter().all(Option::is_some), "{errors:?}");
+    assert!(errors.iter().flatten().all(|&cents| cents < 63.0), "{errors:?}");
+}
+
+/// A frame is half a cycle of the vibrato long, so its pitch lies toward one end of the swing.
+#[test]
+#[should_panic = "an unmet goal"]
+fn pitch_is_within_36_cents_under_any_vibrato() {
+    let is_near = |error: &Option<f64>| error.is_some_and(|cents| cents < 36.0);
+    assert!(pitch_errors(100.0).iter().all(is_near), "an unmet goal");
 }
 
 #[test]

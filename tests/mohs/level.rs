@@ -41,7 +41,7 @@ fn assert_level_holds(source: &[f32], settings: Settings) {
     let output = reshaped(source, settings);
     let (rise_db, settled) = (peak_db(&output) - peak_db(source), source.len() / 2);
     let change_lu = lufs(&output[settled..]) - lufs(&source[settled..]);
-    assert!(rise_db <= 6.0 && change_lu.abs() <= 1.25, "{rise_db:+.1} dB, {change_lu:+.1} LU");
+    assert!(rise_db <= 6.0 && change_lu.abs() <= 1.0, "{rise_db:+.1} dB, {change_lu:+.1} LU");
 }
 
 #[test]

@@ -1,23 +1,19 @@
 """Recordings to shape, and the ways in which results are judged. None of it uses Mohs's own meter."""
 
-import csv
 import importlib
-import io
 import os
-import subprocess
 import sys
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pyloudnorm
 import pytest
 import soundfile
 from conftest import MOHS, SHARED, load_plugin
+from judge import RATE, score
 from scipy import signal
 
-RATE = 44_100
 SETTLE = 3 * RATE
 SECONDS = 9
 ATTRIBUTES = ["hardness", "brightness", "depth", "warmth", "sharpness", "boominess"]
@@ -39,6 +35,23 @@ HITS = [
     "sounds/piano/G2-mf",
 ]
 EVERYTHING = MUSIC + MIXES + LOOPS + HITS
+GAMES = Path(os.environ.get("MOHS_SONGS", "/usr/share"))
+SINGULARITY = [
+    "Nebula",
+    "Aberrations",
+    "Awakening",
+    "By-Product",
+    "Coherence",
+    "Deprecation",
+    "Inevitable",
+    "Media Threat",
+]
+STEMS = ["armygeddon/guitar", "armygeddon/song", "chaos_god/song", "chaos_god/guitar"]
+SONGS = [
+    *(GAMES / f"games/singularity/music/{name}.ogg" for name in SINGULARITY),
+    *(GAMES / f"scummvm/drascula/audio/track{number}.ogg" for number in (1, 2, 5, 11, 23, 26)),
+    *(GAMES / f"games/fretsonfire/data/songs/muldjord/{name}.ogg" for name in STEMS),
+]
 # As a project of the first release opens.
 SLOW = {"timing": "Follow", "attack_ms": 3000, "release_ms": 3000}
 RELEASED = {**SLOW, "range_db": 36}
@@ -115,18 +128,7 @@ def set_to(measure, value):
 
 def reference(clips, attributes, settle=SETTLE):
     """The published models' scores for each clip after it has settled: one row a clip."""
-    with tempfile.TemporaryDirectory() as folder:
-        paths = [f"{folder}/{index}.wav" for index in range(len(clips))]
-        for path, clip in zip(paths, clips, strict=True):
-            soundfile.write(path, clip[:, settle:].T, RATE, "FLOAT")
-
-        def score(part):
-            command = [SHARED / "tools/reference", "--only", ",".join(attributes), *part]
-            return list(csv.DictReader(io.StringIO(subprocess.check_output(command, text=True)))) if part else []
-
-        with ThreadPoolExecutor(2) as pool:
-            rows = {row["file"]: row for part in pool.map(score, [paths[::2], paths[1::2]]) for row in part}
-    return np.array([[float(rows[path][name] or "nan") for name in attributes] for path in paths])
+    return np.array([[score(clip[:, settle:], name) for name in attributes] for clip in clips])
 
 
 def low_passed(audio):

@@ -1,6 +1,6 @@
 """Keep Air through the VST3 bundle, judged by the softening tool's plain measures.
 
-The gesture was tuned on the clips. Nothing was tuned on the songs.
+The gesture was tuned on the clips. Whole songs are in `test_songs.py`.
 """
 
 from functools import cache
@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import SHARED
-from material import HITS, LOOPS, MIXES, MUSIC, RATE, configured, db, load, report, rms, shape, shift, slow, tool
+from material import HITS, LOOPS, MIXES, MUSIC, RATE, configured, db, load, report, rms, shape, shift, slow, tool, unmet
 from scipy import signal
-from test_songs import SONGS
 
 softening, audition, songs = tool("softening"), tool("audition"), tool("songs")
 CLIPS = [*MIXES, *MUSIC, "sounds/freesound/loop_amen", *LOOPS]
@@ -52,10 +51,13 @@ def table(rows):
 
 
 def judged(names, points, timing="Steady"):
+    return table([changes(name, points, timing) for name in names])
+
+
+@cache
+def changes(name, points, timing):
     request = shift("hardness", points) | {"timing": timing}
-    states = [learnt(name) if timing == "Steady" else None for name in names]
-    wets = [kept(clip(name), state, **request) for name, state in zip(names, states, strict=True)]
-    return table([softening.changes(clip(name), wet) for name, wet in zip(names, wets, strict=True)])
+    return softening.changes(clip(name), kept(clip(name), learnt(name) if timing == "Steady" else None, **request))
 
 
 def assert_bounds(figures, points):
@@ -81,14 +83,29 @@ def test_harder_is_the_mirror_image(names):
     assert figures["moved"].min() > 0 and figures["presence"].min() > 0 and np.nanmedian(figures["edge"]) >= 2
 
 
+@pytest.mark.slow
+@unmet("a boost of the attacks meets the bound on peaks before the target")
+def test_harder_meets_its_target_as_softer_does():
+    figures = judged(CLIPS, 4)
+    misses = abs(figures["moved"] - 4)
+    assert np.median(misses) <= 1 and np.mean(misses <= 2) >= 0.8 and np.nanmedian(figures["edge"]) >= 3
+
+
 @pytest.mark.parametrize("timing", ["Steady", "Follow", "Per Hit"])
 @pytest.mark.parametrize("points", [-30, slow(30)])
 @pytest.mark.parametrize("names", [[FEW[1], DRUMS[3]], slow(CLIPS), slow(DRUMS)], ids=["few", "all", "drums"])
 def test_the_bounds_hold_at_any_shift(names, points, timing):
     figures = judged(names, points, timing)
     assert_bounds(figures, points)
-    # Only Steady measures the gesture. The others do not see the model's attack time jump on a lone drum.
-    assert np.min(np.sign(points) * figures["moved"]) > -0.5 or (timing != "Steady" and points > 0 and names is DRUMS)
+    is_short = timing != "Steady" and points > 0 and names is DRUMS
+    assert report("least move", np.min(np.sign(points) * figures["moved"])) > (-4 if is_short else -0.5)
+
+
+@pytest.mark.slow
+@unmet("only Steady meters the gesture, so the others do not see the model's attack time jump on a lone drum")
+@pytest.mark.parametrize("timing", ["Follow", "Per Hit"])
+def test_no_drum_gets_softer_when_asked_to_be_harder(timing):
+    assert judged(DRUMS, 30, timing)["moved"].min() > 0
 
 
 def audible_gains(dry, wet):
@@ -108,26 +125,6 @@ def test_they_hold_in_each_moment(timing, asked):
         gains = np.array([audible_gains(*pair) for pair in parts])
         assert_bounds(dict(zip(softening.BANDS_HZ, gains.T, strict=True)), -30)
         assert np.nanmin(gains[:, 2]) < -1
-
-
-@pytest.mark.slow
-def test_whole_songs():
-    rows = {-4: [], -30: [], 4: []}
-    for path in SONGS[1::2]:
-        song = np.ascontiguousarray(songs.load_song(path).T)
-        state = heard(song)
-        for points, figures in rows.items():
-            wet = softening.as_loud(kept(song, state, **shift("hardness", points)).T, song.T)
-            bands = softening.gains(song.mean(0), wet.mean(1), list(softening.BANDS_HZ.values()))
-            moved = np.diff(songs.read([song.T, wet], "hardness"))[0]
-            edge = softening.edge(song.mean(0), wet.mean(1))
-            figures.append({"moved": moved, "edge": edge, **dict(zip(softening.BANDS_HZ, bands, strict=True))})
-    tables = {points: table(figures) for points, figures in rows.items()}
-    for points, figures in tables.items():
-        assert_bounds(figures, points)
-        assert (figures["moved"] * points).min() > 0
-    misses = abs(tables[-4]["moved"] + 4)
-    assert np.median(misses) <= 1 and np.mean(misses <= 2) >= 0.8
 
 
 def saws(*pitches_hz):

@@ -72,9 +72,10 @@ def test_an_attack_is_made_twice_as_long_with_the_same_tone(half, way, least):
 
 
 @unmet("a dead slap is over before a fade ends, and a cymbal swells after it")
+@pytest.mark.parametrize("half", ["tuned", slow("held out")])
 @pytest.mark.parametrize("way", ["command", "plugin"])
-def test_that_holds_for_four_in_five(way):
-    assert share_slowed("tuned", way) >= 0.8
+def test_that_holds_for_four_in_five(half, way):
+    assert share_slowed(half, way) >= 0.8
 
 
 @cache

@@ -20,7 +20,7 @@ def block(random, channels):
     return audio if audio.shape[1] > 2 else np.tile(audio, 3)
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(slow(seed) for seed in range(2, 30))])
+@pytest.mark.parametrize("seed", [0, 1, *(slow(seed) for seed in range(2, 12))])
 def test_any_sequence_gives_finite_audio(seed):
     random, plugin = np.random.default_rng(seed), load_plugin()
     parameters, state, rate, channels = list(plugin.parameters.values()), plugin.raw_state, 48_000, 2

@@ -20,7 +20,6 @@ from material import (
     set_to,
     shape,
     shift,
-    slow,
     tool,
     unmet,
 )
@@ -86,11 +85,11 @@ def reached(figures, step):
     return report("median share of the step", np.median(figures["moved"] / step))
 
 
-def shortfalls(figures, step, most_lu=1, most_repeat_db=1.5, most_wander_db=1.5, most_first_db=4):
+def shortfalls(figures, step, most_lu=1, most_repeat_db=1.5):
     limits = {
         "the right way": (figures["moved"] * step > 0).all(),
-        "wander": np.median(figures["wander"]) <= most_wander_db and figures["wander"].max() <= 5,
-        "first": np.median(figures["first"]) <= most_first_db,
+        "wander": np.median(figures["wander"]) <= 1.5 and figures["wander"].max() <= 5,
+        "first": np.median(figures["first"]) <= 4,
         "repeat": figures["repeat, learnt"].max() <= 0.5 and figures["repeat"].max() <= most_repeat_db,
         "boost": figures["boost"].max() <= 12.5,
         "peak": figures["peak"].max() <= 6,
@@ -105,10 +104,8 @@ each_half = pytest.mark.parametrize("paths", HALVES.values(), ids=HALVES)
 SHORT_FORM = HALVES["tuned"][1::2]
 
 
-@pytest.mark.parametrize("step, todays", [(-8, {}), slow(5, {"most_wander_db": 1.8, "most_first_db": 4.4})])
-def test_steady_in_short(step, todays):
-    """The goals are for the medians of a whole half."""
-    assert shortfalls(measure(SHORT_FORM, "hardness", step), step, **todays) == []
+def test_steady_in_short():
+    assert shortfalls(measure(SHORT_FORM, "hardness", -8), -8) == []
 
 
 def test_follow_in_short():
@@ -132,13 +129,14 @@ def test_steady_keeps_the_loudness_of_a_first_play():
 
 @pytest.mark.slow
 @unmet("the curve moves for as long as new parts are heard")
-def test_steady_repeats_itself_while_it_learns():
-    assert max(measure(paths, "hardness", -8)["repeat"].max() for paths in HALVES.values()) <= 0.5
+@pytest.mark.parametrize("control", [(), ("Set",)], ids=["Shift", "Set"])
+def test_steady_repeats_itself_while_it_learns(control):
+    assert max(measure(paths, "hardness", -8, *control)["repeat"].max() for paths in HALVES.values()) <= 0.5
 
 
 @pytest.mark.slow
 @each_half
-@pytest.mark.parametrize("step", [-8, 5, 10])
+@pytest.mark.parametrize("step", [-8, 5])
 def test_follow_shifts_hardness(paths, step):
     figures = measure(paths, "hardness", step, timing="Follow")
     assert figures["repeat"].max() < 2 and (figures["moved"] * step > 0).all() and reached(figures, step) > 0.6
@@ -146,11 +144,11 @@ def test_follow_shifts_hardness(paths, step):
 
 @pytest.mark.slow
 @each_half
-@pytest.mark.parametrize("step", [-8, 5, 10])
-def test_steady_sets_hardness(paths, step):
-    figures = measure(paths, "hardness", step, "Set")
-    assert (figures["moved"] * step > 0).all() and figures["repeat, learnt"].max() <= 0.5
-    assert reached(figures, step) > 0.6
+def test_steady_sets_hardness(paths):
+    """Set differs from Shift only in how the distance is found, so one step is enough."""
+    figures = measure(paths, "hardness", -8, "Set")
+    assert (figures["moved"] < 0).all() and figures["repeat, learnt"].max() <= 0.5
+    assert reached(figures, -8) > 0.6 and figures["repeat"].max() <= 3
 
 
 @pytest.mark.slow

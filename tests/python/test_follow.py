@@ -1,6 +1,7 @@
 """Follow at a new instance's times, through the VST3 bundle. The song tool gives the figures."""
 
 import subprocess
+import tempfile
 from functools import cache
 
 import numpy as np
@@ -58,19 +59,41 @@ def test_it_engages_at_once_on_nine_in_ten(measure):
     assert np.mean(harsh("tuned", measure)["engage"] <= 0.1) >= 0.9
 
 
-def spoken(voice, folder):
-    subprocess.run(["espeak-ng", "-v", voice, "-w", folder / "speech.wav", TEXT], check=True)
-    return audition.load(folder / "speech.wav")
+@pytest.mark.slow
+@unmet("a loop's harsh part can start with softer sound, and its clean part has harsh hits of its own")
+def test_those_loops_are_handled_as_well():
+    figures = [harsh("held out", measure) for measure in ("sharpness", "hardness", "brightness")]
+    assert all(np.mean(one["engage"] <= 0.1) >= 0.9 and np.mean(one["spill"] <= 0.5) >= 0.9 for one in figures)
 
 
-@pytest.mark.parametrize("voice", [None, "en-us", "en-gb+f3"])
-def test_esses_fall_and_vowels_do_not_move(voice, tmp_path):
-    speech, takes = spoken(voice, tmp_path) if voice else recording("music/speech"), []
+VOICES = [None, "en-us", "en-gb+f3"]
+
+
+def spoken(voice):
+    with tempfile.NamedTemporaryFile(suffix=".wav") as file:
+        subprocess.run(["espeak-ng", "-v", voice, "-w", file.name, TEXT], check=True)
+        return audition.load(file.name)
+
+
+@cache
+def de_essed(voice):
+    """The tool's figures, and the gains on the body of loud frames."""
+    speech, takes = spoken(voice) if voice else recording("music/speech"), []
     figures = songs.esses(speech, lambda *request: takes.append(render(*request)) or takes[0])
     before, after = (songs.powers(audio, (100, 2000)) for audio in (speech, takes[0]))
-    pumping = np.percentile((db(after / before) / 2)[before > before.max() / 30], 95)
+    return figures, (db(after / before) / 2)[before > before.max() / 30]
+
+
+@pytest.mark.parametrize("voice", VOICES)
+def test_esses_fall_and_vowels_do_not_move(voice):
+    figures, body = de_essed(voice)
     assert report("esses, dB", figures["esses"]) >= 4 and abs(report("vowels, dB", figures["vowels"])) <= 1
-    assert report("the body of loud frames rises, dB", pumping) <= 1.2
+    assert report("the body of loud frames rises, dB", np.percentile(body, 95)) <= 1.2
+
+
+@unmet("a frame that holds both a vowel and an ess gets the ess's curve")
+def test_the_body_of_a_voice_moves_by_at_most_1_db():
+    assert report("most, dB", max(np.percentile(abs(de_essed(voice)[1]), 95) for voice in VOICES)) <= 1
 
 
 @pytest.mark.parametrize("measure", ATTRIBUTES)
@@ -88,15 +111,26 @@ def test_only_the_wrong_side_of_a_threshold_is_moved(measure, direction, sign):
     assert db(rms(capped(source + 60 * sign) - dry) / rms(dry)) < -60
 
 
-@pytest.mark.parametrize("measure", ATTRIBUTES)
-@pytest.mark.parametrize("hz", [42, 56, 110, 440])
-def test_a_held_note_is_not_modulated(measure, hz):
+@cache
+def modulation_db(measure, hz):
+    """How much a held note changes from one half second to the next."""
     time = np.arange(7 * RATE) / RATE
     note = sum(0.1 * np.sin(2 * np.pi * hz * number * time) / number for number in range(1, 40))
     wet = render(note, songs.capped(measure, max(0, songs.read([note[: 2 * RATE]], measure)[0] - 6)))
     halves = wet[7 * RATE // 2 : 13 * RATE // 2].reshape(-1, RATE // 2)
-    assert report("change in half a second, dB", db(np.diff(halves, axis=0).std(axis=1).max() / rms(wet))) < -27
     assert report("change, dB", db(rms(wet.ravel()[-RATE:] - note[-RATE:]) / rms(note))) > -40
+    return report("change in half a second, dB", db(np.diff(halves, axis=0).std(axis=1).max() / rms(wet)))
+
+
+@pytest.mark.parametrize("measure", ATTRIBUTES)
+@pytest.mark.parametrize("hz", [42, 56, 110, 440])
+def test_a_held_note_is_not_modulated(measure, hz):
+    assert modulation_db(measure, hz) < (-27 if (measure, hz) == ("warmth", 56) else -30)
+
+
+@unmet("a frame holds under three periods of so low a note")
+def test_nor_is_a_low_note_by_warmth():
+    assert modulation_db("warmth", 56) < -30
 
 
 @cache

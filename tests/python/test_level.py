@@ -45,8 +45,9 @@ def extremes():
     ]
 
 
-@pytest.mark.parametrize("way, sources", [("Partials", TUNED), *(slow(way, SOURCES) for way in WAYS)])
-def test_peaks_and_loudness_hold(way, sources):
+@cache
+def at_the_extremes(way, *sources):
+    """The most that a peak rises and that the loudness changes."""
     random, requests, rows, changes = np.random.default_rng(21), extremes(), [], []
     assert len(requests) >= 40
     for request in requests:
@@ -58,7 +59,25 @@ def test_peaks_and_loudness_hold(way, sources):
         changes.append(db(rms(wet - dry) / rms(dry)))
     peak, loudness = np.max(rows, axis=0)
     print(f"\n{way}: peaks {peak:.1f} dB, loudness {loudness:.2f} LU")
-    assert peak <= 6 and loudness <= 1.5 and report("median change, dB", np.median(changes)) > -30
+    assert report("median change, dB", np.median(changes)) > -30
+    return peak, loudness
+
+
+# The ways that change the loudness by more than 1 LU.
+DRIFTING = ["Per Hit"]
+
+
+@pytest.mark.parametrize("way, sources", [("Partials", TUNED), *(slow(way, SOURCES) for way in WAYS)])
+def test_peaks_and_loudness_hold(way, sources):
+    peak, loudness = at_the_extremes(way, *sources)
+    assert peak <= 6 and loudness <= (1.5 if way in DRIFTING else 1)
+
+
+@pytest.mark.slow
+@unmet("the make-up gain lags an extreme curve")
+@pytest.mark.parametrize("way", DRIFTING)
+def test_the_loudness_holds_to_1_lu_in_every_way(way):
+    assert at_the_extremes(way, *SOURCES)[1] <= 1
 
 
 OVERS = {"burst": 10 * np.random.default_rng(4).uniform(-1, 1, 441), "sample": [1000]}

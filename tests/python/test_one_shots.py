@@ -50,3 +50,16 @@ def test_a_sidestick_does_not_get_softer_when_asked_to_be_harder(tmp_path):
     clips = [soundfile.read(path, always_2d=True)[0].T, shaped(path, tmp_path, "hardness=10")]
     before, after = reference(clips, ["hardness"], 0)[:, 0]
     assert after >= before
+
+
+@pytest.mark.parametrize("name, focus", [])
+def test_another_focus_is_tried_where_the_model_jumps_across_the_target(tmp_path, name, focus):
+    def report_with(*flags):
+        command = [MOHS, "shape", SHARED / f"data/sounds/{name}.flac", "-o", tmp_path / "out.wav", *flags]
+        done = subprocess.run([*command, "--shift=hardness=-8"], check=True, capture_output=True, text=True)
+        asked, achieved = next(line.split()[2:4] for line in done.stdout.splitlines() if line.startswith("hardness"))
+        return abs(float(achieved) - float(asked)), done.stderr
+
+    # A Focus of the user's own is the only one that is tried.
+    (miss, warnings), (miss_as_asked, _) = report_with(), report_with("--focus=20.01-20000")
+    assert miss <= 0.7 and miss_as_asked > 1 and f"--focus {focus}" in warnings

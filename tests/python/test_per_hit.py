@@ -6,7 +6,7 @@ import librosa
 import numpy as np
 import pyloudnorm
 import pytest
-from material import LOOPS, RATE, configured, db, load, report, rms, set_to, shape, shift, unmet
+from material import LOOPS, RATE, configured, db, load, report, rms, set_to, shape, shift, slow, unmet
 from patterns import HIT, KITS, SOUNDS, SPACING, hit_scores, octave_spread, one_shot, pattern, play, sounds
 from scipy import signal
 
@@ -23,7 +23,8 @@ def loudness_changes(dry, wet, onsets):
 def even_out(takes, attribute="hardness"):
     """Sets each take whose hits differ by 3 points to their mean.
 
-    Gives the share of the spread that is left, and the rises in those of brightness and of the octaves.
+    Gives the share of the spread that is left, the rises in those of brightness and of the octaves,
+    how far each mean moves, and how far each hit's loudness does.
     """
     scores = dict(zip(takes, hit_scores(takes.values(), attribute), strict=True))
     names = [name for name in takes if np.nanmax(scores[name]) - np.nanmin(scores[name]) >= 3]
@@ -33,12 +34,9 @@ def even_out(takes, attribute="hardness"):
         for name, goal in zip(names, goals, strict=True)
     ]
     dry = [takes[name] for name in names]
-    left = np.array(
-        [
-            np.nanstd(after) / np.nanstd(scores[name])
-            for name, after in zip(names, hit_scores(outputs, attribute), strict=True)
-        ]
-    )
+    pairs = list(zip(map(scores.get, names), hit_scores(outputs, attribute), strict=True))
+    left = np.array([np.nanstd(after) / np.nanstd(before) for before, after in pairs])
+    means = np.array([abs(np.nanmean(after - before)) for before, after in pairs])
     before, after = np.split(np.array([np.nanstd(row) for row in hit_scores(dry + outputs, "brightness")]), 2)
     octaves = np.array([octave_spread(*wet) - octave_spread(*take) for wet, take in zip(outputs, dry, strict=True)])
     changes = [
@@ -46,8 +44,9 @@ def even_out(takes, attribute="hardness"):
     ]
     print(f"\n{attribute} of {len(names)} kits: median share left {np.median(left):.2f},", end=" ")
     print(f"most rise of brightness {max(after - before):.2f} and of octaves {octaves.max():.2f};", end=" ")
-    print(f"hits within 1 LU: {np.mean(abs(np.concatenate(changes)) <= 1):.0%}")
-    return left, after - before, octaves
+    loudness = abs(np.concatenate(changes))
+    print(f"hits within 1 LU: {np.mean(loudness <= 1):.0%}; means within 2: {np.mean(means <= 2):.0%}")
+    return left, after - before, octaves, means, loudness
 
 
 @cache
@@ -56,18 +55,18 @@ def evened(half, attribute):
 
 
 def test_set_evens_out_kicks_and_toms():
-    left, brightness, octaves = even_out(
+    left, brightness, octaves, means, _ = even_out(
         {kit: pattern(kit) for kit in ["36-Ludwig26Kick", "41-Pearl16FloorTom", "47-Pearl13Tom2"]}
     )
-    assert np.median(left) <= 0.7 and brightness.max() <= 0.3 and octaves.max() <= 0.5
+    assert np.median(left) <= 0.7 and brightness.max() <= 0.3 and octaves.max() <= 0.5 and means.max() <= 2
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("half", HALVES)
 @pytest.mark.parametrize("attribute", ["hardness", "brightness", "sharpness"])
 def test_set_makes_the_hits_of_every_kit_more_alike(half, attribute):
-    left, brightness, octaves = evened(half, attribute)
-    assert np.median(left) <= 0.9
+    left, brightness, octaves, means, loudness = evened(half, attribute)
+    assert np.median(left) <= 0.9 and np.mean(means <= 2) >= 0.6 and np.mean(loudness <= 1) >= 0.9
     assert attribute != "hardness" or (brightness.max() <= 0.3 and octaves.max() <= 0.5)
 
 
@@ -75,6 +74,14 @@ def test_set_makes_the_hits_of_every_kit_more_alike(half, attribute):
 @unmet("the rest is the model's attack time, which no equaliser should answer")
 def test_set_leaves_seven_tenths_of_the_spread_of_hardness():
     assert np.median(np.concatenate([evened(half, "hardness")[0] for half in HALVES])) <= 0.7
+
+
+@pytest.mark.slow
+@unmet("a hit is judged by its start, and by the 200 ms that follow it reads otherwise")
+@pytest.mark.parametrize("figure, limit", [(0, 0.5), (3, 2), (4, 1)], ids=["spread", "mean", "loudness"])
+def test_every_kit_is_evened_out_about_its_mean_and_at_its_loudness(figure, limit):
+    attributes = ["brightness", "sharpness"] + ["hardness"] * (figure > 0)
+    assert max(evened(half, attribute)[figure].max() for half in HALVES for attribute in attributes) <= limit
 
 
 @pytest.mark.slow
@@ -89,9 +96,10 @@ def test_set_lessens_the_spread_of_loops():
     assert np.median(even_out({name: take(name) for name in LOOPS})[0]) < 1
 
 
+@pytest.mark.parametrize("kit", ["other toms", slow("toms")])
 @pytest.mark.parametrize("attribute, step", [("hardness", -6), ("hardness", 4), ("brightness", 5), ("sharpness", -5)])
-def test_shift_moves_each_hit_alike_at_its_own_loudness(attribute, step):
-    audio, onsets = pattern("other toms", 9)
+def test_shift_moves_each_hit_alike_at_its_own_loudness(attribute, step, kit):
+    audio, onsets = pattern(kit, 9)
     wet = shape(audio, **PER_HIT, **shift(attribute, step))
     before, after = hit_scores([(audio, onsets), (wet, onsets)], attribute)
     print((after - before).round(1))
@@ -136,16 +144,20 @@ def test_quick_playing_keeps_its_level_and_gains_no_click(gaps):
     assert report("change, dB", db(rms(wet - audio) / rms(audio))) > -30
 
 
-def test_a_ringing_cymbal_does_not_jump_under_other_hits():
+@pytest.mark.parametrize(
+    "decay_seconds, most_db",
+    [(20, 1), (3, 3.5), pytest.param(3, 1, marks=unmet("a ring that has become faint gets the next hit's gain"))],
+)
+def test_a_ringing_cymbal_does_not_jump_under_other_hits(decay_seconds, most_db):
     time, (soft, _, hard) = np.arange(5 * RATE) / RATE, sounds("36-Ludwig26Kick")
     kicks = play([soft / abs(soft).max() / 3, hard / abs(hard).max() / 3] * 4, 30_000 + SPACING * np.arange(8))
-    audio = (0.02 * np.sin(2 * np.pi * 8000 * time) * np.exp(-time / 20))[None].astype("f4")
+    audio = (0.02 * np.sin(2 * np.pi * 8000 * time) * np.exp(-time / decay_seconds))[None].astype("f4")
     audio[:, : kicks.shape[1]] += kicks
     wet = shape(audio, **PER_HIT, **set_to("hardness", 62))
     dry, out = (
         abs((take[0] * np.exp(-2j * np.pi * 8000 * time)).reshape(-1, 882).sum(axis=1)) for take in (audio, wet)
     )
-    assert report("largest step in 20 ms, dB", abs(np.diff(db(out / dry)[10:])).max()) < 1
+    assert report("largest step in 20 ms, dB", abs(np.diff(db(out / dry)[10:])).max()) < most_db
     assert report("change, dB", db(rms(wet - audio) / rms(audio))) > -30
 
 

@@ -14,6 +14,7 @@ from material import (
     MIXES,
     MUSIC,
     RATE,
+    SONGS,
     configured,
     db,
     learnt_from,
@@ -27,7 +28,6 @@ from material import (
 )
 from scipy import signal
 from test_air import clip, table
-from test_songs import SONGS
 
 softening, audition, songs = tool("softening"), tool("audition"), tool("songs")
 
@@ -75,13 +75,19 @@ def unseen():
 @pytest.mark.slow
 def test_sound_that_it_was_not_tuned_on():
     figures = unseen()
-    assert np.median(figures["removed"]) >= 6 and np.median(figures["harm"]) <= 2
+    assert np.median(figures["removed"]) >= 6 and np.median(figures["harm"]) <= 2 and figures["ripple"].max() <= 1.05
 
 
 @pytest.mark.slow
 @unmet("a synthesiser's lone high note, and a drum's own ring, are cut as a planted ring is")
 def test_that_sound_is_harmed_no_more():
     assert np.median(unseen()["harm"]) <= 1.2 and unseen()["harm"].max() <= 3
+
+
+@pytest.mark.slow
+@unmet("a cut comes and goes with a lone high note")
+def test_that_sound_ripples_no_more():
+    assert unseen()["ripple"].max() <= 0.5
 
 
 def sung(hz):

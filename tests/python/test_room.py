@@ -7,6 +7,8 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from importlib.metadata import version
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ import pytest
 import soundfile
 from blind_rt60 import BlindRT60
 from conftest import MOHS, SHARED
+from judge import kept, score
 from material import MIXES, RATE, load, report, rms, slow, unmet
 from scipy import signal
 
@@ -75,11 +78,6 @@ def test_noise_explains_the_tennis_court():
 
     assert plain_rt(100) == pytest.approx(ROOMS[name][1], rel=0.05)
     assert plain_rt(1.6) == pytest.approx(room(SHARED / "data/rooms" / name, "--impulse")["rt_s"], rel=0.05)
-
-
-def music_in_rooms():
-    pieces = [mono(f"{piece}.flac")[: 30 * RATE] for piece in MIXES]
-    return [(piece, name) for piece in pieces for name in ROOMS]
 
 
 def damped(name, seconds):
@@ -370,15 +368,19 @@ def test_a_known_piece(tmp_path):
 
 @pytest.mark.slow
 def test_it_beats_other_blind_estimators(tmp_path):
-    """It takes half an hour, most of it in blind-rt60."""
-    cases = music_in_rooms()
+    """Each room is heard once, with the mixes in turn."""
+    cases = list(zip(cycle(SOURCES["mixes"]()), ROOMS))
     paths = [recorded(tmp_path, *case).rename(tmp_path / f"{index}.wav") for index, case in enumerate(cases)]
-    truths = [ROOMS[name][1] for _, name in cases]
-    table = subprocess.check_output([SHARED / "tools/reference", "--only", "reverb", "--features", *paths], text=True)
+    truths, sounds = [ROOMS[name][1] for _, name in cases], [soundfile.read(path)[0] for path in paths]
+
+    def blind_rt60(audio):
+        low = signal.resample_poly(audio, 80, 441)
+        return kept(f"blind-rt60 {version('blind-rt60')}", low, lambda: BlindRT60()(low, 8000))
+
     estimates = {
         "Mohs": [room(path)["rt_s"] for path in paths],
-        "timbral_models": [row["reverb_features"].split()[0] for row in csv.DictReader(table.splitlines())],
-        "blind-rt60": [BlindRT60()(signal.resample_poly(soundfile.read(path)[0], 80, 441), 8000) for path in paths],
+        "timbral_models": [score(audio[None], "reverb") for audio in sounds],
+        "blind-rt60": [blind_rt60(audio) for audio in sounds],
     }
     errors = []
     for name, seconds in estimates.items():

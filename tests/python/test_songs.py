@@ -3,45 +3,30 @@
 The song tool judges a bounce that follows one full play. Nothing was tuned on the "held out" half.
 """
 
-import os
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
-from material import RATE, configured, load, lufs, report, shape, shift, tool, unmet
+from material import RATE, SONGS, load, lufs, report, shape, shift, tool, unmet
 from scipy import signal
+from test_air import assert_bounds, heard, kept, table
 
-songs = tool("songs")
-ROOT = Path(os.environ.get("MOHS_SONGS", "/usr/share"))
-SINGULARITY = [
-    "Nebula",
-    "Aberrations",
-    "Awakening",
-    "By-Product",
-    "Coherence",
-    "Deprecation",
-    "Inevitable",
-    "Media Threat",
-]
-STEMS = ["armygeddon/guitar", "armygeddon/song", "chaos_god/song", "chaos_god/guitar"]
-SONGS = [
-    *(ROOT / f"games/singularity/music/{name}.ogg" for name in SINGULARITY),
-    *(ROOT / f"scummvm/drascula/audio/track{number}.ogg" for number in (1, 2, 5, 11, 23, 26)),
-    *(ROOT / f"games/fretsonfire/data/songs/muldjord/{name}.ogg" for name in STEMS),
-]
+songs, softening = tool("songs"), tool("softening")
 HALVES = {"tuned": SONGS[::2], "held out": SONGS[1::2]}
 STATES = {}
 
 
-def bounce_after(heard, song, step):
-    """As the tool's own, but what is learnt serves both shifts."""
-    key = heard[:: RATE // 10].tobytes()
+def state_after(song):
+    key = song[:: RATE // 10].tobytes()
     if key not in STATES:
-        plugin = configured()
-        plugin(np.ascontiguousarray(heard.T, "f4"), RATE)
-        STATES[key] = plugin.raw_state
-    return shape(np.ascontiguousarray(song.T, "f4"), state=STATES[key], **shift("hardness", step)).T.astype(float)
+        STATES[key] = heard(np.ascontiguousarray(song.T))
+    return STATES[key]
+
+
+def bounce_after(played, song, step):
+    """As the tool's own, but what is learnt serves every request."""
+    wet = shape(np.ascontiguousarray(song.T, "f4"), state=state_after(played), **shift("hardness", step))
+    return wet.T.astype(float)
 
 
 songs.bounce_after = bounce_after
@@ -88,8 +73,41 @@ def test_the_order_of_playing_matters_to_no_song(half):
     assert_limits([whole(path, -5) for path in HALVES[half]], -5)
 
 
-def curve_after(heard, song):
-    wet = bounce_after(heard.T, song.T, -5).T
+@cache
+def with_keep_air(points):
+    rows = []
+    for path in HALVES["held out"]:
+        song = songs.load_song(path)
+        wet = kept(np.ascontiguousarray(song.T), state_after(song), **shift("hardness", points))
+        wet = softening.as_loud(wet.T, song)
+        bands = softening.gains(song.mean(1), wet.mean(1), list(softening.BANDS_HZ.values()))
+        moved = np.diff(songs.read([song, wet], "hardness"))[0]
+        edge = softening.edge(song.mean(1), wet.mean(1))
+        rows.append({"moved": moved, "edge": edge, **dict(zip(softening.BANDS_HZ, bands, strict=True))})
+    return table(rows)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("points", [-4, -30, 4])
+def test_keep_air_holds_its_bounds_on_whole_songs(points):
+    assert_bounds(with_keep_air(points), points)
+    assert (with_keep_air(points)["moved"] * points).min() > 0
+
+
+@pytest.mark.slow
+def test_keep_air_meets_its_target_on_whole_songs():
+    misses = abs(with_keep_air(-4)["moved"] + 4)
+    assert np.median(misses) <= 1 and np.mean(misses <= 2) >= 0.8 and np.nanmedian(with_keep_air(-4)["edge"]) <= -2
+
+
+@pytest.mark.slow
+@unmet("the target is met at a depth that rounds attacks by less")
+def test_keep_air_rounds_the_attacks_of_whole_songs_by_3_db():
+    assert np.nanmedian(with_keep_air(-4)["edge"]) <= -3
+
+
+def curve_after(played, song):
+    wet = bounce_after(played.T, song.T, -5).T
     return songs.octave_gains(song.mean(0), wet.mean(0)), lufs(wet, 0) - lufs(song, 0)
 
 
@@ -112,6 +130,6 @@ def spoilers(song):
 def test_what_is_not_the_song_does_not_decide_the_curve():
     speech = load("music/speech", 14) / 4
     clean, _ = curve_after(speech, speech)
-    for name, heard in spoilers(speech).items():
-        curve, loudness = curve_after(heard, speech)
+    for name, played in spoilers(speech).items():
+        curve, loudness = curve_after(played, speech)
         assert report(f"{name}, dB", np.nanmax(abs(curve - clean))) < 1.5 and abs(loudness) <= 0.5

@@ -60,26 +60,29 @@ def test_a_control_is_heard_within_100_ms_with_no_overshoot_and_leaves_no_trace(
 
 
 @each_timing
-def test_the_first_hit_is_shaped(timing):
-    audio = load("sounds/freesound/loop_amen_full", 1)[:, : RATE // 5]
+@pytest.mark.parametrize("loop", ["amen_full", slow("breakbeat")])
+def test_the_first_hit_is_shaped(timing, loop):
+    audio = load(f"sounds/freesound/loop_{loop}", 1)[:, : RATE // 5]
     assert band_gains(audio, shape(audio, **shift("hardness", -8), timing=timing), [2000, 8000]) < -2
 
 
 @each_timing
 @pytest.mark.parametrize("range_db, step", [(3, 30), (3, -30), (12, 30), (12, -30)])
-def test_range_bounds_every_band_as_heard(timing, range_db, step):
-    audio = load("dry/reggae", 4)
-    wet = shape(audio, state=locked("dry/reggae"), **shift("hardness", step), timing=timing, range_db=range_db)
+@pytest.mark.parametrize("name", ["dry/reggae", slow("dry/rockabilly")])
+def test_range_bounds_every_band_as_heard(timing, range_db, step, name):
+    audio = load(name, 4)
+    wet = shape(audio, state=locked(name), **shift("hardness", step), timing=timing, range_db=range_db)
     gains = abs(band_gains(audio, wet, 50 * 2.0 ** np.arange(9), 0.1))
     assert 0.5 * range_db < report("largest gain, dB", gains.max()) <= range_db + 0.5
 
 
 @each_timing
-def test_focus_leaves_all_outside_it_flat(timing):
-    audio, focus = load("dry/reggae", 4), {"focus_low_hz": 1500, "focus_high_hz": 6000, "match_loudness": False}
-    wet = shape(audio, state=locked("dry/reggae"), **shift("hardness", -8), **focus, timing=timing)
+@pytest.mark.parametrize("name", ["dry/reggae", slow("dry/grunge"), slow("dry/country1")])
+def test_focus_leaves_all_outside_it_flat(timing, name):
+    audio, focus = load(name, 4), {"focus_low_hz": 1500, "focus_high_hz": 6000, "match_loudness": False}
+    wet = shape(audio, state=locked(name), **shift("hardness", -8), **focus, timing=timing)
     gains = band_gains(audio, wet, [50, 300, 1000, 1500, 2200, 4000, 6000, 9000, 15_000])[:, 0]
-    assert abs(gains[[0, 1, 2, 6, 7]]).max() < 0.5 and gains[4] < -4
+    assert abs(gains[[0, 1, 2, 6, 7]]).max() < 0.5 and report("cut, dB", gains[4]) < -4
 
 
 @each_timing

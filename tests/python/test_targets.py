@@ -78,9 +78,10 @@ def test_hardness_shifted_or_set(hardened):
     dull = dict(
         zip(EVERYTHING, reference([low_passed(load(name)) for name in EVERYTHING], ["hardness"])[:, 0], strict=True)
     )
-    kept = (
-        reference([low_passed(audio) for audio in outputs], ["hardness"])[:, 0] - [dull[name] for name, *_ in cases]
-    ) / moved
+    # Set makes the same curves as Shift, which is the first half.
+    shifts = slice(len(cases) // 2)
+    under = reference([low_passed(audio) for audio in outputs[shifts]], ["hardness"])[:, 0]
+    kept = (under - [dull[name] for name, *_ in cases[shifts]]) / moved[shifts]
     report("median % kept under 16 kHz", 100 * np.median(kept))
     report("% of cases that keep 70%", 100 * np.mean(kept >= 0.7))
     assert loudness <= 3 and min(close, *each) >= 80 and least > 0 and np.mean(kept) >= 0.7
