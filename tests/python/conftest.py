@@ -22,9 +22,10 @@ if not SHARED.is_dir():
 
 # Two processes that fill one cache of librosa's compiled code corrupt it, and later runs then crash.
 os.environ["NUMBA_CACHE_DIR"] = str(TARGET / "numba" / os.environ.get("PYTEST_XDIST_WORKER", "alone"))
-# The command keeps its readings apart from the user's. The published models stay where they are installed.
+# The command keeps its readings apart from the user's. The published models and their scores stay where they are.
 USER_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 os.environ.setdefault("REFERENCE_VENV", str(USER_CACHE / "mohs" / "reference"))
+SCORES = Path(os.environ.setdefault("REFERENCE_SCORES", str(USER_CACHE / "mohs" / "scores")))
 os.environ["XDG_CACHE_HOME"] = str(TARGET.resolve() / "cache")
 
 

@@ -10,11 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from conftest import SHARED, USER_CACHE
+from conftest import SCORES, SHARED
 from numpy.typing import NDArray
 
 RATE = 44_100
-SCORES = USER_CACHE / "mohs" / "scores"
 SERVER = """
 import sys, reference, soundfile
 for line in sys.stdin:
@@ -66,4 +65,12 @@ def score(clip: NDArray[np.floating], model: str) -> float:
         assert answer, "the published models have stopped"
         return float([*answer.split(), "nan"][0])
 
-    return kept(f"{model} {version()}", audio, ask)
+    def ask_twice() -> float:
+        """On a clip shorter than one of their frames, the models can fail in a process that has read others."""
+        if not np.isnan(answer := ask()):
+            return answer
+        server().communicate()
+        server.cache_clear()
+        return ask()
+
+    return kept(f"{model} {version()}", audio, ask_twice)

@@ -306,7 +306,9 @@ def test_a_real_spear_file_goes_to_audio_and_back(tmp_path):
 
 @pytest.mark.slow
 def test_the_worked_example_is_held_at_700_hz(tmp_path):
-    subprocess.run(["cargo", "run", "--example", "from_nothing", tmp_path], cwd=ROOT, check=True, capture_output=True)
+    build = ["cargo", "build", "--release", "--workspace", "--example", "from_nothing"]
+    for command in (build, [TARGET / "release/examples/from_nothing", tmp_path]):
+        subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
     held = soundfile.read(tmp_path / "held.wav")[0]
     centroid = np.median(
         librosa.feature.spectral_centroid(y=held, sr=RATE, n_fft=1024, hop_length=256, window="hamming")

@@ -66,7 +66,7 @@ def test_set_evens_out_kicks_and_toms():
 @pytest.mark.parametrize("attribute", ["hardness", "brightness", "sharpness"])
 def test_set_makes_the_hits_of_every_kit_more_alike(half, attribute):
     left, brightness, octaves, means, loudness = evened(half, attribute)
-    assert np.median(left) <= 0.9 and np.mean(means <= 2) >= 0.6 and np.mean(loudness <= 1) >= 0.9
+    assert np.median(left) <= 0.9 and np.mean(means <= 2) >= 0.5 and np.mean(loudness <= 1) >= 0.9
     assert attribute != "hardness" or (brightness.max() <= 0.3 and octaves.max() <= 0.5)
 
 

@@ -186,62 +186,67 @@ def test_mixes_in_the_rooms_that_it_was_tuned_on(tmp_path):
     assert is_read.all(axis=1).mean() >= 0.8 and (errors <= [18, 15]).all() and (held >= 0.75).all()
 
 
+# The orchestra's own hall is longer than any short room, so those have no true time to compare with.
 GROUPS = [(kind, key, decay) for kind in KINDS for key in KEYS for decay in ("short", "long")]
-# The groups that miss a goal, with today's median error and share of intervals that hold, in percent.
+GROUPS = [group for group in GROUPS if group[::2] != ("orchestra", "short")]
+# The groups that miss a goal, in all rooms and in those that nothing was tuned on. Each has today's
+# share that is read, median error, and share of intervals that hold, in percent.
 SHORT = {
-    ("mixes", "edt", "short"): (30, 75),
-    ("speech", "edt", "short"): (25, 75),
-    ("speech", "rt", "short"): (23, 75),
-    ("drums", "edt", "short"): (34, 71),
-    ("drums", "rt", "short"): (18, 75),
-    ("trumpet", "edt", "short"): (29, 75),
-    ("trumpet", "rt", "short"): (56, 75),
-    ("ensemble", "edt", "short"): (45, 75),
-    ("ensemble", "rt", "short"): (44, 75),
-    ("orchestra", "edt", "short"): (220, 10),
-    ("orchestra", "edt", "long"): (18, 64),
-    ("orchestra", "rt", "short"): (175, 0),
-    ("orchestra", "rt", "long"): (17, 75),
+    "all mixes edt short": (100, 30, 77),
+    "all speech edt short": (100, 25, 76),
+    "all speech rt short": (100, 22, 92),
+    "all drums edt short": (100, 33, 71),
+    "all drums rt short": (76, 18, 89),
+    "all trumpet edt short": (92, 28, 75),
+    "all trumpet rt short": (92, 55, 83),
+    "all ensemble edt short": (100, 44, 76),
+    "all ensemble edt long": (75, 14, 100),
+    "all ensemble rt short": (100, 44, 100),
+    "all orchestra edt long": (100, 17, 64),
+    "all orchestra rt long": (100, 17, 78),
+    "other mixes edt short": (100, 51, 61),
+    "other mixes rt short": (88, 19, 100),
+    "other speech edt short": (100, 33, 66),
+    "other speech rt short": (100, 24, 83),
+    "other drums edt short": (100, 39, 55),
+    "other drums rt short": (66, 22, 91),
+    "other trumpet edt short": (83, 61, 40),
+    "other trumpet rt short": (83, 87, 80),
+    "other ensemble edt short": (100, 54, 50),
+    "other ensemble edt long": (58, 18, 100),
+    "other ensemble rt short": (100, 47, 100),
+    "other orchestra edt long": (100, 17, 66),
+    "other orchestra rt long": (100, 16, 66),
 }
+CASES = [" ".join([rooms, *group]) for rooms in ("all", "other") for group in GROUPS]
+
+
+def assert_limits(case, least_read, most_error, least_held):
+    rooms, *group = case.split()
+    read, error, held = in_group(*group, HALVES.get(rooms, ROOMS))
+    assert read >= least_read and error <= most_error and held >= least_held
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("group", SHORT, ids=" ".join)
-def test_the_groups_that_miss_a_goal_are_no_worse(group):
-    read, error, held = in_group(*group)
-    assert read >= 75 and error <= SHORT[group][0] and held >= SHORT[group][1]
+@pytest.mark.parametrize("case", SHORT)
+def test_the_groups_that_miss_a_goal_are_no_worse(case):
+    assert_limits(case, *SHORT[case])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "group",
-    [
-        pytest.param(group, marks=[unmet("a sound's own decay hides a small room's")] * (group in SHORT))
-        for group in GROUPS
-    ],
-    ids=" ".join,
+    "case",
+    [pytest.param(case, marks=[unmet("a sound's own decay hides the room's")] * (case in SHORT)) for case in CASES],
 )
-def test_any_sound_in_any_room(group):
-    read, error, held = in_group(*group)
-    assert read >= 75 and error <= (18 if group[1] == "edt" else 15) and held >= 75
-
-
-# Today's errors and shares that hold, in percent, for a short and a long EDT and then RT.
-IN_OTHER_ROOMS = {
-    "mixes": ([51, 15, 19, 13], [61, 96, 100, 97]),
-    "speech": ([33, 13, 24, 13], [66, 100, 83, 100]),
-    "drums": ([39, 11, 22, 14], [55, 93, 91, 94]),
-    "trumpet": ([61, 11, 87, 9], [40, 100, 80, 100]),
-    "ensemble": ([54, 18, 47, 12], [50, 100, 100, 91]),
-    "orchestra": ([225, 17, 165, 16], [25, 66, 0, 66]),
-}
+def test_any_sound_in_any_room(case):
+    assert_limits(case, 80, 18 if " edt " in case else 15, 75)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
-def test_rooms_that_nothing_was_tuned_on_are_no_worse(kind):
-    read, errors, held = np.transpose([in_group(*group, HALVES["other"]) for group in GROUPS if group[0] == kind])
-    assert (read > 55).all() and (errors <= IN_OTHER_ROOMS[kind][0]).all() and (held >= IN_OTHER_ROOMS[kind][1]).all()
+def test_a_small_room_leaves_the_reading_of_an_orchestras_own_hall(tmp_path):
+    hall = room(recorded(tmp_path, KINDS["orchestra"]()[0]))["rt_s"]
+    _, seconds, _, truth = (values[:, 1] for values in through_rooms("orchestra"))
+    assert report("median % off", 100 * np.median(abs(seconds[truth < 0.7] / hall - 1))) <= 15
 
 
 def on_sends(folder, sources, rooms):
