@@ -98,7 +98,7 @@ def test_the_bounds_hold_at_any_shift(names, points, timing):
     figures = judged(names, points, timing)
     assert_bounds(figures, points, 2.3 if (names, points, timing) == (CLIPS, -30, "Follow") else 2)
     is_short = points > 0 and names is DRUMS
-    assert report("least move", np.min(np.sign(points) * figures["moved"])) > (-4 if is_short else -0.5)
+    assert report("least move", np.min(np.sign(points) * figures["moved"])) >= (-3.7 if is_short else -0.01)
 
 
 @pytest.mark.slow

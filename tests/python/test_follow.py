@@ -168,9 +168,9 @@ def test_without_look_ahead_there_is_no_latency():
     assert plugin.reported_latency_samples == 0 and np.flatnonzero(output)[0] == abs(output).argmax() == 900
 
 
-@pytest.mark.parametrize("voice", [None, "en-us", "en-gb+f3"])
-def test_without_look_ahead_esses_still_fall(voice, tmp_path):
-    figures = songs.esses(spoken(voice, tmp_path) if voice else recording("music/speech"), live)
+@pytest.mark.parametrize("voice", VOICES)
+def test_without_look_ahead_esses_still_fall(voice):
+    figures = songs.esses(spoken(voice) if voice else recording("music/speech"), live)
     assert report("esses, dB", figures["esses"]) >= 8 and abs(report("vowels, dB", figures["vowels"])) <= 1
 
 

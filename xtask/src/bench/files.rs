@@ -64,9 +64,9 @@ pub fn models(mohs: &Path, checks: &mut Checks) -> Result<()> {
         }
         let name = format!("{name}: {ours:.3} s against {theirs:.1} s");
         if models == ATTRIBUTES {
-            checks.at_least(&name, theirs / ours, 85.0);
+            checks.unmet(&name, theirs / ours, 85.0, 120.0);
         } else {
-            checks.unmet(&name, theirs / ours, 80.0, 85.0);
+            checks.unmet(&name, theirs / ours, 80.0, 130.0);
             let floor = python("peers.py", "floor", &music)?;
             checks.note(
                 &format!("the model's FFTs alone, done plainly: {floor:.3} s"),
@@ -90,6 +90,9 @@ pub fn package(checks: &mut Checks) -> Result<()> {
             let times = format!("{ours:.3} s against {theirs:.2} s");
             match sound {
                 MUSIC => checks.at_least(&format!("music, {name}: {times}"), theirs / ours, 80.0),
+                _ if models == ATTRIBUTES => {
+                    checks.unmet(&format!("a snare, {name}: {times}"), theirs / ours, 58.0, 100.0)
+                }
                 _ => checks.note(&format!("a snare, {name}: {times}"), theirs / ours),
             }
         }

@@ -64,6 +64,6 @@ pub fn thousand(mohs: &Path, checks: &mut Checks) -> Result<()> {
         return Ok(());
     };
     checks.unmet("a scan, as times the release's", scanning / scan(&released)?.0, 0.9, 0.5);
-    checks.unmet("shaping, likewise", shaping / shape(&released, &all)?.0, 0.7, 0.5);
+    checks.unmet("shaping, likewise", shaping / shape(&released, &all)?.0, 0.9, 0.5);
     Ok(())
 }

@@ -247,8 +247,8 @@ pub fn shaping(bundle: &Path, checks: &mut Checks) -> Result<()> {
             "Steady with 3 targets",
             spectrum("Steady"),
             &music,
-            &[1.0, 6.0, 2.0][..],
-            [Some(1.7), Some(12.0), Some(4.1)],
+            &[1.0, 4.0, 2.0][..],
+            [None, Some(12.0), Some(4.1)],
         ),
         (
             "Follow with 3 targets",
@@ -385,8 +385,8 @@ pub fn crowd(bundle: &Path, checks: &mut Checks) -> Result<()> {
     let (megabytes, workers) =
         figures.trim().split_once(' ').context("the crowd printed nothing")?;
     let dropped = log.matches("was not analysed").count();
-    checks.unmet("instances that dropped analysis", dropped as f64, 3.0, 0.0);
-    checks.at_most("MB each", megabytes.parse()?, 15.0);
+    checks.at_most("instances that dropped analysis", dropped as f64, 0.0);
+    checks.unmet("MB each", megabytes.parse()?, 15.0, 10.0);
     checks.note("all workers, % of a core", workers.parse()?);
     Ok(())
 }

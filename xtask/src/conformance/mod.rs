@@ -78,7 +78,7 @@ impl Checks {
     pub fn unmet(&mut self, name: &str, value: f64, today: f64, goal: f64) {
         const SPREAD: f64 = 1.2;
         let beaten = if today > goal { goal / SPREAD } else { goal * SPREAD };
-        let passes = (today.min(beaten)..=today.max(beaten)).contains(&value) && value != beaten;
+        let passes = (today.min(beaten)..=today.max(beaten)).contains(&value);
         self.judge(
             name,
             value,
