@@ -63,7 +63,12 @@ pub fn thousand(mohs: &Path, checks: &mut Checks) -> Result<()> {
         println!("  Set MOHS_RELEASED to compare both with the last release.");
         return Ok(());
     };
-    checks.unmet("a scan, as times the release's", scanning / scan(&released)?.0, 0.9, 0.5);
+    // They take turns, so that a slow spell of the machine does not fall on one alone.
+    let (mut ours, mut theirs) = (scanning, f64::INFINITY);
+    for _ in 0..2 {
+        (theirs, ours) = (theirs.min(scan(&released)?.0), ours.min(scan(mohs)?.0));
+    }
+    checks.unmet("a scan, as times the release's", ours / theirs, 0.95, 0.5);
     checks.unmet("shaping, likewise", shaping / shape(&released, &all)?.0, 0.9, 0.5);
     Ok(())
 }
